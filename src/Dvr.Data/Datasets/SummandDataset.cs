@@ -1,0 +1,40 @@
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+
+namespace Dvr.Datasets;
+
+/// <summary>A user's own summands.</summary>
+internal sealed class SummandDataset : Dataset
+{
+    public SummandDataset(int dimension, ISummand[] summands) : base("the summands")
+    {
+        if (dimension is < 1 or > Limits.Features || summands.Any(summand => summand.Smoothness is not (>= 0 and <= Limits.Magnitude)))
+        {
+            throw new InputException(Invariant($"summands need a dimension from 1 to {Limits.Features:N0}, and each a smoothness constant from 0 up."));
+        }
+
+        Limits.RequireMemory(16.0 * dimension * summands.Length, "holding two vectors for each summand", "use fewer, larger summands");
+        (Dimension, Summands) = (dimension, summands);
+    }
+
+    public int Dimension { get; }
+
+    public ISummand[] Summands { get; }
+
+    public override int Count => Summands.Length;
+
+    internal override int CompareLabels(int row, int other) => 0;
+
+    internal override Survey Survey(int node, TrainingOptions options) => new(DataKind.Summands, [], [.. Enumerable.Range(1, Dimension).Select(key => (long)key)], []);
+
+    /// <summary>Code cannot be hashed, so summands are told apart by their constants and their values at one fixed point.</summary>
+    private protected override void AddContent(XxHash128 hash)
+    {
+        var random = new SeededRandom(0, Purpose.Start);
+        var point = Array.ConvertAll(new double[Dimension], _ => random.Uniform());
+        foreach (var summand in Summands)
+        {
+            hash.Append(MemoryMarshal.AsBytes([summand.Smoothness, summand.Value(point)]));
+        }
+    }
+}

@@ -1,0 +1,36 @@
+using System.Text.Json;
+
+namespace Dvr.Files;
+
+internal static class JsonWriting
+{
+    /// <summary>JSON has no NaN or infinity, so those become null.</summary>
+    public static void WriteFinite(this Utf8JsonWriter json, string name, double? value)
+    {
+        if (value is { } number && double.IsFinite(number))
+        {
+            json.WriteNumber(name, number);
+        }
+        else
+        {
+            json.WriteNull(name);
+        }
+    }
+
+    /// <summary>An array, as a property unless <paramref name="name"/> is null.</summary>
+    public static void WriteList<T>(this Utf8JsonWriter json, string? name, IEnumerable<T> values, Action<T> write)
+    {
+        if (name is not null)
+        {
+            json.WritePropertyName(name);
+        }
+
+        json.WriteStartArray();
+        foreach (var value in values)
+        {
+            write(value);
+        }
+
+        json.WriteEndArray();
+    }
+}

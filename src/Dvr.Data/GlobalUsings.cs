@@ -1,0 +1,12 @@
+global using Dvr.Datasets;
+global using Dvr.Files;
+global using Dvr.Libsvm;
+global using Dvr.Models;
+global using Dvr.Numerics;
+global using Dvr.Packing;
+global using Dvr.Routines;
+global using Dvr.Rows;
+global using Dvr.Schemas;
+global using Dvr.Scoring;
+global using Dvr.Tables;
+global using static System.FormattableString;

@@ -1,0 +1,147 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+
+namespace Dvr;
+
+/// <summary>The format of a model file.</summary>
+public enum ModelFormat
+{
+    /// <summary>dvr's own, which is JSON and holds everything.</summary>
+    Dvr,
+
+    /// <summary>LIBLINEAR's, for built-in losses on numbered features with whole-number classes.</summary>
+    Liblinear,
+}
+
+/// <summary>A trained linear model, which takes rows as they are in the user's files. It is immutable, and safe to share between threads.</summary>
+public sealed class Model
+{
+    internal Model(Schema schema, string loss, bool hasIntercept, double[][] vectors)
+    {
+        if (schema.Classes.Count == 1 || vectors.Length != schema.Vectors || vectors.Any(vector => vector.Length != schema.Features.Count + (hasIntercept ? 1 : 0)))
+        {
+            throw new InvalidDataException("the weights do not match the features and classes");
+        }
+
+        (Schema, LossName, HasIntercept, Vectors) = (schema, loss, hasIntercept, vectors);
+    }
+
+    /// <summary>The name of the loss that it was trained with.</summary>
+    public string LossName { get; }
+
+    /// <summary>The class names, or none for regression. Of two, the second is the positive one.</summary>
+    public IReadOnlyList<string> Classes => Schema.Classes.AsReadOnly();
+
+    /// <summary>Each feature's index, column name, or column and value, in the order of the weights.</summary>
+    public IReadOnlyList<string> FeatureNames => field ??= [.. Schema.Features.Names];
+
+    /// <summary>Whether the last weight of each vector is an intercept.</summary>
+    public bool HasIntercept { get; }
+
+    /// <summary>One weight vector, or with more than two classes one for each. Weights of standardised columns apply to the standardised values.</summary>
+    public IReadOnlyList<ReadOnlyMemory<double>> Weights => [.. Vectors.Select(vector => new ReadOnlyMemory<double>(vector))];
+
+    /// <summary>The SHA-256 of all weights as little-endian doubles. Equal runs give equal hashes.</summary>
+    public string WeightsSha256
+    {
+        get
+        {
+            using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+            Array.ForEach(Vectors, vector => hash.AppendData(MemoryMarshal.AsBytes(vector.AsSpan())));
+            return Convert.ToHexStringLower(hash.GetHashAndReset());
+        }
+    }
+
+    internal Schema Schema { get; }
+
+    internal double[][] Vectors { get; }
+
+    /// <summary>How it was trained, unless it is another program's model.</summary>
+    internal Provenance? Provenance { get; init; }
+
+    internal bool GivesProbabilities => LossName == Loss.Logistic.Name;
+
+    /// <summary>Reads a model that dvr or LIBLINEAR has written.</summary>
+    /// <exception cref="InputException">The file is missing, damaged, or of a newer format.</exception>
+    public static Model Load(string path)
+    {
+        using var stream = ByteSource.Open(path);
+        Limits.RequireMemory(stream.CanSeek ? 5.0 * stream.Length : 0, $"reading {path}", "check that it is a model file");
+        using var copy = new MemoryStream();
+        stream.CopyTo(copy);
+        var bytes = copy.GetBuffer().AsMemory(0, (int)copy.Length);
+        bytes = bytes.Span.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes;
+        return bytes.Span.StartsWith("solver_type"u8) ? LiblinearFile.Read(path, bytes.Span) : ModelFile.Read(path, bytes);
+    }
+
+    /// <summary>Writes the model under a temporary name and then renames it.</summary>
+    /// <exception cref="InputException">The format cannot hold this model.</exception>
+    public void Save(string path, ModelFormat format = ModelFormat.Dvr)
+    {
+        if (format == ModelFormat.Liblinear)
+        {
+            LiblinearFile.RequireFits(Schema, LossName);
+            AtomicFile.WriteText(path, writer => LiblinearFile.Write(this, writer));
+        }
+        else
+        {
+            AtomicFile.Write(path, stream => ModelFile.Write(this, stream));
+        }
+    }
+
+    /// <summary>Predicts a dense row, whose features have the indices 1, 2, 3, …</summary>
+    public Prediction Predict(double[] row) => Predict(MemoryRows.Entries(row));
+
+    /// <summary>Predicts a sparse row of indices and values. Indices that the model does not know are ignored.</summary>
+    public Prediction Predict(IEnumerable<KeyValuePair<long, double>> row)
+    {
+        var features = Schema.Features as IndexedFeatures ?? throw new InputException("the model was trained on a table; give the row as column names and cells.");
+        return Predict(row.Select(entry => (features.Slot(entry.Key), entry.Value)));
+    }
+
+    /// <summary>Predicts a table's row, given as column names and the text of their cells, with a point as decimal mark.</summary>
+    public Prediction Predict(IEnumerable<KeyValuePair<string, string>> row)
+    {
+        var features = Schema.Features as TableFeatures ?? throw new InputException("the model was trained on numbered features; give the row as numbers.");
+        var cells = new Dictionary<string, string>(row, StringComparer.OrdinalIgnoreCase);
+        return Predict(features.Inputs.Select(input =>
+        {
+            var text = cells.GetValueOrDefault(input.Column.Name)?.Trim() ?? throw new InputException($"the row has no column '{input.Column.Name}', which the model needs.");
+            var number = input.Column.Role == ColumnRole.Number && !Cell.IsMissing(text) ? Cell.Number(text, DecimalMark.Point) : (double?)null;
+            var (offset, value) = number is double.NaN ? throw new InputException($"the column '{input.Column.Name}' must hold a number.") : input.Column.Encode(text, number);
+            return (offset < 0 ? -1 : input.Slot + offset, value);
+        }));
+    }
+
+    /// <summary>Goes through a file in constant memory, and measures the predictions against its labels, if it has any.</summary>
+    /// <param name="path">A file like those that the model was trained on, or <c>-</c> for standard input.</param>
+    /// <param name="predicted">Is given each row's prediction, in order.</param>
+    /// <param name="options">The format, header, decimal mark and label column, where the file does not show them.</param>
+    public Measures Evaluate(string path, Action<Prediction>? predicted = null, DataOptions? options = null) => new FileScorer(this, predicted).Score(path, options ?? new());
+
+    internal Prediction Predict(ReadOnlySpan<int> slots, ReadOnlySpan<double> values)
+    {
+        var scores = new double[Vectors.Length];
+        for (var k = 0; k < scores.Length; k++)
+        {
+            var weights = Vectors[k];
+            for (var entry = 0; entry < slots.Length; entry++)
+            {
+                scores[k] += weights[slots[entry]] * values[entry];
+            }
+
+            scores[k] += HasIntercept ? weights[^1] : 0;
+        }
+
+        return new(this, scores);
+    }
+
+    private Prediction Predict(IEnumerable<(int Slot, double Value)> row)
+    {
+        var known = row.Where(entry => entry.Slot >= 0).ToArray();
+        return Predict(Array.ConvertAll(known, entry => entry.Slot), Array.ConvertAll(known, entry => entry.Value));
+    }
+}
+
+/// <summary>What a model file says about the run that made it.</summary>
+internal sealed record Provenance(string Status, double Lambda, double Objective, double Gap, long Rows);

@@ -1,0 +1,10 @@
+global using Dvr.Certificates;
+global using Dvr.Commands;
+global using Dvr.Comparing;
+global using Dvr.Files;
+global using Dvr.Reports;
+global using Dvr.Results;
+global using Dvr.Settings;
+global using Dvr.Solving;
+global using Dvr.Terminal;
+global using static System.FormattableString;

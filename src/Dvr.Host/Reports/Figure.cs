@@ -1,0 +1,26 @@
+using System.Text.RegularExpressions;
+using OxyPlot;
+
+namespace Dvr.Reports;
+
+/// <summary>A drawing, as SVG that stands alone or inside a page.</summary>
+internal sealed partial record Figure(string Name, string Description, string Svg)
+{
+    /// <summary>The Okabe–Ito colours, which stay apart under colour blindness, without their pale yellow.</summary>
+    public static readonly OxyColor[] Colours = Array.ConvertAll(["#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"], OxyColor.Parse);
+
+    public static PlotModel Canvas() => new() { DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White, Padding = new(10, 10, 16, 6) };
+
+    public static Figure Of(string name, string description, PlotModel plot, int height)
+    {
+        const int Width = 560;
+        var svg = SvgExporter.ExportToString(plot, Width, height, isDocument: false);
+
+        // OxyPlot numbers its clip paths from 1 in every drawing, and in one page those ids would clash.
+        svg = ClipId().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], $"{name}-$0");
+        return new(name, description, Invariant($"<svg viewBox=\"0 0 {Width} {height}\"{svg["<svg".Length..]}"));
+    }
+
+    [GeneratedRegex(@"(?<=id=""|url\(#)clipPath\d+")]
+    private static partial Regex ClipId();
+}

@@ -1,0 +1,13 @@
+global using Dvr.Certificates;
+global using Dvr.Gossip;
+global using Dvr.Graphs;
+global using Dvr.Losses;
+global using Dvr.Methods;
+global using Dvr.Numerics;
+global using Dvr.Packing;
+global using Dvr.Routines;
+global using Dvr.Rows;
+global using Dvr.Shards;
+global using Dvr.Simulation;
+global using Dvr.Solving;
+global using static System.FormattableString;

@@ -1,0 +1,26 @@
+namespace Dvr;
+
+/// <summary>Data or settings that cannot be used. The message is one sentence with the place, the cause and the remedy.</summary>
+public sealed class InputException : Exception
+{
+    internal InputException(string message) : base(message) => Cause = message;
+
+    /// <param name="file">The file, as the user named it.</param>
+    /// <param name="line">The line, from 1, or 0 if the fault is the whole file's.</param>
+    /// <param name="cause">What is wrong and how to mend it, with none of the file's text.</param>
+    /// <param name="found">The text at fault, if it helps.</param>
+    internal InputException(string file, long line, string cause, string? found = null)
+        : base(Invariant($"{file}{(line > 0 ? Invariant($", line {line}") : "")}{(found is null ? "" : $", at '{Shorten(found)}'")}: {cause}")) =>
+        (File, Line, Cause) = (file, line, cause);
+
+    /// <summary>The file at fault, if it is a file.</summary>
+    public string? File { get; }
+
+    /// <summary>The line at fault, counted from 1, or 0 if it is not one line.</summary>
+    public long Line { get; }
+
+    /// <summary>The part of the message that other sites may learn.</summary>
+    internal string Cause { get; }
+
+    private static string Shorten(string text) => text.Length <= 40 ? text : string.Concat(text.AsSpan(0, 40), "…");
+}

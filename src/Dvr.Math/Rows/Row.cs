@@ -1,0 +1,124 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
+
+namespace Dvr.Rows;
+
+/// <summary>
+/// One sparse row: a stretch of two flat arrays that it shares with the rows read beside it. The kernels skip bounds checks, so a dense
+/// vector must be longer than the row's largest slot; <see cref="SparseRows"/> checks that.
+/// </summary>
+internal readonly struct Row(int[] slots, int slotStart, double[] values, int start, int length)
+{
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    public Row(int[] slots, double[] values, int start, int length) : this(slots, start, values, start, length)
+    {
+    }
+
+    public int Length => length;
+
+    public ReadOnlySpan<int> Slots => slots.AsSpan(slotStart, length);
+
+    public ReadOnlySpan<double> Values => values.AsSpan(start, length);
+
+    private ref int FirstSlot => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(slots), slotStart);
+
+    private ref double FirstValue => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(values), start);
+
+    /// <summary>The same values under other slots, which are written into <paramref name="block"/> from <paramref name="at"/>.</summary>
+    [MethodImpl(Dense.Hot)]
+    public Row Renumbered(int[] newSlots, int[] block, int at)
+    {
+        var old = Slots;
+        for (var k = 0; k < old.Length; k++)
+        {
+            block[at + k] = newSlots[old[k]];
+        }
+
+        return new(block, at, values, start, length);
+    }
+
+    [MethodImpl(Inline)]
+    public double Dot(ref double dense)
+    {
+        ref var slot = ref FirstSlot;
+        ref var value = ref FirstValue;
+        double a = 0, b = 0, c = 0, d = 0;
+        nint k = 0;
+        for (; k + 4 <= length; k += 4)
+        {
+            a += Unsafe.Add(ref value, k) * At(ref dense, ref slot, k);
+            b += Unsafe.Add(ref value, k + 1) * At(ref dense, ref slot, k + 1);
+            c += Unsafe.Add(ref value, k + 2) * At(ref dense, ref slot, k + 2);
+            d += Unsafe.Add(ref value, k + 3) * At(ref dense, ref slot, k + 3);
+        }
+
+        for (; k < length; k++)
+        {
+            a += Unsafe.Add(ref value, k) * At(ref dense, ref slot, k);
+        }
+
+        return (a + b) + (c + d);
+    }
+
+    [MethodImpl(Inline)]
+    public void AddTo(ref double dense, double factor)
+    {
+        ref var slot = ref FirstSlot;
+        ref var value = ref FirstValue;
+        for (nint k = 0, end = length; k < end; k++)
+        {
+            At(ref dense, ref slot, k) += factor * Unsafe.Add(ref value, k);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    public void AddTo(ref double dense, double factor, ref double scales)
+    {
+        ref var slot = ref FirstSlot;
+        ref var value = ref FirstValue;
+        for (nint k = 0, end = length; k < end; k++)
+        {
+            var at = (nuint)(uint)Unsafe.Add(ref slot, k);
+            Unsafe.Add(ref dense, at) += factor * Unsafe.Add(ref value, k) * Unsafe.Add(ref scales, at);
+        }
+    }
+
+    /// <summary>Σ x_k² · scales_k.</summary>
+    [MethodImpl(Inline)]
+    public double SquaredNorm(ref double scales)
+    {
+        ref var slot = ref FirstSlot;
+        ref var value = ref FirstValue;
+        var sum = 0.0;
+        for (nint k = 0, end = length; k < end; k++)
+        {
+            sum += Unsafe.Add(ref value, k) * Unsafe.Add(ref value, k) * At(ref scales, ref slot, k);
+        }
+
+        return sum;
+    }
+
+    /// <summary>Asks for the row's first cache lines. A prefetch never faults, so it does no harm if the arrays move meanwhile.</summary>
+    [MethodImpl(Inline)]
+    public unsafe void Prefetch()
+    {
+        if (!Sse.IsSupported)
+        {
+            return;
+        }
+
+        var slot = (int*)Unsafe.AsPointer(ref FirstSlot);
+        var value = (double*)Unsafe.AsPointer(ref FirstValue);
+        for (int k = 0, end = Math.Min(length, 128); k < end; k += 16)
+        {
+            Sse.Prefetch0(slot + k);
+            Sse.Prefetch0(value + k);
+            Sse.Prefetch0(value + k + 8);
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static ref double At(ref double dense, ref int slots, nint k) => ref Unsafe.Add(ref dense, (nuint)(uint)Unsafe.Add(ref slots, k));
+}

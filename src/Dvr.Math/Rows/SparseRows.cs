@@ -1,0 +1,81 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Dvr.Rows;
+
+/// <summary>
+/// A node's rows, x_j. Every slot in them is below <c>features</c>. The intercept is one more feature, always 1, in the last slot; it
+/// is not stored.
+/// </summary>
+internal sealed class SparseRows(Row[] rows, int features, bool intercept)
+{
+    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+
+    public int Count => rows.Length;
+
+    public int Dimension { get; } = features + (intercept ? 1 : 0);
+
+    public long Entries => rows.Sum(row => (long)row.Length) + (intercept ? rows.Length : 0);
+
+    public SparseRows Select(int[] chosen) => new([.. chosen.Select(row => rows[row])], features, intercept);
+
+    [MethodImpl(Inline)]
+    public double Dot(int row, ReadOnlySpan<double> dense) => rows[row].Dot(ref First(dense)) + (intercept ? dense[features] : 0);
+
+    /// <summary>dense += factor · x_row.</summary>
+    [MethodImpl(Inline)]
+    public void AddTo(int row, Span<double> dense, double factor)
+    {
+        rows[row].AddTo(ref First(dense), factor);
+        if (intercept)
+        {
+            dense[features] += factor;
+        }
+    }
+
+    /// <summary>dense_k += factor · x_k · scales_k.</summary>
+    [MethodImpl(Inline)]
+    public void AddTo(int row, Span<double> dense, double factor, ReadOnlySpan<double> scales)
+    {
+        rows[row].AddTo(ref First(dense), factor, ref First(scales));
+        if (intercept)
+        {
+            dense[features] += factor * scales[features];
+        }
+    }
+
+    /// <summary>Σ_k x_k² · scales_k.</summary>
+    [MethodImpl(Dense.Hot)]
+    public double SquaredNorm(int row, ReadOnlySpan<double> scales) => rows[row].SquaredNorm(ref First(scales)) + (intercept ? scales[features] : 0);
+
+    public double SquaredNorm(int row) => Dense.Dot(rows[row].Values, rows[row].Values) + (intercept ? 1 : 0);
+
+    [MethodImpl(Inline)]
+    public void Prefetch(int row) => rows[row].Prefetch();
+
+    /// <summary>Adds each column's weighted sum of squares, and its count of entries.</summary>
+    [MethodImpl(Dense.Hot)]
+    public void AddColumnTotals(double[] rowWeights, Span<double> squares, Span<double> counts)
+    {
+        for (var row = 0; row < rows.Length; row++)
+        {
+            var slots = rows[row].Slots;
+            var values = rows[row].Values;
+            var weight = rowWeights[row];
+            for (var k = 0; k < slots.Length; k++)
+            {
+                squares[slots[k]] += weight * values[k] * values[k];
+                counts[slots[k]]++;
+            }
+
+            if (intercept)
+            {
+                squares[features] += weight;
+                counts[features]++;
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private ref double First(ReadOnlySpan<double> dense) => ref MemoryMarshal.GetReference(dense[..Dimension]);
+}
