@@ -171,7 +171,7 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
     {
         if (absent.Length == 0)
         {
-            Notify(_begun && _lastNotice.StartsWith("waiting", StringComparison.Ordinal) ? "all sites are here." : _lastNotice);
+            Notify(_lastNotice.StartsWith("waiting", StringComparison.Ordinal) ? "all sites are here." : _lastNotice);
             return;
         }
 

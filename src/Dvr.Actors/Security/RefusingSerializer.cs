@@ -18,6 +18,11 @@ internal abstract class RefusingSerializer(ExtendedActorSystem system) : Seriali
 /// <summary>JSON can name any type to be created.</summary>
 internal sealed class RefusedJson(ExtendedActorSystem system) : RefusingSerializer(system)
 {
+    /// <summary>Akka passes the JSON settings to whatever has this name.</summary>
+    public RefusedJson(ExtendedActorSystem system, Akka.Configuration.Config _) : this(system)
+    {
+    }
+
     public override int Identifier => 1;
 }
 

@@ -125,7 +125,7 @@ internal sealed class Course(Assignment assignment, IPort port) : ISupervisor
 
         var problem = await Measure(kept);
         var loose = _options with { Tolerance = Math.Max(_options.Tolerance, LambdaPath.Tolerance), MaxPasses = LambdaPath.MostPasses, MaxRounds = null };
-        while (_cutShort is null && LambdaPath.Next(State.Path, sizes[2] / sizes[0]) is { } lambda)
+        while (_cutShort is null && LambdaPath.Next(State.Path, sizes[2] / sizes[0], sizes[0]) is { } lambda)
         {
             await FitAll(kept, problem with { Regularization = lambda }, loose);
             var weights = State.Fits.ConvertAll(fit => fit.Best.Weights);

@@ -22,18 +22,17 @@ internal static class LambdaPath
     }
 
     /// <summary>
-    /// The next λ, or null when two in a row have brought no gain. The first is the power of ten just below the rows' mean smoothness, where
-    /// the model is still nearly zero. Values are 1 or 3 times a power of ten and come from text, so every processor gets the same bits.
+    /// The next λ, or null when two in a row have brought no gain. The first is a power of ten near the rows' mean smoothness, where the
+    /// model is still nearly zero. Values are 1 or 3 times a power of ten and come from text, so every processor gets the same bits.
     /// </summary>
-    public static double? Next(List<LambdaTrial> trials, double meanSmoothness)
+    public static double? Next(List<LambdaTrial> trials, double meanSmoothness, double rows)
     {
-        if (trials.Count >= MostTrials || (trials.Count > 2 && trials[^2..].Min(trial => trial.ValidationLoss) > (1 - 1e-4) * trials[..^2].Min(trial => trial.ValidationLoss)))
-        {
-            return null;
-        }
-
         var top = int.Parse(Math.Max(1e-50, meanSmoothness).ToString("E0", CultureInfo.InvariantCulture)[2..], CultureInfo.InvariantCulture);
-        return double.Parse(Invariant($"{(trials.Count % 2 == 0 ? 1 : 3)}e{top - ((trials.Count + 1) / 2)}"), CultureInfo.InvariantCulture);
+        var next = double.Parse(Invariant($"{(trials.Count % 2 == 0 ? 1 : 3)}e{top - ((trials.Count + 1) / 2)}"), CultureInfo.InvariantCulture);
+        var spent = trials.Count > 2 && trials[^2..].Min(trial => trial.ValidationLoss) > (1 - 1e-4) * trials[..^2].Min(trial => trial.ValidationLoss);
+
+        // On separable data the loss falls for ever, and fits get ever slower.
+        return trials.Count > 0 && (spent || trials.Count >= MostTrials || next < 1e-3 * Math.Min(1, meanSmoothness) / rows) ? null : next;
     }
 
     public static LambdaTrial Best(List<LambdaTrial> trials) => trials.MinBy(trial => trial.ValidationLoss)!;

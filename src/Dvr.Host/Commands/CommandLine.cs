@@ -33,7 +33,7 @@ internal static class CommandLine
         {
             session.Warn(error is InputException or TrainingException or IOException or UnauthorizedAccessException ? error.Message
                 : error.GetBaseException() is OutOfMemoryException ? "there is not enough memory for this data; split it over more sites."
-                : $"an internal error, which is a fault of dvr: {error}");
+                : $"an internal error, which is a fault of dvr: {error.GetBaseException().GetType().Name} in {error.GetBaseException().TargetSite?.Name}: {error.GetBaseException().Message}");
             return (int)(error is InputException ? ExitStatus.BadInput : ExitStatus.Failed);
         }
     }
@@ -64,7 +64,7 @@ internal static class CommandLine
     private static Command Build(Verb verb, Session session)
     {
         var command = new Command(verb.Name, verb.Summary);
-        var operands = Array.ConvertAll(verb.Operands, name => new Argument<string[]>(name.TrimEnd('.')) { Arity = name.EndsWith('.') ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne });
+        var operands = Array.ConvertAll(verb.Operands, name => name.EndsWith('.') ? new Argument<string[]>(name.TrimEnd('.')) { Arity = ArgumentArity.OneOrMore } : (Argument)new Argument<string>(name));
         Array.ForEach(operands, command.Add);
 
         // The options of the other commands are not needed, and building them costs start-up time.
@@ -75,7 +75,7 @@ internal static class CommandLine
         Array.ForEach(options, command.Add);
         command.SetAction(parsed =>
         {
-            string[] words = [.. operands.SelectMany(operand => parsed.GetValue(operand) ?? [])];
+            string[] words = [.. operands.SelectMany(operand => parsed.GetResult(operand)!.Tokens.Select(token => token.Value))];
             RefuseUnknownOptions(verb, session.Arguments.Contains("--") ? [] : words);
             var flags = new Dictionary<string, Choice>();
             for (var k = 0; k < keys.Length; k++)

@@ -1,0 +1,21 @@
+using Dvr.Bench;
+
+// bench/run builds this, and says what each command does.
+var count = args.Length > 1 && int.TryParse(args[1], out var given) ? given : (int?)null;
+return args switch
+{
+    ["optima", ..] => await Optima.Run(),
+    ["crashes", ..] => await Crashes.Run(count ?? 50),
+    ["fuzz", ..] => Fuzz(count ?? 100_000),
+    ["actors", var file] => await ActorCost.Run(file),
+    ["round", ..] => await RoundCost.Run(),
+    ["round-peer", .. var rest] => await RoundCost.Peer(rest),
+    _ => throw new ArgumentException("See bench/run for the commands."),
+};
+
+static int Fuzz(int inputs)
+{
+    using var fuzzer = new Fuzzer();
+    Array.ForEach(Fuzzer.Readers, reader => Console.WriteLine($"{reader}: {inputs:N0} inputs, {fuzzer.Run(reader, inputs, seed: 2):N0} refused, no other exception"));
+    return 0;
+}

@@ -1,0 +1,33 @@
+using Akka.Actor;
+using Dvr.Commands;
+using Dvr.Nodes;
+
+namespace Dvr.Testing;
+
+/// <summary>Runs the tool's command line in this process, which is much quicker than starting it.</summary>
+internal static class Tool
+{
+    public static ActorSystem System { get; } = LocalSystem.Start();
+
+    /// <summary>Words in an argument that is not a path are split at spaces.</summary>
+    public static Ended Run(params string[] arguments)
+    {
+        using var cancellation = new CancellationTokenSource();
+        return Run(cancellation, _ => { }, arguments);
+    }
+
+    public static Ended Run(CancellationTokenSource cancellation, Action<string> warned, params string[] arguments)
+    {
+        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
+        var session = new Session([.. arguments.SelectMany(words => Path.IsPathRooted(words) ? [words] : words.Split(' ', StringSplitOptions.RemoveEmptyEntries))], output, error, false, cancellation)
+        {
+            System = Task.FromResult(System),
+            Aside = line =>
+            {
+                error.WriteLine(line);
+                warned(line);
+            },
+        };
+        return new(CommandLine.Run(session), output.ToString(), error.ToString());
+    }
+}

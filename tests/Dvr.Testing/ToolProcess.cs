@@ -1,0 +1,114 @@
+using System.Diagnostics;
+using System.Text;
+using System.Text.Json;
+
+namespace Dvr.Testing;
+
+/// <summary>How a run of the tool ended.</summary>
+internal sealed record Ended(int Status, string Output, string Error)
+{
+    public JsonElement Json => Output.Length > 0 ? JsonDocument.Parse(Output).RootElement : throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
+
+    public string Hash => Json.GetProperty("weights_sha256").GetString()!;
+
+    public double Number(string key) => Json.GetProperty(key).GetDouble();
+}
+
+/// <summary>A real process, which is killed if it is still running when disposed.</summary>
+internal sealed class ToolProcess : IDisposable
+{
+    /// <summary>Only a hang reaches this.</summary>
+    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+
+    private readonly Process _process;
+    private readonly Task<string> _output;
+    private readonly Task _errors;
+    private readonly StringBuilder _error = new();
+    private TaskCompletionSource _moreError = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public ToolProcess(IReadOnlyList<string> command, params (string Name, string Value)[] environment)
+    {
+        var start = new ProcessStartInfo(command[0], command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
+        _process = Process.Start(start)!;
+        _output = Task.Factory.StartNew(_process.StandardOutput.ReadToEnd, TaskCreationOptions.LongRunning);
+        _errors = Task.Factory.StartNew(ReadErrors, TaskCreationOptions.LongRunning);
+    }
+
+    /// <summary>The tool: $DVR_TOOL if that is set, and otherwise the one just built.</summary>
+    public static string[] Dvr => Environment.GetEnvironmentVariable("DVR_TOOL") is { } installed ? [installed] : ["dotnet", typeof(Session).Assembly.Location];
+
+    public int Id => _process.Id;
+
+    public bool HasExited => _process.HasExited;
+
+    public Stream Input => _process.StandardInput.BaseStream;
+
+    public string Error
+    {
+        get
+        {
+            lock (_error)
+            {
+                return _error.ToString();
+            }
+        }
+    }
+
+    public static async Task<Ended> Run(IReadOnlyList<string> command, params (string Name, string Value)[] environment)
+    {
+        using var process = new ToolProcess(command, environment);
+        await process.Input.DisposeAsync();
+        return await process.End();
+    }
+
+    public async Task<Ended> End()
+    {
+        await Within(_process.WaitForExitAsync(), "to end");
+        await _errors;
+        return new(_process.ExitCode, await _output, Error);
+    }
+
+    /// <summary>Waits until standard error has shown this text so many times.</summary>
+    public async Task Says(string text, int times = 1)
+    {
+        for (var more = _moreError.Task; Error.Split(text).Length <= times; more = _moreError.Task)
+        {
+            if (await Within(Task.WhenAny(more, _errors), $"to say '{text}'") && _errors.IsCompleted && Error.Split(text).Length <= times)
+            {
+                throw new InvalidOperationException($"It ended without saying '{text}': {Error}");
+            }
+        }
+    }
+
+    public Task Signal(string name) => Run(["sh", "-c", Invariant($"kill -{name} {Id}")]);
+
+    /// <summary>As <c>kill -9</c> does.</summary>
+    public void Kill()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        _process.Dispose();
+    }
+
+    private async Task<bool> Within(Task task, string purpose) =>
+        await Task.WhenAny(task, Task.Delay(Patience)) == task ? true : throw new TimeoutException($"It took too long {purpose}: {Error}");
+
+    private void ReadErrors()
+    {
+        for (var reader = _process.StandardError; reader.ReadLine() is { } line;)
+        {
+            lock (_error)
+            {
+                _error.AppendLine(line);
+            }
+
+            Interlocked.Exchange(ref _moreError, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+        }
+    }
+}
