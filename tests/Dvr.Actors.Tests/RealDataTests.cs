@@ -1,0 +1,46 @@
+namespace Dvr.Tests;
+
+public class RealDataTests
+{
+    /// <summary>Each row of optima.tsv in one of its eight layouts, in rotation. <c>bench/run optima</c> runs them all.</summary>
+    [SkippableFact]
+    public async Task Known_optima_are_reached_and_the_gap_covers_the_true_error()
+    {
+        Needs.Data("optima.tsv");
+        foreach (var (row, known) in RealData.Optima().Index())
+        {
+            var result = await new Trainer(RealData.Layouts(known.Options)[3 * row % 8], Tool.System).TrainAsync(RealData.Load(known.File));
+            Assert.True(known.Fault(result) is null, $"{known}: {known.Fault(result)}");
+        }
+    }
+
+    [SkippableTheory]
+    [InlineData(RealData.Rcv1, 1e-5, 56, 230)]
+    [InlineData("a9a.gz", 3e-5, 225, 1800)]
+    [InlineData("german.numer", 1e-3, 150, 600)]
+    public async Task The_default_method_stays_within_its_counts(string file, double lambda, int passes, int rounds)
+    {
+        var result = await Train(file, new() { Lambda = lambda });
+        Assert.InRange(result.Passes, 1, passes);
+        Assert.InRange(result.Rounds, 1, rounds);
+    }
+
+    [SkippableTheory]
+    [InlineData("dvr", 101, 18_887)]
+    [InlineData("dvr-chebyshev", 102, 9384)]
+    [InlineData("dvr-catalyst", 35, 1820)]
+    public async Task The_papers_methods_land_within_a_factor_of_two_of_a_serial_model(string method, double passes, double rounds)
+    {
+        var result = await Train(RealData.Rcv1, new() { Lambda = 1e-5, Method = method });
+        Assert.InRange(result.Passes, passes / 2, passes * 2);
+        Assert.InRange(result.Rounds, rounds / 2, rounds * 2);
+    }
+
+    private static async Task<TrainingResult> Train(string file, TrainingOptions options)
+    {
+        Needs.Data(file);
+        var result = await new Trainer(options with { Nodes = 16, Tau = 250, Intercept = false }, Tool.System).TrainAsync(RealData.Load(file));
+        Assert.Equal(TrainingStatus.Converged, result.Status);
+        return result;
+    }
+}

@@ -1,0 +1,132 @@
+using Akka.TestKit.Xunit2;
+using Dvr.Methods;
+using Dvr.Packing;
+using Dvr.Simulation;
+
+namespace Dvr.Tests;
+
+public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-default = 60s")
+{
+    private static readonly DenseProblem Problem = DenseProblem.Random(1, 90, 11, "logistic", 1e-2);
+
+    public static TheoryData<string, TrainingMode, EdgeOrder> Runs
+    {
+        get
+        {
+            var runs = new TheoryData<string, TrainingMode, EdgeOrder>();
+            foreach (var method in MethodCatalog.All)
+            {
+                runs.Add(method.Name, TrainingMode.Sync, EdgeOrder.Sweep);
+                Array.ForEach(method.HasEdgeForm ? Enum.GetValues<EdgeOrder>() : [], order => runs.Add(method.Name, TrainingMode.EdgeAsync, order));
+            }
+
+            return runs;
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Runs))]
+    public async Task Pooled_per_sample_and_the_serial_loop_give_the_same_bits_and_the_same_time(string method, TrainingMode mode, EdgeOrder order)
+    {
+        var (data, options) = (Problem.ToDataset(), new TrainingOptions { Method = method, Mode = mode, EdgeOrder = order, Nodes = 7, MaxPasses = 20, Network = new() { Jitter = 0.3 } });
+        var serial = LockstepNetwork.Train([data], options);
+        foreach (var kind in (VirtualNodes[])[VirtualNodes.Pooled, VirtualNodes.PerSample, VirtualNodes.Pooled])
+        {
+            var result = await new Trainer(options with { VirtualNodes = kind }, Sys).TrainAsync(data);
+            Assert.Equal((serial.Model.WeightsSha256, serial.Outcome.Cost), (result.Model.WeightsSha256, result.Outcome.Cost));
+        }
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(200)]
+    [InlineData(300)]
+    public async Task An_actor_that_throws_ends_the_run_with_its_cause(int soundCalls)
+    {
+        var loss = new Failing(soundCalls);
+        var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(new() { Loss = Loss.Regression("failing", loss) }, Sys).TrainAsync(Problem.ToDataset()));
+        Assert.Equal("out of order", Assert.IsType<ArithmeticException>(error.InnerException).Message);
+    }
+
+    [Fact]
+    public async Task A_system_that_stops_does_not_leave_the_run_hanging()
+    {
+        var run = RunActor.Run(Sys, [new(0, Topology.Path.Build(1, 1), 1, _ => new())]);
+        await Sys.Terminate();
+        await Assert.ThrowsAsync<TrainingException>(() => run);
+    }
+
+    [Fact]
+    public async Task In_edge_async_nodes_far_from_a_paused_one_go_on_and_all_finish_when_it_wakes()
+    {
+        var (data, options) = (DenseProblem.Random(1, 900, 3, "logistic", 1).ToDataset(), new TrainingOptions { Nodes = 9, Topology = Topology.Path, Mode = TrainingMode.EdgeAsync, Lambda = 1 });
+        var specs = Array.ConvertAll(LocalRun.Assign([data], options, new(options, null, default)), node => node.Spec);
+        var (exchanges, wake) = (new int[9], new TaskCompletionSource());
+        var run = RunActor.Run(Sys, Array.ConvertAll(specs, spec => spec with { Program = port => spec.Program(new Watched(port, () => Exchanging(spec.Index))) }));
+
+        // Node 0 is held before its first exchange. Its neighbour cannot finish that sweep, but the far end reaches its fourth.
+        await ExpectMsgAsync("far end has gone on");
+        Assert.Equal((1, false), (exchanges[1], run.IsCompleted));
+        wake.SetResult();
+        Assert.Equal(LockstepNetwork.Train([data], options).Model.Vectors[0], (await run).Fits[0].Best.Weights);
+
+        void Exchanging(int node)
+        {
+            if (Interlocked.Increment(ref exchanges[node]) == 4 && node == 8)
+            {
+                TestActor.Tell("far end has gone on");
+            }
+
+            (node == 0 ? wake.Task : Task.CompletedTask).Wait();
+        }
+    }
+
+    [Fact]
+    public async Task Cancelling_gives_the_model_so_far_with_a_true_bound()
+    {
+        using var cancellation = new CancellationTokenSource();
+        var result = await new Trainer(Problem.Options() with { Tolerance = 1e-13 }).TrainAsync(Problem.ToDataset(), new Callback(step => step.Passes > 0, cancellation.Cancel), cancellation.Token);
+        Assert.Equal(TrainingStatus.Cancelled, result.Status);
+
+        // The first report comes after pass 5.
+        Assert.InRange(result.Passes, 6, 7);
+        Assert.InRange(Problem.Objective(result.Model.Vectors[0]) - Problem.Optimum(), 1e-10, result.Gap);
+    }
+
+    private sealed class Failing(int soundCalls) : IMarginLoss
+    {
+        private int _calls;
+
+        public double CurvatureBound => 1;
+
+        public double Value(double margin, double target) => (margin - target) * (margin - target) / 2;
+
+        public double Derivative(double margin, double target) => Interlocked.Increment(ref _calls) == soundCalls + 1 ? throw new ArithmeticException("out of order") : margin - target;
+    }
+
+    private sealed class Watched(IPort port, Action exchanging) : IPort
+    {
+        public Routine Step(ReadOnlyMemory<int> rows, StepRule rule) => port.Step(rows, rule);
+
+        public Routine<double[]> Exchange(Exchange exchange, double[] vector, NodeClock clock)
+        {
+            exchanging();
+            return port.Exchange(exchange, vector, clock);
+        }
+
+        public Routine<TVerdict> Sum<TPart, TVerdict>(TPart part, Func<TPart, TPart, TPart> merge, Func<TPart, TVerdict> decide)
+            where TPart : class, IPackable<TPart> where TVerdict : class, IPackable<TVerdict> => port.Sum(part, merge, decide);
+    }
+}
+
+/// <summary>Acts on a report at once, on the run's own thread.</summary>
+internal sealed class Callback(Func<TrainingProgress, bool> when, Action act) : IProgress<TrainingProgress>
+{
+    public void Report(TrainingProgress value)
+    {
+        if (when(value))
+        {
+            act();
+        }
+    }
+}

@@ -1,0 +1,92 @@
+using Dvr.Packing;
+
+namespace Dvr.Tests;
+
+public class SolverTests
+{
+    private static readonly DenseProblem Problem = DenseProblem.Random(10, 120, 6, "logistic", 1e-3);
+
+    [Fact]
+    public void A_tolerance_below_rounding_stops_and_says_so()
+    {
+        var result = LockstepNetwork.Train([Problem.ToDataset()], Problem.Options() with { Tolerance = 1e-30 });
+        Assert.Equal((TrainingStatus.Limit, Ending.NoCloser), (result.Status, result.Outcome.Ending));
+        Assert.InRange(result.Gap, 1e-16, 1e-12);
+    }
+
+    [Theory]
+    [InlineData(1e-6, 1)]
+    [InlineData(double.NaN, 4)]
+    [InlineData(1e30, 4)]
+    public void A_run_whose_invariant_is_broken_still_ends_at_the_optimum(double damage, int leastChecks)
+    {
+        var rig = new Rig(Problem, [30, 30, 30, 30], Problem.Options() with { Tolerance = 1e-13 });
+        var fits = rig.Network.Run(node => new Solver(rig.Methods[node], new Saboteur(node == 1 ? (DualMethod)rig.Methods[node] : null, damage)).Start(null));
+        Assert.Equal(Ending.Converged, fits[0].Ending);
+        Assert.Equal(Problem.Optimum(), Problem.Objective(fits[0].Best.Weights), 1e-13);
+        Assert.InRange(fits[0].Trace.Count, leastChecks, 200);
+    }
+
+    [Fact]
+    public void A_loss_that_is_not_convex_is_refused()
+    {
+        var options = new TrainingOptions { Loss = Loss.Regression("wavy", new Wavy()), Lambda = 1e-3 };
+        Assert.Contains("not convex", Assert.Throws<InputException>(() => LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)).Message);
+    }
+
+    [Theory]
+    [InlineData(TrainingMode.Sync, EdgeOrder.Sweep)]
+    [InlineData(TrainingMode.EdgeAsync, EdgeOrder.Sweep)]
+    [InlineData(TrainingMode.EdgeAsync, EdgeOrder.Random)]
+    public void Delays_change_the_time_and_never_the_weights(TrainingMode mode, EdgeOrder order)
+    {
+        var options = Problem.Options() with { Nodes = 12, Mode = mode, EdgeOrder = order, Tau = 5 };
+        NetworkConditions[] networks =
+        [
+            new() { Speeds = new Dictionary<int, double> { [3] = 0.01 } },
+            new() { Delays = new Dictionary<(int, int), double> { [(5, 4)] = 20 } },
+            new() { Jitter = 1 },
+            new() { StallProbability = 0.1, StallTime = 100 },
+        ];
+        var even = LockstepNetwork.Train([Problem.ToDataset()], options);
+        var uneven = Array.ConvertAll(networks, network => LockstepNetwork.Train([Problem.ToDataset()], options with { Network = network }));
+        Assert.All(uneven, result => Assert.Equal(even.Model.WeightsSha256, result.Model.WeightsSha256));
+        Assert.All(uneven, result => Assert.InRange(result.SimulatedTime, 1.1 * even.SimulatedTime, result.BarrierTime * (1 + 1e-12)));
+        Assert.All(uneven[2..], result => Assert.InRange(result.SimulatedTime, 0, 0.97 * result.BarrierTime));
+    }
+
+    [Fact]
+    public void One_slow_node_sets_the_pace_exactly()
+    {
+        var result = LockstepNetwork.Train([Problem.ToDataset()], Problem.Options() with { Tau = 5, Network = new() { Speeds = new Dictionary<int, double> { [2] = 0.25 } } });
+        Assert.Equal((4 * 30 * result.Passes) + (5 * result.Rounds), result.SimulatedTime);
+        Assert.Equal([1, 1, 4, 1], result.Outcome.Fits[0].Loads.Select(load => load.Computing / (30 * result.Passes)));
+    }
+
+    private readonly struct Wavy : IMarginLoss
+    {
+        public double CurvatureBound => 25;
+
+        public double Value(double margin, double target) => 1 - Math.Cos(5 * (margin - target));
+
+        public double Derivative(double margin, double target) => 5 * Math.Sin(5 * (margin - target));
+    }
+
+    /// <summary>Changes θ behind the method's back, once, as an overflow or a lost message would.</summary>
+    private sealed class Saboteur(DualMethod? victim, double damage) : ISupervisor
+    {
+        private int _checks;
+
+        public Wishes Wishes() => default;
+
+        public void Checked(Check check, Fit soFar)
+        {
+            if (++_checks == 2 && victim is not null)
+            {
+                victim.Theta[0] += 1e4 * damage;
+            }
+        }
+
+        public void Checkpoint(long epoch, Action<Packer> save) => Assert.Fail("Nobody asked for a checkpoint.");
+    }
+}
