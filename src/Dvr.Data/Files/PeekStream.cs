@@ -43,6 +43,9 @@ internal sealed class PeekStream(Stream inner) : ForwardStream(inner)
 
     public long Consumed { get; private set; }
 
+    /// <summary>The xz reader finds its padding by this.</summary>
+    public override long Position { get => Consumed; set => throw new NotSupportedException(); }
+
     /// <summary>The next bytes, fewer at the end. What was peeked before must have been read.</summary>
     public ReadOnlySpan<byte> Peek(int count)
     {

@@ -41,7 +41,7 @@ internal static class LinePlot
                 LegendPosition = LegendPosition.BottomCenter,
                 LegendOrientation = LegendOrientation.Horizontal,
                 LegendSymbolLength = 34,
-                LegendItemSpacing = 14,
+                LegendItemSpacing = 8,
                 LegendFontSize = 12,
                 LegendLineSpacing = 4,
                 LegendMargin = 4,
@@ -51,7 +51,7 @@ internal static class LinePlot
         foreach (var (k, points) in lines.Index().Where(line => line.Item.Count > 0))
         {
             var colour = Figure.Colours[k % Figure.Colours.Length];
-            plot.Series.Add(new LineSeries { Title = curves[k].Name, ItemsSource = points, Color = colour, Dashes = Dashes[k % Dashes.Length], StrokeThickness = 1.8, LineJoin = LineJoin.Round });
+            plot.Series.Add(new LineSeries { Title = Figure.Padded(curves[k].Name), ItemsSource = points, Color = colour, Dashes = Dashes[k % Dashes.Length], StrokeThickness = 1.8, LineJoin = LineJoin.Round });
             plot.Series.Add(new LineSeries { ItemsSource = points[^1..], MarkerType = Marks[k % Marks.Length], MarkerFill = colour, MarkerSize = 3.5 });
         }
 
@@ -63,14 +63,14 @@ internal static class LinePlot
     {
         Minimum = Math.Pow(10, Math.Floor(Math.Log10(lowest))),
         Maximum = Math.Pow(10, Math.Floor(Math.Log10(highest)) + 1),
-        IntervalLength = 30,
+        IntervalLength = 70,
         LabelFormatter = value => Math.Abs(Math.Log10(value) - Math.Round(Math.Log10(value))) > 1e-6 ? "" : "10" + string.Concat(
             Invariant($"{(int)Math.Round(Math.Log10(value))}").Select(digit => digit == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0'])),
     };
 
     private static Axis Styled(Axis axis, AxisPosition position, string title)
     {
-        (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinorTickSize) = (position, title, position == AxisPosition.Left ? 16 : 8, 0);
+        (axis.Position, axis.Title, axis.AxisTitleDistance, axis.MinorTickSize) = (position, title, position == AxisPosition.Left ? 24 : 8, 0);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, OxyColor.FromRgb(228, 228, 228));
         return axis;
     }

@@ -22,7 +22,7 @@ internal static class LoadPlot
         ];
         foreach (var (name, colour, from, to) in layers)
         {
-            var bars = new RectangleBarSeries { Title = name, FillColor = colour, StrokeThickness = 0, LabelFormatString = "" };
+            var bars = new RectangleBarSeries { Title = Figure.Padded(name), FillColor = colour, StrokeThickness = 0, LabelFormatString = "" };
             foreach (var (node, load) in loads.Index())
             {
                 bars.Items.Add(new(node - 0.4, 100 * from(load) / total, node + 0.4, 100 * to(load) / total));

@@ -1,0 +1,126 @@
+namespace Dvr.Tests;
+
+public class CommandTests : ToolTest
+{
+    [Fact]
+    public void Train_and_predict_agree_and_print_the_promised_keys()
+    {
+        var trained = Tool.Run("train", Small, "--json --test", Small, "--model", Scratch["model"], "--trace", Scratch["trace"]);
+        string[] keys = ["status", "objective", "gap", "passes", "rounds", "simulated_time", "seconds", "rows", "features", "nodes", "lambda", "weights_sha256", "test"];
+        Assert.Empty(keys.Except(trained.Json.EnumerateObject().Select(property => property.Name)));
+        Assert.Equal((0, "converged", 1000, 4, 0.001), (trained.Status, trained.Json.GetProperty("status").GetString(), trained.Number("rows"), trained.Number("nodes"), trained.Number("lambda")));
+        Assert.Contains(Invariant($",{trained.Number("objective"):R},{trained.Number("gap"):R},"), File.ReadLines(Scratch["trace"]).Last());
+
+        var predicted = Tool.Run("predict", Scratch["model"], Small, "--json --output", Scratch["out"]);
+        Assert.All(["accuracy", "log_loss", "auc"], key => Assert.Equal(trained.Json.GetProperty("test").GetProperty(key).GetDouble(), predicted.Number(key)));
+        Assert.Equal(predicted.Number("accuracy"), File.ReadLines(Scratch["out"]).Zip(File.ReadLines(Small)).Count(pair => pair.First[0] == '-' == (pair.Second[0] == '-')) / 1000.0);
+        Assert.Equal(File.ReadAllText(Scratch["out"]), Tool.Run("predict", Scratch["model"], Small).Output);
+    }
+
+    [Theory]
+    [InlineData("--lambda 0", "lambda must be above 0")]
+    [InlineData("--lambda -1", "lambda must be above 0")]
+    [InlineData("--lambda abc", "--lambda must be a number")]
+    [InlineData("--lambda 1 -C 1", "one of them")]
+    [InlineData("--lamda 1", "did you mean --lambda?")]
+    [InlineData("--nodes 5000", "from 1 to 4096")]
+    [InlineData("--mode async", "one of sync, edge-async")]
+    [InlineData("--method extra --mode edge-async", "no edge-asynchronous form")]
+    [InlineData("--topology erdos-renyi:0.001", "disconnected")]
+    [InlineData("--topology torus", "one of grid")]
+    [InlineData("--model no/such/folder/model", "folder does not exist")]
+    [InlineData("--test no-such-file", "no such file")]
+    [InlineData("no-such-file", "no-such-file: there is no such file")]
+    [InlineData("--class-weight 1", "LABEL=WEIGHT")]
+    [InlineData("--time-limit soon", "a time")]
+    public void Bad_usage_gets_one_sentence(string options, string words) => Refused(Tool.Run("train", Small, options), words);
+
+    [Fact]
+    public void Bad_input_touches_no_file()
+    {
+        var (model, data) = (Scratch.Write("model", "precious"), Scratch.Write("data", "1 1:1\n-1 2:\u001b[2J\n"));
+        Refused(Tool.Run("train", data, "--model", model), $"{data}, line 2, at '2:\uFFFD[2J'");
+        Refused(Tool.Run("train", Small, "--test", data, "--model", model), "line 2");
+        Refused(Tool.Run("train", data, "--model", data), "the same file");
+        Refused(Tool.Run("train", Small, "--topology", Scratch.Write("edges", "0 1\n2 3\n"), "--model", model), "disconnected");
+        Refused(Tool.Run("train", Scratch.Write("words", "yes 1:1\nno 2:1\n"), "--model-format liblinear --model", model), "whole numbers");
+        Refused(Tool.Run("train", Scratch.Write("table", "x,y\n1,0\n2,1\n"), "--model-format liblinear --model", model), "columns");
+        Assert.Equal("precious", File.ReadAllText(model));
+    }
+
+    [Fact]
+    public void A_limit_gives_status_3_and_saves_the_model_so_far()
+    {
+        var ended = Tool.Run("train", Small, "--max-passes 2 --json --model", Scratch["model"]);
+        Assert.Equal((3, "limit", 2), (ended.Status, ended.Json.GetProperty("status").GetString(), ended.Number("passes")));
+        Assert.Equal(ended.Hash, Model.Load(Scratch["model"]).WeightsSha256);
+    }
+
+    [Fact]
+    public void Labels_that_look_like_formulas_stay_text()
+    {
+        var data = Scratch.Write("data", "x,y\n1,=1+1\n9,\"a,b\"\n");
+        Assert.Contains("column 'x': number, standardised", Tool.Run("train", data, "--model", Scratch["model"]).Error);
+        Assert.Matches("^'=1\\+1,0\\.\\d+,0\\.\\d+\n\"a,b\",0\\.\\d+,0\\.\\d+\n$", Tool.Run("predict", Scratch["model"], data, "--probabilities").Output);
+    }
+
+    [Fact]
+    public void The_example_file_is_generated_and_help_has_examples()
+    {
+        Assert.Equal(File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]), Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990").Output.Split('\n')[..^1].Select(line => line.Split(':')[0]));
+        Assert.All(["train", "predict", "compare", "site", "certs", "generate"], verb => Assert.Contains($"Examples:\n  dvr {verb} ", Tool.Run(verb, "--help").Output));
+    }
+
+    [SkippableTheory]
+    [InlineData(2, "logistic", 0, false)]
+    [InlineData(2, "squared-hinge", 2, true)]
+    [InlineData(3, "logistic", 0, true)]
+    [InlineData(3, "squared-hinge", 2, false)]
+    [InlineData(0, "squared", 11, false)]
+    [InlineData(0, "squared", 11, true)]
+    public async Task Models_go_both_ways_between_dvr_and_LIBLINEAR_and_C_means_the_same(int classes, string loss, int solver, bool intercept)
+    {
+        var (train, predict) = (Needs.Program("liblinear-train"), Needs.Program("liblinear-predict"));
+        var (data, test) = (Scratch.Generate("data", new(300, 200, 5, classes)), Scratch.Generate("test", new(300, 200, 5, classes, Skip: 300)));
+        Tool.Run("train", data, $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")} --model-format liblinear --model", Scratch["ours"]);
+        await ToolProcess.Run([train, "-s", Invariant($"{solver}"), "-c", "3", "-p", "0", "-e", "1e-8", "-B", intercept ? "1" : "-1", data, Scratch["theirs"]]);
+        var answers = new List<double[]>();
+        foreach (var model in (string[])[Scratch["ours"], Scratch["theirs"]])
+        {
+            await ToolProcess.Run([predict, test, model, Scratch["out"]]);
+            answers.Add(Numbers(File.ReadAllText(Scratch["out"])));
+            Assert.Equal(answers[^1], Numbers(Tool.Run("predict", model, test).Output), (theirs, ours) => Math.Abs(theirs - ours) < 1e-12);
+        }
+
+        Assert.Equal(300, answers[0].Length);
+        Assert.InRange(answers[0].Zip(answers[1]).Count(pair => Math.Abs(pair.First - pair.Second) > 1e-3), 0, 1);
+
+        static double[] Numbers(string lines) => [.. lines.Split('\n')[..^1].Select(line => Settings.Choices.ParseNumber(line)!.Value)];
+    }
+
+    [SkippableFact]
+    public void Three_real_classes_converge_to_Newtons_optimum_with_no_option()
+    {
+        var lines = File.ReadAllLines(Needs.Data("dna.scale")).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet()).ToArray();
+        double[][] rows = [.. lines.Select(words => Enumerable.Range(1, 180).Select(key => words.Contains(Invariant($"{key}:1")) ? 1.0 : 0).ToArray())];
+        var optimum = "123".Sum(label => new DenseProblem(rows, [.. lines.Select(words => words.Contains($"{label}") ? 1.0 : -1)], "logistic", 1.0 / rows.Length).WithIntercept().Optimum());
+        Assert.Equal(optimum, Tool.Run("train", RealData.Path("dna.scale"), "--json").Number("objective"), 1e-6 * optimum);
+    }
+
+    /// <summary>The samples were written by the first release of each format, and must never be written again.</summary>
+    [Fact]
+    public void Models_and_checkpoints_of_format_version_1_still_open()
+    {
+        var samples = InRepository("tests/Dvr.Host.Tests/Samples");
+        foreach (var kind in (string[])["csv", "libsvm"])
+        {
+            var predicted = Tool.Run("predict", Path.Combine(samples, $"{kind}-v1.model"), Path.Combine(samples, $"rows.{kind}"));
+            Assert.Equal(File.ReadAllText(Path.Combine(samples, $"{kind}-v1.predicted")), predicted.Output);
+            var state = Directory.CreateDirectory(Scratch[kind]).FullName;
+            Array.ForEach(Directory.GetFiles(Path.Combine(samples, $"{kind}-v1")), file => File.Copy(file, Path.Combine(state, Path.GetFileName(file))));
+            var resumed = Tool.Run("train", Path.Combine(samples, $"rows.{kind}"), "--nodes 2 --json --checkpoint", state);
+            Assert.Contains("resuming from the checkpoint at epoch 4", resumed.Error);
+            Assert.Equal(Model.Load(Path.Combine(samples, $"{kind}-v1.model")).Provenance!.Objective, resumed.Number("objective"), 1e-5);
+        }
+    }
+}
