@@ -118,6 +118,15 @@ public class LibsvmTests : Twins
     }
 
     [Fact]
+    public void Numbers_of_every_length_are_read_to_the_last_bit()
+    {
+        var random = new Random(1);
+        string[] numbers = [.. Enumerable.Range(0, 5000).Select(k => ((random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6))).ToString(Invariant($"{"FE"[k % 7 / 6]}{7 + (k % 15)}"), CultureInfo.InvariantCulture))];
+        var block = Libsvm.LibsvmParser.Parse("numbers", new(System.Text.Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n"))), 1, numbers.Length), needsLabels: true);
+        Assert.Equal(numbers.Select(number => double.Parse(number, CultureInfo.InvariantCulture)), block.Values);
+    }
+
+    [Fact]
     public void The_machines_locale_changes_nothing()
     {
         var (expected, before) = (Train(Clean).Model.WeightsSha256, CultureInfo.CurrentCulture);

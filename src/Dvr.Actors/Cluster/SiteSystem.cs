@@ -36,7 +36,11 @@ internal static class SiteSystem
 
         try
         {
-            return ActorSystem.Create(Name, setup);
+            // Akka shuts down when a TLS handshake that it began fails, which a peer that dies or a stranger on its port would cause.
+            var system = ActorSystem.Create(Name, setup);
+            CoordinatedShutdown.Get(system).AddTask(
+                CoordinatedShutdown.PhaseBeforeServiceUnbind, "stay-up", () => Task.FromException<Akka.Done>(new InvalidOperationException("A site ends only when its council says so.")));
+            return system;
         }
         catch (Exception error) when (error is AggregateException or AkkaException or System.Net.Sockets.SocketException)
         {
@@ -54,6 +58,7 @@ internal static class SiteSystem
 
         // Without enable-ssl, Akka takes the certificates and silently speaks plain text.
         return Invariant($$"""
+            akka.coordinated-shutdown.phases.before-service-unbind.recover = off
             akka.actor {
               provider = cluster
               internal-dispatcher { executor = fork-join-executor, fork-join-executor { parallelism-min = 2, parallelism-max = 2 } }

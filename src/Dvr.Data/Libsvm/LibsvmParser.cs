@@ -26,6 +26,8 @@ internal sealed unsafe class LibsvmParser
         (_file, _line, _keys, _values) = (file, chunk.FirstLine, GC.AllocateUninitializedArray<int>(colons, pinned: true), GC.AllocateUninitializedArray<double>(colons, pinned: true));
     }
 
+    private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+
     /// <param name="file">The name for messages.</param>
     /// <param name="chunk">The lines.</param>
     /// <param name="needsLabels">False for rows that are only to be predicted.</param>
@@ -43,6 +45,17 @@ internal sealed unsafe class LibsvmParser
         while (IsBlank(*at))
         {
             at++;
+        }
+
+        return at;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static byte* ReadDigits(byte* at, ref ulong number)
+    {
+        for (uint digit; (digit = (uint)(*at - '0')) < 10; at++)
+        {
+            number = (number * 10) + digit;
         }
 
         return at;
@@ -124,11 +137,7 @@ internal sealed unsafe class LibsvmParser
         {
             var start = at;
             var digits = 0UL;
-            for (uint digit; (digit = (uint)(*at - '0')) < 10; at++)
-            {
-                digits = (digits * 10) + digit;
-            }
-
+            at = ReadDigits(at, ref digits);
             var key = (long)digits;
             if (*at != ':' || (ulong)(at - start - 1) >= 18)
             {
@@ -162,14 +171,30 @@ internal sealed unsafe class LibsvmParser
         return at;
     }
 
-    /// <summary>Where the number ends, or null if there is none. Words such as nan and inf are not numbers here.</summary>
+    /// <summary>
+    /// Where the number ends, or null if there is none. Words such as nan and inf are not numbers here. Up to 15 plain digits and a power of
+    /// ten are both exact as doubles, so their quotient is rounded correctly; csFastFloat reads the rest.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private byte* ReadNumber(byte* at, out double value)
+    private byte* ReadNumber(byte* start, out double value)
     {
-        var digits = *at is (byte)'+' or (byte)'-' ? at + 1 : at;
+        var first = *start is (byte)'+' or (byte)'-' ? start + 1 : start;
+        var digits = 0UL;
+        var point = ReadDigits(first, ref digits);
+        var end = *point == '.' ? ReadDigits(point + 1, ref digits) : point;
+        var (whole, decimals) = ((int)(point - first), end == point ? 0 : (int)(end - point - 1));
         value = 0;
-        return ((uint)(*digits - '0') < 10 || *digits == '.') && FastDoubleParser.TryParseDouble(at, _end, out var length, out value) ? at + length : null;
+        if (whole + decimals is > 0 and <= 15 && (*end | 0x20) != 'e')
+        {
+            value = (*start == '-' ? -(long)digits : (long)digits) / PowersOfTen[decimals];
+            return end;
+        }
+
+        return whole + decimals > 0 ? ReadHardNumber(start, out value) : null;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining | Dense.Hot)]
+    private byte* ReadHardNumber(byte* start, out double value) => FastDoubleParser.TryParseDouble(start, _end, out var length, out value) ? start + length : null;
 
     private long ReadLongIndex(byte* start, byte* colon) =>
         *colon != ':' || colon == start ? throw Refuse(start, "an entry must be index:value, with a whole index from 0 up; mend the line.")

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace Dvr.Rows;
 
@@ -100,22 +99,15 @@ internal readonly struct Row(int[] slots, int slotStart, double[] values, int st
         return sum;
     }
 
-    /// <summary>Asks for the row's first cache lines. A prefetch never faults, so it does no harm if the arrays move meanwhile.</summary>
+    /// <summary>Asks for the row's first cache lines.</summary>
     [MethodImpl(Inline)]
-    public unsafe void Prefetch()
+    public void Prefetch()
     {
-        if (!Sse.IsSupported)
-        {
-            return;
-        }
-
-        var slot = (int*)Unsafe.AsPointer(ref FirstSlot);
-        var value = (double*)Unsafe.AsPointer(ref FirstValue);
         for (int k = 0, end = Math.Min(length, 128); k < end; k += 16)
         {
-            Sse.Prefetch0(slot + k);
-            Sse.Prefetch0(value + k);
-            Sse.Prefetch0(value + k + 8);
+            Cache.Prefetch(ref Unsafe.Add(ref FirstSlot, k));
+            Cache.Prefetch(ref Unsafe.Add(ref FirstValue, k));
+            Cache.Prefetch(ref Unsafe.Add(ref FirstValue, Math.Min(k + 8, length - 1)));
         }
     }
 

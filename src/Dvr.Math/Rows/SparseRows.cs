@@ -53,6 +53,10 @@ internal sealed class SparseRows(Row[] rows, int features, bool intercept)
     [MethodImpl(Inline)]
     public void Prefetch(int row) => rows[row].Prefetch();
 
+    /// <summary>Asks for the record that says where the row is, which <see cref="Prefetch"/> must read.</summary>
+    [MethodImpl(Inline)]
+    public void PrefetchPlace(int row) => Cache.Prefetch(ref rows[row]);
+
     /// <summary>Adds each column's weighted sum of squares, and its count of entries.</summary>
     [MethodImpl(Dense.Hot)]
     public void AddColumnTotals(double[] rowWeights, Span<double> squares, Span<double> counts)

@@ -95,12 +95,19 @@ internal sealed class MarginShard<TLoss>(Examples examples, TLoss loss) : Margin
     [MethodImpl(Dense.Hot)]
     public override void CurvedStep(ReadOnlySpan<int> rows, double[] couplings, double[] scales, double[] theta)
     {
-        var (data, targets, _) = Examples;
+        var (data, targets, weights) = Examples;
         for (var k = 0; k < rows.Length; k++)
         {
-            if (k + Lookahead < rows.Length)
+            if (k + (2 * Lookahead) < rows.Length)
             {
-                data.Prefetch(rows[k + Lookahead]);
+                var soon = rows[k + Lookahead];
+                data.PrefetchPlace(rows[k + (2 * Lookahead)]);
+                data.Prefetch(soon);
+                Cache.Prefetch(ref Margins[soon]);
+                Cache.Prefetch(ref Slopes[soon]);
+                Cache.Prefetch(ref couplings[soon]);
+                Cache.Prefetch(ref targets[soon]);
+                Cache.Prefetch(ref weights[soon]);
             }
 
             var row = rows[k];
