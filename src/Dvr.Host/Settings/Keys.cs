@@ -13,17 +13,17 @@ internal sealed record Key(string Name, string? Value, string Help = "", bool Is
 /// <summary>Every setting. hocon/reference.conf gives their defaults, and a test holds it to this list.</summary>
 internal static class Keys
 {
-    public static readonly Key Loss = new("loss", "NAME", "logistic (default), squared-hinge or squared.");
+    public static readonly Key Loss = new("loss", "NAME", OneOf(Dvr.Loss.BuiltIn.Select(loss => loss.Name)));
     public static readonly Key Lambda = new("lambda", "NUMBER|auto", "The regularisation λ. Default: 1/rows. auto chooses it on held-out rows.");
     public static readonly Key C = new("C", "NUMBER", "LIBLINEAR's C, in place of --lambda.");
     public static readonly Key NoIntercept = new("no-intercept", null, "Train without an intercept.");
     public static readonly Key ClassWeight = new("class-weight", "balanced|LABEL=W,…", "Weight the rows of each class.", IsList: true);
     public static readonly Key Nodes = new("nodes", "N", "How many nodes a single file is split over. Default: 4.");
     public static readonly Key Split = new("split", "HOW", "random (default), by-label or in-order.");
-    public static readonly Key Topology = new("topology", "NAME|FILE", "grid (default), ring, path, star, complete, erdos-renyi:P, or a file of edges.");
+    public static readonly Key Topology = new("topology", "NAME|FILE", OneOf(Dvr.Topology.Names.Append("a file of edges")));
     public static readonly Key Mode = new("mode", "MODE", "sync (default) or edge-async.");
     public static readonly Key EdgeOrder = new("edge-order", "ORDER", "In edge-async: sweep (default) or random.");
-    public static readonly Key Method = new("method", "NAME", "auto (default), dvr, dvr-chebyshev, dvr-catalyst, extra, nids, diging, gt-saga, dsa or extra-catalyst.");
+    public static readonly Key Method = new("method", "NAME", OneOf(Dvr.Methods.MethodCatalog.All.Select(method => method.Name)));
     public static readonly Key CatalystBeta = new("catalyst-beta", "RULE", "For dvr-catalyst: finite-sum (default) or batch.");
     public static readonly Key CatalystForm = new("catalyst-form", "FORM", "For dvr-catalyst: mended (default) or printed.");
     public static readonly Key VirtualNodes = new("virtual-nodes", "KIND", "pooled (default), or per-sample for one actor a row.");
@@ -93,4 +93,7 @@ internal static class Keys
         .. Problem, .. Layout, Method, .. Running, .. Reading, .. Products, Processes, Name, Output, Probabilities, Out, Methods, Seeds, .. Generating, Json, Quiet,
         Speeds, Delays, Jitter, StallProbability, StallTime, .. Cluster,
     ];
+
+    /// <summary>The first is the default.</summary>
+    private static string OneOf(IEnumerable<string> names) => $"{names.First()} (default), {string.Join(", ", names.Skip(1).SkipLast(1))} or {names.Last()}.";
 }

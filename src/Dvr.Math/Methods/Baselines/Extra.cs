@@ -1,8 +1,8 @@
 namespace Dvr.Methods;
 
 /// <summary>
-/// EXTRA (Shi, Ling, Wu and Yin, 2015): x⁺ = Ṽ(2x − x⁻) − a(g − g⁻). With the gradients inside the product it is NIDS (Li, Shi and Yan,
-/// 2019), and with SAGA's estimate for g it is DSA (Mokhtari and Ribeiro, 2016).
+/// EXTRA: x⁺ = Ṽ(2x − x⁻) − a(g − g⁻). With the gradients inside the product it is NIDS,
+/// and with SAGA's estimate for g it is DSA.
 /// </summary>
 internal sealed class Extra(LocalGradient gradient, bool mixesGradients) : Baseline(gradient, 4)
 {

@@ -1,6 +1,6 @@
 namespace Dvr.Methods;
 
-/// <summary>Accelerated EXTRA (Li and Lin, 2020): EXTRA in its primal-dual form, on a problem pulled towards an extrapolated centre y.</summary>
+/// <summary>Accelerated EXTRA: EXTRA in its primal-dual form, on a problem pulled towards an extrapolated centre y.</summary>
 internal sealed class ExtraCatalyst(LocalGradient gradient) : Baseline(gradient, 6)
 {
     public override IEnumerable<Constant> Constants => [.. base.Constants.SkipLast(1), new("β", Pull), new("inner steps", OwnFigure)];

@@ -1,9 +1,6 @@
 namespace Dvr.Methods;
 
-/// <summary>
-/// DIGing (Nedić, Olshevsky and Shi, 2017): x⁺ = Ṽx − ay and y⁺ = Ṽy + g⁺ − g. With SAGA's estimate for g it is GT-SAGA (Xin, Khan and
-/// Kar, 2020).
-/// </summary>
+/// <summary>DIGing: x⁺ = Ṽx − ay and y⁺ = Ṽy + g⁺ − g. With SAGA's estimate for g it is GT-SAGA.</summary>
 internal sealed class GradientTracking(LocalGradient gradient) : Baseline(gradient, 4)
 {
     protected override bool SearchesStep => true;
