@@ -9,8 +9,9 @@ public sealed class InputException : Exception
     /// <param name="line">The line, from 1, or 0 if the fault is the whole file's.</param>
     /// <param name="cause">What is wrong and how to mend it, with none of the file's text.</param>
     /// <param name="found">The text at fault, if it helps.</param>
-    internal InputException(string file, long line, string cause, string? found = null)
-        : base(Invariant($"{file}{(line > 0 ? Invariant($", line {line}") : "")}{(found is null ? "" : $", at '{Shorten(found)}'")}: {cause}")) =>
+    /// <param name="choices">What the user could write instead, which may quote the file.</param>
+    internal InputException(string file, long line, string cause, string? found = null, string? choices = null)
+        : base(Invariant($"{file}{(line > 0 ? Invariant($", line {line}") : "")}{(found is null ? "" : $", at '{Shorten(found)}'")}: {(choices is null ? cause : $"{cause.TrimEnd('.')} from {choices}.")}")) =>
         (File, Line, Cause) = (file, line, cause);
 
     /// <summary>The file at fault, if it is a file.</summary>

@@ -96,6 +96,10 @@ public class LibsvmTests : Twins
     }
 
     [Fact]
+    public void Rows_are_never_encoded_in_a_dictionary_that_lacks_their_features() =>
+        Assert.Throws<InputException>(() => ((Datasets.LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n"))).Encode([0], new IndexedFeatures([1, 2])));
+
+    [Fact]
     public void A_test_file_may_be_wider_or_have_one_class_and_each_gets_one_note()
     {
         var model = Train(Clean).Model;

@@ -68,6 +68,7 @@ public class TableTests : Twins
         Assert.Equal(expected.WeightsSha256, Train(headless, new() { Label = "4" }).Model.WeightsSha256);
         Assert.Equal(Predict(expected, Clean).Select(row => row.Value), Predict(expected, headless).Select(row => row.Value));
         Refused(Clean.Replace("label", "outcome"), 0, "--label from size, town, count, outcome");
+        Assert.DoesNotContain("town", Assert.Throws<InputException>(() => Train(Clean.Replace("label", "outcome"))).Cause);
         Refused(Clean.Replace("count", "y"), 0, "more than one");
         Refused(Clean, 0, "--ignore names 'twon'", new() { Ignore = ["twon"] });
     }
@@ -122,6 +123,28 @@ public class TableTests : Twins
         Assert.Contains(expected.Label, (string[])["no", "sí"]);
         Assert.Contains("no column 'town'", Assert.Throws<InputException>(() => Predict(model, "size,count\n1,2\n")).Message);
         Assert.Contains("file 1 has a column 'town'", Assert.Throws<InputException>(() => TrainApart([Clean, "size,count,label\n1,2,no\n"])).Message);
+    }
+
+    [Fact]
+    public void Predict_loses_no_row_and_misreads_no_cell_in_silence()
+    {
+        var words = Train("red,big,0\nblue,small,1\nred,small,1\n", new() { Label = "3" }).Model;
+        Assert.Equal((2, 3), (Predict(words, "red,big\nblue,small\n").Count, Predict(words, "red,\nblue,big\nred,big\n").Count));
+        Assert.Equal(words.Evaluate(Scratch["data"]).LogLoss, words.Evaluate(Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n"), options: new() { Label = "1" }).LogLoss);
+        Assert.Contains("not a column", Assert.Throws<InputException>(() => words.Evaluate(Scratch["data"], options: new() { Label = "typo" })).Message);
+
+        var numbers = Train("x;y\n1,5;1\n2,5;3\n", options: new() { Loss = Loss.Squared }).Model;
+        Assert.Contains("2 cells", Assert.Throws<InputException>(() => Predict(numbers, "x\n1,5\n2,5\n")).Message);
+        Assert.Contains("--decimal-mark", Assert.Throws<InputException>(() => Predict(numbers, "x;y\n1.234;3\n")).Message);
+        Assert.Contains("1 row(s) have only empty cells", Assert.Single(numbers.Evaluate(Scratch.Write("gap", "x,y\n1,2\n,\n3,4\n")).Notes));
+    }
+
+    [Fact]
+    public void Times_of_day_padded_labels_mixed_encodings_and_counters_with_gaps_keep_their_meaning()
+    {
+        Assert.Equal(["09", "10"], Train("label,x,time\n10,2.5,2024-01-01 12:30\n09,3.5,2024-01-02 13:45\n").Model.Classes);
+        Assert.Equal(["t = Zürich"], Train([.. "t,y\nZürich,a\nZ"u8, 0xFC, .. "rich,b\n"u8]).Model.FeatureNames);
+        Assert.Equal(["x"], Train("Passenger,x,y\n" + string.Concat(Enumerable.Range(1, 20).Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n")))).Model.FeatureNames);
     }
 
     private static string Cells(string text, Func<string, string> change) => string.Concat(text.Split('\n')[..^1].Select(line => string.Join(',', line.Split(',').Select(change)) + "\n"));

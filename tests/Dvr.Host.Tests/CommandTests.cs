@@ -45,6 +45,7 @@ public class CommandTests : ToolTest
         Refused(Tool.Run("train", Small, "--topology", Scratch.Write("edges", "0 1\n2 3\n"), "--model", model), "disconnected");
         Refused(Tool.Run("train", Scratch.Write("words", "yes 1:1\nno 2:1\n"), "--model-format liblinear --model", model), "whole numbers");
         Refused(Tool.Run("train", Scratch.Write("table", "x,y\n1,0\n2,1\n"), "--model-format liblinear --model", model), "columns");
+        Refused(Tool.Run("train", Scratch["table"], "--test", Scratch.Write("other", "z,y\n1,0\n"), "--model", model), "no column 'x'");
         Assert.Equal("precious", File.ReadAllText(model));
     }
 

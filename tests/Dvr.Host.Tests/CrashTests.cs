@@ -6,6 +6,8 @@ public class CrashTests : ToolTest
     /// <summary>A run of some hundreds of passes, with a checkpoint after each.</summary>
     internal const string Long = "lambda = 1e-6, tau = 2000, checkpoint-interval = 0\n cluster.linger = 10s\n";
 
+    private const string Endless = "method = extra, lambda = 1e-12, tolerance = 1e-13, max-passes = 1e12, checkpoint-interval = 200ms\n";
+
     [SkippableTheory]
     [InlineData("sync")]
     [InlineData("edge-async")]
@@ -63,6 +65,28 @@ public class CrashTests : ToolTest
         var ended = await sites[0].End();
         Assert.Equal((1, "failed", ended.Hash), (ended.Status, ended.Json.GetProperty("status").GetString(), Model.Load(sites.Model(0)).WeightsSha256));
         Assert.Contains("s1 was lost", ended.Error);
+    }
+
+    [SkippableFact]
+    public async Task An_excluded_site_that_returns_is_told_so_and_Ctrl_C_reaches_the_rest_while_one_is_away()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "This needs signals.");
+        using var sites = new Sites(Scratch.GenerateParts(5, new(100, 400)), $"{Endless} cluster {{ on-lost-site = continue, lost-after = 4s, linger = 1s }}")
+        {
+            Prefix = _ => ["env", "--default-signal=INT"],
+        };
+        sites.Start(sites.All);
+        await sites.Reaches(4, 9);
+        sites[4].Kill();
+        await sites[0].Says("training with 4 sites");
+        sites.Start(4);
+        var returned = await sites[4].End();
+        Assert.Equal((1, true, false), (returned.Status, returned.Error.Contains("this site is excluded"), File.Exists(sites.Model(4))));
+
+        sites[3].Kill();
+        await sites[1].Signal("INT");
+        Assert.All(await sites.End(0, 1, 2), ended => Assert.Equal((3, "cancelled"), (ended.Status, ended.Json.GetProperty("status").GetString())));
+        Assert.All([0, 1, 2], site => Assert.True(File.Exists(sites.Model(site))));
     }
 
     internal static async Task AllGetTheModel(Sites sites)

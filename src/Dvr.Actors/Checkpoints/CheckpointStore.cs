@@ -5,8 +5,9 @@ namespace Dvr.Checkpoints;
 /// <summary>
 /// One node's records on a shelf. Each has a magic number, a format version, the settings and the digest of the data that it belongs to,
 /// and a checksum. A node is never more than one checkpoint ahead of another, so keeping two leaves one that all have.
+/// A store with no data is for records that must be read before the data is.
 /// </summary>
-internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] settings, Dataset data)
+internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] settings, Dataset? data)
 {
     public const int Version = 1;
 
@@ -75,7 +76,7 @@ internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] sett
 
     private void Put(string name, Action<Packer> write)
     {
-        var to = new Packer().Long(Magic).Int(Version).List(settings).Text(data.Digest);
+        var to = new Packer().Long(Magic).Int(Version).List(settings).Text(data?.Digest ?? "");
         write(to);
         shelf.Write(name, to.Long((long)XxHash3.HashToUInt64(to.Written.Span)).Written);
     }
@@ -94,7 +95,7 @@ internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] sett
             var fault = from.Long() != Magic ? throw new InvalidDataException("it is not a checkpoint")
                 : from.Int() is not Version and var version ? Invariant($"it has format version {version}, and this dvr reads {Version}; upgrade dvr, or {Remedy}")
                 : Fingerprint.Difference(settings, from.List<Setting>()) is { } difference ? $"it is from a run with other settings ({difference}); {Remedy}"
-                : from.Text() != data.Digest ? $"it is from other data than {Path.GetFileName(data.Name)}; {Remedy}"
+                : from.Text() != (data?.Digest ?? "") ? $"it is from other data than {Path.GetFileName(data?.Name)}; {Remedy}"
                 : null;
             return fault is null ? from : throw new InputException(shelf.Describe(name), 0, fault);
         }

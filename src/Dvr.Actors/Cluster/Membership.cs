@@ -16,6 +16,7 @@ internal sealed class Membership(Akka.Cluster.Cluster akka, ClusterOptions clust
 
     private readonly TimeSpan?[] _heardAt = new TimeSpan?[roll.Configured];
     private readonly TimeSpan[] _outsideSince = new TimeSpan[roll.Configured];
+    private int[] _audible = [];
     private TimeSpan? _joinedAt;
     private TimeSpan? _quorateSince;
     private bool _wasMember;
@@ -26,14 +27,15 @@ internal sealed class Membership(Akka.Cluster.Cluster akka, ClusterOptions clust
 
     public void Heard(int site, TimeSpan now) => _heardAt[site] = now;
 
-    public bool IsPresent(int site) =>
-        site == roll.Self || (roll.Heard[site] is { } status && Members.Contains(status.Incarnation) && !akka.State.Unreachable.Any(member => member.UniqueAddress.Uid == status.Incarnation));
+    /// <summary>Akka marks a member unreachable on any one site's word, even a site that has since been excluded. Hearing it here outweighs that.</summary>
+    public bool IsPresent(int site) => site == roll.Self || (roll.Heard[site] is { } status && Members.Contains(status.Incarnation)
+        && (_audible.Contains(site) || !akka.State.Unreachable.Any(member => member.UniqueAddress.Uid == status.Incarnation)));
 
     /// <summary>Returns false if this actor system can never be in the right cluster, and must make way for a new one.</summary>
     public bool Maintain(TimeSpan now)
     {
         Members = [.. akka.State.Members.Where(member => member.Status is MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up).Select(member => (long)member.UniqueAddress.Uid)];
-        int[] audible = [.. roll.Others.Where(site => now - _heardAt[site] < Recent)];
+        var audible = _audible = [.. roll.Others.Where(site => now - _heardAt[site] < Recent)];
         foreach (var site in roll.Others.Where(site => !_wasMember || !audible.Contains(site) || Members.Contains(roll.Heard[site]!.Incarnation)))
         {
             _outsideSince[site] = now;

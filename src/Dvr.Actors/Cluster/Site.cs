@@ -12,6 +12,7 @@ internal sealed class Site
     private readonly Action<TrainingResult>? _store;
     private readonly IShelf _shelf;
     private readonly Setting[] _path;
+    private readonly CheckpointStore _epochs;
     private TrainingOptions _options;
     private (Portion Portion, CheckpointStore Records)? _loaded;
     private bool[] _keptRoster;
@@ -28,9 +29,17 @@ internal sealed class Site
         _shelf = options.CheckpointDirectory is { } folder ? new FolderShelf(folder) : new MemoryShelf();
         _path = [new("cluster.sites", List(cluster.Sites.Select(site => site.Name))), .. Fingerprint.OfPath(options, graph)];
         Roll = new([.. cluster.Sites.Select(site => site.Name)], index);
-        _keptRoster = _attemptRoster = Roll.Roster;
         List<Setting> shared = [.. _path, .. Fingerprint.OfLimits(options), new("cluster.on-lost-site", Spelling.Of(cluster.OnLostSite))];
         Council = new(cluster, Roll, shared, steering.Notify);
+
+        // Before any other site is heard, since an excluded one must change nothing.
+        _epochs = new(_shelf, Owner, _path, null);
+        if (_epochs.Recall(RosterRecord) is { } roster)
+        {
+            Council.Narrow(roster.List(roster.Flag));
+        }
+
+        _keptRoster = _attemptRoster = Roll.Roster;
 
         static string List(IEnumerable<string> names) => names.Count() <= 8 ? string.Join(", ", names) : Invariant($"#{Fingerprint.Hash(names):x}");
     }
@@ -57,6 +66,8 @@ internal sealed class Site
 
     public bool WantsToStop => _steering.Cancelled || _steering.OutOfTime;
 
+    private string Owner => $"site-{Cluster.Sites[Roll.Self].Name}";
+
     private CheckpointStore Records => _loaded!.Value.Records;
 
     public async Task<TrainingResult> Run(Func<Portion> load)
@@ -82,14 +93,9 @@ internal sealed class Site
     public SiteResult? Adopt(Portion portion)
     {
         _options = LocalRun.Suited(_options, portion.Data);
-        var records = new CheckpointStore(_shelf, $"site-{Cluster.Sites[Roll.Self].Name}", _path, portion.Data);
+        var records = new CheckpointStore(_shelf, Owner, _path, portion.Data);
         records.List(_steering.Notify);
         _loaded = (portion, records);
-        if (records.Recall(RosterRecord) is { } roster)
-        {
-            Council.Narrow(roster.List(roster.Flag));
-        }
-
         _keptSettled = records.Recall(SettledRecord) is not null;
         return records.Recall(ResultRecord) is { } result ? SiteResult.Unpack(result) : null;
     }
@@ -99,10 +105,10 @@ internal sealed class Site
     /// <summary>Writes down what the site is about to tell the others, so that it holds to it after a crash.</summary>
     public void Record()
     {
-        if (IsLoaded && !_keptRoster.SequenceEqual(Roll.Roster))
+        if (!_keptRoster.SequenceEqual(Roll.Roster))
         {
             _keptRoster = Roll.Roster;
-            Records.Keep(RosterRecord, to => to.List(_keptRoster, to.Flag));
+            _epochs.Keep(RosterRecord, to => to.List(_keptRoster, to.Flag));
         }
 
         if (!_keptSettled && Council.Stage == Stage.Settled && Council.AllHaveStored && IsFinal(Result!))
@@ -178,9 +184,9 @@ internal sealed class Site
         }
 
         var fault = Council.Fault;
-        if (fault is null or { Kind: FaultKind.LostSite } && _steering.SoFar is { } soFar)
+        if (Result is null && fault is null or { Kind: FaultKind.LostSite or FaultKind.Stopped } && _steering.SoFar is { } soFar)
         {
-            var ending = fault is not null ? Ending.Unfinished : _steering.Cancelled ? Ending.Cancelled : Ending.TimeLimit;
+            var ending = fault?.Kind == FaultKind.LostSite ? Ending.Unfinished : _steering.OutOfTime ? Ending.TimeLimit : Ending.Cancelled;
             var result = Describe(soFar with { Fits = soFar.Fits.ConvertAll(fit => fit with { Ending = ending }) }, _attemptRoster);
             _store?.Invoke(result);
             return result;
@@ -188,8 +194,9 @@ internal sealed class Site
 
         throw _ownFault ?? fault?.Kind switch
         {
-            null when _steering.Cancelled => new OperationCanceledException("The site was cancelled before there was a model."),
-            null => new TrainingException("time-limit was reached before there was a model."),
+            null when Result is not null => new TrainingException("a model is stored here, but the site was stopped before a majority had confirmed it."),
+            null or FaultKind.Stopped when _steering.OutOfTime => new TrainingException("time-limit was reached before there was a model."),
+            null or FaultKind.Stopped => new OperationCanceledException("The run was cancelled before there was a model."),
             FaultKind.Input or FaultKind.Mismatch => new InputException(fault.Text),
             _ => new TrainingException(fault.Text.TrimEnd('.') + "."),
         };

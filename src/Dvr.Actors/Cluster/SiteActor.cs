@@ -55,7 +55,7 @@ internal sealed class SiteActor : ActorBase, IWithTimers
     {
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
         Timers.StartPeriodicTimer(Tick.Instance, Tick.Instance, TimeSpan.Zero, SiteSystem.Beat(_site.Cluster));
-        _loading.PipeTo(Self);
+        _loading.PipeTo(Self, failure: error => new Status.Failure(_site.WantsToStop ? new OperationCanceledException() : error));
     }
 
     protected override void PostStop() => _ended.TrySetResult(false);
@@ -113,7 +113,7 @@ internal sealed class SiteActor : ActorBase, IWithTimers
             case ResultStored stored:
                 Council.Stored(stored.Hash, stored.KnownToStand);
                 break;
-            case Status.Failure failure:
+            case Status.Failure { Cause: not OperationCanceledException } failure:
                 _site.Fail(failure.Cause is IOException disk ? new TrainingException(disk.Message, disk) : Faults.Explain(failure.Cause));
                 break;
             case Terminated:
@@ -137,21 +137,33 @@ internal sealed class SiteActor : ActorBase, IWithTimers
         }
 
         Council.Tick(_site.Now, _membership.IsPresent);
-        if (_site.IsLoaded && _site.Result is null && Roll.Others.FirstOrDefault(site => Roll.Heard[site]?.Result is not (null or 0) && _peers[site] is not null, -1) is >= 0 and var holder)
+        AskForResult();
+
+        // While an attempt can move, a wish to stop goes through its sums. Otherwise the site says so itself, and does not stay.
+        var impatient = _site.WantsToStop && (_site.Result is null
+            ? _attempt is null || !Roll.Others.All(_membership.IsPresent)
+            : Council.Stage >= Stage.Stored && _site.Result.Outcome.Ending is not (Ending.Cancelled or Ending.TimeLimit));
+        if (impatient && _site.Result is null && Council.Stage == Stage.Begun)
         {
-            _fetch = _fetch?.Request.Hash == Roll.Heard[holder]!.Result ? _fetch : new(Roll.Heard[holder]!.Result);
-            _peers[holder]!.Tell(_fetch.Request, Self);
+            Council.Fail(new(FaultKind.Stopped, $"site {Roll.Names([Roll.Self])} was stopped"), staying: false);
         }
 
-        // While an attempt can move, a wish to stop goes through its sums and reaches all sites. Otherwise this site leaves alone.
-        var ending = _site.Result is not null && (Council.Stage < Stage.Stored || !IsFinal());
-        var stuck = _site.WantsToStop && !ending && (_attempt is null || Council.Stage == Stage.Failed || !Roll.Others.All(_membership.IsPresent));
-        if ((Council.MayLeave || stuck) && ++_leavingBeats > LastBeats)
+        if ((Council.MayLeave || impatient) && ++_leavingBeats > LastBeats)
         {
             _ended.TrySetResult(true);
         }
+    }
 
-        bool IsFinal() => _site.Result.Outcome.Ending is not (Ending.Cancelled or Ending.TimeLimit);
+    /// <summary>From any site that has stored it, a different one from beat to beat, since one of them may be gone.</summary>
+    private void AskForResult()
+    {
+        int[] holders = [.. Roll.Others.Where(site => Roll.Heard[site]?.Result is not (null or 0) && _peers[site] is not null)];
+        if (_site.IsLoaded && _site.Result is null && holders.Length > 0)
+        {
+            var holder = holders[_sequence % holders.Length];
+            _fetch = _fetch?.Request.Hash == Roll.Heard[holder]!.Result ? _fetch : new(Roll.Heard[holder]!.Result);
+            _peers[holder]!.Tell(_fetch.Request, Self);
+        }
     }
 
     private void Reconcile()

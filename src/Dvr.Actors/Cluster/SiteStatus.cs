@@ -33,6 +33,9 @@ internal enum FaultKind
     Failure,
     LostSite,
 
+    /// <summary>A user or a time limit stopped a site while no attempt could carry that wish.</summary>
+    Stopped,
+
     /// <summary>Other settings or another protocol. Every site finds that out for itself, so it is not passed on.</summary>
     Mismatch,
 

@@ -35,7 +35,7 @@ internal abstract class LocalData
         var places = new Dictionary<Label, double>();
         return Array.ConvertAll(rows, row => classes.Count == 0 ? data.Labels[row].Number
             : places.TryGetValue(data.Labels[row], out var place) ? place
-            : places[data.Labels[row]] = classes.IndexOf(data.Labels[row].Name));
+            : places[data.Labels[row]] = classes.IndexOf(data.Labels[row].Name) is >= 0 and var found ? found : throw data.Changed());
     }
 
     private static async Routine<double[]> ClassWeights(IPort port, double[] targets, List<string> classes, TrainingOptions options)

@@ -39,7 +39,7 @@ public abstract class Dataset
         var sniffed = options.Format != DataFormat.Auto ? options.Format : FormatSniffer.Of(lines.Head.Span, options.Label is null ? DataFormat.Libsvm : DataFormat.Csv);
         if (sniffed == DataFormat.Libsvm && (options.Label ?? options.Weight ?? options.Ignore.Concat(options.Categorical).FirstOrDefault()) is not null)
         {
-            throw new InputException(lines.Name, 0, "this is a LIBSVM file, which has no columns; leave out --label, --weight, --ignore and --categorical.");
+            throw new InputException(lines.Name, 0, "this is a LIBSVM file, which has no columns; leave out --label, --weight, --ignore and --categorical, or give --format csv.");
         }
 
         Dataset data = sniffed == DataFormat.Libsvm ? LibsvmReader.Read(lines) : TableDataset.Read(lines, options);

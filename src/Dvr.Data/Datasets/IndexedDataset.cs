@@ -8,16 +8,20 @@ internal sealed class IndexedDataset(string name, Row[] rows, IndexedFeatures ow
 {
     public override Row[] Encode(int[] chosen, Features features)
     {
-        var agreed = (IndexedFeatures)features;
+        var agreed = features as IndexedFeatures ?? throw Changed();
         var encoded = Array.ConvertAll(chosen, row => rows[row]);
 
-        // The agreed indices include these, so with as many they are the same.
-        if (agreed.Count == own.Count)
+        if (agreed.Keys == own.Keys || agreed.Keys.SequenceEqual(own.Keys))
         {
             return encoded;
         }
 
         var slots = Array.ConvertAll(own.Keys, agreed.Slot);
+        if (Array.Exists(slots, slot => slot < 0))
+        {
+            throw Changed();
+        }
+
         var block = Array.Empty<int>();
         for (int row = 0, used = 0; row < encoded.Length; used += encoded[row++].Length)
         {

@@ -21,5 +21,5 @@ internal readonly record struct Label(double Number, string? Word = null)
 
     /// <summary>Numbers in order of size, then words in ordinal order.</summary>
     public static int Compare(Label left, Label right) =>
-        left.Word is null && right.Word is null ? left.Number.CompareTo(right.Number) : string.CompareOrdinal(left.Word, right.Word);
+        (double.IsNaN(left.Number), left.Number).CompareTo((double.IsNaN(right.Number), right.Number)) is not 0 and var sign ? sign : string.CompareOrdinal(left.Word, right.Word);
 }

@@ -25,6 +25,9 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
     /// <summary>The chosen rows, with their features in the slots that all nodes have agreed on.</summary>
     public abstract Row[] Encode(int[] chosen, Features features);
 
+    /// <summary>For a site that joins a run whose schema was agreed without this data.</summary>
+    public InputException Changed() => new(Name, 0, "it has features or classes that the run did not begin with; give the file that it began with, or start all sites again.");
+
     internal override int CompareLabels(int row, int other) => Label.Compare(labels[row], labels[other]);
 
     /// <summary>The classes here. Their names go to other sites, so a column that cannot hold classes is refused before that.</summary>

@@ -43,8 +43,22 @@ internal sealed class LineReader : IDisposable
     /// <summary>The first chunk, to tell the format by. It is still to be taken.</summary>
     public ReadOnlyMemory<byte> Head { get; }
 
-    /// <summary>UTF-8 where the bytes are that, and otherwise Windows-1252.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => (Utf8.IsValid(bytes) ? Encoding.UTF8 : CodePagesEncodingProvider.Instance.GetEncoding(1252)!).GetString(bytes);
+    /// <summary>Each line as UTF-8 if it is that, and otherwise as Windows-1252, so that one appended line cannot change the others.</summary>
+    public static string Decode(ReadOnlySpan<byte> bytes)
+    {
+        if (Utf8.IsValid(bytes))
+        {
+            return Encoding.UTF8.GetString(bytes);
+        }
+
+        var (lines, legacy) = (new List<string>(), CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
+        foreach (var line in bytes.Split((byte)'\n'))
+        {
+            lines.Add((Utf8.IsValid(bytes[line]) ? Encoding.UTF8 : legacy).GetString(bytes[line]));
+        }
+
+        return string.Join('\n', lines);
+    }
 
     /// <summary>The whole of a small file, such as a list of edges.</summary>
     public static string ReadAll(string path, int mostBytes)

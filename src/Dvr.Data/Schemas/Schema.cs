@@ -47,7 +47,7 @@ internal sealed record Schema(Features Features, List<string> Classes) : IPackab
             : features.Count == 0 ? "the data has labels but no features; check the format and the columns."
             : null;
         List<string> classes = [.. survey.Classes];
-        classes.Sort((left, right) => Label.Compare(Label.Of(left), Label.Of(right)) is not 0 and var sign ? sign : string.CompareOrdinal(left, right));
+        classes.Sort((left, right) => Label.Compare(Label.Of(left), Label.Of(right)));
         return fault is null ? new(features, classes) : throw new InputException(fault);
     }
 

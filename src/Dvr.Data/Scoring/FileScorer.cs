@@ -6,16 +6,6 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
     private readonly Scoreboard _board = new(model);
     private readonly List<string> _notes = [];
 
-    /// <summary>Goes through a file for its faults alone, so that they show before a long run and not after it.</summary>
-    public static void Check(string path, DataOptions options)
-    {
-        using var lines = new LineReader(path);
-        var rows = (options.Format != DataFormat.Auto ? options.Format : FormatSniffer.Of(lines.Head.Span, DataFormat.Csv)) == DataFormat.Libsvm
-            ? lines.Chunks().Sum(chunk => (long)LibsvmParser.Parse(lines.Name, chunk, needsLabels: false).Ends.Length)
-            : new Table(lines, options, []).Rows().LongCount();
-        RequireRows(lines, rows);
-    }
-
     public Measures Score(string path, DataOptions options)
     {
         using var lines = new LineReader(path);
@@ -72,10 +62,12 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
 
     private void ScoreTable(LineReader lines, TableFeatures features, DataOptions options)
     {
-        var table = new Table(lines, options, features.HasHeader ? features.Columns.ConvertAll(column => column.Name) : []);
+        var table = features.HasHeader
+            ? new Table(lines, options, features.Columns.ConvertAll(column => column.Name))
+            : new Table(lines, options with { Header = options.Header ?? false }, []);
         RequireRows(lines, table.Layout.Names.Length);
-        var encoder = new RowEncoder(features, table);
-        var label = options.Label is not null && table.Find(options.Label) is >= 0 and var named ? named : encoder.LabelColumn;
+        var encoder = new RowEncoder(features, table, options.Label is null ? null : table.Require(options.Label, "--label"));
+        var label = encoder.LabelColumn;
         var (slots, values) = (new int[encoder.MostEntries], new double[encoder.MostEntries]);
         foreach (var record in table.Rows())
         {
@@ -86,6 +78,11 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
         if (table.Layout.Titles > 0)
         {
             _notes.Add(Invariant($"skipped {table.Layout.Titles} title row(s) above the table."));
+        }
+
+        if (table.EmptyRows > 0)
+        {
+            _notes.Add(Invariant($"{table.EmptyRows:N0} row(s) have only empty cells, and get no prediction."));
         }
 
         NoteUnknown(encoder.Unknown, "cells hold categories");

@@ -19,7 +19,7 @@ internal sealed record ColumnSurvey(string Name, ColumnRole Declared, long Numbe
     /// <summary>Mostly numbers, and not a short list of codes such as 2, 3, 4 and "5 or more".</summary>
     public bool HasStrayWords => Declared == ColumnRole.Number && Words > 0 && Numbers > Words && (Words <= 2 || 10 * Words <= Numbers || Distinct > 50);
 
-    public static ColumnSurvey Of(Table table, List<Records.Record> rows, int column, ColumnRole declared, int node)
+    public static ColumnSurvey Of(Table table, List<Records.Record> rows, long unlabelled, int column, ColumnRole declared, int node)
     {
         var name = table.Layout.Names[column];
         if (declared is not (ColumnRole.Number or ColumnRole.Text))
@@ -28,7 +28,7 @@ internal sealed record ColumnSurvey(string Name, ColumnRole Declared, long Numbe
         }
 
         var distinct = new HashSet<int>();
-        var (numbers, words, mean, squares, previous, counts, whole) = (0L, 0L, 0.0, 0.0, 0.0, true, true);
+        var (numbers, words, mean, squares, previous, gaps, whole) = (0L, 0L, 0.0, 0.0, 0.0, 0.0, true);
         foreach (var row in rows.Where(row => !Cell.IsMissing(row[column])))
         {
             distinct.Add(Fingerprint(row[column]));
@@ -39,14 +39,16 @@ internal sealed record ColumnSurvey(string Name, ColumnRole Declared, long Numbe
                 continue;
             }
 
-            (counts, whole, previous) = (counts && (numbers == 0 || number == previous + 1), whole && double.IsInteger(number), number);
+            // Rows with no label were skipped, and leave gaps in a count.
+            gaps += numbers == 0 ? 0 : number > previous ? number - previous - 1 : double.PositiveInfinity;
+            (whole, previous) = (whole && double.IsInteger(number), number);
             var distance = number - mean;
             mean += distance / ++numbers;
             squares += distance * (number - mean);
         }
 
         var namedAsId = name.ToUpperInvariant() is "ID" or "INDEX" or "ROW" or "ROWID" or "ROW_ID" or "NO" or "#" or "UNNAMED: 0" || (table.Layout.HasHeader && name == "column 1");
-        var countsRows = whole && numbers == rows.Count && (counts || (namedAsId && distinct.Count >= 0.99 * numbers));
+        var countsRows = whole && numbers == rows.Count && (gaps <= unlabelled || (namedAsId && distinct.Count >= 0.99 * numbers));
         return new(name, declared, numbers, words, distinct.Count, mean, squares, countsRows, words > 0 ? node : int.MaxValue);
     }
 

@@ -22,10 +22,10 @@ internal sealed class Records
         _cellEnds.Add(_text.WrittenCount);
     }
 
-    /// <summary>Ends the row that the cells since the last one make. A row with only empty cells is dropped.</summary>
+    /// <summary>Ends the row that the cells since the last one make. A blank line is dropped.</summary>
     public void EndRow(long line)
     {
-        if (_cellEnds[_rowEnds[^1]] == _text.WrittenCount)
+        if (_cellEnds[_rowEnds[^1]] == _text.WrittenCount && _cellEnds.Count - _rowEnds[^1] <= 2)
         {
             CollectionsMarshal.SetCount(_cellEnds, _rowEnds[^1] + 1);
             return;
@@ -50,7 +50,7 @@ internal sealed class Records
             get
             {
                 var filled = Width;
-                while (this[filled - 1].IsEmpty)
+                while (filled > 0 && this[filled - 1].IsEmpty)
                 {
                     filled--;
                 }

@@ -7,17 +7,20 @@ internal sealed class RowEncoder
     private readonly (Column Column, int Source, int Slot)[] _inputs;
 
     /// <summary>Finds the columns by name, or by position where this table or the one trained on has no header.</summary>
-    public RowEncoder(TableFeatures features, Table table)
+    /// <param name="features">The agreed columns.</param>
+    /// <param name="table">The table.</param>
+    /// <param name="labelColumn">Where its label is, if the user has said so.</param>
+    public RowEncoder(TableFeatures features, Table table, int? labelColumn = null)
     {
         var (columns, width) = (features.Columns, table.Layout.Names.Length);
         var unlabelled = columns.FindAll(column => column.Role != ColumnRole.Label);
         var byPosition = features.HasHeader && table.Layout.HasHeader ? null
-            : width == columns.Count ? columns
+            : width == columns.Count ? (labelColumn is { } place ? [.. unlabelled[..place], .. columns.Except(unlabelled), .. unlabelled[place..]] : columns)
             : width == unlabelled.Count ? unlabelled
             : throw new InputException(table.Name, 0, Invariant($"without headers, columns go by position, and it has {width} where the model has {columns.Count} with the label; make them agree."));
         _table = table;
         _inputs = [.. features.Inputs.Select(input => (input.Column, Source(input.Column), input.Slot))];
-        LabelColumn = columns.Find(column => column.Role == ColumnRole.Label) is { } label ? Source(label) : -1;
+        LabelColumn = labelColumn ?? (columns.Find(column => column.Role == ColumnRole.Label) is { } label ? Source(label) : -1);
         if (Array.Find(_inputs, input => input.Source < 0).Column is { } absent)
         {
             throw new InputException(table.Name, 0, $"it has no column '{absent.Name}', which the model needs; add it.");

@@ -1,11 +1,10 @@
-using System.Globalization;
 using System.IO.Hashing;
 using System.Text;
 
 namespace Dvr.Tables;
 
 /// <summary>The labelled rows of a table, kept as text until the sites have agreed what each column is.</summary>
-internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records.Record> rows, Label[] labels, double[]? weights)
+internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records.Record> rows, Label[] labels, double[]? weights, long unlabelled)
     : LabelledDataset(table.Name, labels, weights)
 {
     private static readonly string[] LabelNames = ["label", "target", "class", "y"];
@@ -15,12 +14,12 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
         var table = new Table(lines, options, options.Label is null ? LabelNames : [options.Label]);
         if (table.Layout.Names.Length == 0)
         {
-            return new(table, [], [], [], null);
+            return new(table, [], [], [], null, 0);
         }
 
         var roles = Roles(table, options);
         var (labelColumn, weightColumn) = (Array.IndexOf(roles, ColumnRole.Label), Array.IndexOf(roles, ColumnRole.Weight));
-        var labelsAreText = options.Categorical.Any(name => Find(table, name, "--categorical") == labelColumn);
+        var labelsAreText = options.Categorical.Any(name => table.Require(name, "--categorical") == labelColumn);
         List<Records.Record> rows = [];
         List<Label> labels = [];
         List<double>? weights = weightColumn < 0 ? null : [];
@@ -52,7 +51,7 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
             table.Layout.HasHeader ? null : $"{table.Name}: found no header, so the first row is data (--header yes overrides).",
             unlabelled == 0 ? null : Invariant($"{table.Name}: skipped {unlabelled:N0} row(s) with no label."),
         ];
-        return new(table, roles, rows, [.. labels], weights?.ToArray()) { FirstWord = firstWord, LabelsAreText = labelsAreText, Notes = [.. notes.OfType<string>()] };
+        return new(table, roles, rows, [.. labels], weights?.ToArray(), unlabelled) { FirstWord = firstWord, LabelsAreText = labelsAreText, Notes = [.. notes.OfType<string>()] };
     }
 
     /// <summary>The values of a text column, with the empty string for missing ones.</summary>
@@ -95,7 +94,7 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
     }
 
     internal override Survey Survey(int node, TrainingOptions options) => new(
-        DataKind.Table, Classes(options), [], [.. roles.Select((role, column) => ColumnSurvey.Of(table, rows, column, role, node))], node, table.Layout.HasHeader);
+        DataKind.Table, Classes(options), [], [.. roles.Select((role, column) => ColumnSurvey.Of(table, rows, unlabelled, column, role, node))], node, table.Layout.HasHeader);
 
     private protected override void AddContent(XxHash128 hash)
     {
@@ -109,34 +108,25 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
         var roles = new ColumnRole[table.Layout.Names.Length];
         foreach (var name in options.Categorical)
         {
-            roles[Find(table, name, "--categorical")] = ColumnRole.Text;
+            roles[table.Require(name, "--categorical")] = ColumnRole.Text;
         }
 
         foreach (var name in options.Ignore)
         {
-            roles[Find(table, name, "--ignore")] = ColumnRole.Ignored;
+            roles[table.Require(name, "--ignore")] = ColumnRole.Ignored;
         }
 
         int[] usual = [.. LabelNames.Select(table.Find).Where(column => column >= 0 && roles[column] != ColumnRole.Ignored)];
-        var label = options.Label is not null ? Find(table, options.Label, "--label")
+        var label = options.Label is not null ? table.Require(options.Label, "--label")
             : usual.Length == 1 ? usual[0]
-            : throw new InputException(table.Name, 0, $"{(usual.Length == 0 ? "no" : "more than one")} column is named label, target, class or y; choose one with --label from {List(table)}.");
+            : throw new InputException(table.Name, 0, $"{(usual.Length == 0 ? "no" : "more than one")} column is named label, target, class or y; choose one with --label.", choices: table.Choices);
         roles[label] = ColumnRole.Label;
         if (options.Weight is not null)
         {
-            var weight = Find(table, options.Weight, "--weight");
+            var weight = table.Require(options.Weight, "--weight");
             roles[weight] = weight != label ? ColumnRole.Weight : throw new InputException(table.Name, 0, "--weight names the label column; choose another.");
         }
 
         return roles;
     }
-
-    private static int Find(Table table, string name, string option) =>
-        table.Find(name) is >= 0 and var named ? named
-        : int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && number >= 1 && number <= table.Layout.Names.Length ? number - 1
-        : throw new InputException(table.Name, 0, $"{option} names '{name}', which is not a column; choose from {List(table)}.");
-
-    private static string List(Table table) => table.Layout.HasHeader
-        ? string.Join(", ", table.Layout.Names.Take(40)) + (table.Layout.Names.Length > 40 ? ", …" : "")
-        : Invariant($"the numbers 1 to {table.Layout.Names.Length} (it has no header)");
 }

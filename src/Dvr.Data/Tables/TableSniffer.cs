@@ -38,26 +38,30 @@ internal static class TableSniffer
 
         var usual = UsualWidth(rows);
         var titles = 0;
-        while (titles < rows.Count - 1 && IsTitle(rows[titles].Cells, rows[titles + 1].Cells, usual))
+        while (titles < rows.Count - 1 && IsTitle(rows[titles].Cells, rows[titles + 1].Cells, usual)
+            && !rows[titles].Cells.All(cell => expected.Contains(cell, StringComparer.OrdinalIgnoreCase)))
         {
             titles++;
         }
 
-        var (line, first) = rows[titles];
         var below = rows.Skip(titles + 1).Select(row => row.Cells).ToList();
-        var hasHeader = options.Header ?? IsHeader(first, below, expected);
+        var hasHeader = options.Header ?? IsHeader(rows[titles].Cells, below, expected);
+
+        // With no header to stand above, a row of full width is data with missing cells.
+        titles = hasHeader ? titles : rows.Take(titles).TakeWhile(row => row.Cells.Length < usual).Count();
+        var (line, first) = rows[titles];
         string[] names = [.. first.Select((cell, column) => hasHeader && cell.Length > 0 ? cell : Invariant($"column {column + 1}"))];
         if (names.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
             throw new InputException(file, line, "two columns have the same name; rename one.", twice.Key);
         }
 
-        var mark = options.DecimalMark != DecimalMark.Auto ? options.DecimalMark : Mark(hasHeader ? below : [first, .. below], separator);
+        var mark = options.DecimalMark != DecimalMark.Auto ? options.DecimalMark : Mark([.. rows.Skip(titles + (hasHeader ? 1 : 0)).Select(row => row.Cells)], separator);
         return new(separator, names, hasHeader, Math.Max(Filled(first), Math.Min(usual, first.Length)), hasHeader ? line + 1 : line, titles, mark);
     }
 
     private static IEnumerable<(long Line, string[] Cells)> Sample(string file, string head, char separator) =>
-        CsvParser.Parse(file, [head], separator, forgiving: true).Take(SampleRows).Select(record => (record.Line, record.ToArray()));
+        CsvParser.Parse(file, [head], separator, forgiving: true).Where(record => record.Characters > 0).Take(SampleRows).Select(record => (record.Line, record.ToArray()));
 
     private static int UsualWidth(List<(long Line, string[] Cells)> rows) =>
         rows.Count == 0 ? 0 : rows.CountBy(row => row.Cells.Length).MaxBy(width => (width.Value, width.Key)).Key;

@@ -5,7 +5,7 @@ internal static class Inputs
 {
     public static Dataset[] Load(Session session, string[] files, Choices choices)
     {
-        if (files.Count(file => file == ByteSource.StandardInput) > 1)
+        if (files.Append(choices.Text(Keys.Test)).Count(file => file == ByteSource.StandardInput) > 1)
         {
             throw new InputException("standard input can be read only once; give - for one file at most.");
         }

@@ -29,7 +29,6 @@ internal static class SiteCommand
         Portion Load()
         {
             var data = Inputs.Load(session, files, choices)[0];
-            products.CheckTestFile();
             return child == SiteProcesses.SharedFile ? Portion.Deal(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)] : Portion.Whole(data);
         }
     }

@@ -26,7 +26,6 @@ internal static class TrainCommand
         }
 
         var data = Inputs.Load(session, files, choices);
-        products.CheckTestFile();
         var trainer = new Trainer(options, session.System.GetAwaiter().GetResult());
         var result = ProgressView.Show(session, choices, options, products.Inspect, progress => trainer.TrainAsync(data, progress, session.Cancellation));
         products.SaveModel(result);

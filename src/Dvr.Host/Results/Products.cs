@@ -1,6 +1,5 @@
 using Dvr.Models;
 using Dvr.Schemas;
-using Dvr.Scoring;
 
 namespace Dvr.Results;
 
@@ -18,27 +17,24 @@ internal sealed class Products
 
     public Products(Session session, Choices choices, TrainingOptions options, string[] inputs)
     {
-        (_session, _choices, _options, _format, _reading) = (session, choices, options, choices.OneOf<ModelFormat>(Keys.ModelFormat), Binding.Data(choices));
+        (_session, _choices, _options, _format, _reading) = (session, choices, options, choices.OneOf<ModelFormat>(Keys.ModelFormat), Binding.Data(choices) with { Label = null });
         (_model, _test, _trace, _report) = (choices.Text(Keys.Model), choices.Text(Keys.Test), choices.Text(Keys.Trace), choices.Text(Keys.Report));
         Inputs.RequireOutputs([_model, _trace, _report], [.. inputs, _test, choices.Text(Keys.Config)]);
         _ = (choices.Flag(Keys.Json), choices.Flag(Keys.Quiet));
     }
 
-    /// <summary>A pipe can be read only once, so its faults show after training, when the model is saved.</summary>
-    public void CheckTestFile()
-    {
-        if (_test is not null && !ByteSource.IsPipe(_test))
-        {
-            FileScorer.Check(_test, _reading);
-        }
-    }
-
-    /// <summary>Says what was decided for each column, and refuses a model format that could not hold the result.</summary>
+    /// <summary>Says what was decided for each column, and refuses a model format or a test file that does not fit the schema.</summary>
     public void Inspect(Schema schema)
     {
         if (_format == ModelFormat.Liblinear)
         {
             LiblinearFile.RequireFits(schema, _options.Loss.Name);
+        }
+
+        // A pipe can be read only once, so its faults show after training, when the model is saved.
+        if (_test is not null && !ByteSource.IsPipe(_test))
+        {
+            new Model(schema, _options.Loss.Name, false, [.. Enumerable.Repeat(new double[schema.Features.Count], schema.Vectors)]).Evaluate(_test, options: _reading);
         }
 
         var columns = (schema.Features as TableFeatures)?.Columns ?? [];

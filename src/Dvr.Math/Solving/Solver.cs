@@ -31,6 +31,11 @@ internal sealed class Solver(Method method, ISupervisor supervisor)
         _verdict = from.Optional<Verdict>() is { } verdict ? Routine<Verdict>.Of(verdict) : null;
         _node.Load(from);
         method.Load(from);
+        if (_trace is [.., var latest])
+        {
+            supervisor.Checked(latest, Outcome(Ending.Unfinished, latest.Cost, []));
+        }
+
         return Run();
     }
 
