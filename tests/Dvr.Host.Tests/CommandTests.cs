@@ -66,6 +66,16 @@ public class CommandTests : ToolTest
     }
 
     [Fact]
+    public void Values_that_look_like_slips_get_a_warning()
+    {
+        var rows = string.Concat(Enumerable.Range(0, 60).Select(row => Invariant($"{row % 25} g,{(row == 9 ? "Pear." : row % 2 == 0 ? "pear" : "apple")}\n")));
+        var warnings = Tool.Run("train", Scratch.Write("data", "weight,y\n" + rows), "--quiet").Error;
+        Assert.Contains("the labels 'Pear.' and 'pear' differ only in case or punctuation", warnings);
+        Assert.Contains("column 'weight' is read as text", warnings);
+        Assert.Equal("", Tool.Run("train", Small, "--quiet").Error);
+    }
+
+    [Fact]
     public void The_example_file_is_generated_and_help_has_examples()
     {
         Assert.Equal(File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]), Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990").Output.Split('\n')[..^1].Select(line => line.Split(':')[0]));

@@ -44,6 +44,11 @@ internal sealed class Products
             _session.Warn($"{(column.Role == ColumnRole.Id ? "warning: " : "")}column '{column.Name}': {column.Description}{(column.Role == ColumnRole.Id ? " (--categorical keeps it)" : "")}.");
         }
 
+        foreach (var doubt in Doubts.About(schema))
+        {
+            _session.Warn($"warning: {doubt}");
+        }
+
         if (shown > 0 && columns.Count > shown)
         {
             _session.Warn($"the model file has the decisions for all {Words.Count(columns.Count, "column")}.");
