@@ -12,22 +12,23 @@ internal static class Crashes
         using var scratch = new Scratch();
         var files = scratch.Deal(RealData.Path(RealData.Rcv1), 3);
         var (random, wrong, joining) = (new Random(1), 0, 3.0);
+        var undisturbed = new Ended?[2];
         for (var trial = 0; trial < trials; trial++)
         {
             var mode = trial % 2 == 0 ? "sync" : "edge-async";
-            using var sites = new Sites(files, $"lambda = 1e-6, tau = 250, mode = {mode}, checkpoint-interval = 0, cluster.linger = 10s", tls: true);
-            var (expected, victims, draw) = (sites.TrainTogether(sites.All), Victims[trial % Victims.Length], random.NextDouble());
+            using var sites = new Sites(files, $"lambda = 1e-5, tau = 250, mode = {mode}, checkpoint-interval = 0, cluster.linger = 8s", tls: true);
+            var (expected, victims, draw) = (undisturbed[trial % 2] ??= sites.TrainTogether(sites.All), Victims[trial % Victims.Length], random.NextDouble());
             var clock = Stopwatch.StartNew();
             sites.Start(sites.All);
             string when;
-            if (trial % 4 == 0)
+            if (trial % 3 == 0)
             {
                 when = $"{draw * joining:F2} s after launch";
                 await Task.Delay(TimeSpan.FromSeconds(draw * joining));
             }
             else
             {
-                var (last, late) = ((long)expected.Number("passes"), trial % 4 == 3);
+                var (last, late) = ((long)expected.Number("passes"), trial % 3 == 2);
                 var epoch = late ? last - 1 : (long)(draw * last);
                 when = late ? $"{draw * draw * 400:F0} ms after the last checkpoint" : $"at epoch {epoch}";
                 await sites.Reaches(victims[0], epoch);

@@ -37,7 +37,7 @@ public class ReportTests : ToolTest
     public async Task A_browser_finds_the_plots_and_the_users_text_and_makes_no_request()
     {
         var browser = Needs.Program("chromium");
-        var data = Scratch.Write("<script>.csv", "<script>alert(1)</script>,y\n" + string.Concat(Enumerable.Range(0, 40).Select(row => Invariant($"{row * 7 % 13},{(row % 3 == 0 ? "<img src=x>" : "b")}\n"))));
+        var data = Scratch.Write("<script>.csv", "<script>alert(1)</script>,y\n" + string.Concat(Enumerable.Range(0, 40).Select(row => Invariant($"{row * 7 % 13},{(row % 3 == 0 ? "<img src=x>" : row % 3 == 1 ? "b^{" : "c")}\n"))));
         Tool.Run("train", data, "--test", data, "--report", Scratch["run.html"]);
         Tool.Run("compare", data, "--methods auto,auto:edge-async,extra --out", Scratch["out"]);
         foreach (var (page, figures) in ((string, string[])[])[("run.html", ["gap", "disagreement", "loads", "graph"]), ("out/report.html", ["gradients", "rounds", "time", "graph"])])

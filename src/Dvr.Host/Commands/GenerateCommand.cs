@@ -1,5 +1,4 @@
 using System.IO.Compression;
-using Dvr.Libsvm;
 
 namespace Dvr.Commands;
 

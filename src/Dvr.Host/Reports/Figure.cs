@@ -11,8 +11,8 @@ internal sealed partial record Figure(string Name, string Description, string Sv
 
     public static PlotModel Canvas() => new() { DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White, Padding = new(10, 10, 16, 6) };
 
-    /// <summary>OxyPlot measures text a quarter narrower than browsers draw it, so a legend's entries need room to spare.</summary>
-    public static string Padded(string title) => title + new string('\u00A0', 2 + (title.Length / 2));
+    /// <summary>A legend's entry. OxyPlot reads ^{ and _{ as markup, and measures text a quarter narrower than browsers draw it.</summary>
+    public static string Padded(string title) => Words.Printable(title).Replace("{", "\u200B{", StringComparison.Ordinal) + new string('\u00A0', 2 + (title.Length / 2));
 
     public static Figure Of(string name, string description, PlotModel plot, int height)
     {

@@ -30,7 +30,7 @@ internal static class LinePlot
         var logarithmic = drawn.Max(line => line[^1].X) > 12 * drawn.Min(line => line[^1].X) && drawn.TrueForAll(line => line[0].X > 0);
         var plot = Figure.Canvas();
         var (lowest, highest) = (drawn.Min(line => line.Min(point => point.Y)), Math.Min(drawn.Max(line => line.Max(point => point.Y)), 1e3 * drawn.Max(line => line[0].Y)));
-        plot.Axes.Add(Styled(logarithmic ? Decades(drawn.Min(line => line[0].X), drawn.Max(line => line[^1].X)) : new LinearAxis { Minimum = 0, MaximumPadding = 0.04, IntervalLength = 90, LabelFormatter = Words.Brief }, AxisPosition.Bottom, xTitle));
+        plot.Axes.Add(Styled(logarithmic ? Decades(drawn.Min(line => line[0].X), drawn.Max(line => line[^1].X)) : new LinearAxis { Minimum = 0, MaximumPadding = 0.04, IntervalLength = 90, LabelFormatter = value => value < 1e4 ? Words.Brief(value) : Invariant($"{value:0.##e0}") }, AxisPosition.Bottom, xTitle));
         plot.Axes.Add(Styled(Decades(lowest, highest), AxisPosition.Left, yTitle));
         var hasLegend = curves.Count is > 1 and <= MostInLegend;
         if (hasLegend)

@@ -28,9 +28,8 @@ internal static class RunReport
 
         return page.Heading("To reproduce").Code(command).ToString();
 
-        // Classes go by number in a drawing: OxyPlot reads markup in a title, and the table of weights has their names in this order.
         Figure Plot(string name, string title, Func<Check, double> measure) => LinePlot.Draw(
-            name, "simulated time", title, [.. fits.Select((fit, k) => new Curve(Invariant($"class {k + 1}"), fit.Trace.Select(check => (check.Cost.Time, measure(check)))))]);
+            name, "simulated time", title, [.. fits.Select((fit, k) => new Curve(model.Classes.ElementAtOrDefault(k) ?? "", fit.Trace.Select(check => (check.Cost.Time, measure(check)))))]);
     }
 
     private static IEnumerable<string[]> Largest(Model model) => model.Schema.Features.Names.Append("(intercept)").Take(model.Vectors[0].Length).Index()

@@ -36,7 +36,7 @@ internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Acti
             else if (TimeLeft(value, seconds) is var left && (isLive || seconds >= _nextLine))
             {
                 _nextLine = seconds + Math.Min(seconds, 60);
-                show(Invariant($"{(value.Class is null ? "" : $"class {value.Class}, ")}pass {value.Passes:N0}, gap {Words.Brief(value.Gap / value.Objective)} of {Words.Brief(tolerance)}{left}"));
+                show(Invariant($"{(value.Class is null ? "" : $"class {value.Class}, ")}pass {value.Passes:N0}, relative gap {Words.Brief(value.Gap / value.Objective)} (target {Words.Brief(tolerance)}){left}"));
             }
         }
     }
@@ -73,6 +73,6 @@ internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Acti
 
         _anchor = step.Passes > 4 * earlier.Passes ? (step, seconds) : _anchor;
         var left = (seconds - then) * Math.Log(step.Gap / (tolerance * step.Objective)) / Math.Log(earlier.Gap / step.Gap);
-        return left > 0 && step.Gap < earlier.Gap ? $", about {Words.Duration(left)} left" : "";
+        return left > 0.1 && step.Gap < earlier.Gap ? $", about {Words.Duration(left)} left" : "";
     }
 }
