@@ -11,7 +11,8 @@ internal static class Needs
 
     public static string Program(string name)
     {
-        var path = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists);
+        var path = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name))
+            .FirstOrDefault(File.Exists);
         Require(path is not null, $"The program {name} is not installed.");
         return path!;
     }

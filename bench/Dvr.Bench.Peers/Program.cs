@@ -11,15 +11,19 @@ var (starts, indices, values, labels) = (Read<int>("starts"), Read<int>("indices
 var (width, context, schema) = (indices.Max() + 1, new MLContext(1), SchemaDefinition.Create(typeof(Example)));
 schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, width);
 var data = context.Data.Cache(context.Data.LoadFromEnumerable(
-    labels.Select((label, row) => new Example(label > 0, new(width, starts[row + 1] - starts[row], values[starts[row]..starts[row + 1]], indices[starts[row]..starts[row + 1]]))), schema));
+    labels.Select((label, row) => new Example(label > 0,
+        new(width, starts[row + 1] - starts[row], values[starts[row]..starts[row + 1]], indices[starts[row]..starts[row + 1]]))), schema));
 _ = data.GetColumn<VBuffer<float>>(nameof(Example.Features)).Count() + data.GetColumn<bool>(nameof(Example.Label)).Count();
 while (Console.ReadLine()?.Split(' ') is [var solver, var strength, var closeness])
 {
-    var (lambda, tolerance, clock) = (float.Parse(strength, CultureInfo.InvariantCulture), float.Parse(closeness, CultureInfo.InvariantCulture), Stopwatch.StartNew());
+    var (lambda, tolerance, clock) =
+        (float.Parse(strength, CultureInfo.InvariantCulture), float.Parse(closeness, CultureInfo.InvariantCulture), Stopwatch.StartNew());
     var trainers = context.BinaryClassification.Trainers;
     var model = solver == "sdca"
-        ? trainers.SdcaLogisticRegression(new SdcaLogisticRegressionBinaryTrainer.Options { L2Regularization = lambda, L1Regularization = 0, ConvergenceTolerance = tolerance, MaximumNumberOfIterations = 100 }).Fit(data).Model.SubModel
-        : trainers.LbfgsLogisticRegression(l1Regularization: 0, l2Regularization: lambda * labels.Length, optimizationTolerance: tolerance).Fit(data).Model.SubModel;
+        ? trainers.SdcaLogisticRegression(
+            new SdcaLogisticRegressionBinaryTrainer.Options { L2Regularization = lambda, L1Regularization = 0, ConvergenceTolerance = tolerance, MaximumNumberOfIterations = 100 }).Fit(data).Model.SubModel
+        : trainers.LbfgsLogisticRegression(l1Regularization: 0, l2Regularization: lambda * labels.Length, optimizationTolerance: tolerance).Fit(data)
+        .Model.SubModel;
     Console.WriteLine($"{clock.Elapsed.TotalSeconds} {string.Join(' ', model.Weights)} {model.Bias}");
 }
 

@@ -16,7 +16,9 @@ internal static class ActorCost
         }
 
         Console.WriteLine($"actors {Median(actors):F2} s, bare parallel loop {Median(loop):F2} s: ratio {Median(actors) / Median(loop):F2} (target 1.15)");
-        return actors.Concat(loop).DistinctBy(result => result.Model.WeightsSha256).Count() == 1 ? 0 : throw new InvalidOperationException("The models differ.");
+        return actors.Concat(loop).DistinctBy(result => result.Model.WeightsSha256).Count() == 1
+            ? 0
+            : throw new InvalidOperationException("The models differ.");
 
         static double Median(List<TrainingResult> results) => results.Select(result => result.Elapsed.TotalSeconds).Order().ElementAt(results.Count / 2);
     }

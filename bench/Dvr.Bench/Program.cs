@@ -16,6 +16,7 @@ return args switch
 static int Fuzz(int inputs)
 {
     using var fuzzer = new Fuzzer();
-    Array.ForEach(Fuzzer.Readers, reader => Console.WriteLine($"{reader}: {inputs:N0} inputs, {fuzzer.Run(reader, inputs, seed: 2):N0} refused, no other exception"));
+    Array.ForEach(Fuzzer.Readers,
+        reader => Console.WriteLine($"{reader}: {inputs:N0} inputs, {fuzzer.Run(reader, inputs, seed: 2):N0} refused, no other exception"));
     return 0;
 }

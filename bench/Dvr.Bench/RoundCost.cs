@@ -25,7 +25,8 @@ internal static class RoundCost
     {
         using var scratch = new Scratch();
         SiteCertificates.Create(scratch.Folder, ["a", "b"]);
-        string[] command = ["dotnet", typeof(RoundCost).Assembly.Location, "round-peer", scratch.Folder, .. Commands.SiteProcesses.FreePorts(2).Select(port => $"{port}")];
+        string[] command = ["dotnet", typeof(RoundCost).Assembly.Location, "round-peer", scratch.Folder,
+            .. Commands.SiteProcesses.FreePorts(2).Select(port => $"{port}")];
         var ends = await Task.WhenAll(ToolProcess.Run([.. command, "0"]), ToolProcess.Run([.. command, "1"]));
         Console.Write(ends[0].Output + ends[0].Error + ends[1].Error);
         return ends.Max(end => end.Status);
@@ -83,11 +84,15 @@ internal static class RoundCost
             if (message is IActorRef peer)
             {
                 _peer = peer;
-                _attempt = pieceSize > 0 ? null : Context.ActorOf(AttemptActor.Props(1, new NodeSpec(self, Topology.Path.Build(2, 1), 1, Gossip), (_, frame) => peer.Tell(frame, ActorRefs.NoSender), TimeSpan.FromMilliseconds(50)));
+                _attempt = pieceSize > 0
+                    ? null
+                    : Context.ActorOf(AttemptActor.Props(1, new NodeSpec(self, Topology.Path.Build(2, 1), 1, Gossip),
+                        (_, frame) => peer.Tell(frame, ActorRefs.NoSender), TimeSpan.FromMilliseconds(50)));
             }
 
             _attempt?.Tell(message, ActorRefs.NoSender);
-            for (_received += (message as byte[])?.Length ?? 0; pieceSize > 0 && _peer is not null && _received >= (long)_sent * Bytes && _sent <= Rounds + 1; _sent++)
+            for (_received += (message as byte[])?.Length
+                ?? 0; pieceSize > 0 && _peer is not null && _received >= (long)_sent * Bytes && _sent <= Rounds + 1; _sent++)
             {
                 if (!Lap(_sent))
                 {
@@ -110,7 +115,8 @@ internal static class RoundCost
 
         private async Routine<Outcome> Gossip(IPort port)
         {
-            var (exchange, vector, clock) = (PolynomialExchange.Plain(Topology.Path.Build(2, 1), self, 0.5), new double[Width], new NodeClock(self, 1, new(), 1));
+            var (exchange, vector, clock) =
+                (PolynomialExchange.Plain(Topology.Path.Build(2, 1), self, 0.5), new double[Width], new NodeClock(self, 1, new(), 1));
             for (var round = 0; !Lap(round); round++)
             {
                 vector = await port.Exchange(exchange, vector, clock);

@@ -18,7 +18,8 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     /// <param name="cancellation">Ends the run within two passes. The task then gives the model so far, and does not throw.</param>
     /// <exception cref="InputException">The data or the options cannot be used.</exception>
     /// <exception cref="TrainingException">A node failed.</exception>
-    public async Task<TrainingResult> TrainAsync(IReadOnlyList<Dataset> data, IProgress<TrainingProgress>? progress = null, CancellationToken cancellation = default)
+    public async Task<TrainingResult> TrainAsync(IReadOnlyList<Dataset> data, IProgress<TrainingProgress>? progress = null,
+        CancellationToken cancellation = default)
     {
         _options.Check();
         var suited = data.Count == 0 ? _options : LocalRun.Suited(_options, data[0]);
@@ -50,11 +51,13 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     /// <exception cref="TrainingException">The cluster did not form, went on without this site, or failed.</exception>
     /// <exception cref="OperationCanceledException">It was cancelled before there was any model.</exception>
     public Task<TrainingResult> JoinAsync(
-        ClusterOptions cluster, string site, Func<Dataset> load, Action<TrainingResult>? store = null, IProgress<TrainingProgress>? progress = null, CancellationToken cancellation = default) =>
+        ClusterOptions cluster, string site, Func<Dataset> load, Action<TrainingResult>? store = null, IProgress<TrainingProgress>? progress = null,
+            CancellationToken cancellation = default) =>
         JoinAsync(cluster, site, () => Portion.Whole(load()), store, progress, cancellation);
 
     internal async Task<TrainingResult> JoinAsync(
-        ClusterOptions cluster, string site, Func<Portion> load, Action<TrainingResult>? store, IProgress<TrainingProgress>? progress, CancellationToken cancellation)
+        ClusterOptions cluster, string site, Func<Portion> load, Action<TrainingResult>? store, IProgress<TrainingProgress>? progress,
+            CancellationToken cancellation)
     {
         _options.Check();
         cluster.Check();

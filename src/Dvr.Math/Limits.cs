@@ -21,7 +21,8 @@ internal static class Limits
     {
         if (bytes > 0.8 * AvailableMemory)
         {
-            throw new InputException(Invariant($"{purpose} needs at least {bytes / 1e6:N0} MB of memory, too much of the {AvailableMemory / 1e6:N0} MB available; {remedy}."));
+            throw new InputException(
+                Invariant($"{purpose} needs at least {bytes / 1e6:N0} MB of memory, too much of the {AvailableMemory / 1e6:N0} MB available; {remedy}."));
         }
     }
 }

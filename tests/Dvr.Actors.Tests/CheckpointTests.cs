@@ -11,7 +11,8 @@ public sealed class CheckpointTests : IDisposable
 
     public static TheoryData<string> Methods => [.. MethodCatalog.All.Select(method => method.Name)];
 
-    private TrainingOptions Saving => new() { Nodes = 3, CheckpointDirectory = _scratch["state"], CheckpointInterval = TimeSpan.FromHours(1), Network = new() { Jitter = 0.2 } };
+    private TrainingOptions Saving =>
+        new() { Nodes = 3, CheckpointDirectory = _scratch["state"], CheckpointInterval = TimeSpan.FromHours(1), Network = new() { Jitter = 0.2 } };
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -27,7 +28,8 @@ public sealed class CheckpointTests : IDisposable
     [Fact]
     public async Task Three_classes_with_a_chosen_lambda_survive_being_cancelled_again_and_again()
     {
-        var (data, options) = (Dataset.FromRows(Problem.Rows, Problem.Targets.Select((target, row) => row % 4 == 0 ? 7 : target)), Saving with { ChooseLambda = true, Mode = TrainingMode.EdgeAsync });
+        var (data, options) = (Dataset.FromRows(Problem.Rows, Problem.Targets.Select((target, row) => row % 4 == 0 ? 7 : target)),
+            Saving with { ChooseLambda = true, Mode = TrainingMode.EdgeAsync });
         var (result, runs) = (default(TrainingResult), 0);
         for (; result?.Status != TrainingStatus.Converged && runs < 200; runs++)
         {
@@ -65,7 +67,8 @@ public sealed class CheckpointTests : IDisposable
         Train(Saving with { MaxPasses = 3 });
         Assert.Contains("lambda is not set there and 0.5 here", Assert.Throws<InputException>(() => Train(Saving with { Lambda = 0.5 })).Message);
         Assert.Contains("nodes is 3 there", Assert.Throws<InputException>(() => Train(Saving with { Nodes = 2 })).Message);
-        Assert.Contains("other data", Assert.Throws<InputException>(() => LockstepNetwork.Train([Dataset.FromRows(Problem.Rows, Problem.Targets.Reverse())], Saving)).Message);
+        Assert.Contains("other data",
+            Assert.Throws<InputException>(() => LockstepNetwork.Train([Dataset.FromRows(Problem.Rows, Problem.Targets.Reverse())], Saving)).Message);
 
         var bytes = File.ReadAllBytes(_scratch["state/node-0.0.3.checkpoint"]);
         bytes[8] = CheckpointStore.Version + 1;
@@ -78,13 +81,16 @@ public sealed class CheckpointTests : IDisposable
     public async Task A_full_disk_gives_a_clear_error_and_leaves_the_last_good_checkpoint()
     {
         var folder = Directory.CreateDirectory(_scratch["state"]).FullName;
-        Needs.Require(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess && (await ToolProcess.Run(["mount", "-t", "tmpfs", "-o", "size=64k", "tmpfs", folder])).Status == 0, "A small disk can be mounted only by root on Linux.");
+        Needs.Require(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess
+            && (await ToolProcess.Run(["mount", "-t", "tmpfs", "-o", "size=64k", "tmpfs", folder])).Status == 0,
+            "A small disk can be mounted only by root on Linux.");
         try
         {
             Train(Saving with { MaxPasses = 4 });
             Assert.Throws<IOException>(() => File.WriteAllBytes(_scratch["state/filler"], new byte[1 << 20]));
             var before = Directory.GetFiles(folder).Order().ToList();
-            var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(Saving with { CheckpointInterval = TimeSpan.Zero }, Tool.System).TrainAsync(Problem.ToDataset()));
+            var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(Saving with { CheckpointInterval = TimeSpan.Zero }, Tool.System)
+                .TrainAsync(Problem.ToDataset()));
             Assert.Contains("No space left", error.Message);
             Assert.Equal(before, Directory.GetFiles(folder).Order());
             Assert.Equal(Train(Saving with { CheckpointDirectory = null }).Model.WeightsSha256, Train(Saving).Model.WeightsSha256);

@@ -10,7 +10,8 @@ public class FaultyLinkTests
     [InlineData(TrainingMode.Sync, 0, 0.3, 0.3, 0)]
     [InlineData(TrainingMode.Sync, 0, 0, 0, 60)]
     [InlineData(TrainingMode.EdgeAsync, 0.05, 0.2, 0.2, 60)]
-    public async Task Dropped_repeated_delayed_and_stale_frames_and_a_cut_give_the_same_bits(TrainingMode mode, double drop, double repeat, double delay, int cut)
+    public async Task Dropped_repeated_delayed_and_stale_frames_and_a_cut_give_the_same_bits(TrainingMode mode, double drop, double repeat,
+        double delay, int cut)
     {
         using var scratch = new Scratch();
         var data = Array.ConvertAll(scratch.GenerateParts(3, new(300, 60_000, 150)), file => Dataset.Load(file));
@@ -70,7 +71,8 @@ public class FaultyLinkTests
         protected override void PreStart()
         {
             var self = Self;
-            _sites = Array.ConvertAll(specs, spec => Context.ActorOf(AttemptActor.Props(Attempt, spec, (to, frame) => self.Tell((to, WireSerializer.Write(frame))), TimeSpan.FromMilliseconds(10))));
+            _sites = Array.ConvertAll(specs, spec =>
+                Context.ActorOf(AttemptActor.Props(Attempt, spec, (to, frame) => self.Tell((to, WireSerializer.Write(frame))), TimeSpan.FromMilliseconds(10))));
         }
 
         protected override SupervisorStrategy SupervisorStrategy() => Nodes.Faults.Report(error => ended.TrySetException(error));

@@ -28,7 +28,8 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     [MemberData(nameof(Runs))]
     public async Task Pooled_per_sample_and_the_serial_loop_give_the_same_bits_and_the_same_time(string method, TrainingMode mode, EdgeOrder order)
     {
-        var (data, options) = (Problem.ToDataset(), new TrainingOptions { Method = method, Mode = mode, EdgeOrder = order, Nodes = 7, MaxPasses = 20, Network = new() { Jitter = 0.3 } });
+        var (data, options) = (Problem.ToDataset(),
+            new TrainingOptions { Method = method, Mode = mode, EdgeOrder = order, Nodes = 7, MaxPasses = 20, Network = new() { Jitter = 0.3 } });
         var serial = LockstepNetwork.Train([data], options);
         foreach (var kind in (VirtualNodes[])[VirtualNodes.Pooled, VirtualNodes.PerSample, VirtualNodes.Pooled])
         {
@@ -44,7 +45,8 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     public async Task An_actor_that_throws_ends_the_run_with_its_cause(int soundCalls)
     {
         var loss = new Failing(soundCalls);
-        var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(new() { Loss = Loss.Regression("failing", loss) }, Sys).TrainAsync(Problem.ToDataset()));
+        var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(new() { Loss = Loss.Regression("failing", loss) }, Sys)
+            .TrainAsync(Problem.ToDataset()));
         Assert.Equal("out of order", Assert.IsType<ArithmeticException>(error.InnerException).Message);
     }
 
@@ -59,10 +61,12 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     [Fact]
     public async Task In_edge_async_nodes_far_from_a_paused_one_go_on_and_all_finish_when_it_wakes()
     {
-        var (data, options) = (DenseProblem.Random(1, 900, 3, "logistic", 1).ToDataset(), new TrainingOptions { Nodes = 9, Topology = Topology.Path, Mode = TrainingMode.EdgeAsync, Lambda = 1 });
+        var (data, options) = (DenseProblem.Random(1, 900, 3, "logistic", 1).ToDataset(),
+            new TrainingOptions { Nodes = 9, Topology = Topology.Path, Mode = TrainingMode.EdgeAsync, Lambda = 1 });
         var specs = Array.ConvertAll(LocalRun.Assign([data], options, new(options, null, default)), node => node.Spec);
         var (exchanges, wake) = (new int[9], new TaskCompletionSource());
-        var run = RunActor.Run(Sys, Array.ConvertAll(specs, spec => spec with { Program = port => spec.Program(new Watched(port, () => Exchanging(spec.Index))) }));
+        var run = RunActor.Run(Sys,
+            Array.ConvertAll(specs, spec => spec with { Program = port => spec.Program(new Watched(port, () => Exchanging(spec.Index))) }));
 
         // Node 0 is held before its first exchange. Its neighbour cannot finish that sweep, but the far end reaches its fourth.
         await ExpectMsgAsync("far end has gone on");
@@ -85,7 +89,8 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     public async Task Cancelling_gives_the_model_so_far_with_a_true_bound()
     {
         using var cancellation = new CancellationTokenSource();
-        var result = await new Trainer(Problem.Options() with { Tolerance = 1e-13 }).TrainAsync(Problem.ToDataset(), new Callback(step => step.Passes > 0, cancellation.Cancel), cancellation.Token);
+        var result = await new Trainer(Problem.Options() with { Tolerance = 1e-13 })
+            .TrainAsync(Problem.ToDataset(), new Callback(step => step.Passes > 0, cancellation.Cancel), cancellation.Token);
         Assert.Equal(TrainingStatus.Cancelled, result.Status);
 
         // The first report comes after pass 5.
@@ -101,7 +106,8 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
 
         public double Value(double margin, double target) => (margin - target) * (margin - target) / 2;
 
-        public double Derivative(double margin, double target) => Interlocked.Increment(ref _calls) == soundCalls + 1 ? throw new ArithmeticException("out of order") : margin - target;
+        public double Derivative(double margin, double target) =>
+            Interlocked.Increment(ref _calls) == soundCalls + 1 ? throw new ArithmeticException("out of order") : margin - target;
     }
 
     private sealed class Watched(IPort port, Action exchanging) : IPort

@@ -41,7 +41,8 @@ public class LibsvmTests : Twins
     [InlineData("Spam", "ham")]
     public void The_larger_or_later_label_is_positive_whichever_comes_first(string negative, string positive)
     {
-        var model = Train(string.Join('\n', Clean.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line[0] == '-' ? negative + line[2..] : positive + line[1..]))).Model;
+        var model = Train(string.Join('\n',
+            Clean.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line[0] == '-' ? negative + line[2..] : positive + line[1..]))).Model;
         Assert.Equal(Train(Clean).Model.WeightsSha256, model.WeightsSha256);
         Assert.Equal([negative, positive], model.Classes);
     }
@@ -82,7 +83,8 @@ public class LibsvmTests : Twins
     public async Task A_compressed_file_that_is_cut_short_anywhere_is_refused(string way)
     {
         var bytes = await Saved(way, Clean);
-        Assert.All(Enumerable.Range(6, bytes.Length - 6), length => Assert.Contains("cut short", Assert.Throws<InputException>(() => Train(bytes[..length])).Message));
+        Assert.All(Enumerable.Range(6, bytes.Length - 6),
+            length => Assert.Contains("cut short", Assert.Throws<InputException>(() => Train(bytes[..length])).Message));
     }
 
     [Fact]
@@ -97,7 +99,8 @@ public class LibsvmTests : Twins
 
     [Fact]
     public void Rows_are_never_encoded_in_a_dictionary_that_lacks_their_features() =>
-        Assert.Throws<InputException>(() => ((Datasets.LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n"))).Encode([0], new IndexedFeatures([1, 2])));
+        Assert.Throws<InputException>(() => ((Datasets.LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n")))
+            .Encode([0], new IndexedFeatures([1, 2])));
 
     [Fact]
     public void A_test_file_may_be_wider_or_have_one_class_and_each_gets_one_note()
@@ -125,8 +128,10 @@ public class LibsvmTests : Twins
     public void Numbers_of_every_length_are_read_to_the_last_bit()
     {
         var random = new Random(1);
-        string[] numbers = [.. Enumerable.Range(0, 5000).Select(k => ((random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6))).ToString(Invariant($"{"FE"[k % 7 / 6]}{7 + (k % 15)}"), CultureInfo.InvariantCulture))];
-        var block = Libsvm.LibsvmParser.Parse("numbers", new(System.Text.Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n"))), 1, numbers.Length), needsLabels: true);
+        string[] numbers = [.. Enumerable.Range(0, 5000).Select(k => ((random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6)))
+            .ToString(Invariant($"{"FE"[k % 7 / 6]}{7 + (k % 15)}"), CultureInfo.InvariantCulture))];
+        var block = Libsvm.LibsvmParser.Parse("numbers",
+            new(System.Text.Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n"))), 1, numbers.Length), needsLabels: true);
         Assert.Equal(numbers.Select(number => double.Parse(number, CultureInfo.InvariantCulture)), block.Values);
     }
 

@@ -35,7 +35,8 @@ public class ModelTests : Twins
     public void Measures_have_their_textbook_values()
     {
         const string Header = "nr_feature 1\nbias -1\nw\n1\n";
-        var classes = Model.Load(Scratch.Write("a", $"solver_type L2R_LR\nnr_class 2\nlabel 1 0\n{Header}")).Evaluate(Scratch.Write("rows", "1 1:2\n1 1:-1\n0 1:-1\n0 1:-3\n"));
+        var classes = Model.Load(Scratch.Write("a", $"solver_type L2R_LR\nnr_class 2\nlabel 1 0\n{Header}"))
+            .Evaluate(Scratch.Write("rows", "1 1:2\n1 1:-1\n0 1:-1\n0 1:-3\n"));
         Assert.Equal((0.75, 0.875), (classes.Accuracy, classes.Auc));
         Assert.Equal(((double[])[2, -1, 1, 3]).Average(margin => Math.Log(1 + Math.Exp(-margin))), classes.LogLoss!.Value, 1e-14);
         var numbers = Model.Load(Scratch.Write("b", $"solver_type L2R_L2LOSS_SVR\nnr_class 2\n{Header}")).Evaluate(Scratch.Write("rows", "1 1:2\n5 1:4\n"));

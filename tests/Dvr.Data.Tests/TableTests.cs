@@ -37,14 +37,16 @@ public class TableTests : Twins
     public async Task A_real_table_gives_the_same_however_it_is_saved_or_split(string file, string label, string loss)
     {
         var lines = File.ReadAllLines(Needs.Data(file)).Select(line => line.Replace(';', ',').Replace("\"", "")).ToArray();
-        var (text, reading, options) = (string.Join('\n', lines) + "\n", new DataOptions { Label = label }, new TrainingOptions { Loss = Loss.BuiltIn.Single(known => known.Name == loss) });
+        var (text, reading, options) = (string.Join('\n', lines) + "\n", new DataOptions { Label = label },
+            new TrainingOptions { Loss = Loss.BuiltIn.Single(known => known.Name == loss) });
         foreach (var way in Ways.Concat(Dialects.Keys))
         {
             await SameAsClean(way, text, reading, options with { MaxPasses = 3 });
         }
 
         // In file order, the last third of the penguins lacks a species and an island.
-        var parts = lines.Skip(1).Chunk((lines.Length + 1) / 3).Select((rows, part) => string.Join('\n', rows.Prepend(lines[0]).Select(line => Rotated(line, 2 * part))));
+        var parts = lines.Skip(1).Chunk((lines.Length + 1) / 3)
+            .Select((rows, part) => string.Join('\n', rows.Prepend(lines[0]).Select(line => Rotated(line, 2 * part))));
         var whole = Train(File.ReadAllBytes(RealData.Path(file)), reading, options);
         Assert.Equal(whole.Objective, TrainApart(parts, reading, options).Objective, 1e-6 * whole.Objective);
         Assert.Equal(NewtonObjective(lines, label, loss), whole.Objective, 1e-6 * whole.Objective);
@@ -56,7 +58,8 @@ public class TableTests : Twins
         var result = Train(Clean);
         Assert.Equal(["size", "town = (missing)", "town = Bonn", "town = Cádiz", "town = Åre", "count"], result.Model.FeatureNames);
         Assert.Equal(NewtonObjective(Clean.Split('\n')[..^1], "label", "logistic"), result.Objective, 1e-6);
-        Assert.All(((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns, column => Assert.Equal((0, 1), (column.Shift, column.Scale)));
+        Assert.All(((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns,
+            column => Assert.Equal((0, 1), (column.Shift, column.Scale)));
         Assert.All(["", "N/A", "?", "null", "NaN"], mark => Assert.Equal(result.Model.WeightsSha256, Train(Clean.Replace("NA", mark)).Model.WeightsSha256));
     }
 
@@ -76,7 +79,8 @@ public class TableTests : Twins
     [Fact]
     public void Ids_and_ignored_columns_are_dropped_and_rows_without_a_label_are_counted()
     {
-        var wider = string.Join('\n', Clean.Split('\n')[..^1].Select((line, row) => row == 0 ? $"n,who,noise,{line}" : Invariant($"{row + 99},secret{row * 7},{row % 3},{line}")));
+        var wider = string.Join('\n',
+            Clean.Split('\n')[..^1].Select((line, row) => row == 0 ? $"n,who,noise,{line}" : Invariant($"{row + 99},secret{row * 7},{row % 3},{line}")));
         var model = Train(wider, new() { Ignore = ["Noise"] }).Model;
         Assert.Equal(Train(Clean).Model.WeightsSha256, model.WeightsSha256);
         Assert.Equal([ColumnRole.Id, ColumnRole.Id, ColumnRole.Ignored], ((TableFeatures)model.Schema.Features).Columns[..3].Select(column => column.Role));
@@ -130,7 +134,8 @@ public class TableTests : Twins
     {
         var words = Train("red,big,0\nblue,small,1\nred,small,1\n", new() { Label = "3" }).Model;
         Assert.Equal((2, 3), (Predict(words, "red,big\nblue,small\n").Count, Predict(words, "red,\nblue,big\nred,big\n").Count));
-        Assert.Equal(words.Evaluate(Scratch["data"]).LogLoss, words.Evaluate(Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n"), options: new() { Label = "1" }).LogLoss);
+        Assert.Equal(words.Evaluate(Scratch["data"]).LogLoss,
+            words.Evaluate(Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n"), options: new() { Label = "1" }).LogLoss);
         Assert.Contains("not a column", Assert.Throws<InputException>(() => words.Evaluate(Scratch["data"], options: new() { Label = "typo" })).Message);
 
         var numbers = Train("x;y\n1,5;1\n2,5;3\n", options: new() { Loss = Loss.Squared }).Model;
@@ -144,10 +149,12 @@ public class TableTests : Twins
     {
         Assert.Equal(["09", "10"], Train("label,x,time\n10,2.5,2024-01-01 12:30\n09,3.5,2024-01-02 13:45\n").Model.Classes);
         Assert.Equal(["t = Zürich"], Train([.. "t,y\nZürich,a\nZ"u8, 0xFC, .. "rich,b\n"u8]).Model.FeatureNames);
-        Assert.Equal(["x"], Train("Passenger,x,y\n" + string.Concat(Enumerable.Range(1, 20).Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n")))).Model.FeatureNames);
+        Assert.Equal(["x"], Train("Passenger,x,y\n"
+            + string.Concat(Enumerable.Range(1, 20).Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n")))).Model.FeatureNames);
     }
 
-    private static string Cells(string text, Func<string, string> change) => string.Concat(text.Split('\n')[..^1].Select(line => string.Join(',', line.Split(',').Select(change)) + "\n"));
+    private static string Cells(string text, Func<string, string> change) =>
+        string.Concat(text.Split('\n')[..^1].Select(line => string.Join(',', line.Split(',').Select(change)) + "\n"));
 
     private static string Rotated(string line, int by) => string.Join(',', [.. line.Split(',')[by..], .. line.Split(',')[..by]]);
 
@@ -156,10 +163,14 @@ public class TableTests : Twins
     {
         var columns = lines[0].Split(',').Select((name, k) => (Name: name, Cells: lines.Skip(1).Select(line => line.Split(',')[k]).ToArray())).ToList();
         var features = columns.Where(column => column.Name != label).SelectMany(column =>
-            column.Cells.All(cell => cell == "NA" || Regex.IsMatch(cell, @"^[\d.]+$")) ? [Standardised(column.Cells)] : column.Cells.Distinct().Select(value => Indicator(column.Cells, value, 0))).ToList();
-        var (rows, labels) = (lines.Skip(1).Select((_, row) => features.Select(feature => feature[row]).ToArray()).ToArray(), columns.Find(column => column.Name == label).Cells);
+            column.Cells.All(cell => cell == "NA" || Regex.IsMatch(cell, @"^[\d.]+$"))
+                ? [Standardised(column.Cells)]
+                : column.Cells.Distinct().Select(value => Indicator(column.Cells, value, 0))).ToList();
+        var (rows, labels) = (lines.Skip(1).Select((_, row) => features.Select(feature => feature[row]).ToArray()).ToArray(),
+            columns.Find(column => column.Name == label).Cells);
         var targets = loss == "squared" ? [Array.ConvertAll(labels, Number)] : labels.Distinct().Select(own => Indicator(labels, own, -1)).ToList();
-        return targets.Take(targets.Count == 2 ? 1 : targets.Count).Sum(target => new DenseProblem(rows, target, loss, 1.0 / rows.Length).WithIntercept().Optimum());
+        return targets.Take(targets.Count == 2 ? 1 : targets.Count)
+            .Sum(target => new DenseProblem(rows, target, loss, 1.0 / rows.Length).WithIntercept().Optimum());
 
         static double Number(string cell) => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture);
 

@@ -26,7 +26,9 @@ public abstract class Twins : IDisposable
         "no final newline" => Encoding.UTF8.GetBytes(text.TrimEnd()),
         "blank lines" => Encoding.UTF8.GetBytes("\n" + text.ReplaceLineEndings("\n \n")),
         "gzip" => Fuzzer.Gzip(text),
-        _ => [.. await Packed(way.Split(' ')[0], way.Contains(' ') ? text[..40] : text), .. way.Contains(' ') ? await Packed(way.Split(' ')[0], text[40..]) : []],
+        _ => [.. await Packed(way.Split(' ')[0], way.Contains(' ') ? text[..40] : text), .. way.Contains(' ')
+            ? await Packed(way.Split(' ')[0], text[40..])
+            : []],
     };
 
     internal static string[] Ways =>
@@ -35,7 +37,8 @@ public abstract class Twins : IDisposable
         "gzip", "bzip2", "xz", "gzip in two parts", "bzip2 in two parts", "xz in two parts",
     ];
 
-    internal TrainingResult Train(string text, DataOptions? reading = null, TrainingOptions? options = null) => Train(Encoding.UTF8.GetBytes(text), reading, options);
+    internal TrainingResult Train(string text, DataOptions? reading = null, TrainingOptions? options = null) =>
+        Train(Encoding.UTF8.GetBytes(text), reading, options);
 
     internal TrainingResult Train(byte[] bytes, DataOptions? reading = null, TrainingOptions? options = null) =>
         LockstepNetwork.Train([Dataset.Load(Scratch.Write("data", bytes), reading)], options ?? new());

@@ -6,14 +6,17 @@ public class CommandTests : ToolTest
     public void Train_and_predict_agree_and_print_the_promised_keys()
     {
         var trained = Tool.Run("train", Small, "--json --test", Small, "--model", Scratch["model"], "--trace", Scratch["trace"]);
-        string[] keys = ["status", "objective", "gap", "passes", "rounds", "simulated_time", "seconds", "rows", "features", "nodes", "lambda", "weights_sha256", "test"];
+        string[] keys = ["status", "objective", "gap", "passes", "rounds", "simulated_time", "seconds", "rows", "features", "nodes", "lambda",
+            "weights_sha256", "test"];
         Assert.Empty(keys.Except(trained.Json.EnumerateObject().Select(property => property.Name)));
-        Assert.Equal((0, "converged", 1000, 4, 0.001), (trained.Status, trained.Json.GetProperty("status").GetString(), trained.Number("rows"), trained.Number("nodes"), trained.Number("lambda")));
+        Assert.Equal((0, "converged", 1000, 4, 0.001),
+            (trained.Status, trained.Json.GetProperty("status").GetString(), trained.Number("rows"), trained.Number("nodes"), trained.Number("lambda")));
         Assert.Contains(Invariant($",{trained.Number("objective"):R},{trained.Number("gap"):R},"), File.ReadLines(Scratch["trace"]).Last());
 
         var predicted = Tool.Run("predict", Scratch["model"], Small, "--json --output", Scratch["out"]);
         Assert.All(["accuracy", "log_loss", "auc"], key => Assert.Equal(trained.Json.GetProperty("test").GetProperty(key).GetDouble(), predicted.Number(key)));
-        Assert.Equal(predicted.Number("accuracy"), File.ReadLines(Scratch["out"]).Zip(File.ReadLines(Small)).Count(pair => pair.First[0] == '-' == (pair.Second[0] == '-')) / 1000.0);
+        Assert.Equal(predicted.Number("accuracy"),
+            File.ReadLines(Scratch["out"]).Zip(File.ReadLines(Small)).Count(pair => pair.First[0] == '-' == (pair.Second[0] == '-')) / 1000.0);
         Assert.Equal(File.ReadAllText(Scratch["out"]), Tool.Run("predict", Scratch["model"], Small).Output);
     }
 
@@ -78,8 +81,10 @@ public class CommandTests : ToolTest
     [Fact]
     public void The_example_file_is_generated_and_help_has_examples()
     {
-        Assert.Equal(File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]), Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990").Output.Split('\n')[..^1].Select(line => line.Split(':')[0]));
-        Assert.All(["train", "predict", "compare", "site", "certs", "generate"], verb => Assert.Contains($"Examples:\n  dvr {verb} ", Tool.Run(verb, "--help").Output));
+        Assert.Equal(File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]),
+            Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990").Output.Split('\n')[..^1].Select(line => line.Split(':')[0]));
+        Assert.All(["train", "predict", "compare", "site", "certs", "generate"],
+            verb => Assert.Contains($"Examples:\n  dvr {verb} ", Tool.Run(verb, "--help").Output));
     }
 
     [SkippableTheory]
@@ -93,7 +98,8 @@ public class CommandTests : ToolTest
     {
         var (train, predict) = (Needs.Program("liblinear-train"), Needs.Program("liblinear-predict"));
         var (data, test) = (Scratch.Generate("data", new(300, 200, 5, classes)), Scratch.Generate("test", new(300, 200, 5, classes, Skip: 300)));
-        Tool.Run("train", data, $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")} --model-format liblinear --model", Scratch["ours"]);
+        Tool.Run("train", data, $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")} --model-format liblinear --model",
+            Scratch["ours"]);
         await ToolProcess.Run([train, "-s", Invariant($"{solver}"), "-c", "3", "-p", "0", "-e", "1e-8", "-B", intercept ? "1" : "-1", data, Scratch["theirs"]]);
         var answers = new List<double[]>();
         foreach (var model in (string[])[Scratch["ours"], Scratch["theirs"]])
@@ -114,7 +120,8 @@ public class CommandTests : ToolTest
     {
         var lines = File.ReadAllLines(Needs.Data("dna.scale")).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet()).ToArray();
         double[][] rows = [.. lines.Select(words => Enumerable.Range(1, 180).Select(key => words.Contains(Invariant($"{key}:1")) ? 1.0 : 0).ToArray())];
-        var optimum = "123".Sum(label => new DenseProblem(rows, [.. lines.Select(words => words.Contains($"{label}") ? 1.0 : -1)], "logistic", 1.0 / rows.Length).WithIntercept().Optimum());
+        var optimum = "123".Sum(label =>
+            new DenseProblem(rows, [.. lines.Select(words => words.Contains($"{label}") ? 1.0 : -1)], "logistic", 1.0 / rows.Length).WithIntercept().Optimum());
         Assert.Equal(optimum, Tool.Run("train", RealData.Path("dna.scale"), "--json").Number("objective"), 1e-6 * optimum);
     }
 

@@ -13,7 +13,8 @@ public class CrashTests : ToolTest
     [InlineData("edge-async")]
     public async Task Three_sites_over_TLS_give_the_bits_of_one_process_on_the_RCV1_subset(string mode)
     {
-        using var sites = new Sites(Scratch.Deal(Needs.Data(RealData.Rcv1), 3), $"tau = 250, lambda = 1e-5, mode = {mode}", tls: true) { KeepsCheckpoints = false };
+        using var sites = new Sites(Scratch.Deal(Needs.Data(RealData.Rcv1), 3), $"tau = 250, lambda = 1e-5, mode = {mode}",
+            tls: true) { KeepsCheckpoints = false };
         sites.Start(2, 1, 0);
         await AllGetTheModel(sites);
     }
@@ -42,7 +43,8 @@ public class CrashTests : ToolTest
     [InlineData(2, "path")]
     public async Task With_continue_the_rest_finish_on_their_own_rows(int lost, string topology)
     {
-        using var sites = new Sites(Scratch.GenerateParts(4, new(150, 100)), $"{Long} topology = {topology}, cluster {{ on-lost-site = continue, lost-after = 2s }}");
+        using var sites = new Sites(Scratch.GenerateParts(4, new(150, 100)),
+            $"{Long} topology = {topology}, cluster {{ on-lost-site = continue, lost-after = 2s }}");
         int[] rest = [.. sites.All.Except([lost])];
         sites.Start(sites.All);
         await sites.Reaches(lost, 9);
@@ -50,7 +52,8 @@ public class CrashTests : ToolTest
         var expected = sites.TrainTogether(rest);
         Assert.All(await sites.End(rest), ended =>
         {
-            Assert.Equal((0, expected.Number("rows"), Invariant($"s{lost}")), (ended.Status, ended.Number("rows"), ended.Json.GetProperty("missing_sites")[0].GetString()));
+            Assert.Equal((0, expected.Number("rows"), Invariant($"s{lost}")),
+                (ended.Status, ended.Number("rows"), ended.Json.GetProperty("missing_sites")[0].GetString()));
             Assert.Equal(expected.Number("objective"), ended.Number("objective"), 1e-6 * expected.Number("objective"));
         });
     }

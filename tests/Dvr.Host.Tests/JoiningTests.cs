@@ -29,7 +29,8 @@ public class JoiningTests : ToolTest
         string[] files =
         [
             Scratch.Write("first.csv", "x,kind,y\n" + string.Concat(rows.Select(row => Invariant($"{row.X},{row.Kind},{row.Y}\n")))),
-            Scratch.Write("second.csv", "y;kind;x\n" + string.Concat(rows.Where(row => row.Kind != 'a').Select(row => Invariant($"{row.Y};{row.Kind};{row.X + 1}\n")))),
+            Scratch.Write("second.csv",
+                "y;kind;x\n" + string.Concat(rows.Where(row => row.Kind != 'a').Select(row => Invariant($"{row.Y};{row.Kind};{row.X + 1}\n")))),
         ];
         using var sites = new Sites(files, "lambda = auto, tau = 100, class-weight = balanced", tls: true, hosts: ["localhost", "localhost"]);
         File.WriteAllText(sites.Config, File.ReadAllText(sites.Config).Replace("name = s1,", Invariant($"name = s1, bind = \"127.0.0.1:{sites.Ports[1]}\",")));
@@ -46,13 +47,15 @@ public class JoiningTests : ToolTest
         string[] spaces = ["hub", "0", "1", "2"];
         try
         {
-            await Ip([.. spaces.Select(space => $"netns add {name}{space}"), $"-n {name}hub link add bridge0 type bridge", $"-n {name}hub link set bridge0 up"]);
+            await Ip([.. spaces.Select(space => $"netns add {name}{space}"), $"-n {name}hub link add bridge0 type bridge",
+                $"-n {name}hub link set bridge0 up"]);
             await Ip([.. spaces[1..].SelectMany(host => (string[])
             [
                 $"-n {name}hub link add port{host} type veth peer name eth0 netns {name}{host}", $"-n {name}hub link set port{host} master bridge0 up",
                 $"-n {name}{host} address add 10.77.0.1{host}/24 dev eth0", $"-n {name}{host} link set eth0 up", $"-n {name}{host} link set lo up",
             ])]);
-            using var sites = new Sites(Scratch.GenerateParts(3, new(150, 100)), CrashTests.Long + "cluster.lost-after = 4s", tls: true, hosts: ["10.77.0.10", "10.77.0.11", "10.77.0.12"])
+            using var sites = new Sites(Scratch.GenerateParts(3, new(150, 100)), CrashTests.Long + "cluster.lost-after = 4s", tls: true,
+                hosts: ["10.77.0.10", "10.77.0.11", "10.77.0.12"])
             {
                 Prefix = site => [ip, "netns", "exec", Invariant($"{name}{site}")],
             };

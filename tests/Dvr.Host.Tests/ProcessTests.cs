@@ -9,7 +9,8 @@ public class ProcessTests : ToolTest
     public async Task One_core_standard_input_and_a_foreign_locale_give_the_same_bits()
     {
         var file = Scratch.Generate("data", new(12_000, 500, 15));
-        using var process = new ToolProcess([.. ToolProcess.Dvr, "train", "-", "--json", "--nodes", "9"], ("DOTNET_PROCESSOR_COUNT", "1"), ("LC_ALL", "de_DE.UTF-8"));
+        using var process =
+            new ToolProcess([.. ToolProcess.Dvr, "train", "-", "--json", "--nodes", "9"], ("DOTNET_PROCESSOR_COUNT", "1"), ("LC_ALL", "de_DE.UTF-8"));
         await process.Input.WriteAsync(File.ReadAllBytes(file));
         await process.Input.DisposeAsync();
         Assert.Equal(Tool.Run("train", file, "--json --nodes 9").Hash, (await process.End()).Hash);
@@ -24,7 +25,9 @@ public class ProcessTests : ToolTest
         string[] endless = ["--method", "extra", "--lambda", "1e-12", "--tolerance", "1e-13", "--max-passes", "1e12"];
 
         // A shell ignores Ctrl-C for what it starts in the background, and children inherit that.
-        using var process = new ToolProcess(["env", "--default-signal=INT", .. ToolProcess.Dvr, "train", Scratch.Generate("data", new(200, 400)), option, .. endless, "--json", "--model", Scratch["model"]]);
+        using var process =
+            new ToolProcess(["env", "--default-signal=INT", .. ToolProcess.Dvr, "train", Scratch.Generate("data", new(200, 400)), option, .. endless, "--json",
+                "--model", Scratch["model"]]);
         await process.Says("pass ");
         var children = Directory.GetDirectories(Invariant($"/proc/{process.Id}/task")).SelectMany(Children).ToList();
         await process.Signal("INT");
@@ -32,7 +35,8 @@ public class ProcessTests : ToolTest
         Assert.Equal((3, "cancelled", ended.Hash), (ended.Status, ended.Json.GetProperty("status").GetString(), Model.Load(Scratch["model"]).WeightsSha256));
         Assert.DoesNotContain(children, child => Directory.Exists($"/proc/{child}"));
 
-        static string[] Children(string task) => File.Exists($"{task}/children") ? File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries) : [];
+        static string[] Children(string task) =>
+            File.Exists($"{task}/children") ? File.ReadAllText($"{task}/children").Split(' ', StringSplitOptions.RemoveEmptyEntries) : [];
     }
 
     [Fact]
@@ -69,8 +73,10 @@ public class ProcessTests : ToolTest
         var wide = Scratch.Write("wide", $"1 {string.Join(' ', Enumerable.Range(1, 100_000).Select(key => Invariant($"{key}:1")))}\n0 1:1\n");
         Refused(await Capped(bomb), "expands to more than");
         Refused(await Capped(wide, "--nodes", "100"), "fewer nodes");
-        Refused(await Capped(Scratch.Write("rows", string.Concat(Enumerable.Repeat("1 1:1\n0 1:2\n", 250_001))), "--virtual-nodes", "per-sample"), "limit is 500,000");
-        Refused(await Capped(Scratch.Write("classes", string.Concat(Enumerable.Range(0, 1001).Select(label => Invariant($"c{label} 1:1\n"))))), "more than 1000");
+        Refused(await Capped(Scratch.Write("rows", string.Concat(Enumerable.Repeat("1 1:1\n0 1:2\n", 250_001))), "--virtual-nodes", "per-sample"),
+            "limit is 500,000");
+        Refused(await Capped(Scratch.Write("classes", string.Concat(Enumerable.Range(0, 1001).Select(label => Invariant($"c{label} 1:1\n"))))),
+            "more than 1000");
         Assert.Equal(0, (await Capped(Scratch.Write("huge", "1 9223372036854775807:1\n0 2000000000:1\n"))).Status);
 
         static Task<Ended> Capped(params string[] arguments) => ToolProcess.Run([.. ToolProcess.Dvr, "train", .. arguments], SmallHeap);

@@ -54,14 +54,16 @@ public class SecurityTests : ToolTest
         Assert.Equal(authority, File.ReadAllText(Scratch["certs/ca.pem"]));
         Refused(Tool.Run("certs a --out", Scratch["certs"]), "exists already");
         Refused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be a site's name");
-        Assert.All(["ca", "a", "c"], name => Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(Scratch[$"certs/{name}.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
+        Assert.All(["ca", "a", "c"], name =>
+            Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(Scratch[$"certs/{name}.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
     }
 
     [Theory]
     [InlineData("address = \"site.example:4051\"")]
     [InlineData("address = \"127.0.0.1:4051\", bind = \"0.0.0.0:4051\"")]
     public void Any_address_but_loopback_needs_certificates(string site) =>
-        Assert.Contains("must use TLS", Assert.Throws<InputException>(Settings.Binding.Cluster(new(Settings.SettingsFile.Parse("conf", $"dvr.cluster.sites = [{{ name = a, {site} }}]"))).Check).Message);
+        Assert.Contains("must use TLS", Assert.Throws<InputException>(
+            Settings.Binding.Cluster(new(Settings.SettingsFile.Parse("conf", $"dvr.cluster.sites = [{{ name = a, {site} }}]"))).Check).Message);
 
     /// <summary>Sends the frame with which Akka.Remote asks to associate, and sees whether the site answers in kind or hangs up.</summary>
     private static async Task<bool> IsAnswered(int port, string trusted, X509Certificate2? certificate, bool tls)
@@ -75,11 +77,14 @@ public class SecurityTests : ToolTest
         await using var secure = new SslStream(client.GetStream(), false, (_, site, _, _) => SiteCertificates.IsTrusted((X509Certificate2?)site, authority));
         try
         {
-            await (tls ? secure.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "s0", LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate! }) : Task.CompletedTask);
+            await (tls ? secure.AuthenticateAsClientAsync(
+                new SslClientAuthenticationOptions { TargetHost = "s0", LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate! })
+                    : Task.CompletedTask);
             var stream = tls ? (Stream)secure : client.GetStream();
             await stream.WriteAsync((byte[])[(byte)associate.Length, 0, 0, 0, .. associate]);
             var answer = new byte[20];
-            return await stream.ReadAtLeastAsync(answer, 20, throwOnEndOfStream: false).AsTask().WaitAsync(ToolProcess.Patience) == 20 && answer.AsSpan().IndexOf("dvr"u8) > 0;
+            return await stream.ReadAtLeastAsync(answer, 20, throwOnEndOfStream: false).AsTask().WaitAsync(ToolProcess.Patience) == 20
+                && answer.AsSpan().IndexOf("dvr"u8) > 0;
         }
         catch (Exception error) when (error is IOException or System.Security.Authentication.AuthenticationException)
         {

@@ -46,7 +46,8 @@ public class BregmanTests
             Assert.InRange(expected, 0, (1 - (size * Entropic.Convexity)) * Lyapunov(point));
         }
 
-        double Lyapunov(double[] at) => optimum.Zip(at, (x, y) => (x * Math.Log(x / y)) - x + y).Sum() + (size / Chances.Min() * (Entropic.Value(at) - Entropic.Value(optimum)));
+        double Lyapunov(double[] at) =>
+            optimum.Zip(at, (x, y) => (x * Math.Log(x / y)) - x + y).Sum() + (size / Chances.Min() * (Entropic.Value(at) - Entropic.Value(optimum)));
     }
 
     /// <summary>
@@ -68,14 +69,16 @@ public class BregmanTests
             ? (at == coordinate ? 1 : at == coordinate + Width ? -1 : 0)
             : (coordinate - Shared) / Rows == at / Width ? -Math.Sqrt(alpha) * ridge.Rows[coordinate - Shared][at % Width] : 0);
         var dual = new Quadratic(
-            (incidence.TransposeThisAndMultiply(incidence) / sigma) + Matrix<double>.Build.DenseDiagonal(incidence.ColumnCount, incidence.ColumnCount, k => k < Shared ? 0 : alpha),
+            (incidence.TransposeThisAndMultiply(incidence) / sigma)
+                + Matrix<double>.Build.DenseDiagonal(incidence.ColumnCount, incidence.ColumnCount, k => k < Shared ? 0 : alpha),
             [.. new double[Shared], .. ridge.Targets.Select(target => Math.Sqrt(alpha) * target)]);
         var weights = smoothness.Select(level => 1 + (level / sigma)).Chunk(Rows).ToArray();
         int[][] picks = [.. Enumerable.Range(0, Rows * Rows * Rows).Select(pick => (int[])[pick / 16, pick / 4 % 4, pick % 4])];
         var descent = new BregmanDescent(
             dual,
             [[.. Enumerable.Range(0, Shared)], .. picks.Select(pick => pick.Select((row, node) => Shared + (node * Rows) + row).ToArray())],
-            [communicate, .. picks.Select(pick => pick.Select((row, node) => weights[node][row] / weights[node].Sum()).Aggregate(1 - communicate, (a, b) => a * b))]);
+            [communicate, .. picks.Select(pick => pick.Select((row, node) => weights[node][row] / weights[node].Sum())
+                .Aggregate(1 - communicate, (a, b) => a * b))]);
 
         var point = new double[incidence.ColumnCount];
         for (var epoch = 0; epoch < 5; epoch++)
@@ -85,7 +88,8 @@ public class BregmanTests
             for (var step = 0; step < Rows;)
             {
                 var computes = coin.Uniform() >= communicate;
-                descent.Step(point, size, computes ? 1 + Enumerable.Range(0, Nodes).Aggregate(0, (pick, node) => (pick * Rows) + draws[node].Weighted(SeededRandom.RunningSums(weights[node]))) : 0);
+                descent.Step(point, size, computes ? 1 + Enumerable.Range(0, Nodes)
+                    .Aggregate(0, (pick, node) => (pick * Rows) + draws[node].Weighted(SeededRandom.RunningSums(weights[node]))) : 0);
                 step += computes ? 1 : 0;
             }
 
@@ -101,7 +105,8 @@ public class BregmanTests
     {
         public double Partial(double[] point, int coordinate) => DenseProblem.Dot(hessian.Row(coordinate).ToArray(), point) + linear[coordinate];
 
-        public void Mirror(double[] point, int[] block, double[] slopes, double[] steps) => Array.ForEach([.. block.Index()], each => point[each.Item] -= slopes[each.Index]);
+        public void Mirror(double[] point, int[] block, double[] slopes, double[] steps) =>
+            Array.ForEach([.. block.Index()], each => point[each.Item] -= slopes[each.Index]);
     }
 
     /// <summary>KL(Ax, b) + ½ Σ x log x + 0.1 Σ x on positive x, with φ = Σ x log x. It is not smooth in the usual sense.</summary>
@@ -114,11 +119,13 @@ public class BregmanTests
 
         public double[] Smoothness { get; } = [.. Enumerable.Range(0, 4).Select(k => Convexity + Mixture.Sum(row => row[k]))];
 
-        public static double Value(double[] point) => Mixture.Select(row => DenseProblem.Dot(row, point)).Zip(Wanted, (got, wanted) => (got * Math.Log(got / wanted)) - got).Sum()
+        public static double Value(double[] point) =>
+            Mixture.Select(row => DenseProblem.Dot(row, point)).Zip(Wanted, (got, wanted) => (got * Math.Log(got / wanted)) - got).Sum()
             + point.Sum(x => (Convexity * x * Math.Log(x)) + (0.1 * x));
 
         public double Partial(double[] point, int coordinate) =>
-            Mixture.Zip(Wanted, (row, wanted) => row[coordinate] * Math.Log(DenseProblem.Dot(row, point) / wanted)).Sum() + (Convexity * (1 + Math.Log(point[coordinate])));
+            Mixture.Zip(Wanted, (row, wanted) => row[coordinate] * Math.Log(DenseProblem.Dot(row, point) / wanted))
+                .Sum() + (Convexity * (1 + Math.Log(point[coordinate])));
 
         public void Mirror(double[] point, int[] block, double[] slopes, double[] steps) =>
             Array.ForEach([.. block.Index()], each => point[each.Item] *= Math.Exp(-slopes[each.Index] - (0.1 * steps[each.Index])));

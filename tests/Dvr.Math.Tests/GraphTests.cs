@@ -4,7 +4,8 @@ namespace Dvr.Tests;
 
 public class GraphTests
 {
-    public static TheoryData<string, int> Graphs => new MatrixOf<string, int>(["grid", "ring", "path", "star", "complete", "erdos-renyi:0.4"], [2, 3, 7, 12, 100]);
+    public static TheoryData<string, int> Graphs =>
+        new MatrixOf<string, int>(["grid", "ring", "path", "star", "complete", "erdos-renyi:0.4"], [2, 3, 7, 12, 100]);
 
     [Theory]
     [MemberData(nameof(Graphs))]
@@ -12,7 +13,8 @@ public class GraphTests
     {
         var graph = Topology.Named(topology)!.Build(nodes, 3);
         double[] masses = [.. Enumerable.Range(0, nodes).Select(node => 1.0 + (node % 4))];
-        var values = Laplacian(graph).MapIndexed((row, column, value) => value / Math.Sqrt(masses[row] * masses[column])).Evd(Symmetricity.Symmetric).EigenValues.Real();
+        var values = Laplacian(graph).MapIndexed((row, column, value) => value / Math.Sqrt(masses[row] * masses[column])).Evd(Symmetricity.Symmetric)
+            .EigenValues.Real();
         var spectrum = Spectrum.Of(graph, masses);
         Assert.Equal(values[1], spectrum.Lowest, 1e-4 * values[1]);
         Assert.Equal(values[nodes - 1], spectrum.Highest, 1e-6 * values[nodes - 1]);
@@ -48,8 +50,10 @@ public class GraphTests
     public void The_sweep_rate_is_the_spectral_radius_on_disagreement(string topology, int nodes)
     {
         var graph = Topology.Named(topology)!.Build(nodes, 1);
-        var sweep = graph.Colours.Aggregate(Matrix<double>.Build.DenseIdentity(nodes), (product, colour) => product - (Laplacian(new(nodes, colour)) * product / 2));
-        Assert.Equal((sweep - (1.0 / nodes)).Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude), SweepRate.Of(graph, Dense.Filled(nodes, 1)), 0.01);
+        var sweep = graph.Colours.Aggregate(Matrix<double>.Build.DenseIdentity(nodes),
+            (product, colour) => product - (Laplacian(new(nodes, colour)) * product / 2));
+        Assert.Equal((sweep - (1.0 / nodes)).Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude),
+            SweepRate.Of(graph, Dense.Filled(nodes, 1)), 0.01);
     }
 
     [Fact]
@@ -59,7 +63,8 @@ public class GraphTests
         var (running, random) = (SeededRandom.RunningSums(Dense.Filled(12, 1)), new SeededRandom(5, Purpose.Edges));
         double[] masses = [1, 2, 3, 1, 2, 3, 1, 2, 3], serial = [9, 0, 4, 1, 7, 2, 8, 3, 5];
         var network = new LockstepNetwork(graph);
-        var mixed = network.Run(node => network.Ports[node].Exchange(new EdgeExchange(node, EdgeSchedule.Random(graph, node, running, 25, random), masses), [serial[node]], new(node, 1, new(), 1)));
+        var mixed = network.Run(node => network.Ports[node].Exchange(new EdgeExchange(node, EdgeSchedule.Random(graph, node, running, 25, random), masses),
+            [serial[node]], new(node, 1, new(), 1)));
         for (var draw = 0; draw < 25; draw++)
         {
             var (low, high, _) = graph.Edges[random.Weighted(running)];

@@ -5,7 +5,8 @@ namespace Dvr.Tests;
 /// <summary>What every method owes its user.</summary>
 public class MethodContractTests
 {
-    public static TheoryData<string, string> MethodsAndLosses => new MatrixOf<string, string>(MethodCatalog.All.Select(method => method.Name), Loss.BuiltIn.Select(loss => loss.Name));
+    public static TheoryData<string, string> MethodsAndLosses =>
+        new MatrixOf<string, string>(MethodCatalog.All.Select(method => method.Name), Loss.BuiltIn.Select(loss => loss.Name));
 
     [Theory]
     [MemberData(nameof(MethodsAndLosses))]
@@ -17,7 +18,8 @@ public class MethodContractTests
         List<TrainingResult> results = [LockstepNetwork.Train(parts, options), LockstepNetwork.Train([problem.ToDataset()], options with { Nodes = 1 })];
         if (MethodCatalog.Find(method).HasEdgeForm)
         {
-            results.AddRange(Enum.GetValues<EdgeOrder>().Select(order => LockstepNetwork.Train(parts, options with { Mode = TrainingMode.EdgeAsync, EdgeOrder = order })));
+            results.AddRange(Enum.GetValues<EdgeOrder>()
+                .Select(order => LockstepNetwork.Train(parts, options with { Mode = TrainingMode.EdgeAsync, EdgeOrder = order })));
         }
         else
         {
@@ -80,6 +82,7 @@ public class MethodContractTests
         }
 
         Matrix<double> Gradient(Matrix<double> at) => build.Dense(4, 3, (node, k) => (sigma * at[node, k])
-            + Enumerable.Range(6 * node, 6).Sum(row => (DenseProblem.Dot(problem.Rows[row], at.Row(node).ToArray()) - problem.Targets[row]) * problem.Rows[row][k]));
+            + Enumerable.Range(6 * node, 6)
+            .Sum(row => (DenseProblem.Dot(problem.Rows[row], at.Row(node).ToArray()) - problem.Targets[row]) * problem.Rows[row][k]));
     }
 }

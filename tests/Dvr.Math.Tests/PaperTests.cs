@@ -65,7 +65,8 @@ public class PaperTests
         var problem = DenseProblem.Random(3, 40, 3, "logistic", 0.01);
         var rig = new Rig(problem, [10, 10, 10, 10], problem.Options() with { Method = "dvr", Topology = Topology.Path });
         var plan = ((PaperMethod)rig.Methods[0]).Plan;
-        var smoothest = problem.Rows.Chunk(10).Select(rows => Matrix<double>.Build.DenseOfRowArrays(rows)).Max(rows => 0.1 + (rows.L2Norm() * rows.L2Norm() / 4));
+        var smoothest = problem.Rows.Chunk(10).Select(rows => Matrix<double>.Build.DenseOfRowArrays(rows))
+            .Max(rows => 0.1 + (rows.L2Norm() * rows.L2Norm() / 4));
         var (lowest, highest) = (2 - Math.Sqrt(2), 2 + Math.Sqrt(2));
         var (alpha, communicate) = (2 * lowest / smoothest, plan.Odds / (1 + plan.Odds));
         Assert.Equal(1, communicate / (highest / 0.1) / ((1 - communicate) / (alpha * plan.Steps)), 1e-4);
@@ -91,7 +92,8 @@ public class PaperTests
             Assert.InRange(Dense.SquaredNorm(rig.Duals.Single().Theta, -1, Primal()), 0, 1e-24);
         }
 
-        double[] Primal() => [.. Enumerable.Range(0, 4).Select(k => -margins.Select((margin, row) => problem.Terms(margin, problem.Targets[row]).Slope * problem.Rows[row][k]).Sum() / sigma)];
+        double[] Primal() => [.. Enumerable.Range(0, 4)
+            .Select(k => -margins.Select((margin, row) => problem.Terms(margin, problem.Targets[row]).Slope * problem.Rows[row][k]).Sum() / sigma)];
     }
 
     [Theory]
@@ -117,11 +119,13 @@ public class PaperTests
 
         var peak = Math.Cosh(rounds * Math.Acosh((1 + gap) / (1 - gap)));
         var network = new LockstepNetwork(graph);
-        var mixed = network.Run(node => new Mixer(new(network.Ports[node], node, graph, new(1, 1, 1, 1), new()), mixing).Mix(identity.Row(node).ToArray(), mixing.Unit));
+        var mixed = network.Run(node => new Mixer(new(network.Ports[node], node, graph, new(1, 1, 1, 1), new()), mixing)
+            .Mix(identity.Row(node).ToArray(), mixing.Unit));
 
         Assert.Equal(rounds, mixing.Unit);
         Assert.Equal((peak - 1) / (peak + 1), mixing.StepEigengap, 1e-9);
-        Assert.InRange((Matrix<double>.Build.DenseOfRowArrays(mixed) - (identity - ((identity - (polynomial / peak)) / (1 + (1 / peak))))).FrobeniusNorm(), 0, 1e-9);
+        Assert.InRange((Matrix<double>.Build.DenseOfRowArrays(mixed) - (identity - ((identity - (polynomial / peak)) / (1 + (1 / peak)))))
+            .FrobeniusNorm(), 0, 1e-9);
     }
 
     [Theory]

@@ -11,9 +11,11 @@ public class PropertyTests
     [Fact]
     public void The_gap_is_never_below_the_true_error_at_any_check()
     {
-        var problems = Gen.Select(Gen.Int[1, 100_000], Gen.Int[3, 40], Gen.Int[1, 6], OneOf("logistic", "squared-hinge", "squared"), OneOf(1, 1e-2, 1e-4), DenseProblem.Random);
+        var problems = Gen.Select(Gen.Int[1, 100_000], Gen.Int[3, 40], Gen.Int[1, 6], OneOf("logistic", "squared-hinge", "squared"), OneOf(1, 1e-2, 1e-4),
+            DenseProblem.Random);
         var layouts = Gen.Select(
-            Gen.Int[1, 7], OneOf("grid", "ring", "path", "star", "complete", "erdos-renyi:0.7"), OneOf(MethodCatalog.All.ToArray()), Gen.Enum<TrainingMode>(), Gen.Enum<EdgeOrder>(), Gen.Int[1, 30]);
+            Gen.Int[1, 7], OneOf("grid", "ring", "path", "star", "complete", "erdos-renyi:0.7"), OneOf(MethodCatalog.All.ToArray()), Gen.Enum<TrainingMode>(),
+                Gen.Enum<EdgeOrder>(), Gen.Int[1, 30]);
         ForAll(Gen.Select(problems, layouts, Gen.Bool), 200, sample =>
         {
             var (drawn, (nodes, topology, method, mode, order, passes), weighted) = sample;
@@ -30,7 +32,8 @@ public class PropertyTests
             });
             var optimum = problem.Optimum();
             Assert.Equal(problem.Objective(result.Model.Vectors[0]), result.Objective, 1e-12 * result.Objective);
-            Assert.All(result.Outcome.Fits[0].Trace.Where(check => check.IsFinite), check => Assert.InRange(check.Objective - optimum, -1e-12 * optimum, check.Gap * (1 + 1e-9)));
+            Assert.All(result.Outcome.Fits[0].Trace.Where(check => check.IsFinite),
+                check => Assert.InRange(check.Objective - optimum, -1e-12 * optimum, check.Gap * (1 + 1e-9)));
         });
     }
 
@@ -47,7 +50,8 @@ public class PropertyTests
     });
 
     [Fact]
-    public void Sparse_kernels_equal_naive_ones() => ForAll(Gen.Select(Gen.Int[1, 40].SelectMany(length => Number.Array[length].Array[3]), Gen.Bool), 300, sample =>
+    public void Sparse_kernels_equal_naive_ones() =>
+        ForAll(Gen.Select(Gen.Int[1, 40].SelectMany(length => Number.Array[length].Array[3]), Gen.Bool), 300, sample =>
     {
         var (vectors, intercept) = sample;
         var (point, scales, stored) = (vectors[0], vectors[1], vectors[2][..^(intercept ? 1 : 0)]);

@@ -13,7 +13,8 @@ internal sealed class Rig
         Methods = [.. sizes.Select((size, node) =>
         {
             var rows = sizes[..node].Sum()..sizes[..(node + 1)].Sum();
-            var examples = new Examples(Sparse(problem.Rows[rows], problem.Rows[0].Length), problem.Targets[rows], problem.Weights?[rows] ?? Dense.Filled(size, 1));
+            var examples = new Examples(Sparse(problem.Rows[rows], problem.Rows[0].Length), problem.Targets[rows], problem.Weights?[rows]
+                ?? Dense.Filled(size, 1));
             return MethodCatalog.Find(options.Method).Create(new(Network.Ports[node], node, Graph, sum, options), options.Loss.Over(examples));
         })];
         Each(method => method.Start(null));
@@ -28,7 +29,8 @@ internal sealed class Rig
     public IEnumerable<DualMethod> Duals => Methods.Cast<DualMethod>();
 
     public static SparseRows Sparse(double[][] rows, int features, bool intercept = false) => new(
-        Array.ConvertAll(rows, row => new Row([.. Enumerable.Range(0, row.Length).Where(k => row[k] != 0)], [.. row.Where(value => value != 0)], 0, row.Count(value => value != 0))),
+        Array.ConvertAll(rows, row =>
+            new Row([.. Enumerable.Range(0, row.Length).Where(k => row[k] != 0)], [.. row.Where(value => value != 0)], 0, row.Count(value => value != 0))),
         features,
         intercept);
 

@@ -31,7 +31,8 @@ public class SolverTests
     public void A_loss_that_is_not_convex_is_refused()
     {
         var options = new TrainingOptions { Loss = Loss.Regression("wavy", new Wavy()), Lambda = 1e-3 };
-        Assert.Contains("not convex", Assert.Throws<InputException>(() => LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)).Message);
+        Assert.Contains("not convex",
+            Assert.Throws<InputException>(() => LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)).Message);
     }
 
     [Theory]
@@ -58,7 +59,8 @@ public class SolverTests
     [Fact]
     public void One_slow_node_sets_the_pace_exactly()
     {
-        var result = LockstepNetwork.Train([Problem.ToDataset()], Problem.Options() with { Tau = 5, Network = new() { Speeds = new Dictionary<int, double> { [2] = 0.25 } } });
+        var result = LockstepNetwork.Train([Problem.ToDataset()],
+            Problem.Options() with { Tau = 5, Network = new() { Speeds = new Dictionary<int, double> { [2] = 0.25 } } });
         Assert.Equal((4 * 30 * result.Passes) + (5 * result.Rounds), result.SimulatedTime);
         Assert.Equal([1, 1, 4, 1], result.Outcome.Fits[0].Loads.Select(load => load.Computing / (30 * result.Passes)));
     }

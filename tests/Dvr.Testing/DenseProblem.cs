@@ -12,9 +12,11 @@ internal sealed record DenseProblem(double[][] Rows, double[] Targets, string Lo
     {
         var random = new Random(seed);
         double[] hidden = [.. Enumerable.Range(0, features).Select(_ => (2 * random.NextDouble()) - 1)];
-        double[][] data = [.. Enumerable.Range(0, rows).Select(row => hidden.Select((_, k) => row > 0 && random.Next(4) == 0 ? 0 : (random.NextDouble() - 0.4) * (1 + (k % 3))).ToArray())];
+        double[][] data = [.. Enumerable.Range(0, rows)
+            .Select(row => hidden.Select((_, k) => row > 0 && random.Next(4) == 0 ? 0 : (random.NextDouble() - 0.4) * (1 + (k % 3))).ToArray())];
         var scores = data.Select(row => Dot(row, hidden) + random.NextDouble() - 0.5);
-        return new(data, [.. loss is "squared" or "huber" ? scores : scores.Select((score, row) => (row < 2 ? row == 0 : score > 0) ? 1.0 : -1.0)], loss, lambda);
+        return new(data, [.. loss is "squared" or "huber" ? scores : scores.Select((score, row) => (row < 2 ? row == 0 : score > 0) ? 1.0 : -1.0)],
+            loss, lambda);
     }
 
     public DenseProblem WithIntercept() => this with { Rows = Array.ConvertAll(Rows, row => row.Append(1).ToArray()) };
@@ -31,7 +33,8 @@ internal sealed record DenseProblem(double[][] Rows, double[] Targets, string Lo
     {
         var data = Matrix<double>.Build.DenseOfRowArrays(Rows);
         var at = Enumerable.Range(0, Rows.Length).Select(row => At(row, point)).ToArray();
-        var gradient = (data.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(at.Select(row => row.Slope))) / Rows.Length) + (Lambda * Vector<double>.Build.Dense(point));
+        var gradient = (data.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(at.Select(row => row.Slope))) / Rows.Length)
+            + (Lambda * Vector<double>.Build.Dense(point));
         var hessian = data.TransposeThisAndMultiply(data.MapIndexed((row, _, value) => value * at[row].Curvature)) / Rows.Length;
         return (gradient, hessian + (Lambda * Matrix<double>.Build.DenseIdentity(point.Length)));
     });

@@ -18,7 +18,8 @@ internal sealed class Fuzzer : IDisposable
     private const string Table = "Title\nid;\"a;b\";kind;w;label\n1;1,5;x;1;yes\n2;NA;\"y\"\"z\";2;no\n3;1.234,5;x;0;yes\n4;-7;;1;\n";
 
     private static readonly string[] Splinters =
-        ["\"", "\n", "\r", ",", ";", ":", " ", "\t", "#", "{", "}", "[", "]", "=", "\\", ".", "-", "e999", "nan", "99999999999999999999", "null", "\0", "é", "${x}", "qid:", "0", "sep=,\n"];
+        ["\"", "\n", "\r", ",", ";", ":", " ", "\t", "#", "{", "}", "[", "]", "=", "\\", ".", "-", "e999", "nan", "99999999999999999999", "null", "\0", "é",
+            "${x}", "qid:", "0", "sep=,\n"];
 
     private readonly Scratch _scratch = new();
     private readonly Dictionary<string, (byte[][] Seeds, Action<byte[]> Read)> _readers;
@@ -32,7 +33,8 @@ internal sealed class Fuzzer : IDisposable
         var shelf = new MemoryShelf();
         var store = new CheckpointStore(shelf, "n", [new("loss", "logistic")], data);
         store.Keep("0.1.checkpoint", to => to.Item(new CourseState(new(tabular.Schema, 1, [[1, 2]]))));
-        var status = new SiteStatus("s", [new("loss", "logistic")], 7, [true, false]) { Start = new(1, 2, new(3, 4), [5]), Stamps = [new(1, 2)], Fault = new(FaultKind.Input, "x") };
+        var status = new SiteStatus("s", [new("loss", "logistic")], 7,
+            [true, false]) { Start = new(1, 2, new(3, 4), [5]), Stamps = [new(1, 2)], Fault = new(FaultKind.Input, "x") };
         IWireMessage[] messages = [new Frame(1, 2, FrameKind.Vector, 3, 4, 5, 6, 16, new(new byte[16])), status, new ResultPiece(1, 0, 3, new byte[3])];
         _readers = new()
         {
@@ -40,8 +42,10 @@ internal sealed class Fuzzer : IDisposable
             ["csv"] = ([Bytes(Table), Bytes(Table.Replace(';', '\t'))], bytes => Use(bytes, tabular)),
             ["edges"] = ([Bytes("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")], bytes => EdgeListFile.Read(Put(bytes)).Build(4, 1)),
             ["settings"] = ([.. Directory.GetFiles(Path.Combine(RealData.Repository, "hocon"), "*.conf").Order().Select(WithoutComments)], ReadSettings),
-            ["model"] = ([Saved(indexed, ModelFormat.Dvr), Saved(tabular, ModelFormat.Dvr), Saved(indexed, ModelFormat.Liblinear)], bytes => Model.Load(Put(bytes))),
-            ["wire"] = ([.. messages.Select(WireSerializer.Write)], bytes => Array.ForEach(["F", "S", "R"], manifest => Refusing<InvalidDataException>(() => WireSerializer.Read(bytes, manifest)))),
+            ["model"] = ([Saved(indexed, ModelFormat.Dvr), Saved(tabular, ModelFormat.Dvr), Saved(indexed, ModelFormat.Liblinear)],
+                bytes => Model.Load(Put(bytes))),
+            ["wire"] = ([.. messages.Select(WireSerializer.Write)],
+                bytes => Array.ForEach(["F", "S", "R"], manifest => Refusing<InvalidDataException>(() => WireSerializer.Read(bytes, manifest)))),
             ["checkpoint"] = ([shelf.Read("n.0.1.checkpoint")![..^8]], ReadCheckpoint),
         };
 

@@ -61,7 +61,8 @@ internal sealed class LockstepNetwork
         return Array.ConvertAll(programs, ended => ended.GetResult());
     }
 
-    private object Gather(Sum[] sums, int node) => _graph.Tree.Children(node).Aggregate(sums[node].Part, (part, child) => sums[node].Merge(part, Gather(sums, child)));
+    private object Gather(Sum[] sums, int node) =>
+        _graph.Tree.Children(node).Aggregate(sums[node].Part, (part, child) => sums[node].Merge(part, Gather(sums, child)));
 
     private void Exchange()
     {
@@ -138,7 +139,8 @@ internal sealed class LockstepNetwork
             where TPart : class, IPackable<TPart> where TVerdict : class, IPackable<TVerdict>
         {
             var verdict = new Routine<TVerdict>();
-            Sums.Enqueue(new(part, (mine, theirs) => merge((TPart)mine, (TPart)theirs), total => decide((TPart)total), decided => verdict.Complete((TVerdict)decided)));
+            Sums.Enqueue(new(part, (mine, theirs) => merge((TPart)mine, (TPart)theirs), total => decide((TPart)total),
+                decided => verdict.Complete((TVerdict)decided)));
             return verdict;
         }
     }

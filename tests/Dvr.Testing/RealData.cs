@@ -26,7 +26,8 @@ internal static class RealData
     public static string Repository { get; } = FindRepository(new(AppContext.BaseDirectory));
 
     public static string Path(string name) =>
-        System.IO.Path.GetFullPath(System.IO.Path.Combine(Environment.GetEnvironmentVariable("DVR_DATA") ?? System.IO.Path.Combine(Repository, "..", "shared", "data"), name));
+        System.IO.Path.GetFullPath(System.IO.Path.Combine(Environment.GetEnvironmentVariable("DVR_DATA")
+            ?? System.IO.Path.Combine(Repository, "..", "shared", "data"), name));
 
     public static Dataset Load(string name) => Loaded.GetOrAdd(name, _ => Dataset.Load(Path(name)));
 
@@ -43,5 +44,7 @@ internal static class RealData
     ];
 
     private static string FindRepository(DirectoryInfo folder) =>
-        File.Exists(System.IO.Path.Combine(folder.FullName, "Dvr.sln")) ? folder.FullName : FindRepository(folder.Parent ?? throw new InvalidOperationException("Run this inside the checkout."));
+        File.Exists(System.IO.Path.Combine(folder.FullName, "Dvr.sln"))
+            ? folder.FullName
+            : FindRepository(folder.Parent ?? throw new InvalidOperationException("Run this inside the checkout."));
 }

@@ -26,13 +26,15 @@ internal sealed class Scratch : IDisposable
 
     /// <summary>Files for so many sites, with the same hidden weights and sizes that differ.</summary>
     public string[] GenerateParts(int parts, Generator generator) =>
-        [.. Enumerable.Range(0, parts).Select(part => Generate(Invariant($"part{part}"), generator with { Rows = generator.Rows + (7 * part), Skip = 2 * generator.Rows * part }))];
+        [.. Enumerable.Range(0, parts)
+            .Select(part => Generate(Invariant($"part{part}"), generator with { Rows = generator.Rows + (7 * part), Skip = 2 * generator.Rows * part }))];
 
     /// <summary>Deals the lines of a file, which may be compressed, into parts.</summary>
     public string[] Deal(string path, int parts)
     {
         var lines = LineReader.ReadAll(path, int.MaxValue).Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        return [.. Enumerable.Range(0, parts).Select(part => Write(Invariant($"part{part}"), string.Join('\n', lines.Where((_, line) => line % parts == part))))];
+        return [.. Enumerable.Range(0, parts)
+            .Select(part => Write(Invariant($"part{part}"), string.Join('\n', lines.Where((_, line) => line % parts == part))))];
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);

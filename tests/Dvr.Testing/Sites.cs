@@ -15,7 +15,8 @@ internal sealed class Sites : IDisposable
     {
         (_files, _processes, Ports) = (files, new ToolProcess?[files.Length], Commands.SiteProcesses.FreePorts(files.Length));
         var sites = Ports.Select((port, site) => Invariant($"{{ name = s{site}, address = \"{hosts?[site] ?? "127.0.0.1"}:{port}\" }}"));
-        Config = _scratch.Write("cluster.conf", $"dvr {{\n cluster.sites = [ {string.Join(", ", sites)} ]\n {(tls ? "cluster.certificates = certs" : "")}\n {settings}\n}}\n");
+        Config = _scratch.Write("cluster.conf",
+            $"dvr {{\n cluster.sites = [ {string.Join(", ", sites)} ]\n {(tls ? "cluster.certificates = certs" : "")}\n {settings}\n}}\n");
         if (tls)
         {
             SiteCertificates.Create(_scratch["certs"], [.. All.Select(site => Invariant($"s{site}"))]);
@@ -45,7 +46,8 @@ internal sealed class Sites : IDisposable
     {
         _processes[site]?.Dispose();
         string[] checkpoints = KeepsCheckpoints ? ["--checkpoint", State(site)] : [];
-        _processes[site] = new([.. Prefix(site), .. ToolProcess.Dvr, "site", _files[site], "--config", Config, "--name", Invariant($"s{site}"), "--json", "--model", Model(site), .. checkpoints, .. more]);
+        _processes[site] = new([.. Prefix(site), .. ToolProcess.Dvr, "site", _files[site], "--config", Config, "--name", Invariant($"s{site}"), "--json",
+            "--model", Model(site), .. checkpoints, .. more]);
     }
 
     public Task<Ended[]> End(params int[] sites) => Task.WhenAll(sites.Select(site => this[site].End()));

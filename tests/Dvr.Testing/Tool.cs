@@ -19,7 +19,9 @@ internal static class Tool
     public static Ended Run(CancellationTokenSource cancellation, Action<string> warned, params string[] arguments)
     {
         using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
-        var session = new Session([.. arguments.SelectMany(words => Path.IsPathRooted(words) ? [words] : words.Split(' ', StringSplitOptions.RemoveEmptyEntries))], output, error, false, cancellation)
+        var session = new Session([.. arguments.SelectMany(words => Path.IsPathRooted(words)
+            ? [words]
+            : words.Split(' ', StringSplitOptions.RemoveEmptyEntries))], output, error, false, cancellation)
         {
             System = Task.FromResult(System),
             Aside = line =>

@@ -7,7 +7,9 @@ namespace Dvr.Testing;
 /// <summary>How a run of the tool ended.</summary>
 internal sealed record Ended(int Status, string Output, string Error)
 {
-    public JsonElement Json => Output.Length > 0 ? JsonDocument.Parse(Output).RootElement : throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
+    public JsonElement Json => Output.Length > 0
+        ? JsonDocument.Parse(Output).RootElement
+        : throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
 
     public string Hash => Json.GetProperty("weights_sha256").GetString()!;
 
@@ -28,7 +30,8 @@ internal sealed class ToolProcess : IDisposable
 
     public ToolProcess(IReadOnlyList<string> command, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(command[0], command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0],
+            command.Skip(1)) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
         Array.ForEach(environment, variable => start.Environment[variable.Name] = variable.Value);
         _process = Process.Start(start)!;
         _output = Task.Factory.StartNew(_process.StandardOutput.ReadToEnd, TaskCreationOptions.LongRunning);

@@ -45,7 +45,8 @@ internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] sett
         var previous = resumed?.Name(owner);
         return assignment with
         {
-            Resume = resumed is null ? null : () => Open(resumed.Name(owner)) ?? throw new TrainingException("a checkpoint changed while it was being read; run the same command again."),
+            Resume = resumed is null ? null : () =>
+                Open(resumed.Name(owner)) ?? throw new TrainingException("a checkpoint changed while it was being read; run the same command again."),
             Save = (step, write) =>
             {
                 var name = new Stamp(lineage, step).Name(owner);
@@ -64,7 +65,8 @@ internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] sett
     }
 
     /// <summary>What the furthest checkpoint of any lineage leaves to a run with fewer sites.</summary>
-    public Heritage? Bequest() => List(_ => { }).MaxBy(stamp => stamp.Step) is { } newest && Open(newest.Name(owner)) is { } from ? CourseState.Unpack(from).Bequest : null;
+    public Heritage? Bequest() =>
+        List(_ => { }).MaxBy(stamp => stamp.Step) is { } newest && Open(newest.Name(owner)) is { } from ? CourseState.Unpack(from).Bequest : null;
 
     /// <summary>A record other than a checkpoint, or null if it is absent or damaged.</summary>
     public Unpacker? Recall(string kind) => Open($"{owner}.{kind}");
@@ -72,7 +74,8 @@ internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] sett
     public void Keep(string kind, Action<Packer> write) => Put($"{owner}.{kind}", write);
 
     /// <summary>A process that is killed while it writes a checkpoint leaves the temporary file.</summary>
-    private static bool IsAbandoned(string name) => name.Contains(".checkpoint.", StringComparison.Ordinal) && name.EndsWith(AtomicFile.TemporarySuffix, StringComparison.Ordinal);
+    private static bool IsAbandoned(string name) =>
+        name.Contains(".checkpoint.", StringComparison.Ordinal) && name.EndsWith(AtomicFile.TemporarySuffix, StringComparison.Ordinal);
 
     private void Put(string name, Action<Packer> write)
     {
@@ -93,7 +96,8 @@ internal sealed class CheckpointStore(IShelf shelf, string owner, Setting[] sett
         {
             var from = new Unpacker(bytes.AsMemory(..^8));
             var fault = from.Long() != Magic ? throw new InvalidDataException("it is not a checkpoint")
-                : from.Int() is not Version and var version ? Invariant($"it has format version {version}, and this dvr reads {Version}; upgrade dvr, or {Remedy}")
+                : from.Int() is not Version and var version
+                ? Invariant($"it has format version {version}, and this dvr reads {Version}; upgrade dvr, or {Remedy}")
                 : Fingerprint.Difference(settings, from.List<Setting>()) is { } difference ? $"it is from a run with other settings ({difference}); {Remedy}"
                 : from.Text() != (data?.Digest ?? "") ? $"it is from other data than {Path.GetFileName(data?.Name)}; {Remedy}"
                 : null;

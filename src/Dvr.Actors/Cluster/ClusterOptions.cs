@@ -48,7 +48,8 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
         }
 
         var seen = new HashSet<string>(StringComparer.OrdinalIgnoreCase) { SiteCertificates.Authority };
-        if (names.FirstOrDefault(name => name.Length is 0 or > 60 || !name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_') || !seen.Add(name)) is { } bad)
+        if (names.FirstOrDefault(name => name.Length is 0 or > 60 || !name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_')
+            || !seen.Add(name)) is { } bad)
         {
             throw new InputException($"'{bad}' cannot be a site's name; use letters, digits, - and _, a different name for each site, and not 'ca'.");
         }
@@ -56,7 +57,8 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
 
     /// <summary>The host as Akka writes it, with brackets around an IPv6 address, and the port.</summary>
     internal static (string Host, int Port) Parse(string address) =>
-        Uri.TryCreate("dvr://" + address, UriKind.Absolute, out var uri) && uri is { Port: > 0, UserInfo: "", PathAndQuery: "/", Fragment: "", Host.Length: > 0 }
+        Uri.TryCreate("dvr://" + address, UriKind.Absolute, out var uri)
+            && uri is { Port: > 0, UserInfo: "", PathAndQuery: "/", Fragment: "", Host.Length: > 0 }
             ? (uri.Host, uri.Port)
             : throw new InputException($"'{address}' is not an address; write host:port, such as 127.0.0.1:4051.");
 

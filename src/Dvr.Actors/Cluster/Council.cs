@@ -121,7 +121,8 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
         var missing = roll.Names(Enumerable.Range(0, roll.Configured).Except(roll.Sites));
         if (!roll.Roster[roll.Self])
         {
-            Fail(new(FaultKind.Alone, $"the other sites have gone on without {missing}, so this site is excluded and its rows are not in their model."), staying: false);
+            Fail(new(FaultKind.Alone, $"the other sites have gone on without {missing}, so this site is excluded and its rows are not in their model."),
+                staying: false);
         }
         else if (!roll.IsMajority(roll.Sites.Length))
         {
@@ -163,7 +164,9 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
         }
         else if (_now - _endedAt > cluster.Linger + cluster.JoinTimeout)
         {
-            Fail(new(FaultKind.Alone, "a model is stored here, but no majority of the sites confirmed it, so they may have gone on without this one; compare it with theirs."), staying: false);
+            Fail(new(FaultKind.Alone,
+                "a model is stored here, but no majority of the sites confirmed it, so they may have gone on without this one; compare it with theirs."),
+                    staying: false);
         }
     }
 
@@ -175,7 +178,8 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
             return;
         }
 
-        var (names, shortest, longest) = (roll.Names(absent), _now - absent.Max(site => _absentSince[site]!.Value), _now - absent.Min(site => _absentSince[site]!.Value));
+        var (names, shortest, longest) =
+            (roll.Names(absent), _now - absent.Max(site => _absentSince[site]!.Value), _now - absent.Min(site => _absentSince[site]!.Value));
         var patience = _begun ? cluster.LostAfter : cluster.JoinTimeout;
         Notify($"waiting for {string.Join(", ", absent.Select(site => $"{cluster.Sites[site].Name} ({cluster.Sites[site].Address})"))}.");
         if (cluster.OnLostSite == OnLostSite.Continue && roll.IsMajority(roll.Sites.Length - absent.Length))
@@ -188,7 +192,8 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
         }
         else if (!_begun && longest > patience)
         {
-            Fail(new(FaultKind.Alone, Invariant($"gave up waiting for {names} after {patience.TotalSeconds:G4} s; check that each is running, that every site can reach every other's address through any firewall, and that all have certificates from one authority.")), staying: false);
+            Fail(new(FaultKind.Alone,
+                Invariant($"gave up waiting for {names} after {patience.TotalSeconds:G4} s; check that each is running, that every site can reach every other's address through any firewall, and that all have certificates from one authority.")), staying: false);
         }
         else if (cluster.OnLostSite == OnLostSite.Stop && longest > patience)
         {

@@ -34,7 +34,8 @@ internal sealed class Membership(Akka.Cluster.Cluster akka, ClusterOptions clust
     /// <summary>Returns false if this actor system can never be in the right cluster, and must make way for a new one.</summary>
     public bool Maintain(TimeSpan now)
     {
-        Members = [.. akka.State.Members.Where(member => member.Status is MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up).Select(member => (long)member.UniqueAddress.Uid)];
+        Members = [.. akka.State.Members.Where(member => member.Status is MemberStatus.Joining or MemberStatus.WeaklyUp or MemberStatus.Up)
+            .Select(member => (long)member.UniqueAddress.Uid)];
         var audible = _audible = [.. roll.Others.Where(site => now - _heardAt[site] < Recent)];
         foreach (var site in roll.Others.Where(site => !_wasMember || !audible.Contains(site) || Members.Contains(roll.Heard[site]!.Incarnation)))
         {

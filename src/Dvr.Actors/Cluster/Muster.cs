@@ -15,7 +15,8 @@ internal sealed class Muster(Roll roll, long incarnation)
 
     /// <summary>The attempt that this site should be running, if any.</summary>
     public StartOrder? Attempt =>
-        (Conducts ? _order : Conductor?.Start) is { } order && order.Call == Call && order.Call == _answered && order.Incarnations.ElementAtOrDefault(roll.Self) == incarnation ? order : null;
+        (Conducts ? _order : Conductor?.Start) is { } order && order.Call == Call && order.Call == _answered
+            && order.Incarnations.ElementAtOrDefault(roll.Self) == incarnation ? order : null;
 
     public bool NeedsAnswer => Call != 0 && Call != _answered;
 
@@ -31,7 +32,8 @@ internal sealed class Muster(Roll roll, long incarnation)
     /// <summary>The conductor's part. <paramref name="allPresent"/> says whether the whole roster is reachable in one Akka cluster.</summary>
     public void Conduct(bool allPresent, string dataDigest)
     {
-        if (!_calledRoster.SequenceEqual(roll.Roster) || (_order is not null && roll.Others.Any(site => roll.Heard[site]?.Incarnation != _order.Incarnations[site])))
+        if (!_calledRoster.SequenceEqual(roll.Roster)
+            || (_order is not null && roll.Others.Any(site => roll.Heard[site]?.Incarnation != _order.Incarnations[site])))
         {
             (_call, _calledRoster, _order) = (NewCall(), roll.Roster, null);
         }

@@ -122,7 +122,9 @@ internal sealed class Site
     {
         _attemptRoster = Roll.Roster;
         var graph = _options.Topology.Build(_attemptRoster, _options.Seed);
-        _steering.Notify(order.Resume is null ? Invariant($"training with {graph.Count} sites.") : Invariant($"resuming from the checkpoint at epoch {order.Resume.Epoch}."));
+        _steering.Notify(order.Resume is null
+            ? Invariant($"training with {graph.Count} sites.")
+            : Invariant($"resuming from the checkpoint at epoch {order.Resume.Epoch}."));
         var assignment = new Assignment(Array.IndexOf(Roll.Sites, Roll.Self), graph, _loaded!.Value.Portion, _options, _steering)
         {
             OverNetwork = true,
@@ -133,14 +135,16 @@ internal sealed class Site
     }
 
     public SiteResult Wrap(Outcome outcome) =>
-        new(outcome, _attemptRoster, [.. Roll.Heard.Select((status, site) => !_attemptRoster[site] ? "" : site == Roll.Self ? DataDigest : status?.DataDigest ?? "")]);
+        new(outcome, _attemptRoster,
+            [.. Roll.Heard.Select((status, site) => !_attemptRoster[site] ? "" : site == Roll.Self ? DataDigest : status?.DataDigest ?? "")]);
 
     /// <summary>Stores the result, off the caller's thread. The task gives the word for the council.</summary>
     public Task<ResultStored> Store(SiteResult result)
     {
         if (result.Digests.ElementAtOrDefault(Roll.Self) != DataDigest)
         {
-            throw new InputException("the other sites have finished a run in which this site had other data; start all sites again, with empty checkpoint folders.");
+            throw new InputException(
+                "the other sites have finished a run in which this site had other data; start all sites again, with empty checkpoint folders.");
         }
 
         (Result, PackedResult) = (result, Packer.Bytes(result));
@@ -166,7 +170,7 @@ internal sealed class Site
         if (Council.Stage < Stage.Settled)
         {
             _ownFault = error;
-            _steering.Notify($"telling the other sites that {name} cannot go on.");
+            _steering.Notify($"telling the other sites, which can take {Cluster.Linger.TotalSeconds:F0} s, that {name} cannot go on: {error.Message}");
             Council.Fail(error is InputException input
                 ? new(FaultKind.Input, Invariant($"site {name} has bad input{(input.Line > 0 ? Invariant($" at line {input.Line}") : "")}: {input.Cause}"))
                 : new(FaultKind.Failure, $"site {name} has failed; its own output gives the cause."));

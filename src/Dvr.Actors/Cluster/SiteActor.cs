@@ -96,7 +96,8 @@ internal sealed class SiteActor : ActorBase, IWithTimers
                 _membership.Heard(site, _site.Now);
                 break;
             case ForeignVersion foreign:
-                Council.Mismatch(Invariant($"the site at {Sender.Path.Address.Host}:{Sender.Path.Address.Port} has protocol version {foreign.Version}, and this one {WireSerializer.Version}; install the same release everywhere."));
+                Council.Mismatch(Invariant(
+                    $"the site at {Sender.Path.Address.Host}:{Sender.Path.Address.Port} has protocol version {foreign.Version}, and this one {WireSerializer.Version}; install the same release everywhere."));
                 break;
             case Portion portion when !_site.IsLoaded && _site.Adopt(portion) is { } earlier:
                 Store(earlier);

@@ -48,7 +48,9 @@ internal sealed class ResultFetch(long hash)
         System.Buffers.BuffersExtensions.Write(_bytes, piece.Bytes.Span);
         if (_bytes.WrittenCount >= piece.Length)
         {
-            Result = SiteResult.Hash(_bytes.WrittenSpan) == hash ? Unpacker.Whole<SiteResult>(_bytes.WrittenMemory) : throw new TrainingException("the result arrived damaged.");
+            Result = SiteResult.Hash(_bytes.WrittenSpan) == hash
+                ? Unpacker.Whole<SiteResult>(_bytes.WrittenMemory)
+                : throw new TrainingException("the result arrived damaged.");
         }
 
         return true;

@@ -31,7 +31,8 @@ internal static class SiteSystem
             var own = SiteCertificates.Load(folder, name, withKey: true);
             setup = SiteCertificates.IsTrusted(own, authority)
                 ? setup.And(new DotNettySslSetup(own, false, true, (peer, _, _, _, _) => SiteCertificates.IsTrusted(peer, authority)))
-                : throw new InputException(folder, 0, $"{name}.pem is out of date, or not signed by this ca.pem; copy both from the folder that dvr certs made.");
+                : throw new InputException(folder, 0,
+                    $"{name}.pem is out of date, or not signed by this ca.pem; copy both from the folder that dvr certs made.");
         }
 
         try
@@ -39,7 +40,8 @@ internal static class SiteSystem
             // Akka shuts down when a TLS handshake that it began fails, which a peer that dies or a stranger on its port would cause.
             var system = ActorSystem.Create(Name, setup);
             CoordinatedShutdown.Get(system).AddTask(
-                CoordinatedShutdown.PhaseBeforeServiceUnbind, "stay-up", () => Task.FromException<Akka.Done>(new InvalidOperationException("A site ends only when its council says so.")));
+                CoordinatedShutdown.PhaseBeforeServiceUnbind, "stay-up", () =>
+                    Task.FromException<Akka.Done>(new InvalidOperationException("A site ends only when its council says so.")));
             return system;
         }
         catch (Exception error) when (error is AggregateException or AkkaException or System.Net.Sockets.SocketException)

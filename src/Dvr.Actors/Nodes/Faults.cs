@@ -19,7 +19,8 @@ internal static class Faults
     public static Exception Explain(Exception error) => error switch
     {
         InputException or TrainingException => error,
-        AkkaException or AggregateException or System.Reflection.TargetInvocationException or TypeLoadException when error.InnerException is { } inner => Explain(inner),
+        AkkaException or AggregateException or System.Reflection.TargetInvocationException or TypeLoadException when error.InnerException is { } inner =>
+            Explain(inner),
         OutOfMemoryException => new TrainingException("the run ran out of memory; use fewer nodes, or more sites.", error),
         _ => new TrainingException($"a node failed: {error.Message}", error),
     };

@@ -25,7 +25,8 @@ internal sealed class NodeActor : ActorBase, IPort
     public NodeActor(NodeSpec spec)
     {
         _spec = spec;
-        _sums = new(spec.Index, spec.Graph.Tree, (to, message) => _neighbours[Array.BinarySearch(spec.Graph.Neighbours(spec.Index), to)].Sums.Tell(message, ActorRefs.NoSender));
+        _sums = new(spec.Index, spec.Graph.Tree,
+            (to, message) => _neighbours[Array.BinarySearch(spec.Graph.Neighbours(spec.Index), to)].Sums.Tell(message, ActorRefs.NoSender));
         _gossip = Context.ActorOf(GossipActor.Props(spec.Index, spec.Graph.Neighbours(spec.Index)), "gossip");
         _virtualNodes = [.. Enumerable.Range(0, spec.RowActors).Select(_ => Context.ActorOf(VirtualNodeActor.Props))];
         Context.Parent.Tell(new Born(new(spec.Index, Self, _gossip)), Self);

@@ -34,7 +34,8 @@ internal sealed class RunActor(NodeSpec[] specs, TaskCompletionSource<Outcome> e
                 _nodes[born.Self.Node] = born.Self;
                 if (++_born == specs.Length)
                 {
-                    Array.ForEach(specs, spec => _nodes[spec.Index].Sums.Tell(new Begin(Array.ConvertAll(spec.Graph.Neighbours(spec.Index), other => _nodes[other])), Self));
+                    Array.ForEach(specs,
+                        spec => _nodes[spec.Index].Sums.Tell(new Begin(Array.ConvertAll(spec.Graph.Neighbours(spec.Index), other => _nodes[other])), Self));
                 }
 
                 return true;

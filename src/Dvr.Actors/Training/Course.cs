@@ -27,7 +27,8 @@ internal sealed class Course(Assignment assignment, IPort port) : ISupervisor
     {
         _state = assignment.Resume is null ? new(await Agree()) : Restore(assignment.Resume());
         var nodesHere = assignment.OverNetwork ? 1 : assignment.Graph.Count;
-        Limits.RequireMemory(8.0 * Schema.Features.Count * ((VectorsAtNode * nodesHere) + Schema.Vectors), "training so many features", "use fewer nodes or features");
+        Limits.RequireMemory(8.0 * Schema.Features.Count * ((VectorsAtNode * nodesHere) + Schema.Vectors), "training so many features",
+            "use fewer nodes or features");
         if (assignment.Reports)
         {
             _steering.Report(new() { Schema = Schema, Notice = Invariant($"agreed on {Schema.Features.Count:N0} features.") });
@@ -54,7 +55,8 @@ internal sealed class Course(Assignment assignment, IPort port) : ISupervisor
         return new(Schema, _problem!, State.Fits, State.Path, State.PathCost);
     }
 
-    public Wishes Wishes() => new(_steering.Cancelled, _steering.OutOfTime, assignment.Save is not null && _steering.Elapsed - _lastSaved >= _options.CheckpointInterval);
+    public Wishes Wishes() =>
+        new(_steering.Cancelled, _steering.OutOfTime, assignment.Save is not null && _steering.Elapsed - _lastSaved >= _options.CheckpointInterval);
 
     public void Checked(Check check, Fit soFar)
     {
@@ -62,7 +64,8 @@ internal sealed class Course(Assignment assignment, IPort port) : ISupervisor
         if (assignment.Reports)
         {
             var unstarted = soFar with { Best = new(new double[State.Fits.Count + 1 < Schema.Vectors ? soFar.Best.Weights.Length : 0], check with { Gap = double.PositiveInfinity }), Cost = Cost.None };
-            _steering.SoFar = new(Schema, _problem!, [.. State.Fits, soFar, .. Enumerable.Repeat(unstarted, Schema.Vectors - State.Fits.Count - 1)], [.. State.Path], State.PathCost);
+            _steering.SoFar = new(Schema, _problem!, [.. State.Fits, soFar, .. Enumerable.Repeat(unstarted, Schema.Vectors - State.Fits.Count - 1)],
+                [.. State.Path], State.PathCost);
             _steering.Report(new()
             {
                 Passes = check.Cost.Passes,

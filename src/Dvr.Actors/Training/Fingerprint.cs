@@ -33,7 +33,8 @@ internal static class Fingerprint
         new("catalyst-form", Text(options.CatalystForm)),
         new("tau", Text(options.Tau)),
         new("tolerance", Text(options.Tolerance)),
-        new("network", Invariant($"{options.Network.Jitter} {options.Network.StallProbability} {options.Network.StallTime} {Digest(options.Network.Speeds)} {Digest(options.Network.Delays)}")),
+        new("network", Invariant(
+            $"{options.Network.Jitter} {options.Network.StallProbability} {options.Network.StallTime} {Digest(options.Network.Speeds)} {Digest(options.Network.Delays)}")),
     ];
 
     /// <summary>Those that decide where it stops, which sites must share as well.</summary>

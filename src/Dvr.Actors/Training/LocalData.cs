@@ -53,7 +53,9 @@ internal abstract class LocalData
         foreach (var (label, weight) in options.ClassWeights)
         {
             var place = classes.IndexOf(Label.Of(label).Name);
-            weights[place >= 0 ? place : throw new InputException($"class-weight names '{label}', which is not a class; the classes are {string.Join(", ", classes.Take(20))}.")] = weight;
+            weights[place >= 0 ? place
+                : throw new InputException(
+                    $"class-weight names '{label}', which is not a class; the classes are {string.Join(", ", classes.Take(20))}.")] = weight;
         }
 
         return weights;

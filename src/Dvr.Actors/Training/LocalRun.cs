@@ -42,7 +42,8 @@ internal static class LocalRun
         {
             if (rows > Limits.RowActors)
             {
-                throw new InputException(Invariant($"per-sample would make {rows:N0} actors, and the limit is {Limits.RowActors:N0}; use pooled, which gives the same model."));
+                throw new InputException(
+                    Invariant($"per-sample would make {rows:N0} actors, and the limit is {Limits.RowActors:N0}; use pooled, which gives the same model."));
             }
 
             Limits.RequireMemory(2500.0 * rows, "an actor for each row", "use pooled, which gives the same model");

@@ -13,7 +13,8 @@ internal sealed record Outcome(Schema Schema, Problem Problem, List<Fit> Fits, L
     public Cost Cost => Fits.Aggregate(PathCost, (total, fit) => total + fit.Cost);
 
     public static Outcome Unpack(Unpacker from) =>
-        new(Schema.Unpack(from), new(from.Long(), from.Int(), from.Number(), from.Number()), from.List<Fit>(), from.List(() => LambdaPath.Unpack(from)), Cost.Unpack(from));
+        new(Schema.Unpack(from), new(from.Long(), from.Int(), from.Number(), from.Number()), from.List<Fit>(), from.List(() => LambdaPath.Unpack(from)),
+            Cost.Unpack(from));
 
     public void Pack(Packer to) => to.Item(Schema).Long(Problem.Rows).Int(Problem.LargestShard).Number(Problem.Regularization).Number(Problem.Tau)
         .List(Fits).List(Path, trial => LambdaPath.Pack(to, trial)).Item(PathCost);

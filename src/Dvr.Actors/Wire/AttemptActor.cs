@@ -12,7 +12,8 @@ internal sealed class AttemptActor(long attempt, NodeSpec spec, Action<int, Fram
 {
     private readonly Dictionary<int, IActorRef> _links = [];
 
-    public static Props Props(long attempt, NodeSpec spec, Action<int, Frame> send, TimeSpan tick) => Akka.Actor.Props.Create<AttemptActor>(attempt, spec, send, tick);
+    public static Props Props(long attempt, NodeSpec spec, Action<int, Frame> send, TimeSpan tick) =>
+        Akka.Actor.Props.Create<AttemptActor>(attempt, spec, send, tick);
 
     protected override void PreStart() => Context.ActorOf(NodeActor.Props(spec), "node");
 

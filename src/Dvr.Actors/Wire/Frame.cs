@@ -29,7 +29,8 @@ internal enum FrameKind
 /// <param name="Clock">The sender's simulated time.</param>
 /// <param name="Length">The bytes of the whole letter.</param>
 /// <param name="Piece">This piece's bytes.</param>
-internal sealed record Frame(long Attempt, int From, FrameKind Kind, long Sequence, long Received, long Number = 0, double Clock = 0, int Length = 0, Piece Piece = default)
+internal sealed record Frame(long Attempt, int From, FrameKind Kind, long Sequence, long Received, long Number = 0, double Clock = 0, int Length = 0,
+    Piece Piece = default)
     : IWireMessage, IPackable<Frame>
 {
     /// <summary>Well under Akka's frame limit of 128,000 bytes, and under the size at which .NET treats an array as large.</summary>
@@ -42,14 +43,17 @@ internal sealed record Frame(long Attempt, int From, FrameKind Kind, long Sequen
 
     public static Frame Unpack(Unpacker from)
     {
-        var frame = new Frame(from.Long(), from.Int(), from.Choice<FrameKind>(), from.Long(), from.Long(), from.Long(), from.Number(), from.Int(), new(from.Bytes()));
-        return frame is { Length: >= 0 and <= LongestLetter, Piece.Bytes.Length: <= PieceBytes, Sequence: >= 0, Received: >= 0 } && frame.Piece.Bytes.Length <= frame.Length
+        var frame = new Frame(from.Long(), from.Int(), from.Choice<FrameKind>(), from.Long(), from.Long(), from.Long(), from.Number(), from.Int(),
+            new(from.Bytes()));
+        return frame is { Length: >= 0 and <= LongestLetter, Piece.Bytes.Length: <= PieceBytes, Sequence: >= 0, Received: >= 0 }
+            && frame.Piece.Bytes.Length <= frame.Length
             && (frame.Kind != FrameKind.Vector || (frame.Length % sizeof(double) == 0 && frame.Length / sizeof(double) <= Limits.Features + 1))
             ? frame
             : throw new InvalidDataException("a frame's lengths are out of range");
     }
 
-    public void Pack(Packer to) => to.Long(Attempt).Int(From).Int((int)Kind).Long(Sequence).Long(Received).Long(Number).Number(Clock).Int(Length).Array(Piece.Bytes);
+    public void Pack(Packer to) =>
+        to.Long(Attempt).Int(From).Int((int)Kind).Long(Sequence).Long(Received).Long(Number).Number(Clock).Int(Length).Array(Piece.Bytes);
 }
 
 /// <summary>Bytes, or a stretch of a vector that is sent without a copy.</summary>

@@ -35,7 +35,8 @@ internal sealed class Link(long attempt, int node, Action<Frame> send, Action<ob
         for (var at = 0; at == 0 || at < values.Length; at += Numbers)
         {
             var piece = new Piece(default, values.AsMemory(at, Math.Min(Numbers, values.Length - at)));
-            _waiting.Enqueue((new(attempt, node, FrameKind.Vector, _numbered++, 0, vector.Round, vector.Clock, values.Length * sizeof(double), piece), at + Numbers >= values.Length ? vector.Loan : null));
+            _waiting.Enqueue((new(attempt, node, FrameKind.Vector, _numbered++, 0, vector.Round, vector.Clock, values.Length * sizeof(double), piece),
+                at + Numbers >= values.Length ? vector.Loan : null));
         }
 
         Flush();
@@ -45,7 +46,8 @@ internal sealed class Link(long attempt, int node, Action<Frame> send, Action<ob
     {
         for (var at = 0; at == 0 || at < bytes.Length; at += Frame.PieceBytes)
         {
-            _waiting.Enqueue((new(attempt, node, kind, _numbered++, 0, sum, 0, bytes.Length, new(bytes.Slice(at, Math.Min(Frame.PieceBytes, bytes.Length - at)))), null));
+            _waiting.Enqueue((new(attempt, node, kind, _numbered++, 0, sum, 0, bytes.Length,
+                new(bytes.Slice(at, Math.Min(Frame.PieceBytes, bytes.Length - at)))), null));
         }
 
         Flush();

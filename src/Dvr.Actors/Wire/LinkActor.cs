@@ -15,7 +15,8 @@ internal sealed class LinkActor : ActorBase, IWithTimers
 
     private TimeSpan Interval { get; }
 
-    public static Props Props(long attempt, Neighbour owner, Action<Frame> send, TimeSpan tick) => Akka.Actor.Props.Create<LinkActor>(attempt, owner, send, tick);
+    public static Props Props(long attempt, Neighbour owner, Action<Frame> send, TimeSpan tick) =>
+        Akka.Actor.Props.Create<LinkActor>(attempt, owner, send, tick);
 
     protected override void PreStart() => Timers.StartPeriodicTimer(Tick.Instance, Tick.Instance, Interval);
 

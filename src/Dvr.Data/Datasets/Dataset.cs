@@ -36,10 +36,13 @@ public abstract class Dataset
     {
         options ??= new();
         using var lines = new LineReader(path);
-        var sniffed = options.Format != DataFormat.Auto ? options.Format : FormatSniffer.Of(lines.Head.Span, options.Label is null ? DataFormat.Libsvm : DataFormat.Csv);
+        var sniffed = options.Format != DataFormat.Auto
+            ? options.Format
+            : FormatSniffer.Of(lines.Head.Span, options.Label is null ? DataFormat.Libsvm : DataFormat.Csv);
         if (sniffed == DataFormat.Libsvm && (options.Label ?? options.Weight ?? options.Ignore.Concat(options.Categorical).FirstOrDefault()) is not null)
         {
-            throw new InputException(lines.Name, 0, "this is a LIBSVM file, which has no columns; leave out --label, --weight, --ignore and --categorical, or give --format csv.");
+            throw new InputException(lines.Name, 0,
+                "this is a LIBSVM file, which has no columns; leave out --label, --weight, --ignore and --categorical, or give --format csv.");
         }
 
         Dataset data = sniffed == DataFormat.Libsvm ? LibsvmReader.Read(lines) : TableDataset.Read(lines, options);
@@ -55,7 +58,8 @@ public abstract class Dataset
         MemoryRows.Read(rows.Select(row => MemoryRows.Entries(row)), labels.Select(Label.Of), weights);
 
     /// <summary>Sparse rows, each a map from feature index to value, with numeric labels.</summary>
-    public static Dataset FromSparseRows(IEnumerable<IReadOnlyDictionary<long, double>> rows, IEnumerable<double> labels, IEnumerable<double>? weights = null) =>
+    public static Dataset FromSparseRows(
+        IEnumerable<IReadOnlyDictionary<long, double>> rows, IEnumerable<double> labels, IEnumerable<double>? weights = null) =>
         MemoryRows.Read(rows, labels.Select(label => new Label(label)), weights);
 
     /// <summary>

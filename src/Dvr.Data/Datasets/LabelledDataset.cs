@@ -26,7 +26,8 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
     public abstract Row[] Encode(int[] chosen, Features features);
 
     /// <summary>For a site that joins a run whose schema was agreed without this data.</summary>
-    public InputException Changed() => new(Name, 0, "it has features or classes that the run did not begin with; give the file that it began with, or start all sites again.");
+    public InputException Changed() =>
+        new(Name, 0, "it has features or classes that the run did not begin with; give the file that it began with, or start all sites again.");
 
     internal override int CompareLabels(int row, int other) => Label.Compare(labels[row], labels[other]);
 
@@ -53,7 +54,8 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
         }
 
         var count = distinct.Count > Limits.Classes ? Invariant($"more than {Limits.Classes}") : Invariant($"{distinct.Count}");
-        var measured = distinct.Count > Limits.Classes || (distinct.Count > 20 && distinct.Any(label => !double.IsInteger(label.Number))) || distinct.Count > Math.Max(100, Count / 20);
+        var measured = distinct.Count > Limits.Classes || (distinct.Count > 20 && distinct.Any(label => !double.IsInteger(label.Number)))
+            || distinct.Count > Math.Max(100, Count / 20);
         if (measured && !LabelsAreText && distinct.All(label => label.Word is null))
         {
             throw new InputException(Name, 0, $"its labels are {count} different numbers, which look like measurements and not classes; use --loss squared.");

@@ -32,7 +32,8 @@ internal static class MemoryRows
 
         for (var row = 0; row < ends.Count; row++)
         {
-            Require(labelList[row].Word is not null || Math.Abs(labelList[row].Number) <= Limits.Magnitude, row, "the label is not a number up to 1e50 in size");
+            Require(labelList[row].Word is not null
+                || Math.Abs(labelList[row].Number) <= Limits.Magnitude, row, "the label is not a number up to 1e50 in size");
             Require(weightList is null || weightList[row] is >= 0 and <= Limits.Magnitude, row, "the weight is not a number from 0 up");
         }
 

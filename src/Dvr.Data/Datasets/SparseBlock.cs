@@ -65,7 +65,9 @@ internal sealed record SparseBlock(int[] Slots, long[]? WideKeys, double[] Value
             keys.Sort();
         }
 
-        return keys.Count <= Limits.Features ? [.. keys] : throw new InputException(name, 0, Invariant($"it uses more than {Limits.Features:N0} features; hash them into fewer."));
+        return keys.Count <= Limits.Features
+            ? [.. keys]
+            : throw new InputException(name, 0, Invariant($"it uses more than {Limits.Features:N0} features; hash them into fewer."));
     }
 
     /// <summary>Looks before it writes: threads that only read a cache line can share it.</summary>

@@ -25,7 +25,8 @@ internal sealed class SummandDataset : Dataset
 
     internal override int CompareLabels(int row, int other) => 0;
 
-    internal override Survey Survey(int node, TrainingOptions options) => new(DataKind.Summands, [], [.. Enumerable.Range(1, Dimension).Select(key => (long)key)], []);
+    internal override Survey Survey(int node, TrainingOptions options) =>
+        new(DataKind.Summands, [], [.. Enumerable.Range(1, Dimension).Select(key => (long)key)], []);
 
     /// <summary>Code cannot be hashed, so summands are told apart by their constants and their values at one fixed point.</summary>
     private protected override void AddContent(XxHash128 hash)

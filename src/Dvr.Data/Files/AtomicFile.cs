@@ -94,7 +94,8 @@ internal static class AtomicFile
     /// <summary>A rename would replace /dev/null or /dev/stdout with an ordinary file.</summary>
     private static bool IsDevice(string path) => (Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd") && File.Exists(path);
 
-    private static string Target(string path) => (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? path;
+    private static string Target(string path) =>
+        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? path;
 
     private static string Temporary(string path) => Invariant($"{path}.{Random.Shared.Next():x8}{TemporarySuffix}");
 }

@@ -23,23 +23,30 @@ internal static class EdgeListFile
 
             var weight = 1.0;
             if (words.Length is not (2 or 3) || !IsNode(words[0], out var one) || !IsNode(words[1], out var other)
-                || (words.Length == 3 && !(double.TryParse(words[2], NumberStyles.Float, CultureInfo.InvariantCulture, out weight) && weight is >= 1e-6 and <= 1e6)))
+                || (words.Length == 3
+                    && !(double.TryParse(words[2], NumberStyles.Float, CultureInfo.InvariantCulture, out weight) && weight is >= 1e-6 and <= 1e6)))
             {
-                throw new InputException(path, line, Invariant($"an edge is two node numbers up to {Limits.Nodes}, and perhaps a weight from 1e-6 to 1e6."), text.Trim());
+                throw new InputException(path, line, Invariant($"an edge is two node numbers up to {Limits.Nodes}, and perhaps a weight from 1e-6 to 1e6."),
+                    text.Trim());
             }
 
             var ends = (Math.Min(one, other), Math.Max(one, other));
             if (one == other || weights.GetValueOrDefault(ends, weight) != weight)
             {
-                throw new InputException(path, line, one == other ? "an edge joins a node to itself; remove it." : "this edge is listed before with another weight; keep one.");
+                throw new InputException(path, line, one == other
+                    ? "an edge joins a node to itself; remove it."
+                    : "this edge is listed before with another weight; keep one.");
             }
 
             weights[ends] = weight;
         }
 
-        var first = weights.Count > 0 ? Math.Min(1, weights.Keys.Min(ends => ends.Low)) : throw new InputException(path, 0, "it lists no edges; give two node numbers on each line.");
+        var first = weights.Count > 0
+            ? Math.Min(1, weights.Keys.Min(ends => ends.Low))
+            : throw new InputException(path, 0, "it lists no edges; give two node numbers on each line.");
         return Topology.FromEdges(weights.Select(edge => (edge.Key.Low - first, edge.Key.High - first, edge.Value)));
     }
 
-    private static bool IsNode(string word, out int node) => int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out node) && node <= Limits.Nodes;
+    private static bool IsNode(string word, out int node) =>
+        int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out node) && node <= Limits.Nodes;
 }

@@ -40,8 +40,10 @@ internal static class FormatSniffer
 
             var colon = word.IndexOf((byte)':');
             var fits = words++ == 0
-                ? !word.ContainsAny(";|\""u8) && (!word.Contains((byte)',') || (word[^1] != ',' && !word.ContainsAny("-./"u8) && !word.ContainsAnyExceptInRange((byte)',', (byte)'9')))
-                : colon > 0 && word.Count((byte)':') == 1 && !word.ContainsAny(";|\""u8) && word.Count((byte)',') <= (words > 2 || range.End.Value < line.Length ? 1 : 0)
+                ? !word.ContainsAny(";|\""u8)
+                && (!word.Contains((byte)',') || (word[^1] != ',' && !word.ContainsAny("-./"u8) && !word.ContainsAnyExceptInRange((byte)',', (byte)'9')))
+                : colon > 0 && word.Count((byte)':') == 1 && !word.ContainsAny(";|\""u8)
+                && word.Count((byte)',') <= (words > 2 || range.End.Value < line.Length ? 1 : 0)
                     && (word.StartsWith("qid:"u8) || !word[..colon].TrimStart("+-"u8).ContainsAnyExceptInRange((byte)'0', (byte)'9'));
             if (!fits)
             {

@@ -144,7 +144,8 @@ internal sealed class LineReader : IDisposable
 
             if (length >= Limits.LineBytes)
             {
-                throw new InputException(Name, _line, Invariant($"the line is longer than {Limits.LineBytes >> 20} MB; check that the file has one row on each line."));
+                throw new InputException(Name, _line,
+                    Invariant($"the line is longer than {Limits.LineBytes >> 20} MB; check that the file has one row on each line."));
             }
 
             Array.Resize(ref buffer, Math.Min(2 * length, Limits.LineBytes));

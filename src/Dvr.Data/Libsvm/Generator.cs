@@ -19,7 +19,8 @@ internal sealed record Generator(long Rows = 1000, int Features = 100, int Entri
 
     public void Check()
     {
-        if (Rows < 1 || Features is < 1 or > Limits.Features || Entries is < 1 or > 500_000 || Classes is < 0 or 1 or > Limits.Classes || Noise is not (>= 0 and <= 1e6) || Skip < 0)
+        if (Rows < 1 || Features is < 1 or > Limits.Features || Entries is < 1 or > 500_000 || Classes is < 0 or 1 or > Limits.Classes
+            || Noise is not (>= 0 and <= 1e6) || Skip < 0)
         {
             throw new InputException(Invariant(
                 $"generate needs rows from 1, features from 1 to {Limits.Features:N0}, entries from 1 to 500,000, classes of 0 or from 2 to {Limits.Classes}, and noise and skip from 0."));
@@ -46,7 +47,9 @@ internal sealed record Generator(long Rows = 1000, int Features = 100, int Entri
             var entries = Draw(row, running, indexOfRank);
             var noise = new SeededRandom(Seed, Purpose.Generate, row, 1);
             var scores = Scores(entries).Select((score, k) => ((score - means[k]) / spreads[k]) + (Noise * noise.Normal())).ToArray();
-            writer.Write(Classes == 0 ? Invariant($"{scores[0]:G6}") : Classes == 2 ? (scores[0] > 0 ? "+1" : "-1") : Invariant($"{Array.IndexOf(scores, scores.Max()) + 1}"));
+            writer.Write(Classes == 0
+                ? Invariant($"{scores[0]:G6}")
+                : Classes == 2 ? (scores[0] > 0 ? "+1" : "-1") : Invariant($"{Array.IndexOf(scores, scores.Max()) + 1}"));
             foreach (var (index, value) in entries)
             {
                 text.TryWrite(CultureInfo.InvariantCulture, $" {index + 1}:{value:G10}", out var length);
@@ -74,5 +77,6 @@ internal sealed record Generator(long Rows = 1000, int Features = 100, int Entri
     }
 
     private double[] Scores((int Index, double Value)[] entries) =>
-        [.. Enumerable.Range(0, Classes > 2 ? Classes : 1).Select(k => entries.Sum(entry => entry.Value * new SeededRandom(Seed, Purpose.Generate, entry.Index, 2 + k).Normal()))];
+        [.. Enumerable.Range(0, Classes > 2 ? Classes : 1)
+            .Select(k => entries.Sum(entry => entry.Value * new SeededRandom(Seed, Purpose.Generate, entry.Index, 2 + k).Normal()))];
 }

@@ -23,7 +23,8 @@ internal sealed unsafe class LibsvmParser
     private LibsvmParser(string file, Chunk chunk)
     {
         var colons = chunk.Bytes.Span.Count((byte)':');
-        (_file, _line, _keys, _values) = (file, chunk.FirstLine, GC.AllocateUninitializedArray<int>(colons, pinned: true), GC.AllocateUninitializedArray<double>(colons, pinned: true));
+        (_file, _line, _keys, _values) =
+            (file, chunk.FirstLine, GC.AllocateUninitializedArray<int>(colons, pinned: true), GC.AllocateUninitializedArray<double>(colons, pinned: true));
     }
 
     private static ReadOnlySpan<double> PowersOfTen => [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
@@ -115,13 +116,17 @@ internal sealed unsafe class LibsvmParser
         at += word.Length;
         if (ReadNumber(start, out var number) == at)
         {
-            return Math.Abs(number) <= Limits.Magnitude ? new(number) : throw Refuse(start, "a label must be a word, or a number up to 1e50 in size; mend the line.");
+            return Math.Abs(number) <= Limits.Magnitude
+                ? new(number)
+                : throw Refuse(start, "a label must be a word, or a number up to 1e50 in size; mend the line.");
         }
 
         var text = LineReader.Decode(word);
         if (word.Contains((byte)',') || text.TrimStart('+', '-').ToUpperInvariant() is "NAN" or "INF" or "INFINITY")
         {
-            throw Refuse(start, word.Contains((byte)',') ? "a row can have only one label; train on one label at a time." : "the label is not a finite number; mend or remove the line.");
+            throw Refuse(start, word.Contains((byte)',')
+                ? "a row can have only one label; train on one label at a time."
+                : "the label is not a finite number; mend or remove the line.");
         }
 
         _firstWord ??= new(_line, text);
@@ -194,7 +199,8 @@ internal sealed unsafe class LibsvmParser
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | Dense.Hot)]
-    private byte* ReadHardNumber(byte* start, out double value) => FastDoubleParser.TryParseDouble(start, _end, out var length, out value) ? start + length : null;
+    private byte* ReadHardNumber(byte* start, out double value) =>
+        FastDoubleParser.TryParseDouble(start, _end, out var length, out value) ? start + length : null;
 
     private long ReadLongIndex(byte* start, byte* colon) =>
         *colon != ':' || colon == start ? throw Refuse(start, "an entry must be index:value, with a whole index from 0 up; mend the line.")

@@ -11,7 +11,8 @@ internal static class LiblinearFile
         var fault = schema.Features is not IndexedFeatures features ? "a table's columns"
             : features.IndexBase == 0 ? "the feature index 0"
             : features.Keys is [.., > Limits.Features] ? Invariant($"feature indices above {Limits.Features:N0}")
-            : schema.Classes.Exists(name => !int.TryParse(name, CultureInfo.InvariantCulture, out var number) || name != Invariant($"{number}")) ? "labels other than whole numbers"
+            : schema.Classes.Exists(name => !int.TryParse(name, CultureInfo.InvariantCulture, out var number) || name != Invariant($"{number}"))
+            ? "labels other than whole numbers"
             : Solver(loss) is null ? "this loss"
             : null;
         if (fault is not null)
@@ -68,7 +69,9 @@ internal static class LiblinearFile
             : solver.Contains("SVR", StringComparison.Ordinal) ? Loss.Squared
             : solver.Contains("SVC", StringComparison.Ordinal) || solver == "MCSVM_CS" ? Loss.SquaredHinge
             : throw new InvalidDataException("its solver is neither a classifier nor a regression");
-        List<string> classes = loss.IsClassifier ? [.. header["label"].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(label => Invariant($"{Whole(label)}"))] : [];
+        List<string> classes = loss.IsClassifier
+            ? [.. header["label"].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(label => Invariant($"{Whole(label)}"))]
+            : [];
         var (width, bias) = (Whole(header["nr_feature"]), double.Parse(header["bias"], CultureInfo.InvariantCulture));
         var (columns, rows) = (classes.Count > 2 || solver == "MCSVM_CS" ? classes.Count : 1, width + (bias >= 0 ? 1L : 0));
         var weights = new List<double>();

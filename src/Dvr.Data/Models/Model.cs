@@ -18,7 +18,8 @@ public sealed class Model
 {
     internal Model(Schema schema, string loss, bool hasIntercept, double[][] vectors)
     {
-        if (schema.Classes.Count == 1 || vectors.Length != schema.Vectors || vectors.Any(vector => vector.Length != schema.Features.Count + (hasIntercept ? 1 : 0)))
+        if (schema.Classes.Count == 1 || vectors.Length != schema.Vectors
+            || vectors.Any(vector => vector.Length != schema.Features.Count + (hasIntercept ? 1 : 0)))
         {
             throw new InvalidDataException("the weights do not match the features and classes");
         }
@@ -95,7 +96,8 @@ public sealed class Model
     /// <summary>Predicts a sparse row of indices and values. Indices that the model does not know are ignored.</summary>
     public Prediction Predict(IEnumerable<KeyValuePair<long, double>> row)
     {
-        var features = Schema.Features as IndexedFeatures ?? throw new InputException("the model was trained on a table; give the row as column names and cells.");
+        var features = Schema.Features as IndexedFeatures
+            ?? throw new InputException("the model was trained on a table; give the row as column names and cells.");
         return Predict(row.Select(entry => (features.Slot(entry.Key), entry.Value)));
     }
 
@@ -106,9 +108,12 @@ public sealed class Model
         var cells = new Dictionary<string, string>(row, StringComparer.OrdinalIgnoreCase);
         return Predict(features.Inputs.Select(input =>
         {
-            var text = cells.GetValueOrDefault(input.Column.Name)?.Trim() ?? throw new InputException($"the row has no column '{input.Column.Name}', which the model needs.");
+            var text = cells.GetValueOrDefault(input.Column.Name)?.Trim()
+                ?? throw new InputException($"the row has no column '{input.Column.Name}', which the model needs.");
             var number = input.Column.Role == ColumnRole.Number && !Cell.IsMissing(text) ? Cell.Number(text, DecimalMark.Point) : (double?)null;
-            var (offset, value) = number is double.NaN ? throw new InputException($"the column '{input.Column.Name}' must hold a number.") : input.Column.Encode(text, number);
+            var (offset, value) = number is double.NaN
+                ? throw new InputException($"the column '{input.Column.Name}' must hold a number.")
+                : input.Column.Encode(text, number);
             return (offset < 0 ? -1 : input.Slot + offset, value);
         }));
     }
@@ -117,7 +122,8 @@ public sealed class Model
     /// <param name="path">A file like those that the model was trained on, or <c>-</c> for standard input.</param>
     /// <param name="predicted">Is given each row's prediction, in order.</param>
     /// <param name="options">The format, header, decimal mark and label column, where the file does not show them.</param>
-    public Measures Evaluate(string path, Action<Prediction>? predicted = null, DataOptions? options = null) => new FileScorer(this, predicted).Score(path, options ?? new());
+    public Measures Evaluate(string path, Action<Prediction>? predicted = null, DataOptions? options = null) =>
+        new FileScorer(this, predicted).Score(path, options ?? new());
 
     internal Prediction Predict(ReadOnlySpan<int> slots, ReadOnlySpan<double> values)
     {

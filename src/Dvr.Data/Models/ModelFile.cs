@@ -64,17 +64,22 @@ internal static class ModelFile
                 throw new InvalidDataException("its checksum does not match");
             }
 
-            double[][] vectors = [.. root.GetProperty("weights").EnumerateArray().Select(vector => vector.EnumerateArray().Select(weight => weight.GetDouble()).ToArray())];
-            return new(new(ReadFeatures(root), Texts(root.GetProperty("classes"))), Text(root.GetProperty("loss")), root.GetProperty("intercept").GetBoolean(), vectors)
+            double[][] vectors =
+                [.. root.GetProperty("weights").EnumerateArray().Select(vector => vector.EnumerateArray().Select(weight => weight.GetDouble()).ToArray())];
+            return new(new(ReadFeatures(root), Texts(root.GetProperty("classes"))), Text(root.GetProperty("loss")),
+                root.GetProperty("intercept").GetBoolean(), vectors)
             {
                 Provenance = root.TryGetProperty("training", out var run)
-                    ? new(Text(run.GetProperty("status")), Number(run, "lambda"), Number(run, "objective"), Number(run, "gap"), run.GetProperty("rows").GetInt64())
+                    ? new(Text(run.GetProperty("status")), Number(run, "lambda"), Number(run, "objective"), Number(run, "gap"),
+                        run.GetProperty("rows").GetInt64())
                     : null,
             };
         }
-        catch (Exception error) when (error is JsonException or InvalidDataException or KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException)
+        catch (Exception error) when (
+            error is JsonException or InvalidDataException or KeyNotFoundException or InvalidOperationException or FormatException or ArgumentException)
         {
-            throw new InputException(path, 0, $"the model is damaged ({(error is InvalidDataException ? error.Message : "it is cut short or altered")}); copy it again, or train again.");
+            throw new InputException(path, 0,
+                $"the model is damaged ({(error is InvalidDataException ? error.Message : "it is cut short or altered")}); copy it again, or train again.");
         }
     }
 
@@ -125,7 +130,8 @@ internal static class ModelFile
 
     private static List<string> Texts(JsonElement list) => [.. list.EnumerateArray().Select(Text)];
 
-    private static double Number(JsonElement parent, string name) => parent.GetProperty(name) is { ValueKind: not JsonValueKind.Null } number ? number.GetDouble() : double.NaN;
+    private static double Number(JsonElement parent, string name) =>
+        parent.GetProperty(name) is { ValueKind: not JsonValueKind.Null } number ? number.GetDouble() : double.NaN;
 
     /// <summary>Carriage returns do not count, so a model survives a checkout or a transfer that changes line ends.</summary>
     private static string Checksum(ReadOnlySpan<byte> content)

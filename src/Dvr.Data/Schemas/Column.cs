@@ -15,7 +15,8 @@ internal enum ColumnRole
 /// <summary>What was decided for one column.</summary>
 internal sealed class Column(string name, ColumnRole role, IReadOnlyList<string>? categories = null) : IPackable<Column>
 {
-    private readonly Dictionary<string, int> _offsets = (categories ?? []).Index().DistinctBy(category => category.Item).ToDictionary(category => category.Item, category => category.Index);
+    private readonly Dictionary<string, int> _offsets = (categories ?? []).Index().DistinctBy(category => category.Item)
+        .ToDictionary(category => category.Item, category => category.Index);
 
     public string Name => name;
 

@@ -28,7 +28,9 @@ internal sealed record Schema(Features Features, List<string> Classes) : IPackab
         var categories = new Categories(columns.ConvertAll(column => portion.Speaks && column.Role == ColumnRole.Text ? table.Categories(column.Name) : []));
         return await port.Sum(categories, Categories.Merge, all => Checked(
             new TableFeatures(
-                [.. columns.Zip(all.Values, (column, values) => column.Role == ColumnRole.Text ? new(column.Name, column.Role, [.. values.Order(StringComparer.Ordinal)]) : column)],
+                [.. columns.Zip(all.Values, (column, values) => column.Role == ColumnRole.Text
+                    ? new(column.Name, column.Role, [.. values.Order(StringComparer.Ordinal)])
+                    : column)],
                 survey.HasHeader),
             survey,
             options));
@@ -41,8 +43,10 @@ internal sealed record Schema(Features Features, List<string> Classes) : IPackab
     private static Schema Checked(Features features, Survey survey, TrainingOptions options)
     {
         var classifies = options.Loss.IsClassifier && survey.Kind != DataKind.Summands;
-        var fault = classifies && survey.Classes.Count < 2 ? "all rows have the same label, and a classifier needs two classes; check the label column and the files."
-            : survey.Classes.Count > Limits.Classes ? Invariant($"the files have more than {Limits.Classes} classes between them; for numbers, use --loss squared.")
+        var fault = classifies && survey.Classes.Count < 2
+            ? "all rows have the same label, and a classifier needs two classes; check the label column and the files."
+            : survey.Classes.Count > Limits.Classes
+            ? Invariant($"the files have more than {Limits.Classes} classes between them; for numbers, use --loss squared.")
             : features.Count > Limits.Features ? Invariant($"the files use more than {Limits.Features:N0} features between them; hash them into fewer.")
             : features.Count == 0 ? "the data has labels but no features; check the format and the columns."
             : null;
@@ -53,7 +57,8 @@ internal sealed record Schema(Features Features, List<string> Classes) : IPackab
 
     private sealed record Categories(List<List<string>> Values) : IPackable<Categories>
     {
-        public static Categories Merge(Categories one, Categories other) => new([.. one.Values.Zip(other.Values, (mine, theirs) => mine.Union(theirs).ToList())]);
+        public static Categories Merge(Categories one, Categories other) =>
+            new([.. one.Values.Zip(other.Values, (mine, theirs) => mine.Union(theirs).ToList())]);
 
         public static Categories Unpack(Unpacker from) => new(from.List(() => from.List(from.Text)));
 

@@ -15,7 +15,8 @@ internal enum DataKind
 /// <param name="Columns">A table's columns, in the order of <paramref name="FirstNode"/>.</param>
 /// <param name="FirstNode">The lowest node that has spoken.</param>
 /// <param name="HasHeader">Whether its table has a header.</param>
-internal sealed record Survey(DataKind Kind, List<string> Classes, long[] Keys, List<ColumnSurvey> Columns, int FirstNode = 0, bool HasHeader = false) : IPackable<Survey>
+internal sealed record Survey(DataKind Kind, List<string> Classes, long[] Keys, List<ColumnSurvey> Columns, int FirstNode = 0, bool HasHeader = false)
+    : IPackable<Survey>
 {
     public static Survey Silent { get; } = new(DataKind.None, [], [], []);
 
@@ -35,7 +36,8 @@ internal sealed record Survey(DataKind Kind, List<string> Classes, long[] Keys, 
         return first with { Classes = [.. first.Classes.Union(second.Classes)], Keys = Union(first.Keys, second.Keys), Columns = Match(first, second) };
     }
 
-    public static Survey Unpack(Unpacker from) => new(from.Choice<DataKind>(), from.List(from.Text), from.Array<long>(), from.List<ColumnSurvey>(), from.Int(), from.Flag());
+    public static Survey Unpack(Unpacker from) =>
+        new(from.Choice<DataKind>(), from.List(from.Text), from.Array<long>(), from.List<ColumnSurvey>(), from.Int(), from.Flag());
 
     public void Pack(Packer to) => to.Int((int)Kind).List(Classes, to.Text).Array(Keys).List(Columns).Int(FirstNode).Flag(HasHeader);
 
@@ -50,7 +52,8 @@ internal sealed record Survey(DataKind Kind, List<string> Classes, long[] Keys, 
     private static ColumnSurvey Alone(ColumnSurvey column, Survey has, Survey lacks) =>
         column.Declared == ColumnRole.Ignored || (column.Declared == ColumnRole.Number && column.Numbers + column.Words == 0)
             ? column
-            : throw new InputException(Invariant($"file {has.FirstNode + 1} has a column '{column.Name}' and file {lacks.FirstNode + 1} has none; give all files the same columns."));
+            : throw new InputException(
+                Invariant($"file {has.FirstNode + 1} has a column '{column.Name}' and file {lacks.FirstNode + 1} has none; give all files the same columns."));
 
     private static long[] Union(long[] left, long[] right)
     {

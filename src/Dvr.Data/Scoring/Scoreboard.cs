@@ -6,7 +6,8 @@ internal sealed class Scoreboard(Model model)
     /// <summary>AUC needs the scores themselves. Beyond this many, it is taken over a seeded, uniform sample of the rows.</summary>
     private const int MostScores = 1 << 20;
 
-    private readonly Dictionary<string, int> _classes = model.Classes.Index().DistinctBy(known => known.Item).ToDictionary(known => known.Item, known => known.Index);
+    private readonly Dictionary<string, int> _classes = model.Classes.Index().DistinctBy(known => known.Item)
+        .ToDictionary(known => known.Item, known => known.Index);
     private readonly int _capacity = MostScores / model.Vectors.Length;
     private readonly List<double>[] _scores = [.. model.Vectors.Select(_ => new List<double>())];
     private readonly List<int> _truths = [];
@@ -43,7 +44,8 @@ internal sealed class Scoreboard(Model model)
     {
         if (_labelled > _known)
         {
-            notes.Add(Invariant($"{_labelled - _known:N0} row(s) have a label that ") + (_classes.Count == 0 ? "is not a number, and are not measured." : "the model does not know, and count as wrong."));
+            notes.Add(Invariant($"{_labelled - _known:N0} row(s) have a label that ")
+                + (_classes.Count == 0 ? "is not a number, and are not measured." : "the model does not know, and count as wrong."));
         }
 
         if (_classes.Count == 0)

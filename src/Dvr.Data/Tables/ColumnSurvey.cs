@@ -47,7 +47,8 @@ internal sealed record ColumnSurvey(string Name, ColumnRole Declared, long Numbe
             squares += distance * (number - mean);
         }
 
-        var namedAsId = name.ToUpperInvariant() is "ID" or "INDEX" or "ROW" or "ROWID" or "ROW_ID" or "NO" or "#" or "UNNAMED: 0" || (table.Layout.HasHeader && name == "column 1");
+        var namedAsId = name.ToUpperInvariant() is "ID" or "INDEX" or "ROW" or "ROWID" or "ROW_ID" or "NO" or "#" or "UNNAMED: 0"
+            || (table.Layout.HasHeader && name == "column 1");
         var countsRows = whole && numbers == rows.Count && (gaps <= unlabelled || (namedAsId && distinct.Count >= 0.99 * numbers));
         return new(name, declared, numbers, words, distinct.Count, mean, squares, countsRows, words > 0 ? node : int.MaxValue);
     }
@@ -56,7 +57,8 @@ internal sealed record ColumnSurvey(string Name, ColumnRole Declared, long Numbe
     {
         if (Declared != other.Declared)
         {
-            throw new InputException($"the column '{Name}' has different roles in different files; give --label, --weight, --ignore and --categorical by name.");
+            throw new InputException(
+                $"the column '{Name}' has different roles in different files; give --label, --weight, --ignore and --categorical by name.");
         }
 
         var (numbers, distance) = (Numbers + other.Numbers, other.Mean - Mean);
@@ -80,8 +82,10 @@ internal sealed record ColumnSurvey(string Name, ColumnRole Declared, long Numbe
     public static ColumnSurvey Unpack(Unpacker from) =>
         new(from.Text(), from.Choice<ColumnRole>(), from.Long(), from.Long(), from.Long(), from.Number(), from.Number(), from.Flag(), from.Int());
 
-    public void Pack(Packer to) => to.Text(Name).Int((int)Declared).Long(Numbers).Long(Words).Long(Distinct).Number(Mean).Number(Squares).Flag(CountsRows).Int(FirstWordNode);
+    public void Pack(Packer to) =>
+        to.Text(Name).Int((int)Declared).Long(Numbers).Long(Words).Long(Distinct).Number(Mean).Number(Squares).Flag(CountsRows).Int(FirstWordNode);
 
     /// <summary>The same in every process, which the hash code of a string is not.</summary>
-    private static int Fingerprint(ReadOnlySpan<char> text) => (int)System.IO.Hashing.XxHash3.HashToUInt64(System.Runtime.InteropServices.MemoryMarshal.AsBytes(text));
+    private static int Fingerprint(ReadOnlySpan<char> text) =>
+        (int)System.IO.Hashing.XxHash3.HashToUInt64(System.Runtime.InteropServices.MemoryMarshal.AsBytes(text));
 }

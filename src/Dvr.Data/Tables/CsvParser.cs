@@ -78,12 +78,15 @@ internal static class CsvParser
 
         if (cell is ['"', .. var inner, '"'] && inner.Count('"') == 2 * inner.Count("\"\""))
         {
-            return inner.ContainsAny('"', '\r') ? inner.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal).ReplaceLineEndings("\n") : inner.Trim();
+            return inner.ContainsAny('"', '\r')
+                ? inner.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal).ReplaceLineEndings("\n")
+                : inner.Trim();
         }
 
         return cell.Count('"') % 2 == 0 && !cell.Contains('\n')
             ? cell
-            : throw new InputException(file, line, "a quote is not closed; put the whole cell in quotes, and double any quote inside it.", cell[..Math.Min(cell.Length, 50)].ToString().Split('\n')[0]);
+            : throw new InputException(file, line, "a quote is not closed; put the whole cell in quotes, and double any quote inside it.",
+                cell[..Math.Min(cell.Length, 50)].ToString().Split('\n')[0]);
     }
 
     private sealed class JoinedText(IEnumerator<string> chunks) : TextReader

@@ -17,7 +17,8 @@ internal sealed class RowEncoder
         var byPosition = features.HasHeader && table.Layout.HasHeader ? null
             : width == columns.Count ? (labelColumn is { } place ? [.. unlabelled[..place], .. columns.Except(unlabelled), .. unlabelled[place..]] : columns)
             : width == unlabelled.Count ? unlabelled
-            : throw new InputException(table.Name, 0, Invariant($"without headers, columns go by position, and it has {width} where the model has {columns.Count} with the label; make them agree."));
+            : throw new InputException(table.Name, 0,
+                Invariant($"without headers, columns go by position, and it has {width} where the model has {columns.Count} with the label; make them agree."));
         _table = table;
         _inputs = [.. features.Inputs.Select(input => (input.Column, Source(input.Column), input.Slot))];
         LabelColumn = labelColumn ?? (columns.Find(column => column.Role == ColumnRole.Label) is { } label ? Source(label) : -1);
@@ -45,7 +46,9 @@ internal sealed class RowEncoder
         {
             var text = record[source];
             var number = column.Role == ColumnRole.Number && !Cell.IsMissing(text) ? _table.Number(record, source) : (double?)null;
-            var (offset, value) = number is double.NaN ? throw _table.Refuse(record, source, "must hold a number; mend the cell, or write NA") : column.Encode(text, number);
+            var (offset, value) = number is double.NaN
+                ? throw _table.Refuse(record, source, "must hold a number; mend the cell, or write NA")
+                : column.Encode(text, number);
             Unknown += offset < 0 ? 1 : 0;
             if (offset >= 0 && value != 0)
             {

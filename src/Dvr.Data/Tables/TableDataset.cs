@@ -37,7 +37,9 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
             firstWord ??= double.IsNaN(label.Number) ? new(row.Line, label.Name) : null;
             rows.Add(row);
             labels.Add(label);
-            weights?.Add(table.Number(row, weightColumn) is >= 0 and var weight ? weight : throw table.Refuse(row, weightColumn, "must hold a row weight from 0 up; mend the cell"));
+            weights?.Add(table.Number(row, weightColumn) is >= 0 and var weight
+                ? weight
+                : throw table.Refuse(row, weightColumn, "must hold a row weight from 0 up; mend the cell"));
             bytes += (3 * row.Characters) + (20 * row.Width) + 150;
             if (rows.Count % 1024 == 0)
             {
@@ -51,7 +53,8 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
             table.Layout.HasHeader ? null : $"{table.Name}: found no header, so the first row is data (--header yes overrides).",
             unlabelled == 0 ? null : Invariant($"{table.Name}: skipped {unlabelled:N0} row(s) with no label."),
         ];
-        return new(table, roles, rows, [.. labels], weights?.ToArray(), unlabelled) { FirstWord = firstWord, LabelsAreText = labelsAreText, Notes = [.. notes.OfType<string>()] };
+        return new(table, roles, rows, [.. labels], weights?.ToArray(),
+            unlabelled) { FirstWord = firstWord, LabelsAreText = labelsAreText, Notes = [.. notes.OfType<string>()] };
     }
 
     /// <summary>The values of a text column, with the empty string for missing ones.</summary>
@@ -94,7 +97,8 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
     }
 
     internal override Survey Survey(int node, TrainingOptions options) => new(
-        DataKind.Table, Classes(options), [], [.. roles.Select((role, column) => ColumnSurvey.Of(table, rows, unlabelled, column, role, node))], node, table.Layout.HasHeader);
+        DataKind.Table, Classes(options), [], [.. roles.Select((role, column) => ColumnSurvey.Of(table, rows, unlabelled, column, role, node))], node,
+            table.Layout.HasHeader);
 
     private protected override void AddContent(XxHash128 hash)
     {
@@ -119,7 +123,8 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
         int[] usual = [.. LabelNames.Select(table.Find).Where(column => column >= 0 && roles[column] != ColumnRole.Ignored)];
         var label = options.Label is not null ? table.Require(options.Label, "--label")
             : usual.Length == 1 ? usual[0]
-            : throw new InputException(table.Name, 0, $"{(usual.Length == 0 ? "no" : "more than one")} column is named label, target, class or y; choose one with --label.", choices: table.Choices);
+            : throw new InputException(table.Name, 0,
+                $"{(usual.Length == 0 ? "no" : "more than one")} column is named label, target, class or y; choose one with --label.", choices: table.Choices);
         roles[label] = ColumnRole.Label;
         if (options.Weight is not null)
         {

@@ -25,7 +25,8 @@ internal static class TableSniffer
     public static TableLayout Sniff(string file, string head, DataOptions options, IReadOnlyCollection<string> expected)
     {
         var declared = head.AsSpan(0, Math.Max(0, head.IndexOf('\n', StringComparison.Ordinal))).Trim("\" \r");
-        var stated = declared.Length >= 5 && declared.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && Separators.Contains(declared[4], StringComparison.Ordinal);
+        var stated = declared.Length >= 5 && declared.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)
+            && Separators.Contains(declared[4], StringComparison.Ordinal);
         var (separator, rows) = (stated ? declared[4].ToString() : Separators)
             .Select(candidate => (Separator: candidate, Rows: Sample(file, head, candidate).Skip(stated ? 1 : 0).ToList()))
             .MaxBy(candidate => UsualWidth(candidate.Rows) is > 1 and var width ? Share(candidate.Rows, width) : candidate.Separator == ',' ? 1e-9 : 0);
@@ -56,12 +57,15 @@ internal static class TableSniffer
             throw new InputException(file, line, "two columns have the same name; rename one.", twice.Key);
         }
 
-        var mark = options.DecimalMark != DecimalMark.Auto ? options.DecimalMark : Mark([.. rows.Skip(titles + (hasHeader ? 1 : 0)).Select(row => row.Cells)], separator);
+        var mark = options.DecimalMark != DecimalMark.Auto
+            ? options.DecimalMark
+            : Mark([.. rows.Skip(titles + (hasHeader ? 1 : 0)).Select(row => row.Cells)], separator);
         return new(separator, names, hasHeader, Math.Max(Filled(first), Math.Min(usual, first.Length)), hasHeader ? line + 1 : line, titles, mark);
     }
 
     private static IEnumerable<(long Line, string[] Cells)> Sample(string file, string head, char separator) =>
-        CsvParser.Parse(file, [head], separator, forgiving: true).Where(record => record.Characters > 0).Take(SampleRows).Select(record => (record.Line, record.ToArray()));
+        CsvParser.Parse(file, [head], separator, forgiving: true).Where(record => record.Characters > 0).Take(SampleRows)
+            .Select(record => (record.Line, record.ToArray()));
 
     private static int UsualWidth(List<(long Line, string[] Cells)> rows) =>
         rows.Count == 0 ? 0 : rows.CountBy(row => row.Cells.Length).MaxBy(width => (width.Value, width.Key)).Key;
@@ -75,23 +79,28 @@ internal static class TableSniffer
     /// <summary>A title is a short row that starts with a word. Spreadsheets pad it with empty cells.</summary>
     private static bool IsTitle(string[] cells, string[] next, int usual) =>
         !Cell.IsNumber(cells[0]) && Filled(cells) < usual
-        && (Filled(cells) == 1 || (cells.Length < usual && 2 * cells.Length <= usual) || (Filled(next) > Filled(cells) && !next.Any(cell => Cell.IsNumber(cell))));
+        && (Filled(cells) == 1 || (cells.Length < usual && 2 * cells.Length <= usual)
+            || (Filled(next) > Filled(cells) && !next.Any(cell => Cell.IsNumber(cell))));
 
     private static bool IsHeader(string[] first, List<string[]> below, IReadOnlyCollection<string> expected)
     {
-        var columns = first.Select((cell, column) => (Top: cell, Below: below.Where(row => column < row.Length && !Cell.IsMissing(row[column])).Select(row => row[column]).ToList())).ToList();
+        var columns = first.Select((cell, column) =>
+            (Top: cell, Below: below.Where(row => column < row.Length && !Cell.IsMissing(row[column])).Select(row => row[column]).ToList())).ToList();
         var numeric = columns.FindAll(column => 2 * column.Below.Count(cell => Cell.IsNumber(cell)) > column.Below.Count);
-        return columns.Exists(column => expected.Contains(column.Top, StringComparer.OrdinalIgnoreCase) && !Cell.IsNumber(column.Top) && !column.Below.Contains(column.Top))
+        return columns.Exists(column => expected.Contains(column.Top, StringComparer.OrdinalIgnoreCase) && !Cell.IsNumber(column.Top)
+            && !column.Below.Contains(column.Top))
             || numeric.Exists(column => !Cell.IsMissing(column.Top) && !Cell.IsNumber(column.Top))
             || (first.Length > 3 && first.Index().All(cell => cell.Item == Invariant($"{cell.Index}")))
-            || (!first.Any(cell => Cell.IsNumber(cell)) && numeric.Count == 0 && 2 * columns.Count(column => column.Below.Contains(column.Top)) < columns.Count);
+            || (!first.Any(cell => Cell.IsNumber(cell)) && numeric.Count == 0
+                && 2 * columns.Count(column => column.Below.Contains(column.Top)) < columns.Count);
     }
 
     /// <summary>Numbers that can be read only one way show the mark. With none, semicolons between cells and commas in them mean decimal commas.</summary>
     private static DecimalMark Mark(List<string[]> rows, char separator)
     {
         int points = 0, commas = 0;
-        foreach (var (withPoint, withComma) in rows.SelectMany(row => row).Where(cell => cell.AsSpan().ContainsAny('.', ',')).Select(cell => Cell.Readings(cell)))
+        foreach (var (withPoint, withComma) in rows.SelectMany(row => row).Where(cell => cell.AsSpan().ContainsAny('.', ','))
+            .Select(cell => Cell.Readings(cell)))
         {
             points += !double.IsNaN(withPoint) && double.IsNaN(withComma) ? 1 : 0;
             commas += double.IsNaN(withPoint) && !double.IsNaN(withComma) ? 1 : 0;
@@ -99,7 +108,8 @@ internal static class TableSniffer
 
         return points > 0 && commas > 0 ? DecimalMark.Auto
             : points > 0 ? DecimalMark.Point
-            : commas > 0 || (separator == ';' && rows.Exists(row => row.Any(cell => cell.Contains(',', StringComparison.Ordinal) && Cell.IsNumber(cell)))) ? DecimalMark.Comma
+            : commas > 0 || (separator == ';' && rows.Exists(row => row.Any(cell => cell.Contains(',', StringComparison.Ordinal) && Cell.IsNumber(cell))))
+            ? DecimalMark.Comma
             : DecimalMark.Auto;
     }
 }

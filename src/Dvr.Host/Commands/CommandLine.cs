@@ -16,7 +16,8 @@ internal sealed record Verb(string Name, string Summary, string[] Operands, Key[
 /// <summary>Parses the arguments, runs a command, and turns whatever goes wrong into one sentence and an exit status.</summary>
 internal static class CommandLine
 {
-    private static readonly Verb[] Verbs = [TrainCommand.Verb, PredictCommand.Verb, CompareCommand.Verb, SiteCommand.Verb, CertsCommand.Verb, GenerateCommand.Verb];
+    private static readonly Verb[] Verbs =
+        [TrainCommand.Verb, PredictCommand.Verb, CompareCommand.Verb, SiteCommand.Verb, CertsCommand.Verb, GenerateCommand.Verb];
 
     public static int Run(Session session)
     {
@@ -48,7 +49,9 @@ internal static class CommandLine
         var help = root.Options[0];
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         Array.ForEach(Verbs, verb => root.Add(Build(verb, session)));
-        var parsed = root.Parse(session.Arguments is [] ? ["--help"] : session.Arguments, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        var parsed = root.Parse(session.Arguments is []
+            ? ["--help"]
+            : session.Arguments, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
         if (parsed.Errors.Count > 0)
         {
             var verb = Array.Find(Verbs, verb => verb.Name == parsed.CommandResult.Command.Name);
@@ -64,7 +67,9 @@ internal static class CommandLine
     private static Command Build(Verb verb, Session session)
     {
         var command = new Command(verb.Name, verb.Summary);
-        var operands = Array.ConvertAll(verb.Operands, name => name.EndsWith('.') ? new Argument<string[]>(name.TrimEnd('.')) { Arity = ArgumentArity.OneOrMore } : (Argument)new Argument<string>(name));
+        var operands = Array.ConvertAll(verb.Operands, name => name.EndsWith('.')
+            ? new Argument<string[]>(name.TrimEnd('.')) { Arity = ArgumentArity.OneOrMore }
+            : (Argument)new Argument<string>(name));
         Array.ForEach(operands, command.Add);
 
         // The options of the other commands are not needed, and building them costs start-up time.
@@ -82,7 +87,9 @@ internal static class CommandLine
             {
                 if (parsed.GetResult(options[k]) is { Implicit: false } given)
                 {
-                    flags[keys[k].Name] = new(given.Tokens.Count == 0 ? ["true"] : keys[k].IsList ? [.. given.Tokens.SelectMany(token => token.Value.Split(','))] : [given.Tokens[^1].Value], keys[k].Flag);
+                    flags[keys[k].Name] = new(given.Tokens.Count == 0
+                        ? ["true"]
+                        : keys[k].IsList ? [.. given.Tokens.SelectMany(token => token.Value.Split(','))] : [given.Tokens[^1].Value], keys[k].Flag);
                 }
             }
 

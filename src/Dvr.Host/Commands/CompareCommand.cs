@@ -6,7 +6,8 @@ internal static class CompareCommand
         "compare",
         "Run several methods on the same split, graph and budget, and write a report with plots.",
         ["DATA..."],
-        [Keys.Out, Keys.Methods, Keys.Seeds, .. Keys.Problem, .. Keys.Layout, .. Keys.Running.Except([Keys.Checkpoint, Keys.CheckpointInterval]), .. Keys.Reading, .. Keys.General],
+        [Keys.Out, Keys.Methods, Keys.Seeds, .. Keys.Problem, .. Keys.Layout, .. Keys.Running.Except([Keys.Checkpoint, Keys.CheckpointInterval]),
+            .. Keys.Reading, .. Keys.General],
         [
             "dvr compare data.libsvm --nodes 16 --tau 250 --out results",
             "dvr compare data.libsvm --methods auto,auto:edge-async --config hocon/slow-network.conf --out results",

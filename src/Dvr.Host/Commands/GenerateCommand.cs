@@ -29,7 +29,9 @@ internal static class GenerateCommand
         AtomicFile.Write(path, stream =>
         {
             var packs = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
-            using var writer = new StreamWriter(packs ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true) : stream, bufferSize: 1 << 16, leaveOpen: !packs) { NewLine = "\n" };
+            using var writer = new StreamWriter(packs
+                ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true)
+                : stream, bufferSize: 1 << 16, leaveOpen: !packs) { NewLine = "\n" };
             generator.Write(writer, session.Cancellation);
         });
         if (!choices.Flag(Keys.Quiet))

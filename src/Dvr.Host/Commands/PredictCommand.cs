@@ -7,7 +7,8 @@ internal static class PredictCommand
         "Write a prediction for each row of DATA, and measure them against its labels if it has any.",
         ["MODEL", "DATA"],
         [Keys.Output, Keys.Probabilities, Keys.Format, Keys.Label, Keys.Header, Keys.DecimalMark, .. Keys.General],
-        ["dvr predict data.model new.libsvm", "dvr predict flowers.model new.csv --probabilities --output predicted.csv", "dvr predict data.model test.libsvm --json"],
+        ["dvr predict data.model new.libsvm", "dvr predict flowers.model new.csv --probabilities --output predicted.csv",
+            "dvr predict data.model test.libsvm --json"],
         Run);
 
     private static ExitStatus Run(Session session, string[] operands, Choices choices)

@@ -8,7 +8,8 @@ internal static class SiteCommand
         "site",
         "Train as one site of a cluster. Start it at every site, in any order, with the same --config.",
         ["DATA"],
-        [Keys.Name, .. Keys.Problem, Keys.Topology, Keys.Mode, Keys.EdgeOrder, Keys.Method, .. Keys.Running, .. Keys.Reading, .. Keys.Products, Keys.Child, .. Keys.General],
+        [Keys.Name, .. Keys.Problem, Keys.Topology, Keys.Mode, Keys.EdgeOrder, Keys.Method, .. Keys.Running, .. Keys.Reading, .. Keys.Products, Keys.Child,
+            .. Keys.General],
         ["dvr site oslo.csv --config cluster.conf --name oslo --model oslo.model --checkpoint state"],
         Run);
 
@@ -24,12 +25,15 @@ internal static class SiteCommand
 
         var trainer = new Trainer(options);
         return products.Finish(ProgressView.Show(
-            session, choices, options, products.Inspect, progress => trainer.JoinAsync(cluster, name, Load, products.SaveModel, progress, session.Cancellation)));
+            session, choices, options, products.Inspect, progress =>
+                trainer.JoinAsync(cluster, name, Load, products.SaveModel, progress, session.Cancellation)));
 
         Portion Load()
         {
             var data = Inputs.Load(session, files, choices)[0];
-            return child == SiteProcesses.SharedFile ? Portion.Deal(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)] : Portion.Whole(data);
+            return child == SiteProcesses.SharedFile
+                ? Portion.Deal(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)]
+                : Portion.Whole(data);
         }
     }
 }

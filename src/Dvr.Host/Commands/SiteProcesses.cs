@@ -31,7 +31,9 @@ internal static class SiteProcesses
                 var config = Path.Combine(folder, Invariant($"node-{node}.conf"));
                 Key[] withheld = [Keys.Config, Keys.Processes, .. Keys.Cluster, .. node == 0 ? [] : Keys.Products];
                 File.WriteAllText(config, $"{choices.ToHocon(withheld)}dvr.cluster.sites = [ {sites} ]\n");
-                children.Add(Start(node == 0, "site", "--config", config, "--name", Invariant($"node-{node}"), Keys.Child.Flag, files.Length == 1 ? SharedFile : OwnFile, "--", files[node % files.Length]));
+                children.Add(Start(node == 0, "site", "--config", config, "--name", Invariant($"node-{node}"), Keys.Child.Flag, files.Length == 1
+                    ? SharedFile
+                    : OwnFile, "--", files[node % files.Length]));
             }
 
             return Supervise(session, children);
@@ -82,10 +84,12 @@ internal static class SiteProcesses
             running.Remove(ended);
 
             // A site that ends in good order has told the others, who follow within moments.
-            if (ended.ExitCode is not ((int)ExitStatus.Done or (int)ExitStatus.Stopped) && ended != children[0] && !children[0].WaitForExit(TimeSpan.FromSeconds(3)))
+            if (ended.ExitCode is not ((int)ExitStatus.Done or (int)ExitStatus.Stopped) && ended != children[0]
+                && !children[0].WaitForExit(TimeSpan.FromSeconds(3)))
             {
                 session.Cancellation.ThrowIfCancellationRequested();
-                throw new TrainingException(Invariant($"the process of node-{children.IndexOf(ended)} ended with status {ended.ExitCode}. {complaints[ended].Result.Trim().Split('\n')[^1]}"));
+                throw new TrainingException(Invariant(
+                    $"the process of node-{children.IndexOf(ended)} ended with status {ended.ExitCode}. {complaints[ended].Result.Trim().Split('\n')[^1]}"));
             }
         }
 
@@ -111,6 +115,7 @@ internal static class SiteProcesses
     {
         var host = Environment.ProcessPath!;
         string[] assembly = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(Program).Assembly.Location] : [];
-        return Process.Start(new ProcessStartInfo(host, [.. assembly, .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = !speaks })!;
+        return Process.Start(new ProcessStartInfo(host,
+            [.. assembly, .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = !speaks })!;
     }
 }

@@ -47,7 +47,8 @@ internal sealed class Comparison(Session session, Choices choices, Dataset[] dat
     }
 
     private TrainingResult Train(TrainingOptions run) =>
-        ProgressView.Show(session, choices, run, _ => { }, progress => new Trainer(run, session.System.GetAwaiter().GetResult()).TrainAsync(data, progress, session.Cancellation));
+        ProgressView.Show(session, choices, run, _ => { },
+            progress => new Trainer(run, session.System.GetAwaiter().GetResult()).TrainAsync(data, progress, session.Cancellation));
 
     private void Say(string text)
     {

@@ -15,7 +15,8 @@ internal sealed record Entrant(string Name, TrainingOptions Options)
             names = sync ? [names[0], $"{names[0]}:edge-async", .. names[1..]] : names;
         }
 
-        var entrants = names.Distinct().Select(name => new Entrant(name, name.Split(':').Skip(1).Aggregate(options with { Method = name.Split(':')[0] }, Vary))).ToList();
+        var entrants = names.Distinct()
+            .Select(name => new Entrant(name, name.Split(':').Skip(1).Aggregate(options with { Method = name.Split(':')[0] }, Vary))).ToList();
         entrants.ForEach(entrant => entrant.Options.Check());
         return entrants;
     }

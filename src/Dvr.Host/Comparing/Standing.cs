@@ -42,12 +42,16 @@ internal sealed record Standing(string Method, List<Run> Runs)
             .. standings.Select(standing => (standing, run: standing.Median)).Select(row => (string[])
             [
                 row.standing.Method,
-                row.run.Status + (row.standing.Runs.Count > 1 ? Invariant($" ({row.standing.Runs.Count(other => other.Status == row.run.Status)} of {row.standing.Runs.Count})") : ""),
+                row.run.Status + (row.standing.Runs.Count > 1
+                    ? Invariant($" ({row.standing.Runs.Count(other => other.Status == row.run.Status)} of {row.standing.Runs.Count})")
+                    : ""),
                 Invariant($"{row.run.Cost.Passes:#,0.#}"),
                 Invariant($"{row.run.Cost.Rounds:N0}"),
                 Invariant($"{row.run.Cost.Time:0.00e0}"),
                 Invariant($"{row.run.Cost.BarrierTime:0.00e0}"),
-                fastest is null || row.run.Status == Run.Diverged ? "" : Invariant($"{(row.run.Status == Run.Converged ? "" : "over ")}{row.run.Cost.Time / fastest:N1}×"),
+                fastest is null || row.run.Status == Run.Diverged
+                    ? ""
+                    : Invariant($"{(row.run.Status == Run.Converged ? "" : "over ")}{row.run.Cost.Time / fastest:N1}×"),
                 Invariant($"{row.run.Error:0.0e0}"),
             ]),
         ];

@@ -18,7 +18,8 @@ internal static class ComparisonReport
             name,
             title,
             "error P − P*",
-            findings.Standings.ConvertAll(standing => new Curve(standing.Method, standing.Median.Trace.Select(point => (measure(point.Check.Cost), point.Error)))),
+            findings.Standings.ConvertAll(standing =>
+                new Curve(standing.Method, standing.Median.Trace.Select(point => (measure(point.Check.Cost), point.Error)))),
             findings.Reference.Gap);
     }
 
@@ -36,11 +37,13 @@ internal static class ComparisonReport
             .Figures(plots)
             .Heading("Results")
             .Table(Standing.Table(standings), twoWordColumns: true)
-            .Paragraphs(["In simulated time a node waits only for its partners. With a barrier, all wait for the slowest after every step.", .. ModeVerdicts(standings)])
+            .Paragraphs(["In simulated time a node waits only for its partners. With a barrier, all wait for the slowest after every step.",
+                .. ModeVerdicts(standings)])
             .Heading("Constants")
             .Table([
                 ["method", .. names],
-                .. standings.Select(standing => (string[])[standing.Method, .. names.Select(name => standing.Median.Constants.Find(known => known.Name == name) is { } constant ? Words.Brief(constant.Value) : "")]),
+                .. standings.Select(standing => (string[])[standing.Method,
+                    .. names.Select(name => standing.Median.Constants.Find(known => known.Name == name) is { } constant ? Words.Brief(constant.Value) : "")]),
             ])
             .Heading("To reproduce")
             .Code(command)

@@ -9,10 +9,12 @@ internal sealed partial record Figure(string Name, string Description, string Sv
     /// <summary>The Okabe–Ito colours, which stay apart under colour blindness, without their pale yellow.</summary>
     public static readonly OxyColor[] Colours = Array.ConvertAll(["#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"], OxyColor.Parse);
 
-    public static PlotModel Canvas() => new() { DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White, Padding = new(10, 10, 16, 6) };
+    public static PlotModel Canvas() =>
+        new() { DefaultFont = "Helvetica, Arial, sans-serif", DefaultFontSize = 13, Background = OxyColors.White, Padding = new(10, 10, 16, 6) };
 
     /// <summary>A legend's entry. OxyPlot reads ^{ and _{ as markup, and measures text a quarter narrower than browsers draw it.</summary>
-    public static string Padded(string title) => Words.Printable(title).Replace("{", "\u200B{", StringComparison.Ordinal) + new string('\u00A0', 2 + (title.Length / 2));
+    public static string Padded(string title) =>
+        Words.Printable(title).Replace("{", "\u200B{", StringComparison.Ordinal) + new string('\u00A0', 2 + (title.Length / 2));
 
     public static Figure Of(string name, string description, PlotModel plot, int height)
     {

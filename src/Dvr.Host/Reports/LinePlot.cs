@@ -29,8 +29,9 @@ internal static class LinePlot
         // Where curves end orders of magnitude apart, a linear axis would press the quick ones against its edge.
         var logarithmic = drawn.Max(line => line[^1].X) > 12 * drawn.Min(line => line[^1].X) && drawn.TrueForAll(line => line[0].X > 0);
         var plot = Figure.Canvas();
-        var (lowest, highest) = (drawn.Min(line => line.Min(point => point.Y)), Math.Min(drawn.Max(line => line.Max(point => point.Y)), 1e3 * drawn.Max(line => line[0].Y)));
-        plot.Axes.Add(Styled(logarithmic ? Decades(drawn.Min(line => line[0].X), drawn.Max(line => line[^1].X)) : new LinearAxis { Minimum = 0, MaximumPadding = 0.04, IntervalLength = 90, LabelFormatter = value => value < 1e4 ? Words.Brief(value) : Invariant($"{value:0.##e0}") }, AxisPosition.Bottom, xTitle));
+        var (lowest, highest) =
+            (drawn.Min(line => line.Min(point => point.Y)), Math.Min(drawn.Max(line => line.Max(point => point.Y)), 1e3 * drawn.Max(line => line[0].Y)));
+        plot.Axes.Add(Styled(logarithmic ? Decades(drawn.Min(line => line[0].X), drawn.Max(line => line[^1].X)) : FromZero(), AxisPosition.Bottom, xTitle));
         plot.Axes.Add(Styled(Decades(lowest, highest), AxisPosition.Left, yTitle));
         var hasLegend = curves.Count is > 1 and <= MostInLegend;
         if (hasLegend)
@@ -51,12 +52,28 @@ internal static class LinePlot
         foreach (var (k, points) in lines.Index().Where(line => line.Item.Count > 0))
         {
             var colour = Figure.Colours[k % Figure.Colours.Length];
-            plot.Series.Add(new LineSeries { Title = Figure.Padded(curves[k].Name), ItemsSource = points, Color = colour, Dashes = Dashes[k % Dashes.Length], StrokeThickness = 1.8, LineJoin = LineJoin.Round });
+            plot.Series.Add(new LineSeries
+            {
+                Title = Figure.Padded(curves[k].Name),
+                ItemsSource = points,
+                Color = colour,
+                Dashes = Dashes[k % Dashes.Length],
+                StrokeThickness = 1.8,
+                LineJoin = LineJoin.Round,
+            });
             plot.Series.Add(new LineSeries { ItemsSource = points[^1..], MarkerType = Marks[k % Marks.Length], MarkerFill = colour, MarkerSize = 3.5 });
         }
 
         return Figure.Of(name, $"{yTitle} against {xTitle}", plot, 360 + (hasLegend ? 18 * ((curves.Count + 2) / 3) : 0));
     }
+
+    private static LinearAxis FromZero() => new()
+    {
+        Minimum = 0,
+        MaximumPadding = 0.04,
+        IntervalLength = 90,
+        LabelFormatter = value => value < 1e4 ? Words.Brief(value) : Invariant($"{value:0.##e0}"),
+    };
 
     /// <summary>From one power of ten to another, with labels only at powers of ten.</summary>
     private static LogarithmicAxis Decades(double lowest, double highest) => new()

@@ -16,7 +16,8 @@ internal sealed class Page(string title)
 
     /// <summary>The first row is the header. The first column is words, or the first two, and the rest are numbers.</summary>
     public Page Table(IEnumerable<string[]> rows, bool twoWordColumns = false) => Add($"<table{(twoWordColumns ? " class=\"two-words\"" : "")}>"
-        + string.Concat(rows.Select((row, place) => $"<tr>{string.Concat(row.Select(cell => place == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n")) + "</table>");
+        + string.Concat(rows.Select((row, place) =>
+            $"<tr>{string.Concat(row.Select(cell => place == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n")) + "</table>");
 
     public Page Figures(params IEnumerable<Figure> figures) =>
         Add($"<div class=\"figures\">{string.Concat(figures.Select(figure => $"<figure id=\"{figure.Name}\" role=\"img\" aria-label=\"{Escape(figure.Description)}\">{figure.Svg}</figure>"))}</div>");

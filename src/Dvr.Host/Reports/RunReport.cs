@@ -11,11 +11,13 @@ internal static class RunReport
         var page = new Page("A run of dvr")
             .Paragraphs(Summary.Lines(result, options, test))
             .Heading("Convergence")
-            .Figures(Plot("gap", "proven gap to the optimum", check => check.Gap), Plot("disagreement", "disagreement between nodes", check => check.Disagreement))
+            .Figures(Plot("gap", "proven gap to the optimum", check => check.Gap),
+                Plot("disagreement", "disagreement between nodes", check => check.Disagreement))
             .Heading("Network");
         var graph = GraphDrawing.Draw(result.Graph, options.Topology);
         var loads = fits.TrueForAll(fit => fit.Loads.Count > 0)
-            ? fits[0].Loads.Select((load, node) => new NodeLoad(load.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating))).ToList()
+            ? fits[0].Loads.Select((load, node) =>
+                new NodeLoad(load.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating))).ToList()
             : null;
         page.Figures(loads is null ? [graph] : [LoadPlot.Draw(loads, Math.Max(1, fits.Sum(fit => fit.Cost.Time))), graph])
             .Table([[.. fits[0].Constants.Select(constant => constant.Name)], [.. fits[0].Constants.Select(constant => Words.Brief(constant.Value))]])
@@ -23,13 +25,16 @@ internal static class RunReport
             .Table([["feature", .. fits.Count > 1 ? model.Classes : ["weight"]], .. Largest(model)]);
         if (model.Schema.Features is Schemas.TableFeatures table)
         {
-            page.Heading("Columns").Table([["column", "decision"], .. table.Columns.Select(column => (string[])[column.Name, column.Description])], twoWordColumns: true);
+            page.Heading("Columns")
+                .Table([["column", "decision"], .. table.Columns.Select(column => (string[])[column.Name, column.Description])], twoWordColumns: true);
         }
 
         return page.Heading("To reproduce").Code(command).ToString();
 
         Figure Plot(string name, string title, Func<Check, double> measure) => LinePlot.Draw(
-            name, "simulated time", title, [.. fits.Select((fit, k) => new Curve(model.Classes.ElementAtOrDefault(k) ?? "", fit.Trace.Select(check => (check.Cost.Time, measure(check)))))]);
+            name, "simulated time", title,
+                [.. fits.Select((fit, k) =>
+                    new Curve(model.Classes.ElementAtOrDefault(k) ?? "", fit.Trace.Select(check => (check.Cost.Time, measure(check)))))]);
     }
 
     private static IEnumerable<string[]> Largest(Model model) => model.Schema.Features.Names.Append("(intercept)").Take(model.Vectors[0].Length).Index()

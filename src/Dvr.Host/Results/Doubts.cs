@@ -29,6 +29,7 @@ internal static class Doubts
 
     /// <summary>The first two words with the same letters and digits, if any.</summary>
     private static string? Alike(IEnumerable<string> values) => values.Where(value => value.Any(char.IsLetter))
-        .GroupBy(value => string.Concat(value.Where(letter => char.IsLetterOrDigit(letter) || letter is '+' or '-' or '<' or '>')), StringComparer.OrdinalIgnoreCase)
+        .GroupBy(value => string.Concat(value.Where(letter => char.IsLetterOrDigit(letter) || letter is '+' or '-' or '<' or '>')),
+            StringComparer.OrdinalIgnoreCase)
         .FirstOrDefault(same => same.Count() > 1) is { } alike ? $"'{alike.First()}' and '{alike.ElementAt(1)}'" : null;
 }

@@ -17,7 +17,8 @@ internal sealed class Products
 
     public Products(Session session, Choices choices, TrainingOptions options, string[] inputs)
     {
-        (_session, _choices, _options, _format, _reading) = (session, choices, options, choices.OneOf<ModelFormat>(Keys.ModelFormat), Binding.Data(choices) with { Label = null });
+        (_session, _choices, _options, _format, _reading) =
+            (session, choices, options, choices.OneOf<ModelFormat>(Keys.ModelFormat), Binding.Data(choices) with { Label = null });
         (_model, _test, _trace, _report) = (choices.Text(Keys.Model), choices.Text(Keys.Test), choices.Text(Keys.Trace), choices.Text(Keys.Report));
         Inputs.RequireOutputs([_model, _trace, _report], [.. inputs, _test, choices.Text(Keys.Config)]);
         _ = (choices.Flag(Keys.Json), choices.Flag(Keys.Quiet));
@@ -34,7 +35,8 @@ internal sealed class Products
         // A pipe can be read only once, so its faults show after training, when the model is saved.
         if (_test is not null && !ByteSource.IsPipe(_test))
         {
-            new Model(schema, _options.Loss.Name, false, [.. Enumerable.Repeat(new double[schema.Features.Count], schema.Vectors)]).Evaluate(_test, options: _reading);
+            new Model(schema, _options.Loss.Name, false, [.. Enumerable.Repeat(new double[schema.Features.Count], schema.Vectors)])
+                .Evaluate(_test, options: _reading);
         }
 
         var columns = (schema.Features as TableFeatures)?.Columns ?? [];
@@ -91,7 +93,9 @@ internal sealed class Products
         }
         else
         {
-            var saved = _model is null ? "No model was saved; --model FILE saves it." : IsWorthKeeping(result) ? $"Saved the model to {_model}." : "No model was saved.";
+            var saved = _model is null
+                ? "No model was saved; --model FILE saves it."
+                : IsWorthKeeping(result) ? $"Saved the model to {_model}." : "No model was saved.";
             _session.Output.WriteLine(string.Join('\n', Summary.Lines(result, _options, test).Append(saved).Select(Words.Printable)));
         }
 

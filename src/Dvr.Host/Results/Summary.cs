@@ -6,7 +6,8 @@ internal static class Summary
     public static IEnumerable<string> Lines(TrainingResult result, TrainingOptions options, Measures? test)
     {
         var (model, cluster) = (result.Model, result.BytesSent.Count > 0);
-        var task = model.Classes.Count == 0 ? "regression model" : model.Classes.Count == 2 ? $"classifier of {model.Classes[1]} against {model.Classes[0]}" : $"classifier of {model.Classes.Count} classes";
+        var task = model.Classes.Count == 0 ? "regression model"
+            : model.Classes.Count == 2 ? $"classifier of {model.Classes[1]} against {model.Classes[0]}" : $"classifier of {model.Classes.Count} classes";
         yield return $"Trained a {options.Loss} {task} on {Words.Count(result.Rows, "row")} and {Words.Count(model.Schema.Features.Count, "feature")}, with λ = {Words.Brief(result.Lambda)}.";
         if (result.MissingSites.Count > 0)
         {
@@ -15,7 +16,8 @@ internal static class Summary
 
         foreach (var trial in result.LambdaPath)
         {
-            yield return Invariant($"  λ = {Words.Brief(trial.Lambda),-6} validation loss {trial.ValidationLoss:G6}{(trial.Lambda == result.Lambda ? "  (chosen)" : "")}");
+            yield return Invariant(
+                $"  λ = {Words.Brief(trial.Lambda),-6} validation loss {trial.ValidationLoss:G6}{(trial.Lambda == result.Lambda ? "  (chosen)" : "")}");
         }
 
         var proof = double.IsFinite(result.Gap)

@@ -56,7 +56,8 @@ internal static class Binding
 
     public static ClusterOptions Cluster(Choices choices)
     {
-        var usual = new ClusterOptions([.. choices.List(Keys.Sites).Select(site => site.Split(SettingsFile.FieldSeparator) is [var name, var address, .. var bind]
+        var usual = new ClusterOptions(
+            [.. choices.List(Keys.Sites).Select(site => site.Split(SettingsFile.FieldSeparator) is [var name, var address, .. var bind]
             ? new SiteAddress(name, address, bind.FirstOrDefault())
             : throw choices.Refuse(Keys.Sites, "a list of { name = …, address = \"host:port\" }", site))]);
         return usual with
@@ -92,7 +93,9 @@ internal static class Binding
     private static NetworkConditions Conditions(Choices choices) => new()
     {
         Speeds = choices.Map(Keys.Speeds, "a map from node to speed, such as { 3 = 0.5 }", node => (Node(node) >= 0, Node(node))),
-        Delays = choices.Map(Keys.Delays, "a map from link to delay, such as { 0-1 = 10 }", link => link.Split('-') is [var from, var to] ? (true, (Node(from), Node(to))) : default),
+        Delays = choices.Map(Keys.Delays, "a map from link to delay, such as { 0-1 = 10 }", link => link.Split('-') is [var from, var to]
+            ? (true, (Node(from), Node(to)))
+            : default),
         Jitter = choices.Number(Keys.Jitter) ?? 0,
         StallProbability = choices.Number(Keys.StallProbability) ?? 0,
         StallTime = choices.Number(Keys.StallTime) ?? 0,

@@ -22,7 +22,8 @@ internal sealed class Choices(Dictionary<string, Choice> given)
 
         // The two are one setting, so a flag for either wins over both.
         var setsLambda = flags.ContainsKey(Keys.Lambda.Name) || flags.ContainsKey(Keys.C.Name);
-        foreach (var (key, choice) in SettingsFile.Read(config.Items[0]).Where(entry => !setsLambda || (entry.Key != Keys.Lambda.Name && entry.Key != Keys.C.Name)))
+        foreach (var (key, choice) in SettingsFile.Read(config.Items[0])
+            .Where(entry => !setsLambda || (entry.Key != Keys.Lambda.Name && entry.Key != Keys.C.Name)))
         {
             flags.TryAdd(key, choice);
         }
@@ -56,7 +57,8 @@ internal sealed class Choices(Dictionary<string, Choice> given)
         : ParseNumber(text) is > -1e15 and < 1e15 and var number && double.IsInteger(number) ? (long)number
         : throw Refuse(key, "a whole number");
 
-    public int? Count(Key key) => Whole(key) is not { } whole ? null : whole is >= int.MinValue and <= int.MaxValue ? (int)whole : throw Refuse(key, "a smaller number");
+    public int? Count(Key key) =>
+        Whole(key) is not { } whole ? null : whole is >= int.MinValue and <= int.MaxValue ? (int)whole : throw Refuse(key, "a smaller number");
 
     /// <summary>Seconds, or a number with a unit.</summary>
     public TimeSpan? Time(Key key)
@@ -104,7 +106,9 @@ internal sealed class Choices(Dictionary<string, Choice> given)
 
     /// <summary>A path to read. One from a settings file is looked for beside that file first.</summary>
     public string? InputPath(Key key) =>
-        given.GetValueOrDefault(key.Name) is { Folder: { } folder, Items: [var path] } && Path.Exists(Path.Combine(folder, path)) ? Path.Combine(folder, path) : Text(key);
+        given.GetValueOrDefault(key.Name) is { Folder: { } folder, Items: [var path] } && Path.Exists(Path.Combine(folder, path))
+            ? Path.Combine(folder, path)
+            : Text(key);
 
     public InputException Refuse(Key key, string wanted, string? found = null) => new($"{given[key.Name].Place} must be {wanted}, not '{found ?? Text(key)}'.");
 

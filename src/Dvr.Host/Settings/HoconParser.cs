@@ -26,7 +26,9 @@ internal sealed class HoconParser(string file, string text)
         SkipBlanks(lines: true);
         var root = Next == '{' ? Value(0) : new(1, Fields: Fields(0));
         SkipBlanks(lines: true);
-        return _at == text.Length ? root : throw Refuse(Next == '}' ? "this } closes nothing; remove it, or add the { that it belongs to." : "there is text after the last }; move it inside.");
+        return _at == text.Length ? root : throw Refuse(Next == '}'
+            ? "this } closes nothing; remove it, or add the { that it belongs to."
+            : "there is text after the last }; move it inside.");
     }
 
     private List<(string, HoconValue)> Fields(int depth)
@@ -47,7 +49,9 @@ internal sealed class HoconParser(string file, string text)
                 SkipBlanks(lines: true);
                 if (Next != '{')
                 {
-                    throw new InputException(file, line, path is ["include"] ? "include is not supported; put the settings in this file." : "a key needs = and a value; add them.", string.Join('.', path));
+                    throw new InputException(file, line, path is ["include"]
+                        ? "include is not supported; put the settings in this file."
+                        : "a key needs = and a value; add them.", string.Join('.', path));
                 }
             }
 
@@ -103,7 +107,9 @@ internal sealed class HoconParser(string file, string text)
         SkipBlanks(lines: true);
     }
 
-    private string Name() => Next == '"' ? Quoted() : Until(".:=,{}[]\" \t\r\n") is { Length: > 0 } name ? name : throw Refuse("a key should stand here; check the brackets and commas.");
+    private string Name() => Next == '"'
+        ? Quoted()
+        : Until(".:=,{}[]\" \t\r\n") is { Length: > 0 } name ? name : throw Refuse("a key should stand here; check the brackets and commas.");
 
     private string Until(string ends)
     {

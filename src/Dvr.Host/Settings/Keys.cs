@@ -54,7 +54,8 @@ internal static class Keys
     public static readonly Key Output = new("output", "FILE", "Write the predictions here, not to standard output.");
     public static readonly Key Probabilities = new("probabilities", null, "Add each class's probability to each line.");
     public static readonly Key Out = new("out", "DIR", "The folder to write to.");
-    public static readonly Key Methods = new("methods", "A,B,…", "The methods. Each may end with :edge-async, :random, :printed or :batch. Default: all.", IsList: true);
+    public static readonly Key Methods =
+        new("methods", "A,B,…", "The methods. Each may end with :edge-async, :random, :printed or :batch. Default: all.", IsList: true);
     public static readonly Key Seeds = new("seeds", "N", "How many seeds to run each method with. Default: 1.");
     public static readonly Key Rows = new("rows", "N", "Default: 1000.");
     public static readonly Key Features = new("features", "D", "The largest index. Default: 100.");
@@ -80,7 +81,8 @@ internal static class Keys
 
     public static readonly Key[] Problem = [Loss, Lambda, C, NoIntercept, ClassWeight];
     public static readonly Key[] Layout = [Nodes, Split, Topology, Mode, EdgeOrder];
-    public static readonly Key[] Running = [CatalystBeta, CatalystForm, VirtualNodes, Tau, Tolerance, MaxPasses, MaxRounds, TimeLimit, Seed, Checkpoint, CheckpointInterval];
+    public static readonly Key[] Running =
+        [CatalystBeta, CatalystForm, VirtualNodes, Tau, Tolerance, MaxPasses, MaxRounds, TimeLimit, Seed, Checkpoint, CheckpointInterval];
     public static readonly Key[] Reading = [Format, Label, Weight, Ignore, Categorical, NoStandardize, Header, DecimalMark];
     public static readonly Key[] Products = [Model, ModelFormat, Test, Trace, Report];
     public static readonly Key[] Generating = [Rows, Features, Entries, Classes, Noise, Skip];
@@ -90,7 +92,8 @@ internal static class Keys
     /// <summary>Those that a settings file may hold. One file can serve every command.</summary>
     public static readonly Key[] InFiles =
     [
-        .. Problem, .. Layout, Method, .. Running, .. Reading, .. Products, Processes, Name, Output, Probabilities, Out, Methods, Seeds, .. Generating, Json, Quiet,
+        .. Problem, .. Layout, Method, .. Running, .. Reading, .. Products, Processes, Name, Output, Probabilities, Out, Methods, Seeds, .. Generating,
+        Json, Quiet,
         Speeds, Delays, Jitter, StallProbability, StallTime, .. Cluster,
     ];
 

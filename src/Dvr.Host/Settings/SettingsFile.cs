@@ -51,7 +51,8 @@ internal static class SettingsFile
             : Leaves(file, path + ".", value);
     });
 
-    private static string Single(string place, HoconValue value) => value.Text ?? throw new InputException($"{place} takes plain values, not null, lists or objects.");
+    private static string Single(string place, HoconValue value) =>
+        value.Text ?? throw new InputException($"{place} takes plain values, not null, lists or objects.");
 
     private static string Site(string file, HoconValue site)
     {
@@ -61,6 +62,7 @@ internal static class SettingsFile
         }
 
         var values = Array.ConvertAll(SiteFields, name => site.Fields.FindLast(field => field.Key == name).Value?.Text);
-        return values is [not null, not null, _] ? string.Join(FieldSeparator, values.OfType<string>()) : throw new InputException(file, site.Line, "a site needs a name and an address; add them.");
+        return values is [not null, not null, _] ? string.Join(FieldSeparator, values.OfType<string>())
+            : throw new InputException(file, site.Line, "a site needs a name and an address; add them.");
     }
 }

@@ -5,7 +5,8 @@ using Spectre.Console;
 namespace Dvr.Terminal;
 
 /// <summary>Shows a run's progress on standard error: one live line on a terminal, and a few plain lines in a pipe.</summary>
-internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Action<string> notify, Action<string> show, bool isLive) : IProgress<TrainingProgress>
+internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Action<string> notify, Action<string> show, bool isLive)
+    : IProgress<TrainingProgress>
 {
     private readonly Lock _lock = new();
     private readonly Stopwatch _clock = Stopwatch.StartNew();
@@ -13,7 +14,8 @@ internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Acti
     private double _nextLine = 1;
     private bool _hasAgreed;
 
-    public static TrainingResult Show(Session session, Choices choices, TrainingOptions options, Action<Schema> agreed, Func<IProgress<TrainingProgress>, Task<TrainingResult>> train) =>
+    public static TrainingResult Show(Session session, Choices choices, TrainingOptions options,
+        Action<Schema> agreed, Func<IProgress<TrainingProgress>, Task<TrainingResult>> train) =>
         choices.Flag(Keys.Quiet) ? Wait(train(new ProgressView(options.Tolerance, agreed, _ => { }, _ => { }, false)))
         : session.IsTerminal ? ShowLive(session, options, agreed, train)
         : Wait(train(new ProgressView(options.Tolerance, agreed, session.Warn, session.Warn, false)));
@@ -43,7 +45,8 @@ internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Acti
 
     private static TrainingResult Wait(Task<TrainingResult> run) => run.GetAwaiter().GetResult();
 
-    private static TrainingResult ShowLive(Session session, TrainingOptions options, Action<Schema> agreed, Func<IProgress<TrainingProgress>, Task<TrainingResult>> train)
+    private static TrainingResult ShowLive(Session session, TrainingOptions options,
+        Action<Schema> agreed, Func<IProgress<TrainingProgress>, Task<TrainingResult>> train)
     {
         var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(session.Error) });
         var plain = session.Aside;
@@ -53,7 +56,8 @@ internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Acti
             session.Aside = console.WriteLine;
             try
             {
-                return Wait(train(new ProgressView(options.Tolerance, agreed, session.Warn, text => status.Status(Markup.Escape(Words.Printable(text))), true)));
+                return Wait(train(new ProgressView(options.Tolerance, agreed, session.Warn,
+                    text => status.Status(Markup.Escape(Words.Printable(text))), true)));
             }
             finally
             {

@@ -10,20 +10,25 @@ internal static class Words
 
     /// <summary>Three digits, with an exponent where the number is far from 1.</summary>
     public static string Brief(double number) =>
-        number == 0 || Math.Abs(number) is >= 1e-3 and < 1e3 ? Invariant($"{number:G3}") : Math.Abs(number) is >= 1e3 and < 1e5 ? Invariant($"{number:N0}") : Invariant($"{number:0.##e0}");
+        number == 0 || Math.Abs(number) is >= 1e-3 and < 1e3
+            ? Invariant($"{number:G3}")
+            : Math.Abs(number) is >= 1e3 and < 1e5 ? Invariant($"{number:N0}") : Invariant($"{number:0.##e0}");
 
     public static string Duration(double seconds) =>
-        seconds < 10 ? Invariant($"{seconds:0.0#} s") : seconds < 120 ? Invariant($"{seconds:F0} s") : seconds < 7200 ? Invariant($"{seconds / 60:F0} min") : Invariant($"{seconds / 3600:F1} h");
+        seconds < 10 ? Invariant($"{seconds:0.0#} s")
+            : seconds < 120 ? Invariant($"{seconds:F0} s") : seconds < 7200 ? Invariant($"{seconds / 60:F0} min") : Invariant($"{seconds / 3600:F1} h");
 
     /// <summary>The first two columns are words, and the rest numbers.</summary>
     public static string Table(IReadOnlyList<string[]> rows)
     {
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
-        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select((cell, column) => column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])))));
+        return string.Join('\n',
+            rows.Select(row => string.Join("  ", row.Select((cell, column) => column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column])))));
     }
 
     /// <summary>The candidate that takes the fewest edits to reach.</summary>
-    public static string Nearest(string word, IEnumerable<string> candidates) => candidates.MinBy(candidate => Edits(word[..Math.Min(word.Length, 100)].ToUpperInvariant(), candidate.ToUpperInvariant()))!;
+    public static string Nearest(string word, IEnumerable<string> candidates) =>
+        candidates.MinBy(candidate => Edits(word[..Math.Min(word.Length, 100)].ToUpperInvariant(), candidate.ToUpperInvariant()))!;
 
     private static int Edits(string from, string to)
     {

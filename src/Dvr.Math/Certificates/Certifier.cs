@@ -38,10 +38,12 @@ internal sealed class Certifier(Method method)
     public Routine<Verdict> Judge(Snapshot snapshot, Func<Check, Verdict> decide)
     {
         Array.Clear(_part);
-        var evaluation = method.Shard.Evaluate(snapshot.Weights, _part.AsSpan(0, _dimension), _part.AsSpan(_dimension, method.MovesVirtualNodes ? _dimension : 0));
+        var evaluation = method.Shard.Evaluate(snapshot.Weights, _part.AsSpan(0, _dimension),
+            _part.AsSpan(_dimension, method.MovesVirtualNodes ? _dimension : 0));
         (_part[^2], _part[^1]) = (evaluation.Loss, evaluation.Divergence);
         return _node.Port.Sum(new Totals(_part, [evaluation.Concave ? 1 : 0]), total => total.Maxima[0] > 0
-            ? throw new InputException("the loss is not convex, or its derivative does not match its value: a tangent lies above it, so no result can be certified.")
+            ? throw new InputException(
+                "the loss is not convex, or its derivative does not match its value: a tangent lies above it, so no result can be certified.")
             : decide(Bound(snapshot, total.Sums)));
     }
 

@@ -16,7 +16,8 @@ internal sealed record Watch(long Next, bool Waits, double Ceiling, Mark Last, M
     private const double NearRounding = 1e-9;
 
     public static Watch From(long epoch, Problem problem) =>
-        new(epoch + (problem.KnownOptimum is null ? 3 : 1), problem.KnownOptimum is not null, double.PositiveInfinity, Mark.Unknown(epoch), Mark.Unknown(epoch), epoch, 0);
+        new(epoch + (problem.KnownOptimum is null ? 3 : 1), problem.KnownOptimum is not null, double.PositiveInfinity, Mark.Unknown(epoch),
+            Mark.Unknown(epoch), epoch, 0);
 
     /// <summary>Judges the check of the snapshot taken at <paramref name="epoch"/>.</summary>
     public Verdict Judge(Check check, long epoch, double patience, Problem problem, double tolerance)

@@ -79,7 +79,8 @@ public sealed class Topology
     /// <summary>The graph over those of the nodes that remain. A named shape is built afresh; any other graph is patched around the gaps.</summary>
     internal Graph Build(IReadOnlyList<bool> remaining, long seed) => Registered.Contains(this)
         ? Build(remaining.Count(remains => remains), seed)
-        : Enumerable.Range(0, remaining.Count).Where(node => !remaining[node]).Reverse().Aggregate(Build(remaining.Count, seed), (graph, node) => graph.Without(node));
+        : Enumerable.Range(0, remaining.Count).Where(node => !remaining[node]).Reverse()
+        .Aggregate(Build(remaining.Count, seed), (graph, node) => graph.Without(node));
 
     private static Topology Register(string name, Func<int, IEnumerable<Edge>> edges)
     {

@@ -37,7 +37,8 @@ internal sealed class BregmanDescent
     public double[] CoordinateChances { get; }
 
     /// <summary>The largest η that the theorem allows, given each coordinate's smoothness relative to φ.</summary>
-    public double LargestStep(IReadOnlyList<double> relativeSmoothness) => CoordinateChances.Zip(relativeSmoothness, (chance, smoothness) => chance / smoothness).Min();
+    public double LargestStep(IReadOnlyList<double> relativeSmoothness) =>
+        CoordinateChances.Zip(relativeSmoothness, (chance, smoothness) => chance / smoothness).Min();
 
     public void Step(double[] point, double stepSize, ref SeededRandom random) => Step(point, stepSize, random.Weighted(_runningChances));
 

@@ -27,7 +27,8 @@ internal readonly struct RoutineBuilder<T>(Routine<T> routine)
 
     /// <summary>Only tasks come this way, and a task would resume the routine on another thread.</summary>
     public void AwaitUnsafeOnCompleted<TAwaiter, TMachine>(ref TAwaiter awaiter, ref TMachine machine)
-        where TAwaiter : ICriticalNotifyCompletion where TMachine : IAsyncStateMachine => throw new InvalidOperationException("A routine cannot wait for a task.");
+        where TAwaiter : ICriticalNotifyCompletion where TMachine : IAsyncStateMachine =>
+            throw new InvalidOperationException("A routine cannot wait for a task.");
 }
 
 /// <summary>The same for a routine with no result.</summary>

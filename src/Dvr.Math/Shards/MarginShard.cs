@@ -31,7 +31,8 @@ internal abstract class MarginShard(Examples examples) : Shard
 
     public override double Smoothness(int row) => CurvatureBound * examples.Weights[row] * examples.Rows.SquaredNorm(row);
 
-    public override double BatchSmoothness() => CurvatureBound * examples.LargestEigenvalue(Dense.Filled(Dimension, 1), 100, int.MaxValue, new double[Dimension]);
+    public override double BatchSmoothness() =>
+        CurvatureBound * examples.LargestEigenvalue(Dense.Filled(Dimension, 1), 100, int.MaxValue, new double[Dimension]);
 
     [MethodImpl(Dense.Hot)]
     public override void AddHeldGradients(Span<double> sum)

@@ -29,7 +29,8 @@ public sealed record NetworkConditions
         {
             if (node < 0 || node >= graph.Count || speed is not (>= 1e-9 and <= 1e9))
             {
-                throw new InputException(Invariant($"network.speeds gives node {node} the speed {speed}; nodes run from 0 to {graph.Count - 1}, and a speed is above 0."));
+                throw new InputException(
+                    Invariant($"network.speeds gives node {node} the speed {speed}; nodes run from 0 to {graph.Count - 1}, and a speed is above 0."));
             }
         }
 
@@ -37,7 +38,8 @@ public sealed record NetworkConditions
         {
             if (from < 0 || from >= graph.Count || !graph.Neighbours(from).Contains(to) || delay is not (>= 0 and <= 1e9))
             {
-                throw new InputException(Invariant($"network.delays gives {from}-{to} the delay {delay}; it must be an edge of the graph, with a delay from 0 up."));
+                throw new InputException(
+                    Invariant($"network.delays gives {from}-{to} the delay {delay}; it must be an edge of the graph, with a delay from 0 up."));
             }
         }
     }

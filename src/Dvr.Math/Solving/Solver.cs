@@ -164,5 +164,6 @@ internal sealed class Solver(Method method, ISupervisor supervisor)
     }
 
     private Fit Outcome(Ending ending, Cost cost, List<NodeLoad> loads) =>
-        new(ending, _best ?? new(new double[method.Shard.Dimension], new(cost, double.NaN, double.PositiveInfinity, 0)), cost, [.. _trace], loads, [.. method.Constants]);
+        new(ending, _best ?? new(new double[method.Shard.Dimension], new(cost, double.NaN, double.PositiveInfinity, 0)), cost, [.. _trace], loads,
+            [.. method.Constants]);
 }

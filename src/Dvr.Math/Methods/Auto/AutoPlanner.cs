@@ -15,7 +15,8 @@ internal static class AutoPlanner
         var columns = new double[2 * dimension];
         examples.Rows.AddColumnTotals(examples.Weights, columns.AsSpan(0, dimension), columns.AsSpan(dimension));
         var squares = columns[..dimension];
-        var stretches = await node.Port.Sum(new Totals(columns), total => Stretches.Of(total.Sums[..dimension], total.Sums[dimension..], node.Problem.LargestShard));
+        var stretches = await node.Port.Sum(new Totals(columns),
+            total => Stretches.Of(total.Sums[..dimension], total.Sums[dimension..], node.Problem.LargestShard));
 
         // For each candidate: Λ, the smoothness of the node's sum, and R, the sum of its rows' smoothness.
         var smoothness = new List<double>();

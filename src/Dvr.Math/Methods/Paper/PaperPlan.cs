@@ -49,7 +49,8 @@ internal sealed record PaperPlan(Mixing Mixing, double[] Shares, double Extra, d
         ]);
     }
 
-    public static PaperPlan Unpack(Unpacker from) => new(Mixing.Unpack(from), from.Array<double>(), from.Number(), from.Number(), from.Number(), from.List<Constant>());
+    public static PaperPlan Unpack(Unpacker from) =>
+        new(Mixing.Unpack(from), from.Array<double>(), from.Number(), from.Number(), from.Number(), from.List<Constant>());
 
     public void Pack(Packer to) => to.Item(Mixing).Array(Shares).Number(Extra).Number(Steps).Number(Odds).List(Constants);
 }
