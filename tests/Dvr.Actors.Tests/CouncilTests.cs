@@ -124,7 +124,8 @@ public class CouncilTests
         public Assembly(int count, OnLostSite policy)
         {
             _cluster = new([.. Enumerable.Range(0, count)
-                .Select(site => new SiteAddress(Invariant($"s{site}"), Invariant($"127.0.0.1:{4000 + site}")))]) { OnLostSite = policy };
+                .Select(site => new SiteAddress(Invariant($"s{site}"), Invariant($"127.0.0.1:{4000 + site}")))])
+            { OnLostSite = policy };
             (Rolls, Councils, _musters, _incarnations) = (new Roll[count], new Council[count], new Muster[count], new long[count]);
             Array.ForEach(All, Restart);
         }
@@ -177,7 +178,8 @@ public class CouncilTests
             }
 
             var status = muster.Describe(new(_cluster.Sites[site].Name, [], _incarnations[site],
-                Rolls[site].Roster) { Sequence = _now, Stage = council.Stage, Result = council.Result, Fault = council.Fault });
+                Rolls[site].Roster)
+            { Sequence = _now, Stage = council.Stage, Result = council.Result, Fault = council.Fault });
             Array.ForEach([.. All.Where(other => other != site && reaches(other))], other => Councils[other].Hear(status));
         }
     }

@@ -14,7 +14,8 @@ public class CrashTests : ToolTest
     public async Task Three_sites_over_TLS_give_the_bits_of_one_process_on_the_RCV1_subset(string mode)
     {
         using var sites = new Sites(Scratch.Deal(Needs.Data(RealData.Rcv1), 3), $"tau = 250, lambda = 1e-5, mode = {mode}",
-            tls: true) { KeepsCheckpoints = false };
+            tls: true)
+        { KeepsCheckpoints = false };
         sites.Start(2, 1, 0);
         await AllGetTheModel(sites);
     }

@@ -31,7 +31,8 @@ internal static class GenerateCommand
             var packs = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
             using var writer = new StreamWriter(packs
                 ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true)
-                : stream, bufferSize: 1 << 16, leaveOpen: !packs) { NewLine = "\n" };
+                : stream, bufferSize: 1 << 16, leaveOpen: !packs)
+            { NewLine = "\n" };
             generator.Write(writer, session.Cancellation);
         });
         if (!choices.Flag(Keys.Quiet))

@@ -116,6 +116,7 @@ internal static class SiteProcesses
         var host = Environment.ProcessPath!;
         string[] assembly = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(Program).Assembly.Location] : [];
         return Process.Start(new ProcessStartInfo(host,
-            [.. assembly, .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = !speaks })!;
+            [.. assembly, .. arguments])
+        { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = !speaks })!;
     }
 }
