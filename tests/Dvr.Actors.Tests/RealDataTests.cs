@@ -25,11 +25,16 @@ public class RealDataTests
         Assert.InRange(result.Rounds, 1, rounds);
     }
 
+    [SkippableFact]
+    public Task Accelerated_DVR_lands_within_a_factor_of_two_of_a_serial_model() => LandsNear("dvr-catalyst", 35, 1820);
+
     [SkippableTheory]
+    [Trait("Length", "Long")]
     [InlineData("dvr", 101, 18_887)]
     [InlineData("dvr-chebyshev", 102, 9384)]
-    [InlineData("dvr-catalyst", 35, 1820)]
-    public async Task The_papers_methods_land_within_a_factor_of_two_of_a_serial_model(string method, double passes, double rounds)
+    public Task Plain_DVR_lands_within_a_factor_of_two_of_a_serial_model(string method, double passes, double rounds) => LandsNear(method, passes, rounds);
+
+    private static async Task LandsNear(string method, double passes, double rounds)
     {
         var result = await Train(RealData.Rcv1, new() { Lambda = 1e-5, Method = method });
         Assert.InRange(result.Passes, passes / 2, passes * 2);

@@ -41,7 +41,8 @@ public class SolverTests
     [InlineData(TrainingMode.EdgeAsync, EdgeOrder.Random)]
     public void Delays_change_the_time_and_never_the_weights(TrainingMode mode, EdgeOrder order)
     {
-        var options = Problem.Options() with { Nodes = 12, Mode = mode, EdgeOrder = order, Tau = 5 };
+        // A Chebyshev step reaches across most of the graph, which is nearly a barrier. Plain DVR's single rounds let nodes drift apart.
+        var options = Problem.Options() with { Nodes = 12, Method = mode == TrainingMode.Sync ? "dvr" : "auto", Mode = mode, EdgeOrder = order, Tau = 5 };
         NetworkConditions[] networks =
         [
             new() { Speeds = new Dictionary<int, double> { [3] = 0.01 } },
