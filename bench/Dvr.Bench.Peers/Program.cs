@@ -21,7 +21,13 @@ while (Console.ReadLine()?.Split(' ') is [var solver, var strength, var closenes
     var trainers = context.BinaryClassification.Trainers;
     var model = solver == "sdca"
         ? trainers.SdcaLogisticRegression(
-            new SdcaLogisticRegressionBinaryTrainer.Options { L2Regularization = lambda, L1Regularization = 0, ConvergenceTolerance = tolerance, MaximumNumberOfIterations = 100 }).Fit(data).Model.SubModel
+            new SdcaLogisticRegressionBinaryTrainer.Options
+            {
+                L2Regularization = lambda,
+                L1Regularization = 0,
+                ConvergenceTolerance = tolerance,
+                MaximumNumberOfIterations = 100,
+            }).Fit(data).Model.SubModel
         : trainers.LbfgsLogisticRegression(l1Regularization: 0, l2Regularization: lambda * labels.Length, optimizationTolerance: tolerance).Fit(data)
         .Model.SubModel;
     Console.WriteLine($"{clock.Elapsed.TotalSeconds} {string.Join(' ', model.Weights)} {model.Bias}");

@@ -41,7 +41,8 @@ internal static class Crashes
             var right = ends.All(end => end.Status == 0 && end.Hash == expected.Hash)
                 && sites.All.All(site => Model.Load(sites.Model(site)).WeightsSha256 == expected.Hash);
             wrong += right ? 0 : 1;
-            Console.WriteLine($"{trial + 1,3} {mode,-10} killed {string.Join('+', victims),-5} {when,-34} {(right ? "same bits" : "WRONG")} in {clock.Elapsed.TotalSeconds:F0} s");
+            Console.WriteLine($"{trial + 1,3} {mode,-10} killed {string.Join('+', victims),-5} {when,-34} "
+                + $"{(right ? "same bits" : "WRONG")} in {clock.Elapsed.TotalSeconds:F0} s");
             Console.Write(right ? "" : string.Concat(ends.Select(end => $"status {end.Status}\n{end.Error}")));
         }
 

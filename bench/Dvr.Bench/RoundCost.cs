@@ -47,7 +47,8 @@ internal static class RoundCost
         }
 
         var medians = Array.ConvertAll(times, turns => turns.Order().ElementAt(Turns / 2));
-        Console.WriteLine($"a round: dvr {medians[0]:F2} ms, bare exchanges {string.Join(", ", medians[1..].Select(median => $"{median:F2}"))} ms: ratio {medians[0] / medians[1..].Min():F2} (target 1.25)");
+        Console.WriteLine($"a round: dvr {medians[0]:F2} ms, bare exchanges {string.Join(", ", medians[1..].Select(median => $"{median:F2}"))} ms: "
+            + $"ratio {medians[0] / medians[1..].Min():F2} (target 1.25)");
         await Task.Delay(500);
         return 0;
     }

@@ -11,7 +11,8 @@ public sealed class InputException : Exception
     /// <param name="found">The text at fault, if it helps.</param>
     /// <param name="choices">What the user could write instead, which may quote the file.</param>
     internal InputException(string file, long line, string cause, string? found = null, string? choices = null)
-        : base(Invariant($"{file}{(line > 0 ? Invariant($", line {line}") : "")}{(found is null ? "" : $", at '{Shorten(found)}'")}: {(choices is null ? cause : $"{cause.TrimEnd('.')} from {choices}.")}")) =>
+        : base(Invariant($"{file}{(line > 0 ? Invariant($", line {line}") : "")}{(found is null ? "" : $", at '{Shorten(found)}'")}: ")
+            + (choices is null ? cause : $"{cause.TrimEnd('.')} from {choices}.")) =>
         (File, Line, Cause) = (file, line, cause);
 
     /// <summary>The file at fault, if it is a file.</summary>

@@ -100,6 +100,20 @@ public class CouncilTests
         Assert.Matches("gave up waiting for s2 .*firewall.*certificates", sites.Councils[0].Fault!.Text);
     }
 
+    [Theory]
+    [InlineData(OnLostSite.Stop)]
+    [InlineData(OnLostSite.Continue)]
+    public void A_long_wait_for_a_late_site_does_not_make_it_lost_when_the_run_begins(OnLostSite policy)
+    {
+        var sites = new Assembly(3, policy);
+        sites.Pass(100, side: [0]);
+        sites.Councils[1].Begin();
+        sites.Pass(2, side: [0]);
+        sites.Pass(5);
+        Assert.Equal([0, 1, 2], sites.Rolls[1].Sites);
+        Assert.All(sites.Stages(), stage => Assert.Equal(Stage.Begun, stage));
+    }
+
     [Fact]
     public void Another_protocol_version_is_recognised_and_ends_only_a_run_that_has_not_begun()
     {
@@ -123,9 +137,8 @@ public class CouncilTests
 
         public Assembly(int count, OnLostSite policy)
         {
-            _cluster = new([.. Enumerable.Range(0, count)
-                .Select(site => new SiteAddress(Invariant($"s{site}"), Invariant($"127.0.0.1:{4000 + site}")))])
-            { OnLostSite = policy };
+            var sites = Enumerable.Range(0, count).Select(site => new SiteAddress(Invariant($"s{site}"), Invariant($"127.0.0.1:{4000 + site}")));
+            _cluster = new([.. sites]) { OnLostSite = policy };
             (Rolls, Councils, _musters, _incarnations) = (new Roll[count], new Council[count], new Muster[count], new long[count]);
             Array.ForEach(All, Restart);
         }
@@ -177,9 +190,13 @@ public class CouncilTests
                 council.Begin();
             }
 
-            var status = muster.Describe(new(_cluster.Sites[site].Name, [], _incarnations[site],
-                Rolls[site].Roster)
-            { Sequence = _now, Stage = council.Stage, Result = council.Result, Fault = council.Fault });
+            var status = muster.Describe(new(_cluster.Sites[site].Name, [], _incarnations[site], Rolls[site].Roster)
+            {
+                Sequence = _now,
+                Stage = council.Stage,
+                Result = council.Result,
+                Fault = council.Fault,
+            });
             Array.ForEach([.. All.Where(other => other != site && reaches(other))], other => Councils[other].Hear(status));
         }
     }

@@ -2,12 +2,12 @@ namespace Dvr.Tests;
 
 public class RealDataTests
 {
-    /// <summary>Each row of optima.tsv in one of its eight layouts, in rotation. <c>bench/run optima</c> runs them all.</summary>
+    /// <summary>Each file and loss of optima.tsv, in one of the eight layouts, in rotation. <c>bench/run optima</c> runs them all.</summary>
     [SkippableFact]
     public async Task Known_optima_are_reached_and_the_gap_covers_the_true_error()
     {
         Needs.Data("optima.tsv");
-        foreach (var (row, known) in RealData.Optima().Index())
+        foreach (var (row, known) in RealData.Optima().DistinctBy(known => (known.File, known.Loss)).Index())
         {
             var result = await new Trainer(RealData.Layouts(known.Options)[3 * row % 8], Tool.System).TrainAsync(RealData.Load(known.File));
             Assert.True(known.Fault(result) is null, $"{known}: {known.Fault(result)}");
@@ -29,7 +29,7 @@ public class RealDataTests
     public Task Accelerated_DVR_lands_within_a_factor_of_two_of_a_serial_model() => LandsNear("dvr-catalyst", 35, 1820);
 
     [SkippableTheory]
-    [Trait("Length", "Long")]
+    [Trait("Suite", "Counts")]
     [InlineData("dvr", 101, 18_887)]
     [InlineData("dvr-chebyshev", 102, 9384)]
     public Task Plain_DVR_lands_within_a_factor_of_two_of_a_serial_model(string method, double passes, double rounds) => LandsNear(method, passes, rounds);

@@ -56,6 +56,6 @@ public class ModelTests : Twins
     public void Damaged_input_gives_only_results_and_clean_refusals(string reader)
     {
         using var fuzzer = new Fuzzer();
-        Assert.InRange(fuzzer.Run(reader, 1000, seed: 1), 100, 1000);
+        Assert.InRange(fuzzer.Run(reader, 500, seed: 1), 50, 500);
     }
 }

@@ -40,6 +40,7 @@ public class JoiningTests : ToolTest
 
     /// <summary>Three hosts on a bridge, each in a network namespace of its own.</summary>
     [SkippableFact]
+    [Trait("Suite", "Crashes")]
     public async Task Across_network_namespaces_a_partition_that_heals_changes_no_bit()
     {
         var (ip, name) = (Needs.Program("ip"), Invariant($"dvr{Environment.ProcessId}-"));

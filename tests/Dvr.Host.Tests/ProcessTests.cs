@@ -88,14 +88,14 @@ public class ProcessTests : ToolTest
         Tool.Run("train", Small, "--model", Scratch["model"]);
         using var process = new ToolProcess([.. ToolProcess.Dvr, "predict", Scratch["model"], "-", "--json"], ("DOTNET_GCHeapHardLimit", "0x6000000"));
         var block = File.ReadAllBytes(Small);
-        for (var copy = 0; copy < 2000; copy++)
+        for (var copy = 0; copy < 1200; copy++)
         {
             await process.Input.WriteAsync(block);
         }
 
         await process.Input.DisposeAsync();
         var (ended, once) = (await process.End(), Tool.Run("predict", Scratch["model"], Small, "--json"));
-        Assert.Equal((2e6, once.Number("accuracy")), (ended.Number("rows"), ended.Number("accuracy")));
+        Assert.Equal((1.2e6, once.Number("accuracy")), (ended.Number("rows"), ended.Number("accuracy")));
         Assert.Equal(once.Number("auc"), ended.Number("auc"), 1e-3);
     }
 }

@@ -29,7 +29,7 @@ public class ReportTests : ToolTest
     }
 
     [SkippableFact]
-    [Trait("Length", "Long")]
+    [Trait("Suite", "Counts")]
     public void On_the_RCV1_subset_the_default_method_is_far_ahead_and_EXTRA_takes_its_known_count()
     {
         Tool.Run("compare", Needs.Data(RealData.Rcv1), "--nodes 16 --lambda 1e-5 --tau 250 --no-intercept --methods auto,dvr-catalyst,extra --out",

@@ -47,7 +47,7 @@ internal sealed record DenseProblem(double[][] Rows, double[] Targets, string Lo
         _ => ((u - y) * (u - y) / 2, u - y, 1),
     };
 
-    public static double Dot(double[] left, double[] right) => left.Zip(right, (a, b) => a * b).Sum();
+    public static double Dot(double[] left, double[] right) => Vector<double>.Build.Dense(left).DotProduct(Vector<double>.Build.Dense(right));
 
     private (double Value, double Slope, double Curvature) At(int row, double[] point)
     {

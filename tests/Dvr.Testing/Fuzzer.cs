@@ -33,9 +33,12 @@ internal sealed class Fuzzer : IDisposable
         var shelf = new MemoryShelf();
         var store = new CheckpointStore(shelf, "n", [new("loss", "logistic")], data);
         store.Keep("0.1.checkpoint", to => to.Item(new CourseState(new(tabular.Schema, 1, [[1, 2]]))));
-        var status = new SiteStatus("s", [new("loss", "logistic")], 7,
-            [true, false])
-        { Start = new(1, 2, new(3, 4), [5]), Stamps = [new(1, 2)], Fault = new(FaultKind.Input, "x") };
+        var status = new SiteStatus("s", [new("loss", "logistic")], 7, [true, false])
+        {
+            Start = new(1, 2, new(3, 4), [5]),
+            Stamps = [new(1, 2)],
+            Fault = new(FaultKind.Input, "x"),
+        };
         IWireMessage[] messages = [new Frame(1, 2, FrameKind.Vector, 3, 4, 5, 6, 16, new(new byte[16])), status, new ResultPiece(1, 0, 3, new byte[3])];
         _readers = new()
         {

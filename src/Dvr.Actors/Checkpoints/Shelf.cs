@@ -38,7 +38,8 @@ internal sealed class FolderShelf : IShelf
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new TrainingException(
-                $"a checkpoint could not be written in {_folder} ({error.Message.Split(" : ")[0].TrimEnd('.')}); the last good one is kept, so make room and run the same command again.", error);
+                $"a checkpoint could not be written in {_folder} ({error.Message.Split(" : ")[0].TrimEnd('.')}); "
+                + "the last good one is kept, so make room and run the same command again.", error);
         }
     }
 

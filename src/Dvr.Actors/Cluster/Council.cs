@@ -39,7 +39,16 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
 
     public List<Setting> Settings => settings;
 
-    public void Begin() => (_begun, Stage) = (true, Stage == Stage.Joining ? Stage.Begun : Stage);
+    /// <summary>Word of the start can come before Akka counts its sender as a member, so time spent waiting for it is no absence.</summary>
+    public void Begin()
+    {
+        if (!_begun)
+        {
+            Array.Clear(_absentSince);
+        }
+
+        (_begun, Stage) = (true, Stage == Stage.Joining ? Stage.Begun : Stage);
+    }
 
     public void Stored(long result, bool knownToStand)
     {
@@ -192,8 +201,9 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
         }
         else if (!_begun && longest > patience)
         {
-            Fail(new(FaultKind.Alone,
-                Invariant($"gave up waiting for {names} after {patience.TotalSeconds:G4} s; check that each is running, that every site can reach every other's address through any firewall, and that all have certificates from one authority.")), staying: false);
+            var text = Invariant($"gave up waiting for {names} after {patience.TotalSeconds:G4} s; check that each is running, that every site can ")
+                + "reach every other's address through any firewall, and that all have certificates from one authority.";
+            Fail(new(FaultKind.Alone, text), staying: false);
         }
         else if (cluster.OnLostSite == OnLostSite.Stop && longest > patience)
         {

@@ -97,7 +97,8 @@ internal sealed class SiteActor : ActorBase, IWithTimers
                 break;
             case ForeignVersion foreign:
                 Council.Mismatch(Invariant(
-                    $"the site at {Sender.Path.Address.Host}:{Sender.Path.Address.Port} has protocol version {foreign.Version}, and this one {WireSerializer.Version}; install the same release everywhere."));
+                    $"the site at {Sender.Path.Address.Host}:{Sender.Path.Address.Port} has protocol version {foreign.Version}, ")
+                    + Invariant($"and this one {WireSerializer.Version}; install the same release everywhere."));
                 break;
             case Portion portion when !_site.IsLoaded && _site.Adopt(portion) is { } earlier:
                 Store(earlier);

@@ -63,7 +63,11 @@ internal sealed class Course(Assignment assignment, IPort port) : ISupervisor
         State.Underway = soFar.Best;
         if (assignment.Reports)
         {
-            var unstarted = soFar with { Best = new(new double[State.Fits.Count + 1 < Schema.Vectors ? soFar.Best.Weights.Length : 0], check with { Gap = double.PositiveInfinity }), Cost = Cost.None };
+            var unstarted = soFar with
+            {
+                Best = new(new double[State.Fits.Count + 1 < Schema.Vectors ? soFar.Best.Weights.Length : 0], check with { Gap = double.PositiveInfinity }),
+                Cost = Cost.None,
+            };
             _steering.SoFar = new(Schema, _problem!, [.. State.Fits, soFar, .. Enumerable.Repeat(unstarted, Schema.Vectors - State.Fits.Count - 1)],
                 [.. State.Path], State.PathCost);
             _steering.Report(new()

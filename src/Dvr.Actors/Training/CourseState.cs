@@ -25,7 +25,11 @@ internal sealed class CourseState(Heritage heritage) : IPackable<CourseState>
     /// <summary>What a run without some sites would start from. Weights whose gap exceeds their objective are no better than none.</summary>
     public Heritage Bequest => Heritage.Lambda == 0
         ? Heritage with { Starts = [] }
-        : Heritage with { Starts = [.. Fits.Select(fit => fit.Best).Append(Underway).TakeWhile(best => best?.Check.Gap < best?.Check.Objective).Select(best => best!.Weights)] };
+        : Heritage with
+                    {
+            Starts = [.. Fits.Select(fit => fit.Best).Append(Underway).TakeWhile(best => best?.Check.Gap < best?.Check.Objective)
+                .Select(best => best!.Weights)],
+        };
 
     public static CourseState Unpack(Unpacker from) => new(Heritage.Unpack(from))
     {

@@ -23,7 +23,8 @@ internal sealed record Generator(long Rows = 1000, int Features = 100, int Entri
             || Noise is not (>= 0 and <= 1e6) || Skip < 0)
         {
             throw new InputException(Invariant(
-                $"generate needs rows from 1, features from 1 to {Limits.Features:N0}, entries from 1 to 500,000, classes of 0 or from 2 to {Limits.Classes}, and noise and skip from 0."));
+                $"generate needs rows from 1, features from 1 to {Limits.Features:N0}, entries from 1 to 500,000, ")
+                + Invariant($"classes of 0 or from 2 to {Limits.Classes}, and noise and skip from 0."));
         }
 
         Limits.RequireMemory(24.0 * Features, "generating so many features", "ask for fewer");

@@ -13,7 +13,8 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
         if ((options.Format != DataFormat.Auto ? options.Format : FormatSniffer.Of(lines.Head.Span, trained)) != trained)
         {
             throw new InputException(lines.Name, 0,
-                $"the model was trained on {(trained == DataFormat.Csv ? "a table" : "LIBSVM rows")}, and this file has another format; give one like those it was trained on.");
+                $"the model was trained on {(trained == DataFormat.Csv ? "a table" : "LIBSVM rows")}, and this file has another format; "
+                + "give one like those it was trained on.");
         }
 
         if (model.Schema.Features is TableFeatures columns)

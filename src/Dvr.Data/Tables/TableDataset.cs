@@ -53,9 +53,12 @@ internal sealed class TableDataset(Table table, ColumnRole[] roles, List<Records
             table.Layout.HasHeader ? null : $"{table.Name}: found no header, so the first row is data (--header yes overrides).",
             unlabelled == 0 ? null : Invariant($"{table.Name}: skipped {unlabelled:N0} row(s) with no label."),
         ];
-        return new(table, roles, rows, [.. labels], weights?.ToArray(),
-            unlabelled)
-        { FirstWord = firstWord, LabelsAreText = labelsAreText, Notes = [.. notes.OfType<string>()] };
+        return new(table, roles, rows, [.. labels], weights?.ToArray(), unlabelled)
+        {
+            FirstWord = firstWord,
+            LabelsAreText = labelsAreText,
+            Notes = [.. notes.OfType<string>()],
+        };
     }
 
     /// <summary>The values of a text column, with the empty string for missing ones.</summary>

@@ -15,7 +15,8 @@ internal static class CertsCommand
         var folder = choices.Required(Keys.Out);
         SiteCertificates.Create(folder, names);
         session.Output.WriteLine(Words.Printable(
-            $"Wrote certificates for {string.Join(", ", names)} to {folder}. Give each site ca.pem and its own .pem and .key. Keep ca.key apart: it can admit new sites."));
+            $"Wrote certificates for {string.Join(", ", names)} to {folder}. "
+            + "Give each site ca.pem and its own .pem and .key. Keep ca.key apart: it can admit new sites."));
         return ExitStatus.Done;
     }
 }

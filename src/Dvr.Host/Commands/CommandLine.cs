@@ -34,7 +34,8 @@ internal static class CommandLine
         {
             session.Warn(error is InputException or TrainingException or IOException or UnauthorizedAccessException ? error.Message
                 : error.GetBaseException() is OutOfMemoryException ? "there is not enough memory for this data; split it over more sites."
-                : $"an internal error, which is a fault of dvr: {error.GetBaseException().GetType().Name} in {error.GetBaseException().TargetSite?.Name}: {error.GetBaseException().Message}");
+                : $"an internal error, which is a fault of dvr: "
+                    + $"{error.GetBaseException().GetType().Name} in {error.GetBaseException().TargetSite?.Name}: {error.GetBaseException().Message}");
             return (int)(error is InputException ? ExitStatus.BadInput : ExitStatus.Failed);
         }
     }

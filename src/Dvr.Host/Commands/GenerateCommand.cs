@@ -29,10 +29,8 @@ internal static class GenerateCommand
         AtomicFile.Write(path, stream =>
         {
             var packs = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
-            using var writer = new StreamWriter(packs
-                ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true)
-                : stream, bufferSize: 1 << 16, leaveOpen: !packs)
-            { NewLine = "\n" };
+            var target = packs ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true) : stream;
+            using var writer = new StreamWriter(target, bufferSize: 1 << 16, leaveOpen: !packs) { NewLine = "\n" };
             generator.Write(writer, session.Cancellation);
         });
         if (!choices.Flag(Keys.Quiet))

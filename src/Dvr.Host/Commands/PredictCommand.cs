@@ -41,7 +41,8 @@ internal static class PredictCommand
         {
             // Standard output holds the predictions, unless they went to a file.
             (output is null ? session.Error : session.Output).WriteLine(Words.Printable(
-                $"Predicted {Summary.Describe(measures)}.{(probabilities ? $" Each line has the class, then the probabilities of {string.Join(", ", model.Classes)}." : "")}"));
+                $"Predicted {Summary.Describe(measures)}."
+                + (probabilities ? $" Each line has the class, then the probabilities of {string.Join(", ", model.Classes)}." : "")));
         }
 
         return ExitStatus.Done;

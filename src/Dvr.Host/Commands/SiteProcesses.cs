@@ -115,8 +115,11 @@ internal static class SiteProcesses
     {
         var host = Environment.ProcessPath!;
         string[] assembly = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(Program).Assembly.Location] : [];
-        return Process.Start(new ProcessStartInfo(host,
-            [.. assembly, .. arguments])
-        { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = !speaks })!;
+        return Process.Start(new ProcessStartInfo(host, [.. assembly, .. arguments])
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = !speaks,
+        })!;
     }
 }

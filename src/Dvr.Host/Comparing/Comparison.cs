@@ -12,7 +12,14 @@ internal sealed class Comparison(Session session, Choices choices, Dataset[] dat
     {
         Say("finding the optimum.");
         var usual = new TrainingOptions();
-        var result = Train(options with { Method = usual.Method, Tolerance = Math.Max(1e-13, Margin * options.Tolerance), MaxPasses = usual.MaxPasses, MaxRounds = null, TimeLimit = null });
+        var result = Train(options with
+        {
+            Method = usual.Method,
+            Tolerance = Math.Max(1e-13, Margin * options.Tolerance),
+            MaxPasses = usual.MaxPasses,
+            MaxRounds = null,
+            TimeLimit = null,
+        });
         session.Cancellation.ThrowIfCancellationRequested();
         return result.Gap <= 0.1 * options.Tolerance * result.Objective
             ? result
@@ -40,7 +47,8 @@ internal sealed class Comparison(Session session, Choices choices, Dataset[] dat
             }
 
             runs.Add(Comparing.Run.Of(seed, result, reference));
-            Say(Invariant($"{entrant.Name}, seed {seed}: {runs[^1].Status} after {Words.Count(result.Passes, "pass", "passes")} and {Words.Count(result.Rounds, "round")}, in {Words.Duration(result.Elapsed.TotalSeconds)}."));
+            Say(Invariant($"{entrant.Name}, seed {seed}: {runs[^1].Status} after {Words.Count(result.Passes, "pass", "passes")} ")
+                + $"and {Words.Count(result.Rounds, "round")}, in {Words.Duration(result.Elapsed.TotalSeconds)}.");
         }
 
         return new(entrant.Name, runs);

@@ -29,9 +29,12 @@ internal static class ComparisonReport
         var names = standings.SelectMany(standing => standing.Median.Constants.Select(constant => constant.Name)).Distinct().ToList();
         return new Page($"Methods compared on {string.Join(", ", files.Select(Path.GetFileName))}")
             .Paragraphs(
-                $"{Words.Count(reference.Rows, "row")} and {Words.Count(reference.Model.Schema.Features.Count, "feature")} on {Words.Count(reference.Nodes, "node")} ({options.Topology}), "
-                + Invariant($"with the {options.Loss} loss and λ = {Words.Brief(reference.Lambda)}. The optimum P* = {reference.Objective:G12} is certified to within {Words.Brief(reference.Gap)}."),
-                Invariant($"A method has converged when the mean of its nodes is within {Words.Brief(options.Tolerance)} of P*, relative to P. Its budget is {options.MaxPasses:N0} passes or {options.MaxRounds:N0} rounds. ")
+                $"{Words.Count(reference.Rows, "row")} and {Words.Count(reference.Model.Schema.Features.Count, "feature")} "
+                + $"on {Words.Count(reference.Nodes, "node")} ({options.Topology}), "
+                + Invariant($"with the {options.Loss} loss and λ = {Words.Brief(reference.Lambda)}. ")
+                + Invariant($"The optimum P* = {reference.Objective:G12} is certified to within {Words.Brief(reference.Gap)}."),
+                Invariant($"A method has converged when the mean of its nodes is within {Words.Brief(options.Tolerance)} of P*, relative to P. ")
+                + Invariant($"Its budget is {options.MaxPasses:N0} passes or {options.MaxRounds:N0} rounds. ")
                 + "A row's gradient costs 1 and a round costs τ; set-up and scoring are not charged."
                 + (standings[0].Runs.Count > 1 ? Invariant($" Each method is shown by its median run of {standings[0].Runs.Count} seeds.") : ""))
             .Figures(plots)
@@ -57,6 +60,7 @@ internal static class ComparisonReport
         from sync in standings
         where sync.Median.Status == Run.Converged && sync.Method.Replace(":sync", "", StringComparison.Ordinal) == edges.Method.Split(':')[0]
         let ratio = edges.Median.Cost.Time / sync.Median.Cost.Time
-        select Invariant($"On this network {(ratio < 1 ? edges : sync).Method} beats {(ratio < 1 ? sync : edges).Method} by a factor of {Math.Max(ratio, 1 / ratio):F2} in simulated time. ")
+        select Invariant($"On this network {(ratio < 1 ? edges : sync).Method} beats {(ratio < 1 ? sync : edges).Method} ")
+            + Invariant($"by a factor of {Math.Max(ratio, 1 / ratio):F2} in simulated time. ")
             + "Both pay τ for a round, in which a node swaps vectors with all its neighbours in sync and with one in edge-async.";
 }

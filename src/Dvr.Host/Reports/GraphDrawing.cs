@@ -14,7 +14,8 @@ internal static class GraphDrawing
         var places = Enumerable.Range(0, graph.Count).Select(node => Place(node, graph.Count, topology)).ToArray();
         var radius = graph.Count <= MostNumbered ? 11 : Math.Clamp(40 / Math.Sqrt(graph.Count), 1.2, 5);
         var svg = new StringBuilder(
-            Invariant($"<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {Width} {Height}\" font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\" text-anchor=\"middle\">"));
+            Invariant($"<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {Width} {Height}\" ")
+            + "font-family=\"Helvetica, Arial, sans-serif\" font-size=\"11\" text-anchor=\"middle\">");
         svg.Append(Invariant($"<path stroke=\"#666\" stroke-width=\"{(graph.Edges.Length > 200 ? 0.4 : 1.2)}\" d=\""));
         foreach (var (low, high, _) in graph.Edges.Where((_, k) => k % (1 + (graph.Edges.Length / MostEdges)) == 0))
         {

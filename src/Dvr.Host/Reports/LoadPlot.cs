@@ -11,9 +11,30 @@ internal static class LoadPlot
     public static Figure Draw(IReadOnlyList<NodeLoad> loads, double total)
     {
         var plot = Figure.Canvas();
-        plot.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = "node", Minimum = -0.6, Maximum = loads.Count - 0.4, MinimumMajorStep = 1, MinorTickSize = 0 });
-        plot.Axes.Add(new LinearAxis { Position = AxisPosition.Left, Title = "share of simulated time (%)", AxisTitleDistance = 10, Minimum = 0, Maximum = 100, MinorTickSize = 0 });
-        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal });
+        plot.Axes.Add(new LinearAxis
+        {
+            Position = AxisPosition.Bottom,
+            Title = "node",
+            Minimum = -0.6,
+            Maximum = loads.Count - 0.4,
+            MinimumMajorStep = 1,
+            MinorTickSize = 0,
+        });
+        plot.Axes.Add(new LinearAxis
+        {
+            Position = AxisPosition.Left,
+            Title = "share of simulated time (%)",
+            AxisTitleDistance = 10,
+            Minimum = 0,
+            Maximum = 100,
+            MinorTickSize = 0,
+        });
+        plot.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.BottomCenter,
+            LegendOrientation = LegendOrientation.Horizontal,
+        });
         (string Name, OxyColor Colour, Func<NodeLoad, double> From, Func<NodeLoad, double> To)[] layers =
         [
             ("computing", Figure.Colours[1], _ => 0, load => load.Computing),

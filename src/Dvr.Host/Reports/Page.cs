@@ -20,7 +20,8 @@ internal sealed class Page(string title)
             $"<tr>{string.Concat(row.Select(cell => place == 0 ? $"<th>{Escape(cell)}</th>" : $"<td>{Escape(cell)}</td>"))}</tr>\n")) + "</table>");
 
     public Page Figures(params IEnumerable<Figure> figures) =>
-        Add($"<div class=\"figures\">{string.Concat(figures.Select(figure => $"<figure id=\"{figure.Name}\" role=\"img\" aria-label=\"{Escape(figure.Description)}\">{figure.Svg}</figure>"))}</div>");
+        Add("<div class=\"figures\">" + string.Concat(figures.Select(figure =>
+            $"<figure id=\"{figure.Name}\" role=\"img\" aria-label=\"{Escape(figure.Description)}\">{figure.Svg}</figure>")) + "</div>");
 
     public override string ToString()
     {

@@ -43,7 +43,8 @@ internal sealed class Products
         var shown = _choices.Flag(Keys.Quiet) ? 0 : MostColumnsShown;
         foreach (var column in columns.Where((column, place) => place < shown || column.Role == ColumnRole.Id))
         {
-            _session.Warn($"{(column.Role == ColumnRole.Id ? "warning: " : "")}column '{column.Name}': {column.Description}{(column.Role == ColumnRole.Id ? " (--categorical keeps it)" : "")}.");
+            _session.Warn($"{(column.Role == ColumnRole.Id ? "warning: " : "")}column '{column.Name}': {column.Description}"
+                + (column.Role == ColumnRole.Id ? " (--categorical keeps it)." : "."));
         }
 
         foreach (var doubt in Doubts.About(schema))

@@ -8,7 +8,8 @@ internal static class Summary
         var (model, cluster) = (result.Model, result.BytesSent.Count > 0);
         var task = model.Classes.Count == 0 ? "regression model"
             : model.Classes.Count == 2 ? $"classifier of {model.Classes[1]} against {model.Classes[0]}" : $"classifier of {model.Classes.Count} classes";
-        yield return $"Trained a {options.Loss} {task} on {Words.Count(result.Rows, "row")} and {Words.Count(model.Schema.Features.Count, "feature")}, with λ = {Words.Brief(result.Lambda)}.";
+        yield return $"Trained a {options.Loss} {task} on {Words.Count(result.Rows, "row")} "
+            + $"and {Words.Count(model.Schema.Features.Count, "feature")}, with λ = {Words.Brief(result.Lambda)}.";
         if (result.MissingSites.Count > 0)
         {
             yield return $"The run went on without {string.Join(", ", result.MissingSites)}, whose rows are not in the model.";
@@ -21,10 +22,12 @@ internal static class Summary
         }
 
         var proof = double.IsFinite(result.Gap)
-            ? Invariant($"objective {result.Objective:G9} is proven to be within {Words.Brief(result.Gap)} of the optimum{(result.Objective > 0 ? $" ({Words.Brief(result.Gap / result.Objective)} of its size)" : "")}.")
+            ? Invariant($"objective {result.Objective:G9} is proven to be within {Words.Brief(result.Gap)} of the optimum")
+                + (result.Objective > 0 ? $" ({Words.Brief(result.Gap / result.Objective)} of its size)." : ".")
             : "distance from the optimum is not known.";
         yield return result.Status == TrainingStatus.Converged ? $"Converged: the {proof}" : $"Not converged: {result.Reason}. The {proof}";
-        yield return $"It took {Words.Count(result.Passes, "pass", "passes")} and {Words.Count(result.Rounds, "round")} on {Words.Count(result.Nodes, cluster ? "site" : "node")} "
+        yield return $"It took {Words.Count(result.Passes, "pass", "passes")} and {Words.Count(result.Rounds, "round")} "
+            + $"on {Words.Count(result.Nodes, cluster ? "site" : "node")} "
             + $"({options.Topology}, {Spelling.Of(options.Mode)}, {options.Method}) in {Words.Duration(result.Elapsed.TotalSeconds)}.";
         if (result.Outcome.Fits[0].Constants.Find(constant => constant.Name.StartsWith("step", StringComparison.Ordinal)) is { } step)
         {
@@ -33,7 +36,8 @@ internal static class Summary
 
         yield return cluster
             ? $"Sent: {string.Join(", ", result.BytesSent.Select(site => $"{site.Key} {Words.Brief(site.Value / 1e6)} MB"))}."
-            : $"Simulated time, in row gradients with τ = {Words.Brief(result.Tau)}: {Words.Brief(result.SimulatedTime)}, or {Words.Brief(result.BarrierTime)} with a barrier after every step.";
+            : $"Simulated time, in row gradients with τ = {Words.Brief(result.Tau)}: {Words.Brief(result.SimulatedTime)}, "
+                + $"or {Words.Brief(result.BarrierTime)} with a barrier after every step.";
         if (test is not null)
         {
             yield return $"Tested on {Describe(test)}.";

@@ -38,7 +38,8 @@ internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Acti
             else if (TimeLeft(value, seconds) is var left && (isLive || seconds >= _nextLine))
             {
                 _nextLine = seconds + Math.Min(seconds, 60);
-                show(Invariant($"{(value.Class is null ? "" : $"class {value.Class}, ")}pass {value.Passes:N0}, relative gap {Words.Brief(value.Gap / value.Objective)} (target {Words.Brief(tolerance)}){left}"));
+                show(Invariant($"{(value.Class is null ? "" : $"class {value.Class}, ")}pass {value.Passes:N0}, ")
+                    + $"relative gap {Words.Brief(value.Gap / value.Objective)} (target {Words.Brief(tolerance)}){left}");
             }
         }
     }

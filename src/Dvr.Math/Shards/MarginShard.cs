@@ -26,7 +26,10 @@ internal abstract class MarginShard(Examples examples) : Shard
     /// <summary>Adds the rows' gradients at <paramref name="point"/>.</summary>
     public abstract void AddGradients(ReadOnlySpan<int> rows, double[] point, double[] sum);
 
-    /// <summary>Local steps that follow the curvature, with 1/(σ + β_k) as <paramref name="scales"/> and c_j Σ_k x_jk² scales_k as <paramref name="couplings"/>.</summary>
+    /// <summary>
+    /// Local steps that follow the curvature, with 1/(σ + β_k) as <paramref name="scales"/> and
+    /// c_j Σ_k x_jk² scales_k as <paramref name="couplings"/>.
+    /// </summary>
     public abstract void CurvedStep(ReadOnlySpan<int> rows, double[] couplings, double[] scales, double[] theta);
 
     public override double Smoothness(int row) => CurvatureBound * examples.Weights[row] * examples.Rows.SquaredNorm(row);
