@@ -92,8 +92,8 @@ internal static class RoundCost
             }
 
             _attempt?.Tell(message, ActorRefs.NoSender);
-            for (_received += (message as byte[])?.Length
-                ?? 0; pieceSize > 0 && _peer is not null && _received >= (long)_sent * Bytes && _sent <= Rounds + 1; _sent++)
+            _received += (message as byte[])?.Length ?? 0;
+            for (; pieceSize > 0 && _peer is not null && _received >= (long)_sent * Bytes && _sent <= Rounds + 1; _sent++)
             {
                 if (!Lap(_sent))
                 {

@@ -52,12 +52,12 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     /// <exception cref="OperationCanceledException">It was cancelled before there was any model.</exception>
     public Task<TrainingResult> JoinAsync(
         ClusterOptions cluster, string site, Func<Dataset> load, Action<TrainingResult>? store = null, IProgress<TrainingProgress>? progress = null,
-            CancellationToken cancellation = default) =>
+        CancellationToken cancellation = default) =>
         JoinAsync(cluster, site, () => Portion.Whole(load()), store, progress, cancellation);
 
     internal async Task<TrainingResult> JoinAsync(
         ClusterOptions cluster, string site, Func<Portion> load, Action<TrainingResult>? store, IProgress<TrainingProgress>? progress,
-            CancellationToken cancellation)
+        CancellationToken cancellation)
     {
         _options.Check();
         cluster.Check();

@@ -38,9 +38,8 @@ public sealed class TrainingResult
             Ending.Diverged => (TrainingStatus.Failed, $"the method {options.Method} diverged"),
             _ => (TrainingStatus.Failed, interruption ?? "it was interrupted"),
         };
-        Model = new(outcome.Schema, data is SummandDataset
-            ? "summands"
-            : options.Loss.Name, options.Intercept, [.. outcome.Fits.Select(fit => fit.Best.Weights)])
+        var loss = data is SummandDataset ? "summands" : options.Loss.Name;
+        Model = new(outcome.Schema, loss, options.Intercept, [.. outcome.Fits.Select(fit => fit.Best.Weights)])
         {
             Provenance = new(Spelling.Of(Status), Lambda, Objective, Gap, Rows),
         };

@@ -51,7 +51,7 @@ public sealed class CheckpointTests : IDisposable
         File.WriteAllBytes(newest, File.ReadAllBytes(newest)[..200]);
         var notices = new List<string?>();
         var result = await new Trainer(Saving, Tool.System).TrainAsync(Problem.ToDataset(), new Callback(step => Note(step.Notice), () => { }));
-        Assert.Equal([$"{newest} is damaged, and is passed over.", "resuming from the checkpoint at epoch 4."], notices[..2]);
+        Assert.Equal([$"{newest} is damaged, and is passed over.", "resuming from the checkpoint at step 4."], notices[..2]);
         Assert.Equal(Train(Saving with { CheckpointDirectory = null }).Model.WeightsSha256, result.Model.WeightsSha256);
 
         bool Note(string? notice)

@@ -100,6 +100,15 @@ public class CouncilTests
         Assert.Matches("gave up waiting for s2 .*firewall.*certificates", sites.Councils[0].Fault!.Text);
     }
 
+    [Fact]
+    public void A_site_that_goes_missing_during_the_run_is_named_with_what_happens_next()
+    {
+        var sites = new Assembly(3, OnLostSite.Wait);
+        sites.Pass(3);
+        sites.Pass(5, side: [2]);
+        Assert.Contains("waiting for s2 (127.0.0.1:4002): contact is lost, and the run holds until it is back.", sites.Notices);
+    }
+
     [Theory]
     [InlineData(OnLostSite.Stop)]
     [InlineData(OnLostSite.Continue)]

@@ -39,6 +39,9 @@ public class CommandTests : ToolTest
     public void Bad_usage_gets_one_sentence(string options, string words) => Refused(Tool.Run("train", Small, options), words);
 
     [Fact]
+    public void A_missing_operand_is_named() => Refused(Tool.Run("predict model"), "DATA is missing; the usage is dvr predict MODEL DATA");
+
+    [Fact]
     public void Bad_input_touches_no_file()
     {
         var (model, data) = (Scratch.Write("model", "precious"), Scratch.Write("data", "1 1:1\n-1 2:\u001b[2J\n"));
@@ -137,7 +140,7 @@ public class CommandTests : ToolTest
             var state = Directory.CreateDirectory(Scratch[kind]).FullName;
             Array.ForEach(Directory.GetFiles(Path.Combine(samples, $"{kind}-v1")), file => File.Copy(file, Path.Combine(state, Path.GetFileName(file))));
             var resumed = Tool.Run("train", Path.Combine(samples, $"rows.{kind}"), "--nodes 2 --json --checkpoint", state);
-            Assert.Contains("resuming from the checkpoint at epoch 4", resumed.Error);
+            Assert.Contains("resuming from the checkpoint at step 4", resumed.Error);
             Assert.Equal(Model.Load(Path.Combine(samples, $"{kind}-v1.model")).Provenance!.Objective, resumed.Number("objective"), 1e-5);
         }
     }

@@ -35,6 +35,7 @@ public class CrashTests : ToolTest
         File.Delete(sites.Model(1));
         sites.Start(1);
         await AllGetTheModel(sites);
+        Assert.Contains("this run has finished before", sites[1].Error);
     }
 
     internal static async Task AllGetTheModel(Sites sites)

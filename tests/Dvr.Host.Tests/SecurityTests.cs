@@ -56,6 +56,8 @@ public class SecurityTests : ToolTest
         Refused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be a site's name");
         Assert.All(["ca", "a", "c"], name =>
             Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(Scratch[$"certs/{name}.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
+        File.Delete(Scratch["certs/ca.key"]);
+        Refused(Tool.Run("certs d --out", Scratch["certs"]), "ca.key: this key is missing");
     }
 
     [Theory]

@@ -13,6 +13,9 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
     /// <summary>How long a site that already knows the end goes on saying so.</summary>
     private static readonly TimeSpan Farewell = TimeSpan.FromSeconds(2);
 
+    /// <summary>An absence during the run that is too short to mention, such as that of a site whose welcome to the Akka cluster is on its way.</summary>
+    private static readonly TimeSpan Blink = TimeSpan.FromSeconds(1);
+
     private readonly TimeSpan?[] _absentSince = new TimeSpan?[roll.Configured];
     private readonly HashSet<string> _informed = [];
     private string _lastNotice = "";
@@ -45,6 +48,7 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
         if (!_begun)
         {
             Array.Clear(_absentSince);
+            _lastNotice = "";
         }
 
         (_begun, Stage) = (true, Stage == Stage.Joining ? Stage.Begun : Stage);
@@ -190,7 +194,12 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
         var (names, shortest, longest) =
             (roll.Names(absent), _now - absent.Max(site => _absentSince[site]!.Value), _now - absent.Min(site => _absentSince[site]!.Value));
         var patience = _begun ? cluster.LostAfter : cluster.JoinTimeout;
-        Notify($"waiting for {string.Join(", ", absent.Select(site => $"{cluster.Sites[site].Name} ({cluster.Sites[site].Address})"))}.");
+        var awaited = string.Join(", ", absent.Select(site => $"{cluster.Sites[site].Name} ({cluster.Sites[site].Address})"));
+        if (!_begun || longest > Blink)
+        {
+            Notify($"waiting for {awaited}{(_begun ? $": contact is lost, and {Policy()}" : "")}.");
+        }
+
         if (cluster.OnLostSite == OnLostSite.Continue && roll.IsMajority(roll.Sites.Length - absent.Length))
         {
             // One site proposes, so that sites which notice losses at different times do not strike off more than they must.
@@ -215,6 +224,10 @@ internal sealed class Council(ClusterOptions cluster, Roll roll, List<Setting> s
             Fail(new(FaultKind.Alone, $"without {names}, the sites here are not a majority, so they cannot go on."), staying: false);
         }
     }
+
+    private string Policy() => cluster.OnLostSite == OnLostSite.Wait
+        ? "the run holds until it is back"
+        : Invariant($"on-lost-site is {Spelling.Of(cluster.OnLostSite)} after {cluster.LostAfter.TotalSeconds:G4} s");
 
     private void Notify(string notice)
     {

@@ -97,7 +97,13 @@ internal sealed class Site
         records.List(_steering.Notify);
         _loaded = (portion, records);
         _keptSettled = records.Recall(SettledRecord) is not null;
-        return records.Recall(ResultRecord) is { } result ? SiteResult.Unpack(result) : null;
+        if (records.Recall(ResultRecord) is not { } result)
+        {
+            return null;
+        }
+
+        _steering.Notify($"this run has finished before, so the model comes from {_options.CheckpointDirectory}; to train again, empty that folder at every site.");
+        return SiteResult.Unpack(result);
     }
 
     public List<Stamp> Checkpoints() => Records.List(_ => { });
@@ -124,7 +130,7 @@ internal sealed class Site
         var graph = _options.Topology.Build(_attemptRoster, _options.Seed);
         _steering.Notify(order.Resume is null
             ? Invariant($"training with {graph.Count} sites.")
-            : Invariant($"resuming from the checkpoint at epoch {order.Resume.Epoch}."));
+            : Invariant($"resuming from the checkpoint at step {order.Resume.Epoch}."));
         var assignment = new Assignment(Array.IndexOf(Roll.Sites, Roll.Self), graph, _loaded!.Value.Portion, _options, _steering)
         {
             OverNetwork = true,

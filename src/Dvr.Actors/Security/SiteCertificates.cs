@@ -51,8 +51,10 @@ public static class SiteCertificates
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
         {
-            throw new InputException(Pem(folder, name), 0,
-                $"this certificate{(withKey ? " or its key" : "")} is missing, unreadable or damaged; copy it from the folder that dvr certs made.");
+            var (file, fault) = !File.Exists(Pem(folder, name)) ? (Pem(folder, name), "this certificate is missing")
+                : withKey && !File.Exists(Key(folder, name)) ? (Key(folder, name), "this key is missing")
+                : (Pem(folder, name), $"this certificate{(withKey ? " or its key" : "")} is unreadable or damaged");
+            throw new InputException(file, 0, $"{fault}; copy it from the folder that dvr certs made.");
         }
     }
 
@@ -75,13 +77,11 @@ public static class SiteCertificates
     private static void Issue(string folder, string name, X509Certificate2? authority)
     {
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        var request = new CertificateRequest(authority is null
-            ? $"CN=dvr authority {RandomNumberGenerator.GetHexString(8)}"
-            : $"CN={name}", key, HashAlgorithmName.SHA256);
+        var subject = authority is null ? $"CN=dvr authority {RandomNumberGenerator.GetHexString(8)}" : $"CN={name}";
+        var usage = authority is null ? X509KeyUsageFlags.KeyCertSign : X509KeyUsageFlags.DigitalSignature;
+        var request = new CertificateRequest(subject, key, HashAlgorithmName.SHA256);
         request.CertificateExtensions.Add(new X509BasicConstraintsExtension(authority is null, authority is null, 0, critical: true));
-        request.CertificateExtensions.Add(new X509KeyUsageExtension(authority is null
-            ? X509KeyUsageFlags.KeyCertSign
-            : X509KeyUsageFlags.DigitalSignature, critical: true));
+        request.CertificateExtensions.Add(new X509KeyUsageExtension(usage, critical: true));
         if (authority is not null)
         {
             // Every site is both a TLS server and a TLS client.

@@ -58,7 +58,7 @@ internal static class LocalRun
         var common = Stamp.NewestCommon(stores.Select(store => store.List(steering.Notify)), 0);
         if (common is not null)
         {
-            steering.Notify(Invariant($"resuming from the checkpoint at epoch {common.Epoch}."));
+            steering.Notify(Invariant($"resuming from the checkpoint at step {common.Epoch}."));
         }
 
         return [.. assignments.Zip(stores, (assignment, store) => store.Attach(assignment, 0, common))];

@@ -59,7 +59,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
             }
         }
 
-        NoteUnknown(unknown, "entries are of features");
+        NoteUnknown(unknown, "value(s) of features");
     }
 
     private void ScoreTable(LineReader lines, TableFeatures features, DataOptions options)
@@ -87,7 +87,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
             _notes.Add(Invariant($"{table.EmptyRows:N0} row(s) have only empty cells, and get no prediction."));
         }
 
-        NoteUnknown(encoder.Unknown, "cells hold categories");
+        NoteUnknown(encoder.Unknown, "cell(s) with categories");
     }
 
     private void Add(Prediction prediction, Label label)
@@ -100,7 +100,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
     {
         if (count > 0)
         {
-            _notes.Add(Invariant($"{count:N0} {what} that the model has not seen, and are ignored."));
+            _notes.Add(Invariant($"ignored {count:N0} {what} that the model has not seen."));
         }
     }
 }

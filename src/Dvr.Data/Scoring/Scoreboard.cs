@@ -42,6 +42,11 @@ internal sealed class Scoreboard(Model model)
 
     public Measures Total(List<string> notes)
     {
+        if (_labelled > 0 && _rows > _labelled)
+        {
+            notes.Add(Invariant($"{_rows - _labelled:N0} row(s) have no label, and are not measured."));
+        }
+
         if (_labelled > _known)
         {
             notes.Add(Invariant($"{_labelled - _known:N0} row(s) have a label that ")

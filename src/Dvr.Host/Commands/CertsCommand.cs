@@ -4,7 +4,7 @@ internal static class CertsCommand
 {
     public static Verb Verb { get; } = new(
         "certs",
-        "Make a private certificate authority, and a certificate for each site.",
+        "Make a certificate for each site, and a private certificate authority unless the folder has one.",
         ["NAME..."],
         [Keys.Out, Keys.Config],
         ["dvr certs oslo lima pune --out certs"],

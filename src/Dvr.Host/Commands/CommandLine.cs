@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 
 namespace Dvr.Commands;
 
@@ -34,7 +35,7 @@ internal static class CommandLine
         {
             session.Warn(error is InputException or TrainingException or IOException or UnauthorizedAccessException ? error.Message
                 : error.GetBaseException() is OutOfMemoryException ? "there is not enough memory for this data; split it over more sites."
-                : $"an internal error, which is a fault of dvr: "
+                : "an internal error, which is a fault of dvr: "
                     + $"{error.GetBaseException().GetType().Name} in {error.GetBaseException().TargetSite?.Name}: {error.GetBaseException().Message}");
             return (int)(error is InputException ? ExitStatus.BadInput : ExitStatus.Failed);
         }
@@ -50,16 +51,18 @@ internal static class CommandLine
         var help = root.Options[0];
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         Array.ForEach(Verbs, verb => root.Add(Build(verb, session)));
-        var parsed = root.Parse(session.Arguments is []
-            ? ["--help"]
-            : session.Arguments, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        var words = session.Arguments is [] ? ["--help"] : session.Arguments;
+        var parsed = root.Parse(words, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
         if (parsed.Errors.Count > 0)
         {
             var verb = Array.Find(Verbs, verb => verb.Name == parsed.CommandResult.Command.Name);
             RefuseUnknownOptions(verb, parsed.UnmatchedTokens);
+            var fault = parsed.Errors[0].SymbolResult is ArgumentResult { Tokens: [], Parent: CommandResult } missing
+                ? $"{missing.Argument.Name} is missing"
+                : parsed.Errors[0].Message.TrimEnd('.');
             throw new InputException(verb is null
                 ? $"there is no command '{session.Arguments[0]}'; did you mean {Words.Nearest(session.Arguments[0], Verbs.Select(known => known.Name))}?"
-                : $"{parsed.Errors[0].Message.TrimEnd('.')}; the usage is dvr {verb.Name} {string.Join(' ', verb.Operands)} [options].");
+                : $"{fault}; the usage is dvr {verb.Name} {string.Join(' ', verb.Operands)} [options].");
         }
 
         return parsed.Invoke(new() { Output = session.Output, Error = session.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
@@ -69,8 +72,8 @@ internal static class CommandLine
     {
         var command = new Command(verb.Name, verb.Summary);
         var operands = Array.ConvertAll(verb.Operands, name => name.EndsWith('.')
-            ? new Argument<string[]>(name.TrimEnd('.')) { Arity = ArgumentArity.OneOrMore }
-            : (Argument)new Argument<string>(name));
+            ? new Argument<string[]>(name.TrimEnd('.')) { Arity = ArgumentArity.OneOrMore, Description = Describe(name) }
+            : (Argument)new Argument<string>(name) { Description = Describe(name) });
         Array.ForEach(operands, command.Add);
 
         // The options of the other commands are not needed, and building them costs start-up time.
@@ -88,9 +91,10 @@ internal static class CommandLine
             {
                 if (parsed.GetResult(options[k]) is { Implicit: false } given)
                 {
-                    flags[keys[k].Name] = new(given.Tokens.Count == 0
-                        ? ["true"]
-                        : keys[k].IsList ? [.. given.Tokens.SelectMany(token => token.Value.Split(','))] : [given.Tokens[^1].Value], keys[k].Flag);
+                    string[] values = given.Tokens.Count == 0 ? ["true"]
+                        : keys[k].IsList ? [.. given.Tokens.SelectMany(token => token.Value.Split(','))]
+                        : [given.Tokens[^1].Value];
+                    flags[keys[k].Name] = new([.. values], keys[k].Flag);
                 }
             }
 
@@ -98,6 +102,14 @@ internal static class CommandLine
         });
         return command;
     }
+
+    private static string Describe(string operand) => operand.TrimEnd('.') switch
+    {
+        "DATA" => "A LIBSVM or CSV file, which may be compressed, or - for standard input.",
+        "MODEL" => "A model of dvr or of LIBLINEAR.",
+        "NAME" => "A site's name, as in cluster.sites.",
+        _ => "The file to write.",
+    };
 
     private static void RefuseUnknownOptions(Verb? verb, IEnumerable<string> words)
     {

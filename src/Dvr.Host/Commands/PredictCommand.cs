@@ -21,6 +21,11 @@ internal static class PredictCommand
             throw new InputException($"only a logistic model gives probabilities, and this one has the {model.LossName} loss; leave out --probabilities.");
         }
 
+        if (probabilities && json && output is null)
+        {
+            session.Warn("with --json, predictions and their probabilities are written only to an --output file.");
+        }
+
         Measures? measures = null;
         if (output is not null)
         {

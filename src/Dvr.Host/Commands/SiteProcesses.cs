@@ -31,9 +31,8 @@ internal static class SiteProcesses
                 var config = Path.Combine(folder, Invariant($"node-{node}.conf"));
                 Key[] withheld = [Keys.Config, Keys.Processes, .. Keys.Cluster, .. node == 0 ? [] : Keys.Products];
                 File.WriteAllText(config, $"{choices.ToHocon(withheld)}dvr.cluster.sites = [ {sites} ]\n");
-                children.Add(Start(node == 0, "site", "--config", config, "--name", Invariant($"node-{node}"), Keys.Child.Flag, files.Length == 1
-                    ? SharedFile
-                    : OwnFile, "--", files[node % files.Length]));
+                children.Add(Start(node == 0, "site", "--config", config, "--name", Invariant($"node-{node}"), Keys.Child.Flag,
+                    files.Length == 1 ? SharedFile : OwnFile, "--", files[node % files.Length]));
             }
 
             return Supervise(session, children);

@@ -6,9 +6,13 @@ internal static class Summary
     public static IEnumerable<string> Lines(TrainingResult result, TrainingOptions options, Measures? test)
     {
         var (model, cluster) = (result.Model, result.BytesSent.Count > 0);
-        var task = model.Classes.Count == 0 ? "regression model"
-            : model.Classes.Count == 2 ? $"classifier of {model.Classes[1]} against {model.Classes[0]}" : $"classifier of {model.Classes.Count} classes";
-        yield return $"Trained a {options.Loss} {task} on {Words.Count(result.Rows, "row")} "
+        var task = model.Classes.Count switch
+        {
+            0 => $"regression model with the {options.Loss} loss",
+            2 => $"{options.Loss} classifier of {model.Classes[1]} against {model.Classes[0]}",
+            _ => $"{options.Loss} classifier of {model.Classes.Count} classes",
+        };
+        yield return $"Trained a {task} on {Words.Count(result.Rows, "row")} "
             + $"and {Words.Count(model.Schema.Features.Count, "feature")}, with λ = {Words.Brief(result.Lambda)}.";
         if (result.MissingSites.Count > 0)
         {
@@ -34,10 +38,12 @@ internal static class Summary
             yield return $"The step was {Words.Brief(step.Value)}/L_b.";
         }
 
+        var (time, barrierTime, tau) = (Words.Brief(result.SimulatedTime), Words.Brief(result.BarrierTime), Words.Brief(result.Tau));
         yield return cluster
-            ? $"Sent: {string.Join(", ", result.BytesSent.Select(site => $"{site.Key} {Words.Brief(site.Value / 1e6)} MB"))}."
-            : $"Simulated time, in row gradients with τ = {Words.Brief(result.Tau)}: {Words.Brief(result.SimulatedTime)}, "
-                + $"or {Words.Brief(result.BarrierTime)} with a barrier after every step.";
+            ? Invariant($"With --tau {result.Tau}, the sites sent: ")
+                + $"{string.Join(", ", result.BytesSent.Select(site => $"{site.Key} {Words.Brief(site.Value / 1e6)} MB"))}."
+            : $"If a row's gradient takes 1 and a round τ = {tau}, the simulated time is {time}"
+                + (barrierTime == time ? "." : $", or {barrierTime} with a barrier after every step.");
         if (test is not null)
         {
             yield return $"Tested on {Describe(test)}.";

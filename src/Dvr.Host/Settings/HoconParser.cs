@@ -49,9 +49,8 @@ internal sealed class HoconParser(string file, string text)
                 SkipBlanks(lines: true);
                 if (Next != '{')
                 {
-                    throw new InputException(file, line, path is ["include"]
-                        ? "include is not supported; put the settings in this file."
-                        : "a key needs = and a value; add them.", string.Join('.', path));
+                    var cause = path is ["include"] ? "include is not supported; put the settings in this file." : "a key needs = and a value; add them.";
+                    throw new InputException(file, line, cause, string.Join('.', path));
                 }
             }
 

@@ -44,16 +44,16 @@ internal static class Keys
     public static readonly Key Header = new("header", "yes|no", "Whether a table has a header. Default: told by content.");
     public static readonly Key DecimalMark = new("decimal-mark", "point|comma", "How to read 1,234 and 1.234 in a table. Default: told by its other numbers.");
     public static readonly Key Model = new("model", "FILE", "Save the model here.");
-    public static readonly Key ModelFormat = new("model-format", "FORMAT", "dvr (default) or liblinear.");
+    public static readonly Key ModelFormat = new("model-format", "FORMAT", "dvr (default), or liblinear for LIBSVM files with numbers as labels.");
     public static readonly Key Test = new("test", "FILE", "Measure the model on this file.");
     public static readonly Key Trace = new("trace", "FILE", "Write every check of the run as CSV.");
     public static readonly Key Report = new("report", "FILE", "Write a page about the run as HTML.");
     public static readonly Key Processes = new("processes", null, "Run each node as a site process on this machine.");
     public static readonly Key Child = new("child-of-train", "KIND");
-    public static readonly Key Name = new("name", "NAME", "This site's name in cluster.sites.");
+    public static readonly Key Name = new("name", "NAME", "This site's name in cluster.sites. Required.");
     public static readonly Key Output = new("output", "FILE", "Write the predictions here, not to standard output.");
     public static readonly Key Probabilities = new("probabilities", null, "Add each class's probability to each line.");
-    public static readonly Key Out = new("out", "DIR", "The folder to write to.");
+    public static readonly Key Out = new("out", "DIR", "The folder to write to. Required.");
     public static readonly Key Methods =
         new("methods", "A,B,…", "The methods. Each may end with :edge-async, :random, :printed or :batch. Default: all.", IsList: true);
     public static readonly Key Seeds = new("seeds", "N", "How many seeds to run each method with. Default: 1.");
@@ -93,8 +93,7 @@ internal static class Keys
     public static readonly Key[] InFiles =
     [
         .. Problem, .. Layout, Method, .. Running, .. Reading, .. Products, Processes, Name, Output, Probabilities, Out, Methods, Seeds, .. Generating,
-        Json, Quiet,
-        Speeds, Delays, Jitter, StallProbability, StallTime, .. Cluster,
+        Json, Quiet, Speeds, Delays, Jitter, StallProbability, StallTime, .. Cluster,
     ];
 
     /// <summary>The first is the default.</summary>
