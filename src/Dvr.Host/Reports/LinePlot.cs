@@ -75,11 +75,11 @@ internal static class LinePlot
         LabelFormatter = value => value < 1e4 ? Words.Brief(value) : Invariant($"{value:0.##e0}"),
     };
 
-    /// <summary>From one power of ten to another, with labels only at powers of ten.</summary>
+    /// <summary>From one power of ten to another, with labels only at powers of ten. A hair more keeps the last label from being rounded away.</summary>
     private static LogarithmicAxis Decades(double lowest, double highest) => new()
     {
         Minimum = Math.Pow(10, Math.Floor(Math.Log10(lowest))),
-        Maximum = Math.Pow(10, Math.Floor(Math.Log10(highest)) + 1),
+        Maximum = Math.Pow(10, Math.Floor(Math.Log10(highest)) + 1.001),
         IntervalLength = 70,
         LabelFormatter = value => Math.Abs(Math.Log10(value) - Math.Round(Math.Log10(value))) > 1e-6 ? "" : "10" + string.Concat(
             Invariant($"{(int)Math.Round(Math.Log10(value))}").Select(digit => digit == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0'])),
