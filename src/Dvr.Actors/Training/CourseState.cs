@@ -26,7 +26,7 @@ internal sealed class CourseState(Heritage heritage) : IPackable<CourseState>
     public Heritage Bequest => Heritage.Lambda == 0
         ? Heritage with { Starts = [] }
         : Heritage with
-                    {
+        {
             Starts = [.. Fits.Select(fit => fit.Best).Append(Underway).TakeWhile(best => best?.Check.Gap < best?.Check.Objective)
                 .Select(best => best!.Weights)],
         };
