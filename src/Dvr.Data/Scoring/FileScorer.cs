@@ -59,7 +59,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
             }
         }
 
-        NoteUnknown(unknown, "value(s) of features");
+        NoteUnknown(unknown, unknown == 1 ? "entry of a feature" : "entries of features");
     }
 
     private void ScoreTable(LineReader lines, TableFeatures features, DataOptions options)
@@ -87,7 +87,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? predicted)
             _notes.Add(Invariant($"{table.EmptyRows:N0} row(s) have only empty cells, and get no prediction."));
         }
 
-        NoteUnknown(encoder.Unknown, "cell(s) with categories");
+        NoteUnknown(encoder.Unknown, encoder.Unknown == 1 ? "cell with a category" : "cells with categories");
     }
 
     private void Add(Prediction prediction, Label label)
