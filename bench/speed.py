@@ -73,7 +73,7 @@ class Problem:
         def command(solver: int, tolerance: float) -> list[object]:
             return ["liblinear-train", "-q", "-s", solver, "-c", self.cost, "-e", tolerance, "-B", -1 if bias == "none" else 1, self.path, WORK / "model"]
 
-        ladders = {7: [10, 3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3], 0: [1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6]}
+        ladders = {7: [10, 3, 1, 0.3, 0.1, 0.03, 0.01, 1e-3], 0: [0.1, 0.03, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6]}
         found = {s: self.loosest(lambda e: (run(*command(s, e))[0], self.read_model()), bias, ladder) for s, ladder in ladders.items()}
         solver = min(found, key=lambda s: (found[s][2] > TARGET, found[s][1]))
         return command(solver, found[solver][0])
