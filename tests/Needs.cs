@@ -1,6 +1,8 @@
 namespace Dvr.Tests;
 
-/// <summary>Skips a test whose data or program is absent. In CI nothing may be absent, so there the test fails.</summary>
+/// <summary>
+/// Skips a test whose data or program is absent. In CI nothing may be absent, so there the test fails.
+/// </summary>
 internal static class Needs
 {
     public static string Data(string name)
@@ -11,7 +13,10 @@ internal static class Needs
 
     public static string Program(string name)
     {
-        var path = Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name))
+        var path = Environment
+            .GetEnvironmentVariable("PATH")!
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, name))
             .FirstOrDefault(File.Exists);
         Require(path is not null, $"The program {name} is not installed.");
         return path!;

@@ -1,5 +1,5 @@
-// ML.NET as a peer for speed.py. It loads the rows from raw arrays, then for each line "solver lambda tolerance" on standard input
-// prints the seconds of one fit, the weights and the bias.
+// ML.NET as a peer for speed.py. It loads the rows from raw arrays, then for each line "solver lambda tolerance" on
+// standard input prints the seconds of one fit, the weights and the bias.
 using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
@@ -7,32 +7,66 @@ using Microsoft.ML;
 using Microsoft.ML.Data;
 using Microsoft.ML.Trainers;
 
-var (starts, indices, values, labels) = (Read<int>("starts"), Read<int>("indices"), Read<float>("values"), Read<float>("labels"));
-var (width, context, schema) = (indices.Max() + 1, new MLContext(1), SchemaDefinition.Create(typeof(Example)));
+var starts = Read<int>("starts");
+var indices = Read<int>("indices");
+var values = Read<float>("values");
+var labels = Read<float>("labels");
+var width = indices.Max() + 1;
+var context = new MLContext(1);
+var schema = SchemaDefinition.Create(typeof(Example));
 schema[nameof(Example.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, width);
-var data = context.Data.Cache(context.Data.LoadFromEnumerable(
-    labels.Select((label, row) => new Example(label > 0,
-        new(width, starts[row + 1] - starts[row], values[starts[row]..starts[row + 1]], indices[starts[row]..starts[row + 1]]))), schema));
-_ = data.GetColumn<VBuffer<float>>(nameof(Example.Features)).Count() + data.GetColumn<bool>(nameof(Example.Label)).Count();
+var data = context.Data.Cache(
+    context.Data.LoadFromEnumerable(
+        labels.Select(
+            (label, row) =>
+                new Example(
+                    label > 0,
+                    new(
+                        width,
+                        starts[row + 1] - starts[row],
+                        values[starts[row]..starts[row + 1]],
+                        indices[starts[row]..starts[row + 1]]
+                    )
+                )
+        ),
+        schema
+    )
+);
+_ =
+    data.GetColumn<VBuffer<float>>(nameof(Example.Features)).Count()
+    + data.GetColumn<bool>(nameof(Example.Label)).Count();
 while (Console.ReadLine()?.Split(' ') is [var solver, var strength, var closeness])
 {
-    var (lambda, tolerance, clock) =
-        (float.Parse(strength, CultureInfo.InvariantCulture), float.Parse(closeness, CultureInfo.InvariantCulture), Stopwatch.StartNew());
+    var lambda = float.Parse(strength, CultureInfo.InvariantCulture);
+    var tolerance = float.Parse(closeness, CultureInfo.InvariantCulture);
+    var clock = Stopwatch.StartNew();
     var trainers = context.BinaryClassification.Trainers;
-    var model = solver == "sdca"
-        ? trainers.SdcaLogisticRegression(
-            new SdcaLogisticRegressionBinaryTrainer.Options
-            {
-                L2Regularization = lambda,
-                L1Regularization = 0,
-                ConvergenceTolerance = tolerance,
-                MaximumNumberOfIterations = 100,
-            }).Fit(data).Model.SubModel
-        : trainers.LbfgsLogisticRegression(l1Regularization: 0, l2Regularization: lambda * labels.Length, optimizationTolerance: tolerance).Fit(data)
-        .Model.SubModel;
+    var model =
+        solver == "sdca"
+            ? trainers
+                .SdcaLogisticRegression(
+                    new SdcaLogisticRegressionBinaryTrainer.Options
+                    {
+                        L2Regularization = lambda,
+                        L1Regularization = 0,
+                        ConvergenceTolerance = tolerance,
+                        MaximumNumberOfIterations = 100,
+                    }
+                )
+                .Fit(data)
+                .Model.SubModel
+            : trainers
+                .LbfgsLogisticRegression(
+                    l1Regularization: 0,
+                    l2Regularization: lambda * labels.Length,
+                    optimizationTolerance: tolerance
+                )
+                .Fit(data)
+                .Model.SubModel;
     Console.WriteLine($"{clock.Elapsed.TotalSeconds} {string.Join(' ', model.Weights)} {model.Bias}");
 }
 
-T[] Read<T>(string name) where T : unmanaged => MemoryMarshal.Cast<byte, T>(File.ReadAllBytes(Path.Combine(args[0], name))).ToArray();
+T[] Read<T>(string name)
+    where T : unmanaged => MemoryMarshal.Cast<byte, T>(File.ReadAllBytes(Path.Combine(args[0], name))).ToArray();
 
 internal sealed record Example(bool Label, VBuffer<float> Features);

@@ -5,8 +5,15 @@ internal static class ActorCost
 {
     public static async Task<int> Run(string file)
     {
-        var (data, options) = (Dataset.Load(file), new TrainingOptions { Nodes = 81, Lambda = 1e-5, Intercept = false });
-        List<TrainingResult> actors = [], loop = [];
+        var data = Dataset.Load(file);
+        var options = new TrainingOptions
+        {
+            Nodes = 81,
+            Lambda = 1e-5,
+            Intercept = false,
+        };
+        List<TrainingResult> actors = [];
+        List<TrainingResult> loop = [];
         for (var turn = 0; turn < 5; turn++)
         {
             GC.Collect();
@@ -15,11 +22,14 @@ internal static class ActorCost
             loop.Add(LockstepNetwork.Train([data], options, parallel: true));
         }
 
-        Console.WriteLine($"actors {Median(actors):F2} s, bare parallel loop {Median(loop):F2} s: ratio {Median(actors) / Median(loop):F2} (target 1.15)");
+        Console.WriteLine(
+            $"actors {Median(actors):F2} s, bare parallel loop {Median(loop):F2} s: ratio {Median(actors) / Median(loop):F2}"
+        );
         return actors.Concat(loop).DistinctBy(result => result.Model.WeightsSha256).Count() == 1
             ? 0
             : throw new InvalidOperationException("The models differ.");
 
-        static double Median(List<TrainingResult> results) => results.Select(result => result.Elapsed.TotalSeconds).Order().ElementAt(results.Count / 2);
+        static double Median(List<TrainingResult> results) =>
+            results.Select(result => result.Elapsed.TotalSeconds).Order().ElementAt(results.Count / 2);
     }
 }

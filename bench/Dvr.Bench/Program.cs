@@ -8,15 +8,18 @@ return args switch
     ["crashes", ..] => await Crashes.Run(count ?? 50),
     ["fuzz", ..] => Fuzz(count ?? 100_000),
     ["actors", var file] => await ActorCost.Run(file),
-    ["round", ..] => await RoundCost.Run(),
-    ["round-peer", .. var rest] => await RoundCost.Peer(rest),
+    ["round", ..] => await WireCost.Run(),
+    ["round-peer", .. var rest] => await WireCost.Peer(rest),
     _ => throw new ArgumentException("See bench/run for the commands."),
 };
 
 static int Fuzz(int inputs)
 {
     using var fuzzer = new Fuzzer();
-    Array.ForEach(Fuzzer.Readers,
-        reader => Console.WriteLine($"{reader}: {inputs:N0} inputs, {fuzzer.Run(reader, inputs, seed: 2):N0} refused, no other exception"));
+    Array.ForEach(Fuzzer.Readers, reader =>
+        Console.WriteLine(
+            $"{reader}: {inputs:N0} inputs, {fuzzer.Run(reader, inputs, seed: 2):N0} refused, no other exception"
+        )
+    );
     return 0;
 }

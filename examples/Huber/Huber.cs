@@ -1,6 +1,8 @@
 using Dvr;
 
-/// <summary>Squared within <paramref name="width"/> of the target and linear beyond it, so that outliers pull less.</summary>
+/// <summary>
+/// Squared within <paramref name="width"/> of the target and linear beyond it, so that outliers pull less.
+/// </summary>
 internal readonly struct Huber(double width) : IMarginLoss
 {
     public double CurvatureBound => 1;

@@ -3,7 +3,10 @@ using Dvr;
 
 var random = new Random(1);
 double[][] rows = [.. Enumerable.Range(0, 1000).Select(_ => new[] { random.NextDouble() })];
-var data = Dataset.FromRows(rows, rows.Select((row, k) => (2 * row[0]) + 1 + (k % 10 == 0 ? 30 : 0.1 * (random.NextDouble() - 0.5))));
+var data = Dataset.FromRows(
+    rows,
+    rows.Select((row, k) => (2 * row[0]) + 1 + (k % 10 == 0 ? 30 : 0.1 * (random.NextDouble() - 0.5)))
+);
 
 var converged = true;
 foreach (var loss in (Loss[])[Loss.Squared, Loss.Regression("huber-0.1", new Huber(0.1))])

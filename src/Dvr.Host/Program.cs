@@ -1,29 +1,40 @@
 using System.Runtime.InteropServices;
+using Dvr.Commands;
+using Dvr.Terminal;
 
 namespace Dvr;
 
+/// <summary>The entry point. It connects the process's console and signals to the command line.</summary>
 internal static class Program
 {
     public static int Main(string[] arguments)
     {
         using var cancellation = new CancellationTokenSource();
-        var session = new Session(arguments, Console.Out, Console.Error, !Console.IsErrorRedirected, cancellation);
+        var invocation = new Invocation(
+            arguments,
+            Console.Out,
+            Console.Error,
+            !Console.IsErrorRedirected,
+            cancellation
+        );
 
         // The actor system starts while the arguments are parsed and the data is read.
         if (arguments is ["train" or "compare", ..])
         {
-            _ = session.System;
+            _ = invocation.ActorSystem;
         }
 
         // A site that the operating system shuts down counts as lost, and must not stop the other sites.
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
-        using var terminate = arguments is ["site", ..] ? null : PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
-        return CommandLine.Run(session);
+        using var terminate = arguments is ["site", ..]
+            ? null
+            : PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+        return CommandLine.Run(invocation);
 
         // A second signal ends the process at once.
         void Stop(PosixSignalContext signal)
         {
-            signal.Cancel = session.Interrupt();
+            signal.Cancel = invocation.Interrupt();
         }
     }
 }

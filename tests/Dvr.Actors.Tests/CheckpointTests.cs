@@ -1,5 +1,5 @@
 using Dvr.Checkpoints;
-using Dvr.Methods;
+using Dvr.Solving;
 
 namespace Dvr.Tests;
 
@@ -7,12 +7,18 @@ public sealed class CheckpointTests : IDisposable
 {
     private static readonly DenseProblem Problem = DenseProblem.Random(5, 60, 5, "logistic", 1e-2);
 
-    private readonly Scratch _scratch = new();
+    private readonly ScratchFolder _scratch = new();
 
     public static TheoryData<string> Methods => [.. MethodCatalog.All.Select(method => method.Name)];
 
     private TrainingOptions Saving =>
-        new() { Nodes = 3, CheckpointDirectory = _scratch["state"], CheckpointInterval = TimeSpan.FromHours(1), Network = new() { Jitter = 0.2 } };
+        new()
+        {
+            Nodes = 3,
+            CheckpointDirectory = _scratch["state"],
+            CheckpointInterval = TimeSpan.FromHours(1),
+            Network = new() { Jitter = 0.2 },
+        };
 
     [Theory]
     [MemberData(nameof(Methods))]
@@ -21,25 +27,34 @@ public sealed class CheckpointTests : IDisposable
         var options = Saving with { Method = method, MaxPasses = 14 };
         var undisturbed = Train(options with { CheckpointDirectory = null });
         var resumed = Enumerable.Range(1, 14).Select(passes => Train(options with { MaxPasses = passes })).ToList()[^1];
-        Assert.Equal((undisturbed.Model.WeightsSha256, undisturbed.Outcome.Cost), (resumed.Model.WeightsSha256, resumed.Outcome.Cost));
+        Assert.Equal(undisturbed.Model.WeightsSha256, resumed.Model.WeightsSha256);
+        Assert.Equal(undisturbed.Outcome.Cost, resumed.Outcome.Cost);
         Assert.Equal(6, Directory.GetFiles(_scratch["state"]).Length);
     }
 
     [Fact]
     public async Task Three_classes_with_a_chosen_lambda_survive_being_cancelled_again_and_again()
     {
-        var (data, options) = (Dataset.FromRows(Problem.Rows, Problem.Targets.Select((target, row) => row % 4 == 0 ? 7 : target)),
-            Saving with { ChooseLambda = true, Mode = TrainingMode.EdgeAsync });
-        var (result, runs) = (default(TrainingResult), 0);
+        var data = Dataset.FromRows(Problem.Rows, Problem.Targets.Select((target, row) => row % 4 == 0 ? 7 : target));
+        var options = Saving with { ChooseLambda = true, Mode = TrainingMode.EdgeAsync };
+        var result = default(TrainingResult);
+        var runs = 0;
         for (; result?.Status != TrainingStatus.Converged && runs < 200; runs++)
         {
             using var cancellation = new CancellationTokenSource();
             var checks = 0;
-            result = await new Trainer(options, Tool.System).TrainAsync(data, new Callback(_ => ++checks == 6, cancellation.Cancel), cancellation.Token);
+            result = await new Trainer(options, Tool.System).TrainAsync(
+                data,
+                new ProgressTrigger(_ => ++checks == 6, cancellation.Cancel),
+                cancellation.Token
+            );
         }
 
         Assert.InRange(runs, 5, 199);
-        Assert.Equal(LockstepNetwork.Train([data], options with { CheckpointDirectory = null }).Model.WeightsSha256, result!.Model.WeightsSha256);
+        Assert.Equal(
+            LockstepNetwork.Train([data], options with { CheckpointDirectory = null }).Model.WeightsSha256,
+            result!.Model.WeightsSha256
+        );
     }
 
     [Fact]
@@ -50,8 +65,14 @@ public sealed class CheckpointTests : IDisposable
         var newest = _scratch["state/node-1.0.9.checkpoint"];
         File.WriteAllBytes(newest, File.ReadAllBytes(newest)[..200]);
         var notices = new List<string?>();
-        var result = await new Trainer(Saving, Tool.System).TrainAsync(Problem.ToDataset(), new Callback(step => Note(step.Notice), () => { }));
-        Assert.Equal([$"{newest} is damaged, and is passed over.", "resuming from the checkpoint at step 4."], notices[..2]);
+        var result = await new Trainer(Saving, Tool.System).TrainAsync(
+            Problem.ToDataset(),
+            new ProgressTrigger(step => Note(step.Notice), () => { })
+        );
+        Assert.Equal(
+            [$"{newest} is damaged, and is passed over.", "resuming from the checkpoint at step 4."],
+            notices[..2]
+        );
         Assert.Equal(Train(Saving with { CheckpointDirectory = null }).Model.WeightsSha256, result.Model.WeightsSha256);
 
         bool Note(string? notice)
@@ -65,13 +86,25 @@ public sealed class CheckpointTests : IDisposable
     public void Other_data_other_settings_and_a_newer_format_are_refused_by_name()
     {
         Train(Saving with { MaxPasses = 3 });
-        Assert.Contains("lambda is not set there and 0.5 here", Assert.Throws<InputException>(() => Train(Saving with { Lambda = 0.5 })).Message);
-        Assert.Contains("nodes is 3 there", Assert.Throws<InputException>(() => Train(Saving with { Nodes = 2 })).Message);
-        Assert.Contains("other data",
-            Assert.Throws<InputException>(() => LockstepNetwork.Train([Dataset.FromRows(Problem.Rows, Problem.Targets.Reverse())], Saving)).Message);
+        Assert.Contains(
+            "lambda is not set there and 0.5 here",
+            Assert.Throws<InputException>(() => Train(Saving with { Lambda = 0.5 })).Message
+        );
+        Assert.Contains(
+            "nodes is 3 there",
+            Assert.Throws<InputException>(() => Train(Saving with { Nodes = 2 })).Message
+        );
+        Assert.Contains(
+            "other data",
+            Assert
+                .Throws<InputException>(() =>
+                    LockstepNetwork.Train([Dataset.FromRows(Problem.Rows, Problem.Targets.Reverse())], Saving)
+                )
+                .Message
+        );
 
         var bytes = File.ReadAllBytes(_scratch["state/node-0.0.3.checkpoint"]);
-        bytes[8] = CheckpointStore.Version + 1;
+        bytes[8] = RecordStore.Version + 1;
         BitConverter.TryWriteBytes(bytes.AsSpan(^8), System.IO.Hashing.XxHash3.HashToUInt64(bytes.AsSpan(..^8)));
         File.WriteAllBytes(_scratch["state/node-0.0.3.checkpoint"], bytes);
         Assert.Contains("upgrade dvr", Assert.Throws<InputException>(() => Train(Saving)).Message);
@@ -81,19 +114,28 @@ public sealed class CheckpointTests : IDisposable
     public async Task A_full_disk_gives_a_clear_error_and_leaves_the_last_good_checkpoint()
     {
         var folder = Directory.CreateDirectory(_scratch["state"]).FullName;
-        Needs.Require(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess
-            && (await ToolProcess.Run(["mount", "-t", "tmpfs", "-o", "size=64k", "tmpfs", folder])).Status == 0,
-            "A small disk can be mounted only by root on Linux.");
+        Needs.Require(
+            OperatingSystem.IsLinux()
+                && Environment.IsPrivilegedProcess
+                && (await ToolProcess.Run(["mount", "-t", "tmpfs", "-o", "size=64k", "tmpfs", folder])).Status == 0,
+            "A small disk can be mounted only by root on Linux."
+        );
         try
         {
             Train(Saving with { MaxPasses = 4 });
             Assert.Throws<IOException>(() => File.WriteAllBytes(_scratch["state/filler"], new byte[1 << 20]));
             var before = Directory.GetFiles(folder).Order().ToList();
-            var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(Saving with { CheckpointInterval = TimeSpan.Zero }, Tool.System)
-                .TrainAsync(Problem.ToDataset()));
+            var error = await Assert.ThrowsAsync<TrainingException>(() =>
+                new Trainer(Saving with { CheckpointInterval = TimeSpan.Zero }, Tool.System).TrainAsync(
+                    Problem.ToDataset()
+                )
+            );
             Assert.Contains("No space left", error.Message);
             Assert.Equal(before, Directory.GetFiles(folder).Order());
-            Assert.Equal(Train(Saving with { CheckpointDirectory = null }).Model.WeightsSha256, Train(Saving).Model.WeightsSha256);
+            Assert.Equal(
+                Train(Saving with { CheckpointDirectory = null }).Model.WeightsSha256,
+                Train(Saving).Model.WeightsSha256
+            );
         }
         finally
         {
@@ -103,5 +145,6 @@ public sealed class CheckpointTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private static TrainingResult Train(TrainingOptions options) => LockstepNetwork.Train([Problem.ToDataset()], options);
+    private static TrainingResult Train(TrainingOptions options) =>
+        LockstepNetwork.Train([Problem.ToDataset()], options);
 }

@@ -1,32 +1,47 @@
+using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
+using Dvr.Gossip;
+using Dvr.Graphs;
+using Dvr.Links;
+using Dvr.Nodes;
+using Dvr.Simulation;
 
 namespace Dvr.Tests;
 
 /// <summary>The gossip actor of node 1 on a path of three, between two probes.</summary>
 public class GossipActorTests : TestKit
 {
-    private static readonly Graphs.Graph Path = Topology.Path.Build(3, 1);
+    private static readonly Graph Path = Topology.Path.Build(3, 1);
 
-    private readonly TestProbe _left, _right;
+    private readonly TestProbe _left;
+    private readonly TestProbe _right;
     private readonly IActorRef _gossip;
-    private readonly Simulation.NodeClock _clock = new(1, 10, new(), 1);
+    private readonly NodeClock _clock = new(1, 10, new(), 1);
 
-    public GossipActorTests() : base("akka.test.single-expect-default = 60s")
+    public GossipActorTests()
+        : base("akka.test.single-expect-default = 60s")
     {
-        (_left, _right) = (CreateTestProbe(), CreateTestProbe());
+        _left = CreateTestProbe();
+        _right = CreateTestProbe();
         _gossip = Sys.ActorOf(GossipActor.Props(1, [0, 2]));
-        _gossip.Tell(new GossipPeers([_left, _right]));
+        _gossip.Tell(new SetGossipPeers([_left, _right]));
     }
 
     [Fact]
     public void A_round_sends_one_shared_vector_and_starts_at_the_latest_clock()
     {
         _gossip.Tell(new BeginExchange(PolynomialExchange.Plain(Path, 1, 0.25), [4], _clock));
-        Assert.Same(_left.ExpectMsg<RoundVector>(sent => sent is { From: 1, Round: 0, Loan.Values: [4] }), _right.ExpectMsg<RoundVector>());
-        var (one, other) = (Send(0, 0, 8, clock: 3), Send(2, 0, 12, clock: 70));
-        Assert.Equal([7], ExpectMsg<Exchanged>().Vector);
-        Assert.Equal((80, true, true), (_clock.Now, one.IsFree, other.IsFree));
+        Assert.Same(
+            _left.ExpectMsg<RoundVector>(sent => sent is { From: 1, Round: 0, Vector.Values: [4] }),
+            _right.ExpectMsg<RoundVector>()
+        );
+        var one = Send(0, 0, 8, clock: 3);
+        var other = Send(2, 0, 12, clock: 70);
+        Assert.Equal([7], ExpectMsg<ExchangeCompleted>().Vector);
+        Assert.Equal(80, _clock.Now);
+        Assert.True(one.IsFree);
+        Assert.True(other.IsFree);
     }
 
     [Fact]
@@ -36,28 +51,37 @@ public class GossipActorTests : TestKit
         Send(0, 1, 100);
         Send(2, 0, 12);
         _gossip.Tell(new BeginExchange(PolynomialExchange.Plain(Path, 1, 0.25), [4], _clock));
-        _gossip.Tell(new BeginExchange(PolynomialExchange.Plain(Path, 1, 0.25), ExpectMsg<Exchanged>(first => first.Vector[0] == 7).Vector, _clock));
+        _gossip.Tell(
+            new BeginExchange(
+                PolynomialExchange.Plain(Path, 1, 0.25),
+                ExpectMsg<ExchangeCompleted>(first => first.Vector[0] == 7).Vector,
+                _clock
+            )
+        );
         Send(2, 1, 2);
-        Assert.Equal([29], ExpectMsg<Exchanged>().Vector);
+        Assert.Equal([29], ExpectMsg<ExchangeCompleted>().Vector);
     }
 
     [Fact]
     public void An_edge_exchange_meets_one_partner_at_a_time_and_takes_the_weighted_mean()
     {
         _gossip.Tell(new BeginExchange(new EdgeExchange(1, [2, EdgeExchange.Idle, 0], [1, 1, 3]), [4], _clock));
-        _right.ExpectMsg<RoundVector>(sent => sent is { Round: 0, Loan.Values: [4] });
+        _right.ExpectMsg<RoundVector>(sent => sent is { Round: 0, Vector.Values: [4] });
         Send(2, 0, 8);
-        _left.ExpectMsg<RoundVector>(sent => sent is { Round: 2, Loan.Values: [7] });
+        _left.ExpectMsg<RoundVector>(sent => sent is { Round: 2, Vector.Values: [7] });
         Send(0, 2, 1);
-        Assert.Equal([4], ExpectMsg<Exchanged>().Vector);
-        Assert.Equal((20, false), (_clock.Now, _right.HasMessages));
+        Assert.Equal([4], ExpectMsg<ExchangeCompleted>().Vector);
+        Assert.Equal(20, _clock.Now);
+        Assert.False(_right.HasMessages);
     }
 
     [Fact]
     public void A_vector_is_reused_only_when_all_readers_have_released_it_and_then_none_is_allocated()
     {
-        var (step, vector, seen) = (PolynomialExchange.Chebyshev(Path, 1, 1, new(1, 3), 3), (double[])[4], new HashSet<double[]>());
-        Loan? held = null;
+        var step = PolynomialExchange.Chebyshev(Path, 1, 1, new(1, 3), 3);
+        var vector = (double[])[4];
+        var usedArrays = new HashSet<double[]>();
+        PooledVector? held = null;
         for (var round = 0; round < 30; round++)
         {
             if (round % 3 == 0)
@@ -65,24 +89,24 @@ public class GossipActorTests : TestKit
                 _gossip.Tell(new BeginExchange(step, vector, _clock));
             }
 
-            var loan = _left.ExpectMsg<RoundVector>().Loan;
-            _right.ExpectMsg<RoundVector>().Loan.Release();
-            seen.Add(loan.Values);
-            (held is null ? null : loan)?.Release();
-            held ??= loan;
+            var pooled = _left.ExpectMsg<RoundVector>().Vector;
+            _right.ExpectMsg<RoundVector>().Vector.Release();
+            usedArrays.Add(pooled.Values);
+            (held is null ? null : pooled)?.Release();
+            held ??= pooled;
             Send(0, round, round);
             Send(2, round, 1);
-            vector = round % 3 == 2 ? ExpectMsg<Exchanged>().Vector : vector;
+            vector = round % 3 == 2 ? ExpectMsg<ExchangeCompleted>().Vector : vector;
         }
 
         Assert.Equal([4], held!.Values);
-        Assert.Equal(4, seen.Count);
+        Assert.Equal(4, usedArrays.Count);
     }
 
-    private Loan Send(int from, long round, double value, double clock = 0)
+    private PooledVector Send(int from, long round, double value, double clock = 0)
     {
-        var loan = new Loan([value]).Share(1);
-        _gossip.Tell(new RoundVector(from, round, clock, loan));
-        return loan;
+        var pooled = new PooledVector([value]).Retain(1);
+        _gossip.Tell(new RoundVector(from, round, clock, pooled));
+        return pooled;
     }
 }

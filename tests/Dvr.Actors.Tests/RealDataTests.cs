@@ -2,14 +2,19 @@ namespace Dvr.Tests;
 
 public class RealDataTests
 {
-    /// <summary>Each file and loss of optima.tsv, in one of the eight layouts, in rotation. <c>bench/run optima</c> runs them all.</summary>
+    /// <summary>
+    /// Each file and loss of optima.tsv, in one of the eight layouts, in rotation. <c>bench/run optima</c> runs them
+    /// all.
+    /// </summary>
     [SkippableFact]
     public async Task Known_optima_are_reached_and_the_gap_covers_the_true_error()
     {
         Needs.Data("optima.tsv");
         foreach (var (row, known) in RealData.Optima().DistinctBy(known => (known.File, known.Loss)).Index())
         {
-            var result = await new Trainer(RealData.Layouts(known.Options)[3 * row % 8], Tool.System).TrainAsync(RealData.Load(known.File));
+            var result = await new Trainer(RealData.Layouts(known.Options)[3 * row % 8], Tool.System).TrainAsync(
+                RealData.Load(known.File)
+            );
             Assert.True(known.Fault(result) is null, $"{known}: {known.Fault(result)}");
         }
     }
@@ -32,7 +37,8 @@ public class RealDataTests
     [Trait("Suite", "Counts")]
     [InlineData("dvr", 101, 18_887)]
     [InlineData("dvr-chebyshev", 102, 9384)]
-    public Task Plain_DVR_lands_within_a_factor_of_two_of_a_serial_model(string method, double passes, double rounds) => LandsNear(method, passes, rounds);
+    public Task Plain_DVR_lands_within_a_factor_of_two_of_a_serial_model(string method, double passes, double rounds) =>
+        LandsNear(method, passes, rounds);
 
     private static async Task LandsNear(string method, double passes, double rounds)
     {
@@ -44,7 +50,15 @@ public class RealDataTests
     private static async Task<TrainingResult> Train(string file, TrainingOptions options)
     {
         Needs.Data(file);
-        var result = await new Trainer(options with { Nodes = 16, Tau = 250, Intercept = false }, Tool.System).TrainAsync(RealData.Load(file));
+        var result = await new Trainer(
+            options with
+            {
+                Nodes = 16,
+                Tau = 250,
+                Intercept = false,
+            },
+            Tool.System
+        ).TrainAsync(RealData.Load(file));
         Assert.Equal(TrainingStatus.Converged, result.Status);
         return result;
     }

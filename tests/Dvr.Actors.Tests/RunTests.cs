@@ -1,11 +1,18 @@
+using Akka.Actor;
 using Akka.TestKit.Xunit2;
-using Dvr.Methods;
+using Dvr.Collectives;
+using Dvr.Hosting;
+using Dvr.Nodes;
 using Dvr.Packing;
+using Dvr.Programs;
+using Dvr.Routines;
+using Dvr.Runs;
 using Dvr.Simulation;
+using Dvr.Solving;
 
 namespace Dvr.Tests;
 
-public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-default = 60s")
+public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-expect-default = 60s")
 {
     private static readonly DenseProblem Problem = DenseProblem.Random(1, 90, 11, "logistic", 1e-2);
 
@@ -17,7 +24,9 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
             foreach (var method in MethodCatalog.All)
             {
                 runs.Add(method.Name, TrainingMode.Sync, EdgeOrder.Sweep);
-                Array.ForEach(method.HasEdgeForm ? Enum.GetValues<EdgeOrder>() : [], order => runs.Add(method.Name, TrainingMode.EdgeAsync, order));
+                Array.ForEach(method.SupportsEdgeAsync ? Enum.GetValues<EdgeOrder>() : [], order =>
+                    runs.Add(method.Name, TrainingMode.EdgeAsync, order)
+                );
             }
 
             return runs;
@@ -26,15 +35,28 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
 
     [Theory]
     [MemberData(nameof(Runs))]
-    public async Task Pooled_per_sample_and_the_serial_loop_give_the_same_bits_and_the_same_time(string method, TrainingMode mode, EdgeOrder order)
+    public async Task Pooled_per_sample_and_the_serial_loop_give_the_same_bits_and_the_same_time(
+        string method,
+        TrainingMode mode,
+        EdgeOrder order
+    )
     {
-        var (data, options) = (Problem.ToDataset(),
-            new TrainingOptions { Method = method, Mode = mode, EdgeOrder = order, Nodes = 7, MaxPasses = 20, Network = new() { Jitter = 0.3 } });
+        var data = Problem.ToDataset();
+        var options = new TrainingOptions
+        {
+            Method = method,
+            Mode = mode,
+            EdgeOrder = order,
+            Nodes = 7,
+            MaxPasses = 20,
+            Network = new() { Jitter = 0.3 },
+        };
         var serial = LockstepNetwork.Train([data], options);
         foreach (var kind in (VirtualNodes[])[VirtualNodes.Pooled, VirtualNodes.PerSample, VirtualNodes.Pooled])
         {
             var result = await new Trainer(options with { VirtualNodes = kind }, Sys).TrainAsync(data);
-            Assert.Equal((serial.Model.WeightsSha256, serial.Outcome.Cost), (result.Model.WeightsSha256, result.Outcome.Cost));
+            Assert.Equal(serial.Model.WeightsSha256, result.Model.WeightsSha256);
+            Assert.Equal(serial.Outcome.Cost, result.Outcome.Cost);
         }
     }
 
@@ -44,16 +66,17 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     [InlineData(300)]
     public async Task An_actor_that_throws_ends_the_run_with_its_cause(int soundCalls)
     {
-        var loss = new Failing(soundCalls);
-        var error = await Assert.ThrowsAsync<TrainingException>(() => new Trainer(new() { Loss = Loss.Regression("failing", loss) }, Sys)
-            .TrainAsync(Problem.ToDataset()));
+        var loss = new FailingLoss(soundCalls);
+        var error = await Assert.ThrowsAsync<TrainingException>(() =>
+            new Trainer(new() { Loss = Loss.Regression("failing", loss) }, Sys).TrainAsync(Problem.ToDataset())
+        );
         Assert.Equal("out of order", Assert.IsType<ArithmeticException>(error.InnerException).Message);
     }
 
     [Fact]
     public async Task A_system_that_stops_does_not_leave_the_run_hanging()
     {
-        var run = RunActor.Run(Sys, [new(0, Topology.Path.Build(1, 1), 1, _ => new())]);
+        var run = LocalRunActor.Run(Sys, [new(0, Topology.Path.Build(1, 1), 1, _ => new())]);
         await Sys.Terminate();
         await Assert.ThrowsAsync<TrainingException>(() => run);
     }
@@ -61,27 +84,44 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     [Fact]
     public async Task In_edge_async_nodes_far_from_a_paused_one_go_on_and_all_finish_when_it_wakes()
     {
-        var (data, options) = (DenseProblem.Random(1, 900, 3, "logistic", 1).ToDataset(),
-            new TrainingOptions { Nodes = 9, Topology = Topology.Path, Mode = TrainingMode.EdgeAsync, Lambda = 1 });
-        var specs = Array.ConvertAll(LocalRun.Assign([data], options, new(options, null, default)), node => node.Spec);
-        var (exchanges, wake) = (new int[9], new TaskCompletionSource());
-        var run = RunActor.Run(Sys,
-            Array.ConvertAll(specs, spec => spec with { Program = port => spec.Program(new Watched(port, () => Exchanging(spec.Index))) }));
+        var data = DenseProblem.Random(1, 900, 3, "logistic", 1).ToDataset();
+        var options = new TrainingOptions
+        {
+            Nodes = 9,
+            Topology = Topology.Path,
+            Mode = TrainingMode.EdgeAsync,
+            Lambda = 1,
+        };
+        var nodes = LocalRun.CreateContexts([data], options, new RunControl(options, null, default));
+        var exchanges = new int[9];
+        var wake = new TaskCompletionSource();
+        var run = LocalRunActor.Run(Sys, [.. nodes.Select(NodeSpec.For).Select(Observed)]);
 
-        // Node 0 is held before its first exchange. Its neighbour cannot finish that sweep, but the far end reaches its fourth.
+        // Node 0 is held before its first exchange. Its neighbour cannot finish that sweep, but the far end reaches its
+        // fourth.
         await ExpectMsgAsync("far end has gone on");
-        Assert.Equal((1, false), (exchanges[1], run.IsCompleted));
+        Assert.Equal(1, exchanges[1]);
+        Assert.False(run.IsCompleted);
         wake.SetResult();
         Assert.Equal(LockstepNetwork.Train([data], options).Model.Vectors[0], (await run).Fits[0].Best.Weights);
 
-        void Exchanging(int node)
+        NodeSpec Observed(NodeSpec spec) =>
+            spec with
+            {
+                Program = inner => spec.Program(new ObservedCommunicator(inner, () => BeforeExchange(spec.Index))),
+            };
+
+        void BeforeExchange(int node)
         {
             if (Interlocked.Increment(ref exchanges[node]) == 4 && node == 8)
             {
                 TestActor.Tell("far end has gone on");
             }
 
-            (node == 0 ? wake.Task : Task.CompletedTask).Wait();
+            if (node == 0)
+            {
+                wake.Task.Wait();
+            }
         }
     }
 
@@ -89,8 +129,11 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
     public async Task Cancelling_gives_the_model_so_far_with_a_true_bound()
     {
         using var cancellation = new CancellationTokenSource();
-        var result = await new Trainer(Problem.Options() with { Tolerance = 1e-13 })
-            .TrainAsync(Problem.ToDataset(), new Callback(step => step.Passes > 0, cancellation.Cancel), cancellation.Token);
+        var result = await new Trainer(Problem.Options() with { Tolerance = 1e-13 }).TrainAsync(
+            Problem.ToDataset(),
+            new ProgressTrigger(step => step.Passes > 0, cancellation.Cancel),
+            cancellation.Token
+        );
         Assert.Equal(TrainingStatus.Cancelled, result.Status);
 
         // The first report comes after pass 5.
@@ -98,7 +141,7 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
         Assert.InRange(Problem.Objective(result.Model.Vectors[0]) - Problem.Optimum(), 1e-10, result.Gap);
     }
 
-    private sealed class Failing(int soundCalls) : IMarginLoss
+    private sealed class FailingLoss(int soundCalls) : IMarginLoss
     {
         private int _calls;
 
@@ -107,26 +150,37 @@ public class RunTests() : TestKit(LocalSystem.Silent + "akka.test.single-expect-
         public double Value(double margin, double target) => (margin - target) * (margin - target) / 2;
 
         public double Derivative(double margin, double target) =>
-            Interlocked.Increment(ref _calls) == soundCalls + 1 ? throw new ArithmeticException("out of order") : margin - target;
+            Interlocked.Increment(ref _calls) == soundCalls + 1
+                ? throw new ArithmeticException("out of order")
+                : margin - target;
     }
 
-    private sealed class Watched(IPort port, Action exchanging) : IPort
+    private sealed class ObservedCommunicator(ICommunicator inner, Action beforeExchange) : ICommunicator
     {
-        public Routine Step(ReadOnlyMemory<int> rows, StepRule rule) => port.Step(rows, rule);
+        public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => inner.RunLocalSteps(rows, rule);
 
-        public Routine<double[]> Exchange(Exchange exchange, double[] vector, NodeClock clock)
+        public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
         {
-            exchanging();
-            return port.Exchange(exchange, vector, clock);
+            beforeExchange();
+            return inner.RunExchange(exchange, vector, clock);
         }
 
-        public Routine<TVerdict> Sum<TPart, TVerdict>(TPart part, Func<TPart, TPart, TPart> merge, Func<TPart, TVerdict> decide)
-            where TPart : class, IPackable<TPart> where TVerdict : class, IPackable<TVerdict> => port.Sum(part, merge, decide);
+        public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+            where TResult : class, IPackable<TResult> => inner.AllReduce(name, part, decide);
+
+        public Routine<TResult> AllMerge<TPart, TResult>(
+            string name,
+            TPart part,
+            Func<TPart, TPart, TPart> merge,
+            Func<TPart, TResult> decide
+        )
+            where TPart : class, IPackable<TPart>
+            where TResult : class, IPackable<TResult> => inner.AllMerge(name, part, merge, decide);
     }
 }
 
 /// <summary>Acts on a report at once, on the run's own thread.</summary>
-internal sealed class Callback(Func<TrainingProgress, bool> when, Action act) : IProgress<TrainingProgress>
+internal sealed class ProgressTrigger(Func<TrainingProgress, bool> when, Action act) : IProgress<TrainingProgress>
 {
     public void Report(TrainingProgress value)
     {

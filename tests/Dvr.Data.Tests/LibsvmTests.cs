@@ -1,19 +1,24 @@
 using System.Globalization;
+using Dvr.Datasets;
 using Dvr.Files;
+using Dvr.Libsvm;
 using Dvr.Schemas;
 
 namespace Dvr.Tests;
 
-public class LibsvmTests : Twins
+public class LibsvmTests : ReaderTest
 {
     private const string Clean = "1 1:0.5 3:-2\n-1 2:1.25 3:1\n1 1:1 2:-0.75 7:3\n-1 7:-1\n1\n-1 1:-0.25 2:2\n";
 
-    public static TheoryData<string> AllWays => [.. Ways];
+    public static TheoryData<string> AllWays => [.. FileEncodings];
 
     [SkippableTheory]
     [MemberData(nameof(AllWays))]
     public async Task However_it_is_saved_it_gives_the_same_model(string way) =>
-        Assert.Equal(Train(Clean).Model.WeightsSha256, Train(await Saved(way, "# café\n" + Clean)).Model.WeightsSha256);
+        Assert.Equal(
+            Train(Clean).Model.WeightsSha256,
+            Train(await Encode(way, "# café\n" + Clean)).Model.WeightsSha256
+        );
 
     [Theory]
     [InlineData(" ", "\t")]
@@ -41,8 +46,14 @@ public class LibsvmTests : Twins
     [InlineData("Spam", "ham")]
     public void The_larger_or_later_label_is_positive_whichever_comes_first(string negative, string positive)
     {
-        var model = Train(string.Join('\n',
-            Clean.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line[0] == '-' ? negative + line[2..] : positive + line[1..]))).Model;
+        var model = Train(
+            string.Join(
+                '\n',
+                Clean
+                    .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+                    .Select(line => line[0] == '-' ? negative + line[2..] : positive + line[1..])
+            )
+        ).Model;
         Assert.Equal(Train(Clean).Model.WeightsSha256, model.WeightsSha256);
         Assert.Equal([negative, positive], model.Classes);
     }
@@ -62,18 +73,23 @@ public class LibsvmTests : Twins
     [InlineData("1 -2:1", "index:value")]
     [InlineData("1 9223372036854775808:1", "at most")]
     [InlineData("1:-0.5 2:1", "start with a label")]
-    public void A_broken_line_is_refused_by_its_number(string line, string words) => Refused(Clean + "\r\n" + line, 8, words);
+    public void A_broken_line_is_refused_by_its_number(string line, string words) =>
+        AssertRefused(Clean + "\r\n" + line, 8, words);
 
     [Fact]
     public void Files_that_cannot_be_trained_on_are_refused()
     {
-        Refused("", 0, "no rows");
-        Refused("# nothing\n\n", 0, "no rows");
-        Refused("1 1:1\n+1 2:1\n", 0, "two classes");
-        Refused(string.Concat(Enumerable.Range(0, 300).Select(row => Invariant($"{row / 7.0} 1:1\n"))), 0, "--loss squared");
-        Refused("1 1:1\nyes 1:2\n", 2, "needs a number", options: new() { Loss = Loss.Squared });
-        Refused("PK\u0003\u0004abc", 0, "workbook");
-        Refused(Clean, 0, "no columns", new() { Label = "y" });
+        AssertRefused("", 0, "no rows");
+        AssertRefused("# nothing\n\n", 0, "no rows");
+        AssertRefused("1 1:1\n+1 2:1\n", 0, "two classes");
+        AssertRefused(
+            string.Concat(Enumerable.Range(0, 300).Select(row => Invariant($"{row / 7.0} 1:1\n"))),
+            0,
+            "Loss.Squared"
+        );
+        AssertRefused("1 1:1\nyes 1:2\n", 2, "needs a number", options: new() { Loss = Loss.Squared });
+        AssertRefused("PK\u0003\u0004abc", 0, "workbook");
+        AssertRefused(Clean, 0, "no columns", new() { Label = "y" });
     }
 
     [SkippableTheory]
@@ -82,33 +98,52 @@ public class LibsvmTests : Twins
     [InlineData("xz")]
     public async Task A_compressed_file_that_is_cut_short_anywhere_is_refused(string way)
     {
-        var bytes = await Saved(way, Clean);
-        Assert.All(Enumerable.Range(6, bytes.Length - 6),
-            length => Assert.Contains("cut short", Assert.Throws<InputException>(() => Train(bytes[..length])).Message));
+        var bytes = await Encode(way, Clean);
+        Assert.All(Enumerable.Range(6, bytes.Length - 6), length =>
+            Assert.Contains("cut short", Assert.Throws<InputException>(() => Train(bytes[..length])).Message)
+        );
     }
 
     [Fact]
     public void Index_0_in_any_file_makes_the_run_zero_based_and_files_may_differ_in_width_and_classes()
     {
         var result = TrainApart(["1 1:1\n1 2:2\n", "-1 0:1 9:1\n"]);
-        Assert.Equal((TrainingStatus.Converged, 0), (result.Status, ((IndexedFeatures)result.Model.Schema.Features).IndexBase));
+        Assert.Equal(TrainingStatus.Converged, result.Status);
+        Assert.Equal(0, ((IndexedFeatures)result.Model.Schema.Features).IndexBase);
         Assert.Equal(["0", "1", "2", "9"], result.Model.FeatureNames);
-        Assert.Equal(result.Objective, Train("1 1:1\n1 2:2\n-1 0:1 9:1\n", options: new() { Nodes = 16 }).Objective, 1e-6);
-        Assert.Equal(result.Model.Vectors[0][1] + result.Model.Vectors[0][4], Predict(result.Model, "1 1:1\n")[0].Value);
+        Assert.Equal(
+            result.Objective,
+            Train("1 1:1\n1 2:2\n-1 0:1 9:1\n", options: new() { Nodes = 16 }).Objective,
+            1e-6
+        );
+        Assert.Equal(
+            result.Model.Vectors[0][1] + result.Model.Vectors[0][4],
+            Predict(result.Model, "1 1:1\n")[0].Value
+        );
     }
 
     [Fact]
     public void Rows_are_never_encoded_in_a_dictionary_that_lacks_their_features() =>
-        Assert.Throws<InputException>(() => ((Datasets.LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n")))
-            .Encode([0], new IndexedFeatures([1, 2])));
+        Assert.Throws<InputException>(() =>
+            ((LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n"))).Encode(
+                [0],
+                new IndexedFeatures([1, 2])
+            )
+        );
 
     [Fact]
     public void A_test_file_may_be_wider_or_have_one_class_and_each_gets_one_note()
     {
         var model = Train(Clean).Model;
         var measures = model.Evaluate(Scratch.Write("test", "1 1:1 99:5 100:1\n1 2:3\n"));
-        Assert.Equal((2, 0.5, null), (measures.Rows, measures.Accuracy, measures.Auc));
-        Assert.Collection(measures.Notes, note => Assert.Contains("2 entries", note), note => Assert.Contains("one class", note));
+        Assert.Equal(2, measures.Rows);
+        Assert.Equal(0.5, measures.Accuracy);
+        Assert.Null(measures.Auc);
+        Assert.Collection(
+            measures.Notes,
+            note => Assert.Contains("2 entries", note),
+            note => Assert.Contains("one class", note)
+        );
         Assert.Equal(Predict(model, "1 1:1\n")[0].Value, Predict(model, "1:1 99:5\n")[0].Value);
     }
 
@@ -121,25 +156,50 @@ public class LibsvmTests : Twins
         var rows = LineReader.ChunkBytes / 2;
         var text = string.Concat(Enumerable.Repeat("1 1:1" + end, rows));
         Assert.Equal(rows, Dataset.Load(Scratch.Write("long", text)).Count);
-        Refused($"{text}1 x{end}{text}1 y", rows + 1, "'x'");
+        AssertRefused($"{text}1 x{end}{text}1 y", rows + 1, "'x'");
     }
 
     [Fact]
     public void Numbers_of_every_length_are_read_to_the_last_bit()
     {
         var random = new Random(1);
-        string[] numbers = [.. Enumerable.Range(0, 5000).Select(k => ((random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6)))
-            .ToString(Invariant($"{"FE"[k % 7 / 6]}{7 + (k % 15)}"), CultureInfo.InvariantCulture))];
-        var block = Libsvm.LibsvmParser.Parse("numbers",
-            new(System.Text.Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n"))), 1, numbers.Length), needsLabels: true);
+        string[] numbers =
+        [
+            .. Enumerable
+                .Range(0, 5000)
+                .Select(k =>
+                    ((random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6))).ToString(
+                        Invariant($"{"FE"[k % 7 / 6]}{7 + (k % 15)}"),
+                        CultureInfo.InvariantCulture
+                    )
+                ),
+        ];
+        var block = LibsvmParser.Parse(
+            "numbers",
+            new(
+                System.Text.Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n"))),
+                1,
+                numbers.Length
+            ),
+            needsLabels: true
+        );
         Assert.Equal(numbers.Select(number => double.Parse(number, CultureInfo.InvariantCulture)), block.Values);
     }
 
     [Fact]
     public void The_machines_locale_changes_nothing()
     {
-        var (expected, before) = (Train(Clean).Model.WeightsSha256, CultureInfo.CurrentCulture);
-        CultureInfo.CurrentCulture = new("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "−" } };
+        var expected = Train(Clean).Model.WeightsSha256;
+        var before = CultureInfo.CurrentCulture;
+        CultureInfo.CurrentCulture = new("")
+        {
+            NumberFormat =
+            {
+                NumberDecimalSeparator = ",",
+                NumberGroupSeparator = ".",
+                NegativeSign = "−",
+            },
+        };
         try
         {
             Train(Clean).Model.Save(Scratch["model"], ModelFormat.Liblinear);

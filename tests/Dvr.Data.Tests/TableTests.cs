@@ -1,12 +1,22 @@
 using System.Text.RegularExpressions;
+using Dvr.Packing;
 using Dvr.Schemas;
 
 namespace Dvr.Tests;
 
-public class TableTests : Twins
+public class TableTests : ReaderTest
 {
-    private static readonly string Clean = "size,town,count,label\n" + string.Concat(Enumerable.Range(0, 30).Select(row =>
-        Invariant($"{(row == 4 ? "NA" : 1.25 * (row * 7 % 11))},{((string[])["Åre", "Bonn", "Cádiz", "NA"])[row * 5 % 13 % 4]},{row * 3 % 7},{(row * 7 % 11 > row % 8 ? "sí" : "no")}\n")));
+    private static readonly string Clean =
+        "size,town,count,label\n"
+        + string.Concat(
+            Enumerable
+                .Range(0, 30)
+                .Select(row =>
+                    Invariant(
+                        $"{(row == 4 ? "NA" : 1.25 * (row * 7 % 11))},{((string[])["Åre", "Bonn", "Cádiz", "NA"])[row * 5 % 13 % 4]},{row * 3 % 7},{(row * 7 % 11 > row % 8 ? "sí" : "no")}\n"
+                    )
+                )
+        );
 
     private static readonly Dictionary<string, Func<string, string>> Dialects = new()
     {
@@ -25,27 +35,33 @@ public class TableTests : Twins
         ["empty for missing"] = text => text.Replace("NA", ""),
     };
 
-    public static TheoryData<string> AllWays => [.. Ways, .. Dialects.Keys];
+    public static TheoryData<string> AllWays => [.. FileEncodings, .. Dialects.Keys];
 
     [SkippableTheory]
     [MemberData(nameof(AllWays))]
-    public async Task However_it_is_saved_it_gives_the_same_model_and_predictions(string way) => await SameAsClean(way, Clean, new(), new());
+    public async Task However_it_is_saved_it_gives_the_same_model_and_predictions(string way) =>
+        await SameAsClean(way, Clean, new(), new());
 
     [SkippableTheory]
     [InlineData("penguins.csv", "species", "logistic")]
     [InlineData("winequality-red.csv", "quality", "squared")]
     public async Task A_real_table_gives_the_same_however_it_is_saved_or_split(string file, string label, string loss)
     {
-        var lines = File.ReadAllLines(Needs.Data(file)).Select(line => line.Replace(';', ',').Replace("\"", "")).ToArray();
-        var (text, reading, options) = (string.Join('\n', lines) + "\n", new DataOptions { Label = label },
-            new TrainingOptions { Loss = Loss.BuiltIn.Single(known => known.Name == loss) });
-        foreach (var way in Ways.Concat(Dialects.Keys))
+        var lines = File.ReadAllLines(Needs.Data(file))
+            .Select(line => line.Replace(';', ',').Replace("\"", ""))
+            .ToArray();
+        var text = string.Join('\n', lines) + "\n";
+        var reading = new DataOptions { Label = label };
+        var options = new TrainingOptions { Loss = Loss.BuiltIn.Single(known => known.Name == loss) };
+        foreach (var way in FileEncodings.Concat(Dialects.Keys))
         {
             await SameAsClean(way, text, reading, options with { MaxPasses = 3 });
         }
 
         // In file order, the last third of the penguins lacks a species and an island.
-        var parts = lines.Skip(1).Chunk((lines.Length + 1) / 3)
+        var parts = lines
+            .Skip(1)
+            .Chunk((lines.Length + 1) / 3)
             .Select((rows, part) => string.Join('\n', rows.Prepend(lines[0]).Select(line => Rotated(line, 2 * part))));
         var whole = Train(File.ReadAllBytes(RealData.Path(file)), reading, options);
         Assert.Equal(whole.Objective, TrainApart(parts, reading, options).Objective, 1e-6 * whole.Objective);
@@ -56,35 +72,65 @@ public class TableTests : Twins
     public void Numbers_are_standardised_text_becomes_features_and_missing_cells_have_their_meaning()
     {
         var result = Train(Clean);
-        Assert.Equal(["size", "town = (missing)", "town = Bonn", "town = Cádiz", "town = Åre", "count"], result.Model.FeatureNames);
+        Assert.Equal(
+            ["size", "town = (missing)", "town = Bonn", "town = Cádiz", "town = Åre", "count"],
+            result.Model.FeatureNames
+        );
         Assert.Equal(NewtonObjective(Clean.Split('\n')[..^1], "label", "logistic"), result.Objective, 1e-6);
-        Assert.All(((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns,
-            column => Assert.Equal((0, 1), (column.Shift, column.Scale)));
-        Assert.All(["", "N/A", "?", "null", "NaN"], mark => Assert.Equal(result.Model.WeightsSha256, Train(Clean.Replace("NA", mark)).Model.WeightsSha256));
+        Assert.All(
+            ((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns,
+            column => Assert.Equal((0, 1), (column.Shift, column.Scale))
+        );
+        Assert.All(["", "N/A", "?", "null", "NaN"], mark =>
+            Assert.Equal(result.Model.WeightsSha256, Train(Clean.Replace("NA", mark)).Model.WeightsSha256)
+        );
     }
 
     [Fact]
     public void The_label_goes_by_name_in_any_case_or_by_number_and_a_header_is_not_needed()
     {
-        var (expected, headless) = (Train(Clean).Model, Clean.Split('\n', 2)[1]);
-        Assert.Equal(expected.WeightsSha256, Train(Clean.Replace("label", "Outcome"), new() { Label = "OUTCOME" }).Model.WeightsSha256);
+        var expected = Train(Clean).Model;
+        var headless = Clean.Split('\n', 2)[1];
+        Assert.Equal(
+            expected.WeightsSha256,
+            Train(Clean.Replace("label", "Outcome"), new() { Label = "OUTCOME" }).Model.WeightsSha256
+        );
         Assert.Equal(expected.WeightsSha256, Train(headless, new() { Label = "4" }).Model.WeightsSha256);
-        Assert.Equal(Predict(expected, Clean).Select(row => row.Value), Predict(expected, headless).Select(row => row.Value));
-        Refused(Clean.Replace("label", "outcome"), 0, "--label from size, town, count, outcome");
-        Assert.DoesNotContain("town", Assert.Throws<InputException>(() => Train(Clean.Replace("label", "outcome"))).Cause);
-        Refused(Clean.Replace("count", "y"), 0, "more than one");
-        Refused(Clean, 0, "--ignore names 'twon'", new() { Ignore = ["twon"] });
+        Assert.Equal(
+            Predict(expected, Clean).Select(row => row.Value),
+            Predict(expected, headless).Select(row => row.Value)
+        );
+        AssertRefused(Clean.Replace("label", "outcome"), 0, "DataOptions.Label from size, town, count, outcome");
+        Assert.DoesNotContain(
+            "town",
+            Assert.Throws<InputException>(() => Train(Clean.Replace("label", "outcome"))).Cause
+        );
+        AssertRefused(Clean.Replace("count", "y"), 0, "more than one");
+        AssertRefused(Clean, 0, "DataOptions.Ignore names 'twon'", new() { Ignore = ["twon"] });
     }
 
     [Fact]
     public void Ids_and_ignored_columns_are_dropped_and_rows_without_a_label_are_counted()
     {
-        var wider = string.Join('\n',
-            Clean.Split('\n')[..^1].Select((line, row) => row == 0 ? $"n,who,noise,{line}" : Invariant($"{row + 99},secret{row * 7},{row % 3},{line}")));
+        var wider = string.Join(
+            '\n',
+            Clean
+                .Split('\n')[..^1]
+                .Select(
+                    (line, row) =>
+                        row == 0 ? $"n,who,noise,{line}" : Invariant($"{row + 99},secret{row * 7},{row % 3},{line}")
+                )
+        );
         var model = Train(wider, new() { Ignore = ["Noise"] }).Model;
         Assert.Equal(Train(Clean).Model.WeightsSha256, model.WeightsSha256);
-        Assert.Equal([ColumnRole.Id, ColumnRole.Id, ColumnRole.Ignored], ((TableFeatures)model.Schema.Features).Columns[..3].Select(column => column.Role));
-        Assert.Equal(-1, Packing.Packer.Bytes(Dataset.Load(Scratch["data"]).Survey(0, new())).Span.IndexOf("secret"u8));
+        Assert.Equal(
+            [ColumnRole.Id, ColumnRole.Id, ColumnRole.Ignored],
+            ((TableFeatures)model.Schema.Features).Columns[..3].Select(column => column.Role)
+        );
+        Assert.Equal(
+            -1,
+            Packer.ToBytes(Dataset.Load(Scratch["data"]).Profile(0, Loss.Logistic)).Span.IndexOf("secret"u8)
+        );
         Assert.Equal(model.WeightsSha256, Train(Clean + "1,Bonn,2,\n3,Bonn,2,NA\n").Model.WeightsSha256);
         Assert.Contains("2 row(s) with no label", Assert.Single(Dataset.Load(Scratch["data"]).Notes));
     }
@@ -95,7 +141,7 @@ public class TableTests : Twins
         var options = new TrainingOptions { Standardize = false, C = 1 };
         var weighted = Train("x,w,y\n1,2,a\n2,1,b\n3,0,a\n4,1,b\n", new() { Weight = "w" }, options);
         Assert.Equal(Train("x,y\n1,a\n1,a\n2,b\n4,b\n", options: options).Objective, weighted.Objective, 1e-6);
-        Refused("x,w,y\n1,2,a\n2,-1,b\n", 3, "weight from 0 up", new() { Weight = "w" });
+        AssertRefused("x,w,y\n1,2,a\n2,-1,b\n", 3, "weight from 0 up", new() { Weight = "w" });
     }
 
     [Theory]
@@ -106,15 +152,21 @@ public class TableTests : Twins
     [InlineData("1,5\" pipe,1,no\n2,6\" pipe,1,no", "quote is not closed")]
     [InlineData("1e200,Bonn,1,no", "1e50")]
     [InlineData("size,town,count,label", "header is repeated")]
-    public void A_broken_row_is_refused_by_its_line(string row, string words) => Refused(Clean + row, 32, words);
+    public void A_broken_row_is_refused_by_its_line(string row, string words) => AssertRefused(Clean + row, 32, words);
 
     [Fact]
     public void A_number_that_can_be_read_two_ways_is_never_guessed()
     {
         const string Grouped = "x,y\n\"1,234\",a\n\"2,500\",b\n7,a\n";
-        Refused(Grouped, 2, "--decimal-mark");
-        Assert.Equal(Train("x,y\n1234,a\n2500,b\n7,a\n").Model.WeightsSha256, Train(Grouped, new() { DecimalMark = DecimalMark.Point }).Model.WeightsSha256);
-        Assert.Equal(Train("x,y\n1234,a\n2.5,b\n7,a\n").Model.WeightsSha256, Train("x;y\n1.234;a\n2,5;b\n7;a\n").Model.WeightsSha256);
+        AssertRefused(Grouped, 2, "DecimalMark.Point or DecimalMark.Comma");
+        Assert.Equal(
+            Train("x,y\n1234,a\n2500,b\n7,a\n").Model.WeightsSha256,
+            Train(Grouped, new() { DecimalMark = DecimalMark.Point }).Model.WeightsSha256
+        );
+        Assert.Equal(
+            Train("x,y\n1234,a\n2.5,b\n7,a\n").Model.WeightsSha256,
+            Train("x;y\n1.234;a\n2,5;b\n7;a\n").Model.WeightsSha256
+        );
     }
 
     [Fact]
@@ -123,58 +175,121 @@ public class TableTests : Twins
         var model = Train(Clean).Model;
         var expected = Predict(model, "size,town,count,label\n2.5,Bonn,3,no\n")[0];
         Assert.Equal(expected.Value, Predict(model, "Count;extra;TOWN;size\n3;x;Bonn;2,5\n")[0].Value);
-        Assert.Equal(expected.Value, model.Predict(new Dictionary<string, string> { ["count"] = "3", ["town"] = "Bonn", ["size"] = "2.5" }).Value);
-        Assert.Contains(expected.Label, (string[])["no", "sí"]);
-        Assert.Contains("no column 'town'", Assert.Throws<InputException>(() => Predict(model, "size,count\n1,2\n")).Message);
-        Assert.Contains("file 1 has a column 'town'", Assert.Throws<InputException>(() => TrainApart([Clean, "size,count,label\n1,2,no\n"])).Message);
+        Assert.Equal(
+            expected.Value,
+            model
+                .Predict(
+                    new Dictionary<string, string>
+                    {
+                        ["count"] = "3",
+                        ["town"] = "Bonn",
+                        ["size"] = "2.5",
+                    }
+                )
+                .Value
+        );
+        // In the clean table, the larger sizes have the label "sí".
+        Assert.Equal(["no", "sí"], Predict(model, "size,town,count\n0,Bonn,3\n12.5,Bonn,3\n").Select(row => row.Label));
+        Assert.Contains(
+            "no column 'town'",
+            Assert.Throws<InputException>(() => Predict(model, "size,count\n1,2\n")).Message
+        );
+        Assert.Contains(
+            "file 1 has a column 'town'",
+            Assert.Throws<InputException>(() => TrainApart([Clean, "size,count,label\n1,2,no\n"])).Message
+        );
     }
 
     [Fact]
     public void Predict_loses_no_row_and_misreads_no_cell_in_silence()
     {
         var words = Train("red,big,0\nblue,small,1\nred,small,1\n", new() { Label = "3" }).Model;
-        Assert.Equal((2, 3), (Predict(words, "red,big\nblue,small\n").Count, Predict(words, "red,\nblue,big\nred,big\n").Count));
-        Assert.Equal(words.Evaluate(Scratch["data"]).LogLoss,
-            words.Evaluate(Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n"), options: new() { Label = "1" }).LogLoss);
-        Assert.Contains("not a column", Assert.Throws<InputException>(() => words.Evaluate(Scratch["data"], options: new() { Label = "typo" })).Message);
+        Assert.Equal(2, Predict(words, "red,big\nblue,small\n").Count);
+        Assert.Equal(3, Predict(words, "red,\nblue,big\nred,big\n").Count);
+        Assert.Equal(
+            words.Evaluate(Scratch["data"]).LogLoss,
+            words
+                .Evaluate(
+                    Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n"),
+                    options: new() { Label = "1" }
+                )
+                .LogLoss
+        );
+        Assert.Contains(
+            "not a column",
+            Assert
+                .Throws<InputException>(() => words.Evaluate(Scratch["data"], options: new() { Label = "typo" }))
+                .Message
+        );
 
         var numbers = Train("x;y\n1,5;1\n2,5;3\n", options: new() { Loss = Loss.Squared }).Model;
         Assert.Contains("2 cells", Assert.Throws<InputException>(() => Predict(numbers, "x\n1,5\n2,5\n")).Message);
-        Assert.Contains("--decimal-mark", Assert.Throws<InputException>(() => Predict(numbers, "x;y\n1.234;3\n")).Message);
-        Assert.Contains("1 row(s) have only empty cells", Assert.Single(numbers.Evaluate(Scratch.Write("gap", "x,y\n1,2\n,\n3,4\n")).Notes));
+        Assert.Contains(
+            "DecimalMark.Point or DecimalMark.Comma",
+            Assert.Throws<InputException>(() => Predict(numbers, "x;y\n1.234;3\n")).Message
+        );
+        Assert.Contains(
+            "1 row(s) have only empty cells",
+            Assert.Single(numbers.Evaluate(Scratch.Write("gap", "x,y\n1,2\n,\n3,4\n")).Notes)
+        );
     }
 
     [Fact]
     public void Times_of_day_padded_labels_mixed_encodings_and_counters_with_gaps_keep_their_meaning()
     {
-        Assert.Equal(["09", "10"], Train("label,x,time\n10,2.5,2024-01-01 12:30\n09,3.5,2024-01-02 13:45\n").Model.Classes);
+        Assert.Equal(
+            ["09", "10"],
+            Train("label,x,time\n10,2.5,2024-01-01 12:30\n09,3.5,2024-01-02 13:45\n").Model.Classes
+        );
         Assert.Equal(["t = Zürich"], Train([.. "t,y\nZürich,a\nZ"u8, 0xFC, .. "rich,b\n"u8]).Model.FeatureNames);
-        Assert.Equal(["x"], Train("Passenger,x,y\n"
-            + string.Concat(Enumerable.Range(1, 20).Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n")))).Model.FeatureNames);
+        Assert.Equal(
+            ["x"],
+            Train(
+                "Passenger,x,y\n"
+                    + string.Concat(
+                        Enumerable
+                            .Range(1, 20)
+                            .Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n"))
+                    )
+            ).Model.FeatureNames
+        );
     }
 
     private static string Cells(string text, Func<string, string> change) =>
         string.Concat(text.Split('\n')[..^1].Select(line => string.Join(',', line.Split(',').Select(change)) + "\n"));
 
-    private static string Rotated(string line, int by) => string.Join(',', [.. line.Split(',')[by..], .. line.Split(',')[..by]]);
+    private static string Rotated(string line, int by) =>
+        string.Join(',', [.. line.Split(',')[by..], .. line.Split(',')[..by]]);
 
     /// <summary>The same features, worked out here.</summary>
     private static double NewtonObjective(string[] lines, string label, string loss)
     {
-        var columns = lines[0].Split(',').Select((name, k) => (Name: name, Cells: lines.Skip(1).Select(line => line.Split(',')[k]).ToArray())).ToList();
-        var features = columns.Where(column => column.Name != label).SelectMany(column =>
-            column.Cells.All(cell => cell == "NA" || Regex.IsMatch(cell, @"^[\d.]+$"))
-                ? [Standardised(column.Cells)]
-                : column.Cells.Distinct().Select(value => Indicator(column.Cells, value, 0))).ToList();
-        var (rows, labels) = (lines.Skip(1).Select((_, row) => features.Select(feature => feature[row]).ToArray()).ToArray(),
-            columns.Find(column => column.Name == label).Cells);
-        var targets = loss == "squared" ? [Array.ConvertAll(labels, Number)] : labels.Distinct().Select(own => Indicator(labels, own, -1)).ToList();
-        return targets.Take(targets.Count == 2 ? 1 : targets.Count)
+        var columns = lines[0]
+            .Split(',')
+            .Select((name, k) => (Name: name, Cells: lines.Skip(1).Select(line => line.Split(',')[k]).ToArray()))
+            .ToList();
+        var features = columns
+            .Where(column => column.Name != label)
+            .SelectMany(column =>
+                column.Cells.All(cell => cell == "NA" || Regex.IsMatch(cell, @"^[\d.]+$"))
+                    ? [Standardised(column.Cells)]
+                    : column.Cells.Distinct().Select(value => Indicator(column.Cells, value, 0))
+            )
+            .ToList();
+        var rows = lines.Skip(1).Select((_, row) => features.Select(feature => feature[row]).ToArray()).ToArray();
+        var labels = columns.Find(column => column.Name == label).Cells;
+        var targets =
+            loss == "squared"
+                ? [Array.ConvertAll(labels, Number)]
+                : labels.Distinct().Select(own => Indicator(labels, own, -1)).ToList();
+        return targets
+            .Take(targets.Count == 2 ? 1 : targets.Count)
             .Sum(target => new DenseProblem(rows, target, loss, 1.0 / rows.Length).WithIntercept().Optimum());
 
         static double Number(string cell) => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture);
 
-        static double[] Indicator(string[] cells, string value, double otherwise) => Array.ConvertAll(cells, cell => cell == value ? 1 : otherwise);
+        static double[] Indicator(string[] cells, string value, double otherwise) =>
+            Array.ConvertAll(cells, cell => cell == value ? 1 : otherwise);
 
         static double[] Standardised(string[] cells)
         {
@@ -187,10 +302,16 @@ public class TableTests : Twins
     private async Task SameAsClean(string way, string text, DataOptions reading, TrainingOptions options)
     {
         var expected = Train(text, reading, options).Model;
-        var bytes = Dialects.TryGetValue(way, out var change) ? System.Text.Encoding.UTF8.GetBytes(change(text)) : await Saved(way, text);
-        Assert.Equal((way, expected.WeightsSha256), (way, Train(bytes, reading, options).Model.WeightsSha256));
+        var bytes = Dialects.TryGetValue(way, out var change)
+            ? System.Text.Encoding.UTF8.GetBytes(change(text))
+            : await Encode(way, text);
+        Assert.Equal(way, way);
+        Assert.Equal(expected.WeightsSha256, Train(bytes, reading, options).Model.WeightsSha256);
         var predicted = new List<Prediction>();
         expected.Evaluate(Scratch["data"], predicted.Add);
-        Assert.Equal(Predict(expected, text).Select(row => (row.Label, row.Value)), predicted.Select(row => (row.Label, row.Value)));
+        Assert.Equal(
+            Predict(expected, text).Select(row => (row.Label, row.Value)),
+            predicted.Select(row => (row.Label, row.Value))
+        );
     }
 }

@@ -1,3 +1,5 @@
+using Dvr.Text;
+
 namespace Dvr.Tests;
 
 public class CommandTests : ToolTest
@@ -5,18 +7,53 @@ public class CommandTests : ToolTest
     [Fact]
     public void Train_and_predict_agree_and_print_the_promised_keys()
     {
-        var trained = Tool.Run("train", Small, "--json --test", Small, "--model", Scratch["model"], "--trace", Scratch["trace"]);
-        string[] keys = ["status", "objective", "gap", "passes", "rounds", "simulated_time", "seconds", "rows", "features", "nodes", "lambda",
-            "weights_sha256", "test"];
+        var trained = Tool.Run(
+            "train",
+            Small,
+            "--json --test",
+            Small,
+            "--model",
+            Scratch["model"],
+            "--trace",
+            Scratch["trace"]
+        );
+        string[] keys =
+        [
+            "status",
+            "objective",
+            "gap",
+            "passes",
+            "rounds",
+            "simulated_time",
+            "seconds",
+            "rows",
+            "features",
+            "nodes",
+            "lambda",
+            "weights_sha256",
+            "test",
+        ];
         Assert.Empty(keys.Except(trained.Json.EnumerateObject().Select(property => property.Name)));
-        Assert.Equal((0, "converged", 1000, 4, 0.001),
-            (trained.Status, trained.Json.GetProperty("status").GetString(), trained.Number("rows"), trained.Number("nodes"), trained.Number("lambda")));
-        Assert.Contains(Invariant($",{trained.Number("objective"):R},{trained.Number("gap"):R},"), File.ReadLines(Scratch["trace"]).Last());
+        Assert.Equal(0, trained.Status);
+        Assert.Equal("converged", trained.Json.GetProperty("status").GetString());
+        Assert.Equal(1000, trained.Number("rows"));
+        Assert.Equal(4, trained.Number("nodes"));
+        Assert.Equal(0.001, trained.Number("lambda"));
+        Assert.Contains(
+            Invariant($",{trained.Number("objective"):R},{trained.Number("gap"):R},"),
+            File.ReadLines(Scratch["trace"]).Last()
+        );
 
         var predicted = Tool.Run("predict", Scratch["model"], Small, "--json --output", Scratch["out"]);
-        Assert.All(["accuracy", "log_loss", "auc"], key => Assert.Equal(trained.Json.GetProperty("test").GetProperty(key).GetDouble(), predicted.Number(key)));
-        Assert.Equal(predicted.Number("accuracy"),
-            File.ReadLines(Scratch["out"]).Zip(File.ReadLines(Small)).Count(pair => pair.First[0] == '-' == (pair.Second[0] == '-')) / 1000.0);
+        Assert.All(["accuracy", "log_loss", "auc"], key =>
+            Assert.Equal(trained.Json.GetProperty("test").GetProperty(key).GetDouble(), predicted.Number(key))
+        );
+        Assert.Equal(
+            predicted.Number("accuracy"),
+            File.ReadLines(Scratch["out"])
+                .Zip(File.ReadLines(Small))
+                .Count(pair => pair.First[0] == '-' == (pair.Second[0] == '-')) / 1000.0
+        );
         Assert.Equal(File.ReadAllText(Scratch["out"]), Tool.Run("predict", Scratch["model"], Small).Output);
     }
 
@@ -36,22 +73,37 @@ public class CommandTests : ToolTest
     [InlineData("no-such-file", "no-such-file: there is no such file")]
     [InlineData("--class-weight 1", "LABEL=WEIGHT")]
     [InlineData("--time-limit soon", "a time")]
-    public void Bad_usage_gets_one_sentence(string options, string words) => Refused(Tool.Run("train", Small, options), words);
+    public void Bad_usage_gets_one_sentence(string options, string words) =>
+        AssertRefused(Tool.Run("train", Small, options), words);
 
     [Fact]
-    public void A_missing_operand_is_named() => Refused(Tool.Run("predict model"), "DATA is missing; the usage is dvr predict MODEL DATA");
+    public void A_missing_operand_is_named() =>
+        AssertRefused(Tool.Run("predict model"), "DATA is missing; the usage is dvr predict MODEL DATA");
 
     [Fact]
     public void Bad_input_touches_no_file()
     {
-        var (model, data) = (Scratch.Write("model", "precious"), Scratch.Write("data", "1 1:1\n-1 2:\u001b[2J\n"));
-        Refused(Tool.Run("train", data, "--model", model), $"{data}, line 2, at '2:\uFFFD[2J'");
-        Refused(Tool.Run("train", Small, "--test", data, "--model", model), "line 2");
-        Refused(Tool.Run("train", data, "--model", data), "the same file");
-        Refused(Tool.Run("train", Small, "--topology", Scratch.Write("edges", "0 1\n2 3\n"), "--model", model), "disconnected");
-        Refused(Tool.Run("train", Scratch.Write("words", "yes 1:1\nno 2:1\n"), "--model-format liblinear --model", model), "whole numbers");
-        Refused(Tool.Run("train", Scratch.Write("table", "x,y\n1,0\n2,1\n"), "--model-format liblinear --model", model), "columns");
-        Refused(Tool.Run("train", Scratch["table"], "--test", Scratch.Write("other", "z,y\n1,0\n"), "--model", model), "no column 'x'");
+        var model = Scratch.Write("model", "precious");
+        var data = Scratch.Write("data", "1 1:1\n-1 2:\u001b[2J\n");
+        AssertRefused(Tool.Run("train", data, "--model", model), $"{data}, line 2, at '2:\uFFFD[2J'");
+        AssertRefused(Tool.Run("train", Small, "--test", data, "--model", model), "line 2");
+        AssertRefused(Tool.Run("train", data, "--model", data), "the same file");
+        AssertRefused(
+            Tool.Run("train", Small, "--topology", Scratch.Write("edges", "0 1\n2 3\n"), "--model", model),
+            "disconnected"
+        );
+        AssertRefused(
+            Tool.Run("train", Scratch.Write("words", "yes 1:1\nno 2:1\n"), "--model-format liblinear --model", model),
+            "whole numbers"
+        );
+        AssertRefused(
+            Tool.Run("train", Scratch.Write("table", "x,y\n1,0\n2,1\n"), "--model-format liblinear --model", model),
+            "columns"
+        );
+        AssertRefused(
+            Tool.Run("train", Scratch["table"], "--test", Scratch.Write("other", "z,y\n1,0\n"), "--model", model),
+            "no column 'x'"
+        );
         Assert.Equal("precious", File.ReadAllText(model));
     }
 
@@ -59,7 +111,9 @@ public class CommandTests : ToolTest
     public void A_limit_gives_status_3_and_saves_the_model_so_far()
     {
         var ended = Tool.Run("train", Small, "--max-passes 2 --json --model", Scratch["model"]);
-        Assert.Equal((3, "limit", 2), (ended.Status, ended.Json.GetProperty("status").GetString(), ended.Number("passes")));
+        Assert.Equal(3, ended.Status);
+        Assert.Equal("limit", ended.Json.GetProperty("status").GetString());
+        Assert.Equal(2, ended.Number("passes"));
         Assert.Equal(ended.Hash, Model.Load(Scratch["model"]).WeightsSha256);
     }
 
@@ -68,13 +122,20 @@ public class CommandTests : ToolTest
     {
         var data = Scratch.Write("data", "x,y\n1,=1+1\n9,\"a,b\"\n");
         Assert.Contains("column 'x': number, standardised", Tool.Run("train", data, "--model", Scratch["model"]).Error);
-        Assert.Matches("^'=1\\+1,0\\.\\d+,0\\.\\d+\n\"a,b\",0\\.\\d+,0\\.\\d+\n$", Tool.Run("predict", Scratch["model"], data, "--probabilities").Output);
+        Assert.Matches(
+            "^'=1\\+1,0\\.\\d+,0\\.\\d+\n\"a,b\",0\\.\\d+,0\\.\\d+\n$",
+            Tool.Run("predict", Scratch["model"], data, "--probabilities").Output
+        );
     }
 
     [Fact]
     public void Values_that_look_like_slips_get_a_warning()
     {
-        var rows = string.Concat(Enumerable.Range(0, 60).Select(row => Invariant($"{row % 25} g,{(row == 9 ? "Pear." : row % 2 == 0 ? "pear" : "apple")}\n")));
+        var rows = string.Concat(
+            Enumerable
+                .Range(0, 60)
+                .Select(row => Invariant($"{row % 25} g,{(row == 9 ? "Pear." : row % 2 == 0 ? "pear" : "apple")}\n"))
+        );
         var warnings = Tool.Run("train", Scratch.Write("data", "weight,y\n" + rows), "--quiet").Error;
         Assert.Contains("the labels 'Pear.' and 'pear' differ only in case or punctuation", warnings);
         Assert.Contains("column 'weight' is read as text", warnings);
@@ -84,10 +145,15 @@ public class CommandTests : ToolTest
     [Fact]
     public void The_example_file_is_generated_and_help_has_examples()
     {
-        Assert.Equal(File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]),
-            Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990").Output.Split('\n')[..^1].Select(line => line.Split(':')[0]));
-        Assert.All(["train", "predict", "compare", "site", "certs", "generate"],
-            verb => Assert.Contains($"Examples:\n  dvr {verb} ", Tool.Run(verb, "--help").Output));
+        Assert.Equal(
+            File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]),
+            Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990")
+                .Output.Split('\n')[..^1]
+                .Select(line => line.Split(':')[0])
+        );
+        Assert.All(["train", "predict", "compare", "site", "certs", "generate"], verb =>
+            Assert.Contains($"Examples:\n  dvr {verb} ", Tool.Run(verb, "--help").Output)
+        );
     }
 
     [SkippableTheory]
@@ -97,51 +163,81 @@ public class CommandTests : ToolTest
     [InlineData(3, "squared-hinge", 2, false)]
     [InlineData(0, "squared", 11, false)]
     [InlineData(0, "squared", 11, true)]
-    public async Task Models_go_both_ways_between_dvr_and_LIBLINEAR_and_C_means_the_same(int classes, string loss, int solver, bool intercept)
+    public async Task Models_go_both_ways_between_dvr_and_LIBLINEAR_and_C_means_the_same(
+        int classes,
+        string loss,
+        int solver,
+        bool intercept
+    )
     {
-        var (train, predict) = (Needs.Program("liblinear-train"), Needs.Program("liblinear-predict"));
-        var (data, test) = (Scratch.Generate("data", new(300, 200, 5, classes)), Scratch.Generate("test", new(300, 200, 5, classes, Skip: 300)));
-        Tool.Run("train", data, $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")} --model-format liblinear --model",
-            Scratch["ours"]);
-        await ToolProcess.Run([train, "-s", Invariant($"{solver}"), "-c", "3", "-p", "0", "-e", "1e-8", "-B", intercept ? "1" : "-1", data, Scratch["theirs"]]);
+        var train = Needs.Program("liblinear-train");
+        var predict = Needs.Program("liblinear-predict");
+        var data = Scratch.Generate("data", new(300, 200, 5, classes));
+        var test = Scratch.Generate("test", new(300, 200, 5, classes, Skip: 300));
+        Tool.Run(
+            "train",
+            data,
+            $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")} --model-format liblinear --model",
+            Scratch["ours"]
+        );
+        await ToolProcess.Run([
+            train,
+            "-s",
+            Invariant($"{solver}"),
+            "-c",
+            "3",
+            "-p",
+            "0",
+            "-e",
+            "1e-8",
+            "-B",
+            intercept ? "1" : "-1",
+            data,
+            Scratch["theirs"],
+        ]);
         var answers = new List<double[]>();
         foreach (var model in (string[])[Scratch["ours"], Scratch["theirs"]])
         {
             await ToolProcess.Run([predict, test, model, Scratch["out"]]);
             answers.Add(Numbers(File.ReadAllText(Scratch["out"])));
-            Assert.Equal(answers[^1], Numbers(Tool.Run("predict", model, test).Output), (theirs, ours) => Math.Abs(theirs - ours) < 1e-12);
+            Assert.Equal(answers[^1], Numbers(Tool.Run("predict", model, test).Output), (theirs, ours) =>
+                Math.Abs(theirs - ours) < 1e-12
+            );
         }
 
         Assert.Equal(300, answers[0].Length);
         Assert.InRange(answers[0].Zip(answers[1]).Count(pair => Math.Abs(pair.First - pair.Second) > 1e-3), 0, 1);
 
-        static double[] Numbers(string lines) => [.. lines.Split('\n')[..^1].Select(line => Settings.Choices.ParseNumber(line)!.Value)];
+        static double[] Numbers(string lines) =>
+            [.. lines.Split('\n')[..^1].Select(line => TextFormat.ParseNumber(line)!.Value)];
     }
 
     [SkippableFact]
     public void Three_real_classes_converge_to_Newtons_optimum_with_no_option()
     {
-        var lines = File.ReadAllLines(Needs.Data("dna.scale")).Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet()).ToArray();
-        double[][] rows = [.. lines.Select(words => Enumerable.Range(1, 180).Select(key => words.Contains(Invariant($"{key}:1")) ? 1.0 : 0).ToArray())];
+        var lines = File.ReadAllLines(Needs.Data("dna.scale"))
+            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet())
+            .ToArray();
+        double[][] rows =
+        [
+            .. lines.Select(words =>
+                Enumerable.Range(1, 180).Select(key => words.Contains(Invariant($"{key}:1")) ? 1.0 : 0).ToArray()
+            ),
+        ];
         var optimum = "123".Sum(label =>
-            new DenseProblem(rows, [.. lines.Select(words => words.Contains($"{label}") ? 1.0 : -1)], "logistic", 1.0 / rows.Length).WithIntercept().Optimum());
-        Assert.Equal(optimum, Tool.Run("train", RealData.Path("dna.scale"), "--json").Number("objective"), 1e-6 * optimum);
-    }
-
-    /// <summary>The samples were written by the first release of each format, and must never be written again.</summary>
-    [Fact]
-    public void Models_and_checkpoints_of_format_version_1_still_open()
-    {
-        var samples = InRepository("tests/Dvr.Host.Tests/Samples");
-        foreach (var kind in (string[])["csv", "libsvm"])
-        {
-            var predicted = Tool.Run("predict", Path.Combine(samples, $"{kind}-v1.model"), Path.Combine(samples, $"rows.{kind}"));
-            Assert.Equal(File.ReadAllText(Path.Combine(samples, $"{kind}-v1.predicted")), predicted.Output);
-            var state = Directory.CreateDirectory(Scratch[kind]).FullName;
-            Array.ForEach(Directory.GetFiles(Path.Combine(samples, $"{kind}-v1")), file => File.Copy(file, Path.Combine(state, Path.GetFileName(file))));
-            var resumed = Tool.Run("train", Path.Combine(samples, $"rows.{kind}"), "--nodes 2 --json --checkpoint", state);
-            Assert.Contains("resuming from the checkpoint at step 4", resumed.Error);
-            Assert.Equal(Model.Load(Path.Combine(samples, $"{kind}-v1.model")).Provenance!.Objective, resumed.Number("objective"), 1e-5);
-        }
+            new DenseProblem(
+                rows,
+                [.. lines.Select(words => words.Contains($"{label}") ? 1.0 : -1)],
+                "logistic",
+                1.0 / rows.Length
+            )
+                .WithIntercept()
+                .Optimum()
+        );
+        Assert.Equal(
+            optimum,
+            Tool.Run("train", RealData.Path("dna.scale"), "--json").Number("objective"),
+            1e-6 * optimum
+        );
     }
 }

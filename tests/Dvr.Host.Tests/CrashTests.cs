@@ -11,8 +11,11 @@ public class CrashTests : ToolTest
     [InlineData("edge-async")]
     public async Task Three_sites_over_TLS_give_the_bits_of_one_process_on_the_RCV1_subset(string mode)
     {
-        var parts = Scratch.Deal(Needs.Data(RealData.Rcv1), 3);
-        using var sites = new Sites(parts, $"tau = 250, lambda = 1e-5, mode = {mode}", tls: true) { KeepsCheckpoints = false };
+        var parts = Scratch.SplitFile(Needs.Data(RealData.Rcv1), 3);
+        using var sites = new SiteCluster(parts, $"tau = 250, lambda = 1e-5, mode = {mode}", tls: true)
+        {
+            KeepsCheckpoints = false,
+        };
         sites.Start(2, 1, 0);
         await AllGetTheModel(sites);
     }
@@ -21,11 +24,14 @@ public class CrashTests : ToolTest
     [Trait("Suite", "Crashes")]
     public async Task Killing_one_site_then_two_then_all_changes_no_bit_and_a_finished_site_keeps_its_result()
     {
-        using var sites = new Sites(Scratch.GenerateParts(3, new(150, 100, Classes: 3)), Long.Replace("1e-6", "1e-5"));
+        using var sites = new SiteCluster(
+            Scratch.GenerateParts(3, new(150, 100, Classes: 3)),
+            Long.Replace("1e-6", "1e-5")
+        );
         sites.Start(sites.All);
         foreach (var (victims, step) in ((int[], long)[])[([0], 9), ([1, 2], (1L << 40) + 5), ([0, 1, 2], 2L << 40)])
         {
-            await sites.Reaches(victims[0], step);
+            await sites.WaitForCheckpoint(victims[0], step);
             Array.ForEach(victims, site => sites[site].Kill());
             sites.Start(victims);
         }
@@ -38,9 +44,10 @@ public class CrashTests : ToolTest
         Assert.Contains("this run has finished before", sites[1].Error);
     }
 
-    internal static async Task AllGetTheModel(Sites sites)
+    internal static async Task AllGetTheModel(SiteCluster sites)
     {
-        var (ends, expected) = (await sites.End(sites.All), sites.TrainTogether(sites.All).Hash);
+        var ends = await sites.End(sites.All);
+        var expected = sites.TrainTogether(sites.All).Hash;
         Assert.All(ends, ended => Assert.Equal((expected, 0), (ended.Hash, ended.Status)));
         Assert.All(sites.All, site => Assert.Equal(expected, Model.Load(sites.Model(site)).WeightsSha256));
     }

@@ -8,32 +8,60 @@ public class ReportTests : ToolTest
     [Fact]
     public void Compare_names_each_outcome_and_writes_its_files()
     {
-        var ended = Tool.Run("compare", Small, "--lambda 1e-6 --nodes 9 --seeds 2 --max-passes 400 --methods auto,extra,dvr-catalyst:printed --out",
-            Scratch["out"]);
+        var ended = Tool.Run(
+            "compare",
+            Small,
+            "--lambda 1e-6 --nodes 9 --seeds 2 --max-passes 400 --methods auto,extra,dvr-catalyst:printed --out",
+            Scratch["out"]
+        );
         Assert.Equal(0, ended.Status);
-        Assert.Equal(["auto converged", "extra out of budget"],
-            Summary().Take(2).Select(method => $"{method.GetProperty("method")} {method.GetProperty("status")}"));
-        Assert.All(Summary(), method => Assert.All(["passes", "rounds", "simulated_time"], key => Assert.True(method.GetProperty(key).GetDouble() > 0)));
-        Assert.Equal(6, File.ReadLines(Scratch["out/traces.csv"]).Skip(1).DistinctBy(line => string.Join(',', line.Split(',')[..2])).Count());
-        Assert.All(["gradients", "rounds", "time", "graph"],
-            name => Assert.Equal("svg", System.Xml.Linq.XDocument.Load(Scratch[$"out/{name}.svg"]).Root!.Name.LocalName));
+        Assert.Equal(
+            ["auto converged", "extra out of budget"],
+            Summary().Take(2).Select(method => $"{method.GetProperty("method")} {method.GetProperty("status")}")
+        );
+        Assert.All(Summary(), method =>
+            Assert.All(["passes", "rounds", "simulated_time"], key =>
+                Assert.True(method.GetProperty(key).GetDouble() > 0)
+            )
+        );
+        Assert.Equal(
+            6,
+            File.ReadLines(Scratch["out/traces.csv"])
+                .Skip(1)
+                .DistinctBy(line => string.Join(',', line.Split(',')[..2]))
+                .Count()
+        );
+        Assert.All(["gradients", "rounds", "time", "graph"], name =>
+            Assert.Equal("svg", System.Xml.Linq.XDocument.Load(Scratch[$"out/{name}.svg"]).Root!.Name.LocalName)
+        );
     }
 
     [Fact]
     public void An_interrupted_comparison_keeps_the_methods_that_have_finished()
     {
         using var cancellation = new CancellationTokenSource();
-        var ended = Tool.Run(cancellation, line => (line.Contains("auto, seed 1") ? cancellation : null)?.Cancel(), "compare", Small,
-            "--methods auto,extra --out", Scratch["out"]);
-        Assert.Equal((3, "auto"), (ended.Status, Assert.Single(Summary()).GetProperty("method").GetString()));
+        var ended = Tool.Run(
+            cancellation,
+            line => (line.Contains("auto, seed 1") ? cancellation : null)?.Cancel(),
+            "compare",
+            Small,
+            "--methods auto,extra --out",
+            Scratch["out"]
+        );
+        Assert.Equal(3, ended.Status);
+        Assert.Equal("auto", Assert.Single(Summary()).GetProperty("method").GetString());
     }
 
     [SkippableFact]
     [Trait("Suite", "Counts")]
     public void On_the_RCV1_subset_the_default_method_is_far_ahead_and_EXTRA_takes_its_known_count()
     {
-        Tool.Run("compare", Needs.Data(RealData.Rcv1), "--nodes 16 --lambda 1e-5 --tau 250 --no-intercept --methods auto,dvr-catalyst,extra --out",
-            Scratch["out"]);
+        Tool.Run(
+            "compare",
+            Needs.Data(RealData.Rcv1),
+            "--nodes 16 --lambda 1e-5 --tau 250 --no-intercept --methods auto,dvr-catalyst,extra --out",
+            Scratch["out"]
+        );
         var times = Summary().ConvertAll(method => method.GetProperty("simulated_time").GetDouble());
         Assert.InRange(Summary()[2].GetProperty("passes").GetDouble(), 3020 / 1.5, 3020 * 1.5);
         Assert.InRange(times[0], 0, Math.Min(times[1] / 5, times[2] / 30));
@@ -43,29 +71,57 @@ public class ReportTests : ToolTest
     public async Task A_browser_finds_the_plots_and_the_users_text_and_makes_no_request()
     {
         var browser = Needs.Program("chromium");
-        var data = Scratch.Write("<script>.csv", "<script>alert(1)</script>,y\n" + string.Concat(Enumerable.Range(0, 40)
-            .Select(row => Invariant($"{row * 7 % 13},{(row % 3 == 0 ? "<img src=x>" : row % 3 == 1 ? "b^{" : "c")}\n"))));
+        var data = Scratch.Write(
+            "<script>.csv",
+            "<script>alert(1)</script>,y\n"
+                + string.Concat(
+                    Enumerable
+                        .Range(0, 40)
+                        .Select(row =>
+                            Invariant($"{row * 7 % 13},{(row % 3 == 0 ? "<img src=x>" : row % 3 == 1 ? "b^{" : "c")}\n")
+                        )
+                )
+        );
         Tool.Run("train", data, "--test", data, "--report", Scratch["run.html"]);
         Tool.Run("compare", data, "--methods auto,auto:edge-async,extra --out", Scratch["out"]);
-        foreach (var (page, figures) in ((string, string[])[])[("run.html", ["gap", "disagreement", "loads", "graph"]),
-            ("out/report.html", ["gradients", "rounds", "time", "graph"])])
+        foreach (
+            var (page, figures) in ((string, string[])[])
+                [
+                    ("run.html", ["gap", "disagreement", "loads", "graph"]),
+                    ("out/report.html", ["gradients", "rounds", "time", "graph"]),
+                ]
+        )
         {
-            var shown = await ToolProcess.Run(
-            [
-                browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update",
-                    "--disable-sync",
-                "--host-resolver-rules=MAP * ~NOTFOUND", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-                $"--user-data-dir={Scratch["profile"]}", "--enable-logging=stderr", "--dump-dom", new Uri(Scratch[page]).AbsoluteUri,
+            var shown = await ToolProcess.Run([
+                browser,
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--disable-sync",
+                "--host-resolver-rules=MAP * ~NOTFOUND",
+                .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                $"--user-data-dir={Scratch["profile"]}",
+                "--enable-logging=stderr",
+                "--dump-dom",
+                new Uri(Scratch[page]).AbsoluteUri,
             ]);
-            Assert.Equal(figures, Regex.Matches(shown.Output, "<figure id=\"(\\w+)\"[^>]*><svg").Select(match => match.Groups[1].Value));
+            Assert.Equal(
+                figures,
+                Regex.Matches(shown.Output, "<figure id=\"(\\w+)\"[^>]*><svg").Select(match => match.Groups[1].Value)
+            );
             Assert.Contains("&lt;script&gt;", shown.Output);
             Assert.DoesNotMatch("<script|<img", shown.Output);
 
-            // The page's policy forbids every request, and the browser logs each attempt to its console, as it does a script error.
+            // The page's policy forbids every request, and the browser logs each attempt to its console, as it does a
+            // script error.
             Assert.Contains("default-src 'none'", shown.Output);
             Assert.DoesNotContain(":CONSOLE", shown.Error);
         }
     }
 
-    private List<JsonElement> Summary() => [.. JsonDocument.Parse(File.ReadAllText(Scratch["out/summary.json"])).RootElement.EnumerateArray()];
+    private List<JsonElement> Summary() =>
+        [.. JsonDocument.Parse(File.ReadAllText(Scratch["out/summary.json"])).RootElement.EnumerateArray()];
 }

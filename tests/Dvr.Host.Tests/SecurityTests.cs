@@ -5,6 +5,9 @@ using System.Runtime.Serialization;
 using System.Security.Cryptography.X509Certificates;
 using Akka.Actor;
 using Dvr.Cluster;
+using Dvr.Commands;
+using Dvr.Configuration;
+using Dvr.Tls;
 
 namespace Dvr.Tests;
 
@@ -13,8 +16,9 @@ public class SecurityTests : ToolTest
     [Fact]
     public async Task Strangers_are_refused_while_the_run_goes_on_and_the_wire_is_TLS()
     {
-        using var sites = new Sites(Scratch.GenerateParts(2, new(100)), "tau = 100", tls: true);
-        var (own, foreign) = (Path.Combine(Path.GetDirectoryName(sites.Config)!, "certs"), Scratch["foreign"]);
+        using var sites = new SiteCluster(Scratch.GenerateParts(2, new(100)), "tau = 100", tls: true);
+        var own = Path.Combine(Path.GetDirectoryName(sites.Config)!, "certs");
+        var foreign = Scratch["foreign"];
         SiteCertificates.Create(foreign, ["s1"]);
 
         // Where the second site will listen, the first one's call is a TLS ClientHello.
@@ -22,15 +26,19 @@ public class SecurityTests : ToolTest
         {
             listener.Start();
             sites.Start(0);
-            using var caller = await listener.AcceptTcpClientAsync().WaitAsync(ToolProcess.Patience);
+            using var caller = await listener.AcceptTcpClientAsync().WaitAsync(ToolProcess.Timeout);
             var hello = new byte[6];
             await caller.GetStream().ReadExactlyAsync(hello);
-            Assert.Equal((0x16, 3, 1), (hello[0], hello[1], hello[5]));
+            Assert.Equal(0x16, hello[0]);
+            Assert.Equal(3, hello[1]);
+            Assert.Equal(1, hello[5]);
         }
 
-        Assert.True(await IsAnswered(sites.Ports[0], own, SiteCertificates.Load(own, "s1", withKey: true), tls: true));
+        Assert.True(await IsAnswered(sites.Ports[0], own, new TlsFolder(own).Load("s1", withKey: true), tls: true));
         Assert.False(await IsAnswered(sites.Ports[0], own, null, tls: true));
-        Assert.False(await IsAnswered(sites.Ports[0], own, SiteCertificates.Load(foreign, "s1", withKey: true), tls: true));
+        Assert.False(
+            await IsAnswered(sites.Ports[0], own, new TlsFolder(foreign).Load("s1", withKey: true), tls: true)
+        );
         Assert.False(await IsAnswered(sites.Ports[0], own, null, tls: false));
         sites.Start(1);
         await CrashTests.AllGetTheModel(sites);
@@ -39,9 +47,17 @@ public class SecurityTests : ToolTest
     [Fact]
     public async Task JSON_and_remote_deployment_are_refused_inbound()
     {
-        var system = SiteSystem.Start(new([new("a", Invariant($"127.0.0.1:{Commands.SiteProcesses.FreePorts(1)[0]}"))]), 0);
-        Assert.All([1, 3], serializer => Assert.Contains("does not accept", Assert.Throws<SerializationException>(
-            () => ((ExtendedActorSystem)system).Serialization.Deserialize("{}"u8.ToArray(), serializer, "")).ToString()));
+        var system = SiteSystem.Start(new([new("a", Invariant($"127.0.0.1:{SiteProcesses.FreePorts(1)[0]}"))]), 0);
+        Assert.All([1, 3], serializer =>
+            Assert.Contains(
+                "does not accept",
+                Assert
+                    .Throws<SerializationException>(() =>
+                        ((ExtendedActorSystem)system).Serialization.Deserialize("{}"u8.ToArray(), serializer, "")
+                    )
+                    .ToString()
+            )
+        );
         await system.Terminate();
     }
 
@@ -52,40 +68,68 @@ public class SecurityTests : ToolTest
         var authority = File.ReadAllText(Scratch["certs/ca.pem"]);
         Assert.Equal(0, Tool.Run("certs c --out", Scratch["certs"]).Status);
         Assert.Equal(authority, File.ReadAllText(Scratch["certs/ca.pem"]));
-        Refused(Tool.Run("certs a --out", Scratch["certs"]), "exists already");
-        Refused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be a site's name");
+        AssertRefused(Tool.Run("certs a --out", Scratch["certs"]), "exists already");
+        AssertRefused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be a site's name");
         Assert.All(["ca", "a", "c"], name =>
-            Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(Scratch[$"certs/{name}.key"]) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
+            Assert.True(
+                OperatingSystem.IsWindows()
+                    || File.GetUnixFileMode(Scratch[$"certs/{name}.key"])
+                        == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+            )
+        );
         File.Delete(Scratch["certs/ca.key"]);
-        Refused(Tool.Run("certs d --out", Scratch["certs"]), "ca.key: this key is missing");
+        AssertRefused(Tool.Run("certs d --out", Scratch["certs"]), "ca.key: this key is missing");
     }
 
     [Theory]
     [InlineData("address = \"site.example:4051\"")]
     [InlineData("address = \"127.0.0.1:4051\", bind = \"0.0.0.0:4051\"")]
     public void Any_address_but_loopback_needs_certificates(string site) =>
-        Assert.Contains("must use TLS", Assert.Throws<InputException>(
-            Settings.Binding.Cluster(new(Settings.SettingsFile.Parse("conf", $"dvr.cluster.sites = [{{ name = a, {site} }}]"))).Check).Message);
+        Assert.Contains(
+            "must use TLS",
+            Assert
+                .Throws<InputException>(
+                    OptionsBinder
+                        .Cluster(new(SettingsFile.Parse("conf", $"dvr.cluster.sites = [{{ name = a, {site} }}]")))
+                        .Validate
+                )
+                .Message
+        );
 
-    /// <summary>Sends the frame with which Akka.Remote asks to associate, and sees whether the site answers in kind or hangs up.</summary>
+    /// <summary>
+    /// Sends the frame with which Akka.Remote asks to associate, and sees whether the site answers in kind or hangs up.
+    /// </summary>
     private static async Task<bool> IsAnswered(int port, string trusted, X509Certificate2? certificate, bool tls)
     {
         byte[] origin = [0x0A, 3, .. "dvr"u8, 0x12, 9, .. "127.0.0.1"u8, 0x18, 1, 0x22, 12, .. "akka.ssl.tcp"u8];
         byte[] handshake = [0x0A, (byte)origin.Length, .. origin, 0x11, 1, 0, 0, 0, 0, 0, 0, 0];
         byte[] associate = [0x12, (byte)(handshake.Length + 4), 0x08, 1, 0x12, (byte)handshake.Length, .. handshake];
         using var client = new TcpClient();
-        using var authority = SiteCertificates.Load(trusted, "ca", withKey: false);
+        using var authority = new TlsFolder(trusted).Load("ca", withKey: false);
         await client.ConnectAsync(IPAddress.Loopback, port);
-        await using var secure = new SslStream(client.GetStream(), false, (_, site, _, _) => SiteCertificates.IsTrusted((X509Certificate2?)site, authority));
+        await using var secure = new SslStream(client.GetStream(), false, (_, site, _, _) =>
+            TlsFolder.IsTrusted((X509Certificate2?)site, authority)
+        );
         try
         {
-            await (tls ? secure.AuthenticateAsClientAsync(
-                new SslClientAuthenticationOptions { TargetHost = "s0", LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate! })
-                    : Task.CompletedTask);
+            await (
+                tls
+                    ? secure.AuthenticateAsClientAsync(
+                        new SslClientAuthenticationOptions
+                        {
+                            TargetHost = "s0",
+                            LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate!,
+                        }
+                    )
+                    : Task.CompletedTask
+            );
             var stream = tls ? (Stream)secure : client.GetStream();
             await stream.WriteAsync((byte[])[(byte)associate.Length, 0, 0, 0, .. associate]);
             var answer = new byte[20];
-            return await stream.ReadAtLeastAsync(answer, 20, throwOnEndOfStream: false).AsTask().WaitAsync(ToolProcess.Patience) == 20
+            return await stream
+                    .ReadAtLeastAsync(answer, 20, throwOnEndOfStream: false)
+                    .AsTask()
+                    .WaitAsync(ToolProcess.Timeout) == 20
                 && answer.AsSpan().IndexOf("dvr"u8) > 0;
         }
         catch (Exception error) when (error is IOException or System.Security.Authentication.AuthenticationException)

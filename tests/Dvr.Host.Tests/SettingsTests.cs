@@ -1,4 +1,4 @@
-using Dvr.Settings;
+using Dvr.Configuration;
 
 namespace Dvr.Tests;
 
@@ -8,23 +8,37 @@ public class SettingsTests : ToolTest
     public void The_reference_file_has_every_key_with_its_default_and_is_HOCON_to_Akka_too()
     {
         var path = InRepository("hocon/reference.conf");
-        var (reference, none) = (new Choices(SettingsFile.Read(path)), new Choices([]));
-        Assert.All(Keys.InFiles, key => Assert.Matches($"(?m)^ +{key.Name.Split('.')[^1]} = ", File.ReadAllText(path)));
-        Assert.Equivalent(Binding.Training(none), Binding.Training(reference), strict: true);
-        Assert.Equivalent((Binding.Data(none), Binding.Cluster(none), Binding.Generator(none)),
-            (Binding.Data(reference), Binding.Cluster(reference), Binding.Generator(reference)), strict: true);
+        var reference = new Settings(SettingsFile.Read(path));
+        var none = new Settings([]);
+        Assert.All(SettingKeys.InFiles, key =>
+            Assert.Matches($"(?m)^ +{key.Name.Split('.')[^1]} = ", File.ReadAllText(path))
+        );
+        Assert.Equivalent(OptionsBinder.Training(none), OptionsBinder.Training(reference), strict: true);
+        Assert.Equivalent(
+            (OptionsBinder.Data(none), OptionsBinder.Cluster(none), OptionsBinder.Generator(none)),
+            (OptionsBinder.Data(reference), OptionsBinder.Cluster(reference), OptionsBinder.Generator(reference)),
+            strict: true
+        );
         var akka = Akka.Configuration.ConfigurationFactory.ParseString(File.ReadAllText(path));
-        Assert.All(Keys.InFiles.Where(key => !key.IsList), key => Assert.Equal(akka.GetString("dvr." + key.Name), reference.Text(key)));
+        Assert.All(SettingKeys.InFiles.Where(key => !key.IsList), key =>
+            Assert.Equal(akka.GetString("dvr." + key.Name), reference.Text(key))
+        );
     }
 
     [Fact]
     public void Every_example_file_is_valid_and_flags_win_over_it()
     {
-        Assert.All(Directory.GetFiles(InRepository("hocon"), "*.conf", SearchOption.AllDirectories),
-            file => Assert.NotNull(Binding.Training(new(SettingsFile.Read(file)))));
+        Assert.All(Directory.GetFiles(InRepository("hocon"), "*.conf", SearchOption.AllDirectories), file =>
+            Assert.NotNull(OptionsBinder.Training(new(SettingsFile.Read(file))))
+        );
         var ended = Tool.Run("train", Small, "--json --nodes 6 --config", InRepository("hocon/edge-async.conf"));
-        Assert.Equal((6, "edge-async"), (ended.Number("nodes"), ended.Json.GetProperty("mode").GetString()));
-        Assert.Equal(0.0005, Tool.Run("train", Small, "--json -C 2 --config", Scratch.Write("conf", "dvr.lambda: 1 // a comment")).Number("lambda"));
+        Assert.Equal(6, ended.Number("nodes"));
+        Assert.Equal("edge-async", ended.Json.GetProperty("mode").GetString());
+        Assert.Equal(
+            0.0005,
+            Tool.Run("train", Small, "--json -C 2 --config", Scratch.Write("conf", "dvr.lambda: 1 // a comment"))
+                .Number("lambda")
+        );
     }
 
     [Theory]
@@ -38,17 +52,23 @@ public class SettingsTests : ToolTest
     [InlineData("dvr {\n nodes =\n seed = 2 }", "line 2: a value is missing")]
     [InlineData("dvr.lambda = ${?LAMBDA}", "substitutions")]
     [InlineData("include \"other.conf\"", "include is not supported")]
-    [InlineData("dvr.cluster.sites = [{ name = a,\n adress = \"x:1\" }]", "line 2: a site has no setting adress; did you mean address?")]
+    [InlineData(
+        "dvr.cluster.sites = [{ name = a,\n adress = \"x:1\" }]",
+        "line 2: a site has no setting adress; did you mean address?"
+    )]
     [InlineData("dvr.network.delays { 0-3 = 2 }", "must be an edge")]
     public void A_fault_in_a_settings_file_is_named_with_its_place(string text, string words) =>
-        Refused(Tool.Run("train", Small, "--config", Scratch.Write("conf", text)), words);
+        AssertRefused(Tool.Run("train", Small, "--config", Scratch.Write("conf", text)), words);
 
     [Fact]
     public void An_edge_list_may_count_from_1_and_have_a_header_and_weights()
     {
-        Assert.Equal(Tool.Run("train", Small, "--json --topology path --nodes 3").Hash,
-            Tool.Run("train", Small, "--json --topology", Scratch.Write("a", "from,to\r\n1,2\r\n3,2\r\n2,1\r\n")).Hash);
+        Assert.Equal(
+            Tool.Run("train", Small, "--json --topology path --nodes 3").Hash,
+            Tool.Run("train", Small, "--json --topology", Scratch.Write("a", "from,to\r\n1,2\r\n3,2\r\n2,1\r\n")).Hash
+        );
         var weighted = Tool.Run("train", Small, "--json --topology", Scratch.Write("b", "0 1 0.05\n1 2 1\n"));
-        Assert.Equal((0, true), (weighted.Status, weighted.Number("rounds") > 4 * weighted.Number("passes")));
+        Assert.Equal(0, weighted.Status);
+        Assert.True(weighted.Number("rounds") > 4 * weighted.Number("passes"));
     }
 }

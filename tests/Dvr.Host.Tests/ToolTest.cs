@@ -1,6 +1,3 @@
-// Real processes on two cores: more at once would only make each slower.
-[assembly: CollectionBehavior(MaxParallelThreads = 2)]
-
 namespace Dvr.Tests;
 
 /// <summary>A test of the tool, with a scratch folder.</summary>
@@ -8,7 +5,7 @@ public abstract class ToolTest : IDisposable
 {
     internal static string Small { get; } = InRepository("examples/small.libsvm");
 
-    internal Scratch Scratch { get; } = new();
+    internal ScratchFolder Scratch { get; } = new();
 
     public void Dispose()
     {
@@ -19,9 +16,10 @@ public abstract class ToolTest : IDisposable
     internal static string InRepository(string path) => Path.Combine(RealData.Repository, path);
 
     /// <summary>Status 2, nothing on standard output, and one sentence.</summary>
-    internal static void Refused(Ended ended, string words)
+    internal static void AssertRefused(ProcessResult ended, string words)
     {
         Assert.Contains(words, Assert.Single(ended.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries)));
-        Assert.Equal((2, ""), (ended.Status, ended.Output));
+        Assert.Equal(2, ended.Status);
+        Assert.Equal("", ended.Output);
     }
 }

@@ -1,3 +1,6 @@
+using Dvr.Gossip;
+using Dvr.Graphs;
+using Dvr.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Dvr.Tests;
@@ -11,11 +14,13 @@ public class GraphTests
     [MemberData(nameof(Graphs))]
     public void The_spectrum_is_that_of_the_dense_matrix(string topology, int nodes)
     {
-        var graph = Topology.Named(topology)!.Build(nodes, 3);
-        double[] masses = [.. Enumerable.Range(0, nodes).Select(node => 1.0 + (node % 4))];
-        var values = Laplacian(graph).MapIndexed((row, column, value) => value / Math.Sqrt(masses[row] * masses[column])).Evd(Symmetricity.Symmetric)
+        var graph = Topology.FromName(topology)!.Build(nodes, 3);
+        double[] nodeWeights = [.. Enumerable.Range(0, nodes).Select(node => 1.0 + (node % 4))];
+        var values = Laplacian(graph)
+            .MapIndexed((row, column, value) => value / Math.Sqrt(nodeWeights[row] * nodeWeights[column]))
+            .Evd(Symmetricity.Symmetric)
             .EigenValues.Real();
-        var spectrum = Spectrum.Of(graph, masses);
+        var spectrum = LaplacianSpectrum.Of(graph, nodeWeights);
         Assert.Equal(values[1], spectrum.Lowest, 1e-4 * values[1]);
         Assert.Equal(values[nodes - 1], spectrum.Highest, 1e-6 * values[nodes - 1]);
     }
@@ -24,10 +29,12 @@ public class GraphTests
     [MemberData(nameof(Graphs))]
     public void Colours_are_matchings_and_the_tree_runs_along_edges(string topology, int nodes)
     {
-        var graph = Topology.Named(topology)!.Build(nodes, 3);
-        Assert.Equal(graph.Edges, graph.Colours.SelectMany(colour => colour).OrderBy(edge => (edge.Low, edge.High)));
-        Assert.All(graph.Colours, colour => Assert.Distinct(colour.SelectMany(edge => (int[])[edge.Low, edge.High])));
-        Assert.All(Enumerable.Range(0, nodes).Except([graph.Tree.Root]), node => Assert.Contains(graph.Tree.Parent(node), graph.Neighbours(node)));
+        var graph = Topology.FromName(topology)!.Build(nodes, 3);
+        Assert.Equal(graph.Edges, graph.Matchings.SelectMany(colour => colour).OrderBy(edge => (edge.Low, edge.High)));
+        Assert.All(graph.Matchings, colour => Assert.Distinct(colour.SelectMany(edge => (int[])[edge.Low, edge.High])));
+        Assert.All(Enumerable.Range(0, nodes).Except([graph.Tree.Root]), node =>
+            Assert.Contains(graph.Tree.Parent(node), graph.Neighbours(node))
+        );
         Assert.Equal(nodes, Size(graph.Tree.Root));
 
         int Size(int node) => 1 + graph.Tree.Children(node).Sum(Size);
@@ -37,10 +44,11 @@ public class GraphTests
     public void A_grid_of_a_thousand_nodes_has_its_known_spectrum_four_colours_and_a_root_in_the_middle()
     {
         var graph = Topology.Grid.Build(1024, 1);
-        var spectrum = Spectrum.Of(graph, Dense.Filled(1024, 1));
+        var spectrum = LaplacianSpectrum.Of(graph, VectorMath.Filled(1024, 1));
         Assert.Equal(2 - (2 * Math.Cos(Math.PI / 32)), spectrum.Lowest, 1e-6);
         Assert.Equal(4 + (4 * Math.Cos(Math.PI / 32)), spectrum.Highest, 1e-5);
-        Assert.Equal((4, 32), (graph.Colours.Length, graph.Distances(graph.Tree.Root).Max()));
+        Assert.Equal(4, graph.Matchings.Length);
+        Assert.Equal(32, graph.Distances(graph.Tree.Root).Max());
     }
 
     [Theory]
@@ -49,26 +57,41 @@ public class GraphTests
     [InlineData("star", 6)]
     public void The_sweep_rate_is_the_spectral_radius_on_disagreement(string topology, int nodes)
     {
-        var graph = Topology.Named(topology)!.Build(nodes, 1);
-        var sweep = graph.Colours.Aggregate(Matrix<double>.Build.DenseIdentity(nodes),
-            (product, colour) => product - (Laplacian(new(nodes, colour)) * product / 2));
-        Assert.Equal((sweep - (1.0 / nodes)).Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude),
-            SweepRate.Of(graph, Dense.Filled(nodes, 1)), 0.01);
+        var graph = Topology.FromName(topology)!.Build(nodes, 1);
+        var sweep = graph.Matchings.Aggregate(Matrix<double>.Build.DenseIdentity(nodes), (product, colour) =>
+            product - (Laplacian(new(nodes, colour)) * product / 2)
+        );
+        Assert.Equal(
+            (sweep - (1.0 / nodes)).Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude),
+            SweepRate.Of(graph, VectorMath.Filled(nodes, 1)),
+            0.01
+        );
     }
 
     [Fact]
     public void Random_order_gives_what_its_edges_would_give_one_at_a_time()
     {
         var graph = Topology.Grid.Build(9, 1);
-        var (running, random) = (SeededRandom.RunningSums(Dense.Filled(12, 1)), new SeededRandom(5, Purpose.Edges));
-        double[] masses = [1, 2, 3, 1, 2, 3, 1, 2, 3], serial = [9, 0, 4, 1, 7, 2, 8, 3, 5];
+        var running = SeededRandom.RunningSums(VectorMath.Filled(12, 1));
+        var random = new SeededRandom(5, RandomPurpose.Edges);
+        double[] nodeWeights = [1, 2, 3, 1, 2, 3, 1, 2, 3];
+        double[] serial = [9, 0, 4, 1, 7, 2, 8, 3, 5];
         var network = new LockstepNetwork(graph);
-        var mixed = network.Run(node => network.Ports[node].Exchange(new EdgeExchange(node, EdgeSchedule.Random(graph, node, running, 25, random), masses),
-            [serial[node]], new(node, 1, new(), 1)));
+        var mixed = network.Run(node =>
+            network
+                .Communicators[node]
+                .RunExchange(
+                    new EdgeExchange(node, EdgeSchedule.Random(graph, node, running, 25, random), nodeWeights),
+                    [serial[node]],
+                    new(node, 1, new(), 1)
+                )
+        );
         for (var draw = 0; draw < 25; draw++)
         {
-            var (low, high, _) = graph.Edges[random.Weighted(running)];
-            serial[low] = serial[high] = ((masses[low] * serial[low]) + (masses[high] * serial[high])) / (masses[low] + masses[high]);
+            var (low, high, _) = graph.Edges[random.WeightedIndex(running)];
+            serial[low] = serial[high] =
+                ((nodeWeights[low] * serial[low]) + (nodeWeights[high] * serial[high]))
+                / (nodeWeights[low] + nodeWeights[high]);
         }
 
         Assert.All(serial.Index(), node => Assert.Equal(node.Item, mixed[node.Index][0], 1e-13));
@@ -79,9 +102,16 @@ public class GraphTests
     {
         var star = Topology.FromEdges([(0, 1, 1), (1, 2, 1), (1, 3, 1)]);
         Assert.Equal([new(0, 1), new(1, 2)], star.Build([true, false, true, true], 1).Edges);
-        Assert.Contains("node 2", Assert.Throws<InputException>(() => Topology.FromEdges([(0, 1, 1), (2, 3, 1)]).Build(4, 1)).Message);
+        Assert.Contains(
+            "node 2",
+            Assert.Throws<InputException>(() => Topology.FromEdges([(0, 1, 1), (2, 3, 1)]).Build(4, 1)).Message
+        );
     }
 
-    internal static Matrix<double> Laplacian(Graph graph) => Matrix<double>.Build.Dense(graph.Count, graph.Count, (row, column) =>
-        row == column ? graph.Weights(row).Sum() : -graph.Weights(row).ElementAtOrDefault(Array.IndexOf(graph.Neighbours(row), column)));
+    internal static Matrix<double> Laplacian(Graph graph) =>
+        Matrix<double>.Build.Dense(graph.NodeCount, graph.NodeCount, (row, column) =>
+            row == column
+                ? graph.Weights(row).Sum()
+                : -graph.Weights(row).ElementAtOrDefault(Array.IndexOf(graph.Neighbours(row), column))
+        );
 }

@@ -1,4 +1,7 @@
+using Dvr.Certificates;
+using Dvr.Methods;
 using Dvr.Packing;
+using Dvr.Solving;
 
 namespace Dvr.Tests;
 
@@ -10,7 +13,8 @@ public class SolverTests
     public void A_tolerance_below_rounding_stops_and_says_so()
     {
         var result = LockstepNetwork.Train([Problem.ToDataset()], Problem.Options() with { Tolerance = 1e-30 });
-        Assert.Equal((TrainingStatus.Limit, Ending.NoCloser), (result.Status, result.Outcome.Ending));
+        Assert.Equal(TrainingStatus.Limit, result.Status);
+        Assert.Equal(StopReason.RoundingLimit, result.Outcome.StopReason);
         Assert.InRange(result.Gap, 1e-16, 1e-12);
     }
 
@@ -20,9 +24,14 @@ public class SolverTests
     [InlineData(1e30, 4)]
     public void A_run_whose_invariant_is_broken_still_ends_at_the_optimum(double damage, int leastChecks)
     {
-        var rig = new Rig(Problem, [30, 30, 30, 30], Problem.Options() with { Tolerance = 1e-13 });
-        var fits = rig.Network.Run(node => new Solver(rig.Methods[node], new Saboteur(node == 1 ? (DualMethod)rig.Methods[node] : null, damage)).Start(null));
-        Assert.Equal(Ending.Converged, fits[0].Ending);
+        var harness = new MethodHarness(Problem, [30, 30, 30, 30], Problem.Options() with { Tolerance = 1e-13 });
+        var fits = harness.Network.Run(node =>
+            new Solver(
+                harness.Methods[node],
+                new CorruptingHost(node == 1 ? (DualMethod)harness.Methods[node] : null, damage)
+            ).Start(null)
+        );
+        Assert.Equal(StopReason.Converged, fits[0].StopReason);
         Assert.Equal(Problem.Optimum(), Problem.Objective(fits[0].Best.Weights), 1e-13);
         Assert.InRange(fits[0].Trace.Count, leastChecks, 200);
     }
@@ -31,8 +40,14 @@ public class SolverTests
     public void A_loss_that_is_not_convex_is_refused()
     {
         var options = new TrainingOptions { Loss = Loss.Regression("wavy", new Wavy()), Lambda = 1e-3 };
-        Assert.Contains("not convex",
-            Assert.Throws<InputException>(() => LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)).Message);
+        Assert.Contains(
+            "not convex",
+            Assert
+                .Throws<InputException>(() =>
+                    LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)
+                )
+                .Message
+        );
     }
 
     [Theory]
@@ -41,8 +56,16 @@ public class SolverTests
     [InlineData(TrainingMode.EdgeAsync, EdgeOrder.Random)]
     public void Delays_change_the_time_and_never_the_weights(TrainingMode mode, EdgeOrder order)
     {
-        // A Chebyshev step reaches across most of the graph, which is nearly a barrier. Plain DVR's single rounds let nodes drift apart.
-        var options = Problem.Options() with { Nodes = 12, Method = mode == TrainingMode.Sync ? "dvr" : "auto", Mode = mode, EdgeOrder = order, Tau = 5 };
+        // A Chebyshev step reaches across most of the graph, which is nearly a barrier. Plain DVR's single rounds let
+        // nodes drift apart.
+        var options = Problem.Options() with
+        {
+            Nodes = 12,
+            Method = mode == TrainingMode.Sync ? "dvr" : "auto",
+            Mode = mode,
+            EdgeOrder = order,
+            Tau = 5,
+        };
         NetworkConditions[] networks =
         [
             new() { Speeds = new Dictionary<int, double> { [3] = 0.01 } },
@@ -51,17 +74,27 @@ public class SolverTests
             new() { StallProbability = 0.1, StallTime = 100 },
         ];
         var even = LockstepNetwork.Train([Problem.ToDataset()], options);
-        var uneven = Array.ConvertAll(networks, network => LockstepNetwork.Train([Problem.ToDataset()], options with { Network = network }));
+        var uneven = Array.ConvertAll(networks, network =>
+            LockstepNetwork.Train([Problem.ToDataset()], options with { Network = network })
+        );
         Assert.All(uneven, result => Assert.Equal(even.Model.WeightsSha256, result.Model.WeightsSha256));
-        Assert.All(uneven, result => Assert.InRange(result.SimulatedTime, 1.1 * even.SimulatedTime, result.BarrierTime * (1 + 1e-12)));
+        Assert.All(uneven, result =>
+            Assert.InRange(result.SimulatedTime, 1.1 * even.SimulatedTime, result.BarrierTime * (1 + 1e-12))
+        );
         Assert.All(uneven[2..], result => Assert.InRange(result.SimulatedTime, 0, 0.97 * result.BarrierTime));
     }
 
     [Fact]
     public void One_slow_node_sets_the_pace_exactly()
     {
-        var result = LockstepNetwork.Train([Problem.ToDataset()],
-            Problem.Options() with { Tau = 5, Network = new() { Speeds = new Dictionary<int, double> { [2] = 0.25 } } });
+        var result = LockstepNetwork.Train(
+            [Problem.ToDataset()],
+            Problem.Options() with
+            {
+                Tau = 5,
+                Network = new() { Speeds = new Dictionary<int, double> { [2] = 0.25 } },
+            }
+        );
         Assert.Equal((4 * 30 * result.Passes) + (5 * result.Rounds), result.SimulatedTime);
         Assert.Equal([1, 1, 4, 1], result.Outcome.Fits[0].Loads.Select(load => load.Computing / (30 * result.Passes)));
     }
@@ -76,13 +109,13 @@ public class SolverTests
     }
 
     /// <summary>Changes θ behind the method's back, once, as an overflow or a lost message would.</summary>
-    private sealed class Saboteur(DualMethod? victim, double damage) : ISupervisor
+    private sealed class CorruptingHost(DualMethod? victim, double damage) : ISolverHost
     {
         private int _checks;
 
-        public Wishes Wishes() => default;
+        public ControlRequests GetRequests() => default;
 
-        public void Checked(Check check, Fit soFar)
+        public void OnChecked(GapCheck check, FitResult soFar)
         {
             if (++_checks == 2 && victim is not null)
             {
@@ -90,6 +123,6 @@ public class SolverTests
             }
         }
 
-        public void Checkpoint(long epoch, Action<Packer> save) => Assert.Fail("Nobody asked for a checkpoint.");
+        public void SaveCheckpoint(long epoch, Action<Packer> save) => Assert.Fail("Nobody asked for a checkpoint.");
     }
 }

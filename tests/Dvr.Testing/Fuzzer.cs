@@ -2,93 +2,114 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
 using Dvr.Checkpoints;
-using Dvr.Cluster;
-using Dvr.Files;
+using Dvr.Configuration;
+using Dvr.Lifecycle;
+using Dvr.Links;
 using Dvr.Packing;
-using Dvr.Settings;
-using Dvr.Training;
-using Dvr.Wire;
+using Dvr.Programs;
+using Dvr.Protocol;
+using Dvr.Schemas;
 
 namespace Dvr.Testing;
 
-/// <summary>Damages sound inputs at random. A reader may give a result or refuse cleanly; any other exception comes out with its input.</summary>
+/// <summary>
+/// Damages sound inputs at random, and gives them to a reader. The reader may accept an input or refuse it cleanly. Any
+/// other exception comes out, together with the input that caused it.
+/// </summary>
 internal sealed class Fuzzer : IDisposable
 {
-    private const string Libsvm = "# rows\n+1 1:0.5 3:-2e-3 10:1\n-1 qid:4 2:1.25 7:3 # end\n\n1 9223372036854775807:1 0:2\n0\n";
-    private const string Table = "Title\nid;\"a;b\";kind;w;label\n1;1,5;x;1;yes\n2;NA;\"y\"\"z\";2;no\n3;1.234,5;x;0;yes\n4;-7;;1;\n";
+    private const string LibsvmText =
+        "# rows\n+1 1:0.5 3:-2e-3 10:1\n-1 qid:4 2:1.25 7:3 # end\n\n1 9223372036854775807:1 0:2\n0\n";
+    private const string TableText =
+        "Title\nid;\"a;b\";kind;w;label\n1;1,5;x;1;yes\n2;NA;\"y\"\"z\";2;no\n3;1.234,5;x;0;yes\n4;-7;;1;\n";
+    private const string Punctuation = "\"\n\r,;: \t#{}[]=\\.-\0é0";
 
-    private static readonly string[] Splinters =
-        ["\"", "\n", "\r", ",", ";", ":", " ", "\t", "#", "{", "}", "[", "]", "=", "\\", ".", "-", "e999", "nan", "99999999999999999999", "null", "\0", "é",
-            "${x}", "qid:", "0", "sep=,\n"];
+    private static readonly string[] Insertions =
+    [
+        .. Punctuation.Select(char.ToString),
+        "e999",
+        "nan",
+        "99999999999999999999",
+        "null",
+        "${x}",
+        "qid:",
+        "sep=,\n",
+    ];
 
-    private readonly Scratch _scratch = new();
-    private readonly Dictionary<string, (byte[][] Seeds, Action<byte[]> Read)> _readers;
+    private static readonly TrainingOptions BriefTraining = new() { Nodes = 2, MaxPasses = 2 };
+
+    private readonly ScratchFolder _scratch = new();
+    private readonly Dictionary<string, Seed[]> _seeds;
 
     public Fuzzer()
     {
-        var data = Dataset.Load(_scratch.Write("seed", Libsvm));
-        var few = new TrainingOptions { Nodes = 2, MaxPasses = 2 };
-        var indexed = LockstepNetwork.Train([DenseProblem.Random(1, 20, 3, "logistic", 0.1).ToDataset()], few).Model;
-        var tabular = LockstepNetwork.Train([Dataset.Load(_scratch.Write("seed", Table))], few).Model;
-        var shelf = new MemoryShelf();
-        var store = new CheckpointStore(shelf, "n", [new("loss", "logistic")], data);
-        store.Keep("0.1.checkpoint", to => to.Item(new CourseState(new(tabular.Schema, 1, [[1, 2]]))));
-        var status = new SiteStatus("s", [new("loss", "logistic")], 7, [true, false])
+        var indexed = TrainBriefly(DenseProblem.Random(1, 20, 3, "logistic", 0.1).ToDataset());
+        var tabular = TrainBriefly(Dataset.Load(_scratch.Write("seed", TableText)));
+        var settingsFiles = Directory.GetFiles(Path.Combine(RealData.Repository, "hocon"), "*.conf").Order();
+        _seeds = new()
         {
-            Start = new(1, 2, new(3, 4), [5]),
-            Stamps = [new(1, 2)],
-            Fault = new(FaultKind.Input, "x"),
+            ["libsvm"] = SeedsFor(
+                bytes => AcceptsData(bytes, indexed),
+                Utf8(LibsvmText),
+                Gzip(LibsvmText),
+                Encoding.Unicode.GetBytes(LibsvmText)
+            ),
+            ["csv"] = SeedsFor(
+                bytes => AcceptsData(bytes, tabular),
+                Utf8(TableText),
+                Utf8(TableText.Replace(';', '\t'))
+            ),
+            ["edges"] = SeedsFor(AcceptsEdges, Utf8("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")),
+            ["settings"] = SeedsFor(AcceptsSettings, [.. settingsFiles.Select(WithoutComments)]),
+            ["model"] = SeedsFor(
+                AcceptsModel,
+                Saved(indexed, ModelFormat.Dvr),
+                Saved(tabular, ModelFormat.Dvr),
+                Saved(indexed, ModelFormat.Liblinear)
+            ),
+            ["wire"] = WireSeeds(),
+            ["checkpoint"] = [CheckpointSeed(tabular.Schema)],
         };
-        IWireMessage[] messages = [new Frame(1, 2, FrameKind.Vector, 3, 4, 5, 6, 16, new(new byte[16])), status, new ResultPiece(1, 0, 3, new byte[3])];
-        _readers = new()
-        {
-            ["libsvm"] = ([Bytes(Libsvm), Gzip(Libsvm), Encoding.Unicode.GetBytes(Libsvm)], bytes => Use(bytes, indexed)),
-            ["csv"] = ([Bytes(Table), Bytes(Table.Replace(';', '\t'))], bytes => Use(bytes, tabular)),
-            ["edges"] = ([Bytes("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")], bytes => EdgeListFile.Read(Put(bytes)).Build(4, 1)),
-            ["settings"] = ([.. Directory.GetFiles(Path.Combine(RealData.Repository, "hocon"), "*.conf").Order().Select(WithoutComments)], ReadSettings),
-            ["model"] = ([Saved(indexed, ModelFormat.Dvr), Saved(tabular, ModelFormat.Dvr), Saved(indexed, ModelFormat.Liblinear)],
-                bytes => Model.Load(Put(bytes))),
-            ["wire"] = ([.. messages.Select(WireSerializer.Write)],
-                bytes => Array.ForEach(["F", "S", "R"], manifest => Refusing<InvalidDataException>(() => WireSerializer.Read(bytes, manifest)))),
-            ["checkpoint"] = ([shelf.Read("n.0.1.checkpoint")![..^8]], ReadCheckpoint),
-        };
-
-        void Use(byte[] bytes, Model model)
-        {
-            Refusing<InputException>(() => model.Evaluate(Put(bytes)));
-            LockstepNetwork.Train([Dataset.Load(Put(bytes))], few);
-        }
-
-        // With a right checksum, so that the damage reaches the reader behind it.
-        void ReadCheckpoint(byte[] bytes)
-        {
-            shelf.Write("n.0.1.checkpoint", (byte[])[.. bytes, .. BitConverter.GetBytes(XxHash3.HashToUInt64(bytes))]);
-            Refusing<InvalidDataException>(() => store.Bequest() is { } heritage ? Packer.Bytes(heritage) : default);
-        }
     }
 
     public static string[] Readers => ["libsvm", "csv", "edges", "settings", "model", "wire", "checkpoint"];
 
-    /// <summary>Returns how many of the inputs were refused.</summary>
+    public static byte[] Gzip(string text)
+    {
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
+        {
+            gzip.Write(Utf8(text));
+        }
+
+        return packed.ToArray();
+    }
+
+    /// <summary>
+    /// Whether the reader accepts every input before it is damaged. Otherwise its refusals would prove nothing.
+    /// </summary>
+    public bool AcceptsSoundInputs(string reader) => _seeds[reader].All(seed => seed.Accepts(seed.Bytes));
+
+    /// <summary>Returns how many of the damaged inputs were refused.</summary>
     public int Run(string reader, int inputs, int seed)
     {
-        var (random, refused, (seeds, read)) = (new Random(seed), 0, _readers[reader]);
+        var random = new Random(seed);
+        var seeds = _seeds[reader];
+        var refused = 0;
         for (var input = 0; input < inputs; input++)
         {
-            var bytes = Damage([.. seeds[input % seeds.Length]], random);
+            var (sound, accepts) = seeds[input % seeds.Length];
+            var damaged = Damage([.. sound], random);
             try
             {
-                Refusals = 0;
-                Refusing<InputException>(() =>
-                {
-                    read(bytes);
-                    return 0;
-                });
-                refused += Math.Min(1, Refusals);
+                refused += accepts(damaged) ? 0 : 1;
             }
             catch (Exception error)
             {
-                throw new InvalidOperationException($"The {reader} reader failed on {Convert.ToBase64String(bytes)}", error);
+                throw new InvalidOperationException(
+                    $"The {reader} reader failed on {Convert.ToBase64String(damaged)}",
+                    error
+                );
             }
         }
 
@@ -97,14 +118,92 @@ internal sealed class Fuzzer : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private int Refusals { get; set; }
+    private static Seed[] SeedsFor(Func<byte[], bool> accepts, params byte[][] inputs) =>
+        Array.ConvertAll(inputs, bytes => new Seed(bytes, accepts));
+
+    private static bool EndsWithout<TRefusal>(Action read)
+        where TRefusal : Exception
+    {
+        try
+        {
+            read();
+            return true;
+        }
+        catch (TRefusal)
+        {
+            return false;
+        }
+    }
+
+    /// <summary>A message is read under every manifest, but only a refusal under its own counts.</summary>
+    private static Seed[] WireSeeds()
+    {
+        var checkpoint = new CheckpointId(3, new(4));
+        IWireMessage[] messages =
+        [
+            new Frame(1, 2, FrameKind.Vector, 3, 4, 5, 6, 16, new(new byte[16])),
+            new SiteStatus("s", [new("loss", "logistic")], 7, [true, false])
+            {
+                StartOrder = new(1, 2, checkpoint, [5]),
+                Checkpoints = [checkpoint],
+                Fault = new(SiteFaultKind.Input, "x"),
+            },
+            new ResultFragment(1, 0, 3, new byte[3]),
+        ];
+        var manifests = Array.ConvertAll(messages, WireFormat.ManifestOf);
+        return Array.ConvertAll(messages, message => new Seed(WireFormat.Write(message), bytes =>
+            AcceptingManifests(bytes).Contains(WireFormat.ManifestOf(message))
+        ));
+
+        string[] AcceptingManifests(byte[] bytes) =>
+            Array.FindAll(manifests, manifest =>
+                EndsWithout<InvalidDataException>(() => WireFormat.Read(bytes, manifest))
+            );
+    }
+
+    /// <summary>The damaged bytes get a correct checksum, so that the damage reaches the reader behind it.</summary>
+    private static Seed CheckpointSeed(Schema schema)
+    {
+        const string Name = "n.0.1.checkpoint";
+        var blobs = new MemoryBlobStore();
+        var records = new RecordStore(blobs, [new("loss", "logistic")], data: null);
+        records.Write(
+            Name,
+            new ProgramState(
+                new WarmStart(
+                    schema,
+                    1,
+                    [
+                        [1, 2],
+                    ]
+                )
+            ).Pack
+        );
+        return new(blobs.Read(Name)![..^sizeof(ulong)], Accepts);
+
+        bool Accepts(byte[] bytes)
+        {
+            byte[] withChecksum = [.. bytes, .. BitConverter.GetBytes(XxHash3.HashToUInt64(bytes))];
+            blobs.Write(Name, withChecksum);
+            try
+            {
+                var start = new CheckpointStore(records, "n").LoadWarmStart();
+                return start is not null && !Packer.ToBytes(start).IsEmpty;
+            }
+            catch (Exception error) when (error is InvalidDataException or InputException)
+            {
+                return false;
+            }
+        }
+    }
 
     private static byte[] Damage(List<byte> bytes, Random random)
     {
-        for (var blows = 1 + random.Next(4); blows > 0 && bytes.Count > 0; blows--)
+        for (var edits = 1 + random.Next(4); edits > 0 && bytes.Count > 0; edits--)
         {
             var at = random.Next(bytes.Count);
-            var length = Math.Min(bytes.Count - at, random.Next(8) == 0 ? bytes.Count : 1 + random.Next(6));
+            var wantedLength = random.Next(8) == 0 ? bytes.Count : 1 + random.Next(6);
+            var length = Math.Min(bytes.Count - at, wantedLength);
             switch (random.Next(4))
             {
                 case 0:
@@ -117,7 +216,7 @@ internal sealed class Fuzzer : IDisposable
                     bytes.InsertRange(random.Next(bytes.Count), bytes.GetRange(at, length));
                     break;
                 default:
-                    bytes.InsertRange(at, Bytes(Splinters[random.Next(Splinters.Length)]));
+                    bytes.InsertRange(at, Utf8(Insertions[random.Next(Insertions.Length)]));
                     break;
             }
         }
@@ -125,39 +224,38 @@ internal sealed class Fuzzer : IDisposable
         return [.. bytes];
     }
 
-    private static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
+    private static Model TrainBriefly(Dataset data) => LockstepNetwork.Train([data], BriefTraining).Model;
 
-    private static byte[] WithoutComments(string path) => Bytes(string.Join('\n', File.ReadLines(path).Where(line => !line.TrimStart().StartsWith('#'))));
+    private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
-    public static byte[] Gzip(string text)
+    private static byte[] WithoutComments(string path) =>
+        Utf8(string.Join('\n', File.ReadLines(path).Where(line => !line.TrimStart().StartsWith('#'))));
+
+    private bool AcceptsData(byte[] bytes, Model model)
     {
-        using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
-        {
-            gzip.Write(Bytes(text));
-        }
-
-        return packed.ToArray();
+        var path = WriteInput(bytes);
+        var predicts = EndsWithout<InputException>(() => model.Evaluate(path));
+        var trains = EndsWithout<InputException>(() => TrainBriefly(Dataset.Load(path)));
+        return predicts && trains;
     }
 
-    private void ReadSettings(byte[] bytes)
-    {
-        var choices = new Choices(SettingsFile.Read(Put(bytes)));
-        _ = (Binding.Training(choices), Binding.Data(choices), Binding.Generator(choices));
-        Binding.Cluster(choices).Check();
-    }
+    private bool AcceptsEdges(byte[] bytes) =>
+        EndsWithout<InputException>(() => EdgeListFile.Read(WriteInput(bytes)).Build(4, 1));
 
-    private void Refusing<TRefusal>(Func<object> read) where TRefusal : Exception
-    {
-        try
+    private bool AcceptsModel(byte[] bytes) => EndsWithout<InputException>(() => Model.Load(WriteInput(bytes)));
+
+    private bool AcceptsSettings(byte[] bytes) =>
+        EndsWithout<InputException>(() =>
         {
-            read();
-        }
-        catch (TRefusal)
-        {
-            Refusals++;
-        }
-    }
+            var settings = new Settings(SettingsFile.Read(WriteInput(bytes)));
+            OptionsBinder.Training(settings);
+            OptionsBinder.Data(settings);
+            OptionsBinder.Generator(settings);
+            if (OptionsBinder.Cluster(settings) is { Sites.Count: > 0 } cluster)
+            {
+                cluster.Validate();
+            }
+        });
 
     private byte[] Saved(Model model, ModelFormat format)
     {
@@ -165,5 +263,10 @@ internal sealed class Fuzzer : IDisposable
         return File.ReadAllBytes(_scratch["model"]);
     }
 
-    private string Put(byte[] bytes) => _scratch.Write("input", bytes);
+    private string WriteInput(byte[] bytes) => _scratch.Write("input", bytes);
+
+    /// <summary>
+    /// A sound input, with the reader for it. The reader returns false if it refuses an input cleanly.
+    /// </summary>
+    private sealed record Seed(byte[] Bytes, Func<byte[], bool> Accepts);
 }

@@ -1,147 +1,217 @@
-using Dvr.Gossip;
+using Dvr.Collectives;
 using Dvr.Graphs;
 using Dvr.Packing;
+using Dvr.Programs;
 using Dvr.Routines;
+using Dvr.Runs;
 using Dvr.Simulation;
-using Dvr.Training;
 
 namespace Dvr.Testing;
 
-/// <summary>Drives the nodes' state machines from a plain loop, with no actor: serially for the tests, or on all cores as the actors' yardstick.</summary>
+/// <summary>
+/// Drives the nodes' programs from a plain loop, with no actor. The tests run it on one thread. The benchmark runs it
+/// on all cores, to see what the actors cost.
+/// </summary>
 internal sealed class LockstepNetwork
 {
     private readonly Graph _graph;
-    private readonly bool _parallel;
-    private readonly Port[] _ports;
+    private readonly bool _isParallel;
+    private readonly Communicator[] _nodes;
 
     public LockstepNetwork(Graph graph, bool parallel = false)
     {
-        (_graph, _parallel) = (graph, parallel);
-        _ports = [.. Enumerable.Range(0, graph.Count).Select(node => new Port(graph.Neighbours(node).Length))];
+        _graph = graph;
+        _isParallel = parallel;
+        _nodes =
+        [
+            .. Enumerable.Range(0, graph.NodeCount).Select(node => new Communicator(graph.Neighbours(node).Length)),
+        ];
     }
 
-    public IReadOnlyList<IPort> Ports => _ports;
+    public IReadOnlyList<ICommunicator> Communicators => _nodes;
 
-    /// <summary>Is called whenever all nodes stand at an exchange, before it runs.</summary>
+    /// <summary>Is called whenever all nodes wait for an exchange, before it runs.</summary>
     public Action? BeforeExchange { get; set; }
 
-    /// <summary>A whole run, as <see cref="Trainer"/> would lay it out.</summary>
+    /// <summary>Does a whole run, laid out as <see cref="Trainer"/> would do it.</summary>
     public static TrainingResult Train(IReadOnlyList<Dataset> data, TrainingOptions options, bool parallel = false)
     {
-        options = LocalRun.Suited(options, data[0]);
-        var steering = new Steering(options, null, default);
-        var assignments = LocalRun.Assign(data, options, steering);
-        var network = new LockstepNetwork(assignments[0].Graph, parallel);
-        return new(network.Run(node => assignments[node].Spec.Program(network._ports[node]))[0], options, data[0], assignments[0].Graph, steering.Elapsed);
+        options = RunPreparation.AdaptOptions(options, data[0]);
+        var control = new RunControl(options, progress: null, CancellationToken.None);
+        var contexts = LocalRun.CreateContexts(data, options, control);
+        var graph = contexts[0].Graph;
+        var network = new LockstepNetwork(graph, parallel);
+        var outcomes = network.Run(node => new NodeProgram(contexts[node], network._nodes[node]).Run());
+        return new(outcomes[0], options, data[0], graph, control.Elapsed);
     }
 
-    public T[] Run<T>(Func<int, Routine<T>> program)
+    /// <summary>Starts a program at each node, and serves their requests until all have ended.</summary>
+    public T[] Run<T>(Func<int, Routine<T>> start)
     {
-        var programs = new Routine<T>[_graph.Count];
-        Each(node => programs[node] = program(node));
-        while (!Array.TrueForAll(programs, running => running.IsCompleted))
+        var programs = new Routine<T>[_graph.NodeCount];
+        ForEachNode(node => programs[node] = start(node));
+        while (!Array.TrueForAll(programs, program => program.IsCompleted))
         {
-            if (Array.TrueForAll(_ports, port => port.Sums.Count > 0))
+            if (Array.TrueForAll(_nodes, node => node.Reductions.Count > 0))
             {
-                var sums = Array.ConvertAll(_ports, port => port.Sums.Dequeue());
-                var verdict = sums[_graph.Tree.Root].Decide(Gather(sums, _graph.Tree.Root));
-                Each(node => sums[node].Deliver(verdict));
+                RunReduction();
             }
-            else if (Array.TrueForAll(_ports, port => port.Asked is not null))
+            else if (Array.TrueForAll(_nodes, node => node.PendingExchange is not null))
             {
-                Exchange();
+                RunExchange();
             }
             else
             {
-                Array.Find(programs, running => running.IsCompleted)?.GetResult();
+                // The usual cause is that one program has thrown, and then its own error says more.
+                Array.Find(programs, program => program.IsCompleted)?.GetResult();
                 throw new InvalidOperationException("The nodes wait for different things.");
             }
         }
 
-        return Array.ConvertAll(programs, ended => ended.GetResult());
+        return Array.ConvertAll(programs, program => program.GetResult());
     }
 
-    private object Gather(Sum[] sums, int node) =>
-        _graph.Tree.Children(node).Aggregate(sums[node].Part, (part, child) => sums[node].Merge(part, Gather(sums, child)));
-
-    private void Exchange()
+    private void RunReduction()
     {
-        BeforeExchange?.Invoke();
-        var asked = Array.ConvertAll(_ports, port => port.Asked!);
-        var (current, previous) = (Array.ConvertAll(asked, request => request.Vector), Array.ConvertAll(asked, request => request.Vector));
-        for (var round = 0; round < asked[0].Exchange.Rounds; round++)
+        var reductions = Array.ConvertAll(_nodes, node => node.Reductions.Dequeue());
+        if (reductions.DistinctBy(reduction => reduction.Name).Count() > 1)
         {
-            var (vectors, times) = ((double[][])current.Clone(), Array.ConvertAll(asked, request => request.Clock.Now));
-            Each(node =>
-            {
-                var (port, (exchange, first, clock, _)) = (_ports[node], asked[node]);
-                var partners = exchange.Partners(round).ToArray();
-                clock.Communicate(partners, Array.ConvertAll(partners, partner => times[partner]));
-                if (partners.Length > 0)
-                {
-                    Array.ConvertAll(partners, partner => vectors[partner]).CopyTo(port.Terms, 0);
-                    current[node] = previous[node] != first ? previous[node] : port.Spare.TryPop(out var spare) ? spare : new double[first.Length];
-                    exchange.Combine(round, first, previous[node], vectors[node], port.Terms, current[node]);
-                    previous[node] = vectors[node];
-                }
-            });
+            throw new InvalidOperationException("The nodes have started different reductions.");
         }
 
-        Each(node =>
-        {
-            foreach (var spent in new[] { asked[node].Vector, previous[node] }.Distinct().Where(vector => vector != current[node]))
-            {
-                _ports[node].Spare.Push(spent);
-            }
+        var root = _graph.Tree.Root;
+        var result = reductions[root].Decide(MergeSubtree(root));
+        ForEachNode(node => reductions[node].Deliver(result));
 
-            _ports[node].Asked = null;
-            asked[node].Done.Complete(current[node]);
-        });
+        object MergeSubtree(int node)
+        {
+            var ofChildren = _graph.Tree.Children(node).Select(MergeSubtree);
+            return ofChildren.Aggregate(reductions[node].Part, reductions[node].Merge);
+        }
     }
 
-    private void Each(Action<int> work)
+    private void RunExchange()
     {
-        if (_parallel)
+        BeforeExchange?.Invoke();
+        var requests = Array.ConvertAll(_nodes, node => node.PendingExchange!);
+        for (var round = 0; round < requests[0].Exchange.Rounds; round++)
         {
-            Parallel.For(0, _graph.Count, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, work);
+            var sent = Array.ConvertAll(requests, request => request.Current);
+            var clocks = Array.ConvertAll(requests, request => request.Clock.Now);
+            ForEachNode(node => _nodes[node].RunRound(round, sent, clocks));
+        }
+
+        ForEachNode(node => _nodes[node].CompleteExchange());
+    }
+
+    private void ForEachNode(Action<int> work)
+    {
+        if (_isParallel)
+        {
+            Parallel.For(0, _graph.NodeCount, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, work);
             return;
         }
 
-        for (var node = 0; node < _graph.Count; node++)
+        for (var node = 0; node < _graph.NodeCount; node++)
         {
             work(node);
         }
     }
 
-    private sealed record Sum(object Part, Func<object, object, object> Merge, Func<object, object> Decide, Action<object> Deliver);
+    private sealed record Reduction(
+        string Name,
+        object Part,
+        Func<object, object, object> Merge,
+        Func<object, object> Decide,
+        Action<object> Deliver
+    );
 
-    private sealed record Request(Exchange Exchange, double[] Vector, NodeClock Clock, Routine<double[]> Done);
-
-    private sealed class Port(int degree) : IPort
+    private sealed record ExchangeRequest(Exchange Exchange, double[] First, NodeClock Clock)
     {
-        public Queue<Sum> Sums { get; } = [];
+        public Routine<double[]> Done { get; } = new();
 
-        public Stack<double[]> Spare { get; } = [];
+        public double[] Previous { get; set; } = First;
 
-        public double[][] Terms { get; } = new double[degree + 2][];
+        public double[] Current { get; set; } = First;
+    }
 
-        public Request? Asked { get; set; }
+    private sealed class Communicator(int degree) : ICommunicator
+    {
+        private readonly Stack<double[]> _spareVectors = [];
+        private readonly double[][] _terms = new double[degree + 2][];
 
-        public Routine Step(ReadOnlyMemory<int> rows, StepRule rule)
+        public Queue<Reduction> Reductions { get; } = [];
+
+        public ExchangeRequest? PendingExchange { get; private set; }
+
+        public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule)
         {
             rule(rows.Span);
             return Routine.Done();
         }
 
-        public Routine<double[]> Exchange(Exchange exchange, double[] vector, NodeClock clock) => (Asked = new(exchange, vector, clock, new())).Done;
-
-        public Routine<TVerdict> Sum<TPart, TVerdict>(TPart part, Func<TPart, TPart, TPart> merge, Func<TPart, TVerdict> decide)
-            where TPart : class, IPackable<TPart> where TVerdict : class, IPackable<TVerdict>
+        public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
         {
-            var verdict = new Routine<TVerdict>();
-            Sums.Enqueue(new(part, (mine, theirs) => merge((TPart)mine, (TPart)theirs), total => decide((TPart)total),
-                decided => verdict.Complete((TVerdict)decided)));
-            return verdict;
+            PendingExchange = new(exchange, vector, clock);
+            return PendingExchange.Done;
         }
+
+        public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+            where TResult : class, IPackable<TResult> => AllMerge(name, part, Totals.Add, decide);
+
+        public Routine<TResult> AllMerge<TPart, TResult>(
+            string name,
+            TPart part,
+            Func<TPart, TPart, TPart> merge,
+            Func<TPart, TResult> decide
+        )
+            where TPart : class, IPackable<TPart>
+            where TResult : class, IPackable<TResult>
+        {
+            var result = new Routine<TResult>();
+            Reductions.Enqueue(
+                new(
+                    name,
+                    part,
+                    Merge: (one, other) => merge((TPart)one, (TPart)other),
+                    Decide: merged => decide((TPart)merged),
+                    Deliver: decided => result.Complete((TResult)decided)
+                )
+            );
+            return result;
+        }
+
+        /// <summary>Runs one round, given the vector that every node has sent and every node's clock.</summary>
+        public void RunRound(int round, double[][] sent, double[] clocks)
+        {
+            var request = PendingExchange!;
+            var partners = request.Exchange.Partners(round).ToArray();
+            request.Clock.Communicate(partners, Array.ConvertAll(partners, partner => clocks[partner]));
+            if (partners.Length == 0)
+            {
+                return;
+            }
+
+            Array.ConvertAll(partners, partner => sent[partner]).CopyTo(_terms, 0);
+            var next = request.Previous != request.First ? request.Previous : TakeVector(request.First.Length);
+            request.Exchange.Combine(round, request.First, request.Previous, request.Current, _terms, next);
+            request.Previous = request.Current;
+            request.Current = next;
+        }
+
+        public void CompleteExchange()
+        {
+            var request = PendingExchange!;
+            double[][] used = [request.First, request.Previous];
+            foreach (var vector in used.Except([request.Current]))
+            {
+                _spareVectors.Push(vector);
+            }
+
+            PendingExchange = null;
+            request.Done.Complete(request.Current);
+        }
+
+        private double[] TakeVector(int length) => _spareVectors.TryPop(out var spare) ? spare : new double[length];
     }
 }

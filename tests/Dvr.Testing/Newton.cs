@@ -5,13 +5,18 @@ namespace Dvr.Testing;
 /// <summary>Damped Newton steps on a strongly convex function, to the limit of rounding.</summary>
 internal static class Newton
 {
-    public static double[] Minimise(int dimension, Func<double[], double> value, Func<double[], (Vector<double> Gradient, Matrix<double> Hessian)> derivatives)
+    public static double[] Minimise(
+        int dimension,
+        Func<double[], double> value,
+        Func<double[], (Vector<double> Gradient, Matrix<double> Hessian)> derivatives
+    )
     {
         var point = Vector<double>.Build.Dense(dimension);
         for (var iteration = 0; iteration < 200; iteration++)
         {
             var (gradient, hessian) = derivatives(point.ToArray());
-            var (step, here) = (hessian.Solve(gradient), value(point.ToArray()));
+            var step = hessian.Solve(gradient);
+            var here = value(point.ToArray());
             if (gradient.DotProduct(step) <= 1e-15 * here)
             {
                 return (point - step).ToArray();

@@ -6,17 +6,28 @@ namespace Dvr.Testing;
 /// <summary>An optimum that another program has found, with no intercept.</summary>
 internal sealed record KnownOptimum(string File, string Loss, double Lambda, double Objective)
 {
-    public TrainingOptions Options => new() { Loss = Dvr.Loss.BuiltIn.Single(loss => loss.Name == Loss), Lambda = Lambda, Intercept = false };
+    public TrainingOptions Options =>
+        new()
+        {
+            Loss = Dvr.Loss.BuiltIn.Single(loss => loss.Name == Loss),
+            Lambda = Lambda,
+            Intercept = false,
+        };
 
     /// <summary>What is wrong with a result, or null. The listed objective has 15 digits.</summary>
     public string? Fault(TrainingResult result) =>
         result.Status != TrainingStatus.Converged ? result.Reason
-        : Math.Abs(result.Objective - Objective) > 1e-6 * Objective ? Invariant($"the objective is {result.Objective:R}")
-        : result.Gap < result.Objective - (Objective * (1 + 1e-14)) ? Invariant($"the gap {result.Gap:R} is below the true error")
+        : Math.Abs(result.Objective - Objective) > 1e-6 * Objective
+            ? Invariant($"the objective is {result.Objective:R}")
+        : result.Gap < result.Objective - (Objective * (1 + 1e-14))
+            ? Invariant($"the gap {result.Gap:R} is below the true error")
         : null;
 }
 
-/// <summary>Public data sets, which are not part of the repository. They are looked for in $DVR_DATA, or else in shared/data beside the checkout.</summary>
+/// <summary>
+/// Public data sets, which are not part of the repository. They are looked for in $DVR_DATA, or else in shared/data
+/// beside the checkout.
+/// </summary>
 internal static class RealData
 {
     public const string Rcv1 = "rcv1_sub1-4.libsvm.gz";
@@ -26,22 +37,42 @@ internal static class RealData
     public static string Repository { get; } = FindRepository(new(AppContext.BaseDirectory));
 
     public static string Path(string name) =>
-        System.IO.Path.GetFullPath(System.IO.Path.Combine(Environment.GetEnvironmentVariable("DVR_DATA")
-            ?? System.IO.Path.Combine(Repository, "..", "shared", "data"), name));
+        System.IO.Path.GetFullPath(
+            System.IO.Path.Combine(
+                Environment.GetEnvironmentVariable("DVR_DATA")
+                    ?? System.IO.Path.Combine(Repository, "..", "shared", "data"),
+                name
+            )
+        );
 
     public static Dataset Load(string name) => Loaded.GetOrAdd(name, _ => Dataset.Load(Path(name)));
 
-    public static List<KnownOptimum> Optima() => [.. File.ReadLines(Path("optima.tsv")).Skip(1).Select(line => line.Split('\t')).Select(cells =>
-        new KnownOptimum(cells[0], cells[1], double.Parse(cells[2], CultureInfo.InvariantCulture), double.Parse(cells[3], CultureInfo.InvariantCulture)))];
+    public static List<KnownOptimum> Optima() =>
+        [
+            .. File.ReadLines(Path("optima.tsv"))
+                .Skip(1)
+                .Select(line => line.Split('\t'))
+                .Select(cells => new KnownOptimum(
+                    cells[0],
+                    cells[1],
+                    double.Parse(cells[2], CultureInfo.InvariantCulture),
+                    double.Parse(cells[3], CultureInfo.InvariantCulture)
+                )),
+        ];
 
     /// <summary>Both sizes of network, both modes and both splits.</summary>
     public static List<TrainingOptions> Layouts(TrainingOptions options) =>
-    [
-        .. from nodes in (int[])[4, 16]
-           from mode in Enum.GetValues<TrainingMode>()
-           from split in (Split[])[Split.Random, Split.ByLabel]
-           select options with { Nodes = nodes, Mode = mode, Split = split },
-    ];
+        [
+            .. from nodes in (int[])[4, 16]
+            from mode in Enum.GetValues<TrainingMode>()
+            from split in (Split[])[Split.Random, Split.ByLabel]
+            select options with
+            {
+                Nodes = nodes,
+                Mode = mode,
+                Split = split,
+            },
+        ];
 
     private static string FindRepository(DirectoryInfo folder) =>
         File.Exists(System.IO.Path.Combine(folder.FullName, "Dvr.sln"))

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Dvr.Commands;
-using Dvr.Nodes;
+using Dvr.Hosting;
+using Dvr.Terminal;
 
 namespace Dvr.Testing;
 
@@ -10,26 +11,39 @@ internal static class Tool
     public static ActorSystem System { get; } = LocalSystem.Start();
 
     /// <summary>Words in an argument that is not a path are split at spaces.</summary>
-    public static Ended Run(params string[] arguments)
+    public static ProcessResult Run(params string[] arguments)
     {
         using var cancellation = new CancellationTokenSource();
         return Run(cancellation, _ => { }, arguments);
     }
 
-    public static Ended Run(CancellationTokenSource cancellation, Action<string> warned, params string[] arguments)
+    public static ProcessResult Run(
+        CancellationTokenSource cancellation,
+        Action<string> warned,
+        params string[] arguments
+    )
     {
-        using StringWriter output = new() { NewLine = "\n" }, error = new() { NewLine = "\n" };
-        var session = new Session([.. arguments.SelectMany(words => Path.IsPathRooted(words)
-            ? [words]
-            : words.Split(' ', StringSplitOptions.RemoveEmptyEntries))], output, error, false, cancellation)
+        using StringWriter output = new() { NewLine = "\n" };
+        using StringWriter error = new() { NewLine = "\n" };
+        var invocation = new Invocation(
+            [
+                .. arguments.SelectMany(words =>
+                    Path.IsPathRooted(words) ? [words] : words.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                ),
+            ],
+            output,
+            error,
+            false,
+            cancellation
+        )
         {
-            System = Task.FromResult(System),
-            Aside = line =>
+            ActorSystem = Task.FromResult(System),
+            WriteErrorLine = line =>
             {
                 error.WriteLine(line);
                 warned(line);
             },
         };
-        return new(CommandLine.Run(session), output.ToString(), error.ToString());
+        return new(CommandLine.Run(invocation), output.ToString(), error.ToString());
     }
 }

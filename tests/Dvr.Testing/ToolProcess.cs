@@ -1,15 +1,17 @@
 using System.Diagnostics;
 using System.Text;
 using System.Text.Json;
+using Dvr.Terminal;
 
 namespace Dvr.Testing;
 
 /// <summary>How a run of the tool ended.</summary>
-internal sealed record Ended(int Status, string Output, string Error)
+internal sealed record ProcessResult(int Status, string Output, string Error)
 {
-    public JsonElement Json => Output.Length > 0
-        ? JsonDocument.Parse(Output).RootElement
-        : throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
+    public JsonElement Json =>
+        Output.Length > 0
+            ? JsonDocument.Parse(Output).RootElement
+            : throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
 
     public string Hash => Json.GetProperty("weights_sha256").GetString()!;
 
@@ -20,7 +22,7 @@ internal sealed record Ended(int Status, string Output, string Error)
 internal sealed class ToolProcess : IDisposable
 {
     /// <summary>Only a hang reaches this.</summary>
-    public static readonly TimeSpan Patience = TimeSpan.FromMinutes(4);
+    public static readonly TimeSpan Timeout = TimeSpan.FromMinutes(4);
 
     private readonly Process _process;
     private readonly Task<string> _output;
@@ -43,7 +45,10 @@ internal sealed class ToolProcess : IDisposable
     }
 
     /// <summary>The tool: $DVR_TOOL if that is set, and otherwise the one just built.</summary>
-    public static string[] Dvr => Environment.GetEnvironmentVariable("DVR_TOOL") is { } installed ? [installed] : ["dotnet", typeof(Session).Assembly.Location];
+    public static string[] Dvr =>
+        Environment.GetEnvironmentVariable("DVR_TOOL") is { } installed
+            ? [installed]
+            : ["dotnet", typeof(Invocation).Assembly.Location];
 
     public int Id => _process.Id;
 
@@ -62,14 +67,17 @@ internal sealed class ToolProcess : IDisposable
         }
     }
 
-    public static async Task<Ended> Run(IReadOnlyList<string> command, params (string Name, string Value)[] environment)
+    public static async Task<ProcessResult> Run(
+        IReadOnlyList<string> command,
+        params (string Name, string Value)[] environment
+    )
     {
         using var process = new ToolProcess(command, environment);
         await process.Input.DisposeAsync();
-        return await process.End();
+        return await process.WaitForExit();
     }
 
-    public async Task<Ended> End()
+    public async Task<ProcessResult> WaitForExit()
     {
         await Within(_process.WaitForExitAsync(), "to end");
         await _errors;
@@ -77,11 +85,15 @@ internal sealed class ToolProcess : IDisposable
     }
 
     /// <summary>Waits until standard error has shown this text so many times.</summary>
-    public async Task Says(string text, int times = 1)
+    public async Task WaitForText(string text, int times = 1)
     {
         for (var more = _moreError.Task; Error.Split(text).Length <= times; more = _moreError.Task)
         {
-            if (await Within(Task.WhenAny(more, _errors), $"to say '{text}'") && _errors.IsCompleted && Error.Split(text).Length <= times)
+            if (
+                await Within(Task.WhenAny(more, _errors), $"to say '{text}'")
+                && _errors.IsCompleted
+                && Error.Split(text).Length <= times
+            )
             {
                 throw new InvalidOperationException($"It ended without saying '{text}': {Error}");
             }
@@ -104,11 +116,13 @@ internal sealed class ToolProcess : IDisposable
     }
 
     private async Task<bool> Within(Task task, string purpose) =>
-        await Task.WhenAny(task, Task.Delay(Patience)) == task ? true : throw new TimeoutException($"It took too long {purpose}: {Error}");
+        await Task.WhenAny(task, Task.Delay(Timeout)) == task
+            ? true
+            : throw new TimeoutException($"It took too long {purpose}: {Error}");
 
     private void ReadErrors()
     {
-        for (var reader = _process.StandardError; reader.ReadLine() is { } line;)
+        for (var reader = _process.StandardError; reader.ReadLine() is { } line; )
         {
             lock (_error)
             {

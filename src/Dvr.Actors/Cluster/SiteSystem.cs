@@ -1,75 +1,113 @@
-using Akka.Actor.Setup;
-using Akka.Configuration;
+using System.Net.Sockets;
+using Akka.Actor;
 using Akka.Remote.Transport.DotNetty;
+using Dvr.Hosting;
+using Dvr.Links;
+using Dvr.Tls;
+using Dvr.Transport;
+using Microsoft.Extensions.Logging;
 
 namespace Dvr.Cluster;
 
-/// <summary>The actor system of one site: remoting, mutual TLS, and Akka.Cluster tuned to form quickly and never to remove a member itself.</summary>
+/// <summary>
+/// Starts the actor system of one site. It has remoting, mutual TLS, and an Akka cluster that forms quickly and never
+/// removes a member by itself.
+/// </summary>
 internal static class SiteSystem
 {
-    public const string Name = "dvr";
-
-    /// <summary>Threads of their own, so that a long pass cannot silence a site.</summary>
+    /// <summary>
+    /// This dispatcher has threads of its own, so a long pass over the data cannot hold up the heartbeats.
+    /// </summary>
     public const string ControlDispatcher = "akka.actor.internal-dispatcher";
-
-    /// <summary>How often a site speaks. Each speaks to all, so more sites speak less often.</summary>
-    public static TimeSpan Beat(ClusterOptions cluster) => TimeSpan.FromMilliseconds(Math.Clamp(15 * cluster.Sites.Count, 100, 1000));
 
     public static Address AddressOf(ClusterOptions cluster, int site)
     {
-        var (host, port) = ClusterOptions.Parse(cluster.Sites[site].Address);
-        return new(cluster.Certificates is null ? "akka.tcp" : "akka.ssl.tcp", Name, host, port);
+        var (host, port) = ClusterOptions.ParseAddress(cluster.Sites[site].Address);
+        var protocol = cluster.Certificates is null ? "akka.tcp" : "akka.ssl.tcp";
+        return new(protocol, SystemSetup.SystemName, host, port);
     }
 
-    public static ActorSystem Start(ClusterOptions cluster, int site)
+    public static ActorSystem Start(ClusterOptions cluster, int site, ILoggerFactory? loggerFactory = null)
     {
         var (name, address, bind) = cluster.Sites[site];
-        var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(ConfigurationFactory.ParseString(LocalSystem.Silent + Settings(cluster, site))));
+        var setup = SystemSetup.Create(Config(cluster, site), loggerFactory);
         if (cluster.Certificates is { } folder)
         {
-            var authority = SiteCertificates.Load(folder, SiteCertificates.Authority, withKey: false);
-            var own = SiteCertificates.Load(folder, name, withKey: true);
-            setup = SiteCertificates.IsTrusted(own, authority)
-                ? setup.And(new DotNettySslSetup(own, false, true, (peer, _, _, _, _) => SiteCertificates.IsTrusted(peer, authority)))
-                : throw new InputException(folder, 0,
-                    $"{name}.pem is out of date, or not signed by this ca.pem; copy both from the folder that dvr certs made.");
+            setup = setup.And(MutualTls(folder, name));
         }
 
         try
         {
-            // Akka shuts down when a TLS handshake that it began fails, which a peer that dies or a stranger on its port would cause.
-            var system = ActorSystem.Create(Name, setup);
-            CoordinatedShutdown.Get(system).AddTask(
-                CoordinatedShutdown.PhaseBeforeServiceUnbind, "stay-up", () =>
-                    Task.FromException<Akka.Done>(new InvalidOperationException("A site ends only when its council says so.")));
+            var system = ActorSystem.Create(SystemSetup.SystemName, setup);
+            PreventShutdownByAkka(system);
             return system;
         }
-        catch (Exception error) when (error is AggregateException or AkkaException or System.Net.Sockets.SocketException)
+        catch (Exception error) when (error is AggregateException or AkkaException or SocketException)
         {
             throw new TrainingException(
-                $"site {name} cannot listen on {bind ?? address} ({error.GetBaseException().Message}); free the port, or set bind to an address of this machine.", error);
+                $"site {name} cannot listen on {bind ?? address} ({error.GetBaseException().Message}); "
+                    + "free the port, or set bind to an address of this machine.",
+                error
+            );
         }
     }
 
-    private static string Settings(ClusterOptions cluster, int site)
+    private static DotNettySslSetup MutualTls(string folder, string name)
     {
-        var (host, port) = ClusterOptions.Parse(cluster.Sites[site].Address);
-        var (bindHost, bindPort) = ClusterOptions.Parse(cluster.Sites[site].Bind ?? cluster.Sites[site].Address);
-        var beat = (int)Beat(cluster).TotalMilliseconds;
+        var files = new TlsFolder(folder);
+        var authority = files.Load(ClusterOptions.AuthorityName, withKey: false);
+        var own = files.Load(name, withKey: true);
+        if (!TlsFolder.IsTrusted(own, authority))
+        {
+            throw new InputException(
+                folder,
+                0,
+                $"{name}.pem is out of date, or not signed by this ca.pem; "
+                    + "copy both from the folder that dvr certs made."
+            );
+        }
+
+        return new(own, suppressValidation: false, requireMutualAuthentication: true, (peer, _, _, _, _) =>
+            TlsFolder.IsTrusted(peer, authority)
+        );
+    }
+
+    /// <summary>
+    /// Akka shuts down when a TLS handshake that it began fails. A peer that dies, or a stranger on the peer's port,
+    /// would cause that. A task that fails in the first phase of the shutdown cancels it.
+    /// </summary>
+    private static void PreventShutdownByAkka(ActorSystem system)
+    {
+        CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseBeforeServiceUnbind, "stay-up", Refuse);
+
+        static Task<Akka.Done> Refuse() =>
+            Task.FromException<Akka.Done>(new InvalidOperationException("Only the site's protocol may end it."));
+    }
+
+    private static string Config(ClusterOptions cluster, int site)
+    {
+        var (_, address, bind) = cluster.Sites[site];
+        var (host, port) = ClusterOptions.ParseAddress(address);
+        var (bindHost, bindPort) = ClusterOptions.ParseAddress(bind ?? address);
+        var heartbeat = (int)cluster.HeartbeatInterval.TotalMilliseconds;
         var pause = (int)Math.Clamp(cluster.LostAfter.TotalMilliseconds / 4, 1000, 10_000);
 
         // Without enable-ssl, Akka takes the certificates and silently speaks plain text.
-        return Invariant($$"""
+        return Invariant(
+            $$"""
             akka.coordinated-shutdown.phases.before-service-unbind.recover = off
             akka.actor {
               provider = cluster
-              internal-dispatcher { executor = fork-join-executor, fork-join-executor { parallelism-min = 2, parallelism-max = 2 } }
-              serializers {
-                dvr = "{{TypeName<WireSerializer>()}}"
-                json = "{{TypeName<RefusedJson>()}}"
-                daemon-create = "{{TypeName<RefusedDeployment>()}}"
+              internal-dispatcher {
+                executor = fork-join-executor
+                fork-join-executor { parallelism-min = 2, parallelism-max = 2 }
               }
-              serialization-bindings { "{{TypeName<IWireMessage>()}}" = dvr }
+              serializers {
+                dvr = "{{SystemSetup.TypeName<WireSerializer>()}}"
+                json = "{{SystemSetup.TypeName<RefusedJson>()}}"
+                daemon-create = "{{SystemSetup.TypeName<RefusedDeployment>()}}"
+              }
+              serialization-bindings { "{{SystemSetup.TypeName<IWireMessage>()}}" = dvr }
             }
             akka.remote {
               retry-gate-closed-for = 300ms
@@ -89,14 +127,13 @@ internal static class SiteSystem
               downing-provider-class = ""
               run-coordinated-shutdown-when-down = off
               retry-unsuccessful-join-after = 1s
-              periodic-tasks-initial-delay = {{beat}}ms
-              gossip-interval = {{2 * beat}}ms
-              leader-actions-interval = {{2 * beat}}ms
+              periodic-tasks-initial-delay = {{heartbeat}}ms
+              gossip-interval = {{2 * heartbeat}}ms
+              leader-actions-interval = {{2 * heartbeat}}ms
               unreachable-nodes-reaper-interval = 250ms
               failure-detector { heartbeat-interval = 500ms, acceptable-heartbeat-pause = {{pause}}ms }
             }
-            """);
+            """
+        );
     }
-
-    private static string TypeName<T>() => $"{typeof(T).FullName}, {typeof(T).Assembly.GetName().Name}";
 }

@@ -1,76 +1,101 @@
+using Akka.Actor;
+using Dvr.Collectives;
+using Dvr.Diagnostics;
+using Dvr.Hosting;
+using Dvr.Packing;
+using Dvr.Results;
+using Dvr.Routines;
+using Dvr.Simulation;
+
 namespace Dvr.Nodes;
 
-/// <summary>What one node is given.</summary>
-/// <param name="Index">Its number.</param>
-/// <param name="Graph">The network.</param>
-/// <param name="RowActors">Its rows, if each gets an actor, or else 1.</param>
-/// <param name="Program">What it runs.</param>
-internal sealed record NodeSpec(int Index, Graph Graph, int RowActors, Func<IPort, Routine<Outcome>> Program);
-
 /// <summary>
-/// Drives one node's program: it hands local steps to its virtual nodes and exchanges to its gossip actor, and takes part in sums.
-/// A fault here or in a child goes to the parent, since an actor restarted with fresh state would break the invariant.
+/// Drives one node's program, and does no arithmetic itself. It hands local steps to its virtual nodes and exchanges to
+/// its gossip actor, and it passes reductions along the spanning tree.
 /// </summary>
-internal sealed class NodeActor : ActorBase, IPort
+internal sealed class NodeActor : ActorBase, ICommunicator
 {
     private readonly NodeSpec _spec;
-    private readonly TreeSums _sums;
+    private readonly TreeReducer _reducer;
     private readonly IActorRef _gossip;
     private readonly IActorRef[] _virtualNodes;
-    private Neighbour[] _neighbours = [];
-    private Routine<Outcome>? _program;
-    private Routine<double[]>? _exchange;
-    private (Routine Done, TakeSteps Left)? _steps;
+    private NodeEndpoints[] _neighbours = [];
+    private Routine<RunOutcome>? _program;
+    private Routine<double[]>? _pendingExchange;
+    private (Routine Done, RunSteps Remaining)? _pendingSteps;
 
     public NodeActor(NodeSpec spec)
     {
         _spec = spec;
-        _sums = new(spec.Index, spec.Graph.Tree,
-            (to, message) => _neighbours[Array.BinarySearch(spec.Graph.Neighbours(spec.Index), to)].Sums.Tell(message, ActorRefs.NoSender));
-        _gossip = Context.ActorOf(GossipActor.Props(spec.Index, spec.Graph.Neighbours(spec.Index)), "gossip");
-        _virtualNodes = [.. Enumerable.Range(0, spec.RowActors).Select(_ => Context.ActorOf(VirtualNodeActor.Props))];
-        Context.Parent.Tell(new Born(new(spec.Index, Self, _gossip)), Self);
+        _reducer = new(spec.Index, spec.Graph.Tree, SendToNeighbour);
+        _gossip = Context.ActorOf(GossipActor.Props(spec.Index, spec.Neighbours), "gossip");
+        _virtualNodes = new IActorRef[spec.VirtualNodeCount];
+        for (var k = 0; k < _virtualNodes.Length; k++)
+        {
+            _virtualNodes[k] = Context.ActorOf(VirtualNodeActor.Props);
+        }
+
+        Context.Parent.Tell(new NodeReady(new NodeEndpoints(spec.Index, Self, _gossip)), Self);
     }
 
     public static Props Props(NodeSpec spec) => Akka.Actor.Props.Create<NodeActor>(spec);
 
-    public Routine Step(ReadOnlyMemory<int> rows, StepRule rule)
+    public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule)
     {
         var done = new Routine();
-        SendSteps(done, new(rows, rule));
+        SendNextSteps(done, new RunSteps(rows, rule));
         return done;
     }
 
-    public Routine<double[]> Exchange(Exchange exchange, double[] vector, NodeClock clock)
+    public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
     {
+        _pendingExchange = new();
         _gossip.Tell(new BeginExchange(exchange, vector, clock), Self);
-        return _exchange = new();
+        return _pendingExchange;
     }
 
-    public Routine<TVerdict> Sum<TPart, TVerdict>(TPart part, Func<TPart, TPart, TPart> merge, Func<TPart, TVerdict> decide)
-        where TPart : class, IPackable<TPart> where TVerdict : class, IPackable<TVerdict> => _sums.Start(part, merge, decide);
+    public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+        where TResult : class, IPackable<TResult>
+    {
+        _spec.Log?.SumStarted(name, part.Sums.Length + part.Maxima.Length);
+        return _reducer.Start(part, Totals.Add, decide);
+    }
 
-    protected override SupervisorStrategy SupervisorStrategy() => Faults.Escalate;
+    public Routine<TResult> AllMerge<TPart, TResult>(
+        string name,
+        TPart part,
+        Func<TPart, TPart, TPart> merge,
+        Func<TPart, TResult> decide
+    )
+        where TPart : class, IPackable<TPart>
+        where TResult : class, IPackable<TResult>
+    {
+        _spec.Log?.MergeStarted(name);
+        return _reducer.Start(part, merge, decide);
+    }
 
+    protected override SupervisorStrategy SupervisorStrategy() => Supervision.Escalate;
+
+    /// <summary>Completing a routine runs the program up to its next wait, right here on this actor's thread.</summary>
     protected override bool Receive(object message)
     {
         switch (message)
         {
-            case Stepped when _steps is var (done, left):
-                SendSteps(done, left);
+            case StepsCompleted when _pendingSteps is var (done, remaining):
+                SendNextSteps(done, remaining);
                 break;
-            case Exchanged exchanged:
-                _exchange!.Complete(exchanged.Vector);
+            case ExchangeCompleted completed:
+                _pendingExchange!.Complete(completed.Vector);
                 break;
-            case SumPart part:
-                _sums.Accept(part);
+            case ReductionPart part:
+                _reducer.Accept(part);
                 break;
-            case SumVerdict verdict:
-                _sums.Accept(verdict);
+            case ReductionResult result:
+                _reducer.Accept(result);
                 break;
-            case Begin begin:
-                _neighbours = begin.Neighbours;
-                _gossip.Tell(new GossipPeers(Array.ConvertAll(_neighbours, neighbour => neighbour.Gossip)), Self);
+            case StartNode start:
+                _neighbours = start.Neighbours;
+                _gossip.Tell(new SetGossipPeers(Array.ConvertAll(_neighbours, neighbour => neighbour.Gossip)), Self);
                 _program = _spec.Program(this);
                 break;
             default:
@@ -80,24 +105,35 @@ internal sealed class NodeActor : ActorBase, IPort
         if (_program is { IsCompleted: true } ended)
         {
             _program = null;
-            Context.Parent.Tell(new Finished(ended.GetResult()), Self);
+            Context.Parent.Tell(new NodeFinished(ended.GetResult()), Self);
         }
 
         return true;
     }
 
-    /// <summary>Sends the next virtual node the run of rows that it owns.</summary>
-    private void SendSteps(Routine done, TakeSteps left)
+    private void SendToNeighbour(int neighbour, object message)
     {
-        if (left.Rows.IsEmpty)
+        var position = Array.BinarySearch(_spec.Neighbours, neighbour);
+        _neighbours[position].Reductions.Tell(message, ActorRefs.NoSender);
+    }
+
+    /// <summary>
+    /// A pooled virtual node gets all the remaining rows at once. Otherwise the next row goes to its own actor.
+    /// </summary>
+    private void SendNextSteps(Routine done, RunSteps remaining)
+    {
+        var rows = remaining.Rows;
+        if (rows.IsEmpty)
         {
-            _steps = null;
+            _pendingSteps = null;
             done.Complete();
             return;
         }
 
-        var (owner, run) = _virtualNodes.Length == 1 ? (0, left.Rows.Length) : (left.Rows.Span[0], 1);
-        _steps = (done, left with { Rows = left.Rows[run..] });
-        _virtualNodes[owner].Tell(left with { Rows = left.Rows[..run] }, Self);
+        var isPooled = _virtualNodes.Length == 1;
+        var owner = _virtualNodes[isPooled ? 0 : rows.Span[0]];
+        var count = isPooled ? rows.Length : 1;
+        _pendingSteps = (done, remaining with { Rows = rows[count..] });
+        owner.Tell(remaining with { Rows = rows[..count] }, Self);
     }
 }

@@ -1,47 +1,69 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Dvr.Labels;
+using Dvr.Profiles;
+using Dvr.Rows;
+using Dvr.Schemas;
 
 namespace Dvr.Datasets;
 
-/// <summary>Rows whose features are numbered, as in a LIBSVM file. Their slots follow <paramref name="own"/>, the indices in use here.</summary>
-internal sealed class IndexedDataset(string name, Row[] rows, IndexedFeatures own, Label[] labels, double[]? weights) : LabelledDataset(name, labels, weights)
+/// <summary>Rows whose features are numbered, as in a LIBSVM file.</summary>
+/// <param name="name">What messages call the data.</param>
+/// <param name="rows">The rows, with the slots of <paramref name="ownFeatures"/>.</param>
+/// <param name="ownFeatures">The features that this data set uses. Other nodes may use more.</param>
+/// <param name="labels">Each row's label.</param>
+/// <param name="weights">Each row's weight, if there are any.</param>
+internal sealed class IndexedDataset(
+    string name,
+    SparseRow[] rows,
+    IndexedFeatures ownFeatures,
+    Label[] labels,
+    double[]? weights
+) : LabelledDataset(name, labels, weights)
 {
-    public override Row[] Encode(int[] chosen, Features features)
-    {
-        var agreed = features as IndexedFeatures ?? throw Changed();
-        var encoded = Array.ConvertAll(chosen, row => rows[row]);
+    /// <summary>Renumbered rows share arrays of at least this many slots.</summary>
+    private const int BlockEntries = 1 << 16;
 
-        if (agreed.Keys == own.Keys || agreed.Keys.SequenceEqual(own.Keys))
+    public override SparseRow[] Encode(int[] chosen, FeatureMap features)
+    {
+        var agreed = features as IndexedFeatures ?? throw SchemaMismatch();
+        var encoded = Array.ConvertAll(chosen, row => rows[row]);
+        if (agreed.Indices == ownFeatures.Indices || agreed.Indices.SequenceEqual(ownFeatures.Indices))
         {
             return encoded;
         }
 
-        var slots = Array.ConvertAll(own.Keys, agreed.Slot);
-        if (Array.Exists(slots, slot => slot < 0))
+        var agreedSlots = Array.ConvertAll(ownFeatures.Indices, agreed.SlotOf);
+        if (Array.Exists(agreedSlots, slot => slot < 0))
         {
-            throw Changed();
+            throw SchemaMismatch();
         }
 
-        var block = Array.Empty<int>();
-        for (int row = 0, used = 0; row < encoded.Length; used += encoded[row++].Length)
+        int[] block = [];
+        var used = 0;
+        for (var k = 0; k < encoded.Length; k++)
         {
-            if (used + encoded[row].Length > block.Length)
+            var length = encoded[k].Length;
+            if (used + length > block.Length)
             {
-                (block, used) = (new int[Math.Max(1 << 16, encoded[row].Length)], 0);
+                block = new int[Math.Max(BlockEntries, length)];
+                used = 0;
             }
 
-            encoded[row] = encoded[row].Renumbered(slots, block, used);
+            encoded[k] = encoded[k].Renumbered(agreedSlots, block, used);
+            used += length;
         }
 
         return encoded;
     }
 
-    internal override Survey Survey(int node, TrainingOptions options) => new(DataKind.Indexed, Classes(options), own.Keys, []);
+    internal override DataProfile Profile(int source, Loss loss) =>
+        new(DataKind.Indexed, FindClasses(loss), ownFeatures.Indices, Columns: []);
 
     private protected override void AddContent(XxHash128 hash)
     {
         base.AddContent(hash);
-        hash.Append(MemoryMarshal.AsBytes(own.Keys.AsSpan()));
+        hash.Append(MemoryMarshal.AsBytes(ownFeatures.Indices.AsSpan()));
         foreach (var row in rows)
         {
             hash.Append(MemoryMarshal.AsBytes([row.Length]));

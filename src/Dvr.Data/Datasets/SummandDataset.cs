@@ -1,20 +1,34 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Dvr.Common;
+using Dvr.Numerics;
+using Dvr.Profiles;
+using Dvr.Schemas;
 
 namespace Dvr.Datasets;
 
 /// <summary>A user's own summands.</summary>
 internal sealed class SummandDataset : Dataset
 {
-    public SummandDataset(int dimension, ISummand[] summands) : base("the summands")
+    public SummandDataset(int dimension, ISummand[] summands)
+        : base("the summands")
     {
-        if (dimension is < 1 or > Limits.Features || summands.Any(summand => summand.Smoothness is not (>= 0 and <= Limits.Magnitude)))
+        var hasValidConstants = summands.All(summand => summand.Smoothness is >= 0 and <= Limits.Magnitude);
+        if (dimension is < 1 or > Limits.Features || !hasValidConstants)
         {
-            throw new InputException(Invariant($"summands need a dimension from 1 to {Limits.Features:N0}, and each a smoothness constant from 0 up."));
+            throw new InputException(
+                Invariant($"summands need a dimension from 1 to {Limits.Features:N0}, ")
+                    + "and each a smoothness constant from 0 up."
+            );
         }
 
-        Limits.RequireMemory(16.0 * dimension * summands.Length, "holding two vectors for each summand", "use fewer, larger summands");
-        (Dimension, Summands) = (dimension, summands);
+        Limits.RequireMemory(
+            16.0 * dimension * summands.Length,
+            "holding two vectors for each summand",
+            "use fewer, larger summands"
+        );
+        Dimension = dimension;
+        Summands = summands;
     }
 
     public int Dimension { get; }
@@ -25,13 +39,15 @@ internal sealed class SummandDataset : Dataset
 
     internal override int CompareLabels(int row, int other) => 0;
 
-    internal override Survey Survey(int node, TrainingOptions options) =>
-        new(DataKind.Summands, [], [.. Enumerable.Range(1, Dimension).Select(key => (long)key)], []);
+    internal override DataProfile Profile(int source, Loss loss) =>
+        new(DataKind.Summands, Classes: [], IndexedFeatures.FromOneTo(Dimension), Columns: []);
 
-    /// <summary>Code cannot be hashed, so summands are told apart by their constants and their values at one fixed point.</summary>
+    /// <summary>
+    /// Code cannot be hashed, so summands are told apart by their constants and their values at one fixed point.
+    /// </summary>
     private protected override void AddContent(XxHash128 hash)
     {
-        var random = new SeededRandom(0, Purpose.Start);
+        var random = new SeededRandom(0, RandomPurpose.StartVector);
         var point = Array.ConvertAll(new double[Dimension], _ => random.Uniform());
         foreach (var summand in Summands)
         {

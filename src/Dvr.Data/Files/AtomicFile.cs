@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Dvr.Files;
 
-/// <summary>Writes a file under a temporary name and then renames it, so that a reader sees the old file or the whole new one.</summary>
+/// <summary>
+/// Writes a file under a temporary name and then renames it, so that a reader sees the old file or the whole new one.
+/// </summary>
 internal static class AtomicFile
 {
     public const string TemporarySuffix = ".tmp";
@@ -19,14 +21,16 @@ internal static class AtomicFile
         {
             if (!IsDevice(path))
             {
-                File.Create(Temporary(Target(path)), 1, FileOptions.DeleteOnClose).Dispose();
+                CreateAndDeleteBeside(ResolveLink(path));
             }
+        }
+        catch (DirectoryNotFoundException)
+        {
+            throw new InputException(path, 0, "its folder does not exist; create it, or choose another.");
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(path, 0, error is DirectoryNotFoundException
-                ? "its folder does not exist; create it, or choose another."
-                : "its folder cannot be written to; choose another.");
+            throw new InputException(path, 0, "its folder cannot be written to; choose another.");
         }
     }
 
@@ -36,7 +40,7 @@ internal static class AtomicFile
         try
         {
             Directory.CreateDirectory(folder);
-            File.Create(Temporary(Path.Combine(folder, "probe")), 1, FileOptions.DeleteOnClose).Dispose();
+            CreateAndDeleteBeside(Path.Combine(folder, "probe"));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -44,14 +48,17 @@ internal static class AtomicFile
         }
     }
 
-    public static void WriteText(string path, Action<TextWriter> write, bool secret = false) => Write(
-        path,
-        stream =>
+    public static void WriteText(string path, Action<TextWriter> write, bool secret = false)
+    {
+        Write(path, WriteAsUtf8, secret);
+
+        void WriteAsUtf8(Stream stream)
         {
-            using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true) { NewLine = "\n" };
+            using var writer = new StreamWriter(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
+            writer.NewLine = "\n";
             write(writer);
-        },
-        secret);
+        }
+    }
 
     /// <param name="path">The file. Through a symbolic link, its target is replaced.</param>
     /// <param name="write">Writes the content.</param>
@@ -65,7 +72,7 @@ internal static class AtomicFile
             return;
         }
 
-        path = Target(path);
+        path = ResolveLink(path);
         var temporary = Temporary(path);
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
         if (secret && !OperatingSystem.IsWindows())
@@ -91,11 +98,26 @@ internal static class AtomicFile
         }
     }
 
-    /// <summary>A rename would replace /dev/null or /dev/stdout with an ordinary file.</summary>
-    private static bool IsDevice(string path) => (Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd") && File.Exists(path);
+    private static void CreateAndDeleteBeside(string path) =>
+        File.Create(Temporary(path), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
 
-    private static string Target(string path) =>
-        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null) ?? path;
+    /// <summary>A rename would replace /dev/null or /dev/stdout with an ordinary file.</summary>
+    private static bool IsDevice(string path)
+    {
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path));
+        return folder is "/dev" or "/dev/fd" && File.Exists(path);
+    }
+
+    private static string ResolveLink(string path)
+    {
+        if (!File.Exists(path))
+        {
+            return path;
+        }
+
+        var target = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true);
+        return target?.FullName ?? path;
+    }
 
     private static string Temporary(string path) => Invariant($"{path}.{Random.Shared.Next():x8}{TemporarySuffix}");
 }

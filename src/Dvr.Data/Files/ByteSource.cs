@@ -5,13 +5,21 @@ using SharpCompress.Compressors.Xz;
 
 namespace Dvr.Files;
 
-/// <summary>The bytes of a user's file, decompressed, and as UTF-8 if they were UTF-16. Both are told by content.</summary>
+/// <summary>
+/// The bytes of a user's file, decompressed and converted to UTF-8. Compression and UTF-16 are recognised by the
+/// content, not by the file's name.
+/// </summary>
 internal sealed class ByteSource : IDisposable
 {
     public const string StandardInput = "-";
 
-    /// <summary>Real data shrinks by a factor of 5 to 50. Far beyond that, a file is taken to expand without end.</summary>
-    private const long MostExpansion = 200, ExpansionGrace = 32 << 20;
+    /// <summary>
+    /// Real data is 5 to 50 times its compressed size. Far beyond that, a file is taken to expand without end.
+    /// </summary>
+    private const long MaxExpansion = 200;
+
+    /// <summary>This many bytes are always allowed, whatever the compressed size.</summary>
+    private const long UncheckedBytes = 32 << 20;
 
     private readonly PeekStream _raw;
     private readonly Stream _text;
@@ -37,22 +45,37 @@ internal sealed class ByteSource : IDisposable
 
     public string Name { get; }
 
-    /// <summary>Whether the path may be one that can be read only once. A pipe has no length, and opening it to find out would use it up.</summary>
-    public static bool IsPipe(string path) =>
-        path == StandardInput || path.StartsWith("/dev/fd/", StringComparison.Ordinal) || (File.Exists(path) && new FileInfo(path).Length == 0);
+    /// <summary>
+    /// Whether the path may be one that can be read only once. Opening a pipe to find out would use it up, so any file
+    /// of length zero counts.
+    /// </summary>
+    public static bool IsPipe(string path)
+    {
+        if (path == StandardInput || path.StartsWith("/dev/fd/", StringComparison.Ordinal))
+        {
+            return true;
+        }
+
+        return File.Exists(path) && new FileInfo(path).Length == 0;
+    }
 
     public static FileStream Open(string path)
     {
         try
         {
-            return new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
+            var share = FileShare.ReadWrite | FileShare.Delete;
+            return new(path, FileMode.Open, FileAccess.Read, share, bufferSize: 0, FileOptions.SequentialScan);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException(path, 0,
-                Directory.Exists(path) ? "this is a folder; name a file."
-                : error is FileNotFoundException or DirectoryNotFoundException or ArgumentException ? "there is no such file; check the path."
-                : "the file cannot be opened; check its permissions.");
+            var cause = error switch
+            {
+                _ when Directory.Exists(path) => "this is a folder; name a file.",
+                FileNotFoundException or DirectoryNotFoundException or ArgumentException =>
+                    "there is no such file; check the path.",
+                _ => "the file cannot be opened; check its permissions.",
+            };
+            throw new InputException(path, 0, cause);
         }
     }
 
@@ -71,9 +94,13 @@ internal sealed class ByteSource : IDisposable
         }
 
         _delivered += count;
-        return _delivered <= ExpansionGrace + (MostExpansion * _raw.Consumed)
-            ? count
-            : throw new InputException(Name, 0, Invariant($"it expands to more than {MostExpansion} times its size; if that is right, decompress it first."));
+        if (_delivered > UncheckedBytes + (MaxExpansion * _raw.Consumed))
+        {
+            var cause = Invariant($"it expands to more than {MaxExpansion} times its size");
+            throw new InputException(Name, 0, $"{cause}; if that is right, decompress it first.");
+        }
+
+        return count;
     }
 
     public void Dispose()
@@ -83,18 +110,28 @@ internal sealed class ByteSource : IDisposable
     }
 
     private static BZip2Stream Bzip2(Stream stream) =>
-        BZip2Stream.Create(new BufferedStream(stream), SharpCompress.Compressors.CompressionMode.Decompress, decompressConcatenated: true);
+        BZip2Stream.Create(
+            new BufferedStream(stream),
+            SharpCompress.Compressors.CompressionMode.Decompress,
+            decompressConcatenated: true
+        );
 
-    private static JoinedStreams Xz(Stream stream) => new(new PeekStream(new BufferedStream(stream)), part => new XZStream(part));
+    private static ConcatenatedStreams Xz(Stream stream) =>
+        new(new PeekStream(new BufferedStream(stream)), part => new XZStream(part));
 
-    private Stream Decompress(PeekStream stream) => stream.Peek(6) switch
-    {
-        [0x1F, 0x8B, ..] => new GZipStream(stream, CompressionMode.Decompress),
-        [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', 0x31 or 0x17, ..] => Bzip2(stream),
-        [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0] => Xz(stream),
-        [(byte)'P', (byte)'K', 3, 4, ..] => throw new InputException(Name, 0, "this is a zip archive or a workbook; unpack it, or save the sheet as CSV."),
-        _ => stream,
-    };
+    private Stream Decompress(PeekStream stream) =>
+        stream.Peek(6) switch
+        {
+            [0x1F, 0x8B, ..] => new GZipStream(stream, CompressionMode.Decompress),
+            [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', 0x31 or 0x17, ..] => Bzip2(stream),
+            [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0] => Xz(stream),
+            [(byte)'P', (byte)'K', 3, 4, ..] => throw new InputException(
+                Name,
+                0,
+                "this is a zip archive or a workbook; unpack it, or save the sheet as CSV."
+            ),
+            _ => stream,
+        };
 
     private static Stream Decode(PeekStream stream)
     {

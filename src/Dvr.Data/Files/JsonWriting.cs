@@ -2,6 +2,7 @@ using System.Text.Json;
 
 namespace Dvr.Files;
 
+/// <summary>Helpers for writing model files and JSON results.</summary>
 internal static class JsonWriting
 {
     /// <summary>JSON has no NaN or infinity, so those become null.</summary>

@@ -1,22 +1,31 @@
 using System.Text;
 using System.Text.Unicode;
+using Dvr.Common;
 
 namespace Dvr.Files;
 
-/// <summary>Whole lines of a file. Each ends with a line feed, the last one too.</summary>
-internal readonly record struct Chunk(ReadOnlyMemory<byte> Bytes, long FirstLine, int Lines);
+/// <summary>Some whole lines of a file. Each ends with a line feed, even the last line of the file.</summary>
+internal readonly record struct LineChunk(ReadOnlyMemory<byte> Bytes, long FirstLine, int Lines);
 
-/// <summary>Cuts a text file into chunks of whole lines. Several threads may take chunks, each into a buffer of its own.</summary>
+/// <summary>
+/// Cuts a text file into chunks of whole lines. Several threads may take chunks, each into its own buffer.
+/// </summary>
 internal sealed class LineReader : IDisposable
 {
     public const int ChunkBytes = 1 << 20;
 
+    /// <summary>DOS tools end a file with this byte, Ctrl-Z.</summary>
+    private const byte EndOfFileMark = 0x1A;
+
     private readonly ByteSource _source;
     private readonly Lock _lock = new();
-    private Chunk? _head;
-    private byte[] _unfinished = [];
-    private long _line = 1;
-    private bool _ended;
+    private LineChunk? _untakenFirstChunk;
+
+    /// <summary>The start of a line that the last chunk could not hold whole.</summary>
+    private byte[] _unfinishedLine = [];
+
+    private long _nextLine = 1;
+    private bool _hasEnded;
 
     public LineReader(string path)
     {
@@ -24,9 +33,9 @@ internal sealed class LineReader : IDisposable
         try
         {
             byte[] buffer = [];
-            _head = Next(ref buffer);
-            Head = _head?.Bytes ?? default;
-            if (Head.Span.Contains((byte)0))
+            _untakenFirstChunk = Next(ref buffer);
+            FirstChunk = _untakenFirstChunk?.Bytes ?? default;
+            if (FirstChunk.Span.Contains((byte)0))
             {
                 throw new InputException(Name, 0, "this is not a text file; give LIBSVM or CSV text.");
             }
@@ -40,10 +49,15 @@ internal sealed class LineReader : IDisposable
 
     public string Name => _source.Name;
 
-    /// <summary>The first chunk, to tell the format by. It is still to be taken.</summary>
-    public ReadOnlyMemory<byte> Head { get; }
+    /// <summary>
+    /// The start of the file, from which its format is recognised. <see cref="Next"/> still returns it.
+    /// </summary>
+    public ReadOnlyMemory<byte> FirstChunk { get; }
 
-    /// <summary>Each line as UTF-8 if it is that, and otherwise as Windows-1252, so that one appended line cannot change the others.</summary>
+    /// <summary>
+    /// Decodes each line as UTF-8 if it is valid, and otherwise as Windows-1252. So a line that was appended in another
+    /// encoding does not change how the others are read.
+    /// </summary>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
         if (Utf8.IsValid(bytes))
@@ -51,113 +65,157 @@ internal sealed class LineReader : IDisposable
             return Encoding.UTF8.GetString(bytes);
         }
 
-        var (lines, legacy) = (new List<string>(), CodePagesEncodingProvider.Instance.GetEncoding(1252)!);
-        foreach (var line in bytes.Split((byte)'\n'))
+        var windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        var lines = new List<string>();
+        foreach (var range in bytes.Split((byte)'\n'))
         {
-            lines.Add((Utf8.IsValid(bytes[line]) ? Encoding.UTF8 : legacy).GetString(bytes[line]));
+            var line = bytes[range];
+            var encoding = Utf8.IsValid(line) ? Encoding.UTF8 : windows1252;
+            lines.Add(encoding.GetString(line));
         }
 
         return string.Join('\n', lines);
     }
 
     /// <summary>The whole of a small file, such as a list of edges.</summary>
-    public static string ReadAll(string path, int mostBytes)
+    public static string ReadAll(string path, int maxBytes)
     {
         using var reader = new LineReader(path);
         var text = new StringBuilder();
         foreach (var chunk in reader.Chunks())
         {
-            if (text.Append(Decode(chunk.Bytes.Span)).Length > mostBytes)
+            text.Append(Decode(chunk.Bytes.Span));
+            if (text.Length > maxBytes)
             {
-                throw new InputException(reader.Name, 0, Invariant($"the file is larger than {mostBytes >> 20} MB; check that it is the right one."));
+                throw new InputException(
+                    reader.Name,
+                    0,
+                    Invariant($"the file is larger than {maxBytes >> 20} MB; check that it is the right one.")
+                );
             }
         }
 
         return text.ToString();
     }
 
-    /// <summary>The chunks in turn, each valid until the next.</summary>
-    public IEnumerable<Chunk> Chunks()
+    /// <summary>The chunks in turn. Each is valid until the next is taken.</summary>
+    public IEnumerable<LineChunk> Chunks()
     {
-        for (byte[] buffer = []; Next(ref buffer) is { } chunk;)
+        byte[] buffer = [];
+        while (Next(ref buffer) is { } chunk)
         {
             yield return chunk;
         }
     }
 
-    /// <summary>The next chunk, valid until <paramref name="buffer"/> is used again, or null at the end.</summary>
-    public Chunk? Next(ref byte[] buffer)
+    /// <summary>
+    /// The next chunk, or null at the end. It is valid until <paramref name="buffer"/> is used again.
+    /// </summary>
+    public LineChunk? Next(ref byte[] buffer)
     {
         lock (_lock)
         {
-            if (_head is { } head)
+            if (_untakenFirstChunk is { } first)
             {
-                _head = null;
-                return head;
+                _untakenFirstChunk = null;
+                return first;
             }
 
-            var text = _ended ? default : Fill(ref buffer);
+            var text = _hasEnded ? default : ReadWholeLines(ref buffer);
             if (text.IsEmpty)
             {
                 return null;
             }
 
-            EndLinesWithLineFeeds(text.Span);
-            var chunk = new Chunk(text, _line, text.Span.Count((byte)'\n'));
-            _line += chunk.Lines;
+            ReplaceLoneCarriageReturns(text.Span);
+            var chunk = new LineChunk(text, _nextLine, text.Span.Count((byte)'\n'));
+            _nextLine += chunk.Lines;
             return chunk;
         }
     }
 
     public void Dispose() => _source.Dispose();
 
-    private static void EndLinesWithLineFeeds(Span<byte> text)
+    /// <summary>Old Macintosh files end a line with a carriage return alone. It becomes a line feed.</summary>
+    private static void ReplaceLoneCarriageReturns(Span<byte> text)
     {
-        for (int at; (at = text.IndexOf((byte)'\r')) >= 0; text = text[(at + 1)..])
+        var at = text.IndexOf((byte)'\r');
+        while (at >= 0)
         {
-            text[at] = at + 1 < text.Length && text[at + 1] == '\n' ? (byte)'\r' : (byte)'\n';
+            var rest = text[(at + 1)..];
+            if (rest is not [(byte)'\n', ..])
+            {
+                text[at] = (byte)'\n';
+            }
+
+            text = rest;
+            at = text.IndexOf((byte)'\r');
         }
     }
 
-    private Memory<byte> Fill(ref byte[] buffer)
+    /// <summary>The length up to the end of the last whole line in a full buffer, or 0 if it has none.</summary>
+    private static int LengthOfWholeLines(byte[] buffer)
     {
-        var length = _unfinished.Length;
-        if (buffer.Length < Math.Max(ChunkBytes, 2 * length))
+        // A carriage return in the last byte may be half of a pair, so that byte is not searched.
+        var length = buffer.AsSpan(..^1).LastIndexOfAny((byte)'\n', (byte)'\r') + 1;
+        var splitsPair = length > 0 && buffer[length - 1] == '\r' && buffer[length] == '\n';
+        return splitsPair ? length + 1 : length;
+    }
+
+    /// <summary>
+    /// Makes the last bytes of a file end with a line feed. The buffer must have room for one more byte.
+    /// </summary>
+    private static Memory<byte> EndLastLine(byte[] buffer, int length)
+    {
+        if (length > 0 && buffer[length - 1] == EndOfFileMark)
         {
-            buffer = GC.AllocateUninitializedArray<byte>(Math.Max(ChunkBytes, 2 * length));
+            length--;
         }
 
-        _unfinished.CopyTo(buffer, 0);
-
-        // If reading throws, no other thread reads on.
-        _ended = true;
-        while ((length += _source.Read(buffer.AsSpan(length))) == buffer.Length)
-        {
-            // A carriage return at the very end may be half of a pair, so the last byte never ends a chunk.
-            var end = buffer.AsSpan(0, length - 1).LastIndexOfAny((byte)'\n', (byte)'\r') + 1;
-            end += end > 0 && buffer[end - 1] == '\r' && buffer[end] == '\n' ? 1 : 0;
-            if (end > 0)
-            {
-                (_unfinished, _ended) = (buffer[end..], false);
-                return buffer.AsMemory(0, end);
-            }
-
-            if (length >= Limits.LineBytes)
-            {
-                throw new InputException(Name, _line,
-                    Invariant($"the line is longer than {Limits.LineBytes >> 20} MB; check that the file has one row on each line."));
-            }
-
-            Array.Resize(ref buffer, Math.Min(2 * length, Limits.LineBytes));
-        }
-
-        // DOS tools end a file with Ctrl-Z.
-        length -= length > 0 && buffer[length - 1] == 0x1A ? 1 : 0;
         if (length > 0 && buffer[length - 1] != '\n')
         {
             buffer[length++] = (byte)'\n';
         }
 
         return buffer.AsMemory(0, length);
+    }
+
+    private Memory<byte> ReadWholeLines(ref byte[] buffer)
+    {
+        var length = _unfinishedLine.Length;
+        var neededSize = Math.Max(ChunkBytes, 2 * length);
+        if (buffer.Length < neededSize)
+        {
+            buffer = GC.AllocateUninitializedArray<byte>(neededSize);
+        }
+
+        _unfinishedLine.CopyTo(buffer, 0);
+
+        // This is set first, so that no other thread reads on if reading throws.
+        _hasEnded = true;
+        while (true)
+        {
+            length += _source.Read(buffer.AsSpan(length));
+            if (length < buffer.Length)
+            {
+                return EndLastLine(buffer, length);
+            }
+
+            var wholeLines = LengthOfWholeLines(buffer);
+            if (wholeLines > 0)
+            {
+                _unfinishedLine = buffer[wholeLines..];
+                _hasEnded = false;
+                return buffer.AsMemory(0, wholeLines);
+            }
+
+            if (length >= Limits.LineBytes)
+            {
+                var cause = Invariant($"the line is longer than {Limits.LineBytes >> 20} MB");
+                throw new InputException(Name, _nextLine, $"{cause}; check that the file has one row on each line.");
+            }
+
+            Array.Resize(ref buffer, Math.Min(2 * length, Limits.LineBytes));
+        }
     }
 }

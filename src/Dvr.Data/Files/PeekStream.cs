@@ -11,7 +11,11 @@ internal abstract class ForwardStream(Stream inner) : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     protected Stream Inner => inner;
 
@@ -19,9 +23,7 @@ internal abstract class ForwardStream(Stream inner) : Stream
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 
@@ -44,7 +46,11 @@ internal sealed class PeekStream(Stream inner) : ForwardStream(inner)
     public long Consumed { get; private set; }
 
     /// <summary>The xz reader finds its padding by this.</summary>
-    public override long Position { get => Consumed; set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => Consumed;
+        set => throw new NotSupportedException();
+    }
 
     /// <summary>The next bytes, fewer at the end. What was peeked before must have been read.</summary>
     public ReadOnlySpan<byte> Peek(int count)
@@ -57,38 +63,17 @@ internal sealed class PeekStream(Stream inner) : ForwardStream(inner)
     public override int Read(Span<byte> buffer)
     {
         var count = Math.Min(buffer.Length, _peeked.Length);
-        _peeked.Span[..count].CopyTo(buffer);
-        _peeked = _peeked[count..];
-        count = count > 0 ? count : Inner.Read(buffer);
+        if (count > 0)
+        {
+            _peeked.Span[..count].CopyTo(buffer);
+            _peeked = _peeked[count..];
+        }
+        else
+        {
+            count = Inner.Read(buffer);
+        }
+
         Consumed += count;
         return count;
-    }
-}
-
-/// <summary>Decompresses streams that follow each other in one file, as <c>cat a.xz b.xz</c> makes them.</summary>
-internal sealed class JoinedStreams(PeekStream source, Func<Stream, Stream> open) : ForwardStream(source)
-{
-    private Stream _part = open(source);
-
-    public override int Read(Span<byte> buffer)
-    {
-        int count;
-        while ((count = _part.Read(buffer)) == 0 && !buffer.IsEmpty && HasMore())
-        {
-            _part = open(source);
-        }
-
-        return count;
-    }
-
-    private bool HasMore()
-    {
-        ReadOnlySpan<byte> next;
-        while ((next = source.Peek(1)) is [0])
-        {
-            source.ReadByte();
-        }
-
-        return !next.IsEmpty;
     }
 }

@@ -1,45 +1,73 @@
 using System.Runtime.ExceptionServices;
+using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Libsvm;
 
-/// <summary>Reads a LIBSVM file on all cores. The result, and which of several faults is reported, do not depend on their number.</summary>
-internal static class LibsvmReader
+/// <summary>
+/// Reads a LIBSVM file on all cores. Neither the result nor which of several errors is reported depends on the number
+/// of cores.
+/// </summary>
+internal sealed class LibsvmReader
 {
-    public static IndexedDataset Read(LineReader lines)
-    {
-        var parsed = new List<(long Line, SparseBlock Block)>();
-        Exception? fault = null;
-        long bytes = 0;
-        Cores.For(lines.Head.Length < LineReader.ChunkBytes / 2 ? 1 : Math.Min(16, Environment.ProcessorCount), _ =>
-        {
-            try
-            {
-                for (byte[] buffer = []; Volatile.Read(ref fault) is null && lines.Next(ref buffer) is { } chunk;)
-                {
-                    var block = LibsvmParser.Parse(lines.Name, chunk, needsLabels: true);
-                    Limits.RequireMemory(Interlocked.Add(ref bytes, block.Bytes), $"reading {lines.Name}", "split it over more sites");
-                    lock (parsed)
-                    {
-                        parsed.Add((chunk.FirstLine, block));
-                    }
-                }
-            }
-            catch (Exception error)
-            {
-                lock (parsed)
-                {
-                    fault = fault is null || Line(error) < Line(fault) ? error : fault;
-                }
-            }
-        });
-        if (fault is not null)
-        {
-            ExceptionDispatchInfo.Throw(fault);
-        }
+    private const int MaxThreads = 16;
 
-        parsed.Sort((left, right) => left.Line.CompareTo(right.Line));
-        return SparseBlock.Join(lines.Name, parsed.ConvertAll(chunk => chunk.Block), null);
+    private readonly LineReader _lines;
+    private readonly Lock _lock = new();
+    private readonly List<(long FirstLine, SparseBlock Block)> _parsed = [];
+    private volatile Exception? _firstError;
+    private long _bytesHeld;
+
+    private LibsvmReader(LineReader lines)
+    {
+        _lines = lines;
     }
 
-    private static long Line(Exception error) => error is InputException { Line: > 0 } input ? input.Line : long.MaxValue;
+    /// <summary>The file's rows in blocks, in the order of the file.</summary>
+    public static List<SparseBlock> Read(LineReader lines)
+    {
+        var reader = new LibsvmReader(lines);
+        var isSmall = lines.FirstChunk.Length < LineReader.ChunkBytes / 2;
+        var threads = isSmall ? 1 : Math.Min(MaxThreads, Environment.ProcessorCount);
+        ParallelWork.For(threads, _ => reader.ParseChunks());
+        if (reader._firstError is { } error)
+        {
+            ExceptionDispatchInfo.Throw(error);
+        }
+
+        reader._parsed.Sort((left, right) => left.FirstLine.CompareTo(right.FirstLine));
+        return reader._parsed.ConvertAll(chunk => chunk.Block);
+    }
+
+    /// <summary>An error that belongs to no line ranks after all that do.</summary>
+    private static long LineOf(Exception error) =>
+        error is InputException { Line: > 0 } input ? input.Line : long.MaxValue;
+
+    private void ParseChunks()
+    {
+        try
+        {
+            byte[] buffer = [];
+            while (_firstError is null && _lines.Next(ref buffer) is { } chunk)
+            {
+                var block = LibsvmParser.Parse(_lines.Name, chunk, needsLabels: true);
+                var bytesHeld = Interlocked.Add(ref _bytesHeld, block.EstimatedBytes);
+                Limits.RequireMemory(bytesHeld, $"reading {_lines.Name}", "split it over more sites");
+                lock (_lock)
+                {
+                    _parsed.Add((chunk.FirstLine, block));
+                }
+            }
+        }
+        catch (Exception error)
+        {
+            lock (_lock)
+            {
+                if (_firstError is null || LineOf(error) < LineOf(_firstError))
+                {
+                    _firstError = error;
+                }
+            }
+        }
+    }
 }

@@ -1,41 +1,81 @@
 using System.Globalization;
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Schemas;
 
 namespace Dvr.Models;
 
-/// <summary>LIBLINEAR's model format. It has a line of weights for every index up to the largest, and its first label is the positive one.</summary>
+/// <summary>
+/// Reads and writes LIBLINEAR's model format. After a header, it has a line of weights for every index up to the
+/// largest, and then one for the bias. Of two classes, its first is the positive one, where ours is the second.
+/// </summary>
 internal static class LiblinearFile
 {
-    /// <summary>Refuses what the format cannot hold. The schema is known before training starts.</summary>
+    private const string CrammerSingerSolver = "MCSVM_CS";
+
+    private static readonly Dictionary<string, string> SolverOfLoss = new()
+    {
+        [Loss.Logistic.Name] = "L2R_LR",
+        [Loss.SquaredHinge.Name] = "L2R_L2LOSS_SVC",
+        [Loss.Squared.Name] = "L2R_L2LOSS_SVR",
+    };
+
+    /// <summary>
+    /// Refuses what the format cannot hold. This needs only the schema, so it can be done before training.
+    /// </summary>
     public static void RequireFits(Schema schema, string loss)
     {
-        var fault = schema.Features is not IndexedFeatures features ? "a table's columns"
-            : features.IndexBase == 0 ? "the feature index 0"
-            : features.Keys is [.., > Limits.Features] ? Invariant($"feature indices above {Limits.Features:N0}")
-            : schema.Classes.Exists(name => !int.TryParse(name, CultureInfo.InvariantCulture, out var number) || name != Invariant($"{number}"))
-            ? "labels other than whole numbers"
-            : Solver(loss) is null ? "this loss"
-            : null;
-        if (fault is not null)
+        var unsupported = schema.Features switch
         {
-            throw new InputException($"LIBLINEAR's model format cannot hold {fault}; leave out --model-format.");
+            not IndexedFeatures => "a table's columns",
+            IndexedFeatures { IndexBase: 0 } => "the feature index 0",
+            IndexedFeatures { LargestIndex: > Limits.Features } => Invariant(
+                $"feature indices above {Limits.Features:N0}"
+            ),
+            _ when !schema.Classes.TrueForAll(IsPlainWholeNumber) => "labels other than whole numbers",
+            _ when !SolverOfLoss.ContainsKey(loss) => "this loss",
+            _ => null,
+        };
+        if (unsupported is not null)
+        {
+            throw new InputException(
+                $"LIBLINEAR's model format cannot hold {unsupported}; leave out {OptionNames.LiblinearFormat}."
+            );
         }
     }
 
     public static void Write(Model model, TextWriter writer)
     {
-        var (features, classes) = ((IndexedFeatures)model.Schema.Features, model.Classes);
-        var width = features.Keys is [.., var largest] ? largest : 0;
-        writer.WriteLine(Invariant($"solver_type {Solver(model.LossName)}\nnr_class {Math.Max(2, classes.Count)}"));
+        var features = (IndexedFeatures)model.Schema.Features;
+        var classes = model.Classes;
+        writer.WriteLine($"solver_type {SolverOfLoss[model.LossName]}");
+        writer.WriteLine(Invariant($"nr_class {Math.Max(2, classes.Count)}"));
         if (classes.Count > 0)
         {
             writer.WriteLine($"label {string.Join(' ', classes.Count == 2 ? classes.Reverse() : classes)}");
         }
 
-        writer.WriteLine(Invariant($"nr_feature {width}\nbias {(model.HasIntercept ? 1 : -1)}\nw"));
-        for (var key = 1L; key <= width + (model.HasIntercept ? 1 : 0); key++)
+        writer.WriteLine(Invariant($"nr_feature {features.LargestIndex}"));
+        writer.WriteLine(model.HasIntercept ? "bias 1" : "bias -1");
+        writer.WriteLine("w");
+        for (var index = 1L; index <= features.LargestIndex; index++)
         {
-            var slot = key > width ? features.Count : features.Slot(key);
-            Array.ForEach(model.Vectors, vector => writer.Write(Invariant($"{(slot < 0 ? 0 : vector[slot]):R} ")));
+            WriteWeights(features.SlotOf(index));
+        }
+
+        if (model.HasIntercept)
+        {
+            WriteWeights(features.Count);
+        }
+
+        void WriteWeights(int slot)
+        {
+            foreach (var vector in model.Vectors)
+            {
+                var weight = slot < 0 ? 0 : vector[slot];
+                writer.Write(Invariant($"{weight:R} "));
+            }
+
             writer.WriteLine();
         }
     }
@@ -46,62 +86,121 @@ internal static class LiblinearFile
         {
             return Read(bytes);
         }
-        catch (Exception error) when (error is InvalidDataException or FormatException or OverflowException or KeyNotFoundException)
+        catch (Exception error)
+            when (error is InvalidDataException or FormatException or OverflowException or KeyNotFoundException)
         {
             var cause = error is InvalidDataException ? error.Message : "a line is missing or malformed";
-            throw new InputException(path, 0, $"this LIBLINEAR model cannot be used ({cause}); copy it again, or train again.");
+            throw new InputException(
+                path,
+                0,
+                $"this LIBLINEAR model cannot be used ({cause}); copy it again, or train again."
+            );
         }
     }
 
     private static Model Read(ReadOnlySpan<byte> bytes)
     {
-        var header = new Dictionary<string, string>();
-        while (!header.ContainsKey("w"))
-        {
-            var end = bytes.IndexOf((byte)'\n') is >= 0 and var found ? found : throw new InvalidDataException("it is cut short");
-            var words = LineReader.Decode(bytes[..end]).Trim().Split(' ', 2);
-            header[words[0]] = words[^1];
-            bytes = bytes[(end + 1)..];
-        }
-
+        var header = ReadHeader(ref bytes);
         var solver = header["solver_type"];
-        var loss = solver is "L2R_LR" or "L1R_LR" or "L2R_LR_DUAL" ? Loss.Logistic
-            : solver.Contains("SVR", StringComparison.Ordinal) ? Loss.Squared
-            : solver.Contains("SVC", StringComparison.Ordinal) || solver == "MCSVM_CS" ? Loss.SquaredHinge
-            : throw new InvalidDataException("its solver is neither a classifier nor a regression");
-        List<string> classes = loss.IsClassifier
-            ? [.. header["label"].Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(label => Invariant($"{Whole(label)}"))]
-            : [];
-        var (width, bias) = (Whole(header["nr_feature"]), double.Parse(header["bias"], CultureInfo.InvariantCulture));
-        var (columns, rows) = (classes.Count > 2 || solver == "MCSVM_CS" ? classes.Count : 1, width + (bias >= 0 ? 1L : 0));
-        var weights = new List<double>();
-        foreach (var word in bytes.SplitAny(" \r\n"u8))
-        {
-            if (!bytes[word].IsEmpty)
-            {
-                weights.Add(double.Parse(bytes[word], NumberStyles.Float, CultureInfo.InvariantCulture));
-            }
-        }
+        var loss = LossOf(solver);
+        var classes = loss.IsClassifier ? ReadClasses(header["label"]) : [];
+        var featureCount = ParseInt(header["nr_feature"]);
+        var bias = double.Parse(header["bias"], CultureInfo.InvariantCulture);
+        var hasBias = bias >= 0;
+        var vectorCount = classes.Count > 2 || solver == CrammerSingerSolver ? classes.Count : 1;
+        var dimension = featureCount + (hasBias ? 1L : 0);
+        var weights = ReadNumbers(bytes);
 
-        if (width < 0 || weights.Count != rows * columns || !weights.TrueForAll(double.IsFinite) || !double.IsFinite(bias) || bytes is [.., not (byte)'\n']
-            || (loss.IsClassifier && (classes.Count < 2 || classes.Count != Whole(header["nr_class"]) || classes.Distinct().Count() < classes.Count)))
+        var isComplete =
+            featureCount >= 0 && weights.Count == dimension * vectorCount && bytes is [] or [.., (byte)'\n'];
+        var isFinite = double.IsFinite(bias) && weights.TrueForAll(double.IsFinite);
+        if (!isComplete || !isFinite || (loss.IsClassifier && !AreValidClasses(classes, header)))
         {
             throw new InvalidDataException("its weights or labels do not match its header");
         }
 
-        double[][] vectors = [.. Enumerable.Range(0, columns).Select(column =>
-            Enumerable.Range(0, (int)rows).Select(row => weights[(row * columns) + column] * (row == width ? bias : 1)).ToArray())];
+        var vectors = new double[vectorCount][];
+        for (var k = 0; k < vectorCount; k++)
+        {
+            vectors[k] = [.. Enumerable.Range(0, (int)dimension).Select(slot => weights[(slot * vectorCount) + k])];
+            if (hasBias)
+            {
+                // LIBLINEAR's extra feature has the value of the bias, where ours is 1.
+                vectors[k][^1] *= bias;
+            }
+        }
+
         if (classes.Count == 2)
         {
             classes.Reverse();
-            vectors = columns == 2 ? [[.. vectors[0].Zip(vectors[1], (first, second) => first - second)]] : vectors;
         }
 
-        return new(new(new IndexedFeatures([.. Enumerable.Range(1, width).Select(key => (long)key)]), classes), loss.Name, bias >= 0, vectors);
+        if (vectors is [var positive, var negative])
+        {
+            vectors =
+            [
+                [.. positive.Zip(negative, (first, second) => first - second)],
+            ];
+        }
+
+        var schema = new Schema(new IndexedFeatures(IndexedFeatures.FromOneTo(featureCount)), classes);
+        return new(schema, loss.Name, hasBias, vectors);
     }
 
-    private static int Whole(string text) => int.Parse(text, CultureInfo.InvariantCulture);
+    /// <summary>Reads the lines up to the one that says "w", and leaves the rest in <paramref name="bytes"/>.</summary>
+    private static Dictionary<string, string> ReadHeader(ref ReadOnlySpan<byte> bytes)
+    {
+        var header = new Dictionary<string, string>();
+        while (!header.ContainsKey("w"))
+        {
+            var lineEnd = bytes.IndexOf((byte)'\n');
+            if (lineEnd < 0)
+            {
+                throw new InvalidDataException("it is cut short");
+            }
 
-    private static string? Solver(string loss) =>
-        loss == Loss.Logistic.Name ? "L2R_LR" : loss == Loss.SquaredHinge.Name ? "L2R_L2LOSS_SVC" : loss == Loss.Squared.Name ? "L2R_L2LOSS_SVR" : null;
+            var words = LineReader.Decode(bytes[..lineEnd]).Trim().Split(' ', 2);
+            header[words[0]] = words[^1];
+            bytes = bytes[(lineEnd + 1)..];
+        }
+
+        return header;
+    }
+
+    private static Loss LossOf(string solver) =>
+        solver switch
+        {
+            "L2R_LR" or "L1R_LR" or "L2R_LR_DUAL" => Loss.Logistic,
+            CrammerSingerSolver => Loss.SquaredHinge,
+            _ when solver.Contains("SVR", StringComparison.Ordinal) => Loss.Squared,
+            _ when solver.Contains("SVC", StringComparison.Ordinal) => Loss.SquaredHinge,
+            _ => throw new InvalidDataException("its solver is neither a classifier nor a regression"),
+        };
+
+    private static List<string> ReadClasses(string line) =>
+        [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(label => Invariant($"{ParseInt(label)}"))];
+
+    private static bool AreValidClasses(List<string> classes, Dictionary<string, string> header) =>
+        classes.Count >= 2
+        && classes.Count == ParseInt(header["nr_class"])
+        && classes.Distinct().Count() == classes.Count;
+
+    private static List<double> ReadNumbers(ReadOnlySpan<byte> bytes)
+    {
+        var numbers = new List<double>();
+        foreach (var word in bytes.SplitAny(" \r\n"u8))
+        {
+            if (!bytes[word].IsEmpty)
+            {
+                numbers.Add(double.Parse(bytes[word], NumberStyles.Float, CultureInfo.InvariantCulture));
+            }
+        }
+
+        return numbers;
+    }
+
+    private static int ParseInt(string text) => int.Parse(text, CultureInfo.InvariantCulture);
+
+    private static bool IsPlainWholeNumber(string name) =>
+        int.TryParse(name, CultureInfo.InvariantCulture, out var number) && name == Invariant($"{number}");
 }

@@ -1,5 +1,12 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using System.Text;
+using Dvr.Common;
+using Dvr.Datasets;
+using Dvr.Files;
+using Dvr.Models;
+using Dvr.Schemas;
+using Dvr.Tables;
 
 namespace Dvr;
 
@@ -13,18 +20,25 @@ public enum ModelFormat
     Liblinear,
 }
 
-/// <summary>A trained linear model, which takes rows as they are in the user's files. It is immutable, and safe to share between threads.</summary>
+/// <summary>
+/// A trained linear model, which takes rows as they are in the user's files. It is immutable, and safe to share between
+/// threads.
+/// </summary>
 public sealed class Model
 {
     internal Model(Schema schema, string loss, bool hasIntercept, double[][] vectors)
     {
-        if (schema.Classes.Count == 1 || vectors.Length != schema.Vectors
-            || vectors.Any(vector => vector.Length != schema.Features.Count + (hasIntercept ? 1 : 0)))
+        var dimension = schema.Features.Count + (hasIntercept ? 1 : 0);
+        var hasRightShape = vectors.Length == schema.VectorCount && vectors.All(vector => vector.Length == dimension);
+        if (!hasRightShape || schema.Classes.Count == 1)
         {
             throw new InvalidDataException("the weights do not match the features and classes");
         }
 
-        (Schema, LossName, HasIntercept, Vectors) = (schema, loss, hasIntercept, vectors);
+        Schema = schema;
+        LossName = loss;
+        HasIntercept = hasIntercept;
+        Vectors = vectors;
     }
 
     /// <summary>The name of the loss that it was trained with.</summary>
@@ -39,8 +53,12 @@ public sealed class Model
     /// <summary>Whether the last weight of each vector is an intercept.</summary>
     public bool HasIntercept { get; }
 
-    /// <summary>One weight vector, or with more than two classes one for each. Weights of standardised columns apply to the standardised values.</summary>
-    public IReadOnlyList<ReadOnlyMemory<double>> Weights => [.. Vectors.Select(vector => new ReadOnlyMemory<double>(vector))];
+    /// <summary>
+    /// One weight vector, or with more than two classes one for each. Weights of standardised columns apply to the
+    /// standardised values.
+    /// </summary>
+    public IReadOnlyList<ReadOnlyMemory<double>> Weights =>
+        [.. Vectors.Select(vector => new ReadOnlyMemory<double>(vector))];
 
     /// <summary>The SHA-256 of all weights as little-endian doubles. Equal runs give equal hashes.</summary>
     public string WeightsSha256
@@ -58,7 +76,7 @@ public sealed class Model
     internal double[][] Vectors { get; }
 
     /// <summary>How it was trained, unless it is another program's model.</summary>
-    internal Provenance? Provenance { get; init; }
+    internal TrainingSummary? Training { get; init; }
 
     internal bool GivesProbabilities => LossName == Loss.Logistic.Name;
 
@@ -67,12 +85,19 @@ public sealed class Model
     public static Model Load(string path)
     {
         using var stream = ByteSource.Open(path);
-        Limits.RequireMemory(stream.CanSeek ? 5.0 * stream.Length : 0, $"reading {path}", "check that it is a model file");
+        var neededBytes = stream.CanSeek ? 5.0 * stream.Length : 0;
+        Limits.RequireMemory(neededBytes, $"reading {path}", "check that it is a model file");
         using var copy = new MemoryStream();
         stream.CopyTo(copy);
+
         var bytes = copy.GetBuffer().AsMemory(0, (int)copy.Length);
-        bytes = bytes.Span.StartsWith("\uFEFF"u8) ? bytes[3..] : bytes;
-        return bytes.Span.StartsWith("solver_type"u8) ? LiblinearFile.Read(path, bytes.Span) : ModelFile.Read(path, bytes);
+        if (bytes.Span.StartsWith(Encoding.UTF8.Preamble))
+        {
+            bytes = bytes[Encoding.UTF8.Preamble.Length..];
+        }
+
+        var isLiblinear = bytes.Span.StartsWith("solver_type"u8);
+        return isLiblinear ? LiblinearFile.Read(path, bytes.Span) : ModelFile.Read(path, bytes);
     }
 
     /// <summary>Writes the model under a temporary name and then renames it.</summary>
@@ -91,37 +116,62 @@ public sealed class Model
     }
 
     /// <summary>Predicts a dense row, whose features have the indices 1, 2, 3, …</summary>
-    public Prediction Predict(double[] row) => Predict(MemoryRows.Entries(row));
+    public Prediction Predict(double[] row) => Predict(InMemoryRows.Entries(row));
 
-    /// <summary>Predicts a sparse row of indices and values. Indices that the model does not know are ignored.</summary>
+    /// <summary>
+    /// Predicts a sparse row of indices and values. Indices that the model does not know are ignored.
+    /// </summary>
     public Prediction Predict(IEnumerable<KeyValuePair<long, double>> row)
     {
-        var features = Schema.Features as IndexedFeatures
-            ?? throw new InputException("the model was trained on a table; give the row as column names and cells.");
-        return Predict(row.Select(entry => (features.Slot(entry.Key), entry.Value)));
+        if (Schema.Features is not IndexedFeatures features)
+        {
+            throw new InputException("the model was trained on a table; give the row as column names and cells.");
+        }
+
+        return PredictKnown(row.Select(entry => (features.SlotOf(entry.Key), entry.Value)));
     }
 
-    /// <summary>Predicts a table's row, given as column names and the text of their cells, with a point as decimal mark.</summary>
+    /// <summary>
+    /// Predicts a table's row, given as column names and the text of their cells, with a point as decimal mark.
+    /// </summary>
     public Prediction Predict(IEnumerable<KeyValuePair<string, string>> row)
     {
-        var features = Schema.Features as TableFeatures ?? throw new InputException("the model was trained on numbered features; give the row as numbers.");
-        var cells = new Dictionary<string, string>(row, StringComparer.OrdinalIgnoreCase);
-        return Predict(features.Inputs.Select(input =>
+        if (Schema.Features is not TableFeatures features)
         {
-            var text = cells.GetValueOrDefault(input.Column.Name)?.Trim()
-                ?? throw new InputException($"the row has no column '{input.Column.Name}', which the model needs.");
-            var number = input.Column.Role == ColumnRole.Number && !Cell.IsMissing(text) ? Cell.Number(text, DecimalMark.Point) : (double?)null;
-            var (offset, value) = number is double.NaN
-                ? throw new InputException($"the column '{input.Column.Name}' must hold a number.")
-                : input.Column.Encode(text, number);
-            return (offset < 0 ? -1 : input.Slot + offset, value);
-        }));
+            throw new InputException("the model was trained on numbered features; give the row as numbers.");
+        }
+
+        var cells = new Dictionary<string, string>(row, StringComparer.OrdinalIgnoreCase);
+        var entries = new List<(int Slot, double Value)>();
+        foreach (var (column, firstSlot) in features.Inputs)
+        {
+            var text = cells.GetValueOrDefault(column.Name)?.Trim();
+            if (text is null)
+            {
+                throw new InputException($"the row has no column '{column.Name}', which the model needs.");
+            }
+
+            double? number = column.NeedsNumber(text) ? CellText.Number(text, DecimalMark.Point) : null;
+            if (number is double.NaN)
+            {
+                throw new InputException($"the column '{column.Name}' must hold a number.");
+            }
+
+            var (offset, value) = column.Encode(text, number);
+            entries.Add((offset < 0 ? -1 : firstSlot + offset, value));
+        }
+
+        return PredictKnown(entries);
     }
 
-    /// <summary>Goes through a file in constant memory, and measures the predictions against its labels, if it has any.</summary>
+    /// <summary>
+    /// Goes through a file in constant memory, and measures the predictions against its labels, if it has any.
+    /// </summary>
     /// <param name="path">A file like those that the model was trained on, or <c>-</c> for standard input.</param>
     /// <param name="predicted">Is given each row's prediction, in order.</param>
-    /// <param name="options">The format, header, decimal mark and label column, where the file does not show them.</param>
+    /// <param name="options">
+    /// The format, header, decimal mark and label column, where the file does not show them.
+    /// </param>
     public Measures Evaluate(string path, Action<Prediction>? predicted = null, DataOptions? options = null) =>
         new FileScorer(this, predicted).Score(path, options ?? new());
 
@@ -139,15 +189,13 @@ public sealed class Model
             scores[k] += HasIntercept ? weights[^1] : 0;
         }
 
-        return new(this, scores);
+        return new(Schema.Classes, scores, GivesProbabilities);
     }
 
-    private Prediction Predict(IEnumerable<(int Slot, double Value)> row)
+    /// <summary>An entry with a negative slot is one that the model does not know.</summary>
+    private Prediction PredictKnown(IEnumerable<(int Slot, double Value)> entries)
     {
-        var known = row.Where(entry => entry.Slot >= 0).ToArray();
+        var known = entries.Where(entry => entry.Slot >= 0).ToArray();
         return Predict(Array.ConvertAll(known, entry => entry.Slot), Array.ConvertAll(known, entry => entry.Value));
     }
 }
-
-/// <summary>What a model file says about the run that made it.</summary>
-internal sealed record Provenance(string Status, double Lambda, double Objective, double Gap, long Rows);

@@ -1,77 +1,96 @@
+using System.Globalization;
+using Dvr.Common;
+using Dvr.Labels;
+
 namespace Dvr.Tables;
 
-/// <summary>An open table: its layout, its rows in turn, and the meaning of their cells.</summary>
-internal sealed class Table(LineReader lines, DataOptions options, IReadOnlyCollection<string> expectedNames)
+/// <summary>An open table of any format. It finds columns by name, and reads cells as numbers or labels.</summary>
+internal sealed class Table(ITableSource source)
 {
-    public string Name { get; } = lines.Name;
+    private const int MaxNamesListed = 40;
 
-    public TableLayout Layout { get; } = TableSniffer.Sniff(lines.Name, LineReader.Decode(lines.Head.Span), options, expectedNames);
+    public ITableSource Source => source;
 
-    /// <summary>The rows so far that had separators and nothing else.</summary>
-    public long EmptyRows { get; private set; }
+    public string Name { get; } = source.Name;
+
+    public TableLayout Layout { get; } = source.Layout;
+
+    /// <summary>What to tell the user about title rows, or null if there are none.</summary>
+    public string? TitleNote =>
+        Layout.TitleRows == 0 ? null : Invariant($"skipped {Layout.TitleRows} title row(s) above the table.");
 
     /// <summary>What the user may call a column, for messages.</summary>
-    public string Choices => Layout.HasHeader
-        ? string.Join(", ", Layout.Names.Take(40)) + (Layout.Names.Length > 40 ? ", …" : "")
-        : Invariant($"the numbers 1 to {Layout.Names.Length} (it has no header)");
-
-    /// <summary>The rows of data. They can be gone through once.</summary>
-    public IEnumerable<Records.Record> Rows()
+    public string ListColumns()
     {
-        foreach (var record in CsvParser.Parse(Name, lines.Chunks().Select(chunk => LineReader.Decode(chunk.Bytes.Span)), Layout.Separator))
+        var names = Layout.ColumnNames;
+        if (!Layout.HasHeader)
         {
-            if (record.Line < Layout.FirstLine || record.Characters == 0)
-            {
-                EmptyRows += record.Line < Layout.FirstLine ? 0 : 1;
-                continue;
-            }
-
-            if (record.Width < Layout.NeededWidth || record.Filled > Layout.Names.Length)
-            {
-                throw new InputException(Name, record.Line, Invariant(
-                    $"the row has {record.Width} cells but the table has {Layout.Names.Length} columns; mend the row, and quote cells that hold the separator."));
-            }
-
-            if (Layout.HasHeader && record[0].SequenceEqual(Layout.Names[0]) && record.ToArray().SequenceEqual(Layout.Names))
-            {
-                throw new InputException(Name, record.Line, "the header is repeated here; remove the line, or give the parts as separate files.");
-            }
-
-            yield return record;
+            return Invariant($"the numbers 1 to {names.Length} (it has no header)");
         }
+
+        var listed = string.Join(", ", names.Take(MaxNamesListed));
+        return names.Length > MaxNamesListed ? listed + ", …" : listed;
     }
 
-    public int Find(string name) => Array.FindIndex(Layout.Names, column => column.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+    /// <summary>The column of this name, in any letter case, or −1.</summary>
+    public int FindColumn(string name) =>
+        Array.FindIndex(Layout.ColumnNames, column => column.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>The column that an option gives by name, or by number from 1.</summary>
-    public int Require(string name, string option) =>
-        Find(name) is >= 0 and var named ? named
-        : int.TryParse(name, System.Globalization.CultureInfo.InvariantCulture, out var number) && number >= 1 && number <= Layout.Names.Length ? number - 1
-        : throw new InputException(Name, 0, $"{option} names '{name}', which is not a column; choose one.", choices: Choices);
-
-    /// <summary>The cell's number, or NaN if it is a word.</summary>
-    public double Number(Records.Record record, int column)
+    public int RequireColumn(string name, string option)
     {
-        var text = record[column];
-        var number = Cell.Number(text, Layout.Mark);
-
-        // Semicolons come from locales in which a point may group thousands.
-        if (Layout.Mark == DecimalMark.Auto && (Layout.Separator == ';' || text.Contains(',')) && Math.Abs(number - Cell.Number(text, DecimalMark.Comma)) > 0)
+        var column = FindColumn(name);
+        if (column >= 0)
         {
-            throw Refuse(record, column, "has a mark that could be for thousands or decimals; give --decimal-mark point or --decimal-mark comma");
+            return column;
         }
 
-        return Math.Abs(number) > Limits.Magnitude ? throw Refuse(record, column, "has a number above 1e50 in size; rescale it") : number;
+        var isNumber = int.TryParse(name, CultureInfo.InvariantCulture, out var number);
+        if (isNumber && number >= 1 && number <= Layout.ColumnNames.Length)
+        {
+            return number - 1;
+        }
+
+        throw new InputException(
+            Name,
+            0,
+            $"{option} names '{name}', which is not a column; choose one.",
+            choices: ListColumns()
+        );
     }
 
-    public Label Label(Records.Record record, int column)
+    /// <summary>The cell's number, or NaN if it is a word.</summary>
+    public double ReadNumber(TableRow row, int column)
     {
-        var text = record[column];
-        return Cell.IsMissing(text) ? Datasets.Label.Missing
-            : Number(record, column) is var number && double.IsNaN(number) ? new(double.NaN, text.ToString())
-            : Datasets.Label.Of(number, text);
+        var text = row[column];
+        var number = CellText.Number(text, Layout.Mark);
+        var mayBeAmbiguous = Layout.Mark == DecimalMark.Auto && (Layout.PointMayGroupThousands || text.Contains(','));
+        if (mayBeAmbiguous && Math.Abs(number - CellText.Number(text, DecimalMark.Comma)) > 0)
+        {
+            var remedy = $"give {OptionNames.DecimalPoint} or {OptionNames.DecimalComma}";
+            throw CellError(row, column, $"has a mark that could be for thousands or decimals; {remedy}");
+        }
+
+        if (Math.Abs(number) > Limits.Magnitude)
+        {
+            throw CellError(row, column, "has a number above 1e50 in size; rescale it");
+        }
+
+        return number;
     }
 
-    public InputException Refuse(Records.Record record, int column, string cause) =>
-        new(Name, record.Line, $"the column '{Layout.Names[column]}' {cause}.", record[column].ToString());
+    public Label ReadLabel(TableRow row, int column)
+    {
+        var text = row[column];
+        if (CellText.IsMissing(text))
+        {
+            return Label.Missing;
+        }
+
+        var number = ReadNumber(row, column);
+        return double.IsNaN(number) ? Label.FromWord(text.ToString()) : Label.Of(number, text);
+    }
+
+    public InputException CellError(TableRow row, int column, string cause) =>
+        new(Name, row.Line, $"the column '{Layout.ColumnNames[column]}' {cause}.", row[column].ToString());
 }

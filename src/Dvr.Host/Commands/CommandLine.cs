@@ -2,132 +2,199 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
+using Dvr.Configuration;
+using Dvr.Terminal;
+using Dvr.Text;
 
 namespace Dvr.Commands;
 
-/// <summary>One of the tool's commands.</summary>
-/// <param name="Name">Its word.</param>
-/// <param name="Summary">What it does.</param>
-/// <param name="Operands">The names of its operands. The last takes several if it ends with "...".</param>
-/// <param name="Keys">Its options.</param>
-/// <param name="Examples">Lines for its help.</param>
-/// <param name="Run">Does it.</param>
-internal sealed record Verb(string Name, string Summary, string[] Operands, Key[] Keys, string[] Examples, Func<Session, string[], Choices, ExitStatus> Run);
-
-/// <summary>Parses the arguments, runs a command, and turns whatever goes wrong into one sentence and an exit status.</summary>
+/// <summary>Parses the arguments, and runs the command that they name.</summary>
 internal static class CommandLine
 {
-    private static readonly Verb[] Verbs =
-        [TrainCommand.Verb, PredictCommand.Verb, CompareCommand.Verb, SiteCommand.Verb, CertsCommand.Verb, GenerateCommand.Verb];
+    private const string Description =
+        "Trains linear models on data that stays at many sites, and proves how close they are to the optimum.";
 
-    public static int Run(Session session)
+    private static readonly CommandSpec[] Specs =
+    [
+        TrainCommand.Spec,
+        PredictCommand.Spec,
+        CompareCommand.Spec,
+        SiteCommand.Spec,
+        CertsCommand.Spec,
+        GenerateCommand.Spec,
+    ];
+
+    /// <summary>Returns the exit status. It never throws.</summary>
+    public static int Run(Invocation invocation)
     {
         try
         {
-            return Dispatch(session);
-        }
-        catch (OperationCanceledException)
-        {
-            session.Warn("stopped before there was anything to save.");
-            return (int)ExitStatus.Stopped;
+            return ParseAndRun(invocation);
         }
         catch (Exception error)
         {
-            session.Warn(error is InputException or TrainingException or IOException or UnauthorizedAccessException ? error.Message
-                : error.GetBaseException() is OutOfMemoryException ? "there is not enough memory for this data; split it over more sites."
-                : "an internal error, which is a fault of dvr: "
-                    + $"{error.GetBaseException().GetType().Name} in {error.GetBaseException().TargetSite?.Name}: {error.GetBaseException().Message}");
-            return (int)(error is InputException ? ExitStatus.BadInput : ExitStatus.Failed);
+            return (int)ErrorReport.Write(invocation, error);
         }
     }
 
-    private static int Dispatch(Session session)
+    private static int ParseAndRun(Invocation invocation)
     {
-        var root = new Command("dvr", "Trains linear models on data that stays at many sites, and proves how close they are to the optimum.")
-        {
-            new HelpOption { Recursive = true },
-            new VersionOption(),
-        };
-        var help = root.Options[0];
+        var help = new HelpOption { Recursive = true };
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
-        Array.ForEach(Verbs, verb => root.Add(Build(verb, session)));
-        var words = session.Arguments is [] ? ["--help"] : session.Arguments;
-        var parsed = root.Parse(words, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
+        var root = new Command("dvr", Description) { help, new VersionOption() };
+        foreach (var spec in Specs)
+        {
+            root.Add(BuildCommand(spec, invocation));
+        }
+
+        var arguments = invocation.Arguments is [] ? ["--help"] : invocation.Arguments;
+        var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
         if (parsed.Errors.Count > 0)
         {
-            var verb = Array.Find(Verbs, verb => verb.Name == parsed.CommandResult.Command.Name);
-            RefuseUnknownOptions(verb, parsed.UnmatchedTokens);
-            var fault = parsed.Errors[0].SymbolResult is ArgumentResult { Tokens: [], Parent: CommandResult } missing
-                ? $"{missing.Argument.Name} is missing"
-                : parsed.Errors[0].Message.TrimEnd('.');
-            throw new InputException(verb is null
-                ? $"there is no command '{session.Arguments[0]}'; did you mean {Words.Nearest(session.Arguments[0], Verbs.Select(known => known.Name))}?"
-                : $"{fault}; the usage is dvr {verb.Name} {string.Join(' ', verb.Operands)} [options].");
+            throw UsageError(parsed, arguments[0]);
         }
 
-        return parsed.Invoke(new() { Output = session.Output, Error = session.Error, EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        return parsed.Invoke(
+            new()
+            {
+                Output = invocation.Output,
+                Error = invocation.Error,
+                EnableDefaultExceptionHandler = false,
+                ProcessTerminationTimeout = null,
+            }
+        );
     }
 
-    private static Command Build(Verb verb, Session session)
+    private static Command BuildCommand(CommandSpec spec, Invocation invocation)
     {
-        var command = new Command(verb.Name, verb.Summary);
-        var operands = Array.ConvertAll(verb.Operands, name => name.EndsWith('.')
-            ? new Argument<string[]>(name.TrimEnd('.')) { Arity = ArgumentArity.OneOrMore, Description = Describe(name) }
-            : (Argument)new Argument<string>(name) { Description = Describe(name) });
+        // Building options costs start-up time, so only the chosen command gets them.
+        var keys = invocation.Arguments.FirstOrDefault() == spec.Name ? spec.Keys : [];
+        var operands = Array.ConvertAll(spec.Operands, ToArgument);
+        var options = Array.ConvertAll(keys, ToOption);
+        var command = new Command(spec.Name, spec.Summary);
         Array.ForEach(operands, command.Add);
-
-        // The options of the other commands are not needed, and building them costs start-up time.
-        var keys = session.Arguments.FirstOrDefault() == verb.Name ? verb.Keys : [];
-        var options = Array.ConvertAll(keys, key => key.Value is null
-            ? (Option)new Option<bool>(key.Flag) { Description = key.Help, Arity = ArgumentArity.Zero }
-            : new Option<string[]>(key.Flag) { Description = key.Help, HelpName = key.Value, Hidden = key.Help.Length == 0, Arity = ArgumentArity.OneOrMore });
         Array.ForEach(options, command.Add);
-        command.SetAction(parsed =>
+        command.SetAction(Execute);
+        return command;
+
+        int Execute(ParseResult parsed)
         {
-            string[] words = [.. operands.SelectMany(operand => parsed.GetResult(operand)!.Tokens.Select(token => token.Value))];
-            RefuseUnknownOptions(verb, session.Arguments.Contains("--") ? [] : words);
-            var flags = new Dictionary<string, Choice>();
-            for (var k = 0; k < keys.Length; k++)
+            var tokens = operands.SelectMany(operand => parsed.GetResult(operand)!.Tokens);
+            string[] values = [.. tokens.Select(token => token.Value)];
+            if (!invocation.Arguments.Contains("--") && UnknownOptionError(spec, values) is { } error)
             {
-                if (parsed.GetResult(options[k]) is { Implicit: false } given)
-                {
-                    string[] values = given.Tokens.Count == 0 ? ["true"]
-                        : keys[k].IsList ? [.. given.Tokens.SelectMany(token => token.Value.Split(','))]
-                        : [given.Tokens[^1].Value];
-                    flags[keys[k].Name] = new([.. values], keys[k].Flag);
-                }
+                throw error;
             }
 
-            return (int)verb.Run(session, words, Choices.Of(flags));
-        });
-        return command;
-    }
-
-    private static string Describe(string operand) => operand.TrimEnd('.') switch
-    {
-        "DATA" => "A LIBSVM or CSV file, which may be compressed, or - for standard input.",
-        "MODEL" => "A model of dvr or of LIBLINEAR.",
-        "NAME" => "A site's name, as in cluster.sites.",
-        _ => "The file to write.",
-    };
-
-    private static void RefuseUnknownOptions(Verb? verb, IEnumerable<string> words)
-    {
-        if (verb is not null && words.FirstOrDefault(word => word is ['-', _, ..] && !File.Exists(word)) is { } unknown)
-        {
-            throw new InputException($"{verb.Name} has no option {unknown}; did you mean {Words.Nearest(unknown, verb.Keys.Select(key => key.Flag))}?");
+            return (int)spec.Run(invocation, values, ReadSettings(invocation, ReadFlags(parsed, keys, options)));
         }
     }
 
-    private sealed class HelpWithExamples(HelpAction plain) : SynchronousCommandLineAction
+    private static Argument ToArgument(Operand operand) =>
+        operand.IsRepeated
+            ? new Argument<string[]>(operand.Name) { Description = operand.Help, Arity = ArgumentArity.OneOrMore }
+            : new Argument<string>(operand.Name) { Description = operand.Help };
+
+    private static Option ToOption(SettingKey key)
+    {
+        if (key.ValueName is null)
+        {
+            return new Option<bool>(key.Flag) { Description = key.Help, Arity = ArgumentArity.Zero };
+        }
+
+        return new Option<string[]>(key.Flag)
+        {
+            Description = key.Help,
+            HelpName = key.ValueName,
+            Hidden = key.Help.Length == 0,
+            Arity = ArgumentArity.OneOrMore,
+        };
+    }
+
+    /// <summary>
+    /// A list that is given twice is joined. Of any other option that is given twice, the last counts.
+    /// </summary>
+    private static Dictionary<string, SettingValue> ReadFlags(ParseResult parsed, SettingKey[] keys, Option[] options)
+    {
+        var flags = new Dictionary<string, SettingValue>();
+        for (var k = 0; k < keys.Length; k++)
+        {
+            if (parsed.GetResult(options[k]) is { Implicit: false, Tokens: var tokens })
+            {
+                string[] values = tokens switch
+                {
+                    [] => ["true"],
+                    _ when keys[k].IsList => [.. tokens.SelectMany(token => token.Value.Split(','))],
+                    [.., var last] => [last.Value],
+                };
+                flags[keys[k].Name] = new(values, keys[k].Flag);
+            }
+        }
+
+        return flags;
+    }
+
+    /// <summary>
+    /// The flag turns logging on before the settings file is read, so that an error in it gets a stack trace too.
+    /// </summary>
+    private static Settings ReadSettings(Invocation invocation, Dictionary<string, SettingValue> flags)
+    {
+        if (flags.ContainsKey(SettingKeys.Verbose.Name))
+        {
+            invocation.EnableLogging();
+        }
+
+        var settings = Settings.Of(flags);
+        if (settings.IsOn(SettingKeys.Verbose))
+        {
+            invocation.EnableLogging();
+        }
+
+        return settings;
+    }
+
+    private static CommandSpec? ChosenSpec(ParseResult parsed) =>
+        Array.Find(Specs, spec => spec.Name == parsed.CommandResult.Command.Name);
+
+    private static InputException UsageError(ParseResult parsed, string firstArgument)
+    {
+        if (ChosenSpec(parsed) is not { } spec)
+        {
+            var meant = SpellingSuggestion.Nearest(firstArgument, Specs.Select(known => known.Name));
+            return new($"there is no command '{firstArgument}'; did you mean {meant}?");
+        }
+
+        var error = parsed.Errors[0];
+        var cause = error.SymbolResult is ArgumentResult { Tokens: [], Parent: CommandResult } missing
+            ? $"{missing.Argument.Name} is missing"
+            : error.Message.TrimEnd('.');
+        return UnknownOptionError(spec, parsed.UnmatchedTokens) ?? new($"{cause}; the usage is {spec.Usage}.");
+    }
+
+    /// <summary>
+    /// The parser takes a mistyped option for an operand. This finds one, unless a file has that name.
+    /// </summary>
+    private static InputException? UnknownOptionError(CommandSpec spec, IEnumerable<string> words)
+    {
+        if (words.FirstOrDefault(word => word is ['-', _, ..] && !File.Exists(word)) is not { } unknown)
+        {
+            return null;
+        }
+
+        var meant = SpellingSuggestion.Nearest(unknown, spec.Keys.Select(key => key.Flag));
+        return new($"{spec.Name} has no option {unknown}; did you mean {meant}?");
+    }
+
+    private sealed class HelpWithExamples(HelpAction plainHelp) : SynchronousCommandLineAction
     {
         public override bool ClearsParseErrors => true;
 
         public override int Invoke(ParseResult parseResult)
         {
-            var status = plain.Invoke(parseResult);
-            var examples = Array.Find(Verbs, verb => verb.Name == parseResult.CommandResult.Command.Name)?.Examples ?? Verbs.Select(verb => verb.Examples[0]);
-            parseResult.InvocationConfiguration.Output.WriteLine($"Examples:\n{string.Concat(examples.Select(example => $"  {example}\n"))}");
+            var status = plainHelp.Invoke(parseResult);
+            var examples = ChosenSpec(parseResult)?.Examples ?? Specs.Select(spec => spec.Examples[0]);
+            var lines = string.Concat(examples.Select(example => $"  {example}\n"));
+            parseResult.InvocationConfiguration.Output.WriteLine($"Examples:\n{lines}");
             return status;
         }
     }

@@ -1,63 +1,87 @@
+using Dvr.Comparing;
+using Dvr.Configuration;
+using Dvr.Files;
+using Dvr.Terminal;
+using Dvr.Text;
+
 namespace Dvr.Commands;
 
+/// <summary>The command <c>dvr compare</c>.</summary>
 internal static class CompareCommand
 {
-    public static Verb Verb { get; } = new(
-        "compare",
-        "Run several methods on the same split, graph and budget, and write a report with plots.",
-        ["DATA..."],
-        [Keys.Out, Keys.Methods, Keys.Seeds, .. Keys.Problem, .. Keys.Layout, .. Keys.Running.Except([Keys.Checkpoint, Keys.CheckpointInterval]),
-            .. Keys.Reading, .. Keys.General],
-        [
-            "dvr compare data.libsvm --nodes 16 --tau 250 --out results",
-            "dvr compare data.libsvm --methods auto,auto:edge-async --config hocon/slow-network.conf --out results",
-            "dvr compare data.libsvm --methods dvr-catalyst,dvr-catalyst:printed,dvr-catalyst:batch,extra --seeds 3 --out results",
-        ],
-        Run);
+    private const int MaxSeeds = 1000;
 
-    private static ExitStatus Run(Session session, string[] files, Choices choices)
+    public static CommandSpec Spec { get; } =
+        new(
+            Name: "compare",
+            Summary: "Run several methods on the same split, graph and budget, and write a report with plots.",
+            Operands: [Operand.DataFiles],
+            Keys:
+            [
+                SettingKeys.Out,
+                SettingKeys.Methods,
+                SettingKeys.Seeds,
+                .. SettingKeys.Problem,
+                .. SettingKeys.Layout,
+                .. SettingKeys.Solver.Except([SettingKeys.Checkpoint, SettingKeys.CheckpointInterval]),
+                .. SettingKeys.Reading,
+                .. SettingKeys.General,
+            ],
+            Examples:
+            [
+                "dvr compare data.libsvm --nodes 16 --tau 250 --out results",
+                "dvr compare data.libsvm --methods auto,auto:edge-async --config hocon/slow-network.conf --out results",
+                "dvr compare data.libsvm --methods dvr-catalyst,dvr-catalyst:printed,dvr-catalyst:batch,extra "
+                    + "--seeds 3 --out results",
+            ],
+            Run
+        );
+
+    private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var options = Binding.Training(choices) with
+        var options = OptionsBinder.Training(settings) with
         {
-            MaxPasses = choices.Whole(Keys.MaxPasses) ?? Comparison.DefaultPasses,
-            MaxRounds = choices.Whole(Keys.MaxRounds) ?? Comparison.DefaultRounds,
+            MaxPasses = settings.WholeNumber(SettingKeys.MaxPasses) ?? Comparison.DefaultPasses,
+            MaxRounds = settings.WholeNumber(SettingKeys.MaxRounds) ?? Comparison.DefaultRounds,
             CheckpointDirectory = null,
         };
-        var entrants = Entrant.Parse(choices.List(Keys.Methods), options);
-        var seeds = choices.Count(Keys.Seeds) ?? 1;
-        if (seeds is < 1 or > 1000)
+        var variants = MethodVariant.Parse(settings.List(SettingKeys.Methods), options);
+        var seeds = settings.Int32(SettingKeys.Seeds) ?? 1;
+        if (seeds is < 1 or > MaxSeeds)
         {
-            throw new InputException("seeds must be from 1 to 1000.");
+            throw new InputException(Invariant($"seeds must be from 1 to {MaxSeeds}."));
         }
 
-        var folder = choices.Required(Keys.Out);
-        var data = Inputs.Load(session, files, choices);
+        var folder = settings.Required(SettingKeys.Out);
+        var data = InputFiles.Load(invocation, files, settings);
         AtomicFile.RequireFolder(folder);
-        var comparison = new Comparison(session, choices, data, options);
+
+        var comparison = new Comparison(invocation, data, options, settings.IsOn(SettingKeys.Quiet));
         var reference = comparison.FindOptimum();
-        var standings = new List<Standing>();
-        foreach (var entrant in entrants)
+        var finished = new List<MethodResult>();
+        foreach (var variant in variants)
         {
-            if (comparison.Run(entrant, reference, seeds) is not { } standing)
+            if (comparison.Run(variant, reference, seeds) is not { } method)
             {
                 break;
             }
 
-            // After every method, so that an interruption keeps those that have finished.
-            standings.Add(standing);
-            ComparisonFiles.Write(folder, new(session.Command, files, options, reference, standings));
+            // The files are written after every method, so that an interruption keeps those that have finished.
+            finished.Add(method);
+            ComparisonFiles.Write(folder, new(invocation.CommandText, files, options, reference, finished));
         }
 
-        if (choices.Flag(Keys.Json))
+        if (settings.IsOn(SettingKeys.Json))
         {
-            session.Output.WriteLine(ComparisonFiles.SummaryJson(standings));
+            invocation.Output.WriteLine(ComparisonFiles.SummaryJson(finished));
         }
-        else if (standings.Count > 0)
+        else if (finished.Count > 0)
         {
-            session.Output.WriteLine(Words.Table(Standing.Table(standings)));
-            session.Output.WriteLine(Words.Printable($"Wrote {Path.Combine(folder, "report.html")}, with summary.json, traces.csv and the plots beside it."));
+            var report = Path.Combine(folder, ComparisonFiles.ReportName);
+            invocation.Output.WriteLine(TextFormat.Table(MethodResult.Table(finished)));
+            invocation.Print($"Wrote {report}, with summary.json, traces.csv and the plots beside it.");
         }
 
-        return standings.Count == entrants.Count ? ExitStatus.Done : ExitStatus.Stopped;
+        return finished.Count == variants.Count ? ExitStatus.Done : ExitStatus.Stopped;
     }
 }

@@ -1,43 +1,62 @@
 using System.IO.Compression;
+using Dvr.Configuration;
+using Dvr.Files;
+using Dvr.Terminal;
 
 namespace Dvr.Commands;
 
+/// <summary>The command <c>dvr generate</c>.</summary>
 internal static class GenerateCommand
 {
-    public static Verb Verb { get; } = new(
-        "generate",
-        "Write a LIBSVM file that looks like text data. OUT may end with .gz, or be - for standard output.",
-        ["OUT"],
-        [.. Keys.Generating, Keys.Seed, Keys.Config, Keys.Quiet],
-        [
-            "dvr generate data.libsvm --rows 10000 --features 2000",
-            "dvr generate test.libsvm --rows 2000 --features 2000 --skip 10000",
-            "dvr generate large.libsvm --rows 196830 --features 47236 --entries 75",
-        ],
-        Run);
+    public static CommandSpec Spec { get; } =
+        new(
+            Name: "generate",
+            Summary: "Write a LIBSVM file that looks like text data. OUT may end with .gz, or be - for standard output.",
+            Operands: [new("OUT", "The file to write.")],
+            Keys:
+            [
+                .. SettingKeys.Generating,
+                SettingKeys.Seed,
+                SettingKeys.Config,
+                SettingKeys.Quiet,
+                SettingKeys.Verbose,
+            ],
+            Examples:
+            [
+                "dvr generate data.libsvm --rows 10000 --features 2000",
+                "dvr generate test.libsvm --rows 2000 --features 2000 --skip 10000",
+                "dvr generate large.libsvm --rows 196830 --features 47236 --entries 75",
+            ],
+            Run
+        );
 
-    private static ExitStatus Run(Session session, string[] operands, Choices choices)
+    private static ExitStatus Run(Invocation invocation, string[] operands, Settings settings)
     {
-        var (path, generator) = (operands[0], Binding.Generator(choices));
+        var path = operands[0];
+        var generator = OptionsBinder.Generator(settings);
         if (path == "-")
         {
-            generator.Write(session.Output, session.Cancellation);
+            generator.Write(invocation.Output, invocation.Cancellation);
             return ExitStatus.Done;
         }
 
         AtomicFile.RequireWritable(path);
-        AtomicFile.Write(path, stream =>
+        AtomicFile.Write(path, WriteRows);
+        if (!settings.IsOn(SettingKeys.Quiet))
         {
-            var packs = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
-            var target = packs ? new GZipStream(stream, CompressionLevel.Fastest, leaveOpen: true) : stream;
-            using var writer = new StreamWriter(target, bufferSize: 1 << 16, leaveOpen: !packs) { NewLine = "\n" };
-            generator.Write(writer, session.Cancellation);
-        });
-        if (!choices.Flag(Keys.Quiet))
-        {
-            session.Output.WriteLine(Words.Printable(Invariant($"Wrote {generator.Rows:N0} rows with up to {generator.Features:N0} features to {path}.")));
+            invocation.Print(
+                Invariant($"Wrote {generator.Rows:N0} rows with up to {generator.Features:N0} features to {path}.")
+            );
         }
 
         return ExitStatus.Done;
+
+        void WriteRows(Stream file)
+        {
+            var compresses = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+            var target = compresses ? new GZipStream(file, CompressionLevel.Fastest, leaveOpen: true) : file;
+            using var writer = new StreamWriter(target, bufferSize: 1 << 16, leaveOpen: !compresses) { NewLine = "\n" };
+            generator.Write(writer, invocation.Cancellation);
+        }
     }
 }

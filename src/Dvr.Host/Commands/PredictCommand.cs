@@ -1,79 +1,149 @@
+using System.Text;
+using Dvr.Configuration;
+using Dvr.Files;
+using Dvr.Output;
+using Dvr.Terminal;
+using Dvr.Text;
+
 namespace Dvr.Commands;
 
+/// <summary>The command <c>dvr predict</c>.</summary>
 internal static class PredictCommand
 {
-    public static Verb Verb { get; } = new(
-        "predict",
-        "Write a prediction for each row of DATA, and measure them against its labels if it has any.",
-        ["MODEL", "DATA"],
-        [Keys.Output, Keys.Probabilities, Keys.Format, Keys.Label, Keys.Header, Keys.DecimalMark, .. Keys.General],
-        ["dvr predict data.model new.libsvm", "dvr predict flowers.model new.csv --probabilities --output predicted.csv",
-            "dvr predict data.model test.libsvm --json"],
-        Run);
+    /// <summary>
+    /// The console flushes on every write, so lines are written in batches of about this many characters.
+    /// </summary>
+    private const int BatchLength = 1 << 14;
 
-    private static ExitStatus Run(Session session, string[] operands, Choices choices)
+    public static CommandSpec Spec { get; } =
+        new(
+            Name: "predict",
+            Summary: "Write a prediction for each row of DATA, and measure them against its labels if it has any.",
+            Operands: [new("MODEL", "A model of dvr or of LIBLINEAR."), Operand.DataFile],
+            Keys:
+            [
+                SettingKeys.Output,
+                SettingKeys.Probabilities,
+                SettingKeys.Format,
+                SettingKeys.Label,
+                SettingKeys.Header,
+                SettingKeys.DecimalMark,
+                .. SettingKeys.General,
+            ],
+            Examples:
+            [
+                "dvr predict data.model new.libsvm",
+                "dvr predict flowers.model new.csv --probabilities --output predicted.csv",
+                "dvr predict data.model test.libsvm --json",
+            ],
+            Run
+        );
+
+    private static ExitStatus Run(Invocation invocation, string[] operands, Settings settings)
     {
-        var (output, json, probabilities) = (choices.Text(Keys.Output), choices.Flag(Keys.Json), choices.Flag(Keys.Probabilities));
-        Inputs.RequireOutputs([output], operands);
+        var outputPath = settings.Text(SettingKeys.Output);
+        var printsJson = settings.IsOn(SettingKeys.Json);
+        var withProbabilities = settings.IsOn(SettingKeys.Probabilities);
+        InputFiles.RequireOutputs([outputPath], operands);
         var model = Model.Load(operands[0]);
-        if (probabilities && !model.GivesProbabilities)
+        if (withProbabilities && !model.GivesProbabilities)
         {
-            throw new InputException($"only a logistic model gives probabilities, and this one has the {model.LossName} loss; leave out --probabilities.");
+            throw new InputException(
+                $"only a logistic model gives probabilities, and this one has the {model.LossName} loss; "
+                    + "leave out --probabilities."
+            );
         }
 
-        if (probabilities && json && output is null)
+        if (withProbabilities && printsJson && outputPath is null)
         {
-            session.Warn("with --json, predictions and their probabilities are written only to an --output file.");
+            invocation.Warn("with --json, predictions and their probabilities are written only to an --output file.");
         }
 
         Measures? measures = null;
-        if (output is not null)
+        if (outputPath is not null)
         {
-            AtomicFile.WriteText(output, writer => measures = Predict(writer));
+            AtomicFile.WriteText(outputPath, writer => measures = PredictInto(writer));
         }
 
-        measures ??= Predict(json ? null : session.Output);
+        measures ??= PredictInto(printsJson ? null : invocation.Output);
         foreach (var note in measures.Notes)
         {
-            session.Warn(note);
+            invocation.Warn(note);
         }
 
-        if (json)
+        if (printsJson)
         {
-            JsonResult.Write(session.Output, measures, model);
+            invocation.Output.WriteLine(JsonResult.Of(measures, model));
         }
-        else if (!choices.Flag(Keys.Quiet))
+        else if (!settings.IsOn(SettingKeys.Quiet))
         {
             // Standard output holds the predictions, unless they went to a file.
-            (output is null ? session.Error : session.Output).WriteLine(Words.Printable(
-                $"Predicted {Summary.Describe(measures)}."
-                + (probabilities ? $" Each line has the class, then the probabilities of {string.Join(", ", model.Classes)}." : "")));
+            var summaryWriter = outputPath is null ? invocation.Error : invocation.Output;
+            summaryWriter.WriteLine(TextFormat.Printable(Summarise(measures, model, withProbabilities)));
         }
 
         return ExitStatus.Done;
 
-        Measures Predict(TextWriter? writer)
-        {
-            // The console flushes on every write, so lines go to it in batches.
-            var lines = new System.Text.StringBuilder();
-            var measured = model.Evaluate(
+        Measures PredictInto(TextWriter? writer) =>
+            Predict(
+                model,
                 operands[1],
-                prediction =>
-                {
-                    session.Cancellation.ThrowIfCancellationRequested();
-                    if (writer is not null && lines.Append(Line(prediction, probabilities)).Append('\n').Length > 1 << 14)
-                    {
-                        writer.Write(lines.ToString());
-                        lines.Clear();
-                    }
-                },
-                Binding.Data(choices));
-            writer?.Write(lines.ToString());
-            return measured;
+                OptionsBinder.Data(settings),
+                withProbabilities,
+                writer,
+                invocation.Cancellation
+            );
+    }
+
+    /// <summary>Writes a line for each row, unless <paramref name="writer"/> is null.</summary>
+    private static Measures Predict(
+        Model model,
+        string path,
+        DataOptions options,
+        bool withProbabilities,
+        TextWriter? writer,
+        CancellationToken cancellation
+    )
+    {
+        var batch = new StringBuilder();
+        var measures = model.Evaluate(path, OnPrediction, options);
+        writer?.Write(batch.ToString());
+        return measures;
+
+        void OnPrediction(Prediction prediction)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            if (writer is null)
+            {
+                return;
+            }
+
+            batch.Append(Line(prediction, withProbabilities)).Append('\n');
+            if (batch.Length > BatchLength)
+            {
+                writer.Write(batch.ToString());
+                batch.Clear();
+            }
         }
     }
 
-    private static string Line(Prediction prediction, bool probabilities) => prediction.Label is null
-        ? Csv.Number(prediction.Value)
-        : Csv.Text(prediction.Label) + (probabilities ? string.Concat(prediction.Probabilities.Select(chance => "," + Csv.Number(chance))) : "");
+    private static string Line(Prediction prediction, bool withProbabilities)
+    {
+        if (prediction.Label is null)
+        {
+            return CsvFormat.Number(prediction.Value);
+        }
+
+        var label = CsvFormat.Text(prediction.Label);
+        return withProbabilities
+            ? $"{label},{string.Join(',', prediction.Probabilities.Select(CsvFormat.Number))}"
+            : label;
+    }
+
+    private static string Summarise(Measures measures, Model model, bool withProbabilities)
+    {
+        var summary = $"Predicted {RunSummary.Describe(measures)}.";
+        var classes = string.Join(", ", model.Classes);
+        return withProbabilities ? $"{summary} Each line has the class, then the probabilities of {classes}." : summary;
+    }
 }

@@ -1,39 +1,64 @@
-using Dvr.Datasets;
+using Dvr.Configuration;
+using Dvr.SetUp;
+using Dvr.Terminal;
 
 namespace Dvr.Commands;
 
+/// <summary>The command <c>dvr site</c>.</summary>
 internal static class SiteCommand
 {
-    public static Verb Verb { get; } = new(
-        "site",
-        "Train as one site of a cluster. Start it at every site, in any order, with the same --config.",
-        ["DATA"],
-        [Keys.Name, .. Keys.Problem, Keys.Topology, Keys.Mode, Keys.EdgeOrder, Keys.Method, .. Keys.Running, .. Keys.Reading, .. Keys.Products, Keys.Child,
-            .. Keys.General],
-        ["dvr site oslo.csv --config cluster.conf --name oslo --model oslo.model --checkpoint state"],
-        Run);
+    public static CommandSpec Spec { get; } =
+        new(
+            Name: "site",
+            Summary: "Train as one site of a cluster. Start it at every site, in any order, with the same --config.",
+            Operands: [Operand.DataFile],
+            Keys:
+            [
+                SettingKeys.Name,
+                .. SettingKeys.Problem,
+                SettingKeys.Topology,
+                SettingKeys.Mode,
+                SettingKeys.EdgeOrder,
+                SettingKeys.Method,
+                .. SettingKeys.Solver,
+                .. SettingKeys.Reading,
+                .. SettingKeys.Outputs,
+                SettingKeys.Child,
+                .. SettingKeys.General,
+            ],
+            Examples: ["dvr site oslo.csv --config cluster.conf --name oslo --model oslo.model --checkpoint state"],
+            Run
+        );
 
-    private static ExitStatus Run(Session session, string[] files, Choices choices)
+    private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var (options, cluster, name) = (Binding.Training(choices), Binding.Cluster(choices), choices.Required(Keys.Name));
-        var products = new Products(session, choices, options, files);
-        var child = choices.Text(Keys.Child);
-        if (child is not null)
+        var options = OptionsBinder.Training(settings);
+        var cluster = OptionsBinder.Cluster(settings);
+        var name = settings.Required(SettingKeys.Name);
+        var outputs = new RunOutputs(invocation, settings, options, files);
+        var childKind = settings.Text(SettingKeys.Child);
+        if (childKind is not null)
         {
-            SiteProcesses.ObeyParent(session);
+            SiteProcesses.FollowParent(invocation);
         }
 
-        var trainer = new Trainer(options);
-        return products.Finish(ProgressView.Show(
-            session, choices, options, products.Inspect, progress =>
-                trainer.JoinAsync(cluster, name, Load, products.SaveModel, progress, session.Cancellation)));
+        var trainer = new Trainer(options) { LoggerFactory = invocation.LoggerFactory };
+        var view = new ProgressView(invocation, options.Tolerance, outputs.CheckSchema);
+        var result = view.Show(
+            progress => trainer.JoinAsync(cluster, name, Load, outputs.SaveModel, progress, invocation.Cancellation),
+            settings.IsOn(SettingKeys.Quiet)
+        );
+        return outputs.Finish(result);
 
-        Portion Load()
+        Partition Load()
         {
-            var data = Inputs.Load(session, files, choices)[0];
-            return child == SiteProcesses.SharedFile
-                ? Portion.Deal(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)]
-                : Portion.Whole(data);
+            var data = InputFiles.Load(invocation, files, settings)[0];
+            if (childKind != SiteProcesses.SharedFile)
+            {
+                return Partition.Whole(data);
+            }
+
+            return Partition.Divide(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)];
         }
     }
 }

@@ -1,41 +1,54 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using Dvr.Training;
+using Dvr.Common;
+using Dvr.Configuration;
+using Dvr.Files;
+using Dvr.Runs;
+using Dvr.Terminal;
 
 namespace Dvr.Commands;
 
 /// <summary>
-/// <c>train --processes</c>: a real cluster on loopback, with a <c>dvr site</c> process for each node. The first speaks for all. Each reads
-/// its standard input, so a line there stops the run, and none outlives this process even if it is killed.
+/// Runs <c>train --processes</c>: a real cluster on loopback, with a <c>dvr site</c> process for each node. Only the
+/// first child writes output. Each child reads its standard input, so that a line there stops the run, and so that no
+/// child outlives this process even if it is killed.
 /// </summary>
 internal static class SiteProcesses
 {
-    public const string SharedFile = "shared-file", OwnFile = "own-file";
+    /// <summary>Tells a child that all children read the same file, and each trains on its own part.</summary>
+    public const string SharedFile = "shared-file";
 
-    public static ExitStatus Run(Session session, string[] files, Choices choices, TrainingOptions options)
+    private const string OwnFile = "own-file";
+
+    /// <summary>A site that ends in good order has told the others, and they follow within this time.</summary>
+    private static readonly TimeSpan TimeToFollow = TimeSpan.FromSeconds(3);
+
+    public static ExitStatus Run(Invocation invocation, string[] files, Settings settings, TrainingOptions options)
     {
-        var nodes = LocalRun.Nodes(files.Length, options);
+        var nodes = LocalRun.NodeCount(files.Length, options);
         if (files.Contains(ByteSource.StandardInput) || nodes > Limits.Sites)
         {
-            throw new InputException(Invariant($"--processes needs files, not standard input, and at most {Limits.Sites} nodes."));
+            throw new InputException(
+                Invariant($"--processes needs files, not standard input, and at most {Limits.Sites} nodes.")
+            );
         }
 
-        var sites = string.Join(", ", FreePorts(nodes).Select((port, node) => Invariant($"{{ name = node-{node}, address = \"127.0.0.1:{port}\" }}")));
+        var sites = FreePorts(nodes)
+            .Select((port, node) => Invariant($"{{ name = {NameOf(node)}, address = \"127.0.0.1:{port}\" }}"));
+        var clusterConfig = $"dvr.cluster.sites = [ {string.Join(", ", sites)} ]\n";
         var folder = Directory.CreateTempSubdirectory("dvr-").FullName;
         var children = new List<Process>();
         try
         {
             for (var node = 0; node < nodes; node++)
             {
-                var config = Path.Combine(folder, Invariant($"node-{node}.conf"));
-                Key[] withheld = [Keys.Config, Keys.Processes, .. Keys.Cluster, .. node == 0 ? [] : Keys.Products];
-                File.WriteAllText(config, $"{choices.ToHocon(withheld)}dvr.cluster.sites = [ {sites} ]\n");
-                children.Add(Start(node == 0, "site", "--config", config, "--name", Invariant($"node-{node}"), Keys.Child.Flag,
-                    files.Length == 1 ? SharedFile : OwnFile, "--", files[node % files.Length]));
+                var config = Path.Combine(folder, $"{NameOf(node)}.conf");
+                File.WriteAllText(config, settings.ToHocon(without: KeysNotPassedTo(node)) + clusterConfig);
+                children.Add(StartSite(node, config, files));
             }
 
-            return Supervise(session, children);
+            return WaitForChildren(invocation, children);
         }
         finally
         {
@@ -50,17 +63,23 @@ internal static class SiteProcesses
         }
     }
 
-    /// <summary>In a child: a line from the parent stops the run, and the end of its pipe means that it is gone.</summary>
-    public static void ObeyParent(Session session) => new Thread(() =>
+    /// <summary>
+    /// In a child, a line from the parent stops the run. The end of the pipe means that the parent is gone.
+    /// </summary>
+    public static void FollowParent(Invocation invocation)
     {
-        while (Console.In.ReadLine() is not null)
-        {
-            session.Cancel();
-        }
+        new Thread(ReadFromParent) { IsBackground = true }.Start();
 
-        Environment.Exit((int)ExitStatus.Failed);
-    })
-    { IsBackground = true }.Start();
+        void ReadFromParent()
+        {
+            while (Console.In.ReadLine() is not null)
+            {
+                invocation.Cancel();
+            }
+
+            Environment.Exit((int)ExitStatus.Failed);
+        }
+    }
 
     /// <summary>Ports that were free a moment ago.</summary>
     public static int[] FreePorts(int count)
@@ -72,31 +91,83 @@ internal static class SiteProcesses
         return ports;
     }
 
-    private static ExitStatus Supervise(Session session, List<Process> children)
+    private static string NameOf(int node) => Invariant($"node-{node}");
+
+    private static SettingKey[] KeysNotPassedTo(int node)
     {
-        var printed = children.ConvertAll(child => child.StandardOutput.ReadToEndAsync());
-        var complaints = children.Skip(1).ToDictionary(child => child, child => child.StandardError.ReadToEndAsync());
-        using var stopping = session.Cancellation.Register(() => children.ForEach(AskToStop));
-        for (var running = children.ToList(); running.Contains(children[0]);)
+        SettingKey[] forNoChild = [SettingKeys.Config, SettingKeys.Processes, .. SettingKeys.Cluster];
+        return node == 0 ? forNoChild : [.. forNoChild, .. SettingKeys.Outputs, SettingKeys.Verbose];
+    }
+
+    private static Process StartSite(int node, string config, string[] files)
+    {
+        var executable = Environment.ProcessPath!;
+        var start = new ProcessStartInfo(executable)
+        {
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = node > 0,
+        };
+        if (Path.GetFileNameWithoutExtension(executable) == "dotnet")
+        {
+            start.ArgumentList.Add(typeof(SiteProcesses).Assembly.Location);
+        }
+
+        var kind = files.Length == 1 ? SharedFile : OwnFile;
+        var file = files[node % files.Length];
+        string[] arguments =
+        [
+            "site",
+            "--config",
+            config,
+            "--name",
+            NameOf(node),
+            SettingKeys.Child.Flag,
+            kind,
+            "--",
+            file,
+        ];
+        Array.ForEach(arguments, start.ArgumentList.Add);
+        return Process.Start(start)!;
+    }
+
+    /// <summary>Waits for the first child, and gives up if another fails and the first does not follow.</summary>
+    private static ExitStatus WaitForChildren(Invocation invocation, List<Process> children)
+    {
+        var first = children[0];
+        var outputs = children.ConvertAll(child => child.StandardOutput.ReadToEndAsync());
+        var errors = children.Skip(1).ToDictionary(child => child, child => child.StandardError.ReadToEndAsync());
+        using var stopping = invocation.Cancellation.Register(() => children.ForEach(AskToStop));
+        var running = children.ToList();
+        while (running.Contains(first))
         {
             var ended = running[Task.WaitAny([.. running.Select(child => child.WaitForExitAsync())])];
             running.Remove(ended);
-
-            // A site that ends in good order has told the others, who follow within moments.
-            if (ended.ExitCode is not ((int)ExitStatus.Done or (int)ExitStatus.Stopped) && ended != children[0]
-                && !children[0].WaitForExit(TimeSpan.FromSeconds(3)))
+            var hasFailed = (ExitStatus)ended.ExitCode is not (ExitStatus.Done or ExitStatus.Stopped);
+            if (hasFailed && ended != first && !first.WaitForExit(TimeToFollow))
             {
-                session.Cancellation.ThrowIfCancellationRequested();
-                throw new TrainingException(Invariant(
-                    $"the process of node-{children.IndexOf(ended)} ended with status {ended.ExitCode}. {complaints[ended].Result.Trim().Split('\n')[^1]}"));
+                invocation.Cancellation.ThrowIfCancellationRequested();
+                var lastErrorLine = errors[ended].Result.Trim().Split('\n')[^1];
+                throw new TrainingException($"{DescribeExit(children.IndexOf(ended), ended)} {lastErrorLine}");
             }
         }
 
-        session.Output.Write(printed[0].Result);
-        return Enum.IsDefined((ExitStatus)children[0].ExitCode) ? (ExitStatus)children[0].ExitCode
-            : session.Cancellation.IsCancellationRequested ? ExitStatus.Stopped
-            : throw new TrainingException(Invariant($"the process of node-0 ended with status {children[0].ExitCode}."));
+        invocation.Output.Write(outputs[0].Result);
+        if (Enum.IsDefined((ExitStatus)first.ExitCode))
+        {
+            return (ExitStatus)first.ExitCode;
+        }
+
+        if (invocation.Cancellation.IsCancellationRequested)
+        {
+            return ExitStatus.Stopped;
+        }
+
+        throw new TrainingException(DescribeExit(0, first));
     }
+
+    private static string DescribeExit(int node, Process child) =>
+        Invariant($"the process of {NameOf(node)} ended with status {child.ExitCode}.");
 
     private static void AskToStop(Process child)
     {
@@ -108,17 +179,5 @@ internal static class SiteProcesses
         {
             // It has ended already.
         }
-    }
-
-    private static Process Start(bool speaks, params string[] arguments)
-    {
-        var host = Environment.ProcessPath!;
-        string[] assembly = Path.GetFileNameWithoutExtension(host) == "dotnet" ? [typeof(Program).Assembly.Location] : [];
-        return Process.Start(new ProcessStartInfo(host, [.. assembly, .. arguments])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-            RedirectStandardError = !speaks,
-        })!;
     }
 }

@@ -1,34 +1,55 @@
+using Dvr.Configuration;
+using Dvr.Terminal;
+
 namespace Dvr.Commands;
 
+/// <summary>The command <c>dvr train</c>.</summary>
 internal static class TrainCommand
 {
-    public static Verb Verb { get; } = new(
-        "train",
-        "Train on a network of nodes: one for each file, or a single file split over --nodes.",
-        ["DATA..."],
-        [.. Keys.Problem, .. Keys.Layout, Keys.Method, .. Keys.Running, .. Keys.Reading, .. Keys.Products, Keys.Processes, .. Keys.General],
-        [
-            "dvr train data.libsvm --model data.model",
-            "dvr train flowers.csv --label species --lambda auto --report flowers.html",
-            "dvr train north.csv south.csv east.csv --loss squared --label price --test held-out.csv",
-            "dvr train data.libsvm --nodes 16 --topology ring --mode edge-async --json",
-            "dvr train data.libsvm --nodes 3 --processes",
-        ],
-        Run);
+    public static CommandSpec Spec { get; } =
+        new(
+            Name: "train",
+            Summary: "Train on a network of nodes: one for each file, or a single file split over --nodes.",
+            Operands: [Operand.DataFiles],
+            Keys:
+            [
+                .. SettingKeys.Problem,
+                .. SettingKeys.Layout,
+                SettingKeys.Method,
+                .. SettingKeys.Solver,
+                .. SettingKeys.Reading,
+                .. SettingKeys.Outputs,
+                SettingKeys.Processes,
+                .. SettingKeys.General,
+            ],
+            Examples:
+            [
+                "dvr train data.libsvm --model data.model",
+                "dvr train flowers.csv --label species --lambda auto --report flowers.html",
+                "dvr train north.csv south.csv east.csv --loss squared --label price --test held-out.csv",
+                "dvr train data.libsvm --nodes 16 --topology ring --mode edge-async --json",
+                "dvr train data.libsvm --nodes 3 --processes",
+            ],
+            Run
+        );
 
-    private static ExitStatus Run(Session session, string[] files, Choices choices)
+    private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var options = Binding.Training(choices);
-        var products = new Products(session, choices, options, files);
-        if (choices.Flag(Keys.Processes))
+        var options = OptionsBinder.Training(settings);
+        var outputs = new RunOutputs(invocation, settings, options, files);
+        if (settings.IsOn(SettingKeys.Processes))
         {
-            return SiteProcesses.Run(session, files, choices, options);
+            return SiteProcesses.Run(invocation, files, settings, options);
         }
 
-        var data = Inputs.Load(session, files, choices);
-        var trainer = new Trainer(options, session.System.GetAwaiter().GetResult());
-        var result = ProgressView.Show(session, choices, options, products.Inspect, progress => trainer.TrainAsync(data, progress, session.Cancellation));
-        products.SaveModel(result);
-        return products.Finish(result);
+        var data = InputFiles.Load(invocation, files, settings);
+        var trainer = invocation.CreateLocalTrainer(options);
+        var view = new ProgressView(invocation, options.Tolerance, outputs.CheckSchema);
+        var result = view.Show(
+            progress => trainer.TrainAsync(data, progress, invocation.Cancellation),
+            settings.IsOn(SettingKeys.Quiet)
+        );
+        outputs.SaveModel(result);
+        return outputs.Finish(result);
     }
 }

@@ -1,68 +1,95 @@
+using Dvr.Terminal;
+using Dvr.Text;
+
 namespace Dvr.Comparing;
 
-/// <summary>The runs of <c>compare</c>: one that certifies the optimum, then each method against it.</summary>
-internal sealed class Comparison(Session session, Choices choices, Dataset[] data, TrainingOptions options)
+/// <summary>
+/// Does the runs of <c>compare</c>: first one that certifies the optimum, then each method against that.
+/// </summary>
+internal sealed class Comparison(Invocation invocation, Dataset[] data, TrainingOptions options, bool isQuiet)
 {
-    public const long DefaultPasses = 10_000, DefaultRounds = 40_000;
+    public const long DefaultPasses = 10_000;
+    public const long DefaultRounds = 40_000;
 
-    /// <summary>How much closer than the methods' target the optimum must be known.</summary>
-    private const double Margin = 1e-4;
+    /// <summary>The optimum is sought to this fraction of the methods' tolerance.</summary>
+    private const double ReferenceAccuracy = 1e-4;
 
     public TrainingResult FindOptimum()
     {
-        Say("finding the optimum.");
-        var usual = new TrainingOptions();
-        var result = Train(options with
+        Announce("finding the optimum.");
+        var defaults = new TrainingOptions();
+        var tolerance = Math.Max(1e-13, ReferenceAccuracy * options.Tolerance);
+        var result = Train(
+            options with
+            {
+                Method = defaults.Method,
+                Tolerance = tolerance,
+                MaxPasses = defaults.MaxPasses,
+                MaxRounds = null,
+                TimeLimit = null,
+            }
+        );
+        invocation.Cancellation.ThrowIfCancellationRequested();
+
+        var isCloseEnough = result.Gap <= 0.1 * options.Tolerance * result.Objective;
+        if (!isCloseEnough)
         {
-            Method = usual.Method,
-            Tolerance = Math.Max(1e-13, Margin * options.Tolerance),
-            MaxPasses = usual.MaxPasses,
-            MaxRounds = null,
-            TimeLimit = null,
-        });
-        session.Cancellation.ThrowIfCancellationRequested();
-        return result.Gap <= 0.1 * options.Tolerance * result.Objective
-            ? result
-            : throw new TrainingException($"the optimum could not be certified closely enough to compare methods, since {result.Reason}; raise --tolerance.");
+            throw new TrainingException(
+                "the optimum could not be certified closely enough to compare methods, "
+                    + $"since {result.Reason}; raise --tolerance."
+            );
+        }
+
+        return result;
     }
 
-    /// <summary>Null if it was interrupted. Each seed gives every method the same split and graph.</summary>
-    public Standing? Run(Entrant entrant, TrainingResult reference, int seeds)
+    /// <summary>
+    /// Returns null if the user interrupts it. A seed gives every method the same split and the same graph.
+    /// </summary>
+    public MethodResult? Run(MethodVariant variant, TrainingResult reference, int seeds)
     {
-        var runs = new List<Run>();
+        var sameProblem = variant.Options with
+        {
+            Lambda = reference.Lambda,
+            C = null,
+            ChooseLambda = false,
+            Tau = reference.Tau,
+            KnownOptima = [.. reference.Outcome.Fits.Select(fit => fit.Best.Check.Objective)],
+        };
+        var runs = new List<MethodRun>();
         for (var seed = options.Seed; seed < options.Seed + seeds; seed++)
         {
-            var result = Train(entrant.Options with
-            {
-                Seed = seed,
-                Lambda = reference.Lambda,
-                C = null,
-                ChooseLambda = false,
-                Tau = reference.Tau,
-                KnownOptima = [.. reference.Outcome.Fits.Select(fit => fit.Best.Check.Objective)],
-            });
+            var result = Train(sameProblem with { Seed = seed });
             if (result.Status == TrainingStatus.Cancelled)
             {
                 return null;
             }
 
-            runs.Add(Comparing.Run.Of(seed, result, reference));
-            Say(Invariant($"{entrant.Name}, seed {seed}: {runs[^1].Status} after {Words.Count(result.Passes, "pass", "passes")} ")
-                + $"and {Words.Count(result.Rounds, "round")}, in {Words.Duration(result.Elapsed.TotalSeconds)}.");
+            var run = MethodRun.Of(seed, result, reference);
+            runs.Add(run);
+            var passes = TextFormat.Count(result.Passes, "pass", "passes");
+            var rounds = TextFormat.Count(result.Rounds, "round");
+            var duration = TextFormat.Duration(result.Elapsed.TotalSeconds);
+            Announce(
+                Invariant($"{variant.Name}, seed {seed}: {run.Status} after {passes} and {rounds}, in {duration}.")
+            );
         }
 
-        return new(entrant.Name, runs);
+        return new(variant.Name, runs);
     }
 
-    private TrainingResult Train(TrainingOptions run) =>
-        ProgressView.Show(session, choices, run, _ => { },
-            progress => new Trainer(run, session.System.GetAwaiter().GetResult()).TrainAsync(data, progress, session.Cancellation));
-
-    private void Say(string text)
+    private TrainingResult Train(TrainingOptions run)
     {
-        if (!choices.Flag(Keys.Quiet))
+        var trainer = invocation.CreateLocalTrainer(run);
+        var view = new ProgressView(invocation, run.Tolerance, onSchema: _ => { });
+        return view.Show(progress => trainer.TrainAsync(data, progress, invocation.Cancellation), isQuiet);
+    }
+
+    private void Announce(string text)
+    {
+        if (!isQuiet)
         {
-            session.Warn(text);
+            invocation.Warn(text);
         }
     }
 }

@@ -1,45 +1,66 @@
+using System.Text.Json;
+using Dvr.Files;
+using Dvr.Output;
+using Dvr.Text;
+
 namespace Dvr.Comparing;
 
-/// <summary>All that a comparison has found so far.</summary>
-internal sealed record Findings(string Command, string[] Files, TrainingOptions Options, TrainingResult Reference, List<Standing> Standings);
-
-/// <summary>Writes the folder of a comparison.</summary>
+/// <summary>Writes the folder of a comparison: its summary, its traces, its plots and its report.</summary>
 internal static class ComparisonFiles
 {
-    public static void Write(string folder, Findings findings)
-    {
-        Save("summary.json", SummaryJson(findings.Standings) + "\n");
-        Save("traces.csv", $"method,seed,{Csv.Columns},error\n" + string.Concat(
-            from standing in findings.Standings
-            from run in standing.Runs
-            from point in run.Trace
-            select Invariant($"{standing.Method},{run.Seed},{Csv.Cells(point.Check)},{Csv.Number(point.Error)}\n")));
-        var plots = ComparisonReport.Plots(findings);
-        plots.ForEach(plot => Save(plot.Name + ".svg", plot.Svg));
-        Save("report.html", ComparisonReport.Html(findings, plots));
+    public const string ReportName = "report.html";
 
-        void Save(string name, string text) => AtomicFile.WriteText(Path.Combine(folder, name), writer => writer.Write(text));
+    public static void Write(string folder, ComparisonResults results)
+    {
+        Save("summary.json", SummaryJson(results.Methods) + "\n");
+        Save("traces.csv", TracesCsv(results.Methods));
+        var plots = ComparisonReport.Plots(results);
+        foreach (var plot in plots)
+        {
+            Save(plot.Name + ".svg", plot.Svg);
+        }
+
+        Save(ReportName, ComparisonReport.Html(results, plots));
+
+        void Save(string name, string text) =>
+            AtomicFile.WriteText(Path.Combine(folder, name), writer => writer.Write(text));
     }
 
-    public static string SummaryJson(List<Standing> standings) => JsonResult.Text(json => json.WriteList(null, standings, standing =>
+    public static string SummaryJson(List<MethodResult> methods) =>
+        JsonResult.Text(json => json.WriteList(null, methods, method => WriteMethod(json, method)));
+
+    private static string TracesCsv(List<MethodResult> methods)
+    {
+        var lines =
+            from method in methods
+            from run in method.Runs
+            from point in run.Trace
+            let figures = $"{CsvFormat.TraceRow(point.Check)},{CsvFormat.Number(point.Error)}"
+            select Invariant($"{method.Method},{run.Seed},{figures}\n");
+        return $"method,seed,{CsvFormat.TraceHeader},error\n" + string.Concat(lines);
+    }
+
+    private static void WriteMethod(Utf8JsonWriter json, MethodResult method)
     {
         json.WriteStartObject();
-        json.WriteString("method", standing.Method);
-        Describe(standing.Median);
-        json.WriteList("runs", standing.Runs, run =>
-        {
-            json.WriteStartObject();
-            json.WriteNumber("seed", run.Seed);
-            Describe(run);
-            json.WriteEndObject();
-        });
+        json.WriteString("method", method.Method);
+        WriteFigures(json, method.Median);
+        json.WriteList("runs", method.Runs, run => WriteRun(json, run));
         json.WriteEndObject();
+    }
 
-        void Describe(Run run)
-        {
-            json.WriteString("status", run.Status);
-            JsonResult.WriteCost(json, run.Cost);
-            json.WriteFinite("relative_error", run.Error);
-        }
-    }));
+    private static void WriteRun(Utf8JsonWriter json, MethodRun run)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("seed", run.Seed);
+        WriteFigures(json, run);
+        json.WriteEndObject();
+    }
+
+    private static void WriteFigures(Utf8JsonWriter json, MethodRun run)
+    {
+        json.WriteString("status", run.Status);
+        JsonResult.WriteCost(json, run.Cost);
+        json.WriteFinite("relative_error", run.Error);
+    }
 }

@@ -1,44 +1,88 @@
+using Dvr.Certificates;
+using Dvr.Output;
+using Dvr.Plots;
+using Dvr.Schemas;
+using Dvr.Solving;
+using Dvr.Text;
+
 namespace Dvr.Reports;
 
-/// <summary>The page about one run.</summary>
+/// <summary>Builds the HTML page about one run.</summary>
 internal static class RunReport
 {
     private const int WeightsShown = 20;
 
     public static string Html(TrainingResult result, TrainingOptions options, Measures? test, string command)
     {
-        var (model, fits) = (result.Model, result.Outcome.Fits);
-        var page = new Page("A run of dvr")
-            .Paragraphs(Summary.Lines(result, options, test))
-            .Heading("Convergence")
-            .Figures(Plot("gap", "proven gap to the optimum", check => check.Gap),
-                Plot("disagreement", "disagreement between nodes", check => check.Disagreement))
-            .Heading("Network");
-        var graph = GraphDrawing.Draw(result.Graph, options.Topology);
-        var loads = fits.TrueForAll(fit => fit.Loads.Count > 0)
-            ? fits[0].Loads.Select((load, node) =>
-                new NodeLoad(load.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating))).ToList()
-            : null;
-        page.Figures(loads is null ? [graph] : [LoadPlot.Draw(loads, Math.Max(1, fits.Sum(fit => fit.Cost.Time))), graph])
-            .Table([[.. fits[0].Constants.Select(constant => constant.Name)], [.. fits[0].Constants.Select(constant => Words.Brief(constant.Value))]])
-            .Heading("Largest weights")
-            .Table([["feature", .. fits.Count > 1 ? model.Classes : ["weight"]], .. Largest(model)]);
-        if (model.Schema.Features is Schemas.TableFeatures table)
+        var page = new HtmlPage("A run of dvr").Paragraphs(RunSummary.Lines(result, options, test));
+
+        var gapPlot = PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
+        var disagreementPlot = PlotChecks(result, "disagreement", "disagreement between nodes", check =>
+            check.Disagreement
+        );
+        page.Heading("Convergence").Figures(gapPlot, disagreementPlot);
+
+        var constants = result.Outcome.Fits[0].PlanConstants;
+        string[] constantNames = [.. constants.Select(constant => constant.Name)];
+        string[] constantValues = [.. constants.Select(constant => TextFormat.Brief(constant.Value))];
+        page.Heading("Network").Figures(NetworkFigures(result, options)).Table([constantNames, constantValues]);
+
+        page.Heading("Largest weights").Table(LargestWeights(result.Model));
+        if (result.Model.Schema.Features is TableFeatures table)
         {
+            var decisions = table.Columns.Select(column => new[] { column.Name, column.Description });
             page.Heading("Columns")
-                .Table([["column", "decision"], .. table.Columns.Select(column => (string[])[column.Name, column.Description])], twoWordColumns: true);
+                .Table(
+                    [
+                        ["column", "decision"],
+                        .. decisions,
+                    ],
+                    twoWordColumns: true
+                );
         }
 
         return page.Heading("To reproduce").Code(command).ToString();
-
-        Figure Plot(string name, string title, Func<Check, double> measure) => LinePlot.Draw(
-            name, "simulated time", title,
-                [.. fits.Select((fit, k) =>
-                    new Curve(model.Classes.ElementAtOrDefault(k) ?? "", fit.Trace.Select(check => (check.Cost.Time, measure(check)))))]);
     }
 
-    private static IEnumerable<string[]> Largest(Model model) => model.Schema.Features.Names.Append("(intercept)").Take(model.Vectors[0].Length).Index()
-        .OrderByDescending(feature => model.Vectors.Max(vector => Math.Abs(vector[feature.Index])))
-        .Take(WeightsShown)
-        .Select(feature => (string[])[feature.Item, .. model.Vectors.Select(vector => Invariant($"{vector[feature.Index]:G4}"))]);
+    private static Figure PlotChecks(TrainingResult result, string name, string title, Func<GapCheck, double> measure)
+    {
+        return LinePlot.Draw(name, "simulated time", title, [.. result.Outcome.Fits.Select(ToCurve)]);
+
+        Curve ToCurve(FitResult fit, int vector)
+        {
+            var className = result.Model.Classes.ElementAtOrDefault(vector) ?? "";
+            return new(className, fit.Trace.Select(check => (check.Cost.Time, measure(check))));
+        }
+    }
+
+    /// <summary>The loads are known only for fits that ended in good order.</summary>
+    private static Figure[] NetworkFigures(TrainingResult result, TrainingOptions options)
+    {
+        var fits = result.Outcome.Fits;
+        var graph = GraphDrawing.Draw(result.Graph, options.Topology);
+        if (fits.Exists(fit => fit.Loads.Count == 0))
+        {
+            return [graph];
+        }
+
+        var totalTime = Math.Max(1, fits.Sum(fit => fit.Cost.Time));
+        return [LoadPlot.Draw([.. fits[0].Loads.Select(TotalLoad)], totalTime), graph];
+
+        NodeLoad TotalLoad(NodeLoad first, int node) =>
+            new(first.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating));
+    }
+
+    private static IEnumerable<string[]> LargestWeights(Model model)
+    {
+        yield return model.Vectors.Length > 1 ? ["feature", .. model.Classes] : ["feature", "weight"];
+
+        var names = model.Schema.Features.Names.Append("(intercept)").Take(model.Vectors[0].Length);
+        var bySize = names
+            .Index()
+            .OrderByDescending(feature => model.Vectors.Max(vector => Math.Abs(vector[feature.Index])));
+        foreach (var (slot, name) in bySize.Take(WeightsShown))
+        {
+            yield return [name, .. model.Vectors.Select(vector => Invariant($"{vector[slot]:G4}"))];
+        }
+    }
 }

@@ -1,83 +1,117 @@
 using System.Diagnostics;
 using Dvr.Schemas;
+using Dvr.Text;
 using Spectre.Console;
 
 namespace Dvr.Terminal;
 
-/// <summary>Shows a run's progress on standard error: one live line on a terminal, and a few plain lines in a pipe.</summary>
-internal sealed class ProgressView(double tolerance, Action<Schema> agreed, Action<string> notify, Action<string> show, bool isLive)
+/// <summary>Starts a run with somewhere to report its progress.</summary>
+internal delegate Task<TrainingResult> StartTraining(IProgress<TrainingProgress> progress);
+
+/// <summary>
+/// Shows a run's progress on standard error: one live line on a terminal, and a few plain lines in a pipe.
+/// </summary>
+/// <param name="invocation">Where to write.</param>
+/// <param name="tolerance">The relative gap that the run aims at.</param>
+/// <param name="onSchema">Is called once, when the nodes have agreed the features and classes.</param>
+internal sealed class ProgressView(Invocation invocation, double tolerance, Action<Schema> onSchema)
     : IProgress<TrainingProgress>
 {
+    private const double MaxSecondsBetweenLines = 60;
+
     private readonly Lock _lock = new();
     private readonly Stopwatch _clock = Stopwatch.StartNew();
-    private (TrainingProgress Step, double Seconds)? _anchor;
-    private double _nextLine = 1;
-    private bool _hasAgreed;
+    private readonly TimeLeftEstimator _timeLeft = new(tolerance);
+    private Action<string>? _showLive;
+    private bool _isQuiet;
+    private bool _hasSeenSchema;
+    private double _nextLineAt = 1;
 
-    public static TrainingResult Show(Session session, Choices choices, TrainingOptions options,
-        Action<Schema> agreed, Func<IProgress<TrainingProgress>, Task<TrainingResult>> train) =>
-        choices.Flag(Keys.Quiet) ? Wait(train(new ProgressView(options.Tolerance, agreed, _ => { }, _ => { }, false)))
-        : session.IsTerminal ? ShowLive(session, options, agreed, train)
-        : Wait(train(new ProgressView(options.Tolerance, agreed, session.Warn, session.Warn, false)));
+    /// <summary>Runs the training to its end, while showing its progress.</summary>
+    public TrainingResult Show(StartTraining train, bool isQuiet)
+    {
+        _isQuiet = isQuiet;
+        return invocation.IsTerminal && !isQuiet ? ShowLive(train) : Wait(train);
+    }
 
     public void Report(TrainingProgress value)
     {
         lock (_lock)
         {
-            var seconds = _clock.Elapsed.TotalSeconds;
             if (value.Schema is not null)
             {
-                // A cluster agrees again with every attempt.
-                (_hasAgreed ? null : agreed)?.Invoke(value.Schema);
-                _hasAgreed = true;
+                ReportSchemaOnce(value.Schema);
+            }
+            else if (_isQuiet)
+            {
+                return;
             }
             else if (value.Notice is not null)
             {
-                notify(value.Notice);
+                invocation.Warn(value.Notice);
             }
-            else if (TimeLeft(value, seconds) is var left && (isLive || seconds >= _nextLine))
+            else
             {
-                _nextLine = seconds + Math.Min(seconds, 60);
-                show(Invariant($"{(value.Class is null ? "" : $"class {value.Class}, ")}pass {value.Passes:N0}, ")
-                    + $"relative gap {Words.Brief(value.Gap / value.Objective)} (target {Words.Brief(tolerance)}){left}");
+                ShowCheck(value);
             }
         }
     }
 
-    private static TrainingResult Wait(Task<TrainingResult> run) => run.GetAwaiter().GetResult();
+    private TrainingResult Wait(StartTraining train) => train(this).GetAwaiter().GetResult();
 
-    private static TrainingResult ShowLive(Session session, TrainingOptions options,
-        Action<Schema> agreed, Func<IProgress<TrainingProgress>, Task<TrainingResult>> train)
+    private TrainingResult ShowLive(StartTraining train)
     {
-        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(session.Error) });
-        var plain = session.Aside;
-        return console.Status().Start("setting up", status =>
+        var console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(invocation.Error) });
+        return console.Status().Start("setting up", Run);
+
+        TrainingResult Run(StatusContext status)
         {
-            // Through Spectre, lines appear above the live one and do not tear it.
-            session.Aside = console.WriteLine;
+            _showLive = text => status.Status(Markup.Escape(TextFormat.Printable(text)));
+
+            // Lines that go through Spectre appear above the live line, and do not tear it.
+            var writePlainLine = invocation.WriteErrorLine;
+            invocation.WriteErrorLine = console.WriteLine;
             try
             {
-                return Wait(train(new ProgressView(options.Tolerance, agreed, session.Warn,
-                    text => status.Status(Markup.Escape(Words.Printable(text))), true)));
+                return Wait(train);
             }
             finally
             {
-                session.Aside = plain;
+                invocation.WriteErrorLine = writePlainLine;
             }
-        });
+        }
     }
 
-    /// <summary>The gap falls about geometrically, so the rate since an earlier check of the same fit gives the time to go.</summary>
-    private string TimeLeft(TrainingProgress step, double seconds)
+    /// <summary>A cluster reports its schema again with every attempt.</summary>
+    private void ReportSchemaOnce(Schema schema)
     {
-        if (_anchor is not var (earlier, then) || step.Passes <= earlier.Passes || step.Class != earlier.Class || step.Lambda != earlier.Lambda)
+        if (!_hasSeenSchema)
         {
-            _anchor = (step, seconds);
-            return "";
+            onSchema(schema);
+            _hasSeenSchema = true;
         }
+    }
 
-        _anchor = step.Passes > 4 * earlier.Passes ? (step, seconds) : _anchor;
-        var left = (seconds - then) * Math.Log(step.Gap / (tolerance * step.Objective)) / Math.Log(earlier.Gap / step.Gap);
-        return left > 0.1 && step.Gap < earlier.Gap ? $", about {Words.Duration(left)} left" : "";
+    private void ShowCheck(TrainingProgress step)
+    {
+        var seconds = _clock.Elapsed.TotalSeconds;
+        var secondsLeft = _timeLeft.Update(step, seconds);
+        if (_showLive is not null)
+        {
+            _showLive(Describe(step, secondsLeft));
+        }
+        else if (seconds >= _nextLineAt)
+        {
+            _nextLineAt = seconds + Math.Min(seconds, MaxSecondsBetweenLines);
+            invocation.Warn(Describe(step, secondsLeft));
+        }
+    }
+
+    private string Describe(TrainingProgress step, double? secondsLeft)
+    {
+        var ofClass = step.Class is null ? "" : $"class {step.Class}, ";
+        var gap = $"relative gap {TextFormat.Brief(step.Gap / step.Objective)} (target {TextFormat.Brief(tolerance)})";
+        var left = secondsLeft is null ? "" : $", about {TextFormat.Duration(secondsLeft.Value)} left";
+        return Invariant($"{ofClass}pass {step.Passes:N0}, {gap}{left}");
     }
 }

@@ -1,65 +1,125 @@
+using Dvr.Collectives;
+using Dvr.Duals;
+using Dvr.Metering;
+using Dvr.Numerics;
+using Dvr.Problems;
+using Dvr.Routines;
+
 namespace Dvr.Certificates;
 
 /// <summary>
-/// One node's side of the certificate, in two sums: the first finds the mean w, and the second evaluates it. The bound is the smaller of
-/// the duality gap and ‖∇P(w)‖²/(2λ). Both come from the rows and never from θ, so a broken invariant cannot pass.
+/// One node's part in proving how close the nodes are to the optimum. A check takes two sums: the first finds the mean
+/// w of the nodes' estimates, and the second evaluates it. The bound is the smaller of the duality gap and
+/// ‖∇P(w)‖²/(2λ). Both are computed from the rows and never from θ, so a broken invariant cannot give a false proof.
 /// </summary>
-internal sealed class Certifier(Method method)
+/// <param name="node">This node.</param>
+/// <param name="problem">Its rows and loss.</param>
+/// <param name="duals">The method's dual state. Without one, only the gradient's bound is used.</param>
+internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualState? duals)
 {
-    /// <summary>The objective's own rounding, as a fraction of it. It is added to every gap, so no gap claims more than doubles can show.</summary>
-    public const double Rounding = 1e-14;
+    /// <summary>The rounding error of the objective, as a fraction of it. It is added to every gap.</summary>
+    public const double RoundingError = 1e-14;
 
-    private readonly Node _node = method.Node;
-    private readonly int _dimension = method.Shard.Dimension;
+    private static readonly Index LossAt = ^2;
+    private static readonly Index DivergenceAt = ^1;
+    private static readonly Index SquaredDistanceAt = ^1;
 
-    /// <summary>This node's part of either sum. Only one is under way at a time, and its verdict frees the buffer.</summary>
-    private readonly double[] _part = new double[(2 * method.Shard.Dimension) + 2];
+    /// <summary>Where the first sum has the estimate, and the second the gradient.</summary>
+    private readonly Range _firstVector = ..problem.Dimension;
 
-    /// <param name="epoch">The epoch just ended.</param>
-    /// <param name="barrierTime">That of the last snapshot.</param>
-    /// <param name="nearby">Any vector that all nodes hold. Distances are taken from it, and lose fewer digits the nearer it is.</param>
-    public Routine<Snapshot> TakeSnapshot(long epoch, double barrierTime, double[]? nearby)
+    /// <summary>Where the second sum has the stored gradients.</summary>
+    private readonly Range _secondVector = problem.Dimension..(2 * problem.Dimension);
+
+    /// <summary>This node's part of either sum. They share it, since only one of them is under way at a time.</summary>
+    private readonly double[] _part = new double[(2 * problem.Dimension) + 2];
+
+    /// <summary>Starts the sum that averages the nodes' estimates.</summary>
+    /// <param name="epoch">The epoch that has just ended.</param>
+    /// <param name="estimate">This node's estimate.</param>
+    /// <param name="weightInMean">Its weight. The weights of all nodes add up to 1.</param>
+    /// <param name="earlierBarrierTime">The barrier time of the last snapshot.</param>
+    /// <param name="reference">
+    /// Any vector that all nodes hold. Distances are measured from it, so the nearer it is, the fewer digits they lose.
+    /// </param>
+    public Routine<Snapshot> TakeSnapshot(
+        long epoch,
+        double[] estimate,
+        double weightInMean,
+        double earlierBarrierTime,
+        double[]? reference
+    )
     {
-        var (estimate, share, passes, rounds) = (method.Estimate, method.Share, _node.Passes, _node.Rounds);
         Array.Clear(_part);
-        Dense.Scale(_part.AsSpan(0, _dimension), share, estimate);
-        _part[^1] = share * Distance(estimate);
-        return _node.Port.Sum(new Totals(_part, [_node.Clock.Now, .. _node.Clock.TakeDurations()]), total =>
-        {
-            var mean = total.Sums[.._dimension];
-            var cost = new Cost(passes, rounds, total.Maxima[0], barrierTime + total.Maxima.Skip(1).Sum());
-            return new Snapshot(epoch, cost, mean, Math.Sqrt(Math.Max(0, total.Sums[^1] - Distance(mean))));
-        });
+        VectorMath.Scale(_part.AsSpan(_firstVector), weightInMean, estimate);
+        _part[SquaredDistanceAt] = weightInMean * SquaredDistance(estimate, reference);
+        var reading = CostReading.Take(node);
+        return node.Communicator.AllReduce("mean of the estimates", new Totals(_part, reading.Times), ToSnapshot);
 
-        double Distance(double[] vector) => nearby is null ? Dense.Dot(vector, vector) : Dense.SquaredNorm(vector, -1, nearby);
+        Snapshot ToSnapshot(Totals totals)
+        {
+            var mean = totals.Sums[_firstVector];
+            var variance = totals.Sums[SquaredDistanceAt] - SquaredDistance(mean, reference);
+            var cost = reading.ToRunCost(totals.Maxima, earlierBarrierTime);
+            return new(epoch, cost, mean, Disagreement: Math.Sqrt(Math.Max(0, variance)));
+        }
     }
 
-    /// <summary>Evaluates a snapshot against the virtual nodes as they are now: any margins give a valid bound.</summary>
-    public Routine<Verdict> Judge(Snapshot snapshot, Func<Check, Verdict> decide)
+    /// <summary>
+    /// Starts the sum that evaluates a snapshot. The dual state may have moved on since the snapshot, which does no
+    /// harm: any dual state gives a valid bound.
+    /// </summary>
+    public Routine<CheckDecision> Evaluate(Snapshot snapshot, Func<GapCheck, CheckDecision> decide)
     {
         Array.Clear(_part);
-        var evaluation = method.Shard.Evaluate(snapshot.Weights, _part.AsSpan(0, _dimension),
-            _part.AsSpan(_dimension, method.MovesVirtualNodes ? _dimension : 0));
-        (_part[^2], _part[^1]) = (evaluation.Loss, evaluation.Divergence);
-        return _node.Port.Sum(new Totals(_part, [evaluation.Concave ? 1 : 0]), total => total.Maxima[0] > 0
-            ? throw new InputException(
-                "the loss is not convex, or its derivative does not match its value: a tangent lies above it, so no result can be certified.")
-            : decide(Bound(snapshot, total.Sums)));
+        var gradient = _part.AsSpan(_firstVector);
+        var terms = duals is null
+            ? new GapTerms(problem.Evaluate(snapshot.Weights, gradient), Divergence: 0, IsNotConvex: false)
+            : duals.Evaluate(snapshot.Weights, gradient, _part.AsSpan(_secondVector));
+        _part[LossAt] = terms.Loss;
+        _part[DivergenceAt] = terms.Divergence;
+        return node.Communicator.AllReduce("terms of the gap", new Totals(_part, [terms.IsNotConvex ? 1 : 0]), Decide);
+
+        CheckDecision Decide(Totals totals)
+        {
+            var isNotConvex = totals.Maxima[0] > 0;
+            if (isNotConvex)
+            {
+                throw new InputException(
+                    "the loss is not convex, or its derivative does not match its value: "
+                        + "a tangent lies above it, so no result can be certified."
+                );
+            }
+
+            return decide(ComputeGap(snapshot, totals.Sums));
+        }
     }
 
-    private Check Bound(Snapshot snapshot, double[] sums)
+    private static double SquaredDistance(double[] vector, double[]? reference) =>
+        reference is null ? VectorMath.Dot(vector, vector) : VectorMath.SquaredNorm(vector, -1, reference);
+
+    private GapCheck ComputeGap(Snapshot snapshot, double[] sums)
     {
-        var (rows, lambda, weights) = (_node.Problem.Rows, _node.Problem.Regularization, snapshot.Weights);
-        var objective = (sums[^2] / rows) + (lambda / 2 * Dense.Dot(weights, weights));
-        var gap = Distance(sums.AsSpan(0, _dimension));
-        if (method.MovesVirtualNodes)
+        var rows = node.Global.Rows;
+        var penalty = node.Global.Lambda / 2 * VectorMath.Dot(snapshot.Weights, snapshot.Weights);
+        var objective = (sums[LossAt] / rows) + penalty;
+
+        var gap = GradientTerm(snapshot.Weights, sums.AsSpan(_firstVector));
+        if (duals is not null)
         {
-            gap = Math.Min(gap, (Math.Max(0, sums[^1]) / rows) + Distance(sums.AsSpan(_dimension, _dimension)));
+            var meanDivergence = Math.Max(0, sums[DivergenceAt]) / rows;
+            var dualityGap = meanDivergence + GradientTerm(snapshot.Weights, sums.AsSpan(_secondVector));
+            gap = Math.Min(gap, dualityGap);
         }
 
-        return new(snapshot.Cost, objective, gap + (Rounding * Math.Abs(objective)), snapshot.Disagreement);
+        return new(snapshot.Cost, objective, gap + (RoundingError * Math.Abs(objective)), snapshot.Disagreement);
+    }
 
-        // (λ/2)‖w + g/(λN)‖², which for the gradient g at w itself is ‖∇P(w)‖²/(2λ).
-        double Distance(ReadOnlySpan<double> gradient) => lambda / 2 * Dense.SquaredNorm(weights, 1 / (lambda * rows), gradient);
+    /// <summary>
+    /// Computes (λ/2)‖w + g/(λN)‖². When g is the gradient of the losses at w, this is ‖∇P(w)‖²/(2λ).
+    /// </summary>
+    private double GradientTerm(double[] weights, ReadOnlySpan<double> gradient)
+    {
+        var lambda = node.Global.Lambda;
+        return lambda / 2 * VectorMath.SquaredNorm(weights, 1 / (lambda * node.Global.Rows), gradient);
     }
 }

@@ -1,20 +1,25 @@
 using System.Runtime.CompilerServices;
+using Dvr.Graphs;
+using Dvr.Numerics;
 
 namespace Dvr.Gossip;
 
-/// <summary>One node's part of the sequence of edge steps that all nodes derive alike.</summary>
+/// <summary>Works out one node's partner in each round. All nodes derive the same sequence of edges.</summary>
 internal static class EdgeSchedule
 {
-    /// <summary>The node's partner in each colour.</summary>
+    /// <summary>The node's partner in each round of a sweep, which has one round for each matching.</summary>
     public static int[] Sweep(Graph graph, int node)
     {
-        var partners = new int[graph.Colours.Length];
+        var partners = new int[graph.Matchings.Length];
         Array.Fill(partners, EdgeExchange.Idle);
-        for (var colour = 0; colour < partners.Length; colour++)
+        for (var round = 0; round < partners.Length; round++)
         {
-            foreach (var (low, high, _) in graph.Colours[colour])
+            foreach (var edge in graph.Matchings[round])
             {
-                partners[colour] = low == node ? high : high == node ? low : partners[colour];
+                if (edge.Touches(node))
+                {
+                    partners[round] = edge.OtherEnd(node);
+                }
             }
         }
 
@@ -22,25 +27,29 @@ internal static class EdgeSchedule
     }
 
     /// <summary>
-    /// Draws edges independently, and puts each in the earliest round after the earlier edges at its two ends. The rounds then give what
-    /// the sequence would give one edge at a time.
+    /// Draws edges independently, and puts each in the first round in which both its ends are free. The rounds then
+    /// give the same result as taking the edges one at a time.
     /// </summary>
-    [MethodImpl(Dense.Hot)]
+    [MethodImpl(Jit.Optimize)]
     public static int[] Random(Graph graph, int node, double[] runningWeights, long draws, SeededRandom random)
     {
-        var freeFrom = new int[graph.Count];
+        var firstFreeRound = new int[graph.NodeCount];
         var partners = new List<int>();
         for (var draw = 0L; draw < draws; draw++)
         {
-            var (low, high, _) = graph.Edges[random.Weighted(runningWeights)];
-            var round = Math.Max(freeFrom[low], freeFrom[high]);
-            freeFrom[low] = freeFrom[high] = round + 1;
+            var edge = graph.Edges[random.WeightedIndex(runningWeights)];
+            var round = Math.Max(firstFreeRound[edge.Low], firstFreeRound[edge.High]);
+            firstFreeRound[edge.Low] = round + 1;
+            firstFreeRound[edge.High] = round + 1;
             if (round == partners.Count)
             {
                 partners.Add(EdgeExchange.Idle);
             }
 
-            partners[round] = low == node ? high : high == node ? low : partners[round];
+            if (edge.Touches(node))
+            {
+                partners[round] = edge.OtherEnd(node);
+            }
         }
 
         return [.. partners];

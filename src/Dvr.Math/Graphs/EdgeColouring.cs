@@ -1,26 +1,34 @@
 namespace Dvr.Graphs;
 
-/// <summary>Groups edges into matchings, greedily. A grid gets four colours, and no graph more than twice its largest degree.</summary>
+/// <summary>
+/// Groups edges greedily into matchings, which are also called colours. A grid gets four, and no graph gets more than
+/// twice its largest degree.
+/// </summary>
 internal static class EdgeColouring
 {
     public static Edge[][] Of(Graph graph)
     {
-        var colours = new List<(List<Edge> Edges, bool[] Busy)>();
+        var matchings = new List<Matching>();
 
-        // Short edges first: on a grid that colours the rows and then the columns, each with two colours in turn.
+        // Short edges go first. On a grid, that gives two matchings to the rows and then two to the columns.
         foreach (var edge in graph.Edges.OrderBy(edge => edge.High - edge.Low))
         {
-            var free = colours.FindIndex(colour => !colour.Busy[edge.Low] && !colour.Busy[edge.High]);
-            if (free < 0)
+            var matching = matchings.Find(candidate =>
+                !candidate.IsMatched[edge.Low] && !candidate.IsMatched[edge.High]
+            );
+            if (matching is null)
             {
-                free = colours.Count;
-                colours.Add(([], new bool[graph.Count]));
+                matching = new Matching([], new bool[graph.NodeCount]);
+                matchings.Add(matching);
             }
 
-            colours[free].Edges.Add(edge);
-            colours[free].Busy[edge.Low] = colours[free].Busy[edge.High] = true;
+            matching.Edges.Add(edge);
+            matching.IsMatched[edge.Low] = true;
+            matching.IsMatched[edge.High] = true;
         }
 
-        return [.. colours.Select(colour => colour.Edges.ToArray())];
+        return [.. matchings.Select(matching => matching.Edges.ToArray())];
     }
+
+    private sealed record Matching(List<Edge> Edges, bool[] IsMatched);
 }

@@ -1,26 +1,21 @@
 namespace Dvr.Graphs;
 
-/// <summary>An undirected edge, with <c>Low</c> below <c>High</c>, and its weight in the Laplacian W.</summary>
-internal readonly record struct Edge(int Low, int High, double Weight = 1)
-{
-    public static Edge Between(int one, int other, double weight = 1) => new(Math.Min(one, other), Math.Max(one, other), weight);
-}
-
 /// <summary>The network: who may talk to whom.</summary>
 internal sealed class Graph
 {
     private readonly int[][] _neighbours;
     private readonly double[][] _weights;
-    private readonly Lazy<Edge[][]> _colours;
+
+    private readonly Lazy<Edge[][]> _matchings;
     private readonly Lazy<SpanningTree> _tree;
 
-    public Graph(int count, IEnumerable<Edge> edges)
+    public Graph(int nodeCount, IEnumerable<Edge> edges)
     {
-        Edge[] sorted = [.. edges];
-        Array.Sort(sorted, (a, b) => a.Low != b.Low ? a.Low - b.Low : a.High - b.High);
-        Edges = sorted;
-        var degrees = new int[count];
-        foreach (var edge in sorted)
+        Edges = [.. edges];
+        Array.Sort(Edges, (a, b) => a.Low != b.Low ? a.Low - b.Low : a.High - b.High);
+
+        var degrees = new int[nodeCount];
+        foreach (var edge in Edges)
         {
             degrees[edge.Low]++;
             degrees[edge.High]++;
@@ -28,25 +23,32 @@ internal sealed class Graph
 
         _neighbours = Array.ConvertAll(degrees, degree => new int[degree]);
         _weights = Array.ConvertAll(degrees, degree => new double[degree]);
-        Array.Clear(degrees);
-        foreach (var (low, high, weight) in sorted)
+        var filled = new int[nodeCount];
+        foreach (var (low, high, weight) in Edges)
         {
-            (_neighbours[low][degrees[low]], _weights[low][degrees[low]++]) = (high, weight);
-            (_neighbours[high][degrees[high]], _weights[high][degrees[high]++]) = (low, weight);
+            AddNeighbour(low, high, weight);
+            AddNeighbour(high, low, weight);
         }
 
-        _colours = new(() => EdgeColouring.Of(this));
+        _matchings = new(() => EdgeColouring.Of(this));
         _tree = new(() => new SpanningTree(this));
+
+        void AddNeighbour(int node, int neighbour, double weight)
+        {
+            var position = filled[node]++;
+            _neighbours[node][position] = neighbour;
+            _weights[node][position] = weight;
+        }
     }
 
-    public int Count => _neighbours.Length;
+    public int NodeCount => _neighbours.Length;
 
     public Edge[] Edges { get; }
 
     public int LargestDegree => _neighbours.Max(neighbours => neighbours.Length);
 
-    /// <summary>The edges in groups, none of which has two edges at one node.</summary>
-    public Edge[][] Colours => _colours.Value;
+    /// <summary>The edges in groups, so that no two edges of a group share a node.</summary>
+    public Edge[][] Matchings => _matchings.Value;
 
     public SpanningTree Tree => _tree.Value;
 
@@ -59,7 +61,7 @@ internal sealed class Graph
     /// <summary>Each node's distance in hops from <paramref name="origin"/>, or −1 where there is no way.</summary>
     public int[] Distances(int origin)
     {
-        var distances = new int[Count];
+        var distances = new int[NodeCount];
         Array.Fill(distances, -1);
         distances[origin] = 0;
         var queue = new Queue<int>([origin]);
@@ -78,12 +80,17 @@ internal sealed class Graph
         return distances;
     }
 
-    /// <summary>This graph without a node. Its neighbours are joined in a chain, which keeps the rest connected; later nodes move down by one.</summary>
+    /// <summary>
+    /// This graph without one node. That node's neighbours are joined in a chain, which keeps the graph connected. The
+    /// numbers of the later nodes go down by one.
+    /// </summary>
     public Graph Without(int node)
     {
-        var chain = _neighbours[node].Zip(_neighbours[node].Skip(1), (one, other) => new Edge(one, other, _weights[node].Min()));
-        var kept = Edges.Where(edge => edge.Low != node && edge.High != node).Concat(chain).DistinctBy(edge => (edge.Low, edge.High));
-        return new(Count - 1, kept.Select(edge => new Edge(Renumber(edge.Low), Renumber(edge.High), edge.Weight)));
+        var neighbours = _neighbours[node];
+        var chain = neighbours.Zip(neighbours.Skip(1), (one, other) => new Edge(one, other, _weights[node].Min()));
+        var kept = Edges.Where(edge => !edge.Touches(node));
+        var all = kept.Concat(chain).DistinctBy(edge => (edge.Low, edge.High));
+        return new(NodeCount - 1, all.Select(edge => new Edge(Renumber(edge.Low), Renumber(edge.High), edge.Weight)));
 
         int Renumber(int other) => other > node ? other - 1 : other;
     }

@@ -1,6 +1,9 @@
 namespace Dvr.Graphs;
 
-/// <summary>The tree that sums run over: shortest paths from the middle of the graph, so that a sum takes few hops.</summary>
+/// <summary>
+/// The tree that sums over all nodes follow. It has the shortest paths from the graph's centre, so a sum takes few
+/// hops.
+/// </summary>
 internal sealed class SpanningTree
 {
     private readonly Graph _graph;
@@ -9,9 +12,13 @@ internal sealed class SpanningTree
     public SpanningTree(Graph graph)
     {
         _graph = graph;
-        Root = Middle(graph);
+        Root = FindCentre(graph);
         var depths = graph.Distances(Root);
-        _parents = [.. Enumerable.Range(0, graph.Count).Select(node => graph.Neighbours(node).FirstOrDefault(other => depths[other] < depths[node], -1))];
+        _parents = new int[graph.NodeCount];
+        for (var node = 0; node < _parents.Length; node++)
+        {
+            _parents[node] = graph.Neighbours(node).FirstOrDefault(other => depths[other] < depths[node], -1);
+        }
     }
 
     public int Root { get; }
@@ -21,23 +28,27 @@ internal sealed class SpanningTree
 
     public int[] Children(int node) => Array.FindAll(_graph.Neighbours(node), other => _parents[other] == node);
 
-    /// <summary>Tries the best guess so far against the node farthest from it, a few times over.</summary>
-    private static int Middle(Graph graph)
+    /// <summary>
+    /// Estimates the node whose largest distance to any other is smallest. Each attempt measures distances from the
+    /// node that is farthest from the best guess so far, which raises a lower bound on every node's largest distance.
+    /// </summary>
+    private static int FindCentre(Graph graph)
     {
-        var reach = new int[graph.Count];
-        var middle = 0;
+        var largestDistances = new int[graph.NodeCount];
+        var centre = 0;
         for (var attempt = 0; attempt < 5; attempt++)
         {
-            var fromMiddle = graph.Distances(middle);
-            var fromFarthest = graph.Distances(Array.IndexOf(fromMiddle, fromMiddle.Max()));
-            for (var node = 0; node < reach.Length; node++)
+            var fromCentre = graph.Distances(centre);
+            var farthest = Array.IndexOf(fromCentre, fromCentre.Max());
+            var fromFarthest = graph.Distances(farthest);
+            for (var node = 0; node < largestDistances.Length; node++)
             {
-                reach[node] = Math.Max(reach[node], fromFarthest[node]);
+                largestDistances[node] = Math.Max(largestDistances[node], fromFarthest[node]);
             }
 
-            middle = Array.IndexOf(reach, reach.Min());
+            centre = Array.IndexOf(largestDistances, largestDistances.Min());
         }
 
-        return middle;
+        return centre;
     }
 }

@@ -1,63 +1,84 @@
 using System.Runtime.CompilerServices;
+using Dvr.Numerics;
 
 namespace Dvr.Graphs;
 
-/// <summary>r, the factor by which one sweep of edge steps shrinks disagreement in the long run.</summary>
+/// <summary>
+/// Measures the factor r by which one sweep shrinks the nodes' disagreement in the long run. In a sweep, the two ends
+/// of every edge average their values once.
+/// </summary>
 internal static class SweepRate
 {
-    private const double MostEdgeSteps = 2e8;
+    private const double MaxEdgeSteps = 2e8;
 
-    /// <summary>A sweep's eigenvalues can be complex, so this averages the shrinkage over ever longer stretches until it settles.</summary>
-    [MethodImpl(Dense.Hot)]
-    public static double Of(Graph graph, double[] masses)
+    /// <summary>
+    /// A sweep's eigenvalues can be complex, so this averages over ever more sweeps until the rate settles.
+    /// </summary>
+    public static double Of(Graph graph, double[] nodeWeights)
     {
-        // Distance from one node is close to the slowest mode, and the noise gives every other a share.
-        var random = new SeededRandom(0, Purpose.Start);
+        // The distance from one node is close to the slowest mode, and the noise adds a little of every other mode.
+        var random = new SeededRandom(0, RandomPurpose.StartVector);
         var values = Array.ConvertAll(graph.Distances(0), distance => distance + random.Normal());
-        var totalMass = masses.Sum();
+        var totalWeight = nodeWeights.Sum();
+        Normalise(values, nodeWeights, totalWeight);
+
         var decay = 0.0;
-        Normalise();
         for (var sweeps = 16; ; sweeps *= 2)
         {
-            var (before, logarithm) = (decay, 0.0);
+            var logShrinkage = 0.0;
             for (var sweep = 0; sweep < sweeps; sweep++)
             {
-                foreach (var colour in graph.Colours)
-                {
-                    foreach (var (low, high, _) in colour)
-                    {
-                        values[low] = values[high] = ((masses[low] * values[low]) + (masses[high] * values[high])) / (masses[low] + masses[high]);
-                    }
-                }
-
-                var shrinkage = Normalise();
+                Sweep(graph, values, nodeWeights);
+                var shrinkage = Normalise(values, nodeWeights, totalWeight);
                 if (shrinkage < 1e-12)
                 {
                     return 0;
                 }
 
-                logarithm += Math.Log(shrinkage);
+                logShrinkage += Math.Log(shrinkage);
             }
 
-            decay = -logarithm / sweeps;
-            if (Math.Abs(decay - before) <= 0.005 * decay || (double)sweeps * graph.Edges.Length > MostEdgeSteps)
+            var previousDecay = decay;
+            decay = -logShrinkage / sweeps;
+            var hasSettled = Math.Abs(decay - previousDecay) <= 0.005 * decay;
+            if (hasSettled || (double)sweeps * graph.Edges.Length > MaxEdgeSteps)
             {
                 return Math.Exp(-decay);
             }
         }
+    }
 
-        double Normalise()
+    [MethodImpl(Jit.Optimize)]
+    private static void Sweep(Graph graph, double[] values, double[] nodeWeights)
+    {
+        foreach (var matching in graph.Matchings)
         {
-            var (mean, square) = (Dense.Dot(values, masses) / totalMass, 0.0);
-            for (var node = 0; node < values.Length; node++)
+            foreach (var (low, high, _) in matching)
             {
-                values[node] -= mean;
-                square += masses[node] * values[node] * values[node];
+                var weightedSum = (nodeWeights[low] * values[low]) + (nodeWeights[high] * values[high]);
+                var mean = weightedSum / (nodeWeights[low] + nodeWeights[high]);
+                values[low] = mean;
+                values[high] = mean;
             }
-
-            var length = Math.Sqrt(square / totalMass);
-            Dense.Scale(values, 1 / length, values);
-            return length;
         }
+    }
+
+    /// <summary>
+    /// Shifts the values to a weighted mean of 0, scales their spread to 1, and returns the old spread.
+    /// </summary>
+    [MethodImpl(Jit.Optimize)]
+    private static double Normalise(double[] values, double[] nodeWeights, double totalWeight)
+    {
+        var mean = VectorMath.Dot(values, nodeWeights) / totalWeight;
+        var sumOfSquares = 0.0;
+        for (var node = 0; node < values.Length; node++)
+        {
+            values[node] -= mean;
+            sumOfSquares += nodeWeights[node] * values[node] * values[node];
+        }
+
+        var spread = Math.Sqrt(sumOfSquares / totalWeight);
+        VectorMath.Scale(values, 1 / spread, values);
+        return spread;
     }
 }

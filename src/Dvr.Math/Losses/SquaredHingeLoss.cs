@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
+using Dvr.Numerics;
 
 namespace Dvr.Losses;
 
-/// <summary>max(0, 1 − yu)².</summary>
+/// <summary>The loss of a support vector machine, max(0, 1 − yu)², for a margin u and a target y of −1 or +1.</summary>
 internal readonly struct SquaredHingeLoss : IStepLoss
 {
     public double CurvatureBound => 2;
@@ -13,12 +14,17 @@ internal readonly struct SquaredHingeLoss : IStepLoss
 
     public double StartMargin(double target) => target;
 
-    /// <summary>The root itself: the slope is linear on each side of the hinge.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double NextMargin(double margin, double slope, double seen, double coupling, double target)
+    /// <summary>The slope is linear on each side of the hinge, so this step is solved exactly.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double NextMargin(double margin, double slope, double nodeMargin, double coupling, double target)
     {
-        var withoutRow = seen + (coupling * slope);
-        return target * withoutRow >= 1 ? withoutRow : (withoutRow + (2 * coupling * target)) / (1 + (2 * coupling));
+        var marginWithoutRow = nodeMargin + (coupling * slope);
+        if (target * marginWithoutRow >= 1)
+        {
+            return marginWithoutRow;
+        }
+
+        return (marginWithoutRow + (2 * coupling * target)) / (1 + (2 * coupling));
     }
 
     private static double Shortfall(double margin, double target) => Math.Max(0, 1 - (target * margin));

@@ -1,6 +1,6 @@
 namespace Dvr.Losses;
 
-/// <summary>(u − y)²/2.</summary>
+/// <summary>The loss of least squares, (u − y)²/2, for a margin u and a target y.</summary>
 internal readonly struct SquaredLoss : IMarginLoss
 {
     public double CurvatureBound => 1;

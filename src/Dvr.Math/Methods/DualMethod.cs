@@ -1,61 +1,81 @@
+using Dvr.Collectives;
+using Dvr.Duals;
+using Dvr.Metering;
+using Dvr.Packing;
+using Dvr.Problems;
+using Dvr.Routines;
+
 namespace Dvr.Methods;
 
 /// <summary>
-/// What the DVR family shares: a vector θ_i that every step keeps tied to the virtual nodes by the invariant
-/// Σ_i ((σ_i + β) θ_i − β ω_i) = −Σ_ij ∇f_ij(z_ij).
+/// What all forms of DVR share. Node i holds a vector θ_i and a dual state. Every step keeps the two tied together by
+/// the invariant Σ_i ((σ_i + β) θ_i − β ω_i) = −Σ_j ∇f_j(z_j), where the second sum is over the rows of all nodes.
+/// Without Catalyst, β is 0.
 /// </summary>
-internal abstract class DualMethod(Node node, Shard shard) : Method(node, shard)
+internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Method(node, problem)
 {
     public double[] Theta { get; protected set; } = [];
 
+    public abstract override DualState Duals { get; }
+
     public override double[] Estimate => Catalyst?.Previous ?? Theta;
 
-    public override bool MovesVirtualNodes => true;
+    public override double WeightInMean => Mixer.Plan.NodeWeights[Node.Index] / Mixer.Plan.NodeWeights.Sum();
 
-    public override double Share => Mixer.Mixing.Masses[Node.Index] / Mixer.Mixing.Masses.Sum();
+    protected CatalystLoop? Catalyst { get; private set; }
 
-    protected Catalyst? Catalyst { get; private set; }
-
-    protected abstract Metric Metric { get; }
+    protected abstract Preconditioner Preconditioner { get; }
 
     protected abstract Mixer Mixer { get; }
 
     /// <summary>This node's part of the invariant's left side minus its right side. The parts add up to zero.</summary>
-    public double[] Imbalance()
+    public double[] InvariantResidual()
     {
-        var imbalance = new double[Theta.Length];
-        Shard.AddHeldGradients(imbalance);
-        for (var k = 0; k < imbalance.Length; k++)
+        var (sigma, _, betas, _) = Preconditioner;
+        var residual = new double[Theta.Length];
+        Duals.AddStoredGradients(residual);
+        for (var k = 0; k < residual.Length; k++)
         {
-            imbalance[k] += (Metric.Share * Theta[k]) + (Metric.Extra[k] * (Theta[k] - (Catalyst?.Centre[k] ?? 0)));
+            var centre = Catalyst?.Centre[k] ?? 0;
+            residual[k] += (sigma * Theta[k]) + (betas[k] * (Theta[k] - centre));
         }
 
-        return imbalance;
+        return residual;
     }
 
-    /// <summary>Rounding may have worn the invariant down, and the run would then settle on a wrong point.</summary>
-    public override Routine Stalled() => RestoreInvariant();
+    /// <summary>
+    /// Rounding errors may have broken the invariant, and the run would then settle on a wrong point.
+    /// </summary>
+    public override Routine HandleStall() => RestoreInvariant();
 
-    public override void Save(Packer to) => Shard.Save(to.Array(Theta).Optional(Catalyst));
+    public override void Save(Packer to)
+    {
+        to.Array(Theta).Optional(Catalyst);
+        Duals.Save(to);
+    }
 
     public override void Load(Unpacker from)
     {
-        (Theta, Catalyst) = (from.Vector(Shard.Dimension), from.Optional<Catalyst>());
-        Shard.Load(from);
+        Theta = from.Vector(Problem.Dimension);
+        Catalyst = from.Optional<CatalystLoop>();
+        Duals.Load(from);
     }
 
-    /// <summary>Sets the virtual nodes, ω and θ so that the invariant holds: at each node alone, or around a common point by one sum.</summary>
-    protected async Routine Place(double[]? point, bool accelerated)
+    /// <summary>
+    /// Sets θ, the centre and the dual state so that the invariant holds. Without a starting point each node does that
+    /// alone. With one, it takes a sum over all nodes.
+    /// </summary>
+    protected async Routine Initialise(double[]? point, bool useCatalyst)
     {
-        Shard.Place(point);
-        Theta = point is null ? new double[Shard.Dimension] : [.. point];
-        Catalyst = accelerated ? new([.. Theta], new double[Theta.Length]) : null;
+        Duals.Reset(point);
+        Theta = point is null ? new double[Problem.Dimension] : [.. point];
+        Catalyst = useCatalyst ? new(centre: [.. Theta], previous: new double[Theta.Length]) : null;
         if (point is null)
         {
-            Shard.AddHeldGradients(Theta);
+            Duals.AddStoredGradients(Theta);
             for (var k = 0; k < Theta.Length; k++)
             {
-                Theta[k] *= -Metric.Scales[k];
+                Theta[k] *= -Preconditioner.Scales[k];
             }
         }
         else
@@ -69,28 +89,35 @@ internal abstract class DualMethod(Node node, Shard shard) : Method(node, shard)
         }
     }
 
-    /// <summary>Local steps on <paramref name="order"/>, with the rounds spread evenly among them and the last ones at the end.</summary>
-    protected async Routine EvenPass(int[] order, StepRule rule, int rounds)
+    /// <summary>
+    /// Cuts a pass into equal parts. Each part takes local steps on some rows, and then runs some rounds.
+    /// </summary>
+    protected async Routine RunEvenlyMixedPass(int[] order, LocalStepRule rule, int rounds)
     {
-        var largest = Node.Problem.LargestShard;
-        var units = rounds / Mixer.Mixing.Unit;
-        var parts = Math.Clamp(units, 1, largest);
+        var maxNodeRows = Node.Global.MaxNodeRows;
+        var roundsPerBlock = Mixer.Plan.RoundsPerBlock;
+        var blocks = rounds / roundsPerBlock;
+        var parts = Math.Clamp(blocks, 1, maxNodeRows);
         for (var part = 0; part < parts; part++)
         {
-            await Node.Step(order.AsMemory(Cut(order.Length, part)..Cut(order.Length, part + 1)), rule, Cut(largest, part + 1) - Cut(largest, part));
-            Theta = await Mixer.Mix(Theta, (Cut(units, part + 1) - Cut(units, part)) * Mixer.Mixing.Unit);
+            var rows = order.AsMemory(StartOf(part, order.Length), SizeOf(part, order.Length));
+            await Node.RunLocalSteps(rows, rule, chargedSteps: SizeOf(part, maxNodeRows));
+            Theta = await Mixer.Mix(Theta, SizeOf(part, blocks) * roundsPerBlock);
         }
 
-        int Cut(int whole, int part) => (int)((long)whole * part / parts);
+        int StartOf(int part, int total) => (int)((long)total * part / parts);
+
+        int SizeOf(int part, int total) => StartOf(part + 1, total) - StartOf(part, total);
     }
 
     private async Routine RestoreInvariant()
     {
-        var imbalance = (await Node.Port.Sum(new Totals(Imbalance()))).Sums;
-        var share = Share;
+        var totals = await Node.Communicator.AllReduce("residual of the invariant", new Totals(InvariantResidual()));
+        var residual = totals.Sums;
+        var weightInMean = WeightInMean;
         for (var k = 0; k < Theta.Length; k++)
         {
-            Theta[k] -= share * Metric.Scales[k] * imbalance[k];
+            Theta[k] -= weightInMean * Preconditioner.Scales[k] * residual[k];
         }
     }
 }

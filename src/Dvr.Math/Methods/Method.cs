@@ -1,53 +1,68 @@
+using Dvr.Duals;
+using Dvr.Metering;
+using Dvr.Packing;
+using Dvr.Problems;
+using Dvr.Routines;
+
 namespace Dvr.Methods;
 
 /// <summary>
-/// One node's side of an optimisation method. Every node makes the same calls in the same order. An epoch is the stretch between two
-/// calls of <see cref="EndEpoch"/>: a pass, or less where a pass would take very many rounds.
+/// One node's side of an optimisation method. The solver makes the same calls in the same order at every node. Work is
+/// done in epochs. An epoch is usually one pass over the rows, and less where a pass would take very many rounds.
 /// </summary>
-internal abstract class Method(Node node, Shard shard)
+internal abstract class Method(MeteredNode node, LocalProblem problem)
 {
-    public Node Node => node;
+    public MeteredNode Node => node;
 
-    public Shard Shard => shard;
+    public LocalProblem Problem => problem;
 
     /// <summary>The node's estimate of the optimum at the end of the last epoch.</summary>
     public abstract double[] Estimate { get; }
 
-    /// <summary>The weight of that estimate in the mean over nodes.</summary>
-    public virtual double Share => 1.0 / node.Graph.Count;
+    /// <summary>The weight of that estimate in the mean over all nodes.</summary>
+    public virtual double WeightInMean => 1.0 / node.Graph.NodeCount;
 
-    /// <summary>Whether the shard's virtual nodes follow the optimum, so that they can serve in a duality gap.</summary>
-    public virtual bool MovesVirtualNodes => false;
+    /// <summary>
+    /// The method's dual state, if it has one. It gives a tighter certificate than the gradient alone.
+    /// </summary>
+    public virtual DualState? Duals => null;
 
     /// <summary>The epochs within which a healthy run halves its gap.</summary>
     public virtual double Patience => 50;
 
     /// <summary>The figures that the method planned with, by the names that reports show.</summary>
-    public abstract IEnumerable<Constant> Constants { get; }
+    public abstract IEnumerable<PlanConstant> PlanConstants { get; }
 
-    /// <summary>Plans, and starts from <paramref name="point"/> if there is one.</summary>
+    /// <summary>Plans the run, and starts from <paramref name="point"/> if there is one.</summary>
     public abstract Routine Start(double[]? point);
 
-    public abstract Routine Advance(long epoch);
+    public abstract Routine RunEpoch(long epoch);
 
-    /// <summary>Ends an epoch. Returns this node's part of a sum; when that is positive, the next call is told to restart its momentum.</summary>
+    /// <summary>
+    /// Ends an epoch, and returns this node's part of the restart test. If the parts of all nodes add up to more than
+    /// zero, the next call is told to restart its momentum.
+    /// </summary>
     public virtual double EndEpoch(bool restart) => 0;
 
-    /// <summary>The gap has not halved for a long time.</summary>
-    public virtual Routine Stalled() => Routine.Done();
+    /// <summary>Is called when the gap has not halved for a long time.</summary>
+    public virtual Routine HandleStall() => Routine.Done();
 
-    /// <summary>The run has blown up. Starts again more carefully, from <paramref name="point"/> if there is one, or returns false.</summary>
-    public virtual Routine<bool> Recover(double[]? point) => Routine<bool>.Of(false);
+    /// <summary>
+    /// Is called when the run has diverged. It starts again more carefully, from <paramref name="point"/> if there is
+    /// one, or returns false to give up.
+    /// </summary>
+    public virtual Routine<bool> TryRecover(double[]? point) => Routine<bool>.Of(false);
 
     public abstract void Save(Packer to);
 
-    /// <summary>Takes the place of <see cref="Start"/>.</summary>
+    /// <summary>Restores what <see cref="Save"/> wrote. It is called in place of <see cref="Start"/>.</summary>
     public abstract void Load(Unpacker from);
 }
 
-internal sealed record Constant(string Name, double Value) : IPackable<Constant>
+/// <summary>One figure of a method's plan, such as the eigengap, for reports.</summary>
+internal sealed record PlanConstant(string Name, double Value) : IPackable<PlanConstant>
 {
-    public static Constant Unpack(Unpacker from) => new(from.Text(), from.Number());
+    public static PlanConstant Unpack(Unpacker from) => new(from.Text(), from.Number());
 
     public void Pack(Packer to) => to.Text(Name).Number(Value);
 }

@@ -4,17 +4,27 @@ using System.Text;
 
 namespace Dvr.Packing;
 
-/// <summary>Writes little-endian numbers, and arrays and text behind their lengths. <see cref="Unpacker"/> reads them.</summary>
+/// <summary>
+/// Writes little-endian numbers, and arrays and text behind their lengths. <see cref="Unpacker"/> reads them.
+/// </summary>
 internal sealed class Packer(int capacity = 256)
 {
     private readonly ArrayBufferWriter<byte> _bytes = new(capacity);
 
     public ReadOnlyMemory<byte> Written => _bytes.WrittenMemory;
 
-    public static ReadOnlyMemory<byte> Bytes(IPackable value) => new Packer().Item(value).Written;
+    public static ReadOnlyMemory<byte> ToBytes(IPackable value) => new Packer().Item(value).Written;
 
     /// <summary>The bytes as an array, without a copy if the capacity was exact.</summary>
-    public byte[] ToArray() => _bytes.FreeCapacity == 0 && MemoryMarshal.TryGetArray(Written, out var whole) ? whole.Array! : Written.ToArray();
+    public byte[] ToArray()
+    {
+        if (_bytes.FreeCapacity == 0 && MemoryMarshal.TryGetArray(Written, out var whole))
+        {
+            return whole.Array!;
+        }
+
+        return Written.ToArray();
+    }
 
     public Packer Int(int value) => Raw([value]);
 
@@ -26,7 +36,8 @@ internal sealed class Packer(int capacity = 256)
 
     public Packer Text(string value) => Array(Encoding.UTF8.GetBytes(value));
 
-    public Packer Array<T>(ReadOnlySpan<T> values) where T : unmanaged => Int(values.Length).Raw(values);
+    public Packer Array<T>(ReadOnlySpan<T> values)
+        where T : unmanaged => Int(values.Length).Raw(values);
 
     public Packer Item(IPackable value)
     {
@@ -36,7 +47,8 @@ internal sealed class Packer(int capacity = 256)
 
     public Packer Optional(IPackable? value) => value is null ? Flag(false) : Flag(true).Item(value);
 
-    public Packer List<T>(IReadOnlyCollection<T> values) where T : IPackable => List(values, value => Item(value));
+    public Packer List<T>(IReadOnlyCollection<T> values)
+        where T : IPackable => List(values, value => Item(value));
 
     public Packer List<T>(IReadOnlyCollection<T> values, Func<T, Packer> write)
     {
@@ -49,7 +61,8 @@ internal sealed class Packer(int capacity = 256)
         return this;
     }
 
-    private Packer Raw<T>(ReadOnlySpan<T> values) where T : unmanaged
+    private Packer Raw<T>(ReadOnlySpan<T> values)
+        where T : unmanaged
     {
         var bytes = MemoryMarshal.AsBytes(values);
         if (!bytes.IsEmpty)

@@ -4,17 +4,26 @@ using System.Text;
 
 namespace Dvr.Packing;
 
-/// <summary>Reads what <see cref="Packer"/> wrote. Every length is checked against the bytes that remain before anything is allocated.</summary>
+/// <summary>
+/// Reads what <see cref="Packer"/> wrote. Every length is checked against the bytes that remain before anything is
+/// allocated.
+/// </summary>
 internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 {
     private ReadOnlyMemory<byte> _rest = bytes;
 
     /// <exception cref="InvalidDataException">The bytes are not exactly one such value.</exception>
-    public static T Whole<T>(ReadOnlyMemory<byte> bytes) where T : IPackable<T>
+    public static T ReadAll<T>(ReadOnlyMemory<byte> bytes)
+        where T : IPackable<T>
     {
         var from = new Unpacker(bytes);
         var value = T.Unpack(from);
-        return from._rest.IsEmpty ? value : throw new InvalidDataException("there are bytes left over");
+        if (!from._rest.IsEmpty)
+        {
+            throw new InvalidDataException("there are bytes left over");
+        }
+
+        return value;
     }
 
     public int Int() => MemoryMarshal.Read<int>(Take(sizeof(int)).Span);
@@ -25,10 +34,16 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 
     public bool Flag() => Take(1).Span[0] != 0;
 
-    public T Choice<T>() where T : struct, Enum
+    public T EnumValue<T>()
+        where T : struct, Enum
     {
         var value = Unsafe.BitCast<int, T>(Int());
-        return Enum.IsDefined(value) ? value : throw new InvalidDataException("a code is unknown");
+        if (!Enum.IsDefined(value))
+        {
+            throw new InvalidDataException("a code is unknown");
+        }
+
+        return value;
     }
 
     public string Text() => Encoding.UTF8.GetString(Bytes().Span);
@@ -36,20 +51,35 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
     /// <summary>An array of bytes, without a copy.</summary>
     public ReadOnlyMemory<byte> Bytes() => Take(Int());
 
-    public T[] Array<T>() where T : unmanaged => MemoryMarshal.Cast<byte, T>(Take((long)Int() * Unsafe.SizeOf<T>()).Span).ToArray();
+    public T[] Array<T>()
+        where T : unmanaged
+    {
+        var byteCount = (long)Int() * Unsafe.SizeOf<T>();
+        return MemoryMarshal.Cast<byte, T>(Take(byteCount).Span).ToArray();
+    }
 
-    public double[] Vector(int length) => Array<double>() is var vector && vector.Length == length
-        ? vector
-        : throw new InvalidDataException("a vector has the wrong length");
+    /// <summary>An array of numbers that must have the given length.</summary>
+    public double[] Vector(int length)
+    {
+        var vector = Array<double>();
+        if (vector.Length != length)
+        {
+            throw new InvalidDataException("a vector has the wrong length");
+        }
 
-    public T? Optional<T>() where T : class, IPackable<T> => Flag() ? T.Unpack(this) : null;
+        return vector;
+    }
 
-    public List<T> List<T>() where T : IPackable<T> => List(() => T.Unpack(this));
+    public T? Optional<T>()
+        where T : class, IPackable<T> => Flag() ? T.Unpack(this) : null;
+
+    public List<T> List<T>()
+        where T : IPackable<T> => List(() => T.Unpack(this));
 
     public List<T> List<T>(Func<T> read)
     {
         var count = Int();
-        Check(count);
+        RequireRemaining(count);
         var values = new List<T>();
         while (values.Count < count)
         {
@@ -61,13 +91,13 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 
     private ReadOnlyMemory<byte> Take(long count)
     {
-        Check(count);
+        RequireRemaining(count);
         var taken = _rest[..(int)count];
         _rest = _rest[(int)count..];
         return taken;
     }
 
-    private void Check(long count)
+    private void RequireRemaining(long count)
     {
         if (count < 0 || count > _rest.Length)
         {

@@ -4,15 +4,16 @@ using System.Runtime.ExceptionServices;
 namespace Dvr.Routines;
 
 /// <summary>
-/// A value that a node's program waits for. An <c>async</c> method that returns one is a plain state machine: it has no
-/// thread, scheduler or context, and moves only inside the <see cref="Complete"/> call of whoever drives it.
+/// A coroutine: a value that a node's program can await. It is like a task, but it has no thread or scheduler. An
+/// <c>async</c> method that awaits a routine goes on only inside the <see cref="Complete"/> call that supplies the
+/// value. So the same program can be driven by an actor or by a plain loop.
 /// </summary>
 [AsyncMethodBuilder(typeof(RoutineBuilder<>))]
 internal class Routine<T> : INotifyCompletion
 {
     private T? _result;
     private ExceptionDispatchInfo? _error;
-    private Action? _waiter;
+    private Action? _continuation;
     private Action? _resume;
 
     public bool IsCompleted { get; private set; }
@@ -21,12 +22,17 @@ internal class Routine<T> : INotifyCompletion
 
     public Routine<T> GetAwaiter() => this;
 
-    public void OnCompleted(Action continuation) => _waiter = continuation;
+    public void OnCompleted(Action continuation) => _continuation = continuation;
 
     public T GetResult()
     {
         _error?.Throw();
-        return IsCompleted ? _result! : throw new InvalidOperationException("The routine is still waiting.");
+        if (!IsCompleted)
+        {
+            throw new InvalidOperationException("The routine is still waiting.");
+        }
+
+        return _result!;
     }
 
     public void Complete(T result)
@@ -41,16 +47,19 @@ internal class Routine<T> : INotifyCompletion
         Finish();
     }
 
-    /// <summary>The step that resumes this routine's state machine, which moves to the heap at its first wait.</summary>
-    public Action Resumption<TMachine>(ref TMachine machine) where TMachine : IAsyncStateMachine =>
-        _resume ??= ((IAsyncStateMachine)machine).MoveNext;
+    /// <summary>
+    /// The step that resumes this routine's state machine, which moves to the heap at its first wait.
+    /// </summary>
+    public Action Resumption<TMachine>(ref TMachine machine)
+        where TMachine : IAsyncStateMachine => _resume ??= ((IAsyncStateMachine)machine).MoveNext;
 
     private void Finish()
     {
         IsCompleted = true;
-        var waiter = _waiter;
-        _waiter = _resume = null;
-        waiter?.Invoke();
+        var continuation = _continuation;
+        _continuation = null;
+        _resume = null;
+        continuation?.Invoke();
     }
 }
 

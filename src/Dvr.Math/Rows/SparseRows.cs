@@ -1,15 +1,17 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Dvr.Numerics;
 
 namespace Dvr.Rows;
 
 /// <summary>
-/// A node's rows, x_j. Every slot in them is below <c>features</c>. The intercept is one more feature, always 1, in the last slot; it
-/// is not stored.
+/// The features x_j of a node's rows. Every slot in them is below <c>features</c>. The intercept is one more feature in
+/// the last slot. It is always 1, and is not stored.
 /// </summary>
-internal sealed class SparseRows(Row[] rows, int features, bool intercept)
+internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
 {
-    private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    /// <summary>How many rows ahead a loop asks for memory.</summary>
+    public const int PrefetchDistance = 4;
 
     public int Count => rows.Length;
 
@@ -19,11 +21,12 @@ internal sealed class SparseRows(Row[] rows, int features, bool intercept)
 
     public SparseRows Select(int[] chosen) => new([.. chosen.Select(row => rows[row])], features, intercept);
 
-    [MethodImpl(Inline)]
-    public double Dot(int row, ReadOnlySpan<double> dense) => rows[row].Dot(ref First(dense)) + (intercept ? dense[features] : 0);
+    [MethodImpl(Jit.Inline)]
+    public double Dot(int row, ReadOnlySpan<double> dense) =>
+        rows[row].Dot(ref First(dense)) + (intercept ? dense[features] : 0);
 
     /// <summary>dense += factor · x_row.</summary>
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)]
     public void AddTo(int row, Span<double> dense, double factor)
     {
         rows[row].AddTo(ref First(dense), factor);
@@ -34,7 +37,7 @@ internal sealed class SparseRows(Row[] rows, int features, bool intercept)
     }
 
     /// <summary>dense_k += factor · x_k · scales_k.</summary>
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)]
     public void AddTo(int row, Span<double> dense, double factor, ReadOnlySpan<double> scales)
     {
         rows[row].AddTo(ref First(dense), factor, ref First(scales));
@@ -45,20 +48,33 @@ internal sealed class SparseRows(Row[] rows, int features, bool intercept)
     }
 
     /// <summary>Σ_k x_k² · scales_k.</summary>
-    [MethodImpl(Dense.Hot)]
-    public double SquaredNorm(int row, ReadOnlySpan<double> scales) => rows[row].SquaredNorm(ref First(scales)) + (intercept ? scales[features] : 0);
+    [MethodImpl(Jit.Optimize)]
+    public double SquaredNorm(int row, ReadOnlySpan<double> scales) =>
+        rows[row].SquaredNorm(ref First(scales)) + (intercept ? scales[features] : 0);
 
-    public double SquaredNorm(int row) => Dense.Dot(rows[row].Values, rows[row].Values) + (intercept ? 1 : 0);
+    public double SquaredNorm(int row) => VectorMath.Dot(rows[row].Values, rows[row].Values) + (intercept ? 1 : 0);
 
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)]
     public void Prefetch(int row) => rows[row].Prefetch();
 
-    /// <summary>Asks for the record that says where the row is, which <see cref="Prefetch"/> must read.</summary>
-    [MethodImpl(Inline)]
-    public void PrefetchPlace(int row) => Cache.Prefetch(ref rows[row]);
+    /// <summary>In a loop over the rows in order, prefetches one that is a little way ahead.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void PrefetchAfter(int row)
+    {
+        if (row + PrefetchDistance < rows.Length)
+        {
+            Prefetch(row + PrefetchDistance);
+        }
+    }
+
+    /// <summary>
+    /// Prefetches the record that says where the row's entries are, which <see cref="Prefetch"/> must read.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    public void PrefetchDescriptor(int row) => CpuCache.Prefetch(ref rows[row]);
 
     /// <summary>Adds each column's weighted sum of squares, and its count of entries.</summary>
-    [MethodImpl(Dense.Hot)]
+    [MethodImpl(Jit.Optimize)]
     public void AddColumnTotals(double[] rowWeights, Span<double> squares, Span<double> counts)
     {
         for (var row = 0; row < rows.Length; row++)
@@ -80,6 +96,6 @@ internal sealed class SparseRows(Row[] rows, int features, bool intercept)
         }
     }
 
-    [MethodImpl(Inline)]
+    [MethodImpl(Jit.Inline)]
     private ref double First(ReadOnlySpan<double> dense) => ref MemoryMarshal.GetReference(dense[..Dimension]);
 }

@@ -1,6 +1,11 @@
+using Dvr.Numerics;
+using Dvr.Packing;
+
 namespace Dvr.Simulation;
 
-/// <summary>One node's simulated time. A step starts at the latest clock among its inputs.</summary>
+/// <summary>
+/// One node's simulated time, in row gradients. A step starts when the node and its partners are all ready.
+/// </summary>
 internal sealed class NodeClock(int node, double tau, NetworkConditions conditions, long seed)
 {
     private readonly double _speed = conditions.Speeds.GetValueOrDefault(node, 1);
@@ -16,21 +21,24 @@ internal sealed class NodeClock(int node, double tau, NetworkConditions conditio
 
     public void Compute(int gradients)
     {
-        var random = new SeededRandom(seed, Purpose.Compute, node, _step);
+        var random = new SeededRandom(seed, RandomPurpose.ComputeTime, node, _step);
         var stall = random.Uniform() < conditions.StallProbability ? conditions.StallTime : 0;
         var duration = (gradients / _speed * Jitter(random)) + stall;
         Computing += duration;
         Advance(Now + duration, duration);
     }
 
-    /// <summary>A round with these partners, who were ready for it at these times.</summary>
+    /// <summary>Advances by one round with these partners, who were ready for it at these times.</summary>
     public void Communicate(ReadOnlySpan<int> partners, ReadOnlySpan<double> readyAt)
     {
-        var (end, duration) = (Now, 0.0);
+        var end = Now;
+        var duration = 0.0;
         for (var k = 0; k < partners.Length; k++)
         {
-            var cost = _equalLinks ? tau : LinkTime(Math.Min(node, partners[k]), Math.Max(node, partners[k]));
-            (end, duration) = (Math.Max(end, Math.Max(Now, readyAt[k]) + cost), Math.Max(duration, cost));
+            var linkTime = _equalLinks ? tau : LinkTime(partners[k]);
+            var start = Math.Max(Now, readyAt[k]);
+            end = Math.Max(end, start + linkTime);
+            duration = Math.Max(duration, linkTime);
         }
 
         Communicating += duration;
@@ -38,8 +46,8 @@ internal sealed class NodeClock(int node, double tau, NetworkConditions conditio
     }
 
     /// <summary>
-    /// How long each step took since the last call. All nodes count the same steps, so with a global barrier each step would take the
-    /// longest of these over the nodes.
+    /// How long each step took since the last call. All nodes count the same steps, so with a global barrier each step
+    /// would take the longest of these over the nodes.
     /// </summary>
     public double[] TakeDurations()
     {
@@ -48,18 +56,34 @@ internal sealed class NodeClock(int node, double tau, NetworkConditions conditio
         return durations;
     }
 
-    public void Save(Packer to) => to.Number(Now).Number(Computing).Number(Communicating).Long(_step).Array<double>([.. _durations]);
+    public void Save(Packer to) =>
+        to.Number(Now).Number(Computing).Number(Communicating).Long(_step).Array<double>([.. _durations]);
 
-    public void Load(Unpacker from) =>
-        (Now, Computing, Communicating, _step, _durations) = (from.Number(), from.Number(), from.Number(), from.Long(), [.. from.Array<double>()]);
-
-    private double LinkTime(int low, int high)
+    public void Load(Unpacker from)
     {
-        var delay = conditions.Delays.TryGetValue((low, high), out var listed) ? listed : conditions.Delays.GetValueOrDefault((high, low), 1);
-        return tau * delay * Jitter(new(seed, Purpose.Link, ((long)low << 32) + high, _step));
+        Now = from.Number();
+        Computing = from.Number();
+        Communicating = from.Number();
+        _step = from.Long();
+        _durations = [.. from.Array<double>()];
     }
 
-    private double Jitter(SeededRandom random) => conditions.Jitter == 0 ? 1 : 1 + (conditions.Jitter * random.Exponential());
+    /// <summary>Both ends of a link draw from the same random stream, so they agree on its time.</summary>
+    private double LinkTime(int partner)
+    {
+        var low = Math.Min(node, partner);
+        var high = Math.Max(node, partner);
+        if (!conditions.Delays.TryGetValue((low, high), out var delay))
+        {
+            delay = conditions.Delays.GetValueOrDefault((high, low), 1);
+        }
+
+        var random = new SeededRandom(seed, RandomPurpose.LinkTime, ((long)low << 32) + high, _step);
+        return tau * delay * Jitter(random);
+    }
+
+    private double Jitter(SeededRandom random) =>
+        conditions.Jitter == 0 ? 1 : 1 + (conditions.Jitter * random.Exponential());
 
     private void Advance(double end, double duration)
     {

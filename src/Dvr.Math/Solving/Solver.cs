@@ -1,169 +1,247 @@
+using Dvr.Certificates;
+using Dvr.Collectives;
+using Dvr.Metering;
+using Dvr.Methods;
+using Dvr.Packing;
+using Dvr.Routines;
+
 namespace Dvr.Solving;
 
 /// <summary>
-/// One node's loop over epochs, for any method. A check normally runs beside the training: its snapshot is taken after one epoch, evaluated
-/// after the next, and acted on after the third. All nodes act at those fixed steps, however early or late the sums arrive.
+/// One node's loop over epochs, for any method. It runs the checks, and decides when to stop or save.
 /// </summary>
-internal sealed class Solver(Method method, ISupervisor supervisor)
+/// <remarks>
+/// A check normally runs beside the training. Its snapshot is taken after one epoch, it is evaluated after the next,
+/// and its decision takes effect after the third. All nodes act at those fixed epochs, however early or late the sums
+/// arrive, so timing cannot change the result.
+/// </remarks>
+internal sealed class Solver(Method method, ISolverHost host)
 {
-    private readonly Node _node = method.Node;
-    private readonly Certifier _certifier = new(method);
-    private Watch _watch = Watch.From(0, method.Node.Problem);
-    private Routine<Pulse> _pulse = Routine<Pulse>.Of(new(false, default));
-    private Routine<Snapshot>? _snapshot;
-    private Routine<Verdict>? _verdict;
-    private List<Check> _trace = [];
-    private Certified? _best;
+    private readonly MeteredNode _node = method.Node;
+    private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
+    private ConvergenceMonitor _monitor = ConvergenceMonitor.StartAt(0, method.Node.Global);
+    private Routine<PassSignal> _pendingSignal = Routine<PassSignal>.Of(new(Restart: false, Requests: default));
+    private Routine<Snapshot>? _pendingSnapshot;
+    private Routine<CheckDecision>? _pendingDecision;
+    private List<GapCheck> _trace = [];
+    private CheckedWeights? _best;
     private double _barrierTime;
     private long _epoch;
 
-    public async Routine<Fit> Start(double[]? point)
+    public async Routine<FitResult> Start(double[]? point)
     {
         await method.Start(point);
         return await Run();
     }
 
-    public Routine<Fit> Resume(Unpacker from)
+    /// <summary>Goes on from the state that <see cref="SaveCheckpoint"/> wrote.</summary>
+    public Routine<FitResult> Resume(Unpacker from)
     {
-        (_epoch, _barrierTime, _watch, _trace, _best) = (from.Long(), from.Number(), Watch.Unpack(from), from.List<Check>(), from.Optional<Certified>());
-        _pulse = Routine<Pulse>.Of(new(from.Flag(), default));
-        _snapshot = from.Optional<Snapshot>() is { } snapshot ? Routine<Snapshot>.Of(snapshot) : null;
-        _verdict = from.Optional<Verdict>() is { } verdict ? Routine<Verdict>.Of(verdict) : null;
+        _epoch = from.Long();
+        _barrierTime = from.Number();
+        _monitor = ConvergenceMonitor.Unpack(from);
+        _trace = from.List<GapCheck>();
+        _best = from.Optional<CheckedWeights>();
+        _pendingSignal = Routine<PassSignal>.Of(new(Restart: from.Flag(), Requests: default));
+        _pendingSnapshot = AsCompleted(from.Optional<Snapshot>());
+        _pendingDecision = AsCompleted(from.Optional<CheckDecision>());
         _node.Load(from);
         method.Load(from);
         if (_trace is [.., var latest])
         {
-            supervisor.Checked(latest, Outcome(Ending.Unfinished, latest.Cost, []));
+            ReportCheck(latest);
         }
 
         return Run();
     }
 
-    private async Routine<Fit> Run()
+    private static Routine<T>? AsCompleted<T>(T? value)
+        where T : class => value is null ? null : Routine<T>.Of(value);
+
+    private async Routine<FitResult> Run()
     {
-        var stop = Stop(default);
-        while (stop is null)
+        var limit = ReachedLimit(default);
+        while (limit is null)
         {
-            await method.Advance(_epoch++);
-            var pulse = await _pulse;
-            _pulse = Pulse.Send(_node.Port, method.EndEpoch(pulse.Restart), supervisor.Wishes());
-            if (await MoveCheckOn() is { } finding && await Act(finding) is { } ending)
+            await method.RunEpoch(_epoch);
+            _epoch++;
+
+            var signal = await _pendingSignal;
+            var restartTest = method.EndEpoch(signal.Restart);
+            _pendingSignal = PassSignal.Send(_node.Communicator, restartTest, host.GetRequests());
+
+            var outcome = await AdvanceCheck();
+            if (await ActOn(outcome) is { } reason)
             {
-                return await Finish(ending);
+                return await Finish(reason);
             }
 
-            stop = Stop(pulse.Wishes);
-            if (stop is not null || pulse.Wishes.Checkpoint)
+            limit = ReachedLimit(signal.Requests);
+            if (limit is not null || signal.Requests.Checkpoint)
             {
-                await Checkpoint();
+                await SaveCheckpoint();
             }
         }
 
-        // A check under way may have converged. If not, the present point gets one.
-        var converged = _snapshot is not null && await FinishCheck() == Finding.Converged;
-        if (!converged && (_best is null || _watch.Last.Epoch < _epoch))
-        {
-            converged = await FinishCheck() == Finding.Converged;
-        }
-
-        return await Finish(converged ? Ending.Converged : stop.Value);
+        var hasConverged = await CheckBeforeStopping();
+        return await Finish(hasConverged ? StopReason.Converged : limit.Value);
     }
 
-    private Ending? Stop(Wishes wishes) =>
-        wishes.Cancel ? Ending.Cancelled
-        : wishes.OutOfTime ? Ending.TimeLimit
-        : _node.Passes >= _node.Options.MaxPasses ? Ending.PassLimit
-        : _node.Rounds >= _node.Options.MaxRounds ? Ending.RoundLimit
-        : null;
-
-    /// <summary>Takes the check one stage further, or through all of them if it is one to wait for.</summary>
-    private async Routine<Finding?> MoveCheckOn()
+    private StopReason? ReachedLimit(ControlRequests requests)
     {
-        if (_verdict is not null || (_snapshot is null && _epoch >= _watch.Next && _watch.Waits))
+        if (requests.Cancel)
         {
-            return await FinishCheck();
+            return StopReason.Cancelled;
         }
 
-        if (_snapshot is not null)
+        if (requests.OutOfTime)
         {
-            _verdict = Judge(await _snapshot);
-        }
-        else if (_epoch >= _watch.Next)
-        {
-            _snapshot = TakeSnapshot();
+            return StopReason.TimeLimit;
         }
 
-        return null;
+        if (_node.Passes >= _node.Options.MaxPasses)
+        {
+            return StopReason.PassLimit;
+        }
+
+        return _node.Rounds >= _node.Options.MaxRounds ? StopReason.RoundLimit : null;
     }
 
-    private async Routine<Finding> FinishCheck()
+    /// <summary>
+    /// Takes the check one step further, or through all its steps if it is one that the nodes wait for.
+    /// </summary>
+    private async Routine<CheckOutcome> AdvanceCheck()
     {
-        var snapshot = await (_snapshot ?? TakeSnapshot());
-        var (check, finding, watch) = await (_verdict ?? Judge(snapshot));
-        (_snapshot, _verdict, _watch, _barrierTime) = (null, null, watch, snapshot.Cost.BarrierTime);
+        var isDue = _pendingSnapshot is null && _epoch >= _monitor.NextCheckEpoch;
+        if (_pendingDecision is not null || (isDue && _monitor.NextCheckBlocks))
+        {
+            return await CompleteCheck();
+        }
+
+        if (_pendingSnapshot is not null)
+        {
+            _pendingDecision = Evaluate(await _pendingSnapshot);
+        }
+        else if (isDue)
+        {
+            _pendingSnapshot = TakeSnapshot();
+        }
+
+        return CheckOutcome.Continue;
+    }
+
+    /// <summary>
+    /// Completes a check that is under way, then checks the present point. Returns whether either converged.
+    /// </summary>
+    private async Routine<bool> CheckBeforeStopping()
+    {
+        if (_pendingSnapshot is not null && await CompleteCheck() == CheckOutcome.Converged)
+        {
+            return true;
+        }
+
+        var isUnchecked = _best is null || _monitor.LastCheck.Epoch < _epoch;
+        return isUnchecked && await CompleteCheck() == CheckOutcome.Converged;
+    }
+
+    /// <summary>Starts whichever steps of a check have not started yet, and waits for its decision.</summary>
+    private async Routine<CheckOutcome> CompleteCheck()
+    {
+        var snapshot = await (_pendingSnapshot ?? TakeSnapshot());
+        var (check, outcome, monitor) = await (_pendingDecision ?? Evaluate(snapshot));
+        _pendingSnapshot = null;
+        _pendingDecision = null;
+        _monitor = monitor;
+        _barrierTime = snapshot.Cost.BarrierTime;
         _trace.Add(check);
-        if (check.IsFinite && (_best is null || finding is Finding.Converged or Finding.NoCloser || check.Objective <= _best.Check.Objective))
+
+        var endsFit = outcome is CheckOutcome.Converged or CheckOutcome.RoundingLimit;
+        var isLowest = _best is null || check.Objective <= _best.Check.Objective;
+        if (check.IsFinite && (endsFit || isLowest))
         {
             _best = new(snapshot.Weights, check);
         }
 
-        supervisor.Checked(check, Outcome(Ending.Unfinished, check.Cost, []));
-        return finding;
+        ReportCheck(check);
+        return outcome;
     }
 
-    private Routine<Snapshot> TakeSnapshot() => _certifier.TakeSnapshot(_epoch, _barrierTime, _best?.Weights);
+    private Routine<Snapshot> TakeSnapshot() =>
+        _certifier.TakeSnapshot(_epoch, method.Estimate, method.WeightInMean, _barrierTime, _best?.Weights);
 
-    private Routine<Verdict> Judge(Snapshot snapshot)
+    private Routine<CheckDecision> Evaluate(Snapshot snapshot)
     {
-        var (watch, patience) = (_watch, method.Patience);
-        return _certifier.Judge(snapshot, check => watch.Judge(check, snapshot.Epoch, patience, _node.Problem, _node.Options.Tolerance));
+        // The root decides later, when the training has moved on, so these two are read now.
+        var monitor = _monitor;
+        var patience = method.Patience;
+        return _certifier.Evaluate(snapshot, check =>
+            monitor.Decide(check, snapshot.Epoch, patience, _node.Global, _node.Options.Tolerance)
+        );
     }
 
-    private async Routine<Ending?> Act(Finding finding)
+    /// <summary>Returns the reason to stop, or null to go on.</summary>
+    private async Routine<StopReason?> ActOn(CheckOutcome outcome)
     {
-        switch (finding)
+        switch (outcome)
         {
-            case Finding.Converged:
-                return Ending.Converged;
-            case Finding.NoCloser:
-                return Ending.NoCloser;
-            case Finding.Stalled:
-                await method.Stalled();
+            case CheckOutcome.Converged:
+                return StopReason.Converged;
+            case CheckOutcome.RoundingLimit:
+                return StopReason.RoundingLimit;
+            case CheckOutcome.Stalled:
+                await method.HandleStall();
                 return null;
-            case Finding.BlownUp:
-                // A point whose gap exceeds its objective is no better a start than none.
-                _watch = Watch.From(_epoch, _node.Problem);
-                return await method.Recover(_best?.Check.Gap < _best?.Check.Objective ? _best.Weights : null) ? null : Ending.Diverged;
+            case CheckOutcome.Diverged:
+                _monitor = ConvergenceMonitor.StartAt(_epoch, _node.Global);
+                var start = _best is { Check.IsUsefulStart: true } ? _best.Weights : null;
+                return await method.TryRecover(start) ? null : StopReason.Diverged;
             default:
                 return null;
         }
     }
 
-    /// <summary>Waits for the sums under way and saves their verdicts, which still take effect at their own steps.</summary>
-    private async Routine Checkpoint()
+    /// <summary>
+    /// Waits for the sums that are under way, and saves their results. They still take effect at their own epochs.
+    /// </summary>
+    private async Routine SaveCheckpoint()
     {
-        var pulse = await _pulse;
-        var snapshot = _snapshot is null ? null : await _snapshot;
-        var verdict = _verdict is null ? null : await _verdict;
-        supervisor.Checkpoint(_epoch, to =>
+        var signal = await _pendingSignal;
+        var snapshot = _pendingSnapshot is null ? null : await _pendingSnapshot;
+        var decision = _pendingDecision is null ? null : await _pendingDecision;
+        host.SaveCheckpoint(_epoch, Write);
+
+        void Write(Packer to)
         {
-            to.Long(_epoch).Number(_barrierTime).Item(_watch).List(_trace).Optional(_best).Flag(pulse.Restart).Optional(snapshot).Optional(verdict);
+            to.Long(_epoch).Number(_barrierTime).Item(_monitor).List(_trace).Optional(_best);
+            to.Flag(signal.Restart).Optional(snapshot).Optional(decision);
             _node.Save(to);
             method.Save(to);
-        });
+        }
     }
 
-    private async Routine<Fit> Finish(Ending ending)
+    /// <summary>Gathers the final costs in one last sum, from which all nodes get the same result.</summary>
+    private Routine<FitResult> Finish(StopReason reason)
     {
-        var (clock, nodes) = (_node.Clock, _node.Graph.Count);
-        var mine = Totals.Gathering(_node.Index, nodes, method.Shard.Count, clock.Computing, clock.Communicating);
-        return await _node.Port.Sum(mine with { Maxima = [clock.Now, .. clock.TakeDurations()] }, all => Outcome(
-            _best is null ? Ending.Diverged : ending,
-            new(_node.Passes, _node.Rounds, all.Maxima[0], _barrierTime + all.Maxima.Skip(1).Sum()),
-            [.. all.Sums.Chunk(3).Select(load => new NodeLoad((int)load[0], load[1], load[2]))]));
+        double[] ownLoad = [method.Problem.RowCount, _node.Clock.Computing, _node.Clock.Communicating];
+        var reading = CostReading.Take(_node);
+        var part = Totals.ForGather(_node.Index, _node.Graph.NodeCount, ownLoad) with { Maxima = reading.Times };
+        return _node.Communicator.AllReduce("load of each node", part, ToResult);
+
+        FitResult ToResult(Totals totals)
+        {
+            var loads = totals.Sums.Chunk(ownLoad.Length).Select(load => new NodeLoad((int)load[0], load[1], load[2]));
+            var cost = reading.ToRunCost(totals.Maxima, _barrierTime);
+            return BuildResult(_best is null ? StopReason.Diverged : reason, cost, [.. loads]);
+        }
     }
 
-    private Fit Outcome(Ending ending, Cost cost, List<NodeLoad> loads) =>
-        new(ending, _best ?? new(new double[method.Shard.Dimension], new(cost, double.NaN, double.PositiveInfinity, 0)), cost, [.. _trace], loads,
-            [.. method.Constants]);
+    private void ReportCheck(GapCheck check) =>
+        host.OnChecked(check, BuildResult(StopReason.Unfinished, check.Cost, loads: []));
+
+    private FitResult BuildResult(StopReason reason, RunCost cost, List<NodeLoad> loads)
+    {
+        var noProof = new GapCheck(cost, Objective: double.NaN, Gap: double.PositiveInfinity, Disagreement: 0);
+        var best = _best ?? new CheckedWeights(new double[method.Problem.Dimension], noProof);
+        return new(reason, best, cost, [.. _trace], loads, [.. method.PlanConstants]);
+    }
 }

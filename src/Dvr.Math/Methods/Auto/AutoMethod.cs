@@ -1,25 +1,44 @@
-namespace Dvr.Methods;
+using Dvr.Duals;
+using Dvr.Metering;
+using Dvr.Numerics;
+using Dvr.Packing;
+using Dvr.Problems;
+using Dvr.Routines;
 
-/// <summary>The default method: Catalyst over DVR with a weight for each feature, shuffled passes, steps that follow the curvature, and restarts.</summary>
-internal sealed class AutoMethod(Node node, MarginShard shard) : DualMethod(node, shard)
+namespace Dvr.Methods.Auto;
+
+/// <summary>
+/// The default method. It is DVR under Catalyst, with a Catalyst weight for each feature, shuffled passes, steps that
+/// follow the curvature, and momentum that restarts. docs/methods.md describes each of these.
+/// </summary>
+internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : DualMethod(node, problem)
 {
-    private const int MostRecoveries = 8;
+    private const int MaxRecoveries = 8;
 
-    private readonly int[] _order = new int[shard.Count];
-    private readonly double[] _couplings = new double[shard.Count];
+    private readonly MarginDualState _duals = MarginDualState.For(problem);
+    private readonly int[] _rowOrder = new int[problem.RowCount];
+
+    /// <summary>For each row, by how much its margin under θ falls when its stored slope rises by 1.</summary>
+    private readonly double[] _couplings = new double[problem.RowCount];
+
     private AutoPlan? _plan;
     private Mixer? _mixer;
-    private int _rounds;
+    private int _roundsPerPass;
     private int _recoveries;
 
-    public override double Patience => 10 + (2 * Math.Sqrt(Plan.Level / Plan.Share));
+    public override DualState Duals => _duals;
 
-    public override IEnumerable<Constant> Constants =>
-    [
-        new("γ", Plan.Mixing.Spectrum.Eigengap), new("β", Plan.Level - Plan.Share), new("K", Plan.Mixing.RoundsPerStep), new("rounds a pass", _rounds),
-    ];
+    public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Sigma));
 
-    protected override Metric Metric => Plan.Metric;
+    public override IEnumerable<PlanConstant> PlanConstants =>
+        [
+            new("γ", Plan.Mixing.Spectrum.Eigengap),
+            new("β", Plan.BaseCurvature - Plan.Sigma),
+            new("K", Plan.Mixing.RoundsPerStep),
+            new("rounds a pass", _roundsPerPass),
+        ];
+
+    protected override Preconditioner Preconditioner => Plan.Preconditioner;
 
     protected override Mixer Mixer => _mixer ??= new(Node, Plan.Mixing);
 
@@ -27,55 +46,65 @@ internal sealed class AutoMethod(Node node, MarginShard shard) : DualMethod(node
 
     public override async Routine Start(double[]? point)
     {
-        Adopt(await AutoPlanner.Plan(Node, shard));
-        _rounds = Plan.Rounds;
-        await Place(point, accelerated: true);
+        UsePlan(await AutoPlanner.Plan(Node, problem));
+        _roundsPerPass = Plan.InitialRoundsPerPass;
+        await Initialise(point, useCatalyst: true);
     }
 
-    public override Routine Advance(long epoch)
+    public override Routine RunEpoch(long epoch)
     {
-        new SeededRandom(Node.Options.Seed, Purpose.Rows, Node.Index, epoch).Permute(_order);
-        return EvenPass(_order, rows => shard.CurvedStep(rows, _couplings, Metric.Scales, Theta), _rounds);
+        var random = new SeededRandom(Node.Options.Seed, RandomPurpose.Rows, Node.Index, epoch);
+        random.Permute(_rowOrder);
+        return RunEvenlyMixedPass(_rowOrder, Step, _roundsPerPass);
     }
 
-    public override double EndEpoch(bool restart) => Catalyst!.Ramp(Theta, Metric, restart);
+    public override double EndEpoch(bool restart) => Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, restart);
 
-    public override Routine Stalled()
+    public override Routine HandleStall()
     {
-        CommunicateMore();
-        return base.Stalled();
+        DoubleRoundsPerPass();
+        return base.HandleStall();
     }
 
-    public override async Routine<bool> Recover(double[]? point)
+    public override async Routine<bool> TryRecover(double[]? point)
     {
-        if (++_recoveries > MostRecoveries)
+        _recoveries++;
+        if (_recoveries > MaxRecoveries)
         {
             return false;
         }
 
-        Adopt(Plan.Stiffer());
-        CommunicateMore();
-        await Place(point, accelerated: true);
+        UsePlan(Plan.AfterDivergence());
+        DoubleRoundsPerPass();
+        await Initialise(point, useCatalyst: true);
         return true;
     }
 
-    public override void Save(Packer to) => base.Save(to.Item(Plan).Int(_rounds).Int(_recoveries));
+    public override void Save(Packer to)
+    {
+        to.Item(Plan).Int(_roundsPerPass).Int(_recoveries);
+        base.Save(to);
+    }
 
     public override void Load(Unpacker from)
     {
-        Adopt(AutoPlan.Unpack(from));
-        (_rounds, _recoveries) = (from.Int(), from.Int());
+        UsePlan(AutoPlan.Unpack(from));
+        _roundsPerPass = from.Int();
+        _recoveries = from.Int();
         base.Load(from);
     }
 
-    private void CommunicateMore() => _rounds = Math.Min(2 * _rounds, Plan.MostRounds);
+    private void Step(ReadOnlySpan<int> rows) => _duals.AdaptiveStep(rows, _couplings, Preconditioner.Scales, Theta);
 
-    private void Adopt(AutoPlan plan)
+    private void DoubleRoundsPerPass() => _roundsPerPass = Math.Min(2 * _roundsPerPass, Plan.MaxRoundsPerPass);
+
+    private void UsePlan(AutoPlan plan)
     {
         _plan = plan;
+        var (features, _, weights) = problem.Rows;
         for (var row = 0; row < _couplings.Length; row++)
         {
-            _couplings[row] = shard.Examples.Weights[row] * shard.Examples.Rows.SquaredNorm(row, plan.Metric.Scales);
+            _couplings[row] = weights[row] * features.SquaredNorm(row, plan.Preconditioner.Scales);
         }
     }
 }

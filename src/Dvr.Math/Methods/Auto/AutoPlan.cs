@@ -1,21 +1,54 @@
-namespace Dvr.Methods;
+using Dvr.Gossip;
+using Dvr.Packing;
 
-/// <summary>What <c>auto</c> has decided for all nodes.</summary>
-/// <param name="Mixing">How nodes average.</param>
-/// <param name="Share">σ.</param>
-/// <param name="Level">b.</param>
-/// <param name="Stretch">s_k, so that σ + β_k = b·s_k.</param>
-/// <param name="Rounds">The rounds a pass to start with.</param>
-/// <param name="MostRounds">The theorem's rounds a pass, up to which the guard may go.</param>
-internal sealed record AutoPlan(Mixing Mixing, double Share, double Level, double[] Stretch, int Rounds, int MostRounds) : IPackable<AutoPlan>
+namespace Dvr.Methods.Auto;
+
+/// <summary>The parameters of the default method, which are the same at all nodes.</summary>
+/// <param name="Mixing">How the nodes average their vectors.</param>
+/// <param name="Sigma">Each node's part of the penalty's weight, σ.</param>
+/// <param name="BaseCurvature">The curvature b that Catalyst gives to a feature whose scaling is 1.</param>
+/// <param name="Scaling">The factor s_k of each feature. Its Catalyst weight β_k follows from σ + β_k = b·s_k.</param>
+/// <param name="InitialRoundsPerPass">The rounds in a pass at the start.</param>
+/// <param name="MaxRoundsPerPass">
+/// The rounds that the theorem asks for. After stalls, a pass may have up to this many.
+/// </param>
+internal sealed record AutoPlan(
+    MixingPlan Mixing,
+    double Sigma,
+    double BaseCurvature,
+    double[] Scaling,
+    int InitialRoundsPerPass,
+    int MaxRoundsPerPass
+) : IPackable<AutoPlan>
 {
-    /// <summary>Part of the plan, so that the nodes of one process share its vectors.</summary>
-    public Metric Metric { get; } = Metric.Of(Share, Share, Array.ConvertAll(Stretch, stretch => (Level * stretch) - Share));
+    /// <summary>It belongs to the plan so that all nodes of one process use the same arrays.</summary>
+    public Preconditioner Preconditioner { get; } =
+        Preconditioner.Of(Sigma, Sigma, Array.ConvertAll(Scaling, factor => (BaseCurvature * factor) - Sigma));
 
-    /// <summary>The plan after a blow-up: a stiffer inner problem, which needs less communication to stay stable.</summary>
-    public AutoPlan Stiffer() => new(Mixing, Share, 4 * Level, Stretch, Rounds, Math.Max(MostRounds, 4 * Mixing.Fewest));
+    /// <summary>
+    /// A safer plan. With four times the curvature, the inner problem stays stable with less communication.
+    /// </summary>
+    public AutoPlan AfterDivergence()
+    {
+        var maxRounds = Math.Max(MaxRoundsPerPass, 4 * Mixing.MinRoundsPerPass);
+        return new(Mixing, Sigma, 4 * BaseCurvature, Scaling, InitialRoundsPerPass, maxRounds);
+    }
 
-    public static AutoPlan Unpack(Unpacker from) => new(Mixing.Unpack(from), from.Number(), from.Number(), from.Array<double>(), from.Int(), from.Int());
+    public static AutoPlan Unpack(Unpacker from) =>
+        new(
+            MixingPlan.Unpack(from),
+            Sigma: from.Number(),
+            BaseCurvature: from.Number(),
+            Scaling: from.Array<double>(),
+            InitialRoundsPerPass: from.Int(),
+            MaxRoundsPerPass: from.Int()
+        );
 
-    public void Pack(Packer to) => to.Item(Mixing).Number(Share).Number(Level).Array(Stretch).Int(Rounds).Int(MostRounds);
+    public void Pack(Packer to) =>
+        to.Item(Mixing)
+            .Number(Sigma)
+            .Number(BaseCurvature)
+            .Array(Scaling)
+            .Int(InitialRoundsPerPass)
+            .Int(MaxRoundsPerPass);
 }

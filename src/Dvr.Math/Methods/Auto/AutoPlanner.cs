@@ -1,56 +1,118 @@
-namespace Dvr.Methods;
+using Dvr.Collectives;
+using Dvr.Gossip;
+using Dvr.Metering;
+using Dvr.Numerics;
+using Dvr.Problems;
+using Dvr.Routines;
 
-/// <summary>Chooses the Catalyst weights and the rounds a pass that minimise the expected time. docs/methods.md has the formulas.</summary>
+namespace Dvr.Methods.Auto;
+
+/// <summary>
+/// Chooses the Catalyst weights and the rounds in a pass that minimise the expected time. docs/methods.md has the
+/// formulas. The root makes the choice and sends it to all nodes, since different processors could round differently.
+/// </summary>
 internal static class AutoPlanner
 {
     private const int PowerIterations = 3;
     private const int SampledRows = 2048;
 
-    /// <summary>The theorem asks for mix · (1 + Λ/b)/2 rounds for each m + R/b local steps. A sixteenth of that is enough in practice.</summary>
-    private const double TheoremDivisor = 2, PracticalDivisor = 32;
+    /// <summary>The theorem asks for half of <see cref="Smoothness.Rounds"/> in each inner loop.</summary>
+    private const double TheoremDivisor = 2;
 
-    public static async Routine<AutoPlan> Plan(Node node, MarginShard shard)
+    /// <summary>In practice, a sixteenth of what the theorem asks for is enough.</summary>
+    private const double PracticalDivisor = 32;
+
+    public static async Routine<AutoPlan> Plan(MeteredNode node, LinearProblem problem)
     {
-        var (examples, dimension) = (shard.Examples, shard.Dimension);
-        var columns = new double[2 * dimension];
-        examples.Rows.AddColumnTotals(examples.Weights, columns.AsSpan(0, dimension), columns.AsSpan(dimension));
-        var squares = columns[..dimension];
-        var stretches = await node.Port.Sum(new Totals(columns),
-            total => Stretches.Of(total.Sums[..dimension], total.Sums[dimension..], node.Problem.LargestShard));
+        var rows = problem.Rows;
+        var dimension = problem.Dimension;
+        var columnTotals = new double[2 * dimension];
+        rows.Features.AddColumnTotals(
+            rows.Weights,
+            squares: columnTotals.AsSpan(..dimension),
+            counts: columnTotals.AsSpan(dimension..)
+        );
+        var ownSquares = columnTotals[..dimension];
+        var candidates = await node.Communicator.AllReduce(
+            "squares and counts of the features",
+            new Totals(columnTotals),
+            totals => ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows)
+        );
 
-        // For each candidate: Λ, the smoothness of the node's sum, and R, the sum of its rows' smoothness.
         var smoothness = new List<double>();
         var scratch = new double[dimension];
-        foreach (var inverse in stretches.Inverses)
+        foreach (var inverseScaling in candidates.InverseScalings)
         {
-            smoothness.Add(shard.CurvatureBound * examples.LargestEigenvalue(inverse, PowerIterations, SampledRows, scratch));
-            smoothness.Add(shard.CurvatureBound * Dense.Dot(squares, inverse));
+            var eigenvalue = rows.LargestEigenvalue(inverseScaling, PowerIterations, SampledRows, scratch);
+            smoothness.Add(problem.CurvatureBound * eigenvalue);
+            smoothness.Add(problem.CurvatureBound * VectorMath.Dot(ownSquares, inverseScaling));
         }
 
-        return await node.Port.Sum(new Totals([], [.. smoothness]), total => Choose(node, stretches, total.Maxima));
+        return await node.Communicator.AllReduce(
+            "smoothness under each scaling",
+            new Totals([], [.. smoothness]),
+            totals =>
+                Choose(node, candidates, [.. totals.Maxima.Chunk(2).Select(pair => new Smoothness(pair[0], pair[1]))])
+        );
     }
 
-    private static AutoPlan Choose(Node node, Stretches stretches, double[] smoothness)
+    private static AutoPlan Choose(MeteredNode node, ScalingCandidates candidates, Smoothness[] smoothness)
     {
-        var mixing = Mixing.Plan(node.Graph, Dense.Filled(node.Graph.Count, 1), node.Options, chebyshev: true);
-        var (share, rows, tau) = (node.EqualShare, node.Problem.LargestShard, node.Problem.Tau);
-        var best = (Time: double.PositiveInfinity, Candidate: 0, Level: share);
-        for (var candidate = 0; candidate < stretches.Penalties.Length; candidate++)
+        var equalWeights = VectorMath.Filled(node.Graph.NodeCount, 1);
+        var mixing = MixingPlan.Choose(
+            node.Graph,
+            equalWeights,
+            node.Options.Mode,
+            node.Options.EdgeOrder,
+            chebyshev: true
+        );
+        var sigma = node.EqualSigma;
+        var rows = node.Global.MaxNodeRows;
+
+        var bestTime = double.PositiveInfinity;
+        var bestCandidate = 0;
+        var bestCurvature = sigma;
+        for (var candidate = 0; candidate < smoothness.Length; candidate++)
         {
-            for (var level = share; level <= Math.Max(share, 2 * smoothness[(2 * candidate) + 1]); level *= 2)
+            var largestCurvature = Math.Max(sigma, 2 * smoothness[candidate].RowSum);
+            for (var curvature = sigma; curvature <= largestCurvature; curvature *= 2)
             {
-                var rounds = Math.Max(mixing.Fewest, Rounds(candidate, level) / PracticalDivisor);
-                var time = stretches.Penalties[candidate] * Math.Sqrt(level / share) * (Steps(candidate, level) + (tau * rounds));
-                best = time < best.Time ? (time, candidate, level) : best;
+                var steps = smoothness[candidate].Steps(rows, curvature);
+                var wantedRounds = smoothness[candidate].Rounds(mixing, curvature) / PracticalDivisor;
+                var innerLoopTime = steps + (node.Global.Tau * Math.Max(mixing.MinRoundsPerPass, wantedRounds));
+                var innerLoops = candidates.TimeFactors[candidate] * Math.Sqrt(curvature / sigma);
+                var time = innerLoops * innerLoopTime;
+                if (time < bestTime)
+                {
+                    bestTime = time;
+                    bestCandidate = candidate;
+                    bestCurvature = curvature;
+                }
             }
         }
 
-        var perPass = Rounds(best.Candidate, best.Level) * rows / Steps(best.Candidate, best.Level);
-        var stretch = Array.ConvertAll(stretches.Inverses[best.Candidate], inverse => 1 / inverse);
-        return new(mixing, share, best.Level, stretch, mixing.RoundsPerPass(perPass / PracticalDivisor), mixing.RoundsPerPass(perPass / TheoremDivisor));
+        var best = smoothness[bestCandidate];
+        var roundsPerPass = best.Rounds(mixing, bestCurvature) * rows / best.Steps(rows, bestCurvature);
+        return new(
+            mixing,
+            sigma,
+            bestCurvature,
+            Scaling: Array.ConvertAll(candidates.InverseScalings[bestCandidate], inverse => 1 / inverse),
+            InitialRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / PracticalDivisor),
+            MaxRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / TheoremDivisor)
+        );
+    }
 
-        double Steps(int candidate, double level) => rows + (smoothness[(2 * candidate) + 1] / level);
+    /// <summary>How smooth the hardest node's problem is under one scaling.</summary>
+    /// <param name="Batch">The smoothness of a node's whole sum, Λ.</param>
+    /// <param name="RowSum">The sum of the smoothness of a node's rows, R.</param>
+    private sealed record Smoothness(double Batch, double RowSum)
+    {
+        /// <summary>The local steps of one inner loop at the curvature b, which are m + R/b.</summary>
+        public double Steps(int rows, double curvature) => rows + (RowSum / curvature);
 
-        double Rounds(int candidate, double level) => mixing.Worth * (1 + (smoothness[2 * candidate] / level));
+        /// <summary>The rounds that 1 + Λ/b exact averages take.</summary>
+        public double Rounds(MixingPlan mixing, double curvature) =>
+            mixing.RoundsPerExactAverage * (1 + (Batch / curvature));
     }
 }

@@ -1,89 +1,145 @@
-namespace Dvr.Methods;
+using Dvr.Collectives;
+using Dvr.Duals;
+using Dvr.Metering;
+using Dvr.Numerics;
+using Dvr.Packing;
+using Dvr.Problems;
+using Dvr.Routines;
 
-/// <summary><c>dvr</c>, <c>dvr-chebyshev</c> and <c>dvr-catalyst</c>: Algorithms 1 and 2 of Hendrikx, Bach and Massoulié.</summary>
-internal sealed class PaperMethod(Node node, Shard shard, Acceleration acceleration) : DualMethod(node, shard)
+namespace Dvr.Methods.Paper;
+
+/// <summary>
+/// Algorithms 1 and 2 of Hendrikx, Bach and Massoulié: the methods <c>dvr</c>, <c>dvr-chebyshev</c> and
+/// <c>dvr-catalyst</c>.
+/// </summary>
+internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Acceleration acceleration)
+    : DualMethod(node, problem)
 {
-    /// <summary>Without Catalyst an epoch may end anywhere, and ends here at the latest, so that limits and checks are not starved.</summary>
-    private const int MostRoundsAnEpoch = 1000;
+    /// <summary>
+    /// Without Catalyst an epoch may end anywhere. It ends after this many rounds, so that checks still come.
+    /// </summary>
+    private const int MaxRoundsPerEpoch = 1000;
 
-    private readonly double[] _smoothness = [.. Enumerable.Range(0, shard.Count).Select(shard.Smoothness)];
-    private readonly int[] _order = new int[shard.Count == 0 ? 0 : node.Problem.LargestShard];
-    private double[] _runningChances = [];
+    private readonly double[] _rowSmoothness = [.. Enumerable.Range(0, problem.RowCount).Select(problem.Smoothness)];
+
+    /// <summary>
+    /// The rows drawn for this epoch. Every node that has rows takes as many steps as the fullest one.
+    /// </summary>
+    private readonly int[] _drawnRows = new int[problem.RowCount == 0 ? 0 : node.Global.MaxNodeRows];
+
+    private double[] _runningSamplingWeights = [];
+
+    /// <summary>For each row, the fraction ρ_j by which a local step moves its stored point.</summary>
     private double[] _rates = [];
+
     private PaperPlan? _plan;
-    private Metric? _metric;
+    private Preconditioner? _preconditioner;
     private Mixer? _mixer;
 
     public PaperPlan Plan => _plan ?? throw new InvalidOperationException("The method has not started.");
 
-    public override IEnumerable<Constant> Constants => Plan.Constants;
+    public override DualState Duals { get; } = DualState.For(problem);
 
-    protected override Metric Metric => _metric ??= Metric.Of(Plan.Shares[Node.Index], Plan.Shares.Min(), Dense.Filled(Shard.Dimension, Plan.Extra));
+    public override IEnumerable<PlanConstant> PlanConstants => Plan.Constants;
+
+    protected override Preconditioner Preconditioner =>
+        _preconditioner ??= Preconditioner.Of(
+            Plan.Sigmas[Node.Index],
+            Plan.Sigmas.Min(),
+            VectorMath.Filled(Problem.Dimension, Plan.Beta)
+        );
 
     protected override Mixer Mixer => _mixer ??= new(Node, Plan.Mixing);
 
-    private bool Mended => acceleration == Acceleration.Catalyst && Node.Options.CatalystForm == CatalystForm.Mended;
+    private bool IsMendedCatalyst =>
+        acceleration == Acceleration.Catalyst && Node.Options.CatalystForm == CatalystForm.Mended;
 
-    private double Mass => Plan.Mixing.Masses[Node.Index];
+    private double NodeWeight => Plan.Mixing.NodeWeights[Node.Index];
 
     public override async Routine Start(double[]? point)
     {
-        var nodes = Node.Graph.Count;
-        Adopt(await Node.Port.Sum(
-            Totals.Gathering(Node.Index, nodes, Shard.Count, _smoothness.Sum(), Shard.BatchSmoothness()),
-            all => PaperPlan.Of(Node, acceleration, all.Gathered(0, nodes), all.Gathered(1, nodes), all.Gathered(2, nodes))));
-        await Place(point, acceleration == Acceleration.Catalyst);
+        var nodes = Node.Graph.NodeCount;
+        var part = Totals.ForGather(
+            Node.Index,
+            nodes,
+            Problem.RowCount,
+            _rowSmoothness.Sum(),
+            Problem.BatchSmoothness()
+        );
+        UsePlan(await Node.Communicator.AllReduce("rows and smoothness of each node", part, MakePlan));
+        await Initialise(point, useCatalyst: acceleration == Acceleration.Catalyst);
+
+        PaperPlan MakePlan(Totals all) =>
+            PaperPlan.Of(
+                Node,
+                acceleration,
+                rowCounts: all.GatheredField(0, nodes),
+                rowSmoothnessSums: all.GatheredField(1, nodes),
+                batchSmoothness: all.GatheredField(2, nodes)
+            );
     }
 
-    public override Routine Advance(long epoch)
+    public override Routine RunEpoch(long epoch)
     {
-        var random = new SeededRandom(Node.Options.Seed, Purpose.Rows, Node.Index, epoch);
-        for (var k = 0; k < _order.Length; k++)
+        var random = new SeededRandom(Node.Options.Seed, RandomPurpose.Rows, Node.Index, epoch);
+        for (var k = 0; k < _drawnRows.Length; k++)
         {
-            _order[k] = random.Weighted(_runningChances);
+            _drawnRows[k] = random.WeightedIndex(_runningSamplingWeights);
         }
 
-        return Mended
-            ? EvenPass(_order, Step, Plan.Mixing.RoundsPerPass(Plan.Odds * Node.Problem.LargestShard * Plan.Mixing.RoundsPerStep))
-            : DrawnPass(epoch);
+        if (!IsMendedCatalyst)
+        {
+            return RunRandomlyMixedPass(epoch);
+        }
+
+        var expectedRounds = Plan.CommunicationOdds * Node.Global.MaxNodeRows * Plan.Mixing.RoundsPerStep;
+        return RunEvenlyMixedPass(_drawnRows, Step, Plan.Mixing.RoundsPerPass(expectedRounds));
     }
 
     public override double EndEpoch(bool restart)
     {
-        if (Mended)
+        if (IsMendedCatalyst)
         {
-            return Catalyst!.Ramp(Theta, Metric, restart);
+            return Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, restart);
         }
 
-        Catalyst?.Extrapolate(Theta, Metric, 1);
+        Catalyst?.Extrapolate(Theta, Preconditioner, maxMomentum: 1);
         return 0;
     }
 
-    public override void Save(Packer to) => base.Save(to.Item(Plan));
+    public override void Save(Packer to)
+    {
+        to.Item(Plan);
+        base.Save(to);
+    }
 
     public override void Load(Unpacker from)
     {
-        Adopt(PaperPlan.Unpack(from));
+        UsePlan(PaperPlan.Unpack(from));
         base.Load(from);
     }
 
-    /// <summary>All nodes toss the same coin between communicating and computing.</summary>
-    private async Routine DrawnPass(long epoch)
+    /// <summary>Before each step, all nodes draw the same random choice between communicating and computing.</summary>
+    private async Routine RunRandomlyMixedPass(long epoch)
     {
-        var coin = new SeededRandom(Node.Options.Seed, Purpose.Coin, epoch);
-        var (communicate, steps) = (Plan.Odds / (1 + Plan.Odds), Node.Problem.LargestShard);
-        var lastRound = Catalyst is null ? Node.Rounds + MostRoundsAnEpoch : long.MaxValue;
-        for (var done = 0; done < steps && Node.Rounds < lastRound;)
+        var random = new SeededRandom(Node.Options.Seed, RandomPurpose.CommunicateOrCompute, epoch);
+        var communicationProbability = Plan.CommunicationOdds / (1 + Plan.CommunicationOdds);
+        var steps = Node.Global.MaxNodeRows;
+        var lastRound = Catalyst is null ? Node.Rounds + MaxRoundsPerEpoch : long.MaxValue;
+        var done = 0;
+        while (done < steps && Node.Rounds < lastRound)
         {
-            var from = done;
-            while (done < steps && coin.Uniform() >= communicate)
+            // Local steps that follow each other are taken together.
+            var first = done;
+            while (done < steps && random.Uniform() >= communicationProbability)
             {
                 done++;
             }
 
-            if (done > from)
+            if (done > first)
             {
-                await Node.Step(_order.Length == 0 ? default : _order.AsMemory(from..done), Step, done - from);
+                var rows = _drawnRows.Length == 0 ? Memory<int>.Empty : _drawnRows.AsMemory(first..done);
+                await Node.RunLocalSteps(rows, Step, chargedSteps: done - first);
             }
 
             if (done < steps)
@@ -93,13 +149,15 @@ internal sealed class PaperMethod(Node node, Shard shard, Acceleration accelerat
         }
     }
 
-    private void Step(ReadOnlySpan<int> rows) => Shard.Step(rows, _rates, Mass, Theta);
+    private void Step(ReadOnlySpan<int> rows) => Duals.Step(rows, _rates, NodeWeight, Theta);
 
-    private void Adopt(PaperPlan plan)
+    private void UsePlan(PaperPlan plan)
     {
         _plan = plan;
-        var chances = Array.ConvertAll(_smoothness, smoothness => 1 + (smoothness / Mass));
-        _runningChances = SeededRandom.RunningSums(chances);
-        _rates = Array.ConvertAll(chances, chance => _runningChances[^1] / (plan.Steps * chance));
+        var samplingWeights = Array.ConvertAll(_rowSmoothness, smoothness => 1 + (smoothness / NodeWeight));
+        _runningSamplingWeights = SeededRandom.RunningSums(samplingWeights);
+        _rates = Array.ConvertAll(samplingWeights, weight =>
+            _runningSamplingWeights[^1] / (plan.TotalSamplingWeight * weight)
+        );
     }
 }

@@ -1,0 +1,49 @@
+using Dvr.Diagnostics;
+using Dvr.Protocol;
+using Dvr.Runs;
+using Dvr.SetUp;
+using Dvr.Sites;
+using Microsoft.Extensions.Logging;
+
+namespace Dvr.Cluster;
+
+/// <summary>
+/// Runs a site from start to end, and owns its actor systems. Akka never lets a removed member back in, so a site that
+/// finds itself outside the cluster starts a new actor system and goes on there.
+/// </summary>
+internal static class SiteRunner
+{
+    public static async Task<TrainingResult> Run(Site site, Func<Partition> load, ILoggerFactory? loggerFactory)
+    {
+        var options = site.Node.Options;
+        var loading = Task.Run(() => Load(load, options));
+        while (await RunIncarnation(site, loading, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin)
+        {
+            site.Control.Log?.NewIncarnation();
+        }
+
+        return SiteConclusion.Of(site);
+    }
+
+    private static Partition Load(Func<Partition> load, TrainingOptions options)
+    {
+        var partition = load();
+        RunPreparation.RequireRowActors(partition.Rows.Length, options);
+
+        // The digest takes a pass over the data. It is computed here, where it cannot hold up a heartbeat.
+        _ = partition.Data.Digest;
+        return partition;
+    }
+
+    private static async Task<SiteExit> RunIncarnation(
+        Site site,
+        Task<Partition> loading,
+        ILoggerFactory? loggerFactory
+    )
+    {
+        var system = SiteSystem.Start(site.Cluster, site.View.Self, loggerFactory);
+        var exit = await SiteActor.Run(system, site, loading).ConfigureAwait(false);
+        await system.Terminate().ConfigureAwait(false);
+        return exit;
+    }
+}

@@ -1,0 +1,193 @@
+using Akka.Actor;
+using Dvr.Collectives;
+using Dvr.Links;
+using Dvr.Simulation;
+
+namespace Dvr.Nodes;
+
+/// <summary>
+/// Runs one node's exchanges with its neighbours. It waits only for the partners of the present round. A vector that
+/// arrives early is kept until its round.
+/// </summary>
+internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
+{
+    private readonly VectorPool _pool = new();
+
+    /// <summary>The vectors from each neighbour, oldest first. A neighbour is at most one shared round ahead.</summary>
+    private readonly Queue<RoundVector>[] _inboxes = Array.ConvertAll(neighbours, _ => new Queue<RoundVector>(2));
+
+    // These three hold what the partners of the present round have sent. They are reused, so a round allocates no
+    // array.
+    private readonly PooledVector[] _received = new PooledVector[neighbours.Length];
+    private readonly double[][] _terms = new double[neighbours.Length + 2][];
+    private readonly double[] _partnerClocks = new double[neighbours.Length];
+
+    private IActorRef[] _peers = [];
+    private RunningExchange? _running;
+
+    /// <summary>The present round, counted over all exchanges.</summary>
+    private long _round;
+
+    public static Props Props(int node, int[] neighbours) => Akka.Actor.Props.Create<GossipActor>(node, neighbours);
+
+    protected override bool Receive(object message)
+    {
+        switch (message)
+        {
+            case RoundVector vector:
+                _inboxes[PositionOf(vector.From)].Enqueue(vector);
+                break;
+            case BeginExchange begin:
+                _running = new(begin, _pool.Adopt(begin.Vector), Sender);
+                break;
+            case SetGossipPeers peers:
+                _peers = peers.Peers;
+                break;
+            default:
+                return false;
+        }
+
+        if (_running is { } running)
+        {
+            RunAvailableRounds(running);
+        }
+
+        return true;
+    }
+
+    private int PositionOf(int neighbour) => neighbours.AsSpan().IndexOf(neighbour);
+
+    private void RunAvailableRounds(RunningExchange running)
+    {
+        while (running.Round < running.Exchange.Rounds)
+        {
+            var partners = running.Exchange.Partners(running.Round);
+            if (!running.HasSent)
+            {
+                SendToPartners(running, partners);
+            }
+
+            if (!TryReceiveFromPartners(running, partners))
+            {
+                return;
+            }
+
+            CompleteRound(running, partners);
+        }
+
+        _running = null;
+        running.Requester.Tell(new ExchangeCompleted(_pool.Detach(running.Current)), Self);
+    }
+
+    private void SendToPartners(RunningExchange running, ReadOnlySpan<int> partners)
+    {
+        var message = new RoundVector(node, _round, running.Clock.Now, running.Current.Retain(partners.Length));
+        foreach (var partner in partners)
+        {
+            _peers[PositionOf(partner)].Tell(message, ActorRefs.NoSender);
+        }
+
+        running.HasSent = true;
+    }
+
+    private bool TryReceiveFromPartners(RunningExchange running, ReadOnlySpan<int> partners)
+    {
+        while (running.ReceivedCount < partners.Length)
+        {
+            var k = running.ReceivedCount;
+            if (!_inboxes[PositionOf(partners[k])].TryDequeue(out var message))
+            {
+                return false;
+            }
+
+            if (message.Round != _round)
+            {
+                throw new InvalidOperationException(
+                    Invariant($"Node {message.From} sent round {message.Round} when node {node} was at {_round}.")
+                );
+            }
+
+            _received[k] = message.Vector;
+            _terms[k] = message.Vector.Values;
+            _partnerClocks[k] = message.Clock;
+            running.ReceivedCount++;
+        }
+
+        return true;
+    }
+
+    private void CompleteRound(RunningExchange running, ReadOnlySpan<int> partners)
+    {
+        running.Clock.Communicate(partners, _partnerClocks);
+        if (!partners.IsEmpty)
+        {
+            Combine(running);
+        }
+
+        // These are released before the next vector is sent. A neighbour that gets that vector can then reuse its own.
+        for (var k = 0; k < partners.Length; k++)
+        {
+            _received[k].Release();
+        }
+
+        _round++;
+        running.Round++;
+        running.HasSent = false;
+        running.ReceivedCount = 0;
+    }
+
+    private void Combine(RunningExchange running)
+    {
+        var exchange = running.Exchange;
+        var first = running.First;
+        var previous = running.Previous;
+        var current = running.Current;
+        var isLastRound = running.Round == exchange.Rounds - 1;
+
+        // A vector that this round reads for the last time is released now, so that the result may overwrite it.
+        PooledVector? reusable = null;
+        if (exchange.ReadsEarlierVectors && previous != first)
+        {
+            previous.Release();
+            reusable = previous;
+        }
+
+        if (exchange.ReadsEarlierVectors && isLastRound)
+        {
+            first.Release();
+            reusable = first;
+        }
+
+        var next = _pool.Take(current.Values.Length, reusable);
+        exchange.Combine(running.Round, first.Values, previous.Values, current.Values, _terms, next.Values);
+        if (!exchange.ReadsEarlierVectors || isLastRound)
+        {
+            current.Release();
+        }
+
+        running.Previous = current;
+        running.Current = next;
+    }
+
+    private sealed class RunningExchange(BeginExchange request, PooledVector first, IActorRef requester)
+    {
+        public Exchange Exchange => request.Exchange;
+
+        public NodeClock Clock => request.Clock;
+
+        public IActorRef Requester => requester;
+
+        public PooledVector First { get; } = first;
+
+        public PooledVector Previous { get; set; } = first;
+
+        public PooledVector Current { get; set; } = first;
+
+        /// <summary>The present round, counted within this exchange.</summary>
+        public int Round { get; set; }
+
+        public bool HasSent { get; set; }
+
+        public int ReceivedCount { get; set; }
+    }
+}

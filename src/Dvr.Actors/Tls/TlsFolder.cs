@@ -1,0 +1,70 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Dvr.Files;
+
+namespace Dvr.Tls;
+
+/// <summary>A folder of TLS certificates and their keys, as NAME.pem and NAME.key.</summary>
+internal sealed class TlsFolder(string folder)
+{
+    public string CertificatePath(string name) => Path.Combine(folder, name + ".pem");
+
+    public string KeyPath(string name) => Path.Combine(folder, name + ".key");
+
+    /// <summary>
+    /// Whether the authority has signed this certificate and it is in date. No other root counts, and nothing is
+    /// fetched.
+    /// </summary>
+    public static bool IsTrusted(X509Certificate2? certificate, X509Certificate2 authority)
+    {
+        using var chain = new X509Chain();
+        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        chain.ChainPolicy.CustomTrustStore.Add(authority);
+        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
+        chain.ChainPolicy.DisableCertificateDownloads = true;
+        return certificate is not null && chain.Build(certificate);
+    }
+
+    public X509Certificate2 Load(string name, bool withKey)
+    {
+        try
+        {
+            if (!withKey)
+            {
+                return X509Certificate2.CreateFromPem(File.ReadAllText(CertificatePath(name)));
+            }
+
+            // Windows cannot use a key for TLS unless it has come through PKCS #12.
+            using var pair = X509Certificate2.CreateFromPemFile(CertificatePath(name), KeyPath(name));
+            return X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null);
+        }
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or CryptographicException or ArgumentException)
+        {
+            throw LoadError(name, withKey);
+        }
+    }
+
+    public void Save(string name, X509Certificate2 certificate, ECDsa key)
+    {
+        AtomicFile.WriteText(KeyPath(name), writer => writer.WriteLine(key.ExportPkcs8PrivateKeyPem()), secret: true);
+        AtomicFile.WriteText(CertificatePath(name), writer => writer.WriteLine(certificate.ExportCertificatePem()));
+    }
+
+    private InputException LoadError(string name, bool withKey)
+    {
+        const string Remedy = "copy it from the folder that dvr certs made.";
+        if (!File.Exists(CertificatePath(name)))
+        {
+            return new(CertificatePath(name), 0, $"this certificate is missing; {Remedy}");
+        }
+
+        if (withKey && !File.Exists(KeyPath(name)))
+        {
+            return new(KeyPath(name), 0, $"this key is missing; {Remedy}");
+        }
+
+        var subject = withKey ? "this certificate or its key" : "this certificate";
+        return new(CertificatePath(name), 0, $"{subject} is unreadable or damaged; {Remedy}");
+    }
+}

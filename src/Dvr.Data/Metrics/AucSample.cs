@@ -1,0 +1,84 @@
+using Dvr.Numerics;
+
+namespace Dvr.Metrics;
+
+/// <summary>
+/// Keeps the scores that the area under the ROC curve needs. When there are too many, it keeps a uniform sample of the
+/// rows, by reservoir sampling with a fixed seed.
+/// </summary>
+internal sealed class AucSample(int scoresPerRow)
+{
+    private const int MaxScores = 1 << 20;
+
+    private readonly List<double>[] _scores = [.. Enumerable.Range(0, scoresPerRow).Select(_ => new List<double>())];
+    private readonly List<int> _trueClasses = [];
+    private SeededRandom _random = new(0, RandomPurpose.Holdout);
+    private long _rowsSeen;
+
+    /// <summary>The most rows that are kept.</summary>
+    public int Capacity { get; } = MaxScores / scoresPerRow;
+
+    public void Add(double[] scores, int trueClass)
+    {
+        _rowsSeen++;
+        if (_rowsSeen <= Capacity)
+        {
+            _trueClasses.Add(trueClass);
+            for (var k = 0; k < scores.Length; k++)
+            {
+                _scores[k].Add(scores[k]);
+            }
+
+            return;
+        }
+
+        var replaced = (long)(_random.Uniform() * _rowsSeen);
+        if (replaced < Capacity)
+        {
+            _trueClasses[(int)replaced] = trueClass;
+            for (var k = 0; k < scores.Length; k++)
+            {
+                _scores[k][(int)replaced] = scores[k];
+            }
+        }
+    }
+
+    /// <summary>
+    /// The mean over the classes for which it is defined. A single score is that of the second class.
+    /// </summary>
+    public double? MeanAuc() =>
+        _scores.Select((scores, k) => Auc(scores, positiveClass: _scores.Length == 1 ? 1 : k)).Average();
+
+    /// <summary>
+    /// The probability that a row of the class scores higher than a row of another. A tie counts as half.
+    /// </summary>
+    private double? Auc(List<double> unsorted, int positiveClass)
+    {
+        var scores = unsorted.ToArray();
+        var classes = _trueClasses.ToArray();
+        Array.Sort(scores, classes);
+
+        var wins = 0.0;
+        var positives = 0.0;
+        var negatives = 0.0;
+        var start = 0;
+        while (start < scores.Length)
+        {
+            var end = start + 1;
+            while (end < scores.Length && scores[end].Equals(scores[start]))
+            {
+                end++;
+            }
+
+            var tiedPositives = classes.AsSpan(start..end).Count(positiveClass);
+            var tiedNegatives = end - start - tiedPositives;
+            wins += tiedPositives * (negatives + (tiedNegatives / 2.0));
+            positives += tiedPositives;
+            negatives += tiedNegatives;
+            start = end;
+        }
+
+        var pairs = positives * negatives;
+        return pairs == 0 ? null : wins / pairs;
+    }
+}

@@ -1,0 +1,59 @@
+using Dvr.Losses;
+
+namespace Dvr;
+
+/// <summary>A model's answer for one row.</summary>
+public sealed class Prediction
+{
+    private readonly List<string> _classes;
+
+    internal Prediction(List<string> classes, double[] scores, bool hasProbabilities)
+    {
+        _classes = classes;
+        Scores = scores;
+        HasProbabilities = hasProbabilities;
+        if (scores.Length > 1)
+        {
+            ClassIndex = Math.Max(0, Array.IndexOf(scores, scores.Max()));
+        }
+        else
+        {
+            ClassIndex = scores[0] > 0 ? 1 : 0;
+        }
+    }
+
+    /// <summary>The class, or null for regression.</summary>
+    public string? Label => _classes.Count == 0 ? null : _classes[ClassIndex];
+
+    /// <summary>
+    /// The fitted number for regression. For two classes it is the margin of the positive one, and for more, that of
+    /// the winner.
+    /// </summary>
+    public double Value => Scores.Length > 1 ? Scores[ClassIndex] : Scores[0];
+
+    /// <summary>
+    /// The probability of each of the model's classes. They add up to 1. Only the logistic loss gives any.
+    /// </summary>
+    public IReadOnlyList<double> Probabilities =>
+        HasProbabilities ? Array.ConvertAll(LogProbabilities(), Math.Exp) : [];
+
+    internal int ClassIndex { get; }
+
+    /// <summary>The row's margin under each weight vector.</summary>
+    internal double[] Scores { get; }
+
+    internal bool HasProbabilities { get; }
+
+    /// <summary>
+    /// Each class has its own probability against the rest. These are scaled so that they add up to 1.
+    /// </summary>
+    internal double[] LogProbabilities()
+    {
+        var logistic = default(LogisticLoss);
+        var classScores = Scores.Length > 1 ? Scores : [-Scores[0], Scores[0]];
+        var logs = Array.ConvertAll(classScores, score => -logistic.Value(score, target: 1));
+        var largest = logs.Max();
+        var logOfTotal = largest + Math.Log(logs.Sum(log => Math.Exp(log - largest)));
+        return Array.ConvertAll(logs, log => log - logOfTotal);
+    }
+}

@@ -1,0 +1,4 @@
+namespace Dvr.Models;
+
+/// <summary>What a model file says about the run that made it.</summary>
+internal sealed record TrainingSummary(string Status, double Lambda, double Objective, double Gap, long Rows);

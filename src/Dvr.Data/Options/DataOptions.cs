@@ -1,0 +1,54 @@
+namespace Dvr;
+
+/// <summary>The format of a data file.</summary>
+public enum DataFormat
+{
+    /// <summary>Told by the file's content.</summary>
+    Auto,
+
+    /// <summary>A label and <c>index:value</c> entries on each line.</summary>
+    Libsvm,
+
+    /// <summary>A table, separated by commas, semicolons, tabs or bars.</summary>
+    Csv,
+}
+
+/// <summary>
+/// The decimal mark of a table. It matters only for numbers such as 1,234 that can be read both ways.
+/// </summary>
+public enum DecimalMark
+{
+    /// <summary>Told by the file's other numbers.</summary>
+    Auto,
+
+    /// <summary>1,234.5.</summary>
+    Point,
+
+    /// <summary>1.234,5.</summary>
+    Comma,
+}
+
+/// <summary>How to read a data file. Columns are given by name, in any letter case, or by number from 1.</summary>
+public sealed record DataOptions
+{
+    /// <summary>The file's format.</summary>
+    public DataFormat Format { get; init; }
+
+    /// <summary>The label column of a table. By default it is the one named label, target, class or y.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>The column of a table that holds row weights.</summary>
+    public string? Weight { get; init; }
+
+    /// <summary>Columns of a table to leave out.</summary>
+    public IReadOnlyList<string> Ignore { get; init; } = [];
+
+    /// <summary>Columns of a table to read as text, one feature a value, whatever they look like.</summary>
+    public IReadOnlyList<string> Categorical { get; init; } = [];
+
+    /// <summary>Whether a table has a header. By default that is told by its content.</summary>
+    public bool? Header { get; init; }
+
+    /// <summary>The decimal mark of a table.</summary>
+    public DecimalMark DecimalMark { get; init; }
+}

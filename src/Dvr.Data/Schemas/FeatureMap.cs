@@ -1,0 +1,25 @@
+using Dvr.Packing;
+
+namespace Dvr.Schemas;
+
+/// <summary>Gives each feature its slot, which is its position in the weight vector.</summary>
+internal abstract class FeatureMap : IPackable<FeatureMap>
+{
+    public abstract int Count { get; }
+
+    /// <summary>The features' names, in the order of their slots.</summary>
+    public abstract IEnumerable<string> Names { get; }
+
+    public static FeatureMap Unpack(Unpacker from)
+    {
+        var isTable = from.Flag();
+        if (isTable)
+        {
+            return new TableFeatures(columns: from.List<Column>(), hasHeader: from.Flag());
+        }
+
+        return new IndexedFeatures(from.Array<long>());
+    }
+
+    public abstract void Pack(Packer to);
+}

@@ -1,0 +1,53 @@
+using Dvr.Solving;
+
+namespace Dvr.Comparing;
+
+/// <summary>
+/// A method in a comparison, perhaps in a variant: <c>auto:edge-async</c>, <c>dvr-catalyst:printed:batch</c>.
+/// </summary>
+internal sealed record MethodVariant(string Name, TrainingOptions Options)
+{
+    /// <summary>With no names, this gives every method that the mode allows.</summary>
+    public static List<MethodVariant> Parse(string[] names, TrainingOptions options)
+    {
+        var chosen = names.Length > 0 ? names.Distinct() : AllNames(options.Mode);
+        var variants = chosen.Select(name => Parse(name, options)).ToList();
+        variants.ForEach(variant => variant.Options.Validate());
+        return variants;
+    }
+
+    private static MethodVariant Parse(string name, TrainingOptions options)
+    {
+        var parts = name.Split(':');
+        return new(name, parts.Skip(1).Aggregate(options with { Method = parts[0] }, Vary));
+    }
+
+    /// <summary>In sync mode, the default method also runs in the other mode, in second place.</summary>
+    private static List<string> AllNames(TrainingMode mode)
+    {
+        var isSync = mode == TrainingMode.Sync;
+        var names = MethodCatalog
+            .All.Where(method => isSync || method.SupportsEdgeAsync)
+            .Select(method => method.Name)
+            .ToList();
+        if (isSync)
+        {
+            names.Insert(1, $"{names[0]}:edge-async");
+        }
+
+        return names;
+    }
+
+    private static TrainingOptions Vary(TrainingOptions options, string variant) =>
+        variant switch
+        {
+            "sync" => options with { Mode = TrainingMode.Sync },
+            "edge-async" => options with { Mode = TrainingMode.EdgeAsync },
+            "random" => options with { Mode = TrainingMode.EdgeAsync, EdgeOrder = EdgeOrder.Random },
+            "printed" => options with { CatalystForm = CatalystForm.Printed },
+            "batch" => options with { CatalystBeta = CatalystBeta.Batch },
+            _ => throw new InputException(
+                $"a method has no variant '{variant}'; choose from sync, edge-async, random, printed and batch."
+            ),
+        };
+}

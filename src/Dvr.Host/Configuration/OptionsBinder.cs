@@ -1,0 +1,148 @@
+using System.Globalization;
+using Dvr.Libsvm;
+using Dvr.Solving;
+
+namespace Dvr.Configuration;
+
+/// <summary>Turns settings into the library's options. What is not given keeps the library's default.</summary>
+internal static class OptionsBinder
+{
+    public static TrainingOptions Training(Settings settings)
+    {
+        var defaults = new TrainingOptions();
+        var choosesLambda = settings.Text(SettingKeys.Lambda) == "auto";
+        var balancesClasses = settings.List(SettingKeys.ClassWeight) is ["balanced"];
+        var options = new TrainingOptions
+        {
+            Loss = settings.OneOf(SettingKeys.Loss, Loss.BuiltIn, loss => loss.Name),
+            Lambda = choosesLambda ? null : settings.Number(SettingKeys.Lambda),
+            ChooseLambda = choosesLambda,
+            C = settings.Number(SettingKeys.C),
+            Intercept = !settings.IsOn(SettingKeys.NoIntercept),
+            Standardize = !settings.IsOn(SettingKeys.NoStandardize),
+            BalanceClasses = balancesClasses,
+            ClassWeights = balancesClasses ? defaults.ClassWeights : ListedClassWeights(settings),
+            Nodes = settings.Int32(SettingKeys.Nodes),
+            Split = settings.OneOf<Split>(SettingKeys.Split),
+            Topology = ReadTopology(settings) ?? defaults.Topology,
+            Mode = settings.OneOf<TrainingMode>(SettingKeys.Mode),
+            EdgeOrder = settings.OneOf<EdgeOrder>(SettingKeys.EdgeOrder),
+            Method = settings.OneOf(SettingKeys.Method, MethodCatalog.All, method => method.Name).Name,
+            CatalystBeta = settings.OneOf<CatalystBeta>(SettingKeys.CatalystBeta),
+            CatalystForm = settings.OneOf<CatalystForm>(SettingKeys.CatalystForm),
+            VirtualNodes = settings.OneOf<VirtualNodes>(SettingKeys.VirtualNodes),
+            Tau = settings.Number(SettingKeys.Tau),
+            Network = Network(settings),
+            Tolerance = settings.Number(SettingKeys.Tolerance) ?? defaults.Tolerance,
+            MaxPasses = settings.WholeNumber(SettingKeys.MaxPasses) ?? defaults.MaxPasses,
+            MaxRounds = settings.WholeNumber(SettingKeys.MaxRounds),
+            TimeLimit = settings.Time(SettingKeys.TimeLimit),
+            Seed = settings.WholeNumber(SettingKeys.Seed) ?? defaults.Seed,
+            CheckpointDirectory = settings.Text(SettingKeys.Checkpoint),
+            CheckpointInterval = settings.Time(SettingKeys.CheckpointInterval) ?? defaults.CheckpointInterval,
+        };
+        options.Validate();
+        return options;
+    }
+
+    public static DataOptions Data(Settings settings) =>
+        new()
+        {
+            Format =
+                settings.Text(SettingKeys.Format) == "tsv"
+                    ? DataFormat.Csv
+                    : settings.OneOf<DataFormat>(SettingKeys.Format),
+            Label = settings.Text(SettingKeys.Label),
+            Weight = settings.Text(SettingKeys.Weight),
+            Ignore = settings.List(SettingKeys.Ignore),
+            Categorical = settings.List(SettingKeys.Categorical),
+            Header = settings.YesOrNo(SettingKeys.Header),
+            DecimalMark = settings.OneOf<DecimalMark>(SettingKeys.DecimalMark),
+        };
+
+    public static ClusterOptions Cluster(Settings settings)
+    {
+        var defaults = new ClusterOptions([
+            .. settings.List(SettingKeys.Sites).Select(site => ParseSite(settings, site)),
+        ]);
+        return defaults with
+        {
+            Certificates = settings.InputPath(SettingKeys.Certificates),
+            OnLostSite = settings.OneOf<OnLostSite>(SettingKeys.OnLostSite),
+            JoinTimeout = settings.Time(SettingKeys.JoinTimeout) ?? defaults.JoinTimeout,
+            LostAfter = settings.Time(SettingKeys.LostAfter) ?? defaults.LostAfter,
+            Linger = settings.Time(SettingKeys.Linger) ?? defaults.Linger,
+        };
+    }
+
+    public static LibsvmGenerator Generator(Settings settings)
+    {
+        var defaults = new LibsvmGenerator();
+        var generator = new LibsvmGenerator(
+            settings.WholeNumber(SettingKeys.Rows) ?? defaults.Rows,
+            settings.Int32(SettingKeys.Features) ?? defaults.Features,
+            settings.Int32(SettingKeys.Entries) ?? defaults.Entries,
+            settings.Int32(SettingKeys.Classes) ?? defaults.Classes,
+            settings.Number(SettingKeys.Noise) ?? defaults.Noise,
+            settings.WholeNumber(SettingKeys.Seed) ?? defaults.Seed,
+            settings.WholeNumber(SettingKeys.Skip) ?? defaults.Skip
+        );
+        generator.Validate();
+        return generator;
+    }
+
+    private static Dictionary<string, double> ListedClassWeights(Settings settings) =>
+        settings.Map(SettingKeys.ClassWeight, "balanced, or a list of LABEL=WEIGHT", label => (IsValid: true, label));
+
+    private static SiteAddress ParseSite(Settings settings, string fields)
+    {
+        if (fields.Split(SettingsFile.FieldSeparator) is not [var name, var address, .. var bind])
+        {
+            throw settings.WrongValue(SettingKeys.Sites, "a list of { name = …, address = \"host:port\" }", fields);
+        }
+
+        return new(name, address, bind.FirstOrDefault());
+    }
+
+    private static Topology? ReadTopology(Settings settings)
+    {
+        if (settings.Text(SettingKeys.Topology) is not { } name)
+        {
+            return null;
+        }
+
+        if (Topology.FromName(name) is { } named)
+        {
+            return named;
+        }
+
+        var path = settings.InputPath(SettingKeys.Topology);
+        if (!File.Exists(path))
+        {
+            var names = string.Join(", ", Topology.Names);
+            throw settings.WrongValue(SettingKeys.Topology, $"one of {names}, or a file of edges that exists");
+        }
+
+        return EdgeListFile.Read(path);
+    }
+
+    private static NetworkConditions Network(Settings settings) =>
+        new()
+        {
+            Speeds = settings.Map(SettingKeys.Speeds, "a map from node to speed, such as { 3 = 0.5 }", ParseNode),
+            Delays = settings.Map(SettingKeys.Delays, "a map from link to delay, such as { 0-1 = 10 }", ParseLink),
+            Jitter = settings.Number(SettingKeys.Jitter) ?? 0,
+            StallProbability = settings.Number(SettingKeys.StallProbability) ?? 0,
+            StallTime = settings.Number(SettingKeys.StallTime) ?? 0,
+        };
+
+    private static (bool IsValid, int Node) ParseNode(string text)
+    {
+        var node = int.TryParse(text, CultureInfo.InvariantCulture, out var number) ? number : -1;
+        return (node >= 0, node);
+    }
+
+    /// <summary>An end that is not a node number becomes −1, and is refused later because it is on no edge.</summary>
+    private static (bool IsValid, (int From, int To) Link) ParseLink(string text) =>
+        text.Split('-') is [var from, var to] ? (true, (ParseNode(from).Node, ParseNode(to).Node)) : default;
+}

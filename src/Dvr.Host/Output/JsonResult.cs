@@ -1,0 +1,129 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Json;
+using Dvr.Certificates;
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Metering;
+
+namespace Dvr.Output;
+
+/// <summary>What <c>--json</c> prints. Programs rely on these keys.</summary>
+internal static class JsonResult
+{
+    public static string Text(Action<Utf8JsonWriter> write)
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n" }))
+        {
+            write(json);
+        }
+
+        return Encoding.UTF8.GetString(buffer.WrittenSpan);
+    }
+
+    public static string Of(TrainingResult result, TrainingOptions options, Measures? test) =>
+        Text(json => WriteRun(json, result, options, test));
+
+    public static string Of(Measures measures, Model model) => Text(json => WriteMeasures(json, measures, model));
+
+    public static void WriteCost(Utf8JsonWriter json, RunCost cost)
+    {
+        json.WriteNumber("passes", cost.Passes);
+        json.WriteNumber("rounds", cost.Rounds);
+        json.WriteFinite("simulated_time", cost.Time);
+        json.WriteFinite("barrier_time", cost.BarrierTime);
+    }
+
+    private static void WriteRun(Utf8JsonWriter json, TrainingResult result, TrainingOptions options, Measures? test)
+    {
+        json.WriteStartObject();
+        json.WriteString("status", KebabCase.Of(result.Status));
+        json.WriteString("reason", result.Reason);
+        json.WriteFinite("objective", result.Objective);
+        json.WriteFinite("gap", result.Gap);
+        WriteCost(json, result.Outcome.Cost);
+        json.WriteNumber("seconds", Math.Round(result.Elapsed.TotalSeconds, 4));
+        json.WriteNumber("rows", result.Rows);
+        json.WriteNumber("features", result.Model.Schema.Features.Count);
+        json.WriteNumber("nodes", result.Nodes);
+        json.WriteNumber("lambda", result.Lambda);
+        json.WriteNumber("tau", result.Tau);
+        json.WriteString("loss", options.Loss.Name);
+        json.WriteString("method", options.Method);
+        json.WriteString("mode", KebabCase.Of(options.Mode));
+        json.WriteList("classes", result.Model.Classes, json.WriteStringValue);
+        json.WriteString("weights_sha256", result.Model.WeightsSha256);
+        if (result.Outcome.Fits.Count > 1)
+        {
+            var classes = result.Model.Classes.Zip(result.Outcome.Fits);
+            json.WriteList("per_class", classes, pair => WriteClass(json, pair.First, pair.Second.Best.Check));
+        }
+
+        if (result.LambdaPath.Count > 0)
+        {
+            json.WriteList("lambda_path", result.LambdaPath, trial => WriteTrial(json, trial));
+        }
+
+        if (result.BytesSent.Count > 0)
+        {
+            WriteSites(json, result);
+        }
+
+        if (test is not null)
+        {
+            json.WritePropertyName("test");
+            WriteMeasures(json, test, result.Model);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteClass(Utf8JsonWriter json, string name, GapCheck check)
+    {
+        json.WriteStartObject();
+        json.WriteString("class", name);
+        json.WriteFinite("objective", check.Objective);
+        json.WriteFinite("gap", check.Gap);
+        json.WriteEndObject();
+    }
+
+    private static void WriteTrial(Utf8JsonWriter json, LambdaTrial trial)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("lambda", trial.Lambda);
+        json.WriteFinite("validation_loss", trial.ValidationLoss);
+        json.WriteEndObject();
+    }
+
+    private static void WriteSites(Utf8JsonWriter json, TrainingResult result)
+    {
+        json.WriteList("missing_sites", result.MissingSites, json.WriteStringValue);
+        json.WriteStartObject("bytes_sent");
+        foreach (var (site, bytes) in result.BytesSent)
+        {
+            json.WriteNumber(site, bytes);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteMeasures(Utf8JsonWriter json, Measures measures, Model model)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("rows", measures.Rows);
+        if (model.Classes.Count > 0)
+        {
+            json.WriteFinite("accuracy", measures.Accuracy);
+            json.WriteFinite("log_loss", measures.LogLoss);
+            json.WriteFinite("auc", measures.Auc);
+        }
+        else
+        {
+            json.WriteFinite("rmse", measures.Rmse);
+            json.WriteFinite("r2", measures.R2);
+        }
+
+        json.WriteEndObject();
+    }
+}

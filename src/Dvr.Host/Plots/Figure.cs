@@ -1,0 +1,47 @@
+using System.Text.RegularExpressions;
+using Dvr.Text;
+using OxyPlot;
+
+namespace Dvr.Plots;
+
+/// <summary>A drawing, as SVG that stands alone or inside a page.</summary>
+internal sealed partial record Figure(string Name, string Description, string Svg)
+{
+    /// <summary>The Okabe–Ito colours, which stay apart under colour blindness, without their pale yellow.</summary>
+    public static readonly OxyColor[] Colours = Array.ConvertAll(
+        ["#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"],
+        OxyColor.Parse
+    );
+
+    public static PlotModel NewPlot() =>
+        new()
+        {
+            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFontSize = 13,
+            Background = OxyColors.White,
+            Padding = new(10, 10, 16, 6),
+        };
+
+    /// <summary>
+    /// Prepares text for a legend. OxyPlot would read ^{ and _{ as markup, so a space of no width goes before each
+    /// brace. It also measures text a quarter narrower than browsers draw it, so padding follows.
+    /// </summary>
+    public static string LegendTitle(string title)
+    {
+        var plain = TextFormat.Printable(title).Replace("{", "\u200B{", StringComparison.Ordinal);
+        return plain + new string('\u00A0', 2 + (title.Length / 2));
+    }
+
+    public static Figure Of(string name, string description, PlotModel plot, int height)
+    {
+        const int Width = 560;
+        var svg = SvgExporter.ExportToString(plot, Width, height, isDocument: false);
+
+        // OxyPlot numbers its clip paths from 1 in every drawing, and in one page those ids would clash.
+        svg = ClipId().Replace(svg[svg.IndexOf("<svg", StringComparison.Ordinal)..], $"{name}-$0");
+        return new(name, description, Invariant($"<svg viewBox=\"0 0 {Width} {height}\"{svg["<svg".Length..]}"));
+    }
+
+    [GeneratedRegex(@"(?<=id=""|url\(#)clipPath\d+")]
+    private static partial Regex ClipId();
+}

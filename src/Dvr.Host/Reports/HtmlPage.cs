@@ -1,0 +1,74 @@
+using System.Net;
+using System.Text;
+using Dvr.Plots;
+using Dvr.Text;
+
+namespace Dvr.Reports;
+
+/// <summary>
+/// One HTML file that works offline. All text is escaped here, and the page's policy forbids scripts and requests
+/// besides.
+/// </summary>
+internal sealed class HtmlPage(string title)
+{
+    private const string SecurityPolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+    private readonly StringBuilder _body = new();
+
+    public HtmlPage Heading(string text) => Add($"<h2>{Escape(text)}</h2>");
+
+    public HtmlPage Paragraphs(params IEnumerable<string> texts) =>
+        Add(string.Concat(texts.Select(text => $"<p>{Escape(text)}</p>")));
+
+    public HtmlPage Code(string text) => Add($"<pre>{Escape(text)}</pre>");
+
+    /// <summary>
+    /// The first row is the header. The first column holds words, or the first two do. The rest hold numbers.
+    /// </summary>
+    public HtmlPage Table(IEnumerable<string[]> rows, bool twoWordColumns = false)
+    {
+        var attributes = twoWordColumns ? " class=\"two-words\"" : "";
+        var body = rows.Select((cells, row) => TableRow(cells, tag: row == 0 ? "th" : "td"));
+        return Add($"<table{attributes}>{string.Concat(body)}</table>");
+    }
+
+    public HtmlPage Figures(params IEnumerable<Figure> figures) =>
+        Add($"<div class=\"figures\">{string.Concat(figures.Select(FigureElement))}</div>");
+
+    public override string ToString()
+    {
+        using var style = new StreamReader(typeof(HtmlPage).Assembly.GetManifestResourceStream("report.css")!);
+        return $"""
+            <!doctype html>
+            <html lang="en">
+            <head>
+            <meta charset="utf-8">
+            <meta http-equiv="Content-Security-Policy" content="{SecurityPolicy}">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <link rel="icon" href="data:,">
+            <title>{Escape(title)}</title>
+            <style>
+            {style.ReadToEnd()}</style>
+            </head>
+            <body>
+            <h1>{Escape(title)}</h1>
+            {_body}</body>
+            </html>
+
+            """;
+    }
+
+    private static string Escape(string text) => WebUtility.HtmlEncode(TextFormat.Printable(text));
+
+    private static string TableRow(string[] cells, string tag) =>
+        $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Escape(cell)}</{tag}>"))}</tr>\n";
+
+    private static string FigureElement(Figure figure) =>
+        $"<figure id=\"{figure.Name}\" role=\"img\" aria-label=\"{Escape(figure.Description)}\">{figure.Svg}</figure>";
+
+    private HtmlPage Add(string html)
+    {
+        _body.Append(html).Append('\n');
+        return this;
+    }
+}

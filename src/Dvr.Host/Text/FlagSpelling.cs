@@ -1,0 +1,33 @@
+using Dvr.Common;
+
+namespace Dvr.Text;
+
+/// <summary>Rewrites the options that the library's messages name as the flags that set them.</summary>
+internal static class FlagSpelling
+{
+    private static readonly (string Option, string Flag)[] Flags =
+    [
+        (OptionNames.Label, "--label"),
+        (OptionNames.Weight, "--weight"),
+        (OptionNames.Ignore, "--ignore"),
+        (OptionNames.Categorical, "--categorical"),
+        (OptionNames.WithHeader, "--header yes"),
+        (OptionNames.CsvFormat, "--format csv"),
+        (OptionNames.DecimalPoint, "--decimal-mark point"),
+        (OptionNames.DecimalComma, "--decimal-mark comma"),
+        (OptionNames.Lambda, "--lambda"),
+        (OptionNames.SquaredLoss, "--loss squared"),
+        (OptionNames.SyncMode, "--mode sync"),
+        (OptionNames.LiblinearFormat, "--model-format"),
+    ];
+
+    public static string Apply(string message)
+    {
+        foreach (var (option, flag) in Flags)
+        {
+            message = message.Replace(option, flag, StringComparison.Ordinal);
+        }
+
+        return message;
+    }
+}

@@ -1,0 +1,55 @@
+using System.Globalization;
+
+namespace Dvr.Text;
+
+/// <summary>Formats numbers and users' text for people to read.</summary>
+internal static class TextFormat
+{
+    /// <summary>Replaces every control character, so that a terminal cannot take a user's text for a command.</summary>
+    public static string Printable(string text) =>
+        string.Concat(text.Select(letter => char.IsControl(letter) ? '\uFFFD' : letter));
+
+    /// <summary>A number with its noun, such as "1 row" or "2,000 rows".</summary>
+    public static string Count(double count, string singular, string? plural = null)
+    {
+        var noun = count == 1 ? singular : plural ?? singular + "s";
+        return Invariant($"{count:#,0.##} {noun}");
+    }
+
+    /// <summary>About three digits, with an exponent where the number is far from 1.</summary>
+    public static string Brief(double number) =>
+        Math.Abs(number) switch
+        {
+            0 or (>= 1e-3 and < 1e3) => Invariant($"{number:G3}"),
+            >= 1e3 and < 1e5 => Invariant($"{number:N0}"),
+            _ => Invariant($"{number:0.##e0}"),
+        };
+
+    public static string Duration(double seconds) =>
+        seconds switch
+        {
+            < 10 => Invariant($"{seconds:0.0#} s"),
+            < 120 => Invariant($"{seconds:F0} s"),
+            < 7200 => Invariant($"{seconds / 60:F0} min"),
+            _ => Invariant($"{seconds / 3600:F1} h"),
+        };
+
+    /// <summary>
+    /// Lines up a table. The first two columns are words and go to the left. The rest go to the right.
+    /// </summary>
+    public static string Table(IReadOnlyList<string[]> rows)
+    {
+        var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
+        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select(Pad))));
+
+        string Pad(string cell, int column) =>
+            column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
+    }
+
+    /// <summary>The number that a user has written, or null if the text is not a finite number.</summary>
+    public static double? ParseNumber(string text)
+    {
+        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
+        return isNumber && double.IsFinite(number) ? number : null;
+    }
+}

@@ -1,0 +1,22 @@
+using Dvr.Metering;
+using Dvr.Packing;
+
+namespace Dvr.Certificates;
+
+/// <summary>The figures of one check of a snapshot. It is one line of a run's trace.</summary>
+/// <param name="Cost">What the fit had cost at the snapshot.</param>
+/// <param name="Objective">The objective of the snapshot's weights, P(w).</param>
+/// <param name="Gap">A proven upper bound on P(w) minus the optimal objective.</param>
+/// <param name="Disagreement">How far the nodes were from the snapshot's weights.</param>
+internal sealed record GapCheck(RunCost Cost, double Objective, double Gap, double Disagreement) : IPackable<GapCheck>
+{
+    public bool IsFinite => double.IsFinite(Objective) && double.IsFinite(Gap);
+
+    /// <summary>Weights whose gap is as large as their objective are no better a starting point than none.</summary>
+    public bool IsUsefulStart => Gap < Objective;
+
+    public static GapCheck Unpack(Unpacker from) =>
+        new(RunCost.Unpack(from), Objective: from.Number(), Gap: from.Number(), Disagreement: from.Number());
+
+    public void Pack(Packer to) => to.Item(Cost).Number(Objective).Number(Gap).Number(Disagreement);
+}

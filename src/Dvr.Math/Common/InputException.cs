@@ -1,0 +1,49 @@
+namespace Dvr;
+
+/// <summary>
+/// Data or settings that cannot be used. The message is one sentence with the place, the cause and the remedy.
+/// </summary>
+public sealed class InputException : Exception
+{
+    internal InputException(string message)
+        : base(message)
+    {
+        Cause = message;
+    }
+
+    /// <param name="file">The file, as the user named it.</param>
+    /// <param name="line">The line, from 1, or 0 if the fault is the whole file's.</param>
+    /// <param name="cause">What is wrong and how to mend it, with none of the file's text.</param>
+    /// <param name="found">The text at fault, if it helps.</param>
+    /// <param name="choices">What the user could write instead, which may quote the file.</param>
+    internal InputException(string file, long line, string cause, string? found = null, string? choices = null)
+        : base(BuildMessage(file, line, cause, found, choices))
+    {
+        File = file;
+        Line = line;
+        Cause = cause;
+    }
+
+    /// <summary>The file at fault, if it is a file.</summary>
+    public string? File { get; }
+
+    /// <summary>The line at fault, counted from 1, or 0 if it is not one line.</summary>
+    public long Line { get; }
+
+    /// <summary>The part of the message that other sites may learn.</summary>
+    internal string Cause { get; }
+
+    private static string BuildMessage(string file, long line, string cause, string? found, string? choices)
+    {
+        var atLine = line > 0 ? Invariant($", line {line}") : "";
+        var atText = found is null ? "" : $", at '{Shorten(found)}'";
+        var explanation = choices is null ? cause : $"{cause.TrimEnd('.')} from {choices}.";
+        return $"{file}{atLine}{atText}: {explanation}";
+    }
+
+    private static string Shorten(string text)
+    {
+        const int MaxQuotedLength = 40;
+        return text.Length <= MaxQuotedLength ? text : string.Concat(text.AsSpan(0, MaxQuotedLength), "…");
+    }
+}

@@ -1,0 +1,33 @@
+namespace Dvr.Common;
+
+/// <summary>The sizes beyond which input is refused. docs/input.md lists them.</summary>
+internal static class Limits
+{
+    public const int LineBytes = 32 << 20;
+    public const int Features = 100_000_000;
+    public const int Columns = 100_000;
+    public const int Classes = 1000;
+    public const int Nodes = 4096;
+    public const int Sites = 256;
+    public const int RowActors = 500_000;
+
+    /// <summary>
+    /// The largest value, target or weight. Sums of their squares, and the squares of those, must stay finite.
+    /// </summary>
+    public const double Magnitude = 1e50;
+
+    public static long AvailableMemory => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>Refuses work that would leave no room for anything else.</summary>
+    public static void RequireMemory(double bytes, string purpose, string remedy)
+    {
+        if (bytes > 0.8 * AvailableMemory)
+        {
+            var needed = Invariant($"{bytes / 1e6:N0} MB");
+            var available = Invariant($"{AvailableMemory / 1e6:N0} MB");
+            throw new InputException(
+                $"{purpose} needs at least {needed} of memory, too much of the {available} available; {remedy}."
+            );
+        }
+    }
+}

@@ -1,0 +1,21 @@
+namespace Dvr.Common;
+
+/// <summary>
+/// How the library's messages name an option: as a program would write it. The library knows no command line, so the
+/// tool replaces these names with its flags when it prints a message.
+/// </summary>
+internal static class OptionNames
+{
+    public const string Label = "DataOptions.Label";
+    public const string Weight = "DataOptions.Weight";
+    public const string Ignore = "DataOptions.Ignore";
+    public const string Categorical = "DataOptions.Categorical";
+    public const string WithHeader = "DataOptions.Header = true";
+    public const string CsvFormat = "DataFormat.Csv";
+    public const string DecimalPoint = "DecimalMark.Point";
+    public const string DecimalComma = "DecimalMark.Comma";
+    public const string Lambda = "TrainingOptions.Lambda";
+    public const string SquaredLoss = "Loss.Squared";
+    public const string SyncMode = "TrainingMode.Sync";
+    public const string LiblinearFormat = "ModelFormat.Liblinear";
+}

@@ -1,0 +1,22 @@
+namespace Dvr.Metering;
+
+/// <summary>
+/// One node's costs at one moment. A sum over all nodes turns such readings into a <see cref="RunCost"/>.
+/// </summary>
+/// <param name="Passes">The passes so far, which are the same at all nodes.</param>
+/// <param name="Rounds">The rounds so far, which are the same at all nodes.</param>
+/// <param name="Times">The node's clock, followed by the duration of each of its steps since its last reading.</param>
+internal sealed record CostReading(double Passes, long Rounds, double[] Times)
+{
+    public static CostReading Take(MeteredNode node) =>
+        new(node.Passes, node.Rounds, [node.Clock.Now, .. node.Clock.TakeDurations()]);
+
+    /// <param name="largestTimes">The maximum of each entry of <see cref="Times"/> over all nodes.</param>
+    /// <param name="earlierBarrierTime">The barrier time at the last reading.</param>
+    public RunCost ToRunCost(double[] largestTimes, double earlierBarrierTime)
+    {
+        var latestClock = largestTimes[0];
+        var slowestSteps = largestTimes.Skip(1);
+        return new(Passes, Rounds, latestClock, earlierBarrierTime + slowestSteps.Sum());
+    }
+}

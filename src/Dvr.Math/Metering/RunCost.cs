@@ -1,0 +1,21 @@
+using Dvr.Packing;
+
+namespace Dvr.Metering;
+
+/// <summary>What a run has cost up to some point.</summary>
+/// <param name="Passes">The row gradients at the fullest node, divided by its rows.</param>
+/// <param name="Rounds">The rounds of communication.</param>
+/// <param name="Time">The latest simulated clock of any node.</param>
+/// <param name="BarrierTime">The simulated time if all nodes had waited for each other after every step.</param>
+internal sealed record RunCost(double Passes, long Rounds, double Time, double BarrierTime) : IPackable<RunCost>
+{
+    public static RunCost Zero { get; } = new(0, 0, 0, 0);
+
+    public static RunCost operator +(RunCost a, RunCost b) =>
+        new(a.Passes + b.Passes, a.Rounds + b.Rounds, a.Time + b.Time, a.BarrierTime + b.BarrierTime);
+
+    public static RunCost Unpack(Unpacker from) =>
+        new(Passes: from.Number(), Rounds: from.Long(), Time: from.Number(), BarrierTime: from.Number());
+
+    public void Pack(Packer to) => to.Number(Passes).Long(Rounds).Number(Time).Number(BarrierTime);
+}

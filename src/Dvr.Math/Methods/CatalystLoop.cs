@@ -1,0 +1,86 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Dvr.Numerics;
+using Dvr.Packing;
+
+namespace Dvr.Methods;
+
+/// <summary>
+/// The outer loop of Catalyst acceleration at one node. The inner problem is pulled towards a centre ω, and after each
+/// epoch that centre is moved ahead of θ with momentum.
+/// </summary>
+internal sealed class CatalystLoop(double[] centre, double[] previous, long epochsSinceRestart = 0)
+    : IPackable<CatalystLoop>
+{
+    private long _epochsSinceRestart = epochsSinceRestart;
+
+    public double[] Centre => centre;
+
+    /// <summary>θ as the last epoch left it, before extrapolation.</summary>
+    public double[] Previous => previous;
+
+    /// <summary>
+    /// Extrapolates with momentum that has grown since the last restart, and returns the restart test.
+    /// </summary>
+    public double ExtrapolateWithRamp(double[] theta, Preconditioner preconditioner, bool restart)
+    {
+        _epochsSinceRestart = restart ? 0 : _epochsSinceRestart + 1;
+        var maxMomentum = _epochsSinceRestart / (_epochsSinceRestart + 3.0);
+        var restartTest = Extrapolate(theta, preconditioner, maxMomentum);
+
+        // The epoch before a restart still ran on the old momentum, and must not cause a second restart.
+        return restart ? 0 : restartTest;
+    }
+
+    /// <summary>
+    /// Moves the centre, and shifts θ so that the invariant still holds. It returns the restart test
+    /// Σ_k β_k (ω − θ)(θ − θ_previous), which is positive when the momentum points uphill.
+    /// </summary>
+    [MethodImpl(Jit.Optimize)]
+    public double Extrapolate(double[] theta, Preconditioner preconditioner, double maxMomentum)
+    {
+        var (_, scales, betas, momentum) = preconditioner;
+        ArgumentOutOfRangeException.ThrowIfNotEqual(theta.Length, centre.Length);
+        ArgumentOutOfRangeException.ThrowIfNotEqual(theta.Length, betas.Length);
+
+        var testLanes = Vector<double>.Zero;
+        var k = 0;
+        for (; k < VectorMath.TailStart(theta.Length); k += Vector<double>.Count)
+        {
+            var at = (nuint)k;
+            var current = VectorMath.Load(theta, at);
+            var oldCentre = VectorMath.Load(centre, at);
+            var beta = VectorMath.Load(betas, at);
+            var movement = current - VectorMath.Load(previous, at);
+            var cappedMomentum = Vector.MinNative(VectorMath.Load(momentum, at), new(maxMomentum));
+            var newCentre = current + (cappedMomentum * movement);
+            var shifted = current + (beta * VectorMath.Load(scales, at) * (newCentre - oldCentre));
+            testLanes += beta * (oldCentre - current) * movement;
+            current.CopyTo(previous, k);
+            newCentre.CopyTo(centre, k);
+            shifted.CopyTo(theta, k);
+        }
+
+        // The same formulas follow for the features that do not fill a SIMD register.
+        var restartTest = Vector.Sum(testLanes);
+        for (; k < theta.Length; k++)
+        {
+            var movement = theta[k] - previous[k];
+            var newCentre = theta[k] + (Math.Min(momentum[k], maxMomentum) * movement);
+            restartTest += betas[k] * (centre[k] - theta[k]) * movement;
+            previous[k] = theta[k];
+            theta[k] += betas[k] * scales[k] * (newCentre - centre[k]);
+            centre[k] = newCentre;
+        }
+
+        return restartTest;
+    }
+
+    public static CatalystLoop Unpack(Unpacker from)
+    {
+        var centre = from.Array<double>();
+        return new(centre, previous: from.Vector(centre.Length), epochsSinceRestart: from.Long());
+    }
+
+    public void Pack(Packer to) => to.Array(centre).Array(previous).Long(_epochsSinceRestart);
+}

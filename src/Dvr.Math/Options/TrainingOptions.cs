@@ -1,0 +1,141 @@
+namespace Dvr;
+
+/// <summary>How a single data set is dealt out to nodes.</summary>
+public enum Split
+{
+    /// <summary>Shuffled by the seed.</summary>
+    Random,
+
+    /// <summary>Sorted by label, so that nodes differ as much as they can.</summary>
+    ByLabel,
+
+    /// <summary>In consecutive stretches.</summary>
+    InOrder,
+}
+
+/// <summary>How many actors hold a node's rows. The model is the same, bit for bit.</summary>
+public enum VirtualNodes
+{
+    /// <summary>One actor for all rows of a node.</summary>
+    Pooled,
+
+    /// <summary>One actor a row, as in the paper's augmented graph.</summary>
+    PerSample,
+}
+
+/// <summary>The paper's two rules for the β of <c>dvr-catalyst</c>.</summary>
+public enum CatalystBeta
+{
+    /// <summary>From the mean smoothness of a row, for the fewest gradients.</summary>
+    FiniteSum,
+
+    /// <summary>From the smoothness of a node's whole sum, for the fewest rounds.</summary>
+    Batch,
+}
+
+/// <summary>The form of <c>dvr-catalyst</c>.</summary>
+public enum CatalystForm
+{
+    /// <summary>With evenly spread communication, and momentum that ramps up and restarts.</summary>
+    Mended,
+
+    /// <summary>Algorithm 2 with an inner loop of one pass. It can stall or diverge at small λ.</summary>
+    Printed,
+}
+
+/// <summary>What to train, and how. The defaults need no tuning.</summary>
+public sealed record TrainingOptions
+{
+    /// <summary>The loss.</summary>
+    public Loss Loss { get; init; } = Loss.Logistic;
+
+    /// <summary>
+    /// λ in (1/N) Σ ℓ + (λ/2)‖w‖². Without it, <see cref="C"/> or <see cref="ChooseLambda"/>, it is 1/N.
+    /// </summary>
+    public double? Lambda { get; init; }
+
+    /// <summary>LIBLINEAR's C, in place of λ: λ = 1/(CN), or 1/(2CN) for the squared loss.</summary>
+    public double? C { get; init; }
+
+    /// <summary>Chooses λ by its loss on a fifth of each node's rows, then trains on all rows.</summary>
+    public bool ChooseLambda { get; init; }
+
+    /// <summary>Adds a feature that is always 1, regularised like the rest.</summary>
+    public bool Intercept { get; init; } = true;
+
+    /// <summary>Shifts and scales the numeric columns of a table to mean 0 and variance 1.</summary>
+    public bool Standardize { get; init; } = true;
+
+    /// <summary>A weight for the rows of each label listed. Others have weight 1.</summary>
+    public IReadOnlyDictionary<string, double> ClassWeights { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>Weights each row by N/(classes · rows of its class), in place of <see cref="ClassWeights"/>.</summary>
+    public bool BalanceClasses { get; init; }
+
+    /// <summary>
+    /// How many nodes a single data set is split over: by default 4, or as many as a list of edges has. Several data
+    /// sets get a node each.
+    /// </summary>
+    public int? Nodes { get; init; }
+
+    /// <summary>How a single data set is split.</summary>
+    public Split Split { get; init; }
+
+    /// <summary>Which nodes are neighbours.</summary>
+    public Topology Topology { get; init; } = Topology.Grid;
+
+    /// <summary>How nodes communicate.</summary>
+    public TrainingMode Mode { get; init; }
+
+    /// <summary>The order of edges in edge-asynchronous mode.</summary>
+    public EdgeOrder EdgeOrder { get; init; }
+
+    /// <summary>
+    /// <c>auto</c>; the paper's <c>dvr</c>, <c>dvr-chebyshev</c> or <c>dvr-catalyst</c>; or a baseline such as
+    /// <c>extra</c>.
+    /// </summary>
+    public string Method { get; init; } = "auto";
+
+    /// <summary>The rule for β in <c>dvr-catalyst</c>.</summary>
+    public CatalystBeta CatalystBeta { get; init; }
+
+    /// <summary>The form of <c>dvr-catalyst</c>.</summary>
+    public CatalystForm CatalystForm { get; init; }
+
+    /// <summary>How many actors hold a node's rows.</summary>
+    public VirtualNodes VirtualNodes { get; init; }
+
+    /// <summary>
+    /// τ, the cost of a round in row gradients. By default it is estimated from the data's shape and the transport.
+    /// </summary>
+    public double? Tau { get; init; }
+
+    /// <summary>The simulated network.</summary>
+    public NetworkConditions Network { get; init; } = new();
+
+    /// <summary>
+    /// The run has converged when the proven distance to the optimum is at most this fraction of the objective.
+    /// </summary>
+    public double Tolerance { get; init; } = 1e-6;
+
+    /// <summary>The most passes over the data, for each weight vector.</summary>
+    public long MaxPasses { get; init; } = 100_000;
+
+    /// <summary>The most rounds of communication, for each weight vector. The pass under way is finished.</summary>
+    public long? MaxRounds { get; init; }
+
+    /// <summary>Stops the run after this much real time.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>The seed of the split, the graph and every schedule.</summary>
+    public long Seed { get; init; } = 1;
+
+    /// <summary>A folder for checkpoints. A run with the same data and options resumes from it.</summary>
+    public string? CheckpointDirectory { get; init; }
+
+    /// <summary>The real time between checkpoints. With zero, one is written after every pass.</summary>
+    public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>P* of each weight vector, when methods are being compared.</summary>
+    internal double[] KnownOptima { get; init; } = [];
+}

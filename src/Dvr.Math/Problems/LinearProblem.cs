@@ -1,0 +1,93 @@
+using System.Runtime.CompilerServices;
+using Dvr.Losses;
+using Dvr.Numerics;
+using Dvr.Rows;
+
+namespace Dvr.Problems;
+
+/// <summary>The local problem of a linear model, in which row j contributes c_j · ℓ(x_j·w, y_j).</summary>
+internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
+{
+    private const int PowerIterations = 100;
+
+    public LabelledRows Rows => rows;
+
+    public override int RowCount => rows.Features.Count;
+
+    public override int Dimension => rows.Features.Dimension;
+
+    public override long Entries => rows.Features.Entries;
+
+    /// <summary>An upper bound on the second derivative of the loss.</summary>
+    public abstract double CurvatureBound { get; }
+
+    /// <summary>The derivative of a row's loss at a margin, times the row's weight.</summary>
+    public abstract double WeightedSlope(int row, double margin);
+
+    /// <summary>Adds the gradients of the chosen rows at <paramref name="point"/> to <paramref name="sum"/>.</summary>
+    public abstract void AddGradients(ReadOnlySpan<int> chosen, double[] point, double[] sum);
+
+    /// <summary>Hands this problem to the visitor with the type of its loss.</summary>
+    public abstract TResult Accept<TResult>(ILinearProblemVisitor<TResult> visitor);
+
+    public override double Smoothness(int row) => CurvatureBound * rows.Weights[row] * rows.Features.SquaredNorm(row);
+
+    public override double BatchSmoothness()
+    {
+        var noScaling = VectorMath.Filled(Dimension, 1);
+        var eigenvalue = rows.LargestEigenvalue(noScaling, PowerIterations, int.MaxValue, new double[Dimension]);
+        return CurvatureBound * eigenvalue;
+    }
+}
+
+/// <summary>
+/// Lets a method learn the type of a problem's loss, so that the method's own loops are compiled for it.
+/// </summary>
+internal interface ILinearProblemVisitor<out TResult>
+{
+    TResult Visit<TLoss>(LinearProblem<TLoss> problem)
+        where TLoss : struct, IStepLoss;
+}
+
+/// <summary>
+/// The loss is a struct, so the runtime compiles these loops once for each loss, with its formulas inlined.
+/// </summary>
+internal sealed class LinearProblem<TLoss>(LabelledRows rows, TLoss loss) : LinearProblem(rows)
+    where TLoss : struct, IStepLoss
+{
+    public TLoss Loss => loss;
+
+    public override double CurvatureBound => loss.CurvatureBound;
+
+    public override double WeightedSlope(int row, double margin) =>
+        Rows.Weights[row] * loss.Derivative(margin, Rows.Targets[row]);
+
+    public override TResult Accept<TResult>(ILinearProblemVisitor<TResult> visitor) => visitor.Visit(this);
+
+    [MethodImpl(Jit.Optimize)]
+    public override void AddGradients(ReadOnlySpan<int> chosen, double[] point, double[] sum)
+    {
+        var features = Rows.Features;
+        foreach (var row in chosen)
+        {
+            var margin = features.Dot(row, point);
+            features.AddTo(row, sum, WeightedSlope(row, margin));
+        }
+    }
+
+    [MethodImpl(Jit.Optimize)]
+    public override double Evaluate(double[] point, Span<double> gradient)
+    {
+        var (features, targets, weights) = Rows;
+        var total = 0.0;
+        for (var row = 0; row < targets.Length; row++)
+        {
+            features.PrefetchAfter(row);
+            var margin = features.Dot(row, point);
+            total += weights[row] * loss.Value(margin, targets[row]);
+            features.AddTo(row, gradient, WeightedSlope(row, margin));
+        }
+
+        return total;
+    }
+}

@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using Dvr.Numerics;
+
+namespace Dvr.Rows;
+
+/// <summary>Rows, each with its features x_j, its target y_j and its weight c_j.</summary>
+internal sealed record LabelledRows(SparseRows Features, double[] Targets, double[] Weights)
+{
+    public LabelledRows Select(int[] chosen)
+    {
+        var targets = Array.ConvertAll(chosen, row => Targets[row]);
+        var weights = Array.ConvertAll(chosen, row => Weights[row]);
+        return new(Features.Select(chosen), targets, weights);
+    }
+
+    /// <summary>
+    /// Estimates the largest eigenvalue of Σ_j c_j x_j x_jᵀ from below, by power iteration. The iterate has one entry
+    /// for each row, so the cost follows the number of non-zero entries.
+    /// </summary>
+    /// <param name="scales">Feature k is multiplied by the square root of scales[k].</param>
+    /// <param name="iterations">The most iterations.</param>
+    /// <param name="maxRows">If there are more rows than this, an evenly spaced sample stands for them.</param>
+    /// <param name="scratch">A vector with a place for each feature, which is overwritten.</param>
+    [MethodImpl(Jit.Optimize)]
+    public double LargestEigenvalue(double[] scales, int iterations, int maxRows, double[] scratch)
+    {
+        var count = Math.Min(Features.Count, maxRows);
+        var stride = (double)Features.Count / count;
+        var iterate = new double[count];
+        var random = new SeededRandom(0, RandomPurpose.StartVector);
+        for (var k = 0; k < count; k++)
+        {
+            // For counts and indicators the top eigenvector is positive, so the start leans that way.
+            iterate[k] = 0.5 + random.Normal();
+        }
+
+        var eigenvalue = 0.0;
+        for (var iteration = 0; iteration < iterations; iteration++)
+        {
+            var norm = Math.Sqrt(VectorMath.Dot(iterate, iterate));
+            if (norm == 0)
+            {
+                return 0;
+            }
+
+            Array.Clear(scratch);
+            for (var k = 0; k < count; k++)
+            {
+                var row = (int)(k * stride);
+                Features.AddTo(row, scratch, Math.Sqrt(Weights[row]) * iterate[k] / norm, scales);
+            }
+
+            for (var k = 0; k < count; k++)
+            {
+                var row = (int)(k * stride);
+                iterate[k] = Math.Sqrt(Weights[row]) * Features.Dot(row, scratch);
+            }
+
+            var previous = eigenvalue;
+            eigenvalue = Math.Sqrt(VectorMath.Dot(iterate, iterate));
+            if (Math.Abs(eigenvalue - previous) <= 1e-6 * eigenvalue)
+            {
+                break;
+            }
+        }
+
+        return eigenvalue * stride;
+    }
+}

@@ -1,0 +1,65 @@
+using Dvr.Common;
+
+namespace Dvr.Solving;
+
+/// <summary>Refuses training options that make no sense, whatever the data.</summary>
+internal static class OptionsValidator
+{
+    public static void Validate(this TrainingOptions options)
+    {
+        RequirePositive(options.Lambda, "lambda");
+        RequirePositive(options.C, "C");
+        RequirePositive(options.Tolerance, "tolerance");
+        RequirePositive(options.MaxPasses, "max-passes");
+        RequirePositive(options.MaxRounds, "max-rounds");
+        RequirePositive(options.TimeLimit?.TotalSeconds, "time-limit");
+        Require(options.Tau is null or (>= 0 and <= 1e15), "tau must be a number from 0 up.");
+        Require(options.CheckpointInterval >= TimeSpan.Zero, "checkpoint-interval cannot be negative.");
+        Require(
+            options.Nodes is null or (>= 1 and <= Limits.Nodes),
+            Invariant($"nodes must be from 1 to {Limits.Nodes}, not {options.Nodes}.")
+        );
+
+        bool[] setsLambda = [options.Lambda is not null, options.C is not null, options.ChooseLambda];
+        Require(setsLambda.Count(sets => sets) <= 1, "lambda and C set the same thing; give one of them.");
+        ValidateClassWeights(options);
+
+        var method = MethodCatalog.Find(options.Method);
+        Require(
+            method.SupportsEdgeAsync || options.Mode == TrainingMode.Sync,
+            $"the method {method.Name} has no edge-asynchronous form; use {OptionNames.SyncMode}."
+        );
+    }
+
+    private static void ValidateClassWeights(TrainingOptions options)
+    {
+        var hasList = options.ClassWeights.Count > 0;
+        var weightsClasses = hasList || options.BalanceClasses;
+        Require(
+            options.Loss.IsClassifier || !weightsClasses,
+            $"class-weight needs classes, and the {options.Loss} loss has none; leave it out."
+        );
+        Require(!(hasList && options.BalanceClasses), "class-weight is either balanced or a list, not both.");
+        Require(
+            options.ClassWeights.Values.All(weight => weight is >= 0 and <= Limits.Magnitude),
+            "a class weight must be a number from 0 up."
+        );
+    }
+
+    private static void RequirePositive(double? value, string name)
+    {
+        Require(value is null or > 0, Invariant($"{name} must be above 0, not {value}."));
+        Require(
+            value is null or (>= 1e-100 and <= 1e100),
+            Invariant($"{name} must be from 1e-100 to 1e100, not {value}.")
+        );
+    }
+
+    private static void Require(bool holds, string otherwise)
+    {
+        if (!holds)
+        {
+            throw new InputException(otherwise);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+using Dvr.Files;
+
+namespace Dvr.Checkpoints;
+
+/// <summary>Keeps each blob as a file in one folder.</summary>
+internal sealed class FolderBlobStore : IBlobStore
+{
+    private readonly string _folder;
+
+    public FolderBlobStore(string folder)
+    {
+        AtomicFile.RequireFolder(folder);
+        _folder = folder;
+    }
+
+    public IEnumerable<string> Names(string prefix) =>
+        Directory.GetFiles(_folder, prefix + "*").Select(path => Path.GetFileName(path));
+
+    public string Describe(string name) => PathOf(name);
+
+    public byte[]? Read(string name) => File.Exists(PathOf(name)) ? File.ReadAllBytes(PathOf(name)) : null;
+
+    public void Write(string name, ReadOnlyMemory<byte> bytes)
+    {
+        try
+        {
+            AtomicFile.Write(PathOf(name), stream => stream.Write(bytes.Span));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The system's message ends with the temporary file's path, which would only confuse.
+            var cause = error.Message.Split(" : ")[0].TrimEnd('.');
+            throw new TrainingException(
+                $"a checkpoint could not be written in {_folder} ({cause}); "
+                    + "the last good one is kept, so make room and run the same command again.",
+                error
+            );
+        }
+    }
+
+    public void Delete(string name) => File.Delete(PathOf(name));
+
+    private string PathOf(string name) => Path.Combine(_folder, name);
+}

@@ -1,0 +1,6 @@
+using Dvr.Packing;
+
+namespace Dvr.Links;
+
+/// <summary>A message that is sent from one site to another.</summary>
+internal interface IWireMessage : IPackable;

@@ -1,0 +1,74 @@
+using System.Globalization;
+using Dvr.Numerics;
+using Dvr.SetUp;
+
+namespace Dvr.Programs;
+
+/// <summary>
+/// The values of λ to try, from strong to weak in steps of about three, and the rule for when to stop.
+/// </summary>
+internal static class LambdaPath
+{
+    private const double TrialTolerance = 1e-4;
+    private const int MaxTrialPasses = 2000;
+    private const int MaxTrials = 24;
+    private const double HeldOutFraction = 0.2;
+
+    /// <summary>A trial only has to rank its λ, so it need not be as exact or as long as the final fit.</summary>
+    public static TrainingOptions TrialOptions(TrainingOptions options) =>
+        options with
+        {
+            Tolerance = Math.Max(options.Tolerance, TrialTolerance),
+            MaxPasses = MaxTrialPasses,
+            MaxRounds = null,
+        };
+
+    /// <summary>Divides a node's rows into those to train on and those to hold out.</summary>
+    public static (NodeData Training, NodeData HeldOut) HoldOut(NodeData data, int node, long seed)
+    {
+        var random = new SeededRandom(seed, RandomPurpose.Holdout, node);
+        var byIsHeldOut = Enumerable.Range(0, data.RowCount).ToLookup(_ => random.Uniform() < HeldOutFraction);
+        return (data.Select([.. byIsHeldOut[false]]), data.Select([.. byIsHeldOut[true]]));
+    }
+
+    /// <summary>The next λ to try, or null if the path has ended.</summary>
+    public static double? Next(List<LambdaTrial> trials, double meanSmoothness, double rows)
+    {
+        var next = LambdaAt(trials.Count, meanSmoothness);
+        if (trials.Count == 0)
+        {
+            return next;
+        }
+
+        // On separable data the loss falls for ever while the fits get ever slower, so λ has a floor.
+        var isTooSmall = next < 1e-3 * Math.Min(1, meanSmoothness) / rows;
+        return isTooSmall || trials.Count >= MaxTrials || LastTwoBroughtNoGain(trials) ? null : next;
+    }
+
+    public static LambdaTrial Best(List<LambdaTrial> trials) => trials.MinBy(trial => trial.ValidationLoss)!;
+
+    /// <summary>
+    /// The first value is a power of ten near the rows' mean smoothness, where the model is still nearly zero. Every
+    /// value is 1 or 3 times a power of ten. They are computed through text, so that all processors get the same bits.
+    /// </summary>
+    private static double LambdaAt(int step, double meanSmoothness)
+    {
+        var scientific = Math.Max(1e-50, meanSmoothness).ToString("E0", CultureInfo.InvariantCulture);
+        var firstExponent = int.Parse(scientific["1E".Length..], CultureInfo.InvariantCulture);
+        var digit = step % 2 == 0 ? 1 : 3;
+        var exponent = firstExponent - ((step + 1) / 2);
+        return double.Parse(Invariant($"{digit}e{exponent}"), CultureInfo.InvariantCulture);
+    }
+
+    private static bool LastTwoBroughtNoGain(List<LambdaTrial> trials)
+    {
+        if (trials.Count <= 2)
+        {
+            return false;
+        }
+
+        var bestOfLastTwo = trials[^2..].Min(trial => trial.ValidationLoss);
+        var bestBefore = trials[..^2].Min(trial => trial.ValidationLoss);
+        return bestOfLastTwo > (1 - 1e-4) * bestBefore;
+    }
+}

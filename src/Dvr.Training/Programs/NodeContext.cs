@@ -1,0 +1,38 @@
+using Dvr.Graphs;
+using Dvr.Packing;
+using Dvr.SetUp;
+using Microsoft.Extensions.Logging;
+
+namespace Dvr.Programs;
+
+/// <summary>Everything that one node's program is given.</summary>
+/// <param name="Node">The node's number.</param>
+/// <param name="Graph">The network.</param>
+/// <param name="Partition">The node's rows.</param>
+/// <param name="Options">The run's options.</param>
+/// <param name="Control">Real time, cancellation and progress reports.</param>
+internal sealed record NodeContext(
+    int Node,
+    Graph Graph,
+    Partition Partition,
+    TrainingOptions Options,
+    RunControl Control
+)
+{
+    /// <summary>Whether vectors cross a real network, which raises the default τ.</summary>
+    public bool IsOverNetwork { get; init; }
+
+    /// <summary>Whether this node reports progress and writes to the log. One node in each process does.</summary>
+    public bool IsReporter { get; init; }
+
+    /// <summary>Stores a checkpoint at a position. It is null if the run keeps none.</summary>
+    public Action<RunPosition, Action<Packer>>? SaveCheckpoint { get; init; }
+
+    /// <summary>Opens the checkpoint to resume from. It is null if the run starts from the beginning.</summary>
+    public Func<Unpacker>? OpenCheckpoint { get; init; }
+
+    /// <summary>After sites were lost, this reads what the site has kept from before. Otherwise it is null.</summary>
+    public Func<WarmStart?>? LoadWarmStart { get; init; }
+
+    public ILogger? Log => IsReporter ? Control.Log : null;
+}

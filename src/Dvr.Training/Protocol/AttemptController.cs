@@ -1,0 +1,78 @@
+using Dvr.Diagnostics;
+using Dvr.Lifecycle;
+using Dvr.Links;
+using Dvr.Sites;
+
+namespace Dvr.Protocol;
+
+/// <summary>
+/// Starts and stops this site's attempts, so that the one that runs is the one that the sites have agreed on.
+/// </summary>
+/// <param name="site">The site.</param>
+/// <param name="coordinator">Agrees the attempts with the other sites.</param>
+/// <param name="host">Runs them.</param>
+/// <param name="peers">Where each site can be reached. The attempt's links read it from their own threads.</param>
+internal sealed class AttemptController(
+    Site site,
+    RestartCoordinator coordinator,
+    ISiteHost host,
+    IReadOnlyList<IPeer?> peers
+)
+{
+    /// <summary>The attempt that has been started and has not yet reported that it has stopped.</summary>
+    public long? RunningAttempt { get; private set; }
+
+    /// <param name="areAllPresent">Whether every site on the roster can be reached.</param>
+    public void Update(bool areAllPresent)
+    {
+        if (RunningAttempt is null && site.Node.HasData && coordinator.MustPrepare)
+        {
+            coordinator.Prepare(site.Records.Checkpoints.ListCheckpoints());
+        }
+
+        coordinator.Update(areAllPresent, site.Node.DataDigest);
+        var order = coordinator.CurrentOrder;
+        if (RunningAttempt != order?.Attempt)
+        {
+            Stop();
+        }
+
+        if (RunningAttempt is null && order is not null)
+        {
+            Start(order);
+        }
+    }
+
+    public void Stop()
+    {
+        if (RunningAttempt is not null)
+        {
+            host.StopAttempt();
+        }
+    }
+
+    public void OnStopped()
+    {
+        if (RunningAttempt is { } attempt)
+        {
+            site.Control.Log?.AttemptStopped(attempt);
+        }
+
+        RunningAttempt = null;
+    }
+
+    private void Start(StartOrder order)
+    {
+        var siteOfNode = site.View.ActiveSites;
+        site.Control.Log?.AttemptStarted(order.Attempt, siteOfNode.Length);
+        site.Lifecycle.BeginTraining();
+        host.StartAttempt(order.Attempt, site.Node.PrepareAttempt(order), SendToNode);
+        RunningAttempt = order.Attempt;
+
+        void SendToNode(int node, Frame frame)
+        {
+            site.Traffic.Add(frame);
+            peers[siteOfNode[node]]?.Send(frame);
+        }
+    }
+}

@@ -1,0 +1,268 @@
+using Dvr.Diagnostics;
+using Dvr.Lifecycle;
+using Dvr.Results;
+using Dvr.SetUp;
+using Dvr.Sites;
+using Dvr.Solving;
+
+namespace Dvr.Protocol;
+
+/// <summary>
+/// The event loop of one incarnation of a site. It has no thread, clock or network of its own: its host calls one
+/// method for each event, from one thread at a time.
+/// </summary>
+/// <remarks>
+/// Every event takes the same four steps. It updates the site's state, saves whatever the site is about to promise,
+/// starts or stops an attempt to match, and tells the other sites of any change.
+/// </remarks>
+internal sealed class SiteProtocol
+{
+    /// <summary>A site stays for this many heartbeats after it may leave, so that its last status gets out.</summary>
+    private const int HeartbeatsBeforeLeaving = 2;
+
+    /// <summary>
+    /// A longer gap between heartbeats means that this site was paused, which is not the others' absence.
+    /// </summary>
+    private const int MaxIntervalsPerHeartbeat = 3;
+
+    private readonly Site _site;
+    private readonly SiteLifecycle _lifecycle;
+    private readonly IClusterMembership _membership;
+    private readonly ISiteHost _host;
+    private readonly IPeer?[] _peers;
+    private readonly AttemptController _attempts;
+    private readonly ResultTransfer _transfer;
+    private readonly StatusBroadcaster _broadcaster;
+    private SiteStage _loggedStage;
+    private int _heartbeatsSinceDone;
+
+    public SiteProtocol(Site site, IClusterMembership membership, ISiteTransport transport, ISiteHost host)
+    {
+        _site = site;
+        _lifecycle = site.Lifecycle;
+        _membership = membership;
+        _host = host;
+        _peers = new IPeer?[site.View.ConfiguredCount];
+        _loggedStage = site.Lifecycle.Stage;
+        var coordinator = new RestartCoordinator(site.View, membership.Incarnation);
+        _attempts = new(site, coordinator, host, _peers);
+        _transfer = new(site.View, _peers);
+        _broadcaster = new(site, coordinator, membership, transport);
+    }
+
+    private bool HasAcceptedResult => _site.ResultStore.Accepted is not null;
+
+    private bool AreAllPresent => _site.View.OtherActiveSites.All(_membership.IsPresent);
+
+    /// <param name="elapsed">The real time since the last heartbeat.</param>
+    public void OnHeartbeat(TimeSpan elapsed) => Handle(() => Heartbeat(elapsed), isHeartbeat: true);
+
+    public void OnStatus(SiteStatus status, IPeer sender) =>
+        Handle(() =>
+        {
+            if (_lifecycle.OnStatus(status) is { } site)
+            {
+                _peers[site] = sender;
+                _membership.OnHeardFrom(site, _lifecycle.Now);
+            }
+        });
+
+    public void OnMismatch(SiteFault mismatch) => Handle(() => _lifecycle.OnMismatch(mismatch));
+
+    public void OnDataLoaded(Partition partition) => Handle(() => UseData(partition));
+
+    public void OnAttemptFinished(RunOutcome outcome) => Handle(() => AcceptResult(_site.Node.ToResult(outcome)));
+
+    public void OnAttemptStopped() => Handle(_attempts.OnStopped);
+
+    public void OnResultFragment(ResultFragment fragment, IPeer sender) =>
+        Handle(() =>
+        {
+            if (fragment.IsRequest)
+            {
+                ResultTransfer.Answer(fragment, sender, _site.ResultStore.Packed, _lifecycle.ResultHash);
+            }
+            else if (!HasAcceptedResult && _transfer.Receive(fragment, sender) is { } result)
+            {
+                AcceptResult(result);
+            }
+        });
+
+    public void OnResultStored() =>
+        Handle(() => _lifecycle.OnResultStored(_site.ResultStore.Hash, wasSettledBefore: _site.Records.IsSettled));
+
+    /// <summary>Reading the data, running the node or storing the result has failed.</summary>
+    public void OnError(Exception error) => Handle(() => Fail(error));
+
+    /// <summary>The other sites refuse this incarnation for good.</summary>
+    public void OnIncarnationRejected() => Handle(Rejoin);
+
+    private void Handle(Action update, bool isHeartbeat = false)
+    {
+        try
+        {
+            update();
+            SavePromises();
+            UpdateAttempt();
+        }
+        catch (Exception error)
+        {
+            Fail(RunErrors.Explain(error));
+        }
+
+        LogStage();
+        _broadcaster.Broadcast(evenIfUnchanged: isHeartbeat);
+    }
+
+    private void Heartbeat(TimeSpan elapsed)
+    {
+        var longestStep = MaxIntervalsPerHeartbeat * _site.Cluster.HeartbeatInterval;
+        var now = _lifecycle.Now + (elapsed < longestStep ? elapsed : longestStep);
+        if (_lifecycle.IsRunning && !_membership.TryMaintain(now))
+        {
+            Rejoin();
+        }
+
+        _lifecycle.Tick(now, _membership.IsPresent);
+        if (_site.Node.HasData && !HasAcceptedResult)
+        {
+            _transfer.RequestFromAnySite();
+        }
+
+        var mustStopAlone = MustStopAlone();
+        if (mustStopAlone && !HasAcceptedResult && _lifecycle.Stage == SiteStage.Training)
+        {
+            _lifecycle.Fail(SiteFaults.Stopped(_site.View.OwnName), staysToInform: false);
+        }
+
+        if (mustStopAlone || _lifecycle.MayLeave)
+        {
+            _heartbeatsSinceDone++;
+            if (_heartbeatsSinceDone > HeartbeatsBeforeLeaving)
+            {
+                _host.Exit(SiteExit.Done);
+            }
+        }
+    }
+
+    /// <summary>
+    /// A request to stop normally reaches all sites through the attempt's sums, and they end with a common result. This
+    /// says whether there is a request that cannot go that way.
+    /// </summary>
+    private bool MustStopAlone()
+    {
+        if (!_site.Control.IsStopRequested)
+        {
+            return false;
+        }
+
+        if (_site.ResultStore.Accepted is not { } result)
+        {
+            return _attempts.RunningAttempt is null || !AreAllPresent;
+        }
+
+        // If the request came after the run had ended for another reason, the user does not want the site to linger.
+        return !_lifecycle.IsRunning && !result.Outcome.StopReason.IsRequested();
+    }
+
+    private void UseData(Partition partition)
+    {
+        if (_site.Node.HasData)
+        {
+            return;
+        }
+
+        _site.Node.SetData(partition);
+        if (_site.Records.LoadResult() is { } earlier)
+        {
+            var folder = _site.Node.Options.CheckpointDirectory;
+            _site.Control.Notify(
+                $"this run has finished before, so the model comes from {folder}; "
+                    + "to train again, empty that folder at every site."
+            );
+            AcceptResult(earlier);
+        }
+    }
+
+    private void AcceptResult(SiteResult result)
+    {
+        if (HasAcceptedResult || !_lifecycle.IsRunning)
+        {
+            return;
+        }
+
+        if (result.Digests.ElementAtOrDefault(_site.View.Self) != _site.Node.DataDigest)
+        {
+            throw new InputException(
+                "the other sites have finished a run in which this site had other data; "
+                    + "start all sites again, with empty checkpoint folders."
+            );
+        }
+
+        _host.StoreInBackground(_site.ResultStore.Accept(result));
+    }
+
+    /// <summary>Saves what the site is about to tell the others, so that it still holds after a crash.</summary>
+    private void SavePromises()
+    {
+        _site.Records.SaveRosterIfChanged(_site.View.Roster);
+        var isStoredEverywhere = _lifecycle.Stage == SiteStage.Settled && _lifecycle.HaveAllStored;
+        if (isStoredEverywhere && _site.ResultStore.Accepted!.Outcome.StopReason.IsFinal())
+        {
+            _site.Records.SaveSettled();
+        }
+    }
+
+    /// <summary>
+    /// An attempt that has finished here keeps running, since its neighbours may need frames to be sent again.
+    /// </summary>
+    private void UpdateAttempt()
+    {
+        if (_lifecycle.Stage == SiteStage.Failed)
+        {
+            _attempts.Stop();
+        }
+        else if (_lifecycle.IsRunning && !HasAcceptedResult)
+        {
+            _attempts.Update(AreAllPresent);
+        }
+    }
+
+    /// <summary>
+    /// This waits while a result is being stored, since only this incarnation will hear that it is done.
+    /// </summary>
+    private void Rejoin()
+    {
+        var isStoring = HasAcceptedResult && _lifecycle.IsRunning;
+        if (!isStoring)
+        {
+            _host.Exit(SiteExit.Rejoin);
+        }
+    }
+
+    private void Fail(Exception error)
+    {
+        if (_lifecycle.HasEnded)
+        {
+            return;
+        }
+
+        var name = _site.View.OwnName;
+        var linger = Invariant($"{_site.Cluster.Linger.TotalSeconds:F0} s");
+        _site.OwnError = error;
+        _site.Control.Log?.RunFailed(error);
+        _site.Control.Notify(
+            $"telling the other sites, which can take {linger}, that {name} cannot go on: {error.Message}"
+        );
+        _lifecycle.Fail(SiteFaults.OwnError(name, error));
+    }
+
+    private void LogStage()
+    {
+        if (_lifecycle.Stage != _loggedStage)
+        {
+            _site.Control.Log?.StageChanged(_loggedStage, _lifecycle.Stage);
+            _loggedStage = _lifecycle.Stage;
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using Dvr.Lifecycle;
+using Dvr.Packing;
+using Dvr.Sites;
+
+namespace Dvr.Protocol;
+
+/// <summary>Builds this site's status, and sends it to all other sites.</summary>
+internal sealed class StatusBroadcaster(
+    Site site,
+    RestartCoordinator coordinator,
+    IClusterMembership membership,
+    ISiteTransport transport
+)
+{
+    private ReadOnlyMemory<byte> _lastContent;
+    private long _sequence;
+
+    /// <summary>Sends the status if it has changed, or if <paramref name="evenIfUnchanged"/> is set.</summary>
+    public void Broadcast(bool evenIfUnchanged)
+    {
+        var status = CurrentStatus();
+        var content = Packer.ToBytes(status);
+        if (!evenIfUnchanged && content.Span.SequenceEqual(_lastContent.Span))
+        {
+            return;
+        }
+
+        // The two counters change all the time, so they are added only after the comparison.
+        _lastContent = content;
+        _sequence++;
+        transport.Broadcast(status with { Sequence = _sequence, BytesSent = site.Traffic.BytesSent });
+    }
+
+    private SiteStatus CurrentStatus()
+    {
+        var lifecycle = site.Lifecycle;
+        var status = new SiteStatus(site.View.OwnName, lifecycle.Settings, membership.Incarnation, site.View.Roster)
+        {
+            Stage = lifecycle.Stage,
+            Members = membership.Members,
+            DataDigest = site.Node.DataDigest,
+            ResultHash = lifecycle.ResultHash,
+            Fault = lifecycle.Fault,
+        };
+        return coordinator.AddTo(status);
+    }
+}

@@ -1,0 +1,44 @@
+using Dvr.Metering;
+using Dvr.Packing;
+using Dvr.Problems;
+using Dvr.Schemas;
+using Dvr.Solving;
+
+namespace Dvr.Results;
+
+/// <summary>What a node's program ends with. It is the same at every node.</summary>
+/// <param name="Schema">The features and classes.</param>
+/// <param name="Problem">The numbers of rows, λ and τ.</param>
+/// <param name="Fits">One for each weight vector.</param>
+/// <param name="LambdaTrials">The values of λ that were tried, if it was chosen.</param>
+/// <param name="TrialCost">What trying them cost.</param>
+internal sealed record RunOutcome(
+    Schema Schema,
+    GlobalProblem Problem,
+    List<FitResult> Fits,
+    List<LambdaTrial> LambdaTrials,
+    RunCost TrialCost
+) : IPackable<RunOutcome>
+{
+    public StopReason StopReason => Fits.Max(fit => fit.StopReason);
+
+    public RunCost Cost => Fits.Aggregate(TrialCost, (total, fit) => total + fit.Cost);
+
+    public static RunOutcome Unpack(Unpacker from) =>
+        new(
+            Schema.Unpack(from),
+            new GlobalProblem(Rows: from.Long(), MaxNodeRows: from.Int(), Lambda: from.Number(), Tau: from.Number()),
+            from.List<FitResult>(),
+            LambdaTrial.UnpackList(from),
+            RunCost.Unpack(from)
+        );
+
+    public void Pack(Packer to)
+    {
+        to.Item(Schema);
+        to.Long(Problem.Rows).Int(Problem.MaxNodeRows).Number(Problem.Lambda).Number(Problem.Tau);
+        to.List(Fits);
+        LambdaTrial.PackList(to, LambdaTrials);
+        to.Item(TrialCost);
+    }
+}

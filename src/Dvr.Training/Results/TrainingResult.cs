@@ -1,0 +1,121 @@
+using Dvr.Common;
+using Dvr.Datasets;
+using Dvr.Graphs;
+using Dvr.Models;
+using Dvr.Results;
+using Dvr.Solving;
+
+namespace Dvr;
+
+/// <summary>How a run ended.</summary>
+public enum TrainingStatus
+{
+    /// <summary>The model is proven to be within the tolerance of the optimum.</summary>
+    Converged,
+
+    /// <summary>A limit on passes, rounds or time stopped it, or rounding let it get no closer.</summary>
+    Limit,
+
+    /// <summary>It was cancelled.</summary>
+    Cancelled,
+
+    /// <summary>The method diverged, or a site was lost and the cluster was set to stop.</summary>
+    Failed,
+}
+
+/// <summary>
+/// The model that a run ended with, the proof of how good it is, and the cost. With more than two classes, figures are
+/// sums over them.
+/// </summary>
+public sealed class TrainingResult
+{
+    internal TrainingResult(
+        RunOutcome outcome,
+        TrainingOptions options,
+        Dataset data,
+        Graph graph,
+        TimeSpan elapsed,
+        string? interruption = null
+    )
+    {
+        Outcome = outcome;
+        Graph = graph;
+        Elapsed = elapsed;
+        (Status, Reason) = outcome.StopReason switch
+        {
+            StopReason.Converged => (TrainingStatus.Converged, "it converged"),
+            StopReason.RoundingLimit => (
+                TrainingStatus.Limit,
+                "rounding errors let it get no closer, so the tolerance is too small"
+            ),
+            StopReason.PassLimit => (TrainingStatus.Limit, "it reached max-passes"),
+            StopReason.RoundLimit => (TrainingStatus.Limit, "it reached max-rounds"),
+            StopReason.TimeLimit => (TrainingStatus.Limit, "it reached time-limit"),
+            StopReason.Cancelled => (TrainingStatus.Cancelled, "it was cancelled"),
+            StopReason.Diverged => (TrainingStatus.Failed, $"the method {options.Method} diverged"),
+            _ => (TrainingStatus.Failed, interruption ?? "it was interrupted"),
+        };
+
+        var loss = data is SummandDataset ? "summands" : options.Loss.Name;
+        var vectors = outcome.Fits.Select(fit => fit.Best.Weights).ToArray();
+        var summary = new TrainingSummary(KebabCase.Of(Status), Lambda, Objective, Gap, Rows);
+        Model = new(outcome.Schema, loss, options.Intercept, vectors) { Training = summary };
+    }
+
+    /// <summary>How the run ended.</summary>
+    public TrainingStatus Status { get; }
+
+    /// <summary>Why it ended, as a clause.</summary>
+    public string Reason { get; }
+
+    /// <summary>Exactly the weights that were checked. Unless the run converged, they are the best so far.</summary>
+    public Model Model { get; }
+
+    /// <summary>The objective of those weights.</summary>
+    public double Objective => Outcome.Fits.Sum(fit => fit.Best.Check.Objective);
+
+    /// <summary>A proven upper bound on the objective minus its optimum.</summary>
+    public double Gap => Outcome.Fits.Sum(fit => fit.Best.Check.Gap);
+
+    /// <summary>
+    /// Row gradients at the fullest node, divided by its rows. Set-up and certificates are not counted.
+    /// </summary>
+    public double Passes => Outcome.Cost.Passes;
+
+    /// <summary>Rounds of communication between neighbours.</summary>
+    public long Rounds => Outcome.Cost.Rounds;
+
+    /// <summary>The simulated time, in row gradients, when nodes wait for their neighbours only.</summary>
+    public double SimulatedTime => Outcome.Cost.Time;
+
+    /// <summary>The simulated time if all nodes had waited for each other after every step.</summary>
+    public double BarrierTime => Outcome.Cost.BarrierTime;
+
+    /// <summary>The real time.</summary>
+    public TimeSpan Elapsed { get; }
+
+    /// <summary>The rows trained on, over all nodes.</summary>
+    public long Rows => Outcome.Problem.Rows;
+
+    /// <summary>The nodes that took part.</summary>
+    public int Nodes => Graph.NodeCount;
+
+    /// <summary>λ.</summary>
+    public double Lambda => Outcome.Problem.Lambda;
+
+    /// <summary>τ, the cost of a round in row gradients.</summary>
+    public double Tau => Outcome.Problem.Tau;
+
+    /// <summary>The values of λ that were tried, if it was chosen.</summary>
+    public IReadOnlyList<LambdaTrial> LambdaPath => Outcome.LambdaTrials.AsReadOnly();
+
+    /// <summary>The sites that a cluster went on without. Their rows are not in the model.</summary>
+    public IReadOnlyList<string> MissingSites { get; internal init; } = [];
+
+    /// <summary>The bytes of vectors and sums that each site of a cluster has sent since its process started.</summary>
+    public IReadOnlyDictionary<string, long> BytesSent { get; internal init; } = new Dictionary<string, long>();
+
+    internal RunOutcome Outcome { get; }
+
+    internal Graph Graph { get; }
+}

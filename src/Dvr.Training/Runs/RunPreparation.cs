@@ -1,0 +1,62 @@
+using Dvr.Common;
+using Dvr.Datasets;
+using Dvr.Graphs;
+using Dvr.Solving;
+
+namespace Dvr.Runs;
+
+/// <summary>What is done to the options and checked before any run, in one process or at a site.</summary>
+internal static class RunPreparation
+{
+    private const double BytesPerActor = 2500;
+
+    /// <summary>The options as they apply to this kind of data.</summary>
+    public static TrainingOptions AdaptOptions(TrainingOptions options, Dataset data)
+    {
+        if (data is not SummandDataset)
+        {
+            return options;
+        }
+
+        var method = options.Method == "auto" ? "dvr-catalyst" : options.Method;
+        if (!MethodCatalog.Find(method).SupportsSummands)
+        {
+            throw new InputException(
+                $"the method {method} is for linear models only; "
+                    + "for summands, use dvr, dvr-chebyshev or dvr-catalyst."
+            );
+        }
+
+        return options with
+        {
+            Intercept = false,
+            Method = method,
+        };
+    }
+
+    public static Graph BuildGraph(int nodes, TrainingOptions options)
+    {
+        var graph = options.Topology.Build(nodes, options.Seed);
+        options.Network.Validate(graph);
+        return graph;
+    }
+
+    /// <summary>Refuses an actor for each row where there are too many rows for that.</summary>
+    public static void RequireRowActors(long rows, TrainingOptions options)
+    {
+        const string Remedy = "use pooled, which gives the same model";
+        if (options.VirtualNodes != VirtualNodes.PerSample)
+        {
+            return;
+        }
+
+        if (rows > Limits.RowActors)
+        {
+            throw new InputException(
+                Invariant($"per-sample would make {rows:N0} actors, and the limit is {Limits.RowActors:N0}; {Remedy}.")
+            );
+        }
+
+        Limits.RequireMemory(BytesPerActor * rows, "an actor for each row", Remedy);
+    }
+}

@@ -1,0 +1,109 @@
+using Dvr.Collectives;
+using Dvr.Datasets;
+using Dvr.Labels;
+using Dvr.Problems;
+using Dvr.Routines;
+using Dvr.Rows;
+using Dvr.Schemas;
+
+namespace Dvr.SetUp;
+
+/// <summary>A node's rows, encoded in the agreed schema. It makes the local problem of each weight vector.</summary>
+internal abstract class NodeData
+{
+    public abstract int RowCount { get; }
+
+    public static async Routine<NodeData> Encode(
+        ICommunicator communicator,
+        Partition partition,
+        Schema schema,
+        TrainingOptions options
+    )
+    {
+        if (partition.Data is SummandDataset general)
+        {
+            return new SummandData(Array.ConvertAll(partition.Rows, row => general.Summands[row]), general.Dimension);
+        }
+
+        var data = (LabelledDataset)partition.Data;
+        var hasClasses = schema.Classes.Count > 0;
+        var targets = hasClasses
+            ? ClassIndices(data, partition.Rows, schema.Classes)
+            : Array.ConvertAll(partition.Rows, row => data.Labels[row].Number);
+        var classWeights = options.BalanceClasses
+            ? await ClassWeights.Balanced(communicator, targets, schema.Classes.Count)
+            : ClassWeights.Listed(options.ClassWeights, schema.Classes);
+
+        var weights = new double[targets.Length];
+        for (var k = 0; k < weights.Length; k++)
+        {
+            var classWeight = hasClasses ? classWeights[(int)targets[k]] : 1;
+            weights[k] = data.RowWeight(partition.Rows[k]) * classWeight;
+        }
+
+        var encoded = data.Encode(partition.Rows, schema.Features);
+        var features = new SparseRows(encoded, schema.Features.Count, options.Intercept);
+        return new LinearData(new(features, targets, weights), schema.Classes.Count, options.Loss);
+    }
+
+    /// <summary>The problem whose solution is the weight vector with this number.</summary>
+    public abstract LocalProblem ProblemFor(int vector);
+
+    public abstract NodeData Select(int[] chosen);
+
+    private static double[] ClassIndices(LabelledDataset data, int[] rows, List<string> classes)
+    {
+        // Spelling a label's name is slow, so it is done once for each different label.
+        var indexOfLabel = new Dictionary<Label, int>();
+        var indices = new double[rows.Length];
+        for (var k = 0; k < rows.Length; k++)
+        {
+            var label = data.Labels[rows[k]];
+            if (!indexOfLabel.TryGetValue(label, out var index))
+            {
+                index = classes.IndexOf(label.Name);
+                if (index < 0)
+                {
+                    throw data.SchemaMismatch();
+                }
+
+                indexOfLabel[label] = index;
+            }
+
+            indices[k] = index;
+        }
+
+        return indices;
+    }
+
+    /// <summary>The target of each row is the number to fit, or the index of its class.</summary>
+    private sealed class LinearData(LabelledRows rows, int classCount, Loss loss) : NodeData
+    {
+        public override int RowCount => rows.Features.Count;
+
+        /// <summary>Each vector tells one class from the rest. Of two classes, that is the second.</summary>
+        public override LocalProblem ProblemFor(int vector)
+        {
+            if (classCount == 0)
+            {
+                return loss.CreateProblem(rows);
+            }
+
+            var positiveClass = classCount == 2 ? 1 : vector;
+            var signs = Array.ConvertAll(rows.Targets, index => index == positiveClass ? 1.0 : -1.0);
+            return loss.CreateProblem(rows with { Targets = signs });
+        }
+
+        public override NodeData Select(int[] chosen) => new LinearData(rows.Select(chosen), classCount, loss);
+    }
+
+    private sealed class SummandData(ISummand[] summands, int dimension) : NodeData
+    {
+        public override int RowCount => summands.Length;
+
+        public override LocalProblem ProblemFor(int vector) => new SummandProblem(summands, dimension);
+
+        public override NodeData Select(int[] chosen) =>
+            new SummandData(Array.ConvertAll(chosen, row => summands[row]), dimension);
+    }
+}

@@ -1,0 +1,49 @@
+using Dvr.Numerics;
+
+namespace Dvr.SetUp;
+
+/// <summary>The rows of a data set that one node trains on.</summary>
+/// <param name="Data">The data set.</param>
+/// <param name="Rows">The node's rows.</param>
+/// <param name="DescribesDataset">
+/// Whether this node profiles the whole data set during set-up. Exactly one of its nodes does, so that the schema does
+/// not depend on how the rows were divided.
+/// </param>
+internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset)
+{
+    public static Partition Whole(Dataset data) =>
+        new(data, [.. Enumerable.Range(0, data.Count)], DescribesDataset: true);
+
+    /// <summary>Divides the rows among the nodes as evenly as possible.</summary>
+    public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
+    {
+        var order = Whole(data).Rows;
+        if (split == Split.Random)
+        {
+            new SeededRandom(seed, RandomPurpose.Split).Permute(order);
+        }
+        else if (split == Split.ByLabel)
+        {
+            Array.Sort(order, CompareByLabel);
+        }
+
+        var partitions = new Partition[nodes];
+        for (var node = 0; node < nodes; node++)
+        {
+            // Sorted rows are read in the order in which they lie in memory.
+            var rows = order[FirstRowOf(node)..FirstRowOf(node + 1)];
+            Array.Sort(rows);
+            partitions[node] = new(data, rows, DescribesDataset: node == 0);
+        }
+
+        return partitions;
+
+        int FirstRowOf(int node) => (int)((long)order.Length * node / nodes);
+
+        int CompareByLabel(int row, int other)
+        {
+            var byLabel = data.CompareLabels(row, other);
+            return byLabel != 0 ? byLabel : row - other;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using Dvr.Lifecycle;
+using Dvr.Programs;
+using Dvr.Results;
+using Dvr.Runs;
+using Dvr.SetUp;
+
+namespace Dvr.Sites;
+
+/// <summary>A site's one node: its rows and options. It lays out the node's program for each attempt.</summary>
+internal sealed class SiteNode(TrainingOptions options, MembershipView view, SiteRecords records, RunControl control)
+{
+    private Partition? _partition;
+
+    public TrainingOptions Options { get; private set; } = options;
+
+    public bool HasData => _partition is not null;
+
+    public Partition Partition => _partition ?? throw new InvalidOperationException("The data has not been read.");
+
+    /// <summary>The digest of the data, or the empty string while the data is still being read.</summary>
+    public string DataDigest => _partition?.Data.Digest ?? "";
+
+    /// <summary>The roster of the latest attempt.</summary>
+    public bool[] AttemptRoster { get; private set; } = view.Roster;
+
+    public void SetData(Partition partition)
+    {
+        Options = RunPreparation.AdaptOptions(Options, partition.Data);
+        records.OpenFor(partition.Data, control.Notify);
+        _partition = partition;
+    }
+
+    public NodeContext PrepareAttempt(StartOrder order)
+    {
+        AttemptRoster = view.Roster;
+        var graph = Options.Topology.Build(AttemptRoster, Options.Seed);
+        control.Notify(order.Resume?.ResumeNotice ?? Invariant($"training with {graph.NodeCount} sites."));
+
+        var checkpoints = records.Checkpoints;
+        var hasLostSites = graph.NodeCount < view.ConfiguredCount;
+        var context = new NodeContext(Array.IndexOf(view.ActiveSites, view.Self), graph, Partition, Options, control)
+        {
+            IsOverNetwork = true,
+            IsReporter = true,
+            LoadWarmStart = hasLostSites ? checkpoints.LoadWarmStart : null,
+        };
+        return checkpoints.Attach(context, order.Lineage, order.Resume);
+    }
+
+    /// <summary>Adds to the latest attempt's outcome which sites and data it came from.</summary>
+    public SiteResult ToResult(RunOutcome outcome)
+    {
+        return new(outcome, AttemptRoster, [.. Enumerable.Range(0, view.ConfiguredCount).Select(DigestOf)]);
+
+        string DigestOf(int site)
+        {
+            if (!AttemptRoster[site])
+            {
+                return "";
+            }
+
+            return site == view.Self ? DataDigest : view.LastStatus(site)?.DataDigest ?? "";
+        }
+    }
+}

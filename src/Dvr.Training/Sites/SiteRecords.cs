@@ -1,0 +1,77 @@
+using Dvr.Checkpoints;
+
+namespace Dvr.Sites;
+
+/// <summary>What a site keeps in order to survive a crash: its roster, its checkpoints and its result.</summary>
+/// <param name="blobs">Where the records lie.</param>
+/// <param name="siteName">The site's name.</param>
+/// <param name="settings">The settings that the records must have been written with.</param>
+internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] settings)
+{
+    private readonly string _owner = $"site-{siteName}";
+
+    /// <summary>The roster is needed before the data has been read, so its record is not tied to the data.</summary>
+    private readonly RecordStore _rosterRecords = new(blobs, settings, data: null);
+
+    private RecordStore? _dataRecords;
+    private bool[]? _savedRoster;
+
+    public CheckpointStore Checkpoints => new(DataRecords, _owner);
+
+    /// <summary>Whether this site has recorded that all sites have stored the result.</summary>
+    public bool IsSettled { get; private set; }
+
+    private RecordStore DataRecords =>
+        _dataRecords ?? throw new InvalidOperationException("The data has not been read.");
+
+    private string RosterName => $"{_owner}.epoch";
+
+    private string ResultName => $"{_owner}.result";
+
+    private string SettledName => $"{_owner}.settled";
+
+    /// <summary>The roster that an earlier process saved, or null if it excluded no site.</summary>
+    public bool[]? LoadRoster()
+    {
+        if (_rosterRecords.Open(RosterName) is { } record)
+        {
+            _savedRoster = [.. record.List(record.Flag)];
+        }
+
+        return _savedRoster;
+    }
+
+    public void SaveRosterIfChanged(bool[] roster)
+    {
+        var isUnchanged = _savedRoster is null
+            ? roster.All(takesPart => takesPart)
+            : _savedRoster.SequenceEqual(roster);
+        if (!isUnchanged)
+        {
+            _savedRoster = roster;
+            _rosterRecords.Write(RosterName, to => to.List(roster, to.Flag));
+        }
+    }
+
+    /// <summary>Ties the other records to the site's data, and warns of damaged checkpoints.</summary>
+    /// <exception cref="InputException">A record is from other data, other settings or a newer release.</exception>
+    public void OpenFor(Dataset data, Action<string> warn)
+    {
+        _dataRecords = new RecordStore(blobs, settings, data);
+        Checkpoints.ListCheckpoints(warn);
+        IsSettled = _dataRecords.Open(SettledName) is not null;
+    }
+
+    public SiteResult? LoadResult() => DataRecords.Open(ResultName) is { } record ? SiteResult.Unpack(record) : null;
+
+    public void SaveResult(SiteResult result) => DataRecords.Write(ResultName, result.Pack);
+
+    public void SaveSettled()
+    {
+        if (!IsSettled)
+        {
+            IsSettled = true;
+            DataRecords.Write(SettledName, _ => { });
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using System.Text;
+
+namespace Dvr.Tests;
+
+/// <summary>A test of a reader compares a file's model with its clean twin's, or checks the refusal.</summary>
+public abstract class ReaderTest : IDisposable
+{
+    internal ScratchFolder Scratch { get; } = new();
+
+    public void Dispose()
+    {
+        Scratch.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    /// <summary>The ways in which any text file gets saved.</summary>
+    internal static async Task<byte[]> Encode(string way, string text) =>
+        way switch
+        {
+            "utf-8 with a mark" => [.. Encoding.UTF8.Preamble, .. Encoding.UTF8.GetBytes(text)],
+            "utf-16" => [.. Encoding.Unicode.Preamble, .. Encoding.Unicode.GetBytes(text)],
+            "utf-16 big-endian" => [.. Encoding.BigEndianUnicode.Preamble, .. Encoding.BigEndianUnicode.GetBytes(text)],
+            "utf-16 without a mark" => Encoding.Unicode.GetBytes(text),
+            "windows-1252" => CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetBytes(text),
+            "crlf" => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r\n")),
+            "cr" => Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\r")),
+            "no final newline" => Encoding.UTF8.GetBytes(text.TrimEnd()),
+            "blank lines" => Encoding.UTF8.GetBytes("\n" + text.ReplaceLineEndings("\n \n")),
+            "gzip" => Fuzzer.Gzip(text),
+            _ =>
+            [
+                .. await Compress(way.Split(' ')[0], way.Contains(' ') ? text[..40] : text),
+                .. way.Contains(' ') ? await Compress(way.Split(' ')[0], text[40..]) : [],
+            ],
+        };
+
+    internal static string[] FileEncodings =>
+        [
+            "utf-8 with a mark",
+            "utf-16",
+            "utf-16 big-endian",
+            "utf-16 without a mark",
+            "windows-1252",
+            "crlf",
+            "cr",
+            "no final newline",
+            "blank lines",
+            "gzip",
+            "bzip2",
+            "xz",
+            "gzip in two parts",
+            "bzip2 in two parts",
+            "xz in two parts",
+        ];
+
+    internal TrainingResult Train(string text, DataOptions? reading = null, TrainingOptions? options = null) =>
+        Train(Encoding.UTF8.GetBytes(text), reading, options);
+
+    internal TrainingResult Train(byte[] bytes, DataOptions? reading = null, TrainingOptions? options = null) =>
+        LockstepNetwork.Train([Dataset.Load(Scratch.Write("data", bytes), reading)], options ?? new());
+
+    internal TrainingResult TrainApart(
+        IEnumerable<string> texts,
+        DataOptions? reading = null,
+        TrainingOptions? options = null
+    ) =>
+        LockstepNetwork.Train(
+            [.. texts.Select((text, part) => Dataset.Load(Scratch.Write(Invariant($"part{part}"), text), reading))],
+            options ?? new()
+        );
+
+    internal List<Prediction> Predict(Model model, string text)
+    {
+        var predictions = new List<Prediction>();
+        model.Evaluate(Scratch.Write("rows", text), predictions.Add);
+        return predictions;
+    }
+
+    internal void AssertRefused(
+        string text,
+        long line,
+        string words,
+        DataOptions? reading = null,
+        TrainingOptions? options = null
+    )
+    {
+        var error = Assert.Throws<InputException>(() => Train(text, reading, options));
+        Assert.Contains(words, error.Message);
+        Assert.Equal(line, error.Line);
+        Assert.StartsWith(line > 0 ? Invariant($"{Scratch["data"]}, line {line}") : "", error.Message);
+    }
+
+    private static async Task<byte[]> Compress(string program, string text)
+    {
+        using var scratch = new ScratchFolder();
+        await ToolProcess.Run([Needs.Program(program), scratch.Write("text", text)]);
+        return File.ReadAllBytes(Directory.GetFiles(scratch.Folder).Single());
+    }
+}

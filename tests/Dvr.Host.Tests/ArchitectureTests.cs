@@ -1,0 +1,92 @@
+using System.Text.RegularExpressions;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.CSharp.Syntax;
+
+namespace Dvr.Tests;
+
+/// <summary>Holds the source to the layers that docs/architecture.md lists.</summary>
+public class ArchitectureTests
+{
+    /// <summary>The folders from the bottom up, as the table in that page has them.</summary>
+    private static readonly List<string> Layers = ReadLayers();
+
+    [Fact]
+    public void The_manual_lists_every_folder_once()
+    {
+        var folders = SourceTree.Files.Select(file => SourceTree.FolderOf(file.FilePath)).Distinct();
+        Assert.Equal(folders.Order(), Layers.Order());
+    }
+
+    /// <summary>The folders are in one order, so this also rules out every cycle.</summary>
+    [Fact]
+    public void A_folder_uses_only_the_folders_below_it()
+    {
+        var ownUses = SourceTree.Uses.FindAll(use => use.DeclaredIn is not null);
+        Assert.Contains(ownUses, use => LayerOf(use.DeclaredIn!) < LayerOf(use.File));
+        AssertNone(ownUses.Where(use => LayerOf(use.DeclaredIn!) > LayerOf(use.File)));
+    }
+
+    [Theory]
+    [InlineData("Dvr.(Math|Data|Training)/", @"Akka\.")]
+    [InlineData("Dvr.(Math|Data|Training|Actors)/", @"System\.CommandLine\.|Spectre\.")]
+    [InlineData(
+        "Dvr.Math/",
+        @"System\.(IO\.(File|Directory|Stream)|Console|DateTime|Threading\.|Diagnostics\.Stopwatch)"
+    )]
+    [InlineData("Dvr.Data/", @"Dvr\.(Graphs|Collectives|Gossip|Routines|Simulation|Topology)")]
+    [InlineData("Dvr.Data/(Tables|Schemas|Profiles|Datasets|Models)/", @"Dvr\.Csv\.")]
+    [InlineData(
+        "Dvr.Training/(Links|Lifecycle|Protocol)/",
+        @"System\.(DateTime|Threading\.(Thread|Timer|Task)|Diagnostics\.Stopwatch)"
+    )]
+    public void Some_code_must_not_know_some_types(string files, string types)
+    {
+        var uses = SourceTree.Uses.FindAll(use => Regex.IsMatch(use.File, $"^({files})"));
+        Assert.NotEmpty(uses);
+        Assert.Contains(SourceTree.Uses, use => Regex.IsMatch(use.Type, $"^({types})"));
+        AssertNone(uses.Where(use => Regex.IsMatch(use.Type, $"^({types})")));
+    }
+
+    [Fact]
+    public void Public_types_are_in_the_root_namespace_and_all_others_in_that_of_their_folder()
+    {
+        foreach (var file in SourceTree.Files)
+        {
+            var subfolders = SourceTree.FolderOf(file.FilePath).Split('/').Skip(1);
+            var folderNamespace = string.Join('.', subfolders.Prepend("Dvr"));
+            foreach (var space in file.GetCompilationUnitRoot().Members.OfType<BaseNamespaceDeclarationSyntax>())
+            {
+                var expected = space.Members.Select(type => IsPublic(type) ? "Dvr" : folderNamespace);
+                Assert.All(expected, name =>
+                    Assert.Equal($"{file.FilePath}: {name}", $"{file.FilePath}: {space.Name}")
+                );
+            }
+        }
+
+        static bool IsPublic(MemberDeclarationSyntax type) => type.Modifiers.Any(modifier => modifier.Text == "public");
+    }
+
+    [Fact]
+    public void No_file_has_a_global_using_and_the_library_names_no_flag()
+    {
+        Assert.DoesNotContain(SourceTree.Files, file => file.ToString().Contains("global using"));
+        var library = SourceTree.Files.Where(file => !file.FilePath.StartsWith("Dvr.Host/", StringComparison.Ordinal));
+        var withFlags = library.Where(file => Regex.IsMatch(file.ToString(), @"\s--[a-z]+\b|""--[a-z]"));
+        Assert.Empty(withFlags.Select(file => file.FilePath));
+    }
+
+    private static int LayerOf(string file) => Layers.IndexOf(SourceTree.FolderOf(file));
+
+    private static void AssertNone(IEnumerable<TypeUse> uses)
+    {
+        var listed = string.Join('\n', uses.Distinct());
+        Assert.True(listed.Length == 0, listed);
+    }
+
+    private static List<string> ReadLayers()
+    {
+        var manual = File.ReadAllText(Path.Combine(RealData.Repository, "docs", "architecture.md"));
+        var rows = Regex.Matches(manual, @"^\| `(Dvr\.[\w/]+)` \|", RegexOptions.Multiline);
+        return [.. rows.Select(row => row.Groups[1].Value)];
+    }
+}
