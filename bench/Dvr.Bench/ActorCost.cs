@@ -22,12 +22,14 @@ internal static class ActorCost
             loop.Add(LockstepNetwork.Train([data], options, parallel: true));
         }
 
-        Console.WriteLine(
-            $"actors {Median(actors):F2} s, bare parallel loop {Median(loop):F2} s: ratio {Median(actors) / Median(loop):F2}"
-        );
-        return actors.Concat(loop).DistinctBy(result => result.Model.WeightsSha256).Count() == 1
-            ? 0
-            : throw new InvalidOperationException("The models differ.");
+        if (actors.Concat(loop).DistinctBy(result => result.Model.WeightsSha256).Count() > 1)
+        {
+            throw new InvalidOperationException("The models differ.");
+        }
+
+        var ratio = Median(actors) / Median(loop);
+        Console.WriteLine($"actors {Median(actors):F2} s, bare parallel loop {Median(loop):F2} s: ratio {ratio:F2}");
+        return 0;
 
         static double Median(List<TrainingResult> results) =>
             results.Select(result => result.Elapsed.TotalSeconds).Order().ElementAt(results.Count / 2);

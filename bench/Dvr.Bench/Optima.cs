@@ -15,17 +15,23 @@ internal static class Optima
             {
                 var result = await new Trainer(options, Tool.System).TrainAsync(RealData.Load(known.File));
                 results.Add(result);
-                faults += known.Fault(result) is null ? 0 : 1;
-                Console.Write($"{result.Passes, 7}{(known.Fault(result) is { } fault ? $" FAULT: {fault}" : "")}");
+                Console.Write($"{result.Passes, 7}");
+                if (known.Fault(result) is { } fault)
+                {
+                    faults++;
+                    Console.Write($" FAULT: {fault}");
+                }
             }
 
             Console.WriteLine();
         }
 
-        Console.WriteLine(
-            $"{results.Count - faults} of {results.Count} runs are right, in {results.Sum(result => result.Elapsed.TotalSeconds):F0} s. Geometric means: "
-                + $"{Mean(result => result.Passes):F1} passes, {Mean(result => result.Rounds):F0} rounds, simulated time {Mean(result => result.SimulatedTime):F0}."
-        );
+        var seconds = results.Sum(result => result.Elapsed.TotalSeconds);
+        var passes = Mean(result => result.Passes);
+        var rounds = Mean(result => result.Rounds);
+        var time = Mean(result => result.SimulatedTime);
+        Console.WriteLine($"{results.Count - faults} of {results.Count} runs are right, in {seconds:F0} s.");
+        Console.WriteLine($"Geometric means: {passes:F1} passes, {rounds:F0} rounds, simulated time {time:F0}.");
         return faults == 0 ? 0 : 1;
 
         double Mean(Func<TrainingResult, double> figure) =>

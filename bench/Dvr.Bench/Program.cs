@@ -8,6 +8,7 @@ return args switch
     ["crashes", ..] => await Crashes.Run(count ?? 50),
     ["fuzz", ..] => Fuzz(count ?? 100_000),
     ["actors", var file] => await ActorCost.Run(file),
+    ["against", var otherTool] => await RevisionComparison.Run(otherTool),
     ["round", ..] => await WireCost.Run(),
     ["round-peer", .. var rest] => await WireCost.Peer(rest),
     _ => throw new ArgumentException("See bench/run for the commands."),
@@ -16,10 +17,10 @@ return args switch
 static int Fuzz(int inputs)
 {
     using var fuzzer = new Fuzzer();
-    Array.ForEach(Fuzzer.Readers, reader =>
-        Console.WriteLine(
-            $"{reader}: {inputs:N0} inputs, {fuzzer.Run(reader, inputs, seed: 2):N0} refused, no other exception"
-        )
-    );
+    foreach (var reader in Fuzzer.Readers)
+    {
+        var refused = fuzzer.Run(reader, inputs, seed: 2);
+        Console.WriteLine($"{reader}: {inputs:N0} inputs, {refused:N0} refused, no other exception");
+    }
     return 0;
 }

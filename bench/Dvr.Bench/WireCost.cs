@@ -54,21 +54,18 @@ internal static class WireCost
         for (var turn = 0; turn < Turns * PieceSizes.Length; turn++)
         {
             var done = new TaskCompletionSource<double>(TaskCreationOptions.RunContinuationsAsynchronously);
-            var actor = system.ActorOf(
-                Props.Create<End>(self, PieceSizes[turn % PieceSizes.Length], done),
-                $"end{turn}"
-            );
-            actor.Tell(
-                await Find(system, new RootActorPath(SiteSystem.AddressOf(cluster, 1 - self)) / "user" / $"end{turn}")
-            );
-            times[turn % PieceSizes.Length].Add(await done.Task);
+            var variant = turn % PieceSizes.Length;
+            var name = $"end{turn}";
+            var actor = system.ActorOf(Props.Create<End>(self, PieceSizes[variant], done), name);
+            var otherEnd = new RootActorPath(SiteSystem.AddressOf(cluster, 1 - self)) / "user" / name;
+            actor.Tell(await Find(system, otherEnd));
+            times[variant].Add(await done.Task);
         }
 
         var medians = Array.ConvertAll(times, turns => turns.Order().ElementAt(Turns / 2));
-        Console.WriteLine(
-            $"a round: dvr {medians[0]:F2} ms, bare exchanges {string.Join(", ", medians[1..].Select(median => $"{median:F2}"))} ms: "
-                + $"ratio {medians[0] / medians[1..].Min():F2}"
-        );
+        var bareTimes = string.Join(", ", medians[1..].Select(median => $"{median:F2}"));
+        var ratio = medians[0] / medians[1..].Min();
+        Console.WriteLine($"a round: dvr {medians[0]:F2} ms, bare exchanges {bareTimes} ms: ratio {ratio:F2}");
         await Task.Delay(500);
         return 0;
     }
@@ -105,34 +102,40 @@ internal static class WireCost
             if (message is IActorRef peer)
             {
                 _peer = peer;
-                _attempt =
-                    pieceSize > 0
-                        ? null
-                        : Context.ActorOf(
-                            AttemptActor.Props(
-                                1,
-                                new NodeSpec(self, Topology.Path.Build(2, 1), 1, Gossip),
-                                (_, frame) => peer.Tell(frame, ActorRefs.NoSender),
-                                TimeSpan.FromMilliseconds(50)
-                            )
-                        );
+                _attempt = pieceSize == 0 ? StartAttempt(peer) : null;
             }
 
             _attempt?.Tell(message, ActorRefs.NoSender);
             _received += (message as byte[])?.Length ?? 0;
-            for (
-                ;
-                pieceSize > 0 && _peer is not null && _received >= (long)_sent * Bytes && _sent <= Rounds + 1;
-                _sent++
-            )
+            if (pieceSize > 0 && _peer is not null)
             {
-                if (!Lap(_sent))
-                {
-                    Array.ForEach(_pieces, piece => _peer.Tell(piece, ActorRefs.NoSender));
-                }
+                SendBareRounds(_peer);
             }
 
             return true;
+        }
+
+        private IActorRef StartAttempt(IActorRef peer)
+        {
+            var node = new NodeSpec(self, Topology.Path.Build(2, 1), 1, Gossip);
+            var heartbeat = TimeSpan.FromMilliseconds(50);
+            return Context.ActorOf(
+                AttemptActor.Props(1, node, (_, frame) => peer.Tell(frame, ActorRefs.NoSender), heartbeat)
+            );
+        }
+
+        /// <summary>A round is sent once all bytes of the round before have arrived.</summary>
+        private void SendBareRounds(IActorRef peer)
+        {
+            while (_received >= (long)_sent * Bytes && _sent <= Rounds + 1)
+            {
+                if (!Lap(_sent))
+                {
+                    Array.ForEach(_pieces, piece => peer.Tell(piece, ActorRefs.NoSender));
+                }
+
+                _sent++;
+            }
         }
 
         private bool Lap(int round)

@@ -3,14 +3,14 @@ using Dvr;
 
 const int Classes = 3;
 var random = new Random(1);
-var rows = Enumerable
-    .Range(0, 600)
-    .Select(k => k % Classes)
-    .Select(label => new SoftmaxRow(
-        [Math.Cos(2 * label) + random.NextDouble(), Math.Sin(2 * label) + random.NextDouble(), 1],
-        label,
-        Classes
-    ));
+var rows = new List<SoftmaxRow>();
+for (var row = 0; row < 600; row++)
+{
+    var label = row % Classes;
+    var x = Math.Cos(2 * label) + random.NextDouble();
+    var y = Math.Sin(2 * label) + random.NextDouble();
+    rows.Add(new([x, y, 1], label, Classes));
+}
 
 var options = new TrainingOptions
 {
@@ -21,14 +21,8 @@ var options = new TrainingOptions
 };
 var result = await new Trainer(options).TrainAsync(Dataset.FromSummands(3 * Classes, rows));
 Console.WriteLine($"{result.Status}: objective {result.Objective:G6}, proven within {result.Gap:G2} of the optimum.");
-Console.WriteLine(
-    string.Join(
-        '\n',
-        result
-            .Model.Weights[0]
-            .ToArray()
-            .Chunk(3)
-            .Select(weights => string.Join(' ', weights.Select(weight => $"{weight, 6:F2}")))
-    )
-);
+foreach (var weightsOfClass in result.Model.Weights[0].ToArray().Chunk(3))
+{
+    Console.WriteLine(string.Join(' ', weightsOfClass.Select(weight => $"{weight, 6:F2}")));
+}
 return result.Status == TrainingStatus.Converged ? 0 : 1;

@@ -26,7 +26,12 @@ public sealed class CheckpointTests : IDisposable
     {
         var options = Saving with { Method = method, MaxPasses = 14 };
         var undisturbed = Train(options with { CheckpointDirectory = null });
-        var resumed = Enumerable.Range(1, 14).Select(passes => Train(options with { MaxPasses = passes })).ToList()[^1];
+        for (var passes = 1; passes < options.MaxPasses; passes++)
+        {
+            Train(options with { MaxPasses = passes });
+        }
+
+        var resumed = Train(options);
         Assert.Equal(undisturbed.Model.WeightsSha256, resumed.Model.WeightsSha256);
         Assert.Equal(undisturbed.Outcome.Cost, resumed.Outcome.Cost);
         Assert.Equal(6, Directory.GetFiles(_scratch["state"]).Length);
@@ -65,71 +70,47 @@ public sealed class CheckpointTests : IDisposable
         var newest = _scratch["state/node-1.0.9.checkpoint"];
         File.WriteAllBytes(newest, File.ReadAllBytes(newest)[..200]);
         var notices = new List<string?>();
-        var result = await new Trainer(Saving, Tool.System).TrainAsync(
-            Problem.ToDataset(),
-            new ProgressTrigger(step => Note(step.Notice), () => { })
-        );
+        var progress = new ProgressCallback(step => notices.Add(step.Notice));
+        var result = await new Trainer(Saving, Tool.System).TrainAsync(Problem.ToDataset(), progress);
         Assert.Equal(
             [$"{newest} is damaged, and is passed over.", "resuming from the checkpoint at step 4."],
             notices[..2]
         );
         Assert.Equal(Train(Saving with { CheckpointDirectory = null }).Model.WeightsSha256, result.Model.WeightsSha256);
-
-        bool Note(string? notice)
-        {
-            notices.Add(notice);
-            return false;
-        }
     }
 
     [Fact]
     public void Other_data_other_settings_and_a_newer_format_are_refused_by_name()
     {
         Train(Saving with { MaxPasses = 3 });
-        Assert.Contains(
-            "lambda is not set there and 0.5 here",
-            Assert.Throws<InputException>(() => Train(Saving with { Lambda = 0.5 })).Message
-        );
-        Assert.Contains(
-            "nodes is 3 there",
-            Assert.Throws<InputException>(() => Train(Saving with { Nodes = 2 })).Message
-        );
-        Assert.Contains(
-            "other data",
-            Assert
-                .Throws<InputException>(() =>
-                    LockstepNetwork.Train([Dataset.FromRows(Problem.Rows, Problem.Targets.Reverse())], Saving)
-                )
-                .Message
+        Refusal.Says("lambda is not set there and 0.5 here", () => Train(Saving with { Lambda = 0.5 }));
+        Refusal.Says("nodes is 3 there", () => Train(Saving with { Nodes = 2 }));
+        Refusal.Says("other data", () =>
+            LockstepNetwork.Train([Dataset.FromRows(Problem.Rows, Problem.Targets.Reverse())], Saving)
         );
 
         var bytes = File.ReadAllBytes(_scratch["state/node-0.0.3.checkpoint"]);
         bytes[8] = RecordStore.Version + 1;
         BitConverter.TryWriteBytes(bytes.AsSpan(^8), System.IO.Hashing.XxHash3.HashToUInt64(bytes.AsSpan(..^8)));
         File.WriteAllBytes(_scratch["state/node-0.0.3.checkpoint"], bytes);
-        Assert.Contains("upgrade dvr", Assert.Throws<InputException>(() => Train(Saving)).Message);
+        Refusal.Says("upgrade dvr", () => Train(Saving));
     }
 
     [SkippableFact]
     public async Task A_full_disk_gives_a_clear_error_and_leaves_the_last_good_checkpoint()
     {
         var folder = Directory.CreateDirectory(_scratch["state"]).FullName;
-        Needs.Require(
-            OperatingSystem.IsLinux()
-                && Environment.IsPrivilegedProcess
-                && (await ToolProcess.Run(["mount", "-t", "tmpfs", "-o", "size=64k", "tmpfs", folder])).Status == 0,
-            "A small disk can be mounted only by root on Linux."
-        );
+        const string Reason = "A small disk can be mounted only by root on Linux.";
+        Needs.Require(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess, Reason);
+        var mounted = await ToolProcess.Run(["mount", "-t", "tmpfs", "-o", "size=64k", "tmpfs", folder]);
+        Needs.Require(mounted.Status == 0, Reason);
         try
         {
             Train(Saving with { MaxPasses = 4 });
             Assert.Throws<IOException>(() => File.WriteAllBytes(_scratch["state/filler"], new byte[1 << 20]));
             var before = Directory.GetFiles(folder).Order().ToList();
-            var error = await Assert.ThrowsAsync<TrainingException>(() =>
-                new Trainer(Saving with { CheckpointInterval = TimeSpan.Zero }, Tool.System).TrainAsync(
-                    Problem.ToDataset()
-                )
-            );
+            var trainer = new Trainer(Saving with { CheckpointInterval = TimeSpan.Zero }, Tool.System);
+            var error = await Assert.ThrowsAsync<TrainingException>(() => trainer.TrainAsync(Problem.ToDataset()));
             Assert.Contains("No space left", error.Message);
             Assert.Equal(before, Directory.GetFiles(folder).Order());
             Assert.Equal(

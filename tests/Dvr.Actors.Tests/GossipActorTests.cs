@@ -51,13 +51,9 @@ public class GossipActorTests : TestKit
         Send(0, 1, 100);
         Send(2, 0, 12);
         _gossip.Tell(new BeginExchange(PolynomialExchange.Plain(Path, 1, 0.25), [4], _clock));
-        _gossip.Tell(
-            new BeginExchange(
-                PolynomialExchange.Plain(Path, 1, 0.25),
-                ExpectMsg<ExchangeCompleted>(first => first.Vector[0] == 7).Vector,
-                _clock
-            )
-        );
+        var afterFirstRound = ExpectMsg<ExchangeCompleted>().Vector;
+        Assert.Equal([7], afterFirstRound);
+        _gossip.Tell(new BeginExchange(PolynomialExchange.Plain(Path, 1, 0.25), afterFirstRound, _clock));
         Send(2, 1, 2);
         Assert.Equal([29], ExpectMsg<ExchangeCompleted>().Vector);
     }
@@ -92,8 +88,15 @@ public class GossipActorTests : TestKit
             var pooled = _left.ExpectMsg<RoundVector>().Vector;
             _right.ExpectMsg<RoundVector>().Vector.Release();
             usedArrays.Add(pooled.Values);
-            (held is null ? null : pooled)?.Release();
-            held ??= pooled;
+            if (round == 0)
+            {
+                // The left neighbour never releases its first vector.
+                held = pooled;
+            }
+            else
+            {
+                pooled.Release();
+            }
             Send(0, round, round);
             Send(2, round, 1);
             vector = round % 3 == 2 ? ExpectMsg<ExchangeCompleted>().Vector : vector;

@@ -6,16 +6,7 @@ public class LibraryTests
 {
     private static readonly DenseProblem Problem = DenseProblem.Random(2, 150, 4, "logistic", 1e-2);
 
-    private static readonly int[] ThreeClasses =
-    [
-        .. Problem.Rows.Select(
-            (row, k) =>
-                k % 7 == 0 ? k % 3
-                : row[1] > 0.5 ? 2
-                : row[2] > 0.2 ? 1
-                : 0
-        ),
-    ];
+    private static readonly int[] ThreeClasses = [.. Problem.Rows.Select(ClassOf)];
 
     [Theory]
     [InlineData(TrainingMode.Sync)]
@@ -24,20 +15,16 @@ public class LibraryTests
     {
         var problem = DenseProblem.Random(3, 200, 5, "huber", 1e-3);
         problem.Targets[0] = 50;
-        var result = await Train(
-            problem.ToDataset(),
-            new()
-            {
-                Loss = Loss.Regression("huber", new Huber(DenseProblem.HuberWidth)),
-                Lambda = 1e-3,
-                Mode = mode,
-            }
-        );
-        Assert.InRange(
-            result.Objective - problem.WithIntercept().Optimum(),
-            0,
-            Math.Min(result.Gap, 1e-6 * result.Objective)
-        );
+        var huber = Loss.Regression("huber", new Huber(ReferenceLoss.HuberWidth));
+        var options = new TrainingOptions
+        {
+            Loss = huber,
+            Lambda = 1e-3,
+            Mode = mode,
+        };
+        var result = await Train(problem.ToDataset(), options);
+        var error = result.Objective - problem.WithIntercept().Optimum();
+        Assert.InRange(error, 0, Math.Min(result.Gap, 1e-6 * result.Objective));
     }
 
     [Theory]
@@ -48,50 +35,18 @@ public class LibraryTests
     [InlineData("dvr-catalyst", TrainingMode.EdgeAsync)]
     public async Task A_users_softmax_summands_reach_Newtons_optimum(string method, TrainingMode mode)
     {
-        var data = Dataset.FromSummands(
-            12,
-            Problem.Rows.Zip(ThreeClasses, (row, label) => new SoftmaxRow(row, label, 3))
-        );
-        var result = await Train(
-            data,
-            new()
-            {
-                Method = method,
-                Mode = mode,
-                Lambda = 1e-2,
-            }
-        );
-        var optimum = Softmax(
-            Newton.Minimise(12, Softmax, point =>
-                (
-                    Vector<double>.Build.Dense(12, k =>
-                        Mean((row, label) => (Chances(point, row)[k / 4] - (label == k / 4 ? 1 : 0)) * row[k % 4])
-                        + (1e-2 * point[k])
-                    ),
-                    Matrix<double>.Build.Dense(12, 12, (k, l) =>
-                        Mean(
-                            (row, _) =>
-                                Chances(point, row)[k / 4]
-                                * ((k / 4 == l / 4 ? 1 : 0) - Chances(point, row)[l / 4])
-                                * row[k % 4]
-                                * row[l % 4]
-                        ) + (k == l ? 1e-2 : 0)
-                    )
-                )
-            )
-        );
-        Assert.InRange(Softmax(result.Model.Weights[0].ToArray()) - optimum, 0, Math.Min(result.Gap, 1e-6 * optimum));
-
-        static double Mean(Func<double[], int, double> term) => Problem.Rows.Zip(ThreeClasses, term).Average();
-
-        static double Softmax(double[] point) =>
-            Mean((row, label) => -Math.Log(Chances(point, row)[label])) + (5e-3 * DenseProblem.Dot(point, point));
-
-        static double[] Chances(double[] point, double[] row) =>
-            Vector<double>
-                .Build.DenseOfEnumerable(point.Chunk(4).Select(own => Math.Exp(DenseProblem.Dot(own, row))))
-                .Normalize(1)
-                .ToArray();
+        var softmax = new SoftmaxProblem(Problem.Rows, ThreeClasses, Classes: 3, Lambda: 1e-2);
+        var summands = Problem.Rows.Zip(ThreeClasses, (row, label) => new SoftmaxRow(row, label, softmax.Classes));
+        var options = new TrainingOptions
+        {
+            Method = method,
+            Mode = mode,
+            Lambda = softmax.Lambda,
+        };
+        var result = await Train(Dataset.FromSummands(softmax.Dimension, summands), options);
+        var optimum = softmax.Optimum();
+        var error = softmax.Objective(result.Model.Weights[0].ToArray()) - optimum;
+        Assert.InRange(error, 0, Math.Min(result.Gap, 1e-6 * optimum));
     }
 
     [Fact]
@@ -104,12 +59,9 @@ public class LibraryTests
         Assert.Equal(["class a", "class b", "class c"], result.Model.Classes);
         foreach (var (fit, label) in result.Outcome.Fits.Zip([1, 2, 0]))
         {
-            Assert.InRange(
-                fit.Best.Check.Objective
-                    - (Problem with { Targets = [.. ThreeClasses.Select(own => own == label ? 1.0 : -1)] }).Optimum(),
-                0,
-                fit.Best.Check.Gap
-            );
+            var againstTheRest = Problem with { Targets = [.. ThreeClasses.Select(own => own == label ? 1.0 : -1)] };
+            var check = fit.Best.Check;
+            Assert.InRange(check.Objective - againstTheRest.Optimum(), 0, check.Gap);
         }
 
         Assert.All(Problem.Rows.Append([1e6, -1e6, 1e6, 0]).Select(result.Model.Predict), prediction =>
@@ -130,13 +82,18 @@ public class LibraryTests
             ClassWeights = balanced ? new() : new Dictionary<string, double> { ["+1.0"] = 4 },
         };
         var result = await Train((Problem with { Weights = rowWeights }).ToDataset(), options);
-        double[] weights = [.. Problem.Targets.Zip(rowWeights, (target, own) => own
-                * (
-                    balanced ? 75.0 / Problem.Targets.Count(other => other == target)
-                    : target > 0 ? 4
-                    : 1
-                ))];
+        double[] weights = [.. Problem.Targets.Zip(rowWeights, (target, own) => own * ClassWeight(target))];
         Assert.InRange(result.Objective - (Problem with { Weights = weights }).Optimum(), 0, result.Gap);
+
+        double ClassWeight(double target)
+        {
+            if (balanced)
+            {
+                return Problem.Rows.Length / 2.0 / Problem.Targets.Count(other => other == target);
+            }
+
+            return target > 0 ? 4 : 1;
+        }
     }
 
     [Fact]
@@ -155,68 +112,49 @@ public class LibraryTests
     [Fact]
     public async Task Sparse_and_dense_rows_give_the_same_model_and_one_data_set_serves_several_runs()
     {
-        var sparse = Dataset.FromSparseRows(
-            Problem.Rows.Select(row =>
-                row.Index().Reverse().ToDictionary(entry => entry.Index + 1L, entry => entry.Item)
-            ),
-            Problem.Targets
-        );
-        await new Trainer(null, Tool.System).TrainAsync([
-            sparse,
-            Dataset.FromSparseRows([new Dictionary<long, double> { [0] = 1 }], [1]),
-        ]);
-        Assert.Equal(
-            (await Train(Problem.ToDataset(), new())).Model.WeightsSha256,
-            (await Train(sparse, new())).Model.WeightsSha256
-        );
+        var sparse = Dataset.FromSparseRows(Problem.Rows.Select(InReverseOrder), Problem.Targets);
+
+        // This first run has one more feature, which must leave no trace in the data set.
+        var withIndexZero = Dataset.FromSparseRows([new Dictionary<long, double> { [0] = 1 }], [1]);
+        await new Trainer(null, Tool.System).TrainAsync([sparse, withIndexZero]);
+
+        var fromDense = await Train(Problem.ToDataset(), new());
+        var fromSparse = await Train(sparse, new());
+        Assert.Equal(fromDense.Model.WeightsSha256, fromSparse.Model.WeightsSha256);
+
+        static Dictionary<long, double> InReverseOrder(double[] row) =>
+            row.Index().Reverse().ToDictionary(entry => entry.Index + 1L, entry => entry.Item);
     }
 
     [Fact]
     public async Task What_cannot_work_is_refused_by_name()
     {
-        Assert.Contains(
-            "row 1",
-            Assert
-                .Throws<InputException>(() =>
-                    Dataset.FromRows(
-                        [
-                            [1],
-                            [double.NaN],
-                        ],
-                        [0, 1]
-                    )
-                )
-                .Message
-        );
-        Assert.Contains(
-            "as many labels",
-            Assert
-                .Throws<InputException>(() =>
-                    Dataset.FromRows(
-                        [
-                            [1],
-                        ],
-                        [0, 1]
-                    )
-                )
-                .Message
-        );
-        Assert.Contains(
-            "linear models only",
-            (
-                await Assert.ThrowsAsync<InputException>(() =>
-                    Train(Dataset.FromSummands(2, [new SoftmaxRow([1], 0, 2)]), new() { Method = "extra" })
-                )
-            ).Message
-        );
-        Assert.Contains(
-            "not a class",
-            (
-                await Assert.ThrowsAsync<InputException>(() =>
-                    Train(Problem.ToDataset(), new() { ClassWeights = new Dictionary<string, double> { ["7"] = 2 } })
-                )
-            ).Message
-        );
+        double[] soundRow = [1];
+        double[] rowWithNaN = [double.NaN];
+        Refusal.Says("row 1", () => Dataset.FromRows([soundRow, rowWithNaN], [0, 1]));
+        Refusal.Says("as many labels", () => Dataset.FromRows([soundRow], [0, 1]));
+
+        var summands = Dataset.FromSummands(2, [new SoftmaxRow([1], 0, 2)]);
+        await Refusal.SaysAsync("linear models only", () => Train(summands, new() { Method = "extra" }));
+
+        var weightOfNoClass = new TrainingOptions { ClassWeights = new Dictionary<string, double> { ["7"] = 2 } };
+        await Refusal.SaysAsync("not a class", () => Train(Problem.ToDataset(), weightOfNoClass));
+    }
+
+    /// <summary>The class follows two of the features, except in every seventh row.</summary>
+    private static int ClassOf(double[] features, int row)
+    {
+        if (row % 7 == 0)
+        {
+            return row % 3;
+        }
+
+        return features switch
+        {
+            [_, > 0.5, ..] => 2,
+            [_, _, > 0.2, ..] => 1,
+            _ => 0,
+        };
     }
 
     private static async Task<TrainingResult> Train(Dataset data, TrainingOptions options)

@@ -12,9 +12,8 @@ public class RealDataTests
         Needs.Data("optima.tsv");
         foreach (var (row, known) in RealData.Optima().DistinctBy(known => (known.File, known.Loss)).Index())
         {
-            var result = await new Trainer(RealData.Layouts(known.Options)[3 * row % 8], Tool.System).TrainAsync(
-                RealData.Load(known.File)
-            );
+            var layout = RealData.Layouts(known.Options)[3 * row % 8];
+            var result = await new Trainer(layout, Tool.System).TrainAsync(RealData.Load(known.File));
             Assert.True(known.Fault(result) is null, $"{known}: {known.Fault(result)}");
         }
     }
@@ -50,15 +49,8 @@ public class RealDataTests
     private static async Task<TrainingResult> Train(string file, TrainingOptions options)
     {
         Needs.Data(file);
-        var result = await new Trainer(
-            options with
-            {
-                Nodes = 16,
-                Tau = 250,
-                Intercept = false,
-            },
-            Tool.System
-        ).TrainAsync(RealData.Load(file));
+        var onGrid = options with { Nodes = 16, Tau = 250, Intercept = false };
+        var result = await new Trainer(onGrid, Tool.System).TrainAsync(RealData.Load(file));
         Assert.Equal(TrainingStatus.Converged, result.Status);
         return result;
     }

@@ -24,9 +24,11 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
             foreach (var method in MethodCatalog.All)
             {
                 runs.Add(method.Name, TrainingMode.Sync, EdgeOrder.Sweep);
-                Array.ForEach(method.SupportsEdgeAsync ? Enum.GetValues<EdgeOrder>() : [], order =>
-                    runs.Add(method.Name, TrainingMode.EdgeAsync, order)
-                );
+                if (method.SupportsEdgeAsync)
+                {
+                    runs.Add(method.Name, TrainingMode.EdgeAsync, EdgeOrder.Sweep);
+                    runs.Add(method.Name, TrainingMode.EdgeAsync, EdgeOrder.Random);
+                }
             }
 
             return runs;
@@ -149,10 +151,15 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
 
         public double Value(double margin, double target) => (margin - target) * (margin - target) / 2;
 
-        public double Derivative(double margin, double target) =>
-            Interlocked.Increment(ref _calls) == soundCalls + 1
-                ? throw new ArithmeticException("out of order")
-                : margin - target;
+        public double Derivative(double margin, double target)
+        {
+            if (Interlocked.Increment(ref _calls) == soundCalls + 1)
+            {
+                throw new ArithmeticException("out of order");
+            }
+
+            return margin - target;
+        }
     }
 
     private sealed class ObservedCommunicator(ICommunicator inner, Action beforeExchange) : ICommunicator
@@ -177,6 +184,12 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
             where TPart : class, IPackable<TPart>
             where TResult : class, IPackable<TResult> => inner.AllMerge(name, part, merge, decide);
     }
+}
+
+/// <summary>Passes on each report at once, on the run's own thread.</summary>
+internal sealed class ProgressCallback(Action<TrainingProgress> report) : IProgress<TrainingProgress>
+{
+    public void Report(TrainingProgress value) => report(value);
 }
 
 /// <summary>Acts on a report at once, on the run's own thread.</summary>

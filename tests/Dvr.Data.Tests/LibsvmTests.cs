@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using Dvr.Datasets;
 using Dvr.Files;
 using Dvr.Libsvm;
@@ -46,14 +47,9 @@ public class LibsvmTests : ReaderTest
     [InlineData("Spam", "ham")]
     public void The_larger_or_later_label_is_positive_whichever_comes_first(string negative, string positive)
     {
-        var model = Train(
-            string.Join(
-                '\n',
-                Clean
-                    .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-                    .Select(line => line[0] == '-' ? negative + line[2..] : positive + line[1..])
-            )
-        ).Model;
+        var lines = Clean.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        var relabelled = lines.Select(line => line[0] == '-' ? negative + line[2..] : positive + line[1..]);
+        var model = Train(string.Join('\n', relabelled)).Model;
         Assert.Equal(Train(Clean).Model.WeightsSha256, model.WeightsSha256);
         Assert.Equal([negative, positive], model.Classes);
     }
@@ -100,7 +96,7 @@ public class LibsvmTests : ReaderTest
     {
         var bytes = await Encode(way, Clean);
         Assert.All(Enumerable.Range(6, bytes.Length - 6), length =>
-            Assert.Contains("cut short", Assert.Throws<InputException>(() => Train(bytes[..length])).Message)
+            Refusal.Says("cut short", () => Train(bytes[..length]))
         );
     }
 
@@ -123,13 +119,11 @@ public class LibsvmTests : ReaderTest
     }
 
     [Fact]
-    public void Rows_are_never_encoded_in_a_dictionary_that_lacks_their_features() =>
-        Assert.Throws<InputException>(() =>
-            ((LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n"))).Encode(
-                [0],
-                new IndexedFeatures([1, 2])
-            )
-        );
+    public void Rows_are_never_encoded_in_a_dictionary_that_lacks_their_features()
+    {
+        var data = (LabelledDataset)Dataset.Load(Scratch.Write("data", "1 1:1 5:1\n"));
+        Assert.Throws<InputException>(() => data.Encode([0], new IndexedFeatures([1, 2])));
+    }
 
     [Fact]
     public void A_test_file_may_be_wider_or_have_one_class_and_each_gets_one_note()
@@ -163,27 +157,18 @@ public class LibsvmTests : ReaderTest
     public void Numbers_of_every_length_are_read_to_the_last_bit()
     {
         var random = new Random(1);
-        string[] numbers =
-        [
-            .. Enumerable
-                .Range(0, 5000)
-                .Select(k =>
-                    ((random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6))).ToString(
-                        Invariant($"{"FE"[k % 7 / 6]}{7 + (k % 15)}"),
-                        CultureInfo.InvariantCulture
-                    )
-                ),
-        ];
-        var block = LibsvmParser.Parse(
-            "numbers",
-            new(
-                System.Text.Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n"))),
-                1,
-                numbers.Length
-            ),
-            needsLabels: true
-        );
+        string[] numbers = [.. Enumerable.Range(0, 5000).Select(RandomNumber)];
+        var bytes = Encoding.ASCII.GetBytes(string.Concat(numbers.Select(number => $"1 1:{number}\n")));
+        var block = LibsvmParser.Parse("numbers", new(bytes, 1, numbers.Length), needsLabels: true);
         Assert.Equal(numbers.Select(number => double.Parse(number, CultureInfo.InvariantCulture)), block.Values);
+
+        string RandomNumber(int row)
+        {
+            var value = (random.NextDouble() + 0.1) * Math.Pow(-10, random.Next(-5, 6));
+            var notation = row % 7 == 6 ? 'E' : 'F';
+            var decimals = 7 + (row % 15);
+            return value.ToString(Invariant($"{notation}{decimals}"), CultureInfo.InvariantCulture);
+        }
     }
 
     [Fact]

@@ -29,12 +29,12 @@ public class ModelTests : ReaderTest
     {
         Train(Table).Model.Save(Scratch["model"]);
         var text = File.ReadAllText(Scratch["model"]);
-        Assert.Contains("checksum", Refusal(text.Replace("\"intercept\": true", "\"intercept\": false")));
-        Assert.Contains("cut short", Refusal(text[..^40]));
-        Assert.Contains("upgrade dvr", Refusal(text.Replace("\"version\": 1", "\"version\": 2")));
-        Assert.Contains("not a model", Refusal(Table));
+        Assert.Contains("checksum", MessageFor(text.Replace("\"intercept\": true", "\"intercept\": false")));
+        Assert.Contains("cut short", MessageFor(text[..^40]));
+        Assert.Contains("upgrade dvr", MessageFor(text.Replace("\"version\": 1", "\"version\": 2")));
+        Assert.Contains("not a model", MessageFor(Table));
 
-        string Refusal(string damaged) =>
+        string MessageFor(string damaged) =>
             Assert.Throws<InputException>(() => Model.Load(Scratch.Write("damaged", damaged))).Message;
     }
 
@@ -65,7 +65,7 @@ public class ModelTests : ReaderTest
         var path = Scratch.Write("model", "old");
         Assert.Throws<IOException>(() => AtomicFile.Write(path, _ => throw new IOException()));
         Assert.Equal("old", File.ReadAllText(path));
-        Assert.Equal(1, Directory.GetFiles(Scratch.Folder).Length);
+        Assert.Single(Directory.GetFiles(Scratch.Folder));
     }
 
     [Theory]

@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Dvr.Tests;
 
-/// <summary>A test of a reader compares a file's model with its clean twin's, or checks the refusal.</summary>
+/// <summary>A test of a reader compares a file's model with that of a clean copy, or checks the refusal.</summary>
 public abstract class ReaderTest : IDisposable
 {
     internal ScratchFolder Scratch { get; } = new();
@@ -27,11 +27,11 @@ public abstract class ReaderTest : IDisposable
             "no final newline" => Encoding.UTF8.GetBytes(text.TrimEnd()),
             "blank lines" => Encoding.UTF8.GetBytes("\n" + text.ReplaceLineEndings("\n \n")),
             "gzip" => Fuzzer.Gzip(text),
-            _ =>
-            [
-                .. await Compress(way.Split(' ')[0], way.Contains(' ') ? text[..40] : text),
-                .. way.Contains(' ') ? await Compress(way.Split(' ')[0], text[40..]) : [],
-            ],
+            _ when way.EndsWith(" in two parts", StringComparison.Ordinal) => await CompressInTwoParts(
+                way.Split(' ')[0],
+                text
+            ),
+            _ => await Compress(way, text),
         };
 
     internal static string[] FileEncodings =>
@@ -96,4 +96,7 @@ public abstract class ReaderTest : IDisposable
         await ToolProcess.Run([Needs.Program(program), scratch.Write("text", text)]);
         return File.ReadAllBytes(Directory.GetFiles(scratch.Folder).Single());
     }
+
+    private static async Task<byte[]> CompressInTwoParts(string program, string text) =>
+        [.. await Compress(program, text[..40]), .. await Compress(program, text[40..])];
 }

@@ -6,17 +6,7 @@ namespace Dvr.Tests;
 
 public class TableTests : ReaderTest
 {
-    private static readonly string Clean =
-        "size,town,count,label\n"
-        + string.Concat(
-            Enumerable
-                .Range(0, 30)
-                .Select(row =>
-                    Invariant(
-                        $"{(row == 4 ? "NA" : 1.25 * (row * 7 % 11))},{((string[])["Åre", "Bonn", "Cádiz", "NA"])[row * 5 % 13 % 4]},{row * 3 % 7},{(row * 7 % 11 > row % 8 ? "sí" : "no")}\n"
-                    )
-                )
-        );
+    private static readonly string Clean = SampleTable.Clean;
 
     private static readonly Dictionary<string, Func<string, string>> Dialects = new()
     {
@@ -59,13 +49,11 @@ public class TableTests : ReaderTest
         }
 
         // In file order, the last third of the penguins lacks a species and an island.
-        var parts = lines
-            .Skip(1)
-            .Chunk((lines.Length + 1) / 3)
-            .Select((rows, part) => string.Join('\n', rows.Prepend(lines[0]).Select(line => Rotated(line, 2 * part))));
+        var thirds = lines[1..].Chunk((lines.Length + 1) / 3).Select(rows => rows.Prepend(lines[0]));
+        var parts = thirds.Select((third, part) => string.Join('\n', third.Select(line => Rotated(line, 2 * part))));
         var whole = Train(File.ReadAllBytes(RealData.Path(file)), reading, options);
         Assert.Equal(whole.Objective, TrainApart(parts, reading, options).Objective, 1e-6 * whole.Objective);
-        Assert.Equal(NewtonObjective(lines, label, loss), whole.Objective, 1e-6 * whole.Objective);
+        Assert.Equal(ReferenceTable.Optimum(lines, label, loss), whole.Objective, 1e-6 * whole.Objective);
     }
 
     [Fact]
@@ -76,7 +64,7 @@ public class TableTests : ReaderTest
             ["size", "town = (missing)", "town = Bonn", "town = Cádiz", "town = Åre", "count"],
             result.Model.FeatureNames
         );
-        Assert.Equal(NewtonObjective(Clean.Split('\n')[..^1], "label", "logistic"), result.Objective, 1e-6);
+        Assert.Equal(ReferenceTable.Optimum(Clean.Split('\n')[..^1], "label", "logistic"), result.Objective, 1e-6);
         Assert.All(
             ((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns,
             column => Assert.Equal((0, 1), (column.Shift, column.Scale))
@@ -112,25 +100,22 @@ public class TableTests : ReaderTest
     [Fact]
     public void Ids_and_ignored_columns_are_dropped_and_rows_without_a_label_are_counted()
     {
-        var wider = string.Join(
-            '\n',
-            Clean
-                .Split('\n')[..^1]
-                .Select(
-                    (line, row) =>
-                        row == 0 ? $"n,who,noise,{line}" : Invariant($"{row + 99},secret{row * 7},{row % 3},{line}")
-                )
-        );
+        var lines = Clean.Split('\n')[..^1];
+        lines[0] = $"n,who,noise,{lines[0]}";
+        for (var row = 1; row < lines.Length; row++)
+        {
+            lines[row] = Invariant($"{row + 99},secret{row * 7},{row % 3},{lines[row]}");
+        }
+
+        var wider = string.Join('\n', lines);
         var model = Train(wider, new() { Ignore = ["Noise"] }).Model;
         Assert.Equal(Train(Clean).Model.WeightsSha256, model.WeightsSha256);
         Assert.Equal(
             [ColumnRole.Id, ColumnRole.Id, ColumnRole.Ignored],
             ((TableFeatures)model.Schema.Features).Columns[..3].Select(column => column.Role)
         );
-        Assert.Equal(
-            -1,
-            Packer.ToBytes(Dataset.Load(Scratch["data"]).Profile(0, Loss.Logistic)).Span.IndexOf("secret"u8)
-        );
+        var sharedProfile = Packer.ToBytes(Dataset.Load(Scratch["data"]).Profile(0, Loss.Logistic));
+        Assert.Equal(-1, sharedProfile.Span.IndexOf("secret"u8));
         Assert.Equal(model.WeightsSha256, Train(Clean + "1,Bonn,2,\n3,Bonn,2,NA\n").Model.WeightsSha256);
         Assert.Contains("2 row(s) with no label", Assert.Single(Dataset.Load(Scratch["data"]).Notes));
     }
@@ -175,29 +160,17 @@ public class TableTests : ReaderTest
         var model = Train(Clean).Model;
         var expected = Predict(model, "size,town,count,label\n2.5,Bonn,3,no\n")[0];
         Assert.Equal(expected.Value, Predict(model, "Count;extra;TOWN;size\n3;x;Bonn;2,5\n")[0].Value);
-        Assert.Equal(
-            expected.Value,
-            model
-                .Predict(
-                    new Dictionary<string, string>
-                    {
-                        ["count"] = "3",
-                        ["town"] = "Bonn",
-                        ["size"] = "2.5",
-                    }
-                )
-                .Value
-        );
+        var cells = new Dictionary<string, string>
+        {
+            ["count"] = "3",
+            ["town"] = "Bonn",
+            ["size"] = "2.5",
+        };
+        Assert.Equal(expected.Value, model.Predict(cells).Value);
         // In the clean table, the larger sizes have the label "sí".
         Assert.Equal(["no", "sí"], Predict(model, "size,town,count\n0,Bonn,3\n12.5,Bonn,3\n").Select(row => row.Label));
-        Assert.Contains(
-            "no column 'town'",
-            Assert.Throws<InputException>(() => Predict(model, "size,count\n1,2\n")).Message
-        );
-        Assert.Contains(
-            "file 1 has a column 'town'",
-            Assert.Throws<InputException>(() => TrainApart([Clean, "size,count,label\n1,2,no\n"])).Message
-        );
+        Refusal.Says("no column 'town'", () => Predict(model, "size,count\n1,2\n"));
+        Refusal.Says("file 1 has a column 'town'", () => TrainApart([Clean, "size,count,label\n1,2,no\n"]));
     }
 
     [Fact]
@@ -206,28 +179,14 @@ public class TableTests : ReaderTest
         var words = Train("red,big,0\nblue,small,1\nred,small,1\n", new() { Label = "3" }).Model;
         Assert.Equal(2, Predict(words, "red,big\nblue,small\n").Count);
         Assert.Equal(3, Predict(words, "red,\nblue,big\nred,big\n").Count);
-        Assert.Equal(
-            words.Evaluate(Scratch["data"]).LogLoss,
-            words
-                .Evaluate(
-                    Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n"),
-                    options: new() { Label = "1" }
-                )
-                .LogLoss
-        );
-        Assert.Contains(
-            "not a column",
-            Assert
-                .Throws<InputException>(() => words.Evaluate(Scratch["data"], options: new() { Label = "typo" }))
-                .Message
-        );
+        var labelFirst = Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n");
+        var withLabelFirst = words.Evaluate(labelFirst, options: new() { Label = "1" });
+        Assert.Equal(words.Evaluate(Scratch["data"]).LogLoss, withLabelFirst.LogLoss);
+        Refusal.Says("not a column", () => words.Evaluate(Scratch["data"], options: new() { Label = "typo" }));
 
         var numbers = Train("x;y\n1,5;1\n2,5;3\n", options: new() { Loss = Loss.Squared }).Model;
-        Assert.Contains("2 cells", Assert.Throws<InputException>(() => Predict(numbers, "x\n1,5\n2,5\n")).Message);
-        Assert.Contains(
-            "DecimalMark.Point or DecimalMark.Comma",
-            Assert.Throws<InputException>(() => Predict(numbers, "x;y\n1.234;3\n")).Message
-        );
+        Refusal.Says("2 cells", () => Predict(numbers, "x\n1,5\n2,5\n"));
+        Refusal.Says("DecimalMark.Point or DecimalMark.Comma", () => Predict(numbers, "x;y\n1.234;3\n"));
         Assert.Contains(
             "1 row(s) have only empty cells",
             Assert.Single(numbers.Evaluate(Scratch.Write("gap", "x,y\n1,2\n,\n3,4\n")).Notes)
@@ -242,17 +201,9 @@ public class TableTests : ReaderTest
             Train("label,x,time\n10,2.5,2024-01-01 12:30\n09,3.5,2024-01-02 13:45\n").Model.Classes
         );
         Assert.Equal(["t = Zürich"], Train([.. "t,y\nZürich,a\nZ"u8, 0xFC, .. "rich,b\n"u8]).Model.FeatureNames);
-        Assert.Equal(
-            ["x"],
-            Train(
-                "Passenger,x,y\n"
-                    + string.Concat(
-                        Enumerable
-                            .Range(1, 20)
-                            .Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n"))
-                    )
-            ).Model.FeatureNames
-        );
+        // The row without a label leaves a gap in the counter.
+        var rows = Enumerable.Range(1, 20).Select(row => Invariant($"{row},{row % 3},{(row == 7 ? "" : row % 2)}\n"));
+        Assert.Equal(["x"], Train("Passenger,x,y\n" + string.Concat(rows)).Model.FeatureNames);
     }
 
     private static string Cells(string text, Func<string, string> change) =>
@@ -261,51 +212,13 @@ public class TableTests : ReaderTest
     private static string Rotated(string line, int by) =>
         string.Join(',', [.. line.Split(',')[by..], .. line.Split(',')[..by]]);
 
-    /// <summary>The same features, worked out here.</summary>
-    private static double NewtonObjective(string[] lines, string label, string loss)
-    {
-        var columns = lines[0]
-            .Split(',')
-            .Select((name, k) => (Name: name, Cells: lines.Skip(1).Select(line => line.Split(',')[k]).ToArray()))
-            .ToList();
-        var features = columns
-            .Where(column => column.Name != label)
-            .SelectMany(column =>
-                column.Cells.All(cell => cell == "NA" || Regex.IsMatch(cell, @"^[\d.]+$"))
-                    ? [Standardised(column.Cells)]
-                    : column.Cells.Distinct().Select(value => Indicator(column.Cells, value, 0))
-            )
-            .ToList();
-        var rows = lines.Skip(1).Select((_, row) => features.Select(feature => feature[row]).ToArray()).ToArray();
-        var labels = columns.Find(column => column.Name == label).Cells;
-        var targets =
-            loss == "squared"
-                ? [Array.ConvertAll(labels, Number)]
-                : labels.Distinct().Select(own => Indicator(labels, own, -1)).ToList();
-        return targets
-            .Take(targets.Count == 2 ? 1 : targets.Count)
-            .Sum(target => new DenseProblem(rows, target, loss, 1.0 / rows.Length).WithIntercept().Optimum());
-
-        static double Number(string cell) => double.Parse(cell, System.Globalization.CultureInfo.InvariantCulture);
-
-        static double[] Indicator(string[] cells, string value, double otherwise) =>
-            Array.ConvertAll(cells, cell => cell == value ? 1 : otherwise);
-
-        static double[] Standardised(string[] cells)
-        {
-            var mean = cells.Where(cell => cell != "NA").Average(Number);
-            var spread = Math.Sqrt(cells.Where(cell => cell != "NA").Average(cell => Math.Pow(Number(cell) - mean, 2)));
-            return Array.ConvertAll(cells, cell => cell == "NA" ? 0 : (Number(cell) - mean) / spread);
-        }
-    }
-
     private async Task SameAsClean(string way, string text, DataOptions reading, TrainingOptions options)
     {
         var expected = Train(text, reading, options).Model;
         var bytes = Dialects.TryGetValue(way, out var change)
             ? System.Text.Encoding.UTF8.GetBytes(change(text))
             : await Encode(way, text);
-        Assert.Equal(way, way);
+
         Assert.Equal(expected.WeightsSha256, Train(bytes, reading, options).Model.WeightsSha256);
         var predicted = new List<Prediction>();
         expected.Evaluate(Scratch["data"], predicted.Add);

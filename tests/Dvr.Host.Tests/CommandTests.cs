@@ -48,12 +48,10 @@ public class CommandTests : ToolTest
         Assert.All(["accuracy", "log_loss", "auc"], key =>
             Assert.Equal(trained.Json.GetProperty("test").GetProperty(key).GetDouble(), predicted.Number(key))
         );
-        Assert.Equal(
-            predicted.Number("accuracy"),
-            File.ReadLines(Scratch["out"])
-                .Zip(File.ReadLines(Small))
-                .Count(pair => pair.First[0] == '-' == (pair.Second[0] == '-')) / 1000.0
-        );
+        var predictedNegative = File.ReadLines(Scratch["out"]).Select(line => line.StartsWith('-'));
+        var trulyNegative = File.ReadLines(Small).Select(line => line.StartsWith('-'));
+        var rightRows = predictedNegative.Zip(trulyNegative).Count(pair => pair.First == pair.Second);
+        Assert.Equal(rightRows / 1000.0, predicted.Number("accuracy"));
         Assert.Equal(File.ReadAllText(Scratch["out"]), Tool.Run("predict", Scratch["model"], Small).Output);
     }
 
@@ -131,11 +129,9 @@ public class CommandTests : ToolTest
     [Fact]
     public void Values_that_look_like_slips_get_a_warning()
     {
-        var rows = string.Concat(
-            Enumerable
-                .Range(0, 60)
-                .Select(row => Invariant($"{row % 25} g,{(row == 9 ? "Pear." : row % 2 == 0 ? "pear" : "apple")}\n"))
-        );
+        string[] labels = [.. Enumerable.Range(0, 60).Select(row => row % 2 == 0 ? "pear" : "apple")];
+        labels[9] = "Pear.";
+        var rows = string.Concat(labels.Select((label, row) => Invariant($"{row % 25} g,{label}\n")));
         var warnings = Tool.Run("train", Scratch.Write("data", "weight,y\n" + rows), "--quiet").Error;
         Assert.Contains("the labels 'Pear.' and 'pear' differ only in case or punctuation", warnings);
         Assert.Contains("column 'weight' is read as text", warnings);
@@ -145,12 +141,9 @@ public class CommandTests : ToolTest
     [Fact]
     public void The_example_file_is_generated_and_help_has_examples()
     {
-        Assert.Equal(
-            File.ReadLines(Small).Skip(990).Select(line => line.Split(':')[0]),
-            Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990")
-                .Output.Split('\n')[..^1]
-                .Select(line => line.Split(':')[0])
-        );
+        var generated = Tool.Run("generate - --rows 10 --features 60 --entries 6 --skip 990").Output.Split('\n')[..^1];
+        var stored = File.ReadLines(Small).Skip(990);
+        Assert.Equal(stored.Select(line => line.Split(':')[0]), generated.Select(line => line.Split(':')[0]));
         Assert.All(["train", "predict", "compare", "site", "certs", "generate"], verb =>
             Assert.Contains($"Examples:\n  dvr {verb} ", Tool.Run(verb, "--help").Output)
         );
@@ -174,27 +167,10 @@ public class CommandTests : ToolTest
         var predict = Needs.Program("liblinear-predict");
         var data = Scratch.Generate("data", new(300, 200, 5, classes));
         var test = Scratch.Generate("test", new(300, 200, 5, classes, Skip: 300));
-        Tool.Run(
-            "train",
-            data,
-            $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")} --model-format liblinear --model",
-            Scratch["ours"]
-        );
-        await ToolProcess.Run([
-            train,
-            "-s",
-            Invariant($"{solver}"),
-            "-c",
-            "3",
-            "-p",
-            "0",
-            "-e",
-            "1e-8",
-            "-B",
-            intercept ? "1" : "-1",
-            data,
-            Scratch["theirs"],
-        ]);
+        var ourOptions = $"--loss {loss} -C 3 --tolerance 1e-12 {(intercept ? "" : "--no-intercept")}";
+        var theirOptions = Invariant($"-s {solver} -c 3 -p 0 -e 1e-8 -B {(intercept ? 1 : -1)}");
+        Tool.Run("train", data, ourOptions, "--model-format liblinear --model", Scratch["ours"]);
+        await ToolProcess.Run([train, .. theirOptions.Split(' '), data, Scratch["theirs"]]);
         var answers = new List<double[]>();
         foreach (var model in (string[])[Scratch["ours"], Scratch["theirs"]])
         {
@@ -215,29 +191,19 @@ public class CommandTests : ToolTest
     [SkippableFact]
     public void Three_real_classes_converge_to_Newtons_optimum_with_no_option()
     {
-        var lines = File.ReadAllLines(Needs.Data("dna.scale"))
-            .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).ToHashSet())
-            .ToArray();
-        double[][] rows =
-        [
-            .. lines.Select(words =>
-                Enumerable.Range(1, 180).Select(key => words.Contains(Invariant($"{key}:1")) ? 1.0 : 0).ToArray()
-            ),
-        ];
-        var optimum = "123".Sum(label =>
-            new DenseProblem(
-                rows,
-                [.. lines.Select(words => words.Contains($"{label}") ? 1.0 : -1)],
-                "logistic",
-                1.0 / rows.Length
-            )
-                .WithIntercept()
-                .Optimum()
-        );
-        Assert.Equal(
-            optimum,
-            Tool.Run("train", RealData.Path("dna.scale"), "--json").Number("objective"),
-            1e-6 * optimum
-        );
+        var file = Needs.Data("dna.scale");
+        var lines = Array.ConvertAll(File.ReadAllLines(file), line => line.Split(' ').ToHashSet());
+        var rows = Array.ConvertAll(lines, DenseRow);
+        var optimum = OptimumOf("1") + OptimumOf("2") + OptimumOf("3");
+        Assert.Equal(optimum, Tool.Run("train", file, "--json").Number("objective"), 1e-6 * optimum);
+
+        static double[] DenseRow(HashSet<string> words) =>
+            [.. Enumerable.Range(1, 180).Select(index => words.Contains(Invariant($"{index}:1")) ? 1.0 : 0)];
+
+        double OptimumOf(string label)
+        {
+            var targets = Array.ConvertAll(lines, words => words.Contains(label) ? 1.0 : -1);
+            return new DenseProblem(rows, targets, "logistic", 1.0 / rows.Length).WithIntercept().Optimum();
+        }
     }
 }

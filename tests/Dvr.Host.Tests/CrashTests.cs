@@ -29,12 +29,9 @@ public class CrashTests : ToolTest
             Long.Replace("1e-6", "1e-5")
         );
         sites.Start(sites.All);
-        foreach (var (victims, step) in ((int[], long)[])[([0], 9), ([1, 2], (1L << 40) + 5), ([0, 1, 2], 2L << 40)])
-        {
-            await sites.WaitForCheckpoint(victims[0], step);
-            Array.ForEach(victims, site => sites[site].Kill());
-            sites.Start(victims);
-        }
+        await Restart(victims: [0], fit: 0, epoch: 9);
+        await Restart(victims: [1, 2], fit: 1, epoch: 5);
+        await Restart(victims: [0, 1, 2], fit: 2, epoch: 0);
 
         await AllGetTheModel(sites);
         Assert.Contains("resuming from the checkpoint", sites[0].Error);
@@ -42,6 +39,14 @@ public class CrashTests : ToolTest
         sites.Start(1);
         await AllGetTheModel(sites);
         Assert.Contains("this run has finished before", sites[1].Error);
+
+        async Task Restart(int[] victims, long fit, long epoch)
+        {
+            // A position in a run has the fit's number above its lowest 40 bits.
+            await sites.WaitForCheckpoint(victims[0], (fit << 40) + epoch);
+            Array.ForEach(victims, site => sites[site].Kill());
+            sites.Start(victims);
+        }
     }
 
     internal static async Task AllGetTheModel(SiteCluster sites)

@@ -22,8 +22,8 @@ public class JoiningTests : ToolTest
         Assert.Equal(2, ends[0].Status);
         Assert.Equal(2, ends[1].Status);
         Assert.Contains("site s1 has bad input at line 2: a value must be a finite number", ends[0].Error);
-        Assert.False(ends[0].Error.Contains("secret"));
-        Assert.True(ends[1].Error.Contains("secret"));
+        Assert.DoesNotContain("secret", ends[0].Error);
+        Assert.Contains("secret", ends[1].Error);
     }
 
     [Fact]
@@ -33,19 +33,12 @@ public class JoiningTests : ToolTest
             .Range(1, 40)
             .Select(row => (X: row * 7 % 13, Kind: "abc"[row % 3], Y: "pqr"[row * 7 % 13 * row % 3]))
             .ToList();
+        var first = rows.Select(row => Invariant($"{row.X},{row.Kind},{row.Y}\n"));
+        var second = rows.Where(row => row.Kind != 'a').Select(row => Invariant($"{row.Y};{row.Kind};{row.X + 1}\n"));
         string[] files =
         [
-            Scratch.Write(
-                "first.csv",
-                "x,kind,y\n" + string.Concat(rows.Select(row => Invariant($"{row.X},{row.Kind},{row.Y}\n")))
-            ),
-            Scratch.Write(
-                "second.csv",
-                "y;kind;x\n"
-                    + string.Concat(
-                        rows.Where(row => row.Kind != 'a').Select(row => Invariant($"{row.Y};{row.Kind};{row.X + 1}\n"))
-                    )
-            ),
+            Scratch.Write("first.csv", "x,kind,y\n" + string.Concat(first)),
+            Scratch.Write("second.csv", "y;kind;x\n" + string.Concat(second)),
         ];
         using var sites = new SiteCluster(
             files,
@@ -53,11 +46,8 @@ public class JoiningTests : ToolTest
             tls: true,
             hosts: ["localhost", "localhost"]
         );
-        File.WriteAllText(
-            sites.Config,
-            File.ReadAllText(sites.Config)
-                .Replace("name = s1,", Invariant($"name = s1, bind = \"127.0.0.1:{sites.Ports[1]}\","))
-        );
+        var withBind = Invariant($"name = s1, bind = \"127.0.0.1:{sites.Ports[1]}\",");
+        File.WriteAllText(sites.Config, File.ReadAllText(sites.Config).Replace("name = s1,", withBind));
         sites.Start(0, 1);
         await CrashTests.AllGetTheModel(sites);
     }
@@ -78,19 +68,14 @@ public class JoiningTests : ToolTest
                 $"-n {name}hub link add bridge0 type bridge",
                 $"-n {name}hub link set bridge0 up",
             ]);
-            await Ip([
-                .. spaces[1..]
-                    .SelectMany(host =>
-                        (string[])
-                            [
-                                $"-n {name}hub link add port{host} type veth peer name eth0 netns {name}{host}",
-                                $"-n {name}hub link set port{host} master bridge0 up",
-                                $"-n {name}{host} address add 10.77.0.1{host}/24 dev eth0",
-                                $"-n {name}{host} link set eth0 up",
-                                $"-n {name}{host} link set lo up",
-                            ]
-                    ),
-            ]);
+            foreach (var host in spaces[1..])
+            {
+                await Ip($"-n {name}hub link add port{host} type veth peer name eth0 netns {name}{host}");
+                await Ip($"-n {name}hub link set port{host} master bridge0 up");
+                await Ip($"-n {name}{host} address add 10.77.0.1{host}/24 dev eth0");
+                await Ip($"-n {name}{host} link set eth0 up");
+                await Ip($"-n {name}{host} link set lo up");
+            }
             using var sites = new SiteCluster(
                 Scratch.GenerateParts(3, new(150, 100)),
                 CrashTests.Long + "cluster.lost-after = 4s",

@@ -65,7 +65,7 @@ public class LostSiteTests : ToolTest
         sites.Start(4);
         var returned = await sites[4].WaitForExit();
         Assert.Equal(1, returned.Status);
-        Assert.True(returned.Error.Contains("this site is excluded"));
+        Assert.Contains("this site is excluded", returned.Error);
         Assert.False(File.Exists(sites.Model(4)));
 
         sites[3].Kill();

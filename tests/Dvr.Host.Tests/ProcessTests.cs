@@ -59,23 +59,11 @@ public class ProcessTests : ToolTest
     [Fact]
     public async Task Site_processes_give_the_model_of_one_process_and_report_their_bytes()
     {
-        var ended = await ToolProcess.Run([
-            .. ToolProcess.Dvr,
-            "train",
-            Small,
-            "--nodes",
-            "3",
-            "--tau",
-            "500",
-            "--processes",
-            "--json",
-        ]);
-        Assert.Equal(Tool.Run("train", Small, "--nodes 3 --tau 500 --json").Hash, ended.Hash);
-        Assert.InRange(
-            ended.Json.GetProperty("bytes_sent").GetProperty("node-2").GetInt64(),
-            8 * 60 * ended.Number("rounds"),
-            1e7
-        );
+        string[] train = ["train", Small, "--nodes", "3", "--tau", "500", "--json"];
+        var ended = await ToolProcess.Run([.. ToolProcess.Dvr, .. train, "--processes"]);
+        Assert.Equal(Tool.Run(train).Hash, ended.Hash);
+        var bytesSent = ended.Json.GetProperty("bytes_sent").GetProperty("node-2").GetInt64();
+        Assert.InRange(bytesSent, sizeof(double) * ended.Number("features") * ended.Number("rounds"), 1e7);
     }
 
     [Theory]
@@ -100,34 +88,22 @@ public class ProcessTests : ToolTest
     [Fact]
     public async Task Other_limits_hold_under_a_cap_on_memory_and_a_huge_index_costs_nothing()
     {
-        var bomb = Scratch.Write(
-            "bomb",
-            [.. Enumerable.Repeat(Fuzzer.Gzip(new('\n', 1 << 24)), 100).SelectMany(member => member)]
-        );
-        var wide = Scratch.Write(
-            "wide",
-            $"1 {string.Join(' ', Enumerable.Range(1, 100_000).Select(key => Invariant($"{key}:1")))}\n0 1:1\n"
-        );
-        AssertRefused(await Capped(bomb), "expands to more than");
+        var blankLines = Fuzzer.Gzip(new('\n', 1 << 24));
+        var expanding = Scratch.Write("expanding", [.. Enumerable.Repeat(blankLines, 100).SelectMany(bytes => bytes)]);
+        AssertRefused(await Capped(expanding), "expands to more than");
+
+        var entries = Enumerable.Range(1, 100_000).Select(index => Invariant($"{index}:1"));
+        var wide = Scratch.Write("wide", $"1 {string.Join(' ', entries)}\n0 1:1\n");
         AssertRefused(await Capped(wide, "--nodes", "100"), "fewer nodes");
-        AssertRefused(
-            await Capped(
-                Scratch.Write("rows", string.Concat(Enumerable.Repeat("1 1:1\n0 1:2\n", 250_001))),
-                "--virtual-nodes",
-                "per-sample"
-            ),
-            "limit is 500,000"
-        );
-        AssertRefused(
-            await Capped(
-                Scratch.Write(
-                    "classes",
-                    string.Concat(Enumerable.Range(0, 1001).Select(label => Invariant($"c{label} 1:1\n")))
-                )
-            ),
-            "more than 1000"
-        );
-        Assert.Equal(0, (await Capped(Scratch.Write("huge", "1 9223372036854775807:1\n0 2000000000:1\n"))).Status);
+
+        var manyRows = Scratch.Write("rows", string.Concat(Enumerable.Repeat("1 1:1\n0 1:2\n", 250_001)));
+        AssertRefused(await Capped(manyRows, "--virtual-nodes", "per-sample"), "limit is 500,000");
+
+        var rowOfEachClass = Enumerable.Range(0, 1001).Select(label => Invariant($"c{label} 1:1\n"));
+        AssertRefused(await Capped(Scratch.Write("classes", string.Concat(rowOfEachClass))), "more than 1000");
+
+        var hugeIndices = await Capped(Scratch.Write("huge", "1 9223372036854775807:1\n0 2000000000:1\n"));
+        Assert.Equal(0, hugeIndices.Status);
 
         static Task<ProcessResult> Capped(params string[] arguments) =>
             ToolProcess.Run([.. ToolProcess.Dvr, "train", .. arguments], SmallHeap);

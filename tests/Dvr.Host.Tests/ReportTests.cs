@@ -24,13 +24,8 @@ public class ReportTests : ToolTest
                 Assert.True(method.GetProperty(key).GetDouble() > 0)
             )
         );
-        Assert.Equal(
-            6,
-            File.ReadLines(Scratch["out/traces.csv"])
-                .Skip(1)
-                .DistinctBy(line => string.Join(',', line.Split(',')[..2]))
-                .Count()
-        );
+        var traces = File.ReadLines(Scratch["out/traces.csv"]).Skip(1).Select(line => line.Split(','));
+        Assert.Equal(6, traces.DistinctBy(cells => (Method: cells[0], Seed: cells[1])).Count());
         Assert.All(["gradients", "rounds", "time", "graph"], name =>
             Assert.Equal("svg", System.Xml.Linq.XDocument.Load(Scratch[$"out/{name}.svg"]).Root!.Name.LocalName)
         );
@@ -71,56 +66,44 @@ public class ReportTests : ToolTest
     public async Task A_browser_finds_the_plots_and_the_users_text_and_makes_no_request()
     {
         var browser = Needs.Program("chromium");
-        var data = Scratch.Write(
-            "<script>.csv",
-            "<script>alert(1)</script>,y\n"
-                + string.Concat(
-                    Enumerable
-                        .Range(0, 40)
-                        .Select(row =>
-                            Invariant($"{row * 7 % 13},{(row % 3 == 0 ? "<img src=x>" : row % 3 == 1 ? "b^{" : "c")}\n")
-                        )
-                )
-        );
+        string[] labels = ["<img src=x>", "b^{", "c"];
+        var rows = Enumerable.Range(0, 40).Select(row => Invariant($"{row * 7 % 13},{labels[row % 3]}\n"));
+        var data = Scratch.Write("<script>.csv", "<script>alert(1)</script>,y\n" + string.Concat(rows));
         Tool.Run("train", data, "--test", data, "--report", Scratch["run.html"]);
         Tool.Run("compare", data, "--methods auto,auto:edge-async,extra --out", Scratch["out"]);
-        foreach (
-            var (page, figures) in ((string, string[])[])
-                [
-                    ("run.html", ["gap", "disagreement", "loads", "graph"]),
-                    ("out/report.html", ["gradients", "rounds", "time", "graph"]),
-                ]
-        )
-        {
-            var shown = await ToolProcess.Run([
-                browser,
-                "--headless",
-                "--disable-gpu",
-                "--disable-quic",
-                "--no-first-run",
-                "--disable-background-networking",
-                "--disable-component-update",
-                "--disable-sync",
-                "--host-resolver-rules=MAP * ~NOTFOUND",
-                .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-                $"--user-data-dir={Scratch["profile"]}",
-                "--enable-logging=stderr",
-                "--dump-dom",
-                new Uri(Scratch[page]).AbsoluteUri,
-            ]);
-            Assert.Equal(
-                figures,
-                Regex.Matches(shown.Output, "<figure id=\"(\\w+)\"[^>]*><svg").Select(match => match.Groups[1].Value)
-            );
-            Assert.Contains("&lt;script&gt;", shown.Output);
-            Assert.DoesNotMatch("<script|<img", shown.Output);
-
-            // The page's policy forbids every request, and the browser logs each attempt to its console, as it does a
-            // script error.
-            Assert.Contains("default-src 'none'", shown.Output);
-            Assert.DoesNotContain(":CONSOLE", shown.Error);
-        }
+        AssertSafePage(await Browse(browser, "run.html"), figures: ["gap", "disagreement", "loads", "graph"]);
+        AssertSafePage(await Browse(browser, "out/report.html"), figures: ["gradients", "rounds", "time", "graph"]);
     }
+
+    private static void AssertSafePage(ProcessResult shown, string[] figures)
+    {
+        var shownFigures = Regex.Matches(shown.Output, "<figure id=\"(\\w+)\"[^>]*><svg");
+        Assert.Equal(figures, shownFigures.Select(match => match.Groups[1].Value));
+        Assert.Contains("&lt;script&gt;", shown.Output);
+        Assert.DoesNotMatch("<script|<img", shown.Output);
+
+        // The page's policy forbids every request. The browser logs each attempt and each script error to its console.
+        Assert.Contains("default-src 'none'", shown.Output);
+        Assert.DoesNotContain(":CONSOLE", shown.Error);
+    }
+
+    private Task<ProcessResult> Browse(string browser, string page) =>
+        ToolProcess.Run([
+            browser,
+            "--headless",
+            "--disable-gpu",
+            "--disable-quic",
+            "--no-first-run",
+            "--disable-background-networking",
+            "--disable-component-update",
+            "--disable-sync",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+            .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+            $"--user-data-dir={Scratch["profile"]}",
+            "--enable-logging=stderr",
+            "--dump-dom",
+            new Uri(Scratch[page]).AbsoluteUri,
+        ]);
 
     private List<JsonElement> Summary() =>
         [.. JsonDocument.Parse(File.ReadAllText(Scratch["out/summary.json"])).RootElement.EnumerateArray()];

@@ -48,16 +48,14 @@ public class SecurityTests : ToolTest
     public async Task JSON_and_remote_deployment_are_refused_inbound()
     {
         var system = SiteSystem.Start(new([new("a", Invariant($"127.0.0.1:{SiteProcesses.FreePorts(1)[0]}"))]), 0);
-        Assert.All([1, 3], serializer =>
-            Assert.Contains(
-                "does not accept",
-                Assert
-                    .Throws<SerializationException>(() =>
-                        ((ExtendedActorSystem)system).Serialization.Deserialize("{}"u8.ToArray(), serializer, "")
-                    )
-                    .ToString()
-            )
-        );
+        var serialization = ((ExtendedActorSystem)system).Serialization;
+        foreach (var serializer in (int[])[1, 3])
+        {
+            var error = Assert.Throws<SerializationException>(() =>
+                serialization.Deserialize("{}"u8.ToArray(), serializer, "")
+            );
+            Assert.Contains("does not accept", error.ToString());
+        }
         await system.Terminate();
     }
 
@@ -70,13 +68,14 @@ public class SecurityTests : ToolTest
         Assert.Equal(authority, File.ReadAllText(Scratch["certs/ca.pem"]));
         AssertRefused(Tool.Run("certs a --out", Scratch["certs"]), "exists already");
         AssertRefused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be a site's name");
-        Assert.All(["ca", "a", "c"], name =>
-            Assert.True(
-                OperatingSystem.IsWindows()
-                    || File.GetUnixFileMode(Scratch[$"certs/{name}.key"])
-                        == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
-            )
-        );
+        if (!OperatingSystem.IsWindows())
+        {
+            foreach (var name in (string[])["ca", "a", "c"])
+            {
+                var mode = File.GetUnixFileMode(Scratch[$"certs/{name}.key"]);
+                Assert.Equal(UnixFileMode.UserRead | UnixFileMode.UserWrite, mode);
+            }
+        }
         File.Delete(Scratch["certs/ca.key"]);
         AssertRefused(Tool.Run("certs d --out", Scratch["certs"]), "ca.key: this key is missing");
     }
@@ -84,17 +83,11 @@ public class SecurityTests : ToolTest
     [Theory]
     [InlineData("address = \"site.example:4051\"")]
     [InlineData("address = \"127.0.0.1:4051\", bind = \"0.0.0.0:4051\"")]
-    public void Any_address_but_loopback_needs_certificates(string site) =>
-        Assert.Contains(
-            "must use TLS",
-            Assert
-                .Throws<InputException>(
-                    OptionsBinder
-                        .Cluster(new(SettingsFile.Parse("conf", $"dvr.cluster.sites = [{{ name = a, {site} }}]")))
-                        .Validate
-                )
-                .Message
-        );
+    public void Any_address_but_loopback_needs_certificates(string site)
+    {
+        var entries = SettingsFile.Parse("conf", $"dvr.cluster.sites = [{{ name = a, {site} }}]");
+        Refusal.Says("must use TLS", OptionsBinder.Cluster(new(entries)).Validate);
+    }
 
     /// <summary>
     /// Sends the frame with which Akka.Remote asks to associate, and sees whether the site answers in kind or hangs up.
@@ -112,25 +105,21 @@ public class SecurityTests : ToolTest
         );
         try
         {
-            await (
-                tls
-                    ? secure.AuthenticateAsClientAsync(
-                        new SslClientAuthenticationOptions
-                        {
-                            TargetHost = "s0",
-                            LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate!,
-                        }
-                    )
-                    : Task.CompletedTask
-            );
+            if (tls)
+            {
+                var options = new SslClientAuthenticationOptions
+                {
+                    TargetHost = "s0",
+                    LocalCertificateSelectionCallback = (_, _, _, _, _) => certificate!,
+                };
+                await secure.AuthenticateAsClientAsync(options);
+            }
             var stream = tls ? (Stream)secure : client.GetStream();
             await stream.WriteAsync((byte[])[(byte)associate.Length, 0, 0, 0, .. associate]);
             var answer = new byte[20];
-            return await stream
-                    .ReadAtLeastAsync(answer, 20, throwOnEndOfStream: false)
-                    .AsTask()
-                    .WaitAsync(ToolProcess.Timeout) == 20
-                && answer.AsSpan().IndexOf("dvr"u8) > 0;
+            var reading = stream.ReadAtLeastAsync(answer, answer.Length, throwOnEndOfStream: false).AsTask();
+            var length = await reading.WaitAsync(ToolProcess.Timeout);
+            return length == answer.Length && answer.AsSpan().IndexOf("dvr"u8) > 0;
         }
         catch (Exception error) when (error is IOException or System.Security.Authentication.AuthenticationException)
         {

@@ -58,14 +58,15 @@ public class GraphTests
     public void The_sweep_rate_is_the_spectral_radius_on_disagreement(string topology, int nodes)
     {
         var graph = Topology.FromName(topology)!.Build(nodes, 1);
-        var sweep = graph.Matchings.Aggregate(Matrix<double>.Build.DenseIdentity(nodes), (product, colour) =>
-            product - (Laplacian(new(nodes, colour)) * product / 2)
-        );
-        Assert.Equal(
-            (sweep - (1.0 / nodes)).Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude),
-            SweepRate.Of(graph, VectorMath.Filled(nodes, 1)),
-            0.01
-        );
+        var sweep = Matrix<double>.Build.DenseIdentity(nodes);
+        foreach (var colour in graph.Matchings)
+        {
+            sweep -= Laplacian(new(nodes, colour)) * sweep / 2;
+        }
+
+        var onDisagreement = sweep - (1.0 / nodes);
+        var radius = onDisagreement.Evd(Symmetricity.Asymmetric).EigenValues.Max(value => value.Magnitude);
+        Assert.Equal(radius, SweepRate.Of(graph, VectorMath.Filled(nodes, 1)), 0.01);
     }
 
     [Fact]
@@ -78,20 +79,16 @@ public class GraphTests
         double[] serial = [9, 0, 4, 1, 7, 2, 8, 3, 5];
         var network = new LockstepNetwork(graph);
         var mixed = network.Run(node =>
-            network
-                .Communicators[node]
-                .RunExchange(
-                    new EdgeExchange(node, EdgeSchedule.Random(graph, node, running, 25, random), nodeWeights),
-                    [serial[node]],
-                    new(node, 1, new(), 1)
-                )
-        );
+        {
+            var exchange = new EdgeExchange(node, EdgeSchedule.Random(graph, node, running, 25, random), nodeWeights);
+            return network.Communicators[node].RunExchange(exchange, [serial[node]], new(node, 1, new(), 1));
+        });
         for (var draw = 0; draw < 25; draw++)
         {
             var (low, high, _) = graph.Edges[random.WeightedIndex(running)];
-            serial[low] = serial[high] =
-                ((nodeWeights[low] * serial[low]) + (nodeWeights[high] * serial[high]))
-                / (nodeWeights[low] + nodeWeights[high]);
+            var weightedSum = (nodeWeights[low] * serial[low]) + (nodeWeights[high] * serial[high]);
+            serial[low] = weightedSum / (nodeWeights[low] + nodeWeights[high]);
+            serial[high] = serial[low];
         }
 
         Assert.All(serial.Index(), node => Assert.Equal(node.Item, mixed[node.Index][0], 1e-13));
@@ -102,16 +99,20 @@ public class GraphTests
     {
         var star = Topology.FromEdges([(0, 1, 1), (1, 2, 1), (1, 3, 1)]);
         Assert.Equal([new(0, 1), new(1, 2)], star.Build([true, false, true, true], 1).Edges);
-        Assert.Contains(
-            "node 2",
-            Assert.Throws<InputException>(() => Topology.FromEdges([(0, 1, 1), (2, 3, 1)]).Build(4, 1)).Message
-        );
+        Refusal.Says("node 2", () => Topology.FromEdges([(0, 1, 1), (2, 3, 1)]).Build(4, 1));
     }
 
-    internal static Matrix<double> Laplacian(Graph graph) =>
-        Matrix<double>.Build.Dense(graph.NodeCount, graph.NodeCount, (row, column) =>
-            row == column
-                ? graph.Weights(row).Sum()
-                : -graph.Weights(row).ElementAtOrDefault(Array.IndexOf(graph.Neighbours(row), column))
-        );
+    internal static Matrix<double> Laplacian(Graph graph)
+    {
+        var laplacian = Matrix<double>.Build.Dense(graph.NodeCount, graph.NodeCount);
+        foreach (var (low, high, weight) in graph.Edges)
+        {
+            laplacian[low, low] += weight;
+            laplacian[high, high] += weight;
+            laplacian[low, high] -= weight;
+            laplacian[high, low] -= weight;
+        }
+
+        return laplacian;
+    }
 }

@@ -1,6 +1,6 @@
 using Dvr.Gossip;
+using Dvr.Metering;
 using Dvr.Methods;
-using Dvr.Methods.Paper;
 using Dvr.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 
@@ -22,17 +22,14 @@ public class PaperTests
     public void Section_2_every_kind_of_step_keeps_the_invariant(string method, TrainingMode mode, EdgeOrder order)
     {
         var problem = DenseProblem.Random(1, 30, 5, "logistic", 1e-2);
-        var harness = new MethodHarness(
-            problem,
-            UnequalSizes,
-            problem.Options() with
-            {
-                Method = method,
-                Mode = mode,
-                EdgeOrder = order,
-                Topology = Topology.Path,
-            }
-        );
+        var options = problem.Options() with
+        {
+            Method = method,
+            Mode = mode,
+            EdgeOrder = order,
+            Topology = Topology.Path,
+        };
+        var harness = new MethodHarness(problem, UnequalSizes, options);
         List<double> imbalances = [harness.InvariantResidual()];
         harness.Network.BeforeExchange = () => imbalances.Add(harness.InvariantResidual());
         for (var epoch = 0; epoch < 5; epoch++)
@@ -63,23 +60,16 @@ public class PaperTests
         var rate = 0.0;
         for (var seed = 1; seed <= Seeds; seed++)
         {
-            var harness = new MethodHarness(
-                problem,
-                [Rows, Rows, Rows, Rows],
-                problem.Options() with
-                {
-                    Method = "dvr",
-                    Topology = Topology.Ring,
-                    Seed = seed,
-                }
-            );
+            var options = problem.Options() with { Method = "dvr", Topology = Topology.Ring, Seed = seed };
+            var harness = new MethodHarness(problem, [Rows, Rows, Rows, Rows], options);
 
             // αη/2 = p_comp/(2S), and an epoch has at least m iterations, m/p_comp on average.
             rate = Math.Exp(-Rows / (2 * harness.PaperPlan.TotalSamplingWeight));
-            for (var epoch = 0; epoch <= Epochs; epoch++, harness.RunEpoch())
+            for (var epoch = 0; epoch <= Epochs; epoch++)
             {
-                errors[epoch] +=
-                    harness.DualMethods.Sum(node => VectorMath.SquaredNorm(node.Theta, -1, optimum)) / Seeds;
+                var error = harness.DualMethods.Sum(node => VectorMath.SquaredNorm(node.Theta, -1, optimum));
+                errors[epoch] += error / Seeds;
+                harness.RunEpoch();
             }
         }
 
@@ -90,26 +80,21 @@ public class PaperTests
     [Fact]
     public void Section_3_the_two_bounds_on_the_step_size_meet()
     {
+        const double Sigma = 0.1;
         var problem = DenseProblem.Random(3, 40, 3, "logistic", 0.01);
-        var harness = new MethodHarness(
-            problem,
-            [10, 10, 10, 10],
-            problem.Options() with
-            {
-                Method = "dvr",
-                Topology = Topology.Path,
-            }
-        );
-        var plan = harness.PaperPlan;
-        var smoothest = problem
-            .Rows.Chunk(10)
-            .Select(rows => Matrix<double>.Build.DenseOfRowArrays(rows))
-            .Max(rows => 0.1 + (rows.L2Norm() * rows.L2Norm() / 4));
+        var options = problem.Options() with { Method = "dvr", Topology = Topology.Path };
+        var plan = new MethodHarness(problem, [10, 10, 10, 10], options).PaperPlan;
+        var largestNorm = problem.Rows.Chunk(10).Max(rows => Matrix<double>.Build.DenseOfRowArrays(rows).L2Norm());
+        var smoothness = Sigma + (largestNorm * largestNorm / 4);
+
+        // These are the extreme positive eigenvalues of the Laplacian of a path of four nodes.
         var lowest = 2 - Math.Sqrt(2);
         var highest = 2 + Math.Sqrt(2);
-        var alpha = 2 * lowest / smoothest;
-        var communicate = plan.CommunicationOdds / (1 + plan.CommunicationOdds);
-        Assert.Equal(1, communicate / (highest / 0.1) / ((1 - communicate) / (alpha * plan.TotalSamplingWeight)), 1e-4);
+        var alpha = 2 * lowest / smoothness;
+        var roundProbability = plan.CommunicationOdds / (1 + plan.CommunicationOdds);
+        var boundFromRounds = roundProbability / (highest / Sigma);
+        var boundFromSteps = (1 - roundProbability) / (alpha * plan.TotalSamplingWeight);
+        Assert.Equal(1, boundFromRounds / boundFromSteps, 1e-4);
     }
 
     [Fact]
@@ -133,19 +118,15 @@ public class PaperTests
             Assert.InRange(VectorMath.SquaredNorm(harness.DualMethods.Single().Theta, -1, Primal()), 0, 1e-24);
         }
 
-        double[] Primal() =>
-            [
-                .. Enumerable
-                    .Range(0, 4)
-                    .Select(k =>
-                        -margins
-                            .Select(
-                                (margin, row) =>
-                                    problem.Terms(margin, problem.Targets[row]).Slope * problem.Rows[row][k]
-                            )
-                            .Sum() / sigma
-                    ),
-            ];
+        double[] Primal()
+        {
+            var slopes = margins.Zip(problem.Targets, (margin, target) =>
+                ReferenceLoss.At("logistic", margin, target).Slope
+            );
+            var rows = Matrix<double>.Build.DenseOfRowArrays(problem.Rows);
+            var gradientSum = rows.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(slopes));
+            return (-gradientSum / sigma).ToArray();
+        }
     }
 
     [Theory]
@@ -168,28 +149,25 @@ public class PaperTests
         var polynomial = shifted;
         for (var round = 1; round < rounds; round++)
         {
-            (before, polynomial) = (polynomial, (2 * shifted * polynomial) - before);
+            var next = (2 * shifted * polynomial) - before;
+            before = polynomial;
+            polynomial = next;
         }
 
         var peak = Math.Cosh(rounds * Math.Acosh((1 + gap) / (1 - gap)));
         var network = new LockstepNetwork(graph);
         var mixed = network.Run(node =>
-            new Mixer(new(network.Communicators[node], node, graph, new(1, 1, 1, 1), new()), mixing).Mix(
-                identity.Row(node).ToArray(),
-                mixing.RoundsPerBlock
-            )
-        );
+        {
+            var metered = new MeteredNode(network.Communicators[node], node, graph, new(1, 1, 1, 1), new());
+            return new Mixer(metered, mixing).Mix(identity.Row(node).ToArray(), mixing.RoundsPerBlock);
+        });
 
         Assert.Equal(rounds, mixing.RoundsPerBlock);
         Assert.Equal((peak - 1) / (peak + 1), mixing.StepEigengap, 1e-9);
-        Assert.InRange(
-            (
-                Matrix<double>.Build.DenseOfRowArrays(mixed)
-                - (identity - ((identity - (polynomial / peak)) / (1 + (1 / peak))))
-            ).FrobeniusNorm(),
-            0,
-            1e-9
-        );
+        var acceleratedGossip = identity - (polynomial / peak);
+        var expected = identity - (acceleratedGossip / (1 + (1 / peak)));
+        var difference = Matrix<double>.Build.DenseOfRowArrays(mixed) - expected;
+        Assert.InRange(difference.FrobeniusNorm(), 0, 1e-9);
     }
 
     [Theory]
@@ -205,17 +183,13 @@ public class PaperTests
             CatalystForm = CatalystForm.Printed,
             Nodes = 2,
         };
-        var level = problem
-            .Rows.Chunk(20)
-            .Select(rows => Matrix<double>.Build.DenseOfRowArrays(rows))
-            .Max(rows =>
-                rule == CatalystBeta.Batch ? Math.Pow(rows.L2Norm(), 2) : Math.Pow(rows.FrobeniusNorm(), 2) / 20
-            );
-        Assert.Equal(
-            level - 0.4,
-            ((PaperMethod)new MethodHarness(problem, [20, 20], options).Methods[0]).Plan.Beta,
-            1e-3 * level
-        );
+        var nodeRows = problem.Rows.Chunk(20).Select(Matrix<double>.Build.DenseOfRowArrays).ToList();
+        var batchSmoothness = nodeRows.Max(rows => Math.Pow(rows.L2Norm(), 2));
+        var meanRowSmoothness = nodeRows.Max(rows => Math.Pow(rows.FrobeniusNorm(), 2) / 20);
+        var smoothness = rule == CatalystBeta.Batch ? batchSmoothness : meanRowSmoothness;
+        var sigma = 20 * problem.Lambda;
+        var plan = new MethodHarness(problem, [20, 20], options).PaperPlan;
+        Assert.Equal(smoothness - sigma, plan.Beta, 1e-3 * smoothness);
         Assert.Equal(problem.Optimum(), LockstepNetwork.Train([problem.ToDataset()], options).Objective, 1e-6);
     }
 }

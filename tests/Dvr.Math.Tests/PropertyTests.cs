@@ -21,7 +21,7 @@ public class PropertyTests
             Gen.Int[1, 100_000],
             Gen.Int[3, 40],
             Gen.Int[1, 6],
-            OneOf("logistic", "squared-hinge", "squared"),
+            OneOf(Loss.BuiltIn.Select(loss => loss.Name).ToArray()),
             OneOf(1, 1e-2, 1e-4),
             DenseProblem.Random
         );
@@ -40,19 +40,17 @@ public class PropertyTests
             {
                 Weights = weighted ? [.. drawn.Rows.Select((_, row) => (row + 1) % 4 / 2.0)] : null,
             };
-            var result = LockstepNetwork.Train(
-                [problem.ToDataset()],
-                problem.Options() with
-                {
-                    Nodes = nodes,
-                    Topology = Topology.FromName(topology)!,
-                    Method = method.Name,
-                    Mode = method.SupportsEdgeAsync ? mode : TrainingMode.Sync,
-                    EdgeOrder = order,
-                    MaxPasses = passes,
-                    MaxRounds = 2000,
-                }
-            );
+            var options = problem.Options() with
+            {
+                Nodes = nodes,
+                Topology = Topology.FromName(topology)!,
+                Method = method.Name,
+                Mode = method.SupportsEdgeAsync ? mode : TrainingMode.Sync,
+                EdgeOrder = order,
+                MaxPasses = passes,
+                MaxRounds = 2000,
+            };
+            var result = LockstepNetwork.Train([problem.ToDataset()], options);
             var optimum = problem.Optimum();
             Assert.Equal(problem.Objective(result.Model.Vectors[0]), result.Objective, 1e-12 * result.Objective);
             Assert.All(result.Outcome.Fits[0].Trace.Where(check => check.IsFinite), check =>
@@ -123,26 +121,25 @@ public class PropertyTests
         });
 
     [Fact]
-    public void A_local_step_moves_towards_agreement_and_never_past_it() =>
-        ForAll(Gen.Select(Number, Number, OneOf(0, 0.1, 3, 1e4), OneOf(-1.0, 1.0), Gen.Int[0, 2]), 3000, sample =>
+    public void A_local_step_moves_towards_agreement_and_never_past_it()
+    {
+        var margins = Number.Select(number => 3 * number);
+        var losses = OneOf<IStepLoss>(
+            new LogisticLoss(),
+            new SquaredHingeLoss(),
+            new BoundedStepLoss<SquaredLoss>(new())
+        );
+        ForAll(Gen.Select(margins, margins, OneOf(0, 0.1, 3, 1e4), OneOf(-1.0, 1.0), losses), 3000, sample =>
         {
-            var margin = 3 * sample.Item1;
-            var nodeMargin = 3 * sample.Item2;
-            var coupling = sample.Item3;
-            var target = sample.Item4;
-            var kind = sample.Item5;
-            var loss = (
-                (IStepLoss[])[new LogisticLoss(), new SquaredHingeLoss(), new BoundedStepLoss<SquaredLoss>(new())]
-            )[kind];
-            var next = loss.NextMargin(margin, loss.Derivative(margin, target), nodeMargin, coupling, target);
-            var left =
-                nodeMargin - (coupling * (loss.Derivative(next, target) - loss.Derivative(margin, target))) - next;
-            Assert.InRange(
-                left * Math.Sign(nodeMargin - margin),
-                -1e-9,
-                Math.Max(1e-9, Math.Abs(nodeMargin - margin) - 1e-9)
-            );
+            var (margin, nodeMargin, coupling, target, loss) = sample;
+            var slope = loss.Derivative(margin, target);
+            var nextMargin = loss.NextMargin(margin, slope, nodeMargin, coupling, target);
+            var nextNodeMargin = nodeMargin - (coupling * (loss.Derivative(nextMargin, target) - slope));
+            var distance = Math.Abs(nodeMargin - margin);
+            var nextDistance = (nextNodeMargin - nextMargin) * Math.Sign(nodeMargin - margin);
+            Assert.InRange(nextDistance, -1e-9, Math.Max(1e-9, distance - 1e-9));
         });
+    }
 
     [Fact]
     public void The_random_stream_never_changes()

@@ -26,11 +26,11 @@ public class SolverTests
     {
         var harness = new MethodHarness(Problem, [30, 30, 30, 30], Problem.Options() with { Tolerance = 1e-13 });
         var fits = harness.Network.Run(node =>
-            new Solver(
-                harness.Methods[node],
-                new CorruptingHost(node == 1 ? (DualMethod)harness.Methods[node] : null, damage)
-            ).Start(null)
-        );
+        {
+            var method = (DualMethod)harness.Methods[node];
+            var host = new CorruptingHost(victim: node == 1 ? method : null, damage);
+            return new Solver(method, host).Start(null);
+        });
         Assert.Equal(StopReason.Converged, fits[0].StopReason);
         Assert.Equal(Problem.Optimum(), Problem.Objective(fits[0].Best.Weights), 1e-13);
         Assert.InRange(fits[0].Trace.Count, leastChecks, 200);
@@ -40,13 +40,8 @@ public class SolverTests
     public void A_loss_that_is_not_convex_is_refused()
     {
         var options = new TrainingOptions { Loss = Loss.Regression("wavy", new Wavy()), Lambda = 1e-3 };
-        Assert.Contains(
-            "not convex",
-            Assert
-                .Throws<InputException>(() =>
-                    LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)
-                )
-                .Message
+        Refusal.Says("not convex", () =>
+            LockstepNetwork.Train([DenseProblem.Random(1, 200, 4, "squared", 1).ToDataset()], options)
         );
     }
 

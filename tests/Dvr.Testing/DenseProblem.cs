@@ -2,9 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Dvr.Testing;
 
-/// <summary>
-/// A small linear problem with its own formulas and its own solver, which share no code with the product.
-/// </summary>
+/// <summary>A small linear problem with its own solver, which shares no code with the product.</summary>
 internal sealed record DenseProblem(
     double[][] Rows,
     double[] Targets,
@@ -13,37 +11,34 @@ internal sealed record DenseProblem(
     double[]? Weights = null
 )
 {
-    public const double HuberWidth = 0.5;
-
     /// <summary>Rows of mixed sizes with some zeros, and targets that follow hidden weights with noise.</summary>
     public static DenseProblem Random(int seed, int rows, int features, string loss, double lambda)
     {
         var random = new Random(seed);
         double[] hidden = [.. Enumerable.Range(0, features).Select(_ => (2 * random.NextDouble()) - 1)];
-        double[][] data =
-        [
-            .. Enumerable
-                .Range(0, rows)
-                .Select(row =>
-                    hidden
-                        .Select(
-                            (_, k) => row > 0 && random.Next(4) == 0 ? 0 : (random.NextDouble() - 0.4) * (1 + (k % 3))
-                        )
-                        .ToArray()
-                ),
-        ];
-        var scores = data.Select(row => Dot(row, hidden) + random.NextDouble() - 0.5);
-        return new(
-            data,
-            [
-                .. loss is "squared" or "huber"
-                    ? scores
-                    : scores.Select((score, row) => (row < 2 ? row == 0 : score > 0) ? 1.0 : -1.0),
-            ],
-            loss,
-            lambda
-        );
+        double[][] data = [.. Enumerable.Range(0, rows).Select(RandomRow)];
+        var scores = Array.ConvertAll(data, row => Dot(row, hidden) + random.NextDouble() - 0.5);
+        var isClassifier = Dvr.Loss.BuiltIn.Any(known => known.Name == loss && known.IsClassifier);
+        return new(data, isClassifier ? [.. scores.Select(ClassOf)] : scores, loss, lambda);
+
+        double[] RandomRow(int row) => [.. Enumerable.Range(0, features).Select(feature => RandomValue(row, feature))];
+
+        double RandomValue(int row, int feature)
+        {
+            var isZero = row > 0 && random.Next(4) == 0;
+            return isZero ? 0 : (random.NextDouble() - 0.4) * (1 + (feature % 3));
+        }
+
+        // The first two rows are one of each class.
+        static double ClassOf(double score, int row)
+        {
+            var isPositive = row < 2 ? row == 0 : score > 0;
+            return isPositive ? 1 : -1;
+        }
     }
+
+    public static double Dot(double[] left, double[] right) =>
+        Vector<double>.Build.Dense(left).DotProduct(Vector<double>.Build.Dense(right));
 
     public DenseProblem WithIntercept() => this with { Rows = Array.ConvertAll(Rows, row => row.Append(1).ToArray()) };
 
@@ -58,49 +53,35 @@ internal sealed record DenseProblem(
         };
 
     public double Objective(double[] point) =>
-        Enumerable.Range(0, Rows.Length).Average(row => At(row, point).Value) + (Lambda / 2 * Dot(point, point));
+        WeightedTerms(point).Average(row => row.Value) + (Lambda / 2 * Dot(point, point));
 
     public double Optimum() => Objective(Solve());
 
-    public double[] Solve() => Newton.Minimise(Rows[0].Length, Objective, point =>
-        {
-            var data = Matrix<double>.Build.DenseOfRowArrays(Rows);
-            var at = Enumerable.Range(0, Rows.Length).Select(row => At(row, point)).ToArray();
-            var gradient =
-                (
-                    data.TransposeThisAndMultiply(Vector<double>.Build.DenseOfEnumerable(at.Select(row => row.Slope)))
-                    / Rows.Length
-                ) + (Lambda * Vector<double>.Build.Dense(point));
-            var hessian =
-                data.TransposeThisAndMultiply(data.MapIndexed((row, _, value) => value * at[row].Curvature))
-                / Rows.Length;
-            return (gradient, hessian + (Lambda * Matrix<double>.Build.DenseIdentity(point.Length)));
-        });
+    public double[] Solve() => Newton.Minimise(Rows[0].Length, Objective, Derivatives);
 
-    public (double Value, double Slope, double Curvature) Terms(double u, double y) =>
-        Loss switch
-        {
-            "logistic" => (
-                y * u < -30 ? -y * u : Math.Log(1 + Math.Exp(-y * u)),
-                -y / (1 + Math.Exp(y * u)),
-                1 / (2 + (2 * Math.Cosh(u)))
-            ),
-            "squared-hinge" => y * u >= 1 ? (0, 0, 0) : ((1 - (y * u)) * (1 - (y * u)), 2 * (u - y), 2),
-            "huber" when Math.Abs(u - y) > HuberWidth => (
-                HuberWidth * (Math.Abs(u - y) - (HuberWidth / 2)),
-                HuberWidth * Math.Sign(u - y),
-                0
-            ),
-            _ => ((u - y) * (u - y) / 2, u - y, 1),
-        };
-
-    public static double Dot(double[] left, double[] right) =>
-        Vector<double>.Build.Dense(left).DotProduct(Vector<double>.Build.Dense(right));
-
-    private (double Value, double Slope, double Curvature) At(int row, double[] point)
+    private (Vector<double> Gradient, Matrix<double> Hessian) Derivatives(double[] point)
     {
-        var weight = Weights?[row] ?? 1;
-        var (value, slope, curvature) = Terms(Dot(Rows[row], point), Targets[row]);
-        return (weight * value, weight * slope, weight * curvature);
+        var data = Matrix<double>.Build.DenseOfRowArrays(Rows);
+        var terms = WeightedTerms(point);
+        var slopes = Vector<double>.Build.DenseOfEnumerable(terms.Select(row => row.Slope));
+        var curvedData = data.MapIndexed((row, _, value) => value * terms[row].Curvature);
+        var lossGradient = data.TransposeThisAndMultiply(slopes) / Rows.Length;
+        var lossHessian = data.TransposeThisAndMultiply(curvedData) / Rows.Length;
+        var penaltyGradient = Lambda * Vector<double>.Build.Dense(point);
+        var penaltyHessian = Lambda * Matrix<double>.Build.DenseIdentity(point.Length);
+        return (lossGradient + penaltyGradient, lossHessian + penaltyHessian);
+    }
+
+    private LossTerms[] WeightedTerms(double[] point)
+    {
+        var terms = new LossTerms[Rows.Length];
+        for (var row = 0; row < Rows.Length; row++)
+        {
+            var weight = Weights?[row] ?? 1;
+            var (value, slope, curvature) = ReferenceLoss.At(Loss, Dot(Rows[row], point), Targets[row]);
+            terms[row] = new(weight * value, weight * slope, weight * curvature);
+        }
+
+        return terms;
     }
 }

@@ -57,7 +57,7 @@ internal sealed class Fuzzer : IDisposable
             ["csv"] = SeedsFor(
                 bytes => AcceptsData(bytes, tabular),
                 Utf8(TableText),
-                Utf8(TableText.Replace(';', '\t'))
+                Utf8(TableText.Replace(';', '\t').Replace("a\tb", "a;b"))
             ),
             ["edges"] = SeedsFor(AcceptsEdges, Utf8("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")),
             ["settings"] = SeedsFor(AcceptsSettings, [.. settingsFiles.Select(WithoutComments)]),
@@ -151,9 +151,13 @@ internal sealed class Fuzzer : IDisposable
             new ResultFragment(1, 0, 3, new byte[3]),
         ];
         var manifests = Array.ConvertAll(messages, WireFormat.ManifestOf);
-        return Array.ConvertAll(messages, message => new Seed(WireFormat.Write(message), bytes =>
-            AcceptingManifests(bytes).Contains(WireFormat.ManifestOf(message))
-        ));
+        return Array.ConvertAll(messages, SeedOf);
+
+        Seed SeedOf(IWireMessage message)
+        {
+            var ownManifest = WireFormat.ManifestOf(message);
+            return new(WireFormat.Write(message), bytes => AcceptingManifests(bytes).Contains(ownManifest));
+        }
 
         string[] AcceptingManifests(byte[] bytes) =>
             Array.FindAll(manifests, manifest =>
@@ -167,18 +171,9 @@ internal sealed class Fuzzer : IDisposable
         const string Name = "n.0.1.checkpoint";
         var blobs = new MemoryBlobStore();
         var records = new RecordStore(blobs, [new("loss", "logistic")], data: null);
-        records.Write(
-            Name,
-            new ProgramState(
-                new WarmStart(
-                    schema,
-                    1,
-                    [
-                        [1, 2],
-                    ]
-                )
-            ).Pack
-        );
+        double[] weights = [1, 2];
+        var state = new ProgramState(new WarmStart(schema, Lambda: 1, [weights]));
+        records.Write(Name, state.Pack);
         return new(blobs.Read(Name)![..^sizeof(ulong)], Accepts);
 
         bool Accepts(byte[] bytes)

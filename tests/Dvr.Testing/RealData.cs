@@ -15,13 +15,29 @@ internal sealed record KnownOptimum(string File, string Loss, double Lambda, dou
         };
 
     /// <summary>What is wrong with a result, or null. The listed objective has 15 digits.</summary>
-    public string? Fault(TrainingResult result) =>
-        result.Status != TrainingStatus.Converged ? result.Reason
-        : Math.Abs(result.Objective - Objective) > 1e-6 * Objective
-            ? Invariant($"the objective is {result.Objective:R}")
-        : result.Gap < result.Objective - (Objective * (1 + 1e-14))
-            ? Invariant($"the gap {result.Gap:R} is below the true error")
-        : null;
+    public string? Fault(TrainingResult result)
+    {
+        if (result.Status != TrainingStatus.Converged)
+        {
+            return result.Reason;
+        }
+
+        if (Math.Abs(result.Objective - Objective) > 1e-6 * Objective)
+        {
+            return Invariant($"the objective is {result.Objective:R}");
+        }
+
+        var leastError = result.Objective - (Objective * (1 + 1e-14));
+        return result.Gap < leastError ? Invariant($"the gap {result.Gap:R} is below the true error") : null;
+    }
+
+    public static KnownOptimum Parse(string line)
+    {
+        var cells = line.Split('\t');
+        var lambda = double.Parse(cells[2], CultureInfo.InvariantCulture);
+        var objective = double.Parse(cells[3], CultureInfo.InvariantCulture);
+        return new(File: cells[0], Loss: cells[1], lambda, objective);
+    }
 }
 
 /// <summary>
@@ -36,29 +52,17 @@ internal static class RealData
 
     public static string Repository { get; } = FindRepository(new(AppContext.BaseDirectory));
 
-    public static string Path(string name) =>
-        System.IO.Path.GetFullPath(
-            System.IO.Path.Combine(
-                Environment.GetEnvironmentVariable("DVR_DATA")
-                    ?? System.IO.Path.Combine(Repository, "..", "shared", "data"),
-                name
-            )
-        );
+    public static string Path(string name)
+    {
+        var besideCheckout = System.IO.Path.Combine(Repository, "..", "shared", "data");
+        var folder = Environment.GetEnvironmentVariable("DVR_DATA") ?? besideCheckout;
+        return System.IO.Path.GetFullPath(System.IO.Path.Combine(folder, name));
+    }
 
     public static Dataset Load(string name) => Loaded.GetOrAdd(name, _ => Dataset.Load(Path(name)));
 
     public static List<KnownOptimum> Optima() =>
-        [
-            .. File.ReadLines(Path("optima.tsv"))
-                .Skip(1)
-                .Select(line => line.Split('\t'))
-                .Select(cells => new KnownOptimum(
-                    cells[0],
-                    cells[1],
-                    double.Parse(cells[2], CultureInfo.InvariantCulture),
-                    double.Parse(cells[3], CultureInfo.InvariantCulture)
-                )),
-        ];
+        [.. File.ReadLines(Path("optima.tsv")).Skip(1).Select(KnownOptimum.Parse)];
 
     /// <summary>Both sizes of network, both modes and both splits.</summary>
     public static List<TrainingOptions> Layouts(TrainingOptions options) =>

@@ -25,34 +25,30 @@ internal sealed class ScratchFolder : IDisposable
     }
 
     /// <summary>Files for so many sites, with the same hidden weights and sizes that differ.</summary>
-    public string[] GenerateParts(int parts, LibsvmGenerator generator) =>
-        [
-            .. Enumerable
-                .Range(0, parts)
-                .Select(part =>
-                    Generate(
-                        Invariant($"part{part}"),
-                        generator with
-                        {
-                            Rows = generator.Rows + (7 * part),
-                            Skip = 2 * generator.Rows * part,
-                        }
-                    )
-                ),
-        ];
+    public string[] GenerateParts(int parts, LibsvmGenerator generator)
+    {
+        var files = new string[parts];
+        for (var part = 0; part < parts; part++)
+        {
+            var own = generator with { Rows = generator.Rows + (7 * part), Skip = 2 * generator.Rows * part };
+            files[part] = Generate(Invariant($"part{part}"), own);
+        }
+
+        return files;
+    }
 
     /// <summary>Deals the lines of a file, which may be compressed, into parts.</summary>
     public string[] SplitFile(string path, int parts)
     {
         var lines = LineReader.ReadAll(path, int.MaxValue).Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        return
-        [
-            .. Enumerable
-                .Range(0, parts)
-                .Select(part =>
-                    Write(Invariant($"part{part}"), string.Join('\n', lines.Where((_, line) => line % parts == part)))
-                ),
-        ];
+        var files = new string[parts];
+        for (var part = 0; part < parts; part++)
+        {
+            var own = lines.Where((_, line) => line % parts == part);
+            files[part] = Write(Invariant($"part{part}"), string.Join('\n', own));
+        }
+
+        return files;
     }
 
     public void Dispose() => Directory.Delete(Folder, recursive: true);

@@ -24,10 +24,14 @@ internal sealed class SiteCluster : IDisposable
         var sites = Ports.Select(
             (port, site) => Invariant($"{{ name = s{site}, address = \"{hosts?[site] ?? "127.0.0.1"}:{port}\" }}")
         );
-        Config = _scratch.Write(
-            "cluster.conf",
-            $"dvr {{\n cluster.sites = [ {string.Join(", ", sites)} ]\n {(tls ? "cluster.certificates = certs" : "")}\n {settings}\n}}\n"
-        );
+        var text = $$"""
+            dvr {
+              cluster.sites = [ {{string.Join(", ", sites)}} ]
+              {{(tls ? "cluster.certificates = certs" : "")}}
+              {{settings}}
+            }
+            """;
+        Config = _scratch.Write("cluster.conf", text);
         if (tls)
         {
             SiteCertificates.Create(_scratch["certs"], [.. All.Select(site => Invariant($"s{site}"))]);
@@ -90,15 +94,12 @@ internal sealed class SiteCluster : IDisposable
         var ended = this[site].WaitForExit();
         watcher.Renamed += (_, _) => Signal(changed);
         watcher.EnableRaisingEvents = true;
-        while (
-            !ended.IsCompleted
-            && !Directory
-                .GetFiles(State(site))
-                .Any(file => CheckpointId.FromFileName(Path.GetFileName(file))?.Position.Value >= epoch)
-        )
+        while (!ended.IsCompleted && !Directory.GetFiles(State(site)).Any(IsLateEnough))
         {
             await Task.WhenAny(changed.WaitAsync(), ended);
         }
+
+        bool IsLateEnough(string file) => CheckpointId.FromFileName(Path.GetFileName(file))?.Position.Value >= epoch;
     }
 
     public void Dispose()

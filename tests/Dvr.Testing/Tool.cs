@@ -25,17 +25,7 @@ internal static class Tool
     {
         using StringWriter output = new() { NewLine = "\n" };
         using StringWriter error = new() { NewLine = "\n" };
-        var invocation = new Invocation(
-            [
-                .. arguments.SelectMany(words =>
-                    Path.IsPathRooted(words) ? [words] : words.Split(' ', StringSplitOptions.RemoveEmptyEntries)
-                ),
-            ],
-            output,
-            error,
-            false,
-            cancellation
-        )
+        var invocation = new Invocation([.. arguments.SelectMany(Words)], output, error, false, cancellation)
         {
             ActorSystem = Task.FromResult(System),
             WriteErrorLine = line =>
@@ -46,4 +36,7 @@ internal static class Tool
         };
         return new(CommandLine.Run(invocation), output.ToString(), error.ToString());
     }
+
+    private static string[] Words(string argument) =>
+        Path.IsPathRooted(argument) ? [argument] : argument.Split(' ', StringSplitOptions.RemoveEmptyEntries);
 }

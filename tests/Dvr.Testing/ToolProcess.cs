@@ -8,10 +8,18 @@ namespace Dvr.Testing;
 /// <summary>How a run of the tool ended.</summary>
 internal sealed record ProcessResult(int Status, string Output, string Error)
 {
-    public JsonElement Json =>
-        Output.Length > 0
-            ? JsonDocument.Parse(Output).RootElement
-            : throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
+    public JsonElement Json
+    {
+        get
+        {
+            if (Output.Length == 0)
+            {
+                throw new InvalidOperationException(Invariant($"It printed nothing, with status {Status}: {Error}"));
+            }
+
+            return JsonDocument.Parse(Output).RootElement;
+        }
+    }
 
     public string Hash => Json.GetProperty("weights_sha256").GetString()!;
 
@@ -87,16 +95,22 @@ internal sealed class ToolProcess : IDisposable
     /// <summary>Waits until standard error has shown this text so many times.</summary>
     public async Task WaitForText(string text, int times = 1)
     {
-        for (var more = _moreError.Task; Error.Split(text).Length <= times; more = _moreError.Task)
+        while (true)
         {
-            if (
-                await Within(Task.WhenAny(more, _errors), $"to say '{text}'")
-                && _errors.IsCompleted
-                && Error.Split(text).Length <= times
-            )
+            // Both are read before the text, so that no line can arrive unnoticed.
+            var moreError = _moreError.Task;
+            var hasEnded = _errors.IsCompleted;
+            if (Error.AsSpan().Count(text) >= times)
+            {
+                return;
+            }
+
+            if (hasEnded)
             {
                 throw new InvalidOperationException($"It ended without saying '{text}': {Error}");
             }
+
+            await Within(Task.WhenAny(moreError, _errors), $"to say '{text}'");
         }
     }
 
@@ -115,10 +129,13 @@ internal sealed class ToolProcess : IDisposable
         _process.Dispose();
     }
 
-    private async Task<bool> Within(Task task, string purpose) =>
-        await Task.WhenAny(task, Task.Delay(Timeout)) == task
-            ? true
-            : throw new TimeoutException($"It took too long {purpose}: {Error}");
+    private async Task Within(Task task, string purpose)
+    {
+        if (await Task.WhenAny(task, Task.Delay(Timeout)) != task)
+        {
+            throw new TimeoutException($"It took too long {purpose}: {Error}");
+        }
+    }
 
     private void ReadErrors()
     {

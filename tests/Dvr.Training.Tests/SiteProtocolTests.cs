@@ -1,4 +1,5 @@
 using Dvr.Lifecycle;
+using Dvr.Links;
 using Dvr.Protocol;
 using Dvr.Sites;
 
@@ -125,7 +126,10 @@ public class SiteProtocolTests
 
         var expected = Assert.Single(cluster[0].StoredResults).Model.WeightsSha256;
         Assert.Equal(expected, Assert.Single(cluster[2].StoredResults).Model.WeightsSha256);
-        Assert.InRange(fetchMessages, 15, 100);
+        // Without losses, a request and an answer for each fragment would have been enough.
+        var fragments = (cluster[0].Site.ResultStore.Packed.Length / Frame.MaxFragmentBytes) + 1;
+        Assert.InRange(fragments, 3, int.MaxValue);
+        Assert.InRange(fetchMessages, (2 * fragments) + 1, 100);
         Assert.All(cluster.Sites, site => Assert.True(site.HasLeft));
     }
 
@@ -138,10 +142,7 @@ public class SiteProtocolTests
         cluster.Restart(1, firstValue: 2);
         cluster.Run(3);
         Assert.Empty(cluster[1].StoredResults);
-        Assert.Contains(
-            "this site had other data",
-            Assert.Throws<InputException>(() => SiteConclusion.Of(cluster[1].Site)).Message
-        );
+        Refusal.Says("this site had other data", () => SiteConclusion.Of(cluster[1].Site));
     }
 
     [Fact]

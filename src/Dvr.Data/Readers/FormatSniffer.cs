@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace Dvr.Readers;
 
 /// <summary>
@@ -5,6 +7,7 @@ namespace Dvr.Readers;
 /// </summary>
 internal static class FormatSniffer
 {
+    private static readonly SearchValues<byte> DigitsAndComma = SearchValues.Create("0123456789,"u8);
     private const int MaxVotes = 50;
 
     /// <summary>The format, or <paramref name="fallback"/> if the lines have neither entries nor separators.</summary>
@@ -77,7 +80,7 @@ internal static class FormatSniffer
     /// <summary>A label has no comma, unless it is a list of whole numbers as in a multi-label file.</summary>
     private static bool CouldBeLabel(ReadOnlySpan<byte> word)
     {
-        var isListOfLabels = word[^1] != ',' && !word.ContainsAnyExcept("0123456789,"u8);
+        var isListOfLabels = word[^1] != ',' && !word.ContainsAnyExcept(DigitsAndComma);
         return !word.Contains((byte)',') || isListOfLabels;
     }
 

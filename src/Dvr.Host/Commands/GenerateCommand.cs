@@ -11,7 +11,8 @@ internal static class GenerateCommand
     public static CommandSpec Spec { get; } =
         new(
             Name: "generate",
-            Summary: "Write a LIBSVM file that looks like text data. OUT may end with .gz, or be - for standard output.",
+            Summary: "Write a LIBSVM file that looks like text data. "
+                + "OUT may end with .gz, or be - for standard output.",
             Operands: [new("OUT", "The file to write.")],
             Keys:
             [

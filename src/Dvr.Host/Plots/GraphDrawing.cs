@@ -62,10 +62,8 @@ internal static class GraphDrawing
 
     private static (double X, double Y) Position(int node, int count, Topology topology)
     {
-        var (x, y) =
-            topology == Topology.Grid
-                ? OffsetOnGrid(node, count)
-                : OffsetOnCircle(node, count, hubs: topology == Topology.Star ? 1 : 0);
+        var hubs = topology == Topology.Star ? 1 : 0;
+        var (x, y) = topology == Topology.Grid ? OffsetOnGrid(node, count) : OffsetOnCircle(node, count, hubs);
         return ((Width / 2) + x, (Height / 2) + y);
     }
 

@@ -1,0 +1,99 @@
+using System.Diagnostics;
+using Dvr.Solving;
+
+namespace Dvr.Bench;
+
+/// <summary>
+/// Compares this tool with another build of it: the weights of every method, and the time on a large file.
+/// </summary>
+internal static class RevisionComparison
+{
+    private const int Turns = 9;
+
+    public static async Task<int> Run(string otherTool)
+    {
+        var differences = await CompareWeights(otherTool);
+        using var scratch = new ScratchFolder();
+        var large = scratch.Generate("large", new(Rows: 196_830, Features: 47_236, Entries: 75));
+        foreach (var layout in (string[])["--nodes 2 --no-intercept", "--nodes 4", "--nodes 81 --no-intercept"])
+        {
+            await CompareTimes(otherTool, large, $"--lambda 1e-5 {layout}");
+        }
+
+        return differences == 0 ? 0 : 1;
+    }
+
+    /// <summary>Returns the number of runs in which the weights differ.</summary>
+    private static async Task<int> CompareWeights(string otherTool)
+    {
+        var examples = Path.Combine(RealData.Repository, "examples");
+        var runs = 0;
+        var differences = 0;
+        foreach (var (file, reading) in new[] { ("small.libsvm", ""), ("orchard.csv", "--label variety") })
+        {
+            foreach (var method in MethodsInEachMode())
+            {
+                var arguments = Arguments(
+                    Path.Combine(examples, file),
+                    $"{method} --nodes 6 --max-passes 300 {reading}"
+                );
+                var ours = await ToolProcess.Run([.. ToolProcess.Dvr, .. arguments]);
+                var theirs = await ToolProcess.Run([otherTool, .. arguments]);
+                runs++;
+                if (ours.Hash != theirs.Hash)
+                {
+                    differences++;
+                    Console.WriteLine($"The weights differ on {file} with {method}.");
+                }
+            }
+        }
+
+        Console.WriteLine($"{runs - differences} of {runs} runs give equal weights.");
+        return differences;
+    }
+
+    private static IEnumerable<string> MethodsInEachMode()
+    {
+        foreach (var method in MethodCatalog.All)
+        {
+            yield return $"--method {method.Name}";
+            if (method.SupportsEdgeAsync)
+            {
+                yield return $"--method {method.Name} --mode edge-async";
+                yield return $"--method {method.Name} --mode edge-async --edge-order random";
+            }
+        }
+    }
+
+    private static async Task CompareTimes(string otherTool, string file, string options)
+    {
+        var arguments = Arguments(file, options);
+        var ours = new List<double>();
+        var theirs = new List<double>();
+        for (var turn = 0; turn < Turns; turn++)
+        {
+            ours.Add(await Seconds([.. ToolProcess.Dvr, .. arguments]));
+            theirs.Add(await Seconds([otherTool, .. arguments]));
+        }
+
+        var ratio = Median(ours) / Median(theirs);
+        Console.WriteLine($"{options}: {Median(ours):F2} s against {Median(theirs):F2} s, ratio {ratio:F3}");
+    }
+
+    private static string[] Arguments(string file, string options) =>
+        ["train", file, "--json", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+
+    private static async Task<double> Seconds(string[] command)
+    {
+        var clock = Stopwatch.StartNew();
+        var ended = await ToolProcess.Run(command);
+        if (ended.Status != 0)
+        {
+            throw new InvalidOperationException($"The run did not converge: {ended.Error}");
+        }
+
+        return clock.Elapsed.TotalSeconds;
+    }
+
+    private static double Median(List<double> seconds) => seconds.Order().ElementAt(seconds.Count / 2);
+}

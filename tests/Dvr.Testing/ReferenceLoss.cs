@@ -1,0 +1,50 @@
+namespace Dvr.Testing;
+
+/// <summary>A loss and its first two derivatives in the margin.</summary>
+internal readonly record struct LossTerms(double Value, double Slope, double Curvature);
+
+/// <summary>The tests' own formulas for each loss, which share no code with the product.</summary>
+internal static class ReferenceLoss
+{
+    /// <summary>The Huber loss is not built in. The library's tests bring it as a user's own.</summary>
+    public const double HuberWidth = 0.5;
+
+    public static LossTerms At(string loss, double margin, double target) =>
+        loss switch
+        {
+            "logistic" => Logistic(margin, target),
+            "squared-hinge" => SquaredHinge(margin, target),
+            "squared" => Squared(margin - target),
+            "huber" => Huber(margin - target),
+            _ => throw new ArgumentException($"Add the formulas of '{loss}' to {nameof(ReferenceLoss)}.", nameof(loss)),
+        };
+
+    private static LossTerms Logistic(double margin, double target)
+    {
+        var signedMargin = target * margin;
+        return new(
+            Value: signedMargin < -30 ? -signedMargin : Math.Log(1 + Math.Exp(-signedMargin)),
+            Slope: -target / (1 + Math.Exp(signedMargin)),
+            Curvature: 1 / (2 + (2 * Math.Cosh(margin)))
+        );
+    }
+
+    private static LossTerms SquaredHinge(double margin, double target)
+    {
+        var shortfall = 1 - (target * margin);
+        return shortfall <= 0 ? default : new(shortfall * shortfall, Slope: 2 * (margin - target), Curvature: 2);
+    }
+
+    private static LossTerms Squared(double error) => new(error * error / 2, Slope: error, Curvature: 1);
+
+    private static LossTerms Huber(double error)
+    {
+        if (Math.Abs(error) <= HuberWidth)
+        {
+            return Squared(error);
+        }
+
+        var value = HuberWidth * (Math.Abs(error) - (HuberWidth / 2));
+        return new(value, Slope: HuberWidth * Math.Sign(error), Curvature: 0);
+    }
+}
