@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Dvr.Tests;
 
 public class LibraryTests

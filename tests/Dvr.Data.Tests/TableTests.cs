@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Dvr.Packing;
 using Dvr.Schemas;
 

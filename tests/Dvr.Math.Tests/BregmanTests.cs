@@ -1,5 +1,4 @@
 using Dvr.Numerics;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Dvr.Tests;
 

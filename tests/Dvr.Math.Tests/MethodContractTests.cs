@@ -1,5 +1,4 @@
 using Dvr.Solving;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Dvr.Tests;
 
