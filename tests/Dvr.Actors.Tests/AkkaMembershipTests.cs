@@ -10,7 +10,7 @@ namespace Dvr.Tests;
 public class AkkaMembershipTests : TwoSiteTestKit
 {
     private readonly AkkaCluster[] _nodes;
-    private readonly MembershipView[] _views = [new(["a", "b"], 0), new(["a", "b"], 1)];
+    private readonly RosterView[] _views = [new(["a", "b"], 0), new(["a", "b"], 1)];
     private readonly AkkaMembership[] _memberships;
     private TimeSpan _now;
     private long _sequence;

@@ -90,7 +90,7 @@ public sealed class CheckpointTests : IDisposable
         );
 
         var bytes = File.ReadAllBytes(_scratch["state/node-0.0.3.checkpoint"]);
-        bytes[8] = RecordStore.Version + 1;
+        bytes[8] = RunRecordStore.Version + 1;
         BitConverter.TryWriteBytes(bytes.AsSpan(^8), System.IO.Hashing.XxHash3.HashToUInt64(bytes.AsSpan(..^8)));
         File.WriteAllBytes(_scratch["state/node-0.0.3.checkpoint"], bytes);
         Refusal.Says("upgrade dvr", () => Train(Saving));

@@ -144,7 +144,7 @@ internal sealed class Fuzzer : IDisposable
             new Frame(1, 2, FrameKind.Vector, 3, 4, 5, 6, 16, new(new byte[16])),
             new SiteStatus("s", [new("loss", "logistic")], 7, [true, false])
             {
-                StartOrder = new(1, 2, checkpoint, [5]),
+                StartCommand = new(1, 2, checkpoint, [5]),
                 Checkpoints = [checkpoint],
                 Fault = new(SiteFaultKind.Input, "x"),
             },
@@ -170,7 +170,7 @@ internal sealed class Fuzzer : IDisposable
     {
         const string Name = "n.0.1.checkpoint";
         var blobs = new MemoryBlobStore();
-        var records = new RecordStore(blobs, [new("loss", "logistic")], data: null);
+        var records = new RunRecordStore(blobs, [new("loss", "logistic")], data: null);
         double[] weights = [1, 2];
         var state = new ProgramState(new WarmStart(schema, Lambda: 1, [weights]));
         records.Write(Name, state.Pack);

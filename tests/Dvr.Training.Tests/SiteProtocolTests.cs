@@ -185,7 +185,7 @@ public class SiteProtocolTests
     public void Another_protocol_version_is_recognised_and_ends_only_a_run_that_has_not_begun()
     {
         Assert.Equal(new ForeignVersion(2), WireFormat.Read([2, 0, 0, 0, 9, 9], "S"));
-        var mismatch = SiteFaults.OtherProtocol("127.0.0.1:9", version: 2, ownVersion: 1);
+        var mismatch = SiteFaultFactory.OtherProtocol("127.0.0.1:9", version: 2, ownVersion: 1);
 
         using var joining = new SimulatedCluster(2, OnLostSite.Wait);
         joining[0].Protocol.OnMismatch(mismatch);

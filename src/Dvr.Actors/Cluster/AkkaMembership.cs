@@ -10,7 +10,7 @@ namespace Dvr.Cluster;
 /// seed nodes. A site joins any site that is already a member. If there is none, the first of the sites that hear each
 /// other founds the cluster.
 /// </remarks>
-internal sealed class AkkaMembership(Akka.Cluster.Cluster akka, ClusterOptions cluster, MembershipView view)
+internal sealed class AkkaMembership(Akka.Cluster.Cluster akka, ClusterOptions cluster, RosterView view)
     : IClusterMembership
 {
     /// <summary>A site counts as heard for this long after its last status.</summary>

@@ -77,7 +77,7 @@ internal sealed class SiteActor : ActorBase, IWithTimers
                 break;
             case ForeignVersion foreign:
                 var address = Invariant($"{Sender.Path.Address.Host}:{Sender.Path.Address.Port}");
-                _protocol.OnMismatch(SiteFaults.OtherProtocol(address, foreign.Version, WireFormat.Version));
+                _protocol.OnMismatch(SiteFaultFactory.OtherProtocol(address, foreign.Version, WireFormat.Version));
                 break;
             case DataLoaded loaded:
                 _protocol.OnDataLoaded(loaded.Partition);

@@ -37,11 +37,11 @@ internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualStat
     /// <param name="epoch">The epoch that has just ended.</param>
     /// <param name="estimate">This node's estimate.</param>
     /// <param name="weightInMean">Its weight. The weights of all nodes add up to 1.</param>
-    /// <param name="earlierBarrierTime">The barrier time of the last snapshot.</param>
+    /// <param name="earlierBarrierTime">The barrier time of the last mean estimate.</param>
     /// <param name="reference">
     /// Any vector that all nodes hold. Distances are measured from it, so the nearer it is, the fewer digits they lose.
     /// </param>
-    public Routine<Snapshot> TakeSnapshot(
+    public Routine<MeanEstimate> AverageEstimates(
         long epoch,
         double[] estimate,
         double weightInMean,
@@ -53,9 +53,9 @@ internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualStat
         VectorMath.Scale(_part.AsSpan(_firstVector), weightInMean, estimate);
         _part[SquaredDistanceAt] = weightInMean * SquaredDistance(estimate, reference);
         var reading = CostReading.Take(node);
-        return node.Communicator.AllReduce("mean of the estimates", new Totals(_part, reading.Times), ToSnapshot);
+        return node.Communicator.AllReduce("mean of the estimates", new Totals(_part, reading.Times), ToMean);
 
-        Snapshot ToSnapshot(Totals totals)
+        MeanEstimate ToMean(Totals totals)
         {
             var mean = totals.Sums[_firstVector];
             var variance = totals.Sums[SquaredDistanceAt] - SquaredDistance(mean, reference);
@@ -65,16 +65,16 @@ internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualStat
     }
 
     /// <summary>
-    /// Starts the sum that evaluates a snapshot. The dual state may have moved on since the snapshot, which does no
-    /// harm: any dual state gives a valid bound.
+    /// Starts the sum that evaluates a mean estimate. The dual state may have moved on since the mean estimate, which
+    /// does no harm: any dual state gives a valid bound.
     /// </summary>
-    public Routine<CheckDecision> Evaluate(Snapshot snapshot, Func<GapCheck, CheckDecision> decide)
+    public Routine<CheckDecision> Evaluate(MeanEstimate estimate, Func<GapCheck, CheckDecision> decide)
     {
         Array.Clear(_part);
         var gradient = _part.AsSpan(_firstVector);
         var terms = duals is null
-            ? new GapTerms(problem.Evaluate(snapshot.Weights, gradient), Divergence: 0, IsNotConvex: false)
-            : duals.Evaluate(snapshot.Weights, gradient, _part.AsSpan(_secondVector));
+            ? new GapTerms(problem.Evaluate(estimate.Weights, gradient), Divergence: 0, IsNotConvex: false)
+            : duals.Evaluate(estimate.Weights, gradient, _part.AsSpan(_secondVector));
         _part[LossAt] = terms.Loss;
         _part[DivergenceAt] = terms.Divergence;
         return node.Communicator.AllReduce("terms of the gap", new Totals(_part, [terms.IsNotConvex ? 1 : 0]), Decide);
@@ -90,28 +90,28 @@ internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualStat
                 );
             }
 
-            return decide(ComputeGap(snapshot, totals.Sums));
+            return decide(ComputeGap(estimate, totals.Sums));
         }
     }
 
     private static double SquaredDistance(double[] vector, double[]? reference) =>
         reference is null ? VectorMath.Dot(vector, vector) : VectorMath.SquaredNorm(vector, -1, reference);
 
-    private GapCheck ComputeGap(Snapshot snapshot, double[] sums)
+    private GapCheck ComputeGap(MeanEstimate estimate, double[] sums)
     {
         var rows = node.Global.Rows;
-        var penalty = node.Global.Lambda / 2 * VectorMath.Dot(snapshot.Weights, snapshot.Weights);
+        var penalty = node.Global.Lambda / 2 * VectorMath.Dot(estimate.Weights, estimate.Weights);
         var objective = (sums[LossAt] / rows) + penalty;
 
-        var gap = GradientTerm(snapshot.Weights, sums.AsSpan(_firstVector));
+        var gap = GradientTerm(estimate.Weights, sums.AsSpan(_firstVector));
         if (duals is not null)
         {
             var meanDivergence = Math.Max(0, sums[DivergenceAt]) / rows;
-            var dualityGap = meanDivergence + GradientTerm(snapshot.Weights, sums.AsSpan(_secondVector));
+            var dualityGap = meanDivergence + GradientTerm(estimate.Weights, sums.AsSpan(_secondVector));
             gap = Math.Min(gap, dualityGap);
         }
 
-        return new(snapshot.Cost, objective, gap + (RoundingError * Math.Abs(objective)), snapshot.Disagreement);
+        return new(estimate.Cost, objective, gap + (RoundingError * Math.Abs(objective)), estimate.Disagreement);
     }
 
     /// <summary>

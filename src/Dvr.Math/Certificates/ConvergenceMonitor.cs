@@ -49,7 +49,7 @@ internal sealed record ConvergenceMonitor(
     }
 
     /// <param name="check">The new check.</param>
-    /// <param name="epoch">The epoch of its snapshot.</param>
+    /// <param name="epoch">The epoch of its mean estimate.</param>
     /// <param name="patience">The epochs within which the method should halve its gap.</param>
     /// <param name="problem">The problem, whose optimum may be known.</param>
     /// <param name="tolerance">The gap to reach, as a fraction of the objective.</param>

@@ -3,11 +3,11 @@ using Dvr.Packing;
 
 namespace Dvr.Certificates;
 
-/// <summary>The figures of one check of a snapshot. It is one line of a run's trace.</summary>
-/// <param name="Cost">What the fit had cost at the snapshot.</param>
-/// <param name="Objective">The objective of the snapshot's weights, P(w).</param>
+/// <summary>The figures of one check of a mean estimate. It is one line of a run's trace.</summary>
+/// <param name="Cost">What the fit had cost at the mean estimate.</param>
+/// <param name="Objective">The objective of the mean estimate's weights, P(w).</param>
 /// <param name="Gap">A proven upper bound on P(w) minus the optimal objective.</param>
-/// <param name="Disagreement">How far the nodes were from the snapshot's weights.</param>
+/// <param name="Disagreement">How far the nodes were from the mean estimate's weights.</param>
 internal sealed record GapCheck(RunCost Cost, double Objective, double Gap, double Disagreement) : IPackable<GapCheck>
 {
     public bool IsFinite => double.IsFinite(Objective) && double.IsFinite(Gap);

@@ -11,9 +11,9 @@ namespace Dvr.Solving;
 /// One node's loop over epochs, for any method. It runs the checks, and decides when to stop or save.
 /// </summary>
 /// <remarks>
-/// A check normally runs beside the training. Its snapshot is taken after one epoch, it is evaluated after the next,
-/// and its decision takes effect after the third. All nodes act at those fixed epochs, however early or late the sums
-/// arrive, so timing cannot change the result.
+/// A check normally runs beside the training. Its mean estimate is taken after one epoch, it is evaluated after the
+/// next, and its decision takes effect after the third. All nodes act at those fixed epochs, however early or late the
+/// sums arrive, so timing cannot change the result.
 /// </remarks>
 internal sealed class Solver(Method method, ISolverHost host)
 {
@@ -21,7 +21,7 @@ internal sealed class Solver(Method method, ISolverHost host)
     private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
     private ConvergenceMonitor _monitor = ConvergenceMonitor.StartAt(0, method.Node.Global);
     private Routine<PassSignal> _pendingSignal = Routine<PassSignal>.Of(new(Restart: false, Requests: default));
-    private Routine<Snapshot>? _pendingSnapshot;
+    private Routine<MeanEstimate>? _pendingMean;
     private Routine<CheckDecision>? _pendingDecision;
     private List<GapCheck> _trace = [];
     private CheckedWeights? _best;
@@ -43,7 +43,7 @@ internal sealed class Solver(Method method, ISolverHost host)
         _trace = from.List<GapCheck>();
         _best = from.Optional<CheckedWeights>();
         _pendingSignal = Routine<PassSignal>.Of(new(Restart: from.Flag(), Requests: default));
-        _pendingSnapshot = AsCompleted(from.Optional<Snapshot>());
+        _pendingMean = AsCompleted(from.Optional<MeanEstimate>());
         _pendingDecision = AsCompleted(from.Optional<CheckDecision>());
         _node.Load(from);
         method.Load(from);
@@ -112,19 +112,19 @@ internal sealed class Solver(Method method, ISolverHost host)
     /// </summary>
     private async Routine<CheckOutcome> AdvanceCheck()
     {
-        var isDue = _pendingSnapshot is null && _epoch >= _monitor.NextCheckEpoch;
+        var isDue = _pendingMean is null && _epoch >= _monitor.NextCheckEpoch;
         if (_pendingDecision is not null || (isDue && _monitor.NextCheckBlocks))
         {
             return await CompleteCheck();
         }
 
-        if (_pendingSnapshot is not null)
+        if (_pendingMean is not null)
         {
-            _pendingDecision = Evaluate(await _pendingSnapshot);
+            _pendingDecision = Evaluate(await _pendingMean);
         }
         else if (isDue)
         {
-            _pendingSnapshot = TakeSnapshot();
+            _pendingMean = AverageEstimates();
         }
 
         return CheckOutcome.Continue;
@@ -135,7 +135,7 @@ internal sealed class Solver(Method method, ISolverHost host)
     /// </summary>
     private async Routine<bool> CheckBeforeStopping()
     {
-        if (_pendingSnapshot is not null && await CompleteCheck() == CheckOutcome.Converged)
+        if (_pendingMean is not null && await CompleteCheck() == CheckOutcome.Converged)
         {
             return true;
         }
@@ -147,35 +147,35 @@ internal sealed class Solver(Method method, ISolverHost host)
     /// <summary>Starts whichever steps of a check have not started yet, and waits for its decision.</summary>
     private async Routine<CheckOutcome> CompleteCheck()
     {
-        var snapshot = await (_pendingSnapshot ?? TakeSnapshot());
-        var (check, outcome, monitor) = await (_pendingDecision ?? Evaluate(snapshot));
-        _pendingSnapshot = null;
+        var estimate = await (_pendingMean ?? AverageEstimates());
+        var (check, outcome, monitor) = await (_pendingDecision ?? Evaluate(estimate));
+        _pendingMean = null;
         _pendingDecision = null;
         _monitor = monitor;
-        _barrierTime = snapshot.Cost.BarrierTime;
+        _barrierTime = estimate.Cost.BarrierTime;
         _trace.Add(check);
 
         var endsFit = outcome is CheckOutcome.Converged or CheckOutcome.RoundingLimit;
         var isLowest = _best is null || check.Objective <= _best.Check.Objective;
         if (check.IsFinite && (endsFit || isLowest))
         {
-            _best = new(snapshot.Weights, check);
+            _best = new(estimate.Weights, check);
         }
 
         ReportCheck(check);
         return outcome;
     }
 
-    private Routine<Snapshot> TakeSnapshot() =>
-        _certifier.TakeSnapshot(_epoch, method.Estimate, method.WeightInMean, _barrierTime, _best?.Weights);
+    private Routine<MeanEstimate> AverageEstimates() =>
+        _certifier.AverageEstimates(_epoch, method.Estimate, method.WeightInMean, _barrierTime, _best?.Weights);
 
-    private Routine<CheckDecision> Evaluate(Snapshot snapshot)
+    private Routine<CheckDecision> Evaluate(MeanEstimate estimate)
     {
         // The root decides later, when the training has moved on, so these two are read now.
         var monitor = _monitor;
         var patience = method.Patience;
-        return _certifier.Evaluate(snapshot, check =>
-            monitor.Decide(check, snapshot.Epoch, patience, _node.Global, _node.Options.Tolerance)
+        return _certifier.Evaluate(estimate, check =>
+            monitor.Decide(check, estimate.Epoch, patience, _node.Global, _node.Options.Tolerance)
         );
     }
 
@@ -206,14 +206,14 @@ internal sealed class Solver(Method method, ISolverHost host)
     private async Routine SaveCheckpoint()
     {
         var signal = await _pendingSignal;
-        var snapshot = _pendingSnapshot is null ? null : await _pendingSnapshot;
+        var estimate = _pendingMean is null ? null : await _pendingMean;
         var decision = _pendingDecision is null ? null : await _pendingDecision;
         host.SaveCheckpoint(_epoch, Write);
 
         void Write(Packer to)
         {
             to.Long(_epoch).Number(_barrierTime).Item(_monitor).List(_trace).Optional(_best);
-            to.Flag(signal.Restart).Optional(snapshot).Optional(decision);
+            to.Flag(signal.Restart).Optional(estimate).Optional(decision);
             _node.Save(to);
             method.Save(to);
         }

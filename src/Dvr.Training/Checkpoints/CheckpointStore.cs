@@ -10,7 +10,7 @@ namespace Dvr.Checkpoints;
 /// </summary>
 /// <param name="records">Where they are stored.</param>
 /// <param name="owner">The node's or site's name, with which the names of its files begin.</param>
-internal sealed class CheckpointStore(RecordStore records, string owner)
+internal sealed class CheckpointStore(RunRecordStore records, string owner)
 {
     private IEnumerable<string> OwnNames => records.Blobs.Names(owner + ".");
 

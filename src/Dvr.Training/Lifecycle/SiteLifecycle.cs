@@ -12,9 +12,9 @@ namespace Dvr.Lifecycle;
 /// </remarks>
 internal sealed class SiteLifecycle(
     ClusterOptions cluster,
-    MembershipView view,
+    RosterView view,
     List<Setting> settings,
-    SiteNotices notices
+    UserNotifier notices
 )
 {
     /// <summary>How long a site stays if it already knew at its start that all sites have the result.</summary>
@@ -140,7 +140,7 @@ internal sealed class SiteLifecycle(
         var isAnotherKnownSite = site >= 0 && site != view.Self && status.Roster.Length == view.ConfiguredCount;
         if (difference is not null || !isAnotherKnownSite)
         {
-            OnMismatch(SiteFaults.OtherSettings(status.Name, difference));
+            OnMismatch(SiteFaultFactory.OtherSettings(status.Name, difference));
             return null;
         }
 
@@ -176,11 +176,11 @@ internal sealed class SiteLifecycle(
         var missing = view.NamesOf(view.ExcludedSites);
         if (!view.Roster[view.Self])
         {
-            Fail(SiteFaults.Excluded(missing), staysToInform: false);
+            Fail(SiteFaultFactory.Excluded(missing), staysToInform: false);
         }
         else if (!view.IsMajority(view.ActiveSites.Length))
         {
-            Fail(SiteFaults.TooFewRemain(missing));
+            Fail(SiteFaultFactory.TooFewRemain(missing));
         }
         else
         {
@@ -230,7 +230,7 @@ internal sealed class SiteLifecycle(
         }
         else if (TimeSinceEnd > cluster.Linger + cluster.JoinTimeout)
         {
-            Fail(SiteFaults.UnconfirmedResult(), staysToInform: false);
+            Fail(SiteFaultFactory.UnconfirmedResult(), staysToInform: false);
         }
     }
 
@@ -272,16 +272,16 @@ internal sealed class SiteLifecycle(
         }
         else if (!_hasRunBegun && isAnyLost)
         {
-            Fail(SiteFaults.JoinTimedOut(view.NamesOf(absent), timeout), staysToInform: false);
+            Fail(SiteFaultFactory.JoinTimedOut(view.NamesOf(absent), timeout), staysToInform: false);
         }
         else if (cluster.OnLostSite == OnLostSite.Stop && isAnyLost)
         {
             _informedSites.UnionWith(absent.Select(view.NameOf));
-            Fail(SiteFaults.Lost(view.NamesOf(absent)));
+            Fail(SiteFaultFactory.Lost(view.NamesOf(absent)));
         }
         else if (cluster.OnLostSite == OnLostSite.Continue && shortestAbsence > timeout + cluster.JoinTimeout)
         {
-            Fail(SiteFaults.InMinority(view.NamesOf(absent)), staysToInform: false);
+            Fail(SiteFaultFactory.InMinority(view.NamesOf(absent)), staysToInform: false);
         }
     }
 }

@@ -29,8 +29,8 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
     /// <summary>From the leader: the attempt that all sites should prepare for.</summary>
     public long ProposedAttempt { get; init; }
 
-    /// <summary>From the leader: the order to start, once all sites are prepared.</summary>
-    public StartOrder? StartOrder { get; init; }
+    /// <summary>From the leader: the command to start, once all sites are prepared.</summary>
+    public StartCommand? StartCommand { get; init; }
 
     /// <summary>The attempt for which this site has stopped its node and listed its checkpoints.</summary>
     public long PreparedAttempt { get; init; }
@@ -53,7 +53,7 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
             Stage = from.EnumValue<SiteStage>(),
             Members = from.Array<long>(),
             ProposedAttempt = from.Long(),
-            StartOrder = from.Optional<StartOrder>(),
+            StartCommand = from.Optional<StartCommand>(),
             PreparedAttempt = from.Long(),
             Checkpoints = from.List<CheckpointId>(),
             DataDigest = from.Text(),
@@ -66,7 +66,7 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
     {
         to.Text(Name).List(Settings).Long(Incarnation).List(Roster, to.Flag);
         to.Long(Sequence).Int((int)Stage).Array(Members);
-        to.Long(ProposedAttempt).Optional(StartOrder).Long(PreparedAttempt).List(Checkpoints);
+        to.Long(ProposedAttempt).Optional(StartCommand).Long(PreparedAttempt).List(Checkpoints);
         to.Text(DataDigest).Long(ResultHash).Optional(Fault).Long(BytesSent);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Packing;
 

@@ -14,7 +14,7 @@ namespace Dvr.Protocol;
 /// <param name="peers">Where each site can be reached. The attempt's links read it from their own threads.</param>
 internal sealed class AttemptController(
     Site site,
-    RestartCoordinator coordinator,
+    AttemptCoordinator coordinator,
     ISiteHost host,
     IReadOnlyList<IPeer?> peers
 )
@@ -31,15 +31,15 @@ internal sealed class AttemptController(
         }
 
         coordinator.Update(areAllPresent, site.Node.DataDigest);
-        var order = coordinator.CurrentOrder;
-        if (RunningAttempt != order?.Attempt)
+        var command = coordinator.CurrentCommand;
+        if (RunningAttempt != command?.Attempt)
         {
             Stop();
         }
 
-        if (RunningAttempt is null && order is not null)
+        if (RunningAttempt is null && command is not null)
         {
-            Start(order);
+            Start(command);
         }
     }
 
@@ -61,13 +61,13 @@ internal sealed class AttemptController(
         RunningAttempt = null;
     }
 
-    private void Start(StartOrder order)
+    private void Start(StartCommand command)
     {
         var siteOfNode = site.View.ActiveSites;
-        site.Control.Log?.AttemptStarted(order.Attempt, siteOfNode.Length);
+        site.Control.Log?.AttemptStarted(command.Attempt, siteOfNode.Length);
         site.Lifecycle.BeginTraining();
-        host.StartAttempt(order.Attempt, site.Node.PrepareAttempt(order), SendToNode);
-        RunningAttempt = order.Attempt;
+        host.StartAttempt(command.Attempt, site.Node.PrepareAttempt(command), SendToNode);
+        RunningAttempt = command.Attempt;
 
         void SendToNode(int node, Frame frame)
         {

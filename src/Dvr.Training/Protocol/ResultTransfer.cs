@@ -10,7 +10,7 @@ namespace Dvr.Protocol;
 /// Lets a site that missed the end of the run fetch the result from one that has it. The result comes one fragment at a
 /// time, and a lost request or fragment is made up for on the next heartbeat.
 /// </summary>
-internal sealed class ResultTransfer(MembershipView view, IReadOnlyList<IPeer?> peers)
+internal sealed class ResultTransfer(RosterView view, IReadOnlyList<IPeer?> peers)
 {
     private readonly ArrayBufferWriter<byte> _received = new();
     private long _wantedHash;

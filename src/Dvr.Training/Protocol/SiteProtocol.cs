@@ -44,7 +44,7 @@ internal sealed class SiteProtocol
         _host = host;
         _peers = new IPeer?[site.View.ConfiguredCount];
         _loggedStage = site.Lifecycle.Stage;
-        var coordinator = new RestartCoordinator(site.View, membership.Incarnation);
+        var coordinator = new AttemptCoordinator(site.View, membership.Incarnation);
         _attempts = new(site, coordinator, host, _peers);
         _transfer = new(site.View, _peers);
         _broadcaster = new(site, coordinator, membership, transport);
@@ -132,7 +132,7 @@ internal sealed class SiteProtocol
         var mustStopAlone = MustStopAlone();
         if (mustStopAlone && !HasAcceptedResult && _lifecycle.Stage == SiteStage.Training)
         {
-            _lifecycle.Fail(SiteFaults.Stopped(_site.View.OwnName), staysToInform: false);
+            _lifecycle.Fail(SiteFaultFactory.Stopped(_site.View.OwnName), staysToInform: false);
         }
 
         if (mustStopAlone || _lifecycle.MayLeave)
@@ -254,7 +254,7 @@ internal sealed class SiteProtocol
         _site.Control.Notify(
             $"telling the other sites, which can take {linger}, that {name} cannot go on: {error.Message}"
         );
-        _lifecycle.Fail(SiteFaults.OwnError(name, error));
+        _lifecycle.Fail(SiteFaultFactory.OwnError(name, error));
     }
 
     private void LogStage()

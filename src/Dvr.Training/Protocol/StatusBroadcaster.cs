@@ -7,7 +7,7 @@ namespace Dvr.Protocol;
 /// <summary>Builds this site's status, and sends it to all other sites.</summary>
 internal sealed class StatusBroadcaster(
     Site site,
-    RestartCoordinator coordinator,
+    AttemptCoordinator coordinator,
     IClusterMembership membership,
     ISiteTransport transport
 )

@@ -84,6 +84,6 @@ internal static class LocalRun
         return [.. contexts.Zip(stores, (context, store) => store.Attach(context, Lineage, resumeFrom))];
 
         CheckpointStore StoreOf(NodeContext context) =>
-            new(new RecordStore(blobs, settings, context.Partition.Data), Invariant($"node-{context.Node}"));
+            new(new RunRecordStore(blobs, settings, context.Partition.Data), Invariant($"node-{context.Node}"));
     }
 }

@@ -40,7 +40,7 @@ internal sealed class Site
         Cluster = cluster;
         Control = control;
         View = new(names, self);
-        Lifecycle = new(cluster, View, shared, new SiteNotices(cluster, control.Notify));
+        Lifecycle = new(cluster, View, shared, new UserNotifier(cluster, control.Notify));
         Records = new(blobs, View.OwnName, computation);
 
         // The saved roster applies before any other site is heard, since an excluded site must change nothing.
@@ -58,7 +58,7 @@ internal sealed class Site
 
     public RunControl Control { get; }
 
-    public MembershipView View { get; }
+    public RosterView View { get; }
 
     public SiteLifecycle Lifecycle { get; }
 

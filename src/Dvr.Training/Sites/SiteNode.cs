@@ -7,7 +7,7 @@ using Dvr.SetUp;
 namespace Dvr.Sites;
 
 /// <summary>A site's one node: its rows and options. It lays out the node's program for each attempt.</summary>
-internal sealed class SiteNode(TrainingOptions options, MembershipView view, SiteRecords records, RunControl control)
+internal sealed class SiteNode(TrainingOptions options, RosterView view, SiteRecords records, RunControl control)
 {
     private Partition? _partition;
 
@@ -30,11 +30,11 @@ internal sealed class SiteNode(TrainingOptions options, MembershipView view, Sit
         _partition = partition;
     }
 
-    public NodeContext PrepareAttempt(StartOrder order)
+    public NodeContext PrepareAttempt(StartCommand command)
     {
         AttemptRoster = view.Roster;
         var graph = Options.Topology.Build(AttemptRoster, Options.Seed);
-        control.Notify(order.Resume?.ResumeNotice ?? Invariant($"training with {graph.NodeCount} sites."));
+        control.Notify(command.Resume?.ResumeNotice ?? Invariant($"training with {graph.NodeCount} sites."));
 
         var checkpoints = records.Checkpoints;
         var hasLostSites = graph.NodeCount < view.ConfiguredCount;
@@ -44,7 +44,7 @@ internal sealed class SiteNode(TrainingOptions options, MembershipView view, Sit
             IsReporter = true,
             LoadWarmStart = hasLostSites ? checkpoints.LoadWarmStart : null,
         };
-        return checkpoints.Attach(context, order.Lineage, order.Resume);
+        return checkpoints.Attach(context, command.Lineage, command.Resume);
     }
 
     /// <summary>Adds to the latest attempt's outcome which sites and data it came from.</summary>

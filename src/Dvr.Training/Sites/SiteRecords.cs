@@ -11,9 +11,9 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     private readonly string _owner = $"site-{siteName}";
 
     /// <summary>The roster is needed before the data has been read, so its record is not tied to the data.</summary>
-    private readonly RecordStore _rosterRecords = new(blobs, settings, data: null);
+    private readonly RunRecordStore _rosterRecords = new(blobs, settings, data: null);
 
-    private RecordStore? _dataRecords;
+    private RunRecordStore? _dataRecords;
     private bool[]? _savedRoster;
 
     public CheckpointStore Checkpoints => new(DataRecords, _owner);
@@ -21,7 +21,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <summary>Whether this site has recorded that all sites have stored the result.</summary>
     public bool IsSettled { get; private set; }
 
-    private RecordStore DataRecords =>
+    private RunRecordStore DataRecords =>
         _dataRecords ?? throw new InvalidOperationException("The data has not been read.");
 
     private string RosterName => $"{_owner}.epoch";
@@ -57,7 +57,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <exception cref="InputException">A record is from other data, other settings or a newer release.</exception>
     public void OpenFor(Dataset data, Action<string> warn)
     {
-        _dataRecords = new RecordStore(blobs, settings, data);
+        _dataRecords = new RunRecordStore(blobs, settings, data);
         Checkpoints.ListCheckpoints(warn);
         IsSettled = _dataRecords.Open(SettledName) is not null;
     }

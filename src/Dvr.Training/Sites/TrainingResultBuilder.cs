@@ -9,7 +9,7 @@ namespace Dvr.Sites;
 /// </summary>
 internal sealed class TrainingResultBuilder(
     ClusterOptions cluster,
-    MembershipView view,
+    RosterView view,
     SiteLifecycle lifecycle,
     SiteNode node,
     TrafficCounter traffic,

@@ -1,7 +1,7 @@
 namespace Dvr.Lifecycle;
 
 /// <summary>Every fault that a site can end with, in the words that its user reads.</summary>
-internal static class SiteFaults
+internal static class SiteFaultFactory
 {
     /// <summary>Other sites learn the line and the cause of bad input, and nothing about any other error.</summary>
     public static SiteFault OwnError(string site, Exception error)

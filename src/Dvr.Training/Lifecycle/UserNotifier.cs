@@ -3,7 +3,7 @@ using Dvr.Common;
 namespace Dvr.Lifecycle;
 
 /// <summary>Tells a site's user about the other sites. It never gives the same notice twice in a row.</summary>
-internal sealed class SiteNotices(ClusterOptions cluster, Action<string> notify)
+internal sealed class UserNotifier(ClusterOptions cluster, Action<string> notify)
 {
     private string? _lastNotice;
     private bool _lastWasWaiting;

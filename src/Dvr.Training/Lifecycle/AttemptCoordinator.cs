@@ -5,32 +5,32 @@ namespace Dvr.Lifecycle;
 /// <summary>Agrees with the other sites when an attempt starts, and from which checkpoint.</summary>
 /// <remarks>
 /// The first site on the roster is the leader. It proposes an attempt. Every site then stops its node, and reports that
-/// it is prepared and which checkpoints it has. When all have done so, the leader orders the start. A restart of any
+/// it is prepared and which checkpoints it has. When all have done so, the leader commands the start. A restart of any
 /// site, or a new roster, brings a new proposal. The leader holds nothing that the others lack, so it can be lost like
 /// any of them.
 /// </remarks>
 /// <param name="view">Who takes part, and what they last said.</param>
 /// <param name="incarnation">This site's incarnation.</param>
-internal sealed class RestartCoordinator(MembershipView view, long incarnation)
+internal sealed class AttemptCoordinator(RosterView view, long incarnation)
 {
     private long _ownProposal = NewAttemptNumber();
     private bool[] _rosterOfProposal = view.Roster;
-    private StartOrder? _ownOrder;
+    private StartCommand? _ownCommand;
     private long _preparedAttempt;
     private List<CheckpointId> _checkpoints = [];
 
-    /// <summary>The order for the attempt that this site should be running now, if there is one.</summary>
-    public StartOrder? CurrentOrder
+    /// <summary>The command for the attempt that this site should be running now, if there is one.</summary>
+    public StartCommand? CurrentCommand
     {
         get
         {
-            var order = IsLeader ? _ownOrder : LeaderStatus?.StartOrder;
-            if (order is null || order.Attempt != ProposedAttempt || order.Attempt != _preparedAttempt)
+            var command = IsLeader ? _ownCommand : LeaderStatus?.StartCommand;
+            if (command is null || command.Attempt != ProposedAttempt || command.Attempt != _preparedAttempt)
             {
                 return null;
             }
 
-            return order.Incarnations.ElementAtOrDefault(view.Self) == incarnation ? order : null;
+            return command.Incarnations.ElementAtOrDefault(view.Self) == incarnation ? command : null;
         }
     }
 
@@ -54,22 +54,22 @@ internal sealed class RestartCoordinator(MembershipView view, long incarnation)
     }
 
     /// <summary>
-    /// Makes a new proposal if the last is out of date. As leader, it orders the start once all sites are prepared.
+    /// Makes a new proposal if the last is out of date. As leader, it commands the start once all sites are prepared.
     /// </summary>
     /// <param name="areAllPresent">Whether every site on the roster can be reached.</param>
     /// <param name="dataDigest">The digest of this site's data.</param>
     public void Update(bool areAllPresent, string dataDigest)
     {
-        if (!_rosterOfProposal.SequenceEqual(view.Roster) || HasSiteRestartedSinceOrder())
+        if (!_rosterOfProposal.SequenceEqual(view.Roster) || HasSiteRestartedSinceCommand())
         {
             _ownProposal = NewAttemptNumber();
             _rosterOfProposal = view.Roster;
-            _ownOrder = null;
+            _ownCommand = null;
         }
 
-        if (IsLeader && _ownOrder is null && areAllPresent && AreAllPrepared())
+        if (IsLeader && _ownCommand is null && areAllPresent && AreAllPrepared())
         {
-            _ownOrder = MakeOrder(dataDigest);
+            _ownCommand = MakeCommand(dataDigest);
         }
     }
 
@@ -78,7 +78,7 @@ internal sealed class RestartCoordinator(MembershipView view, long incarnation)
         status with
         {
             ProposedAttempt = IsLeader ? _ownProposal : 0,
-            StartOrder = _ownOrder,
+            StartCommand = _ownCommand,
             PreparedAttempt = _preparedAttempt,
             Checkpoints = _checkpoints,
         };
@@ -86,15 +86,15 @@ internal sealed class RestartCoordinator(MembershipView view, long incarnation)
     /// <summary>The number is random, so that a leader that has restarted does not use one again.</summary>
     private static long NewAttemptNumber() => Random.Shared.NextInt64(1, long.MaxValue);
 
-    private bool HasSiteRestartedSinceOrder() =>
-        _ownOrder is { } order
-        && view.OtherActiveSites.Any(site => view.LastStatus(site)?.Incarnation != order.Incarnations[site]);
+    private bool HasSiteRestartedSinceCommand() =>
+        _ownCommand is { } command
+        && view.OtherActiveSites.Any(site => view.LastStatus(site)?.Incarnation != command.Incarnations[site]);
 
     private bool AreAllPrepared() =>
         _preparedAttempt == _ownProposal
         && view.OtherActiveSites.All(site => view.LastStatus(site)?.PreparedAttempt == _ownProposal);
 
-    private StartOrder MakeOrder(string ownDigest)
+    private StartCommand MakeCommand(string ownDigest)
     {
         var lineage = RunSettings.Hash(view.ActiveSites.Select(site => Invariant($"{site} {DigestOf(site)}")));
         var checkpointsOfOthers = view.OtherActiveSites.Select(site => view.LastStatus(site)!.Checkpoints);

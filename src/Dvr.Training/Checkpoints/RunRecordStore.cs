@@ -12,7 +12,7 @@ namespace Dvr.Checkpoints;
 /// <param name="data">
 /// The data that it must belong to, or null for records that are needed before the data is read.
 /// </param>
-internal sealed class RecordStore(IBlobStore blobs, Setting[] settings, Dataset? data)
+internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Dataset? data)
 {
     public const int Version = 1;
 

@@ -6,7 +6,7 @@ namespace Dvr.Lifecycle;
 /// </summary>
 /// <param name="names">The names of all configured sites. A site's number is its place in this list.</param>
 /// <param name="self">This site's number.</param>
-internal sealed class MembershipView(List<string> names, int self)
+internal sealed class RosterView(List<string> names, int self)
 {
     private readonly HashSet<long> _replacedIncarnations = [];
     private readonly SiteStatus?[] _lastStatuses = new SiteStatus?[names.Count];
