@@ -5,7 +5,6 @@ using Dvr.Hosting;
 using Dvr.Nodes;
 using Dvr.Programs;
 using Dvr.Runs;
-using Dvr.SetUp;
 using Dvr.Sites;
 using Dvr.Solving;
 using Microsoft.Extensions.Logging;
@@ -99,7 +98,7 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         Action<TrainingResult>? store = null,
         IProgress<TrainingProgress>? progress = null,
         CancellationToken cancellation = default
-    ) => JoinAsync(cluster, site, () => Partition.Whole(load()), store, progress, cancellation);
+    ) => JoinAsync(cluster, site, () => Partition.OfSite(load(), site), store, progress, cancellation);
 
     /// <summary>The same for a site that trains on only some rows of its data set.</summary>
     internal async Task<TrainingResult> JoinAsync(

@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using Dvr.Commands;
-using Dvr.Terminal;
 
 namespace Dvr;
 

@@ -1,4 +1,3 @@
-using Dvr.Checkpoints;
 using Dvr.Solving;
 
 namespace Dvr.Tests;

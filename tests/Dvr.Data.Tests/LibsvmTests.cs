@@ -1,7 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Dvr.Datasets;
-using Dvr.Files;
 using Dvr.Libsvm;
 using Dvr.Schemas;
 

@@ -1,5 +1,3 @@
-using Dvr.Files;
-
 namespace Dvr.Tests;
 
 public class ModelTests : ReaderTest

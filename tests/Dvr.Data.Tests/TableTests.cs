@@ -1,5 +1,5 @@
+using Dvr.Columns;
 using Dvr.Packing;
-using Dvr.Schemas;
 
 namespace Dvr.Tests;
 
@@ -113,7 +113,7 @@ public class TableTests : ReaderTest
             [ColumnRole.Id, ColumnRole.Id, ColumnRole.Ignored],
             ((TableFeatures)model.Schema.Features).Columns[..3].Select(column => column.Role)
         );
-        var sharedProfile = Packer.ToBytes(Dataset.Load(Scratch["data"]).Profile(0, Loss.Logistic));
+        var sharedProfile = Packer.ToBytes(Dataset.Load(Scratch["data"]).Profile(new(0, "data"), Loss.Logistic));
         Assert.Equal(-1, sharedProfile.Span.IndexOf("secret"u8));
         Assert.Equal(model.WeightsSha256, Train(Clean + "1,Bonn,2,\n3,Bonn,2,NA\n").Model.WeightsSha256);
         Assert.Contains("2 row(s) with no label", Assert.Single(Dataset.Load(Scratch["data"]).Notes));

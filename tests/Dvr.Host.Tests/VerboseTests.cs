@@ -1,6 +1,4 @@
 using System.Reflection;
-using Dvr.Common;
-using Dvr.Configuration;
 using Dvr.Text;
 
 namespace Dvr.Tests;

@@ -1,7 +1,6 @@
 using Akka.Actor;
 using Dvr.Commands;
 using Dvr.Hosting;
-using Dvr.Terminal;
 
 namespace Dvr.Testing;
 

@@ -2,7 +2,6 @@ using Dvr.Lifecycle;
 using Dvr.Links;
 using Dvr.Protocol;
 using Dvr.Results;
-using Dvr.SetUp;
 
 namespace Dvr.Tests;
 

@@ -1,5 +1,3 @@
-using Dvr.SetUp;
-
 namespace Dvr.Cluster;
 
 /// <summary>From the site's own timer.</summary>

@@ -1,7 +1,6 @@
 using Dvr.Diagnostics;
 using Dvr.Protocol;
 using Dvr.Runs;
-using Dvr.SetUp;
 using Dvr.Sites;
 using Microsoft.Extensions.Logging;
 

@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Tables;
 using nietras.SeparatedValues;
 
 namespace Dvr.Csv;
@@ -9,8 +8,6 @@ namespace Dvr.Csv;
 /// </summary>
 internal static class CsvParser
 {
-    private const int BlockCharacters = 1 << 18;
-
     /// <summary>
     /// The rows in turn. They lie in blocks of bounded size, so a caller that drops them frees their memory.
     /// </summary>
@@ -25,7 +22,7 @@ internal static class CsvParser
         bool stopAtError = false
     )
     {
-        using var text = new ChunkReader(chunks.GetEnumerator());
+        using var text = new ChunkReader(chunks.Select(new StrayQuotes(separator).Hide).GetEnumerator());
         SepReader? reader = null;
         var line = 1L;
         var hasMore = true;
@@ -35,7 +32,7 @@ internal static class CsvParser
             try
             {
                 reader ??= Open(text, separator);
-                hasMore = FillBlock(file, reader, block, ref line);
+                hasMore = FillBlock(file, reader, block, skipsEmptyCells: separator == ' ', ref line);
             }
             catch (Exception error) when (stopAtError && error is InputException or NotSupportedException)
             {
@@ -66,10 +63,9 @@ internal static class CsvParser
             .From(text);
 
     /// <summary>Returns false when the text has ended.</summary>
-    private static bool FillBlock(string file, SepReader reader, RowBlock block, ref long line)
+    private static bool FillBlock(string file, SepReader reader, RowBlock block, bool skipsEmptyCells, ref long line)
     {
-        var characters = 0;
-        while (characters < BlockCharacters)
+        while (!block.IsFull)
         {
             if (!reader.MoveNext())
             {
@@ -86,13 +82,18 @@ internal static class CsvParser
                 );
             }
 
+            var hasQuotes = row.Span.ContainsAny('"', StrayQuotes.Hidden);
             for (var column = 0; column < row.ColCount; column++)
             {
-                block.AddCell(Unquote(file, line, row[column].Span.Trim()));
+                var cell = row[column].Span.Trim();
+                if (!cell.IsEmpty || !skipsEmptyCells)
+                {
+                    block.AddCell(hasQuotes ? StrayQuotes.Restore(Unquote(file, line, cell)) : cell);
+                }
             }
 
             block.EndRow(line);
-            characters += row.Span.Length + 1;
+
             line += row.Span.Count('\n') + 1;
         }
 

@@ -23,12 +23,15 @@ public abstract class Dataset
     public abstract int Count { get; }
 
     /// <summary>What the reader skipped or assumed.</summary>
-    public IReadOnlyList<string> Notes { get; internal init; } = [];
+    public IReadOnlyList<string> Notes => [.. BareNotes.Select(note => $"{Name}: {note}")];
+
+    /// <summary>The notes without the file's name, which other sites do not learn.</summary>
+    internal List<string> BareNotes { get; init; } = [];
 
     /// <summary>A hash of the content. With it, a checkpoint recognises that the data has changed.</summary>
     internal string Digest => _digest.Value;
 
-    /// <summary>Reads a LIBSVM or CSV file, which may be compressed. The path <c>-</c> is standard input.</summary>
+    /// <summary>Reads a LIBSVM, CSV, Parquet or Excel file, which may be compressed. The path <c>-</c> is standard input.</summary>
     /// <exception cref="InputException">The file is missing, broken or ambiguous.</exception>
     public static Dataset Load(string path, DataOptions? options = null) => DatasetLoader.Load(path, options ?? new());
 
@@ -70,9 +73,12 @@ public abstract class Dataset
     internal abstract int CompareLabels(int row, int other);
 
     /// <summary>What the other nodes need to know about this data before training.</summary>
-    /// <param name="source">This data set's number among those of the run.</param>
+    /// <param name="source">This data set's number and name in the run.</param>
     /// <param name="loss">The loss, which decides whether the labels are classes.</param>
-    internal abstract DataProfile Profile(int source, Loss loss);
+    internal abstract DataProfile Profile(SourceProfile source, Loss loss);
+
+    /// <summary>The rows as format version 1 read them, for a run that resumes from such a checkpoint.</summary>
+    internal virtual Dataset AsVersion1() => this;
 
     private protected abstract void AddContent(XxHash128 hash);
 

@@ -1,8 +1,8 @@
+using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Labels;
 using Dvr.Libsvm;
 using Dvr.Readers;
-using Dvr.Schemas;
 using Dvr.Tables;
 
 namespace Dvr.Datasets;
@@ -10,32 +10,32 @@ namespace Dvr.Datasets;
 /// <summary>Reads a whole file into a data set.</summary>
 internal static class DatasetLoader
 {
-    private static readonly string[] UsualLabelNames = ["label", "target", "class", "y"];
-
     public static Dataset Load(string path, DataOptions options)
     {
+        _ = DateFormatOption.Parse(options.DateFormat);
         var fallback = options.Label is null ? DataFormat.Libsvm : DataFormat.Csv;
         using var file = new DataFile(path, options.Format, fallback);
         Dataset data = file.Format == DataFormat.Libsvm ? LoadLibsvm(file, options) : LoadTable(file, options);
         if (data.Count == 0)
         {
-            throw new InputException(
-                file.Name,
-                0,
-                "the file has no rows with a label; check that it is the right one."
-            );
+            throw NoRows(file);
         }
 
         return data;
     }
 
+    private static InputException NoRows(DataFile file) =>
+        new(file.Name, 0, "the file has no rows with a label; check that it is the right one.");
+
     private static IndexedDataset LoadLibsvm(DataFile file, DataOptions options)
     {
-        var namesNoColumn = options is { Label: null, Weight: null, Ignore: [], Categorical: [] };
+        var namesNoColumn =
+            options is { Label: null, Weight: null, Ignore: [], Categorical: [], Numeric: [], NaValues: [] };
         if (!namesNoColumn)
         {
             var names =
-                $"{OptionNames.Label}, {OptionNames.Weight}, {OptionNames.Ignore} and {OptionNames.Categorical}";
+                $"{OptionNames.Label}, {OptionNames.Weight}, {OptionNames.Ignore}, {OptionNames.Categorical}, "
+                + $"{OptionNames.Numeric} and {OptionNames.NaValues}";
             throw new InputException(
                 file.Name,
                 0,
@@ -43,76 +43,85 @@ internal static class DatasetLoader
             );
         }
 
-        return IndexedDatasetBuilder.Build(file.Name, LibsvmReader.Read(file.Lines), weights: null);
+        return IndexedDatasetBuilder.Build(
+            file.Name,
+            LibsvmReader.Read(file.Lines),
+            weights: null,
+            new(options.Positive)
+        );
     }
 
     private static TableDataset LoadTable(DataFile file, DataOptions options)
     {
-        var table = file.OpenTable(options, options.Label is null ? UsualLabelNames : [options.Label]);
+        var ignored = options.Ignore.Select(ColumnKey.Of).ToHashSet();
+        var expectedNames = options.Label is null ? DeclaredColumns.UsualLabelNames : [options.Label];
+        var table = file.OpenTable(options, expectedNames, isNeeded: name => !ignored.Contains(ColumnKey.Of(name)));
         if (table.Layout.ColumnNames.Length == 0)
         {
-            return new(table, roles: [], rows: [], labels: [], weights: null, skippedRows: 0);
+            throw NoRows(file);
         }
 
-        var roles = DeclaredRoles(table, options);
-        var labelColumn = Array.IndexOf(roles, ColumnRole.Label);
-        var weightColumn = Array.IndexOf(roles, ColumnRole.Weight);
-        List<TableRow> rows = [];
-        List<Label> labels = [];
-        List<double>? weights = weightColumn < 0 ? null : [];
-        WordLabel? firstWord = null;
-        var skippedRows = 0L;
-        var estimatedBytes = 0L;
-        foreach (var row in table.Source.ReadRows())
+        var declared = new DeclaredColumns(table, options);
+        var rows = ReadWithinMemory(table);
+        var missing = new MissingMarks(options.NaValues);
+        var skipped = TakeOutUnlabelled(rows, declared, missing);
+        if (declared.Weight >= 0)
         {
-            var label = table.ReadLabel(row, labelColumn);
-            if (label.IsMissing)
-            {
-                skippedRows++;
-                continue;
-            }
-
-            if (!label.IsNumber)
-            {
-                firstWord ??= new(row.Line, label.Name);
-            }
-
-            rows.Add(row);
-            labels.Add(label);
-            weights?.Add(ReadWeight(table, row, weightColumn));
-            estimatedBytes += (3 * row.Characters) + (20 * row.Width) + 150;
-            if (rows.Count % 1024 == 0)
-            {
-                Limits.RequireMemory(estimatedBytes, $"reading {table.Name}", "split it over more sites");
-            }
+            rows.ForEach(row => RequireWeight(table, row, declared.Weight, missing));
         }
 
-        return new(table, roles, rows, [.. labels], weights?.ToArray(), skippedRows)
-        {
-            FirstWordLabel = firstWord,
-            LabelsAreText = options.Categorical.Any(name =>
-                table.RequireColumn(name, OptionNames.Categorical) == labelColumn
-            ),
-            Notes = [.. Notes(table, skippedRows).Select(note => $"{table.Name}: {note}")],
-        };
+        return new(table, declared, options, rows, skipped) { BareNotes = [.. Notes(table, skipped.Count)] };
     }
 
-    private static double ReadWeight(Table table, TableRow row, int column)
+    private static List<TableRow> ReadWithinMemory(Table table)
     {
-        var weight = table.ReadNumber(row, column);
-        if (weight is not >= 0)
+        var rows = new List<TableRow>();
+        var estimatedBytes = 0L;
+        var checkedBytes = 0L;
+        foreach (var row in table.ReadRows())
+        {
+            rows.Add(row);
+            estimatedBytes += (3 * row.Characters) + (20 * row.Width) + 150;
+            if (estimatedBytes > checkedBytes + (1 << 20))
+            {
+                Limits.RequireMemory(estimatedBytes, $"reading {table.Name}", "split it over more sites");
+                checkedBytes = estimatedBytes;
+            }
+        }
+
+        return rows;
+    }
+
+    /// <summary>Among labels that are numbers, a dash or "None" is missing. Among words it is a class.</summary>
+    private static List<TableRow> TakeOutUnlabelled(List<TableRow> rows, DeclaredColumns declared, MissingMarks missing)
+    {
+        var label = declared.Label;
+        var skipsPlaceholders =
+            !declared.LabelsAreClasses
+            && rows.Exists(row => MissingMarks.IsPlaceholder(row[label]))
+            && ColumnScanner.Scan(declared.Columns[label], rows, label, missing) is { Words: 0, Values: > 0 };
+        var unlabelled = rows.FindAll(HasNoLabel);
+        rows.RemoveAll(HasNoLabel);
+        return unlabelled;
+
+        bool HasNoLabel(TableRow row) =>
+            missing.IsMissing(row[label]) || (skipsPlaceholders && MissingMarks.IsPlaceholder(row[label]));
+    }
+
+    private static void RequireWeight(Table table, TableRow row, int column, MissingMarks missing)
+    {
+        var isWeight = NumberText.TryParse(row[column], out var weight) && weight.Under(DecimalMark.Point) >= 0;
+        if (!isWeight || missing.IsMissing(row[column]))
         {
             throw table.CellError(row, column, "must hold a row weight from 0 up; mend the cell");
         }
-
-        return weight;
     }
 
     private static IEnumerable<string> Notes(Table table, long skippedRows)
     {
-        if (table.TitleNote is { } titleNote)
+        foreach (var note in table.Notes)
         {
-            yield return titleNote;
+            yield return note;
         }
 
         if (!table.Layout.HasHeader)
@@ -124,61 +133,5 @@ internal static class DatasetLoader
         {
             yield return Invariant($"skipped {skippedRows:N0} row(s) with no label.");
         }
-    }
-
-    /// <summary>
-    /// The role that the options give each column. The others keep Number, and their content decides later.
-    /// </summary>
-    private static ColumnRole[] DeclaredRoles(Table table, DataOptions options)
-    {
-        var roles = new ColumnRole[table.Layout.ColumnNames.Length];
-        foreach (var name in options.Categorical)
-        {
-            roles[table.RequireColumn(name, OptionNames.Categorical)] = ColumnRole.Text;
-        }
-
-        foreach (var name in options.Ignore)
-        {
-            roles[table.RequireColumn(name, OptionNames.Ignore)] = ColumnRole.Ignored;
-        }
-
-        var label = options.Label is null
-            ? FindUsualLabel(table, roles)
-            : table.RequireColumn(options.Label, OptionNames.Label);
-        roles[label] = ColumnRole.Label;
-        if (options.Weight is not null)
-        {
-            var weight = table.RequireColumn(options.Weight, OptionNames.Weight);
-            if (weight == label)
-            {
-                throw new InputException(
-                    table.Name,
-                    0,
-                    $"{OptionNames.Weight} names the label column; choose another."
-                );
-            }
-
-            roles[weight] = ColumnRole.Weight;
-        }
-
-        return roles;
-    }
-
-    private static int FindUsualLabel(Table table, ColumnRole[] roles)
-    {
-        var named = UsualLabelNames.Select(table.FindColumn).Where(column => column >= 0);
-        var candidates = named.Where(column => roles[column] != ColumnRole.Ignored).ToList();
-        if (candidates is [var only])
-        {
-            return only;
-        }
-
-        var howMany = candidates.Count == 0 ? "no" : "more than one";
-        throw new InputException(
-            table.Name,
-            0,
-            $"{howMany} column is named label, target, class or y; choose one with {OptionNames.Label}.",
-            choices: table.ListColumns()
-        );
     }
 }

@@ -1,6 +1,6 @@
 using Dvr.Common;
 using Dvr.Labels;
-using Dvr.Libsvm;
+using Dvr.Schemas;
 
 namespace Dvr.Datasets;
 
@@ -38,13 +38,12 @@ internal static class InMemoryRows
         var rowWeights = weights?.ToArray();
         Validate(rowEnds.Count, rowLabels, rowWeights);
 
-        var rowWithWord = Array.FindIndex(rowLabels, label => !label.IsNumber);
         var block = new SparseBlock(new int[indices.Count], [.. indices], [.. values], [.. rowEnds], rowLabels)
         {
             LargestIndex = indices.Count == 0 ? 0 : indices.Max(),
-            FirstWordLabel = rowWithWord < 0 ? null : new(rowWithWord + 1, rowLabels[rowWithWord].Name),
+            Lines = IndexedFeatures.FromOneTo(rowLabels.Length),
         };
-        return IndexedDatasetBuilder.Build(Name, [block], rowWeights);
+        return IndexedDatasetBuilder.Build(Name, [block], rowWeights, PositiveLabels.None);
     }
 
     private static void Validate(int rowCount, Label[] labels, double[]? weights)

@@ -12,12 +12,14 @@ namespace Dvr.Datasets;
 /// <param name="rows">The rows, with the slots of <paramref name="ownFeatures"/>.</param>
 /// <param name="ownFeatures">The features that this data set uses. Other nodes may use more.</param>
 /// <param name="labels">Each row's label.</param>
+/// <param name="lines">Each row's line.</param>
 /// <param name="weights">Each row's weight, if there are any.</param>
 internal sealed class IndexedDataset(
     string name,
     SparseRow[] rows,
     IndexedFeatures ownFeatures,
     Label[] labels,
+    long[] lines,
     double[]? weights
 ) : LabelledDataset(name, labels, weights)
 {
@@ -57,8 +59,15 @@ internal sealed class IndexedDataset(
         return encoded;
     }
 
-    internal override DataProfile Profile(int source, Loss loss) =>
-        new(DataKind.Indexed, FindClasses(loss), ownFeatures.Indices, Columns: []);
+    internal override DataProfile Profile(SourceProfile source, Loss loss)
+    {
+        var classes = new ClassFinder(Name, Labels, row => lines[row]) { Positive = Positive }.Find(loss);
+        return new(
+            DataKind.Indexed,
+            ownFeatures.Indices,
+            [source with { Positive = Positive.Names, Classes = classes }]
+        );
+    }
 
     private protected override void AddContent(XxHash128 hash)
     {

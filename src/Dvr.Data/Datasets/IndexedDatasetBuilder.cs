@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Labels;
-using Dvr.Libsvm;
 using Dvr.Numerics;
 using Dvr.Rows;
 using Dvr.Schemas;
@@ -13,7 +12,12 @@ namespace Dvr.Datasets;
 internal static class IndexedDatasetBuilder
 {
     /// <summary>The data set takes over the blocks' arrays, and their indices are overwritten with slots.</summary>
-    public static IndexedDataset Build(string name, List<SparseBlock> blocks, double[]? weights)
+    public static IndexedDataset Build(
+        string name,
+        List<SparseBlock> blocks,
+        double[]? weights,
+        PositiveLabels positive
+    )
     {
         var features = new IndexedFeatures(IndicesInUse(name, blocks));
         var firstRows = new int[blocks.Count + 1];
@@ -24,14 +28,15 @@ internal static class IndexedDatasetBuilder
 
         var rows = new SparseRow[firstRows[^1]];
         var labels = new Label[rows.Length];
+        var lines = new long[rows.Length];
         ParallelWork.For(blocks.Count, k =>
         {
             ToRows(blocks[k], features, rows.AsSpan(firstRows[k]));
             blocks[k].Labels.CopyTo(labels, firstRows[k]);
+            blocks[k].Lines.CopyTo(lines, firstRows[k]);
         });
 
-        var firstWord = blocks.Find(block => block.FirstWordLabel is not null)?.FirstWordLabel;
-        return new(name, rows, features, labels, weights) { FirstWordLabel = firstWord };
+        return new(name, rows, features, labels, lines, weights) { Positive = positive };
     }
 
     private static long[] IndicesInUse(string name, List<SparseBlock> blocks)

@@ -5,22 +5,24 @@ using Dvr.Labels;
 using Dvr.Rows;
 using Dvr.Schemas;
 
-namespace Dvr.Datasets;
+namespace Dvr;
 
 /// <summary>Rows for a linear model, each with a label and perhaps a weight.</summary>
 internal abstract class LabelledDataset(string name, Label[] labels, double[]? weights) : Dataset(name)
 {
     public override int Count => labels.Length;
 
+    /// <summary>The labels as this data set alone shows them. A split by label goes by these.</summary>
     public Label[] Labels => labels;
 
-    /// <summary>The first label that is not a number.</summary>
-    public WordLabel? FirstWordLabel { get; init; }
+    public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
-    /// <summary>Whether the user has said that the labels are classes, whatever they look like.</summary>
-    public bool LabelsAreText { get; init; }
+    /// <summary>The labels of the chosen rows, read in the way that all nodes have agreed on.</summary>
+    public virtual Label[] LabelsOf(int[] chosen, FeatureMap features) => Array.ConvertAll(chosen, row => labels[row]);
 
-    public double RowWeight(int row) => weights?[row] ?? 1;
+    /// <summary>The same for their weights.</summary>
+    public virtual double[] WeightsOf(int[] chosen, FeatureMap features) =>
+        Array.ConvertAll(chosen, row => weights?[row] ?? 1);
 
     /// <summary>The chosen rows, with their features in the slots that all nodes have agreed on.</summary>
     public abstract SparseRow[] Encode(int[] chosen, FeatureMap features);
@@ -36,11 +38,9 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
 
     internal override int CompareLabels(int row, int other) => Label.Compare(labels[row], labels[other]);
 
-    protected List<string> FindClasses(Loss loss) =>
-        new ClassFinder(Name, labels, FirstWordLabel, LabelsAreText).Find(loss);
-
     private protected override void AddContent(XxHash128 hash)
     {
+        hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', Positive.Names)));
         hash.Append(MemoryMarshal.AsBytes(weights.AsSpan()));
         foreach (var label in labels)
         {

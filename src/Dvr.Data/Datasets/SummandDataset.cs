@@ -39,8 +39,8 @@ internal sealed class SummandDataset : Dataset
 
     internal override int CompareLabels(int row, int other) => 0;
 
-    internal override DataProfile Profile(int source, Loss loss) =>
-        new(DataKind.Summands, Classes: [], IndexedFeatures.FromOneTo(Dimension), Columns: []);
+    internal override DataProfile Profile(SourceProfile source, Loss loss) =>
+        new(DataKind.Summands, IndexedFeatures.FromOneTo(Dimension), [source]);
 
     /// <summary>
     /// Code cannot be hashed, so summands are told apart by their constants and their values at one fixed point.

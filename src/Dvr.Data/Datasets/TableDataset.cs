@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
-using Dvr.Common;
+using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Labels;
 using Dvr.Profiles;
 using Dvr.Rows;
@@ -10,90 +11,147 @@ using Dvr.Tables;
 namespace Dvr.Datasets;
 
 /// <summary>The labelled rows of a table. They stay text until all nodes have agreed what each column is.</summary>
-/// <param name="table">The table that they were read from.</param>
-/// <param name="roles">The role that the user gave each column.</param>
-/// <param name="rows">The rows that have a label.</param>
-/// <param name="labels">Their labels.</param>
-/// <param name="weights">Their weights, if the table has any.</param>
-/// <param name="skippedRows">How many rows had no label.</param>
-internal sealed class TableDataset(
-    Table table,
-    ColumnRole[] roles,
-    List<TableRow> rows,
-    Label[] labels,
-    double[]? weights,
-    long skippedRows
-) : LabelledDataset(table.Name, labels, weights)
+internal sealed class TableDataset : LabelledDataset
 {
-    /// <summary>Encoded rows share arrays of about this many entries.</summary>
-    private const int BlockEntries = 1 << 16;
+    private readonly Table _table;
+    private readonly DeclaredColumns _declared;
+    private readonly DataOptions _options;
+    private readonly List<TableRow> _rows;
+    private readonly int _skippedRows;
+    private readonly Lazy<FileEvidence> _evidence;
+    private readonly Lazy<Version1TableDataset> _version1;
 
-    /// <summary>The values of a text column. The empty string stands for missing cells.</summary>
-    public List<string> Categories(string columnName)
+    /// <param name="table">The table that they were read from.</param>
+    /// <param name="declared">What the user has said about its columns.</param>
+    /// <param name="options">What the user has said about the file.</param>
+    /// <param name="rows">The rows that have a label.</param>
+    /// <param name="skipped">The rows that have none.</param>
+    public TableDataset(
+        Table table,
+        DeclaredColumns declared,
+        DataOptions options,
+        List<TableRow> rows,
+        List<TableRow> skipped
+    )
+        : base(table.Name, [.. rows.Select(row => RoughLabel(row[declared.Label]))], weights: null)
     {
-        var column = table.FindColumn(columnName);
-        var values = new HashSet<string>();
-        var lookup = values.GetAlternateLookup<ReadOnlySpan<char>>();
-        foreach (var row in rows)
-        {
-            var text = row[column];
-            lookup.Add(CellText.IsMissing(text) ? "" : text);
-        }
-
-        return [.. values];
+        _table = table;
+        _declared = declared;
+        _options = options;
+        _rows = rows;
+        _skippedRows = skipped.Count;
+        _evidence = new(() => new(table, rows, declared.Columns, options));
+        _version1 = new(() =>
+            Version1TableDataset.Of(table, declared.Roles, [.. rows, .. skipped, .. table.FooterRows])
+        );
+        Positive = new(options.Positive);
     }
 
-    /// <summary>The error that quotes the first word in a column of numbers.</summary>
-    public InputException StrayWordError(string columnName)
+    /// <summary>Reads every cell in the format that was decided for its column.</summary>
+    /// <exception cref="InputException">A cell does not fit, or the labels cannot be used with this loss.</exception>
+    public TableStatistics Statistics(int source, TableFeatures planned, Loss loss)
     {
-        var column = table.FindColumn(columnName);
-        var rowWithWord = rows.Find(row => !CellText.IsMissing(row[column]) && !CellText.IsNumber(row[column]));
-        var remedy = $"mend it, write NA, or name the column in {OptionNames.Categorical} or {OptionNames.Ignore}";
-        return table.CellError(rowWithWord, column, $"holds mostly numbers, but this is a word; {remedy}");
-    }
-
-    public override SparseRow[] Encode(int[] chosen, FeatureMap features)
-    {
-        var encoder = new RowEncoder((TableFeatures)features, table);
-        var rowsPerBlock = 1 + (BlockEntries / Math.Max(1, encoder.MaxEntries));
-        var encoded = new SparseRow[chosen.Length];
-        int[] slots = [];
-        double[] values = [];
-        var used = 0;
-        for (var k = 0; k < chosen.Length; k++)
+        var labels = LabelsOf([.. Enumerable.Range(0, Count)], planned);
+        var finder = new ClassFinder(Name, labels, row => _rows[row].Line)
         {
-            if (used + encoder.MaxEntries > slots.Length)
+            AreDeclaredClasses = _declared.LabelsAreClasses,
+            Positive = Positive,
+        };
+        var classes = finder.Find(loss);
+        var cells = CellsUnder(planned);
+        var columns = FileEvidence.ForEachColumn(planned.Columns.Count, Count, position =>
+            StatisticsOf(planned.Columns[position])
+        );
+        return new(source, [.. columns], classes);
+
+        ColumnStatistics StatisticsOf(Column column)
+        {
+            var position = _table.FindColumn(column.Name);
+            return column.Role switch
             {
-                var size = encoder.MaxEntries * Math.Min(chosen.Length - k, rowsPerBlock);
-                slots = new int[size];
-                values = new double[size];
-                used = 0;
-            }
+                ColumnRole.Number => ColumnStatistics.OfNumbers(cells, _rows, position, column.Format),
+                ColumnRole.Label when !loss.IsClassifier => ColumnStatistics.OfNumbers(
+                    cells,
+                    _rows,
+                    position,
+                    column.Format
+                ),
+                ColumnRole.Text => ColumnStatistics.OfText(cells, _rows, position, column.Format),
+                _ => ColumnStatistics.None,
+            };
+        }
+    }
 
-            var length = encoder.Encode(rows[chosen[k]], slots.AsSpan(used), values.AsSpan(used));
-            encoded[k] = new(slots, values, used, length);
-            used += length;
+    public override Label[] LabelsOf(int[] chosen, FeatureMap features)
+    {
+        var table = AsTable(features);
+        var cells = CellsUnder(table);
+        var format = table.ColumnWith(ColumnRole.Label)!.Format;
+        return Array.ConvertAll(chosen, row => cells.PresentLabel(_rows[row], _declared.Label, format));
+    }
+
+    public override double[] WeightsOf(int[] chosen, FeatureMap features)
+    {
+        var table = AsTable(features);
+        if (_declared.Weight < 0)
+        {
+            return base.WeightsOf(chosen, features);
         }
 
-        return encoded;
+        // The loader has made sure that every row has a weight.
+        var cells = CellsUnder(table);
+        var format = table.ColumnWith(ColumnRole.Weight)?.Format ?? throw SchemaMismatch();
+        return Array.ConvertAll(chosen, row => cells.Number(_rows[row], _declared.Weight, format)!.Value);
     }
 
-    internal override DataProfile Profile(int source, Loss loss)
+    public override SparseRow[] Encode(int[] chosen, FeatureMap features) =>
+        TableEncoding.Encode(_rows, chosen, AsTable(features), CellsUnder(AsTable(features)));
+
+    internal override DataProfile Profile(SourceProfile source, Loss loss)
     {
-        var classes = FindClasses(loss);
-        var profiler = new ColumnProfiler(table, rows, skippedRows, source);
-        var columns = roles.Select((role, column) => profiler.Profile(column, role)).ToList();
-        return new(DataKind.Table, classes, Indices: [], columns, source, table.Layout.HasHeader);
+        // An ignored column may show the decimal mark, but other sites learn nothing else about it.
+        var evidence = _evidence.Value;
+        var columns = evidence.Columns.Zip(_declared.Columns, (own, bare) =>
+            own.DeclaredRole == ColumnRole.Ignored ? bare : own
+        );
+        var profile = source with
+        {
+            Notes = BareNotes,
+            Positive = Positive.Names,
+            HasDeclaredClasses = _declared.LabelsAreClasses,
+            HasHeader = _table.Layout.HasHeader,
+            Columns = [.. columns],
+            SkippedRows = _skippedRows,
+            Marks = evidence.Marks,
+            DeclaredOrder = evidence.DeclaredOrder,
+            NaValues = evidence.Missing.Declared,
+        };
+        return new(DataKind.Table, Indices: [], [profile]);
     }
 
+    internal override Dataset AsVersion1() => _version1.Value;
+
+    /// <summary>The digest is that of version 1 unless a newer option is given, so its checkpoints are recognised.</summary>
     private protected override void AddContent(XxHash128 hash)
     {
-        base.AddContent(hash);
-        var names = string.Join('\n', table.Layout.ColumnNames);
-        hash.Append(Encoding.UTF8.GetBytes($"{names}\n{string.Join(',', roles)}\n{table.Layout.Mark}"));
-        foreach (var row in rows)
-        {
-            row.AddTo(hash);
-        }
+        _version1.Value.AddContentTo(hash);
+        string[] newer =
+        [
+            .. _options.Numeric.Select(name => $"numeric {name}"),
+            .. _options.NaValues.Select(mark => $"missing {mark}"),
+            .. Positive.Names.Select(name => $"positive {name}"),
+            _options.DateFormat ?? "",
+        ];
+        hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', newer)));
     }
+
+    /// <summary>The label before the decimal mark is known, which is good enough to order the rows by.</summary>
+    private static Label RoughLabel(ReadOnlySpan<char> text) =>
+        NumberText.TryParse(text, out var number)
+            ? Label.Of(number.Under(DecimalMark.Point), text)
+            : Label.FromWord(text.ToString());
+
+    private TableFeatures AsTable(FeatureMap features) => features as TableFeatures ?? throw SchemaMismatch();
+
+    private CellReader CellsUnder(TableFeatures features) => new(_evidence.Value, features.Mark);
 }

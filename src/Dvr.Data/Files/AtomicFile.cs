@@ -1,9 +1,12 @@
+using System.Runtime.Versioning;
 using System.Text;
+using Dvr.Files;
 
-namespace Dvr.Files;
+namespace Dvr;
 
 /// <summary>
 /// Writes a file under a temporary name and then renames it, so that a reader sees the old file or the whole new one.
+/// A pipe, a device or an open descriptor cannot be replaced, and is written as a stream.
 /// </summary>
 internal static class AtomicFile
 {
@@ -19,9 +22,9 @@ internal static class AtomicFile
 
         try
         {
-            if (!IsDevice(path))
+            if (!IsWrittenAsStream(path))
             {
-                CreateAndDeleteBeside(ResolveLink(path));
+                CreateAndDeleteBeside(FilePaths.Resolve(path));
             }
         }
         catch (DirectoryNotFoundException)
@@ -39,7 +42,8 @@ internal static class AtomicFile
     {
         try
         {
-            Directory.CreateDirectory(folder);
+            var created = Directory.CreateDirectory(folder);
+            LinuxFiles.SyncFolder(created.Parent?.FullName ?? folder);
             CreateAndDeleteBeside(Path.Combine(folder, "probe"));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
@@ -60,27 +64,21 @@ internal static class AtomicFile
         }
     }
 
-    /// <param name="path">The file. Through a symbolic link, its target is replaced.</param>
+    /// <param name="path">The file. Through a symbolic link, its target is replaced. It keeps its permissions.</param>
     /// <param name="write">Writes the content.</param>
     /// <param name="secret">Whether only the owner may read the file, from its first byte on.</param>
     public static void Write(string path, Action<Stream> write, bool secret = false)
     {
-        if (IsDevice(path))
+        if (IsWrittenAsStream(path))
         {
-            using var device = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
-            write(device);
+            using var target = OpenStream(path);
+            write(target);
             return;
         }
 
-        path = ResolveLink(path);
+        path = FilePaths.Resolve(path);
         var temporary = Temporary(path);
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-        if (secret && !OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
-        var stream = new FileStream(temporary, options);
+        var stream = CreateReplacement(temporary, path, secret);
         try
         {
             using (stream)
@@ -96,27 +94,66 @@ internal static class AtomicFile
             File.Delete(temporary);
             throw;
         }
+
+        LinuxFiles.SyncFolder(Path.GetDirectoryName(path)!);
+    }
+
+    private static FileStream CreateReplacement(string temporary, string replaced, bool secret)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (OperatingSystem.IsWindows() || !(secret || File.Exists(replaced)))
+        {
+            return new(temporary, options);
+        }
+
+        // The mode at creation is narrowed by the umask, so it is set once more.
+        var mode = secret ? UnixFileMode.UserRead | UnixFileMode.UserWrite : File.GetUnixFileMode(replaced);
+        options.UnixCreateMode = mode;
+        var stream = new FileStream(temporary, options);
+        if (File.GetUnixFileMode(stream.SafeFileHandle) != mode)
+        {
+            TrySetMode(stream, mode);
+        }
+
+        return stream;
+    }
+
+    [UnsupportedOSPlatform("windows")]
+    private static void TrySetMode(FileStream stream, UnixFileMode mode)
+    {
+        try
+        {
+            File.SetUnixFileMode(stream.SafeFileHandle, mode);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // Some file systems give every file the same mode.
+        }
     }
 
     private static void CreateAndDeleteBeside(string path) =>
         File.Create(Temporary(path), bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
 
-    /// <summary>A rename would replace /dev/null or /dev/stdout with an ordinary file.</summary>
-    private static bool IsDevice(string path)
-    {
-        var folder = Path.GetDirectoryName(Path.GetFullPath(path));
-        return folder is "/dev" or "/dev/fd" && File.Exists(path);
-    }
+    private static bool IsWrittenAsStream(string path) =>
+        FilePaths.IsStream(path)
+        || FilePaths.NamesDescriptor(path)
+        || FilePaths.IsOpenAs(path, FilePaths.StandardOutput)
+        || FilePaths.IsOpenAs(path, FilePaths.StandardError);
 
-    private static string ResolveLink(string path)
+    /// <summary>Opening a redirected descriptor anew would start at its first byte, and overwrite what is there.</summary>
+    private static Stream OpenStream(string path)
     {
-        if (!File.Exists(path))
+        if (FilePaths.IsOpenAs(path, FilePaths.StandardOutput))
         {
-            return path;
+            return Console.OpenStandardOutput();
         }
 
-        var target = File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true);
-        return target?.FullName ?? path;
+        if (FilePaths.IsOpenAs(path, FilePaths.StandardError))
+        {
+            return Console.OpenStandardError();
+        }
+
+        return new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
     }
 
     private static string Temporary(string path) => Invariant($"{path}.{Random.Shared.Next():x8}{TemporarySuffix}");

@@ -1,7 +1,4 @@
-using System.IO.Compression;
 using System.Text;
-using SharpCompress.Compressors.BZip2;
-using SharpCompress.Compressors.Xz;
 
 namespace Dvr.Files;
 
@@ -21,43 +18,44 @@ internal sealed class ByteSource : IDisposable
     /// <summary>This many bytes are always allowed, whatever the compressed size.</summary>
     private const long UncheckedBytes = 32 << 20;
 
+    private const int HeadBytes = 32;
+
+    private readonly Stream _file;
     private readonly PeekStream _raw;
+    private readonly bool _isCompressed;
     private readonly Stream _text;
     private long _delivered;
-
-    // Without this, a gzip file that was cut short reads as a shorter, sound one.
-    static ByteSource() => AppContext.SetSwitch("System.IO.Compression.UseStrictValidation", true);
 
     public ByteSource(string path)
     {
         Name = path == StandardInput ? "standard input" : path;
-        _raw = new(path == StandardInput ? Console.OpenStandardInput() : Open(path));
+        _file = OpenFileOrStandardInput(path);
+        _raw = new(_file);
         try
         {
-            _text = Decode(new(Decompress(_raw)));
+            var decompressed = Decompression.Open(_raw);
+            var content = new PeekStream(decompressed ?? _raw);
+            _isCompressed = decompressed is not null;
+            Head = content.Peek(HeadBytes).ToArray();
+            _text = Decode(content);
         }
         catch (Exception error)
         {
             _raw.Dispose();
-            throw error as InputException ?? Unreadable(error);
+            throw Unreadable(Name, error);
         }
     }
 
     public string Name { get; }
 
-    /// <summary>
-    /// Whether the path may be one that can be read only once. Opening a pipe to find out would use it up, so any file
-    /// of length zero counts.
-    /// </summary>
-    public static bool IsPipe(string path)
-    {
-        if (path == StandardInput || path.StartsWith("/dev/fd/", StringComparison.Ordinal))
-        {
-            return true;
-        }
+    /// <summary>The first few bytes after decompression, by which a binary format is recognised.</summary>
+    public byte[] Head { get; }
 
-        return File.Exists(path) && new FileInfo(path).Length == 0;
-    }
+    /// <summary>Whether the path can be read only once.</summary>
+    public static bool IsPipe(string path) => path == StandardInput || FilePaths.IsStream(path);
+
+    public static Stream OpenFileOrStandardInput(string path) =>
+        path == StandardInput ? Console.OpenStandardInput() : Open(path);
 
     public static FileStream Open(string path)
     {
@@ -79,6 +77,20 @@ internal sealed class ByteSource : IDisposable
         }
     }
 
+    /// <summary>The error for any exception that a library throws at a damaged file.</summary>
+    public static InputException Unreadable(string name, Exception error) =>
+        error as InputException
+        ?? new(name, 0, $"the file is damaged or cut short ({error.Message.TrimEnd('.')}); copy it again.");
+
+    public static void RequireModerateExpansion(string name, long compressedBytes, long expandedBytes)
+    {
+        if (expandedBytes > UncheckedBytes + (MaxExpansion * compressedBytes))
+        {
+            var cause = Invariant($"it expands to more than {MaxExpansion} times its size");
+            throw new InputException(name, 0, $"{cause}; if that is right, decompress it first, or export it as CSV.");
+        }
+    }
+
     /// <summary>Fills the buffer, unless the file ends first.</summary>
     public int Read(Span<byte> buffer)
     {
@@ -89,18 +101,52 @@ internal sealed class ByteSource : IDisposable
         }
         catch (Exception error) when (error is not OutOfMemoryException)
         {
-            // The decompressors throw many kinds of exception at damaged input.
-            throw Unreadable(error);
+            throw Unreadable(Name, error);
         }
 
         _delivered += count;
-        if (_delivered > UncheckedBytes + (MaxExpansion * _raw.Consumed))
+        RequireModerateExpansion(Name, _raw.Consumed, _delivered);
+        return count;
+    }
+
+    /// <summary>
+    /// The whole content, for a format that is not read from front to back. A pipe or a compressed file is first copied
+    /// to a temporary file, which is deleted when the stream is closed.
+    /// </summary>
+    public Stream OpenSeekable()
+    {
+        if (_file.CanSeek && !_isCompressed)
         {
-            var cause = Invariant($"it expands to more than {MaxExpansion} times its size");
-            throw new InputException(Name, 0, $"{cause}; if that is right, decompress it first.");
+            _file.Position = 0;
+            return new BufferedStream(_file);
         }
 
-        return count;
+        // Only the owner can read a file that is made in this way.
+        var path = Path.GetTempFileName();
+        var copy = new FileStream(
+            path,
+            FileMode.Open,
+            FileAccess.ReadWrite,
+            FileShare.None,
+            4096,
+            FileOptions.DeleteOnClose
+        );
+        try
+        {
+            var buffer = new byte[1 << 16];
+            for (var count = Read(buffer); count > 0; count = Read(buffer))
+            {
+                copy.Write(buffer, 0, count);
+            }
+
+            copy.Position = 0;
+            return copy;
+        }
+        catch
+        {
+            copy.Dispose();
+            throw;
+        }
     }
 
     public void Dispose()
@@ -108,30 +154,6 @@ internal sealed class ByteSource : IDisposable
         _text.Dispose();
         _raw.Dispose();
     }
-
-    private static BZip2Stream Bzip2(Stream stream) =>
-        BZip2Stream.Create(
-            new BufferedStream(stream),
-            SharpCompress.Compressors.CompressionMode.Decompress,
-            decompressConcatenated: true
-        );
-
-    private static ConcatenatedStreams Xz(Stream stream) =>
-        new(new PeekStream(new BufferedStream(stream)), part => new XZStream(part));
-
-    private Stream Decompress(PeekStream stream) =>
-        stream.Peek(6) switch
-        {
-            [0x1F, 0x8B, ..] => new GZipStream(stream, CompressionMode.Decompress),
-            [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', 0x31 or 0x17, ..] => Bzip2(stream),
-            [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0] => Xz(stream),
-            [(byte)'P', (byte)'K', 3, 4, ..] => throw new InputException(
-                Name,
-                0,
-                "this is a zip archive or a workbook; unpack it, or save the sheet as CSV."
-            ),
-            _ => stream,
-        };
 
     private static Stream Decode(PeekStream stream)
     {
@@ -148,7 +170,4 @@ internal sealed class ByteSource : IDisposable
         stream.ReadExactly(new byte[mark]);
         return encoding is null ? stream : Encoding.CreateTranscodingStream(stream, encoding, Encoding.UTF8);
     }
-
-    private InputException Unreadable(Exception error) =>
-        new(Name, 0, $"the file is damaged or cut short ({error.Message.TrimEnd('.')}); copy it again.");
 }

@@ -1,32 +1,28 @@
 namespace Dvr.Files;
 
-/// <summary>Decompresses streams that follow each other in one file, as <c>cat a.xz b.xz</c> makes them.</summary>
-internal sealed class ConcatenatedStreams(PeekStream source, Func<Stream, Stream> open) : ForwardStream(source)
+/// <summary>
+/// Decompresses streams that follow each other in one file, as <c>cat a.gz b.gz</c> makes them. Whatever follows a
+/// stream must be zeros or another stream, so no part of the file is passed over in silence.
+/// </summary>
+/// <param name="source">The file.</param>
+/// <param name="open">Opens the next stream. That must leave the file just behind its own last byte.</param>
+internal sealed class ConcatenatedStreams(PeekStream source, Func<PeekStream, Stream> open) : ForwardStream(source)
 {
-    private Stream _part = open(source);
+    private Stream? _part = open(source);
 
     public override int Read(Span<byte> buffer)
     {
-        var count = _part.Read(buffer);
-        while (count == 0 && !buffer.IsEmpty && SkipToNextPart())
+        while (_part is not null && !buffer.IsEmpty)
         {
-            _part = open(source);
-            count = _part.Read(buffer);
+            var count = _part.Read(buffer);
+            if (count > 0)
+            {
+                return count;
+            }
+
+            _part = source.SkipZeros() ? open(source) : null;
         }
 
-        return count;
-    }
-
-    /// <summary>Skips the zeros that may pad a stream, and returns whether anything follows them.</summary>
-    private bool SkipToNextPart()
-    {
-        var next = source.Peek(1);
-        while (next is [0])
-        {
-            source.ReadByte();
-            next = source.Peek(1);
-        }
-
-        return !next.IsEmpty;
+        return 0;
     }
 }

@@ -1,8 +1,9 @@
 using System.Text;
 using System.Text.Unicode;
 using Dvr.Common;
+using Dvr.Files;
 
-namespace Dvr.Files;
+namespace Dvr;
 
 /// <summary>Some whole lines of a file. Each ends with a line feed, even the last line of the file.</summary>
 internal readonly record struct LineChunk(ReadOnlyMemory<byte> Bytes, long FirstLine, int Lines);
@@ -27,9 +28,10 @@ internal sealed class LineReader : IDisposable
     private long _nextLine = 1;
     private bool _hasEnded;
 
-    public LineReader(string path)
+    /// <summary>It takes over the source, and closes it.</summary>
+    public LineReader(ByteSource source)
     {
-        _source = new(path);
+        _source = source;
         try
         {
             byte[] buffer = [];
@@ -37,7 +39,7 @@ internal sealed class LineReader : IDisposable
             FirstChunk = _untakenFirstChunk?.Bytes ?? default;
             if (FirstChunk.Span.Contains((byte)0))
             {
-                throw new InputException(Name, 0, "this is not a text file; give LIBSVM or CSV text.");
+                throw new InputException(Name, 0, "this is not a text file, nor a Parquet or Excel file.");
             }
         }
         catch
@@ -80,7 +82,7 @@ internal sealed class LineReader : IDisposable
     /// <summary>The whole of a small file, such as a list of edges.</summary>
     public static string ReadAll(string path, int maxBytes)
     {
-        using var reader = new LineReader(path);
+        using var reader = new LineReader(new(path));
         var text = new StringBuilder();
         foreach (var chunk in reader.Chunks())
         {

@@ -1,4 +1,4 @@
-namespace Dvr.Files;
+namespace Dvr;
 
 /// <summary>A stream that can only be read, from front to back.</summary>
 internal abstract class ForwardStream(Stream inner) : Stream
@@ -22,6 +22,12 @@ internal abstract class ForwardStream(Stream inner) : Stream
     public abstract override int Read(Span<byte> buffer);
 
     public override int Read(byte[] buffer, int offset, int count) => Read(buffer.AsSpan(offset, count));
+
+    public override int ReadByte()
+    {
+        Span<byte> one = stackalloc byte[1];
+        return Read(one) == 1 ? one[0] : -1;
+    }
 
     public override void Flush() { }
 
@@ -52,12 +58,37 @@ internal sealed class PeekStream(Stream inner) : ForwardStream(inner)
         set => throw new NotSupportedException();
     }
 
-    /// <summary>The next bytes, fewer at the end. What was peeked before must have been read.</summary>
+    /// <summary>The next bytes, which are fewer at the end.</summary>
     public ReadOnlySpan<byte> Peek(int count)
     {
         var bytes = new byte[count];
-        _peeked = bytes.AsMemory(0, Inner.ReadAtLeast(bytes, count, throwOnEndOfStream: false));
-        return _peeked.Span;
+        var length = ReadAtLeast(bytes, count, throwOnEndOfStream: false);
+        PutBack(bytes.AsSpan(0, length));
+        return bytes.AsSpan(0, length);
+    }
+
+    /// <summary>Makes bytes that were just read come again.</summary>
+    public void PutBack(ReadOnlySpan<byte> bytes)
+    {
+        _peeked = (byte[])[.. bytes, .. _peeked.Span];
+        Consumed -= bytes.Length;
+    }
+
+    /// <summary>Skips the zeros that may pad a compressed stream, and returns whether anything follows them.</summary>
+    public bool SkipZeros()
+    {
+        Span<byte> block = stackalloc byte[512];
+        for (var count = Read(block); count > 0; count = Read(block))
+        {
+            var start = block[..count].IndexOfAnyExcept((byte)0);
+            if (start >= 0)
+            {
+                PutBack(block[start..count]);
+                return true;
+            }
+        }
+
+        return false;
     }
 
     public override int Read(Span<byte> buffer)

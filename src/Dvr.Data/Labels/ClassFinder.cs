@@ -1,6 +1,20 @@
+using System.Runtime.InteropServices;
+using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Labels;
+
+/// <summary>One class of one data set.</summary>
+/// <param name="Name">Its name. The empty string stands for several labels that are all not positive.</param>
+/// <param name="Rows">How many rows it has.</param>
+/// <param name="FirstLine">The line of the first.</param>
+internal sealed record ClassCount(string Name, long Rows, long FirstLine) : IPackable<ClassCount>
+{
+    public static ClassCount Unpack(Unpacker from) => new(from.Text(), from.Long(), from.Long());
+
+    public void Pack(Packer to) => to.Text(Name).Long(Rows).Long(FirstLine);
+}
 
 /// <summary>
 /// Finds the classes among one data set's labels. Their names go to other sites, so labels that cannot be classes are
@@ -8,39 +22,87 @@ namespace Dvr.Labels;
 /// </summary>
 /// <param name="file">The data set's name, for messages.</param>
 /// <param name="labels">Each row's label.</param>
-/// <param name="firstWord">The first label that is not a number, if there is one.</param>
-/// <param name="areDeclaredClasses">
-/// Whether the user has said that the labels are classes, whatever they look like.
-/// </param>
-internal sealed class ClassFinder(string file, Label[] labels, WordLabel? firstWord, bool areDeclaredClasses)
+/// <param name="lineOf">Gives a row's line.</param>
+internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> lineOf)
 {
     /// <summary>Up to this many different labels are always accepted as classes.</summary>
-    private const int FewClasses = 20;
+    public const int FewClasses = 20;
 
-    /// <summary>The class names, or none if the loss fits numbers.</summary>
-    public List<string> Find(Loss loss)
+    /// <summary>Whether the user has said that the labels are classes, whatever they look like.</summary>
+    public bool AreDeclaredClasses { get; init; }
+
+    public PositiveLabels Positive { get; init; } = PositiveLabels.None;
+
+    /// <summary>The classes, or none if the loss fits numbers.</summary>
+    public List<ClassCount> Find(Loss loss)
     {
         if (!loss.IsClassifier)
         {
+            if (Positive.AreGiven)
+            {
+                throw new InputException($"the {loss} loss has no classes; leave out {OptionNames.Positive}.");
+            }
+
             RefuseFirstWord($"the {loss} loss needs a number as label; mend the line, or choose a loss for classes.");
             return [];
         }
 
-        if (!areDeclaredClasses && AreNearlyAllNumbers())
+        var counts = CountRows();
+        if (!Positive.AreGiven)
+        {
+            RequireClasses(counts);
+        }
+
+        List<ClassCount> classes =
+        [
+            .. counts.Select(pair => new ClassCount(pair.Key.Name, pair.Value.Rows, lineOf(pair.Value.First))),
+        ];
+        return Positive.AreGiven ? WithOneNegativeClass(classes) : classes;
+    }
+
+    private static bool IsAmount(Label label) =>
+        label.Word is { } word
+        && NumberText.TryParse(word, out var number)
+        && number.Unit is { } unit
+        && Units.IsKnown(unit);
+
+    private List<ClassCount> WithOneNegativeClass(List<ClassCount> classes)
+    {
+        var negative = classes.FindAll(own => !Positive.Include(own.Name));
+        if (negative.Count <= 1)
+        {
+            return classes;
+        }
+
+        return
+        [
+            .. classes.Except(negative),
+            new("", negative.Sum(own => own.Rows), negative.Min(own => own.FirstLine)),
+        ];
+    }
+
+    private void RequireClasses(Dictionary<Label, (long Rows, int First)> counts)
+    {
+        var words = counts.Where(pair => !pair.Key.IsNumber).ToList();
+        var areAllBooleans =
+            words.Count > 0
+            && counts.Keys.All(label => label.Word?.Length != 1 && Booleans.Parse(label.Name) is not null);
+        var wordRows = words.Sum(pair => pair.Value.Rows);
+        var areNearlyAllNumbers = wordRows <= Math.Max(2, labels.Length / 100) && labels.Length >= 20 * wordRows;
+        if (!AreDeclaredClasses && !areAllBooleans && areNearlyAllNumbers && wordRows > 0)
         {
             RefuseFirstWord("this label is a word, though nearly all are numbers; mend or remove the line.");
         }
 
-        var distinct = DistinctUpToLimit();
-        var isOverLimit = distinct.Count > Limits.Classes;
-        var count = isOverLimit ? Invariant($"more than {Limits.Classes}") : Invariant($"{distinct.Count}");
-        if (!areDeclaredClasses && LookLikeMeasurements(distinct))
+        var isOverLimit = counts.Count > Limits.Classes;
+        var count = isOverLimit ? Invariant($"more than {Limits.Classes}") : Invariant($"{counts.Count}");
+        if (!AreDeclaredClasses && LookLikeMeasurements(counts.Keys))
         {
             var cause = $"its labels are {count} different numbers, which look like measurements and not classes";
             throw new InputException(file, 0, $"{cause}; use {OptionNames.SquaredLoss}.");
         }
 
-        var areNearlyAllDifferent = distinct.Count > FewClasses && distinct.Count >= 0.9 * labels.Length;
+        var areNearlyAllDifferent = counts.Count > FewClasses && counts.Count >= 0.9 * labels.Length;
         if (isOverLimit || areNearlyAllDifferent)
         {
             throw new InputException(
@@ -49,40 +111,36 @@ internal sealed class ClassFinder(string file, Label[] labels, WordLabel? firstW
                 $"it has {count} different labels, too many to be classes; check which column is the label."
             );
         }
-
-        return [.. distinct.Select(label => label.Name)];
     }
 
     private void RefuseFirstWord(string cause)
     {
-        if (firstWord is not null)
+        var row = Array.FindIndex(labels, label => !label.IsNumber);
+        if (row >= 0)
         {
-            throw new InputException(file, firstWord.Line, cause, firstWord.Text);
+            throw new InputException(file, lineOf(row), cause, labels[row].Name);
         }
     }
 
-    private bool AreNearlyAllNumbers()
+    private Dictionary<Label, (long Rows, int First)> CountRows()
     {
-        var words = firstWord is null ? 0 : labels.Count(label => !label.IsNumber);
-        return words <= Math.Max(2, labels.Length / 100) && labels.Length >= 20 * words;
-    }
-
-    private HashSet<Label> DistinctUpToLimit()
-    {
-        var distinct = new HashSet<Label>();
-        for (var row = 0; row < labels.Length && distinct.Count <= Limits.Classes; row++)
+        var counts = new Dictionary<Label, (long Rows, int First)>();
+        for (var row = 0; row < labels.Length && (counts.Count <= Limits.Classes || Positive.AreGiven); row++)
         {
-            distinct.Add(labels[row]);
+            ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(counts, labels[row], out var isKnown);
+            count = (count.Rows + 1, isKnown ? count.First : row);
         }
 
-        return distinct;
+        return counts;
     }
 
-    private bool LookLikeMeasurements(HashSet<Label> distinct)
+    private bool LookLikeMeasurements(IReadOnlyCollection<Label> distinct)
     {
         if (distinct.Any(label => label.Word is not null))
         {
-            return false;
+            return distinct.Count > FewClasses
+                && distinct.All(label => label.IsNumber || IsAmount(label))
+                && distinct.Any(IsAmount);
         }
 
         var hasFractions = distinct.Count > FewClasses && distinct.Any(label => !double.IsInteger(label.Number));

@@ -44,8 +44,3 @@ internal readonly record struct Label(double Number, string? Word = null)
         return byNumber != 0 ? byNumber : string.CompareOrdinal(left.Word, right.Word);
     }
 }
-
-/// <summary>
-/// A label that is a word, with its line. A message quotes it if the labels should have been numbers.
-/// </summary>
-internal sealed record WordLabel(long Line, string Text);

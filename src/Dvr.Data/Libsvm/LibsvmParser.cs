@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Labels;
 using Dvr.Numerics;
 using static Dvr.Libsvm.LibsvmTokens;
@@ -21,7 +20,6 @@ internal sealed unsafe class LibsvmParser
     private readonly Dictionary<string, string> _words = [];
 
     private long[]? _wideIndices;
-    private WordLabel? _firstWord;
     private long _largestIndex;
     private long _line;
     private int _entryCount;
@@ -49,6 +47,7 @@ internal sealed unsafe class LibsvmParser
     {
         var rowEnds = new int[chunk.Lines];
         var labels = new Label[chunk.Lines];
+        var lines = new long[chunk.Lines];
         var rowCount = 0;
         fixed (byte* start = chunk.Bytes.Span)
         {
@@ -61,6 +60,7 @@ internal sealed unsafe class LibsvmParser
                     labels[rowCount] = ReadLabel(ref at, needsLabels);
                     at = ReadEntries(at);
                     rowEnds[rowCount] = _entryCount;
+                    lines[rowCount] = _line;
                     rowCount++;
                 }
 
@@ -76,7 +76,7 @@ internal sealed unsafe class LibsvmParser
         return new(_indices, _wideIndices, _values, rowEnds, labels)
         {
             LargestIndex = _largestIndex,
-            FirstWordLabel = _firstWord,
+            Lines = lines[..rowCount],
         };
     }
 
@@ -122,7 +122,6 @@ internal sealed unsafe class LibsvmParser
             throw Error(start, "the label is not a finite number; mend or remove the line.");
         }
 
-        _firstWord ??= new(_line, text);
         _words.TryAdd(text, text);
         return Label.FromWord(_words[text]);
     }

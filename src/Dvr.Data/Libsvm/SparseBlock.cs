@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Dvr.Labels;
 using Dvr.Numerics;
 
-namespace Dvr.Libsvm;
+namespace Dvr;
 
 /// <summary>Some rows of numbered features as they were read, with all their entries in flat arrays.</summary>
 /// <param name="Indices">
@@ -16,7 +16,8 @@ internal sealed record SparseBlock(int[] Indices, long[]? WideIndices, double[] 
 {
     public long LargestIndex { get; init; }
 
-    public WordLabel? FirstWordLabel { get; init; }
+    /// <summary>Each row's line.</summary>
+    public required long[] Lines { get; init; }
 
     public int RowCount => RowEnds.Length;
 

@@ -6,16 +6,22 @@ namespace Dvr.Metrics;
 /// <summary>Accumulates the accuracy, the log loss and the area under the ROC curve.</summary>
 internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
 {
-    private readonly Dictionary<string, int> _classIndices = Positions.Of(schema.Classes);
+    private const int MaxClassesListed = 10;
     private readonly AucSample _aucSample = new(schema.VectorCount);
     private long _correctRows;
     private double? _totalLogLoss;
 
-    protected override string UnusableLabelNote => "the model does not know, and count as wrong.";
+    protected override string UnusableLabelNote(string example)
+    {
+        var more = schema.Classes.Count > MaxClassesListed ? ", …" : "";
+        var classes = string.Join(", ", schema.Classes.Take(MaxClassesListed)) + more;
+        return $"the model does not know, such as '{example}', and count as wrong; its classes are {classes}.";
+    }
 
     protected override void AddLabelled(Prediction prediction, Label label)
     {
-        if (!_classIndices.TryGetValue(label.Name, out var trueClass))
+        var trueClass = schema.ClassOf(label.Name);
+        if (trueClass < 0)
         {
             return;
         }
@@ -37,9 +43,9 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
     protected override Measures Measure(List<string> notes)
     {
         var auc = _aucSample.MeanAuc();
-        if (LabelledRows > 0 && auc is null)
+        if (UsableRows > 0 && auc is null)
         {
-            notes.Add("AUC is not defined, since the rows have only one class.");
+            notes.Add("AUC is not defined, since only one class of the model occurs.");
         }
         else if (UsableRows > _aucSample.Capacity)
         {

@@ -9,15 +9,13 @@ namespace Dvr.Metrics;
 internal abstract class MeasureAccumulator
 {
     private long _rows;
+    private string? _firstUnusableLabel;
 
     /// <summary>The rows so far that have a label.</summary>
     protected long LabelledRows { get; private set; }
 
     /// <summary>Those whose label is a number, for regression, or else one of the model's classes.</summary>
     protected long UsableRows { get; set; }
-
-    /// <summary>Finishes the sentence "… rows have a label that".</summary>
-    protected abstract string UnusableLabelNote { get; }
 
     public static MeasureAccumulator For(Schema schema) =>
         schema.Classes.Count == 0 ? new RegressionMeasures() : new ClassificationMeasures(schema);
@@ -29,6 +27,7 @@ internal abstract class MeasureAccumulator
         {
             LabelledRows++;
             AddLabelled(prediction, label);
+            _firstUnusableLabel ??= UsableRows < LabelledRows ? label.Name : null;
         }
     }
 
@@ -40,9 +39,10 @@ internal abstract class MeasureAccumulator
             notes.Add(Invariant($"{_rows - LabelledRows:N0} row(s) have no label, and are not measured."));
         }
 
-        if (LabelledRows > UsableRows)
+        if (_firstUnusableLabel is not null)
         {
-            notes.Add(Invariant($"{LabelledRows - UsableRows:N0} row(s) have a label that {UnusableLabelNote}"));
+            var reason = UnusableLabelNote(InputException.Shorten(_firstUnusableLabel));
+            notes.Add(Invariant($"{LabelledRows - UsableRows:N0} row(s) have a label that {reason}"));
         }
 
         return Measure(notes) with
@@ -53,6 +53,9 @@ internal abstract class MeasureAccumulator
     }
 
     protected abstract void AddLabelled(Prediction prediction, Label label);
+
+    /// <summary>Finishes the sentence "… rows have a label that".</summary>
+    protected abstract string UnusableLabelNote(string example);
 
     protected abstract Measures Measure(List<string> notes);
 }

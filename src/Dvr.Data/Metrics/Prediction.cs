@@ -18,7 +18,7 @@ public sealed class Prediction
         }
         else
         {
-            ClassIndex = scores[0] > 0 ? 1 : 0;
+            ClassIndex = scores[0] > 0 && classes.Count != 1 ? 1 : 0;
         }
     }
 
@@ -50,7 +50,7 @@ public sealed class Prediction
     internal double[] LogProbabilities()
     {
         var logistic = default(LogisticLoss);
-        var classScores = Scores.Length > 1 ? Scores : [-Scores[0], Scores[0]];
+        var classScores = Scores.Length == _classes.Count ? Scores : [-Scores[0], Scores[0]];
         var logs = Array.ConvertAll(classScores, score => -logistic.Value(score, target: 1));
         var largest = logs.Max();
         var logOfTotal = largest + Math.Log(logs.Sum(log => Math.Exp(log - largest)));

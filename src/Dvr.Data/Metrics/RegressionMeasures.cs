@@ -9,7 +9,8 @@ internal sealed class RegressionMeasures : MeasureAccumulator
     private double _labelMean;
     private double _labelSquaredDeviations;
 
-    protected override string UnusableLabelNote => "is not a number, and are not measured.";
+    protected override string UnusableLabelNote(string example) =>
+        $"is not a number, such as '{example}', and are not measured.";
 
     protected override void AddLabelled(Prediction prediction, Label label)
     {

@@ -1,9 +1,9 @@
-using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Libsvm;
 using Dvr.Metrics;
 using Dvr.Readers;
 using Dvr.Schemas;
+using Dvr.Tables;
 
 namespace Dvr.Models;
 
@@ -12,6 +12,9 @@ namespace Dvr.Models;
 /// <param name="onPrediction">Is given each row's prediction, in order.</param>
 internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 {
+    /// <summary>The first rows of a table are held in memory, up to this many cells.</summary>
+    private const int MaxFirstCells = 1 << 20;
+
     private readonly MeasureAccumulator _measures = MeasureAccumulator.For(model.Schema);
     private readonly List<string> _notes = [];
 
@@ -66,7 +69,11 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
             }
         }
 
-        NoteUnknown(unknownEntries, one: "entry of a feature", many: "entries of features");
+        if (unknownEntries > 0)
+        {
+            var entries = unknownEntries == 1 ? "entry of a feature" : "entries of features";
+            _notes.Add(Invariant($"ignored {unknownEntries:N0} {entries} that the model has not seen."));
+        }
     }
 
     /// <summary>Returns how many of the row's entries the model does not know.</summary>
@@ -93,50 +100,46 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 
     private void ScoreTable(DataFile file, TableFeatures features, DataOptions options)
     {
-        var table = features.HasHeader
-            ? file.OpenTable(options, expectedNames: features.Columns.ConvertAll(column => column.Name))
-            : file.OpenTable(options with { Header = options.Header ?? false }, expectedNames: []);
+        var names = features.Columns.ConvertAll(column => column.Name);
+        var needed = features.Inputs.Select(input => ColumnKey.Of(input.Column.Name)).ToHashSet();
+        var reading = features.HasHeader ? options : options with { Header = options.Header ?? false };
+        var table = file.OpenTable(reading, features.HasHeader ? names : [], name =>
+            needed.Contains(ColumnKey.Of(name))
+        );
         if (table.Layout.ColumnNames.Length == 0)
         {
             throw NoRows(file);
         }
 
-        int? labelColumn = options.Label is null ? null : table.RequireColumn(options.Label, OptionNames.Label);
-        var encoder = new RowEncoder(features, table, labelColumn);
-        var slots = new int[encoder.MaxEntries];
-        var values = new double[encoder.MaxEntries];
-        foreach (var row in table.Source.ReadRows())
+        using var rows = (model.Schema.FollowsVersion1 ? table.ReadAllRows() : table.ReadRows()).GetEnumerator();
+        var firstRows = new List<TableRow>();
+        var firstRowCount = Math.Min(SampleRow.MaxRows, 1 + (MaxFirstCells / table.Layout.ColumnNames.Length));
+        while (firstRows.Count < firstRowCount && rows.MoveNext())
         {
-            var count = encoder.Encode(row, slots, values);
-            var prediction = model.Predict(slots.AsSpan(0, count), values.AsSpan(0, count));
-            var label = encoder.LabelColumn < 0 ? Label.Missing : table.ReadLabel(row, encoder.LabelColumn);
-            Add(prediction, label);
+            firstRows.Add(rows.Current);
         }
 
-        if (table.TitleNote is { } titleNote)
+        var scorer = new TableScorer(model, table, firstRows, options);
+        firstRows.ForEach(ScoreRow);
+        while (rows.MoveNext())
         {
-            _notes.Add(titleNote);
+            ScoreRow(rows.Current);
         }
 
-        if (table.Source.EmptyRows > 0)
+        _notes.AddRange(table.Notes);
+        if (table.EmptyRows > 0)
         {
-            _notes.Add(Invariant($"{table.Source.EmptyRows:N0} row(s) have only empty cells, and get no prediction."));
+            _notes.Add(Invariant($"{table.EmptyRows:N0} row(s) have only empty cells, and get no prediction."));
         }
 
-        NoteUnknown(encoder.UnknownCategories, one: "cell with a category", many: "cells with categories");
+        _notes.AddRange(scorer.Notes);
+
+        void ScoreRow(TableRow row) => Add(scorer.Predict(row), scorer.LabelOf(row));
     }
 
     private void Add(Prediction prediction, Label label)
     {
         _measures.Add(prediction, label);
         onPrediction?.Invoke(prediction);
-    }
-
-    private void NoteUnknown(long count, string one, string many)
-    {
-        if (count > 0)
-        {
-            _notes.Add(Invariant($"ignored {count:N0} {(count == 1 ? one : many)} that the model has not seen."));
-        }
     }
 }

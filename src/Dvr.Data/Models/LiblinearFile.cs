@@ -1,6 +1,5 @@
 using System.Globalization;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Schemas;
 
 namespace Dvr.Models;
@@ -49,7 +48,7 @@ internal static class LiblinearFile
         var features = (IndexedFeatures)model.Schema.Features;
         var classes = model.Classes;
         writer.WriteLine($"solver_type {SolverOfLoss[model.LossName]}");
-        writer.WriteLine(Invariant($"nr_class {Math.Max(2, classes.Count)}"));
+        writer.WriteLine(Invariant($"nr_class {(classes.Count == 0 ? 2 : classes.Count)}"));
         if (classes.Count > 0)
         {
             writer.WriteLine($"label {string.Join(' ', classes.Count == 2 ? classes.Reverse() : classes)}");
@@ -143,7 +142,10 @@ internal static class LiblinearFile
             ];
         }
 
-        var schema = new Schema(new IndexedFeatures(IndexedFeatures.FromOneTo(featureCount)), classes);
+        var schema = new Schema(new IndexedFeatures(IndexedFeatures.FromOneTo(featureCount)), classes)
+        {
+            FollowsVersion1 = true,
+        };
         return new(schema, loss.Name, hasBias, vectors);
     }
 
@@ -181,7 +183,7 @@ internal static class LiblinearFile
         [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(label => Invariant($"{ParseInt(label)}"))];
 
     private static bool AreValidClasses(List<string> classes, Dictionary<string, string> header) =>
-        classes.Count >= 2
+        classes.Count >= 1
         && classes.Count == ParseInt(header["nr_class"])
         && classes.Distinct().Count() == classes.Count;
 

@@ -30,7 +30,7 @@ public sealed class Model
     {
         var dimension = schema.Features.Count + (hasIntercept ? 1 : 0);
         var hasRightShape = vectors.Length == schema.VectorCount && vectors.All(vector => vector.Length == dimension);
-        if (!hasRightShape || schema.Classes.Count == 1)
+        if (!hasRightShape)
         {
             throw new InvalidDataException("the weights do not match the features and classes");
         }
@@ -132,7 +132,7 @@ public sealed class Model
     }
 
     /// <summary>
-    /// Predicts a table's row, given as column names and the text of their cells, with a point as decimal mark.
+    /// Predicts a table's row, given as column names and the text of their cells. A number such as 1,234 is read as it was in training, and otherwise with a decimal point.
     /// </summary>
     public Prediction Predict(IEnumerable<KeyValuePair<string, string>> row)
     {
@@ -141,27 +141,12 @@ public sealed class Model
             throw new InputException("the model was trained on numbered features; give the row as numbers.");
         }
 
-        var cells = new Dictionary<string, string>(row, StringComparer.OrdinalIgnoreCase);
-        var entries = new List<(int Slot, double Value)>();
-        foreach (var (column, firstSlot) in features.Inputs)
+        var source = new SingleRowSource(row);
+        var options = new DataOptions
         {
-            var text = cells.GetValueOrDefault(column.Name)?.Trim();
-            if (text is null)
-            {
-                throw new InputException($"the row has no column '{column.Name}', which the model needs.");
-            }
-
-            double? number = column.NeedsNumber(text) ? CellText.Number(text, DecimalMark.Point) : null;
-            if (number is double.NaN)
-            {
-                throw new InputException($"the column '{column.Name}' must hold a number.");
-            }
-
-            var (offset, value) = column.Encode(text, number);
-            entries.Add((offset < 0 ? -1 : firstSlot + offset, value));
-        }
-
-        return PredictKnown(entries);
+            DecimalMark = features.Mark == DecimalMark.Auto ? DecimalMark.Point : DecimalMark.Auto,
+        };
+        return new TableScorer(this, new(source), [source.Row], options).Predict(source.Row);
     }
 
     /// <summary>
@@ -170,7 +155,7 @@ public sealed class Model
     /// <param name="path">A file like those that the model was trained on, or <c>-</c> for standard input.</param>
     /// <param name="predicted">Is given each row's prediction, in order.</param>
     /// <param name="options">
-    /// The format, header, decimal mark and label column, where the file does not show them.
+    /// The format, sheet, header, label column, decimal mark, date format and more marks of missing cells.
     /// </param>
     public Measures Evaluate(string path, Action<Prediction>? predicted = null, DataOptions? options = null) =>
         new FileScorer(this, predicted).Score(path, options ?? new());

@@ -2,9 +2,7 @@ using System.Buffers;
 using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
-using Dvr.Common;
 using Dvr.Files;
-using Dvr.Schemas;
 
 namespace Dvr.Models;
 
@@ -14,7 +12,7 @@ namespace Dvr.Models;
 /// </summary>
 internal static class ModelFile
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     private const string Format = "dvr-model";
 
@@ -41,9 +39,8 @@ internal static class ModelFile
             WriteTraining(json, training);
         }
 
-        json.WriteList("classes", model.Classes, json.WriteStringValue);
         json.WriteBoolean("intercept", model.HasIntercept);
-        WriteFeatures(json, model.Schema.Features);
+        SchemaJson.Write(json, model.Schema);
         json.WriteList("weights", model.Vectors, vector => json.WriteList(null, vector, json.WriteNumberValue));
         json.Flush();
 
@@ -113,8 +110,8 @@ internal static class ModelFile
 
     private static Model ReadModel(JsonElement root)
     {
-        var schema = new Schema(ReadFeatures(root), Texts(root.GetProperty("classes")));
-        var loss = Text(root.GetProperty("loss"));
+        var schema = SchemaJson.Read(root);
+        var loss = root.Text("loss");
         var hasIntercept = root.GetProperty("intercept").GetBoolean();
         var vectors = root.GetProperty("weights").EnumerateArray().Select(ReadVector).ToArray();
         var training = root.TryGetProperty("training", out var summary) ? ReadTraining(summary) : null;
@@ -137,85 +134,12 @@ internal static class ModelFile
 
     private static TrainingSummary ReadTraining(JsonElement training) =>
         new(
-            Text(training.GetProperty("status")),
-            Number(training, "lambda"),
-            Number(training, "objective"),
-            Number(training, "gap"),
+            training.Text("status"),
+            training.Number("lambda"),
+            training.Number("objective"),
+            training.Number("gap"),
             training.GetProperty("rows").GetInt64()
         );
-
-    private static void WriteFeatures(Utf8JsonWriter json, FeatureMap features)
-    {
-        if (features is IndexedFeatures indexed)
-        {
-            json.WriteNumber("index_base", indexed.IndexBase);
-            json.WriteList("indices", indexed.Indices, json.WriteNumberValue);
-            return;
-        }
-
-        var table = (TableFeatures)features;
-        json.WriteBoolean("header", table.HasHeader);
-        json.WriteList("columns", table.Columns, column => WriteColumn(json, column));
-    }
-
-    private static void WriteColumn(Utf8JsonWriter json, Column column)
-    {
-        json.WriteStartObject();
-        json.WriteString("name", column.Name);
-        json.WriteString("role", KebabCase.Of(column.Role));
-        if (column.Role == ColumnRole.Number)
-        {
-            json.WriteNumber("mean", column.Mean);
-            json.WriteNumber("shift", column.Shift);
-            json.WriteNumber("scale", column.Scale);
-        }
-        else if (column.Role == ColumnRole.Text)
-        {
-            json.WriteList("categories", column.Categories, json.WriteStringValue);
-        }
-
-        json.WriteEndObject();
-    }
-
-    private static FeatureMap ReadFeatures(JsonElement root)
-    {
-        if (root.TryGetProperty("indices", out var indices))
-        {
-            return new IndexedFeatures([.. indices.EnumerateArray().Select(index => index.GetInt64())]);
-        }
-
-        var columns = root.GetProperty("columns").EnumerateArray().Select(ReadColumn);
-        return new TableFeatures([.. columns], root.GetProperty("header").GetBoolean());
-    }
-
-    private static Column ReadColumn(JsonElement column)
-    {
-        var name = Text(column.GetProperty("name"));
-        var role = Enum.Parse<ColumnRole>(Text(column.GetProperty("role")), ignoreCase: true);
-        return role switch
-        {
-            ColumnRole.Number => new(name, role)
-            {
-                Mean = Number(column, "mean"),
-                Shift = Number(column, "shift"),
-                Scale = Number(column, "scale"),
-            },
-            ColumnRole.Text => new(name, role, Texts(column.GetProperty("categories"))),
-            _ => new(name, role),
-        };
-    }
-
-    private static string Text(JsonElement text) =>
-        text.GetString() ?? throw new InvalidDataException("a name is null");
-
-    private static List<string> Texts(JsonElement list) => [.. list.EnumerateArray().Select(Text)];
-
-    /// <summary>A number that was not finite was written as null, and is read as NaN.</summary>
-    private static double Number(JsonElement parent, string name)
-    {
-        var number = parent.GetProperty(name);
-        return number.ValueKind == JsonValueKind.Null ? double.NaN : number.GetDouble();
-    }
 
     /// <summary>
     /// Carriage returns do not count, so a model survives a checkout or a transfer that changes line ends.

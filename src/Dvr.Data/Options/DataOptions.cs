@@ -9,7 +9,7 @@ public enum DataFormat
     /// <summary>A label and <c>index:value</c> entries on each line.</summary>
     Libsvm,
 
-    /// <summary>A table, separated by commas, semicolons, tabs or bars.</summary>
+    /// <summary>A table. If it is text, commas, semicolons, tabs, bars or spaces separate its cells.</summary>
     Csv,
 }
 
@@ -18,7 +18,7 @@ public enum DataFormat
 /// </summary>
 public enum DecimalMark
 {
-    /// <summary>Told by the file's other numbers.</summary>
+    /// <summary>Told by the other numbers in the file, or else in the other files of the run.</summary>
     Auto,
 
     /// <summary>1,234.5.</summary>
@@ -45,6 +45,24 @@ public sealed record DataOptions
 
     /// <summary>Columns of a table to read as text, one feature a value, whatever they look like.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
+
+    /// <summary>Columns of a table to keep as numbers, even if they look like ids or codes.</summary>
+    public IReadOnlyList<string> Numeric { get; init; } = [];
+
+    /// <summary>The labels that make the positive class. If there are any, all other labels make the negative one.</summary>
+    public IReadOnlyList<string> Positive { get; init; } = [];
+
+    /// <summary>More ways in which a table writes a missing cell. The model remembers them.</summary>
+    public IReadOnlyList<string> NaValues { get; init; } = [];
+
+    /// <summary>
+    /// The order of the parts of a date: <c>dmy</c>, <c>mdy</c>, <c>ymd</c>, or a pattern such as <c>dd/MM/yyyy</c>. By
+    /// default each column's dates must show it.
+    /// </summary>
+    public string? DateFormat { get; init; }
+
+    /// <summary>The sheet of a workbook, by name or by number from 1. By default it is the first that is not hidden.</summary>
+    public string? Sheet { get; init; }
 
     /// <summary>Whether a table has a header. By default that is told by its content.</summary>
     public bool? Header { get; init; }

@@ -22,7 +22,7 @@ internal static class FormatSniffer
             {
                 libsvmVotes++;
             }
-            else if (line.ContainsAny(",;|\t"u8))
+            else if (line.ContainsAny(",;|\t"u8) || IsSpacedRow(line))
             {
                 tableVotes++;
             }
@@ -47,6 +47,10 @@ internal static class FormatSniffer
         var content = commentStart < 0 ? line : line[..commentStart];
         return content.Trim(" \t\r"u8);
     }
+
+    /// <summary>Whether the line has several words, and they are not the entries of a LIBSVM row.</summary>
+    private static bool IsSpacedRow(ReadOnlySpan<byte> line) =>
+        line.Contains((byte)' ') && (line.Contains((byte)'"') || !line.Contains((byte)':'));
 
     /// <summary>Whether the line has a label and at least one entry, and nothing else.</summary>
     private static bool IsLibsvmRow(ReadOnlySpan<byte> line)

@@ -15,7 +15,7 @@ internal abstract class FeatureMap : IPackable<FeatureMap>
         var isTable = from.Flag();
         if (isTable)
         {
-            return new TableFeatures(columns: from.List<Column>(), hasHeader: from.Flag());
+            return TableFeatures.UnpackTable(from);
         }
 
         return new IndexedFeatures(from.Array<long>());

@@ -1,67 +1,33 @@
-using Dvr.Tables;
+using System.Runtime.CompilerServices;
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Numerics;
 
 namespace Dvr.Schemas;
 
 /// <summary>Turns one table's rows into features, in the same way for training and for prediction.</summary>
-internal sealed class RowEncoder
+internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
 {
-    private readonly Table _table;
-    private readonly Input[] _inputs;
+    private const int MinRowsForEmptyNote = 5;
 
-    /// <summary>Finds the columns by name, or by position if this table or the one trained on has no header.</summary>
-    /// <param name="features">The agreed columns.</param>
-    /// <param name="table">The table.</param>
-    /// <param name="labelColumn">Where its label is, if the user has said so.</param>
-    public RowEncoder(TableFeatures features, Table table, int? labelColumn = null)
-    {
-        _table = table;
-        var goesByName = features.HasHeader && table.Layout.HasHeader;
-        var positionalOrder = goesByName ? null : PositionalOrder(features.Columns, table, labelColumn);
-        _inputs = [.. features.Inputs.Select(input => new Input(input.Column, Locate(input.Column), input.FirstSlot))];
-        if (Array.Find(_inputs, input => input.Position < 0) is { } absent)
-        {
-            throw new InputException(
-                table.Name,
-                0,
-                $"it has no column '{absent.Column.Name}', which the model needs; add it."
-            );
-        }
+    private readonly Tally[] _tallies = new Tally[inputs.Length];
+    private long _rows;
 
-        var label = features.Columns.Find(column => column.Role == ColumnRole.Label);
-        LabelColumn = labelColumn ?? (label is null ? -1 : Locate(label));
-
-        int Locate(Column column) => positionalOrder?.IndexOf(column) ?? table.FindColumn(column.Name);
-    }
-
-    /// <summary>Where the table has the label, or −1.</summary>
-    public int LabelColumn { get; }
-
-    public int MaxEntries => _inputs.Length;
-
-    /// <summary>How many cells so far had a category with no feature.</summary>
-    public long UnknownCategories { get; private set; }
+    public int MaxEntries => inputs.Length;
 
     /// <summary>Writes the row's non-zero entries, and returns their number.</summary>
+    [MethodImpl(Jit.Optimize)]
     public int Encode(TableRow row, Span<int> slots, Span<double> values)
     {
+        _rows++;
         var count = 0;
-        foreach (var (column, position, firstSlot) in _inputs)
+        for (var k = 0; k < inputs.Length; k++)
         {
-            var text = row[position];
-            double? number = column.NeedsNumber(text) ? _table.ReadNumber(row, position) : null;
-            if (number is double.NaN)
+            var (offset, value) =
+                inputs[k].Column.Role == ColumnRole.Number ? EncodeNumber(row, k) : EncodeCategory(row, k);
+            if (offset >= 0 && value != 0)
             {
-                throw _table.CellError(row, position, "must hold a number; mend the cell, or write NA");
-            }
-
-            var (offset, value) = column.Encode(text, number);
-            if (offset < 0)
-            {
-                UnknownCategories++;
-            }
-            else if (value != 0)
-            {
-                slots[count] = firstSlot + offset;
+                slots[count] = inputs[k].FirstSlot + offset;
                 values[count] = value;
                 count++;
             }
@@ -70,31 +36,71 @@ internal sealed class RowEncoder
         return count;
     }
 
-    /// <summary>The model's columns in the order that the table must have them. The table may lack the label.</summary>
-    private static List<Column> PositionalOrder(List<Column> columns, Table table, int? labelColumn)
+    /// <summary>Says in which columns the rows so far do not fit what the model was trained on.</summary>
+    public IEnumerable<string> Notes()
     {
-        var width = table.Layout.ColumnNames.Length;
-        var withoutLabel = columns.FindAll(column => column.Role != ColumnRole.Label);
-        if (width == columns.Count)
+        foreach (var ((column, _, _), tally) in inputs.Zip(_tallies))
         {
-            return labelColumn is { } position
-                ? [.. withoutLabel[..position], .. columns.Except(withoutLabel), .. withoutLabel[position..]]
-                : columns;
+            var isNumber = column.Role == ColumnRole.Number;
+            if (tally.UnknownCells > 0)
+            {
+                yield return Invariant(
+                    $"in the column '{column.Name}', ignored {tally.UnknownCells:N0} cell(s) with a value that the model has not seen, such as '{tally.FirstUnknown}'."
+                );
+            }
+            else if (isNumber && tally.Numbers == 0 && _rows >= MinRowsForEmptyNote)
+            {
+                yield return $"the column '{column.Name}' is empty, so every row gets the mean of the training data.";
+            }
+            else if (isNumber && IsOnOtherScale(column, tally))
+            {
+                yield return Invariant(
+                    $"the column '{column.Name}' has the mean {tally.Sum / tally.Numbers:G4}, against {column.Mean:G4} in the training data; check that its unit is the same."
+                );
+            }
         }
-
-        if (width == withoutLabel.Count)
-        {
-            return withoutLabel;
-        }
-
-        var counts = Invariant($"it has {width} where the model has {columns.Count} with the label");
-        throw new InputException(
-            table.Name,
-            0,
-            $"without headers, columns go by position, and {counts}; make them agree."
-        );
     }
 
-    /// <summary>A column of the model, with its position in this table and the slot of its first feature.</summary>
-    private sealed record Input(Column Column, int Position, int FirstSlot);
+    /// <summary>Only a column that was standardised has its deviation in the model.</summary>
+    private static bool IsOnOtherScale(Column column, Tally tally) =>
+        column is { Format.Kind: CellKind.Number, Scale: not 1 }
+        && tally.Numbers >= ScaleCheck.MinValues
+        && ScaleCheck.Distance(tally.Sum / tally.Numbers, column.Mean, column.Scale) > 0;
+
+    [MethodImpl(Jit.Inline)]
+    private (int Offset, double Value) EncodeNumber(TableRow row, int input)
+    {
+        var (column, position, _) = inputs[input];
+        var number = cells.Number(row, position, column.Format);
+        if (number is { } present)
+        {
+            _tallies[input].Numbers++;
+            _tallies[input].Sum += present;
+        }
+
+        return (0, ((number ?? column.Mean) - column.Shift) / column.Scale);
+    }
+
+    private (int Offset, double Value) EncodeCategory(TableRow row, int input)
+    {
+        var (column, position, _) = inputs[input];
+        var offset = cells.FindCategory(row, position, column.Format, column.Lookup);
+        if (offset < 0)
+        {
+            _tallies[input].UnknownCells++;
+            _tallies[input].FirstUnknown ??= row[position].IsEmpty
+                ? "(missing)"
+                : InputException.Shorten(row[position].ToString());
+        }
+
+        return (offset, 1);
+    }
+
+    private struct Tally
+    {
+        public long Numbers;
+        public double Sum;
+        public long UnknownCells;
+        public string? FirstUnknown;
+    }
 }

@@ -1,3 +1,4 @@
+using Dvr.Labels;
 using Dvr.Packing;
 
 namespace Dvr.Schemas;
@@ -9,10 +10,50 @@ namespace Dvr.Schemas;
 /// </param>
 internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPackable<Schema>
 {
+    private readonly ValueLookup _classes = new(Classes);
+
+    /// <summary>Whether it was made by the rules of format version 1, by which its files must still be read.</summary>
+    public bool FollowsVersion1 { get; init; }
+
+    public PositiveLabels Positive { get; init; } = PositiveLabels.None;
+
+    /// <summary>What was skipped, assumed or found odd in the training data. A model file does not keep these.</summary>
+    public List<string> Warnings { get; init; } = [];
+
     /// <summary>The number of weight vectors in a model: one, or one for each of more than two classes.</summary>
     public int VectorCount => Classes.Count > 2 ? Classes.Count : 1;
 
-    public static Schema Unpack(Unpacker from) => new(FeatureMap.Unpack(from), from.List(from.Text));
+    /// <summary>The position of a label's class, or −1.</summary>
+    public int ClassOf(string label)
+    {
+        if (Positive.AreGiven)
+        {
+            return Positive.Include(label) ? 1 : 0;
+        }
 
-    public void Pack(Packer to) => to.Item(Features).List(Classes, to.Text);
+        return FollowsVersion1 ? _classes.FindExact(label) : _classes.Find(label);
+    }
+
+    public static Schema Unpack(Unpacker from)
+    {
+        var schema = new Schema(FeatureMap.Unpack(from), from.List(from.Text));
+        if (from.IsVersion1)
+        {
+            return schema with { FollowsVersion1 = true };
+        }
+
+        return schema with
+        {
+            FollowsVersion1 = from.Flag(),
+            Positive = new(from.List(from.Text)),
+            Warnings = from.List(from.Text),
+        };
+    }
+
+    public void Pack(Packer to) =>
+        to.Item(Features)
+            .List(Classes, to.Text)
+            .Flag(FollowsVersion1)
+            .List(Positive.Names, to.Text)
+            .List(Warnings, to.Text);
 }

@@ -1,6 +1,8 @@
+using Dvr.Columns;
 using Dvr.Packing;
+using Dvr.Schemas;
 
-namespace Dvr.Schemas;
+namespace Dvr;
 
 /// <summary>The features of a table: one for each numeric column, and one for each category of a text column.</summary>
 /// <param name="columns">All columns in the order of the first file, including those that give no feature.</param>
@@ -10,6 +12,14 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
     public List<Column> Columns => columns;
 
     public bool HasHeader => hasHeader;
+
+    /// <summary>The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.</summary>
+    public DecimalMark Mark { get; init; }
+
+    /// <summary>The user's own marks of a missing cell.</summary>
+    public List<string> NaValues { get; init; } = [];
+
+    public Column? ColumnWith(ColumnRole role) => columns.Find(column => column.Role == role);
 
     public override int Count { get; } = columns.Sum(column => column.FeatureCount);
 
@@ -29,7 +39,15 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
 
     public override IEnumerable<string> Names => Inputs.SelectMany(input => FeatureNames(input.Column));
 
-    public override void Pack(Packer to) => to.Flag(true).List(columns).Flag(hasHeader);
+    public static TableFeatures UnpackTable(Unpacker from) =>
+        new(from.List<Column>(), hasHeader: from.Flag())
+        {
+            Mark = from.IsVersion1 ? DecimalMark.Auto : from.EnumValue<DecimalMark>(),
+            NaValues = from.IsVersion1 ? [] : from.List(from.Text),
+        };
+
+    public override void Pack(Packer to) =>
+        to.Flag(true).List(columns).Flag(hasHeader).Int((int)Mark).List(NaValues, to.Text);
 
     private static IEnumerable<string> FeatureNames(Column column)
     {

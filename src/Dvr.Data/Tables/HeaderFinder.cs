@@ -1,4 +1,6 @@
-namespace Dvr.Tables;
+using Dvr.Cells;
+
+namespace Dvr;
 
 /// <summary>Tells titles and the header from data, in the first rows of a table that does not mark them.</summary>
 internal static class HeaderFinder
@@ -41,6 +43,32 @@ internal static class HeaderFinder
         var isAllText = numericColumns.Count == 0 && !first.Any(cell => CellText.IsNumber(cell));
         var differsFromRowsBelow = 2 * columns.Count(column => column.RepeatsTop) < columns.Count;
         return hasExpectedName || hasWordAboveNumbers || countsFromZero || (isAllText && differsFromRowsBelow);
+    }
+
+    /// <summary>
+    /// R writes a name before each row, and no name above those. A number with an unquoted comma would widen each row in
+    /// the same way, so the first cells must be all different, and either words or small whole numbers.
+    /// </summary>
+    public static bool HasRowNames(List<string[]> rows, int usualWidth, IReadOnlyCollection<string> expectedNames)
+    {
+        var header = rows[0];
+        var body = rows[1..].FindAll(row => row.Length == usualWidth);
+        var fitsHeader = header.Length == usualWidth - 1 && FilledWidth(header) == header.Length && header.Length > 1;
+        if (!fitsHeader || body.Count < 2 || body.TrueForAll(row => row[^1].Length == 0))
+        {
+            return false;
+        }
+
+        var firstCells = body.ConvertAll(row => row[0]);
+        var numbers = firstCells.ConvertAll(cell => CellText.Number(cell, DecimalMark.Point));
+        var areRowNumbers = numbers.TrueForAll(number => double.IsInteger(number) && number >= 0);
+        var areDense = areRowNumbers && numbers.Max() <= 10 * numbers.Count;
+        var areWords = numbers.TrueForAll(double.IsNaN);
+        var areAllDifferent = firstCells.Distinct().Count() == firstCells.Count;
+
+        return areAllDifferent
+            && (areDense || areWords)
+            && IsHeader(header, body.ConvertAll(row => row[1..]), expectedNames);
     }
 
     /// <summary>A title is a short row that starts with a word. Spreadsheets pad it with empty cells.</summary>

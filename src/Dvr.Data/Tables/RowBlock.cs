@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 
-namespace Dvr.Tables;
+namespace Dvr;
 
 /// <summary>
 /// Holds some rows of a table as text, in one buffer. Cells stay text because whether a column is numeric is known only
@@ -20,6 +20,9 @@ internal sealed class RowBlock
     private readonly List<long> _lines = [];
 
     public int Count => _lines.Count;
+
+    /// <summary>A reader starts a new block once this is true, so that rows that have been used can be freed.</summary>
+    public bool IsFull => _text.WrittenCount + _cellBounds.Count >= 1 << 18;
 
     public TableRow this[int row] => new(this, row);
 
@@ -42,7 +45,13 @@ internal sealed class RowBlock
             return;
         }
 
-        _rowBounds.Add(firstCell + cellCount);
+        KeepRow(line);
+    }
+
+    /// <summary>Ends the row that is being built, even if it is blank.</summary>
+    public void KeepRow(long line)
+    {
+        _rowBounds.Add(_cellBounds.Count - 1);
         _lines.Add(line);
     }
 

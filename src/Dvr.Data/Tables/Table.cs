@@ -1,23 +1,42 @@
 using System.Globalization;
-using Dvr.Common;
-using Dvr.Labels;
 
 namespace Dvr.Tables;
 
-/// <summary>An open table of any format. It finds columns by name, and reads cells as numbers or labels.</summary>
+/// <summary>An open table of any format. It finds columns by name, and gives the rows of data.</summary>
 internal sealed class Table(ITableSource source)
 {
     private const int MaxNamesListed = 40;
 
-    public ITableSource Source => source;
+    private readonly Dictionary<string, int> _columnByKey = source
+        .Layout.ColumnNames.Index()
+        .ToDictionary(column => ColumnKey.Of(column.Item), column => column.Index);
+
+    private readonly FooterFilter _footer = new(source);
 
     public string Name { get; } = source.Name;
 
     public TableLayout Layout { get; } = source.Layout;
 
-    /// <summary>What to tell the user about title rows, or null if there are none.</summary>
-    public string? TitleNote =>
-        Layout.TitleRows == 0 ? null : Invariant($"skipped {Layout.TitleRows} title row(s) above the table.");
+    /// <summary>The rows of totals and notes below the table, once all rows have been read.</summary>
+    public IReadOnlyList<TableRow> FooterRows => _footer.Skipped;
+
+    public long EmptyRows => source.EmptyRows;
+
+    /// <summary>What was skipped or assumed, once all rows have been read.</summary>
+    public IEnumerable<string> Notes => source.Notes.Concat(_footer.Notes);
+
+    /// <summary>The rows of data, without any totals or notes below them. They can be read only once.</summary>
+    public IEnumerable<TableRow> ReadRows() => _footer.ReadRows();
+
+    /// <summary>The rows as format version 1 read them, when it knew of no totals.</summary>
+    public IEnumerable<TableRow> ReadAllRows()
+    {
+        foreach (var row in source.ReadRows())
+        {
+            source.Validate(row);
+            yield return row;
+        }
+    }
 
     /// <summary>What the user may call a column, for messages.</summary>
     public string ListColumns()
@@ -32,9 +51,8 @@ internal sealed class Table(ITableSource source)
         return names.Length > MaxNamesListed ? listed + ", …" : listed;
     }
 
-    /// <summary>The column of this name, in any letter case, or −1.</summary>
-    public int FindColumn(string name) =>
-        Array.FindIndex(Layout.ColumnNames, column => column.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase));
+    /// <summary>The column of this name, or −1.</summary>
+    public int FindColumn(string name) => _columnByKey.GetValueOrDefault(ColumnKey.Of(name), -1);
 
     /// <summary>The column that an option gives by name, or by number from 1.</summary>
     public int RequireColumn(string name, string option)
@@ -57,38 +75,6 @@ internal sealed class Table(ITableSource source)
             $"{option} names '{name}', which is not a column; choose one.",
             choices: ListColumns()
         );
-    }
-
-    /// <summary>The cell's number, or NaN if it is a word.</summary>
-    public double ReadNumber(TableRow row, int column)
-    {
-        var text = row[column];
-        var number = CellText.Number(text, Layout.Mark);
-        var mayBeAmbiguous = Layout.Mark == DecimalMark.Auto && (Layout.PointMayGroupThousands || text.Contains(','));
-        if (mayBeAmbiguous && Math.Abs(number - CellText.Number(text, DecimalMark.Comma)) > 0)
-        {
-            var remedy = $"give {OptionNames.DecimalPoint} or {OptionNames.DecimalComma}";
-            throw CellError(row, column, $"has a mark that could be for thousands or decimals; {remedy}");
-        }
-
-        if (Math.Abs(number) > Limits.Magnitude)
-        {
-            throw CellError(row, column, "has a number above 1e50 in size; rescale it");
-        }
-
-        return number;
-    }
-
-    public Label ReadLabel(TableRow row, int column)
-    {
-        var text = row[column];
-        if (CellText.IsMissing(text))
-        {
-            return Label.Missing;
-        }
-
-        var number = ReadNumber(row, column);
-        return double.IsNaN(number) ? Label.FromWord(text.ToString()) : Label.Of(number, text);
     }
 
     public InputException CellError(TableRow row, int column, string cause) =>

@@ -1,15 +1,15 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 
-namespace Dvr.Tables;
+namespace Dvr;
 
 /// <summary>One row of a table, as text. Cells beyond its end read as empty.</summary>
-internal readonly struct TableRow(RowBlock block, int row)
+internal readonly struct TableRow(RowBlock block, int row, int firstCell = 0)
 {
     /// <summary>The line of the file on which the row begins.</summary>
     public long Line => block.Line(row);
 
-    public int Width => block.Width(row);
+    public int Width => block.Width(row) - firstCell;
 
     /// <summary>The length of all its cells together.</summary>
     public int Characters => block.Characters(row);
@@ -29,7 +29,9 @@ internal readonly struct TableRow(RowBlock block, int row)
         }
     }
 
-    public ReadOnlySpan<char> this[int column] => column < Width ? block.Cell(row, column) : [];
+    public ReadOnlySpan<char> this[int column] => column < Width ? block.Cell(row, firstCell + column) : [];
+
+    public TableRow WithoutFirstCell() => new(block, row, firstCell + 1);
 
     public string[] ToArray()
     {

@@ -1,6 +1,5 @@
 using Dvr.Comparing;
 using Dvr.Configuration;
-using Dvr.Files;
 using Dvr.Terminal;
 using Dvr.Text;
 
@@ -53,8 +52,10 @@ internal static class CompareCommand
         }
 
         var folder = settings.Required(SettingKeys.Out);
+        InputFiles.RequireOneStandardInput(files);
         var data = InputFiles.Load(invocation, files, settings);
         AtomicFile.RequireFolder(folder);
+        OutputGuard.Check(ComparisonFiles.Names.Select(name => Path.Combine(folder, name)), files, settings);
 
         var comparison = new Comparison(invocation, data, options, settings.IsOn(SettingKeys.Quiet));
         var reference = comparison.FindOptimum();
@@ -82,6 +83,7 @@ internal static class CompareCommand
             invocation.Print($"Wrote {report}, with summary.json, traces.csv and the plots beside it.");
         }
 
+        invocation.WarnOf(reference.Warnings);
         return finished.Count == variants.Count ? ExitStatus.Done : ExitStatus.Stopped;
     }
 }

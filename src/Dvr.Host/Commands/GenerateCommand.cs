@@ -41,9 +41,10 @@ internal static class GenerateCommand
             return ExitStatus.Done;
         }
 
-        AtomicFile.RequireWritable(path);
+        OutputGuard.Check([path], inputs: [], settings);
+        var takesStandardOutput = FilePaths.IsOpenAs(path, FilePaths.StandardOutput);
         AtomicFile.Write(path, WriteRows);
-        if (!settings.IsOn(SettingKeys.Quiet))
+        if (!settings.IsOn(SettingKeys.Quiet) && !takesStandardOutput)
         {
             invocation.Print(
                 Invariant($"Wrote {generator.Rows:N0} rows with up to {generator.Features:N0} features to {path}.")

@@ -1,6 +1,5 @@
 using System.Text;
 using Dvr.Configuration;
-using Dvr.Files;
 using Dvr.Output;
 using Dvr.Terminal;
 using Dvr.Text;
@@ -28,6 +27,9 @@ internal static class PredictCommand
                 SettingKeys.Label,
                 SettingKeys.Header,
                 SettingKeys.DecimalMark,
+                SettingKeys.DateFormat,
+                SettingKeys.NaValues,
+                SettingKeys.Sheet,
                 .. SettingKeys.General,
             ],
             Examples:
@@ -44,7 +46,8 @@ internal static class PredictCommand
         var outputPath = settings.Text(SettingKeys.Output);
         var printsJson = settings.IsOn(SettingKeys.Json);
         var withProbabilities = settings.IsOn(SettingKeys.Probabilities);
-        InputFiles.RequireOutputs([outputPath], operands);
+        OutputGuard.Check([outputPath], operands, settings);
+        var predictsToStandardOutput = outputPath is null || OutputGuard.TakesStandardOutput([outputPath], settings);
         var model = Model.Load(operands[0]);
         if (withProbabilities && !model.GivesProbabilities)
         {
@@ -66,10 +69,6 @@ internal static class PredictCommand
         }
 
         measures ??= PredictInto(printsJson ? null : invocation.Output);
-        foreach (var note in measures.Notes)
-        {
-            invocation.Warn(note);
-        }
 
         if (printsJson)
         {
@@ -77,11 +76,11 @@ internal static class PredictCommand
         }
         else if (!settings.IsOn(SettingKeys.Quiet))
         {
-            // Standard output holds the predictions, unless they went to a file.
-            var summaryWriter = outputPath is null ? invocation.Error : invocation.Output;
+            var summaryWriter = predictsToStandardOutput ? invocation.Error : invocation.Output;
             summaryWriter.WriteLine(TextFormat.Printable(Summarise(measures, model, withProbabilities)));
         }
 
+        invocation.WarnOf(measures.Notes);
         return ExitStatus.Done;
 
         Measures PredictInto(TextWriter? writer) =>

@@ -1,5 +1,4 @@
 using Dvr.Configuration;
-using Dvr.Files;
 using Dvr.Models;
 using Dvr.Output;
 using Dvr.Reports;
@@ -16,42 +15,52 @@ namespace Dvr.Commands;
 /// </summary>
 internal sealed class RunOutputs
 {
-    private const int MaxColumnsShown = 60;
-
     private readonly Invocation _invocation;
     private readonly TrainingOptions _options;
     private readonly ModelFormat _modelFormat;
     private readonly DataOptions _testOptions;
     private readonly string? _modelPath;
-    private readonly string? _testPath;
     private readonly string? _tracePath;
     private readonly string? _reportPath;
     private readonly bool _printsJson;
     private readonly bool _isQuiet;
+    private readonly bool _isVerbose;
+    private readonly TextWriter _summaryWriter;
 
-    public RunOutputs(Invocation invocation, Settings settings, TrainingOptions options, string[] dataFiles)
+    public RunOutputs(
+        Invocation invocation,
+        Settings settings,
+        TrainingOptions options,
+        string[] dataFiles,
+        PipeCopies pipes
+    )
     {
         _invocation = invocation;
         _options = options;
         _modelFormat = settings.OneOf<ModelFormat>(SettingKeys.ModelFormat);
+        _printsJson = settings.IsOn(SettingKeys.Json);
+        _isQuiet = settings.IsOn(SettingKeys.Quiet);
+        _isVerbose = settings.IsOn(SettingKeys.Verbose);
 
         // The model knows which column is the label.
         _testOptions = OptionsBinder.Data(settings) with { Label = null };
         _modelPath = settings.Text(SettingKeys.Model);
-        _testPath = settings.Text(SettingKeys.Test);
         _tracePath = settings.Text(SettingKeys.Trace);
         _reportPath = settings.Text(SettingKeys.Report);
-        InputFiles.RequireOutputs(
-            outputs: [_modelPath, _tracePath, _reportPath],
-            inputs: [.. dataFiles, _testPath, settings.Text(SettingKeys.Config)]
-        );
-        _printsJson = settings.IsOn(SettingKeys.Json);
-        _isQuiet = settings.IsOn(SettingKeys.Quiet);
+
+        var test = settings.Text(SettingKeys.Test);
+        string?[] inputs = [.. dataFiles, test];
+        string?[] outputs = [_modelPath, _tracePath, _reportPath];
+        InputFiles.RequireOneStandardInput(inputs);
+        OutputGuard.Check(outputs, inputs, settings);
+        _summaryWriter = OutputGuard.TakesStandardOutput(outputs, settings) ? invocation.Error : invocation.Output;
+        TestPath = test is null ? null : pipes.Rereadable(test);
     }
 
-    /// <summary>
-    /// Refuses a model format or a test file that does not fit the schema, and says what each column is.
-    /// </summary>
+    /// <summary>The test file. It is read twice: to check it before training, and to measure the model after.</summary>
+    public string? TestPath { get; }
+
+    /// <summary>Refuses a model format or a test file that does not fit the schema, and says what the columns are.</summary>
     public void CheckSchema(Schema schema)
     {
         if (_modelFormat == ModelFormat.Liblinear)
@@ -59,15 +68,17 @@ internal sealed class RunOutputs
             LiblinearFile.RequireFits(schema, _options.Loss.Name);
         }
 
-        // A pipe can be read only once, so its errors show only after training, when the model has been saved.
-        if (_testPath is not null && !ByteSource.IsPipe(_testPath))
+        if (TestPath is not null)
         {
             var zeros = Enumerable.Repeat(new double[schema.Features.Count], schema.VectorCount);
             var untrained = new Model(schema, _options.Loss.Name, hasIntercept: false, [.. zeros]);
-            untrained.Evaluate(_testPath, options: _testOptions);
+            untrained.Evaluate(TestPath, options: _testOptions);
         }
 
-        DescribeSchema(schema);
+        if (schema.Features is TableFeatures table)
+        {
+            DescribeColumns(table);
+        }
     }
 
     public void SaveModel(TrainingResult result)
@@ -86,19 +97,16 @@ internal sealed class RunOutputs
             AtomicFile.WriteText(_tracePath, writer => TraceFile.Write(writer, result));
         }
 
-        var test = _testPath is null ? null : result.Model.Evaluate(_testPath, options: _testOptions);
-        foreach (var note in test?.Notes ?? [])
-        {
-            _invocation.Warn(note);
-        }
-
+        var test = TestPath is null ? null : result.Model.Evaluate(TestPath, options: _testOptions);
+        List<string> warnings = [.. result.Warnings.Union(test?.Notes ?? []).Select(FlagSpelling.Apply)];
         if (_reportPath is not null)
         {
-            var html = RunReport.Html(result, _options, test, _invocation.CommandText);
+            var html = RunReport.Html(result, _options, test, warnings, _invocation.CommandText);
             AtomicFile.WriteText(_reportPath, writer => writer.Write(html));
         }
 
-        PrintResult(result, test);
+        PrintResult(result, test, warnings);
+        _invocation.WarnOf(warnings);
         return result.Status switch
         {
             TrainingStatus.Converged => ExitStatus.Done,
@@ -110,46 +118,31 @@ internal sealed class RunOutputs
     /// <summary>A run that diverged must not replace a good model.</summary>
     private static bool IsWorthKeeping(TrainingResult result) => result.Outcome.StopReason != StopReason.Diverged;
 
-    private void DescribeSchema(Schema schema)
+    private void DescribeColumns(TableFeatures table)
     {
-        var columns = (schema.Features as TableFeatures)?.Columns ?? [];
-        foreach (var (position, column) in columns.Index())
+        if (_isVerbose)
         {
-            var decision = $"column '{column.Name}': {column.Description}";
-            if (column.Role == ColumnRole.Id)
-            {
-                _invocation.Warn($"warning: {decision} (--categorical keeps it).");
-            }
-            else if (!_isQuiet && position < MaxColumnsShown)
-            {
-                _invocation.Warn($"{decision}.");
-            }
+            table.Columns.ForEach(column => _invocation.Warn($"column '{column.Name}': {column.Description}."));
         }
-
-        foreach (var warning in SchemaWarnings.About(schema))
+        else if (!_isQuiet)
         {
-            _invocation.Warn($"warning: {warning}");
-        }
-
-        if (!_isQuiet && columns.Count > MaxColumnsShown)
-        {
-            _invocation.Warn($"the model file has the decisions for all {TextFormat.Count(columns.Count, "column")}.");
+            _invocation.Warn(ColumnSummary.Of(table));
         }
     }
 
-    private void PrintResult(TrainingResult result, Measures? test)
+    private void PrintResult(TrainingResult result, Measures? test, List<string> warnings)
     {
         if (!_printsJson)
         {
             foreach (var line in RunSummary.Lines(result, _options, test).Append(WhereModelWent(result)))
             {
-                _invocation.Print(line);
+                _summaryWriter.WriteLine(TextFormat.Printable(line));
             }
 
             return;
         }
 
-        _invocation.Output.WriteLine(JsonResult.Of(result, _options, test));
+        _invocation.Output.WriteLine(JsonResult.Of(result, _options, test, warnings));
         if (result.Status != TrainingStatus.Converged)
         {
             _invocation.Warn($"not converged: {result.Reason}.");

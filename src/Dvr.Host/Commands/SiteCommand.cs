@@ -1,5 +1,4 @@
 using Dvr.Configuration;
-using Dvr.SetUp;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;
@@ -33,10 +32,11 @@ internal static class SiteCommand
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
         var options = OptionsBinder.Training(settings);
-        var cluster = OptionsBinder.Cluster(settings);
-        var name = settings.Required(SettingKeys.Name);
-        var outputs = new RunOutputs(invocation, settings, options, files);
         var childKind = settings.Text(SettingKeys.Child);
+        var cluster = OptionsBinder.Cluster(settings) with { SharesOneFile = childKind == SiteProcesses.SharedFile };
+        var name = settings.Required(SettingKeys.Name);
+        using var pipes = new PipeCopies(invocation);
+        var outputs = new RunOutputs(invocation, settings, options, files, pipes);
         if (childKind is not null)
         {
             SiteProcesses.FollowParent(invocation);
@@ -53,12 +53,12 @@ internal static class SiteCommand
         Partition Load()
         {
             var data = InputFiles.Load(invocation, files, settings)[0];
-            if (childKind != SiteProcesses.SharedFile)
+            if (cluster.SharesOneFile)
             {
-                return Partition.Whole(data);
+                return Partition.Divide(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)];
             }
 
-            return Partition.Divide(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)];
+            return childKind is null ? Partition.OfSite(data, name) : Partition.Whole(data);
         }
     }
 }

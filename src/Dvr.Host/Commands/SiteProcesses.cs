@@ -3,7 +3,6 @@ using System.Net;
 using System.Net.Sockets;
 using Dvr.Common;
 using Dvr.Configuration;
-using Dvr.Files;
 using Dvr.Runs;
 using Dvr.Terminal;
 
@@ -21,17 +20,24 @@ internal static class SiteProcesses
 
     private const string OwnFile = "own-file";
 
+    /// <summary>Holds the command that the user typed, which is the one that a report must show.</summary>
+    private const string ParentCommandVariable = "DVR_PARENT_COMMAND";
+
     /// <summary>A site that ends in good order has told the others, and they follow within this time.</summary>
     private static readonly TimeSpan TimeToFollow = TimeSpan.FromSeconds(3);
 
-    public static ExitStatus Run(Invocation invocation, string[] files, Settings settings, TrainingOptions options)
+    public static ExitStatus Run(
+        Invocation invocation,
+        string[] files,
+        string? testFile,
+        Settings settings,
+        TrainingOptions options
+    )
     {
         var nodes = LocalRun.NodeCount(files.Length, options);
-        if (files.Contains(ByteSource.StandardInput) || nodes > Limits.Sites)
+        if (nodes > Limits.Sites)
         {
-            throw new InputException(
-                Invariant($"--processes needs files, not standard input, and at most {Limits.Sites} nodes.")
-            );
+            throw new InputException(Invariant($"--processes can start at most {Limits.Sites} nodes."));
         }
 
         var sites = FreePorts(nodes)
@@ -45,7 +51,7 @@ internal static class SiteProcesses
             {
                 var config = Path.Combine(folder, $"{NameOf(node)}.conf");
                 File.WriteAllText(config, settings.ToHocon(without: KeysNotPassedTo(node)) + clusterConfig);
-                children.Add(StartSite(node, config, files));
+                children.Add(StartSite(invocation, node, config, files, node == 0 ? testFile : null));
             }
 
             return WaitForChildren(invocation, children);
@@ -68,6 +74,7 @@ internal static class SiteProcesses
     /// </summary>
     public static void FollowParent(Invocation invocation)
     {
+        invocation.CommandText = Environment.GetEnvironmentVariable(ParentCommandVariable) ?? invocation.CommandText;
         new Thread(ReadFromParent) { IsBackground = true }.Start();
 
         void ReadFromParent()
@@ -99,7 +106,7 @@ internal static class SiteProcesses
         return node == 0 ? forNoChild : [.. forNoChild, .. SettingKeys.Outputs, SettingKeys.Verbose];
     }
 
-    private static Process StartSite(int node, string config, string[] files)
+    private static Process StartSite(Invocation invocation, int node, string config, string[] files, string? testFile)
     {
         var executable = Environment.ProcessPath!;
         var start = new ProcessStartInfo(executable)
@@ -107,6 +114,7 @@ internal static class SiteProcesses
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = node > 0,
+            Environment = { [ParentCommandVariable] = invocation.CommandText },
         };
         if (Path.GetFileNameWithoutExtension(executable) == "dotnet")
         {
@@ -115,6 +123,7 @@ internal static class SiteProcesses
 
         var kind = files.Length == 1 ? SharedFile : OwnFile;
         var file = files[node % files.Length];
+        string[] testOption = testFile is null ? [] : [SettingKeys.Test.Flag, testFile];
         string[] arguments =
         [
             "site",
@@ -124,6 +133,7 @@ internal static class SiteProcesses
             NameOf(node),
             SettingKeys.Child.Flag,
             kind,
+            .. testOption,
             "--",
             file,
         ];

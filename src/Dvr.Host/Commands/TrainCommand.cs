@@ -36,10 +36,12 @@ internal static class TrainCommand
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
         var options = OptionsBinder.Training(settings);
-        var outputs = new RunOutputs(invocation, settings, options, files);
+        using var pipes = new PipeCopies(invocation);
+        var outputs = new RunOutputs(invocation, settings, options, files, pipes);
         if (settings.IsOn(SettingKeys.Processes))
         {
-            return SiteProcesses.Run(invocation, files, settings, options);
+            var rereadable = Array.ConvertAll(files, pipes.Rereadable);
+            return SiteProcesses.Run(invocation, rereadable, outputs.TestPath, settings, options);
         }
 
         var data = InputFiles.Load(invocation, files, settings);

@@ -1,14 +1,18 @@
 using System.Text.Json;
+using Dvr.Comparing;
 using Dvr.Files;
-using Dvr.Output;
 using Dvr.Text;
 
-namespace Dvr.Comparing;
+namespace Dvr;
 
 /// <summary>Writes the folder of a comparison: its summary, its traces, its plots and its report.</summary>
 internal static class ComparisonFiles
 {
     public const string ReportName = "report.html";
+
+    /// <summary>The names of all files that are written.</summary>
+    public static string[] Names =>
+        [ReportName, "summary.json", "traces.csv", "gradients.svg", "rounds.svg", "time.svg", "graph.svg"];
 
     public static void Write(string folder, ComparisonResults results)
     {

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Graphs;
 using Dvr.Text;
 

@@ -56,6 +56,11 @@ internal static class OptionsBinder
             Weight = settings.Text(SettingKeys.Weight),
             Ignore = settings.List(SettingKeys.Ignore),
             Categorical = settings.List(SettingKeys.Categorical),
+            Numeric = settings.List(SettingKeys.Numeric),
+            Positive = settings.List(SettingKeys.Positive),
+            NaValues = settings.List(SettingKeys.NaValues),
+            DateFormat = settings.Text(SettingKeys.DateFormat),
+            Sheet = settings.Text(SettingKeys.Sheet),
             Header = settings.YesOrNo(SettingKeys.Header),
             DecimalMark = settings.OneOf<DecimalMark>(SettingKeys.DecimalMark),
         };

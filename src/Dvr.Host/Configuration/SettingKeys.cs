@@ -1,6 +1,6 @@
 using Dvr.Solving;
 
-namespace Dvr.Configuration;
+namespace Dvr;
 
 /// <summary>A setting: an option on the command line, and a key under <c>dvr { }</c> in a settings file.</summary>
 /// <param name="Name">The key.</param>
@@ -116,6 +116,35 @@ internal static class SettingKeys
         "Columns to read as text, whatever they look like.",
         IsList: true
     );
+
+    public static readonly SettingKey Numeric = new(
+        "numeric",
+        "A,B",
+        "Columns to keep as numbers, even if they look like ids or codes.",
+        IsList: true
+    );
+    public static readonly SettingKey NaValues = new(
+        "na-values",
+        "A,B",
+        "More ways in which a table writes a missing cell, such as -999.",
+        IsList: true
+    );
+    public static readonly SettingKey Positive = new(
+        "positive",
+        "A,B",
+        "The labels that make the positive class. All others make the negative one.",
+        IsList: true
+    );
+    public static readonly SettingKey DateFormat = new(
+        "date-format",
+        "dmy|mdy|ymd",
+        "The order of day, month and year in dates. Default: told by the column."
+    );
+    public static readonly SettingKey Sheet = new(
+        "sheet",
+        "NAME|NUMBER",
+        "The sheet of a workbook. Default: the first."
+    );
     public static readonly SettingKey NoStandardize = new(
         "no-standardize",
         null,
@@ -190,7 +219,7 @@ internal static class SettingKeys
     public static readonly SettingKey Verbose = new(
         "verbose",
         null,
-        "Show the logs of dvr and Akka, and the stack trace of an error."
+        "Show every column's decision, the logs of dvr and Akka, and the stack trace of an error."
     );
 
     public static readonly SettingKey Speeds = new("network.speeds", "", IsList: true);
@@ -228,9 +257,14 @@ internal static class SettingKeys
         Weight,
         Ignore,
         Categorical,
+        Numeric,
+        Positive,
+        NaValues,
         NoStandardize,
         Header,
         DecimalMark,
+        DateFormat,
+        Sheet,
     ];
     public static readonly SettingKey[] Outputs = [Model, ModelFormat, Test, Trace, Report];
     public static readonly SettingKey[] Generating = [Rows, Features, Entries, Classes, Noise, Skip];

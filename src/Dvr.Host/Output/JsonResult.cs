@@ -5,8 +5,9 @@ using Dvr.Certificates;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Metering;
+using Dvr.Text;
 
-namespace Dvr.Output;
+namespace Dvr;
 
 /// <summary>What <c>--json</c> prints. Programs rely on these keys.</summary>
 internal static class JsonResult
@@ -22,10 +23,11 @@ internal static class JsonResult
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
     }
 
-    public static string Of(TrainingResult result, TrainingOptions options, Measures? test) =>
-        Text(json => WriteRun(json, result, options, test));
+    public static string Of(TrainingResult result, TrainingOptions options, Measures? test, List<string> warnings) =>
+        ObjectWithWarnings(json => WriteRun(json, result, options, test), warnings);
 
-    public static string Of(Measures measures, Model model) => Text(json => WriteMeasures(json, measures, model));
+    public static string Of(Measures measures, Model model) =>
+        ObjectWithWarnings(json => WriteMeasures(json, measures, model), measures.Notes.Select(FlagSpelling.Apply));
 
     public static void WriteCost(Utf8JsonWriter json, RunCost cost)
     {
@@ -35,9 +37,17 @@ internal static class JsonResult
         json.WriteFinite("barrier_time", cost.BarrierTime);
     }
 
+    private static string ObjectWithWarnings(Action<Utf8JsonWriter> writeProperties, IEnumerable<string> warnings) =>
+        Text(json =>
+        {
+            json.WriteStartObject();
+            writeProperties(json);
+            json.WriteList("warnings", warnings, json.WriteStringValue);
+            json.WriteEndObject();
+        });
+
     private static void WriteRun(Utf8JsonWriter json, TrainingResult result, TrainingOptions options, Measures? test)
     {
-        json.WriteStartObject();
         json.WriteString("status", KebabCase.Of(result.Status));
         json.WriteString("reason", result.Reason);
         json.WriteFinite("objective", result.Objective);
@@ -72,11 +82,10 @@ internal static class JsonResult
 
         if (test is not null)
         {
-            json.WritePropertyName("test");
+            json.WriteStartObject("test");
             WriteMeasures(json, test, result.Model);
+            json.WriteEndObject();
         }
-
-        json.WriteEndObject();
     }
 
     private static void WriteClass(Utf8JsonWriter json, string name, GapCheck check)
@@ -110,7 +119,6 @@ internal static class JsonResult
 
     private static void WriteMeasures(Utf8JsonWriter json, Measures measures, Model model)
     {
-        json.WriteStartObject();
         json.WriteNumber("rows", measures.Rows);
         if (model.Classes.Count > 0)
         {
@@ -123,7 +131,5 @@ internal static class JsonResult
             json.WriteFinite("rmse", measures.Rmse);
             json.WriteFinite("r2", measures.R2);
         }
-
-        json.WriteEndObject();
     }
 }

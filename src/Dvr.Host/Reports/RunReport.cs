@@ -1,7 +1,6 @@
 using Dvr.Certificates;
 using Dvr.Output;
 using Dvr.Plots;
-using Dvr.Schemas;
 using Dvr.Solving;
 using Dvr.Text;
 
@@ -12,9 +11,19 @@ internal static class RunReport
 {
     private const int WeightsShown = 20;
 
-    public static string Html(TrainingResult result, TrainingOptions options, Measures? test, string command)
+    public static string Html(
+        TrainingResult result,
+        TrainingOptions options,
+        Measures? test,
+        List<string> warnings,
+        string command
+    )
     {
         var page = new HtmlPage("A run of dvr").Paragraphs(RunSummary.Lines(result, options, test));
+        if (warnings.Count > 0)
+        {
+            page.Heading("Warnings").Paragraphs(warnings);
+        }
 
         var gapPlot = PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
         var disagreementPlot = PlotChecks(result, "disagreement", "disagreement between nodes", check =>

@@ -1,9 +1,10 @@
 using Akka.Actor;
 using Dvr.Hosting;
+using Dvr.Terminal;
 using Dvr.Text;
 using Microsoft.Extensions.Logging;
 
-namespace Dvr.Terminal;
+namespace Dvr;
 
 /// <summary>One run of the tool: its arguments, its two output streams, its log and its Ctrl-C.</summary>
 internal sealed class Invocation(
@@ -49,8 +50,12 @@ internal sealed class Invocation(
         init => _actorSystem = value;
     }
 
-    /// <summary>The command as a shell would take it.</summary>
-    public string CommandText => "dvr " + string.Join(' ', arguments.Select(QuoteForShell));
+    /// <summary>The command as a shell would take it. A child process sets this to its parent's.</summary>
+    public string CommandText
+    {
+        get => field ?? "dvr " + string.Join(' ', arguments.Select(QuoteForShell));
+        set;
+    }
 
     /// <summary>Turns the logs on. An actor system that was started before has none, so it is not used.</summary>
     public void EnableLogging()
@@ -80,6 +85,15 @@ internal sealed class Invocation(
 
     /// <summary>Writes a note, a warning or an error to <see cref="Error"/>, with options spelled as flags.</summary>
     public void Warn(string text) => WriteErrorLine($"dvr: {TextFormat.Printable(FlagSpelling.Apply(text))}");
+
+    /// <summary>Writes the warnings about the data. They come after the result, where they are seen.</summary>
+    public void WarnOf(IEnumerable<string> warnings)
+    {
+        foreach (var warning in warnings)
+        {
+            Warn($"warning: {warning}");
+        }
+    }
 
     /// <summary>
     /// Does work that cannot be cancelled, such as reading a pipe. On Ctrl-C it stops waiting for that work.

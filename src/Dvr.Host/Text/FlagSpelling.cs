@@ -1,5 +1,3 @@
-using Dvr.Common;
-
 namespace Dvr.Text;
 
 /// <summary>Rewrites the options that the library's messages name as the flags that set them.</summary>
@@ -11,6 +9,11 @@ internal static class FlagSpelling
         (OptionNames.Weight, "--weight"),
         (OptionNames.Ignore, "--ignore"),
         (OptionNames.Categorical, "--categorical"),
+        (OptionNames.Numeric, "--numeric"),
+        (OptionNames.Positive, "--positive"),
+        (OptionNames.NaValues, "--na-values"),
+        (OptionNames.DateFormat, "--date-format"),
+        (OptionNames.Sheet, "--sheet"),
         (OptionNames.WithHeader, "--header yes"),
         (OptionNames.CsvFormat, "--format csv"),
         (OptionNames.DecimalPoint, "--decimal-mark point"),

@@ -41,7 +41,7 @@ public sealed class InputException : Exception
         return $"{file}{atLine}{atText}: {explanation}";
     }
 
-    private static string Shorten(string text)
+    internal static string Shorten(string text)
     {
         const int MaxQuotedLength = 40;
         return text.Length <= MaxQuotedLength ? text : string.Concat(text.AsSpan(0, MaxQuotedLength), "…");

@@ -1,4 +1,4 @@
-namespace Dvr.Common;
+namespace Dvr;
 
 /// <summary>
 /// How the library's messages name an option: as a program would write it. The library knows no command line, so the
@@ -10,6 +10,12 @@ internal static class OptionNames
     public const string Weight = "DataOptions.Weight";
     public const string Ignore = "DataOptions.Ignore";
     public const string Categorical = "DataOptions.Categorical";
+
+    public const string Numeric = "DataOptions.Numeric";
+    public const string Positive = "DataOptions.Positive";
+    public const string NaValues = "DataOptions.NaValues";
+    public const string DateFormat = "DataOptions.DateFormat";
+    public const string Sheet = "DataOptions.Sheet";
     public const string WithHeader = "DataOptions.Header = true";
     public const string CsvFormat = "DataFormat.Csv";
     public const string DecimalPoint = "DecimalMark.Point";

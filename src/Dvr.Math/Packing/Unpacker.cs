@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using Dvr.Packing;
 
-namespace Dvr.Packing;
+namespace Dvr;
 
 /// <summary>
 /// Reads what <see cref="Packer"/> wrote. Every length is checked against the bytes that remain before anything is
@@ -11,6 +12,9 @@ namespace Dvr.Packing;
 internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 {
     private ReadOnlyMemory<byte> _rest = bytes;
+
+    /// <summary>Whether the bytes are from a checkpoint of format version 1, in which some values have fewer fields.</summary>
+    public bool IsVersion1 { get; set; }
 
     /// <exception cref="InvalidDataException">The bytes are not exactly one such value.</exception>
     public static T ReadAll<T>(ReadOnlyMemory<byte> bytes)

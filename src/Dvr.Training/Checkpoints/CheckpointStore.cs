@@ -1,4 +1,3 @@
-using Dvr.Files;
 using Dvr.Packing;
 using Dvr.Programs;
 

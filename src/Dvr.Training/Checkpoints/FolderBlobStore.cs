@@ -1,8 +1,6 @@
-using Dvr.Files;
-
 namespace Dvr.Checkpoints;
 
-/// <summary>Keeps each blob as a file in one folder.</summary>
+/// <summary>Keeps each blob as a file in one folder. Only the owner may read them, since they reveal labels.</summary>
 internal sealed class FolderBlobStore : IBlobStore
 {
     private readonly string _folder;
@@ -24,7 +22,7 @@ internal sealed class FolderBlobStore : IBlobStore
     {
         try
         {
-            AtomicFile.Write(PathOf(name), stream => stream.Write(bytes.Span));
+            AtomicFile.Write(PathOf(name), stream => stream.Write(bytes.Span), secret: true);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

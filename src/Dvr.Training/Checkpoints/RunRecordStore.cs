@@ -1,7 +1,8 @@
 using System.IO.Hashing;
+using Dvr.Checkpoints;
 using Dvr.Packing;
 
-namespace Dvr.Checkpoints;
+namespace Dvr;
 
 /// <summary>
 /// Reads and writes the stored records of one run. Each has a magic number, the format version, the run's settings, the
@@ -14,7 +15,7 @@ namespace Dvr.Checkpoints;
 /// </param>
 internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Dataset? data)
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     /// <summary>These are the bytes of "dvrckpt" and a line feed.</summary>
     private const long Magic = 0x0A74706B63727664;
@@ -61,6 +62,23 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         }
     }
 
+    /// <summary>The body of a record that has no older copy to fall back on, or null if the record is absent.</summary>
+    /// <exception cref="InputException">It is damaged, or from other data, other settings or a newer release.</exception>
+    public Unpacker? OpenIntact(string name)
+    {
+        var body = Open(name);
+        if (body is null && blobs.Read(name) is not null)
+        {
+            throw new InputException(
+                blobs.Describe(name),
+                0,
+                "this record is damaged; restore it, or empty the checkpoint folder at every site to start again."
+            );
+        }
+
+        return body;
+    }
+
     private static bool HasValidChecksum(ReadOnlySpan<byte> bytes) =>
         bytes.Length >= MinRecordBytes
         && BitConverter.ToUInt64(bytes[^ChecksumBytes..]) == XxHash3.HashToUInt64(bytes[..^ChecksumBytes]);
@@ -68,12 +86,18 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
     private void RequireSameRun(string name, Unpacker from)
     {
         var version = from.Int();
-        if (version != Version)
+        if (version is < 1 or > Version)
         {
-            throw Refusal(Invariant($"it has format version {version}, and this dvr reads {Version}; upgrade dvr, or"));
+            throw Refusal(
+                Invariant($"it has format version {version}, and this dvr reads up to {Version}; upgrade dvr, or")
+            );
         }
 
-        if (RunSettings.Difference(settings, from.List<Setting>()) is { } difference)
+        // Version 1 did not record every setting.
+        from.IsVersion1 = version == 1;
+        var recorded = from.List<Setting>();
+        var compared = settings.Where(own => !from.IsVersion1 || recorded.Exists(other => other.Key == own.Key));
+        if (RunSettings.Difference(compared, recorded) is { } difference)
         {
             throw Refusal($"it is from a run with other settings ({difference});");
         }

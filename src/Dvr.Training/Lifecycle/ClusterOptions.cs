@@ -52,6 +52,9 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     /// <summary>How long a site stays after the end for others that have not yet heard of it.</summary>
     public TimeSpan Linger { get; init; } = TimeSpan.FromSeconds(30);
 
+    /// <summary>Whether all sites read the same file, and each trains on its own part of it.</summary>
+    internal bool SharesOneFile { get; init; }
+
     /// <summary>
     /// How often a site sends its status. Each sends it to all the others, so more sites send it less often.
     /// </summary>

@@ -1,6 +1,5 @@
 using Dvr.Graphs;
 using Dvr.Packing;
-using Dvr.SetUp;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Programs;

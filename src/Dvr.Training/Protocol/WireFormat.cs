@@ -13,7 +13,7 @@ internal sealed record ForeignVersion(int Version);
 /// </summary>
 internal static class WireFormat
 {
-    public const int Version = 1;
+    public const int Version = 2;
 
     private const string FrameManifest = "F";
     private const string StatusManifest = "S";

@@ -1,7 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Programs;
-using Dvr.SetUp;
 
 namespace Dvr.Runs;
 

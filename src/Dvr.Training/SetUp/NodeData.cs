@@ -25,20 +25,19 @@ internal abstract class NodeData
             return new SummandData(Array.ConvertAll(partition.Rows, row => general.Summands[row]), general.Dimension);
         }
 
+        partition = schema.FollowsVersion1 ? partition.AsVersion1() : partition;
         var data = (LabelledDataset)partition.Data;
         var hasClasses = schema.Classes.Count > 0;
-        var targets = hasClasses
-            ? ClassIndices(data, partition.Rows, schema.Classes)
-            : Array.ConvertAll(partition.Rows, row => data.Labels[row].Number);
+        var labels = data.LabelsOf(partition.Rows, schema.Features);
+        var targets = hasClasses ? ClassIndices(data, labels, schema) : Array.ConvertAll(labels, label => label.Number);
         var classWeights = options.BalanceClasses
             ? await ClassWeights.Balanced(communicator, targets, schema.Classes.Count)
             : ClassWeights.Listed(options.ClassWeights, schema.Classes);
 
-        var weights = new double[targets.Length];
-        for (var k = 0; k < weights.Length; k++)
+        var weights = data.WeightsOf(partition.Rows, schema.Features);
+        for (var k = 0; k < weights.Length && hasClasses; k++)
         {
-            var classWeight = hasClasses ? classWeights[(int)targets[k]] : 1;
-            weights[k] = data.RowWeight(partition.Rows[k]) * classWeight;
+            weights[k] *= classWeights[(int)targets[k]];
         }
 
         var encoded = data.Encode(partition.Rows, schema.Features);
@@ -51,17 +50,17 @@ internal abstract class NodeData
 
     public abstract NodeData Select(int[] chosen);
 
-    private static double[] ClassIndices(LabelledDataset data, int[] rows, List<string> classes)
+    private static double[] ClassIndices(LabelledDataset data, Label[] labels, Schema schema)
     {
         // Spelling a label's name is slow, so it is done once for each different label.
         var indexOfLabel = new Dictionary<Label, int>();
-        var indices = new double[rows.Length];
-        for (var k = 0; k < rows.Length; k++)
+        var indices = new double[labels.Length];
+        for (var k = 0; k < labels.Length; k++)
         {
-            var label = data.Labels[rows[k]];
+            var label = labels[k];
             if (!indexOfLabel.TryGetValue(label, out var index))
             {
-                index = classes.IndexOf(label.Name);
+                index = schema.ClassOf(label.Name);
                 if (index < 0)
                 {
                     throw data.SchemaMismatch();

@@ -1,6 +1,6 @@
 using Dvr.Numerics;
 
-namespace Dvr.SetUp;
+namespace Dvr;
 
 /// <summary>The rows of a data set that one node trains on.</summary>
 /// <param name="Data">The data set.</param>
@@ -11,8 +11,17 @@ namespace Dvr.SetUp;
 /// </param>
 internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset)
 {
+    /// <summary>What the other nodes' messages call the data.</summary>
+    public string Name { get; private init; } = Data.Name;
+
+    /// <summary>Gives the same node's rows as format version 1 read and divided them.</summary>
+    public Func<Partition> AsVersion1 { get; private init; } = () => Whole(Data.AsVersion1());
+
     public static Partition Whole(Dataset data) =>
         new(data, [.. Enumerable.Range(0, data.Count)], DescribesDataset: true);
+
+    /// <summary>All rows of a site. The other sites know them by its name, and not by its file.</summary>
+    public static Partition OfSite(Dataset data, string site) => Whole(data) with { Name = $"site {site}" };
 
     /// <summary>Divides the rows among the nodes as evenly as possible.</summary>
     public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
@@ -28,12 +37,14 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
         }
 
         var partitions = new Partition[nodes];
+        var version1 = new Lazy<Partition[]>(() => Divide(data.AsVersion1(), nodes, split, seed));
         for (var node = 0; node < nodes; node++)
         {
             // Sorted rows are read in the order in which they lie in memory.
             var rows = order[FirstRowOf(node)..FirstRowOf(node + 1)];
             Array.Sort(rows);
-            partitions[node] = new(data, rows, DescribesDataset: node == 0);
+            var own = node;
+            partitions[node] = new(data, rows, DescribesDataset: node == 0) { AsVersion1 = () => version1.Value[own] };
         }
 
         return partitions;

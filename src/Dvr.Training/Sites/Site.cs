@@ -34,6 +34,11 @@ internal sealed class Site
             : new MemoryBlobStore();
         var names = cluster.Sites.Select(site => site.Name).ToList();
         Setting[] computation = [new("cluster.sites", Describe(names)), .. RunSettings.OfComputation(options, graph)];
+        if (cluster.SharesOneFile)
+        {
+            computation = [.. computation, new("split", KebabCase.Of(options.Split))];
+        }
+
         var policy = new Setting("cluster.on-lost-site", KebabCase.Of(cluster.OnLostSite));
         List<Setting> shared = [.. computation, .. RunSettings.OfLimits(options), policy];
 

@@ -33,7 +33,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <summary>The roster that an earlier process saved, or null if it excluded no site.</summary>
     public bool[]? LoadRoster()
     {
-        if (_rosterRecords.Open(RosterName) is { } record)
+        if (_rosterRecords.OpenIntact(RosterName) is { } record)
         {
             _savedRoster = [.. record.List(record.Flag)];
         }
@@ -59,10 +59,11 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     {
         _dataRecords = new RunRecordStore(blobs, settings, data);
         Checkpoints.ListCheckpoints(warn);
-        IsSettled = _dataRecords.Open(SettledName) is not null;
+        IsSettled = _dataRecords.OpenIntact(SettledName) is not null;
     }
 
-    public SiteResult? LoadResult() => DataRecords.Open(ResultName) is { } record ? SiteResult.Unpack(record) : null;
+    public SiteResult? LoadResult() =>
+        DataRecords.OpenIntact(ResultName) is { } record ? SiteResult.Unpack(record) : null;
 
     public void SaveResult(SiteResult result) => DataRecords.Write(ResultName, result.Pack);
 

@@ -1,8 +1,11 @@
 using System.Globalization;
 
-namespace Dvr.Tables;
+namespace Dvr.Cells;
 
-/// <summary>Tells whether the text of a table's cell is missing, a number or a word.</summary>
+/// <summary>
+/// Reads plain numbers and the usual marks of a missing cell. Models of format version 1 read cells by these rules
+/// alone, so they must not change.
+/// </summary>
 internal static class CellText
 {
     private const int MaxNumberLength = 400;
@@ -51,7 +54,7 @@ internal static class CellText
     /// <summary>
     /// Thousands may be set off by the group mark, a space or an apostrophe, but only in true groups of three.
     /// </summary>
-    private static double Parse(ReadOnlySpan<char> text, char decimalMark, char groupMark)
+    public static double Parse(ReadOnlySpan<char> text, char decimalMark, char groupMark)
     {
         if (text.Length is 0 or > MaxNumberLength || !(char.IsAsciiDigit(text[^1]) || text[^1] == decimalMark))
         {

@@ -1,0 +1,37 @@
+using Dvr.Packing;
+
+namespace Dvr.Cells;
+
+/// <summary>What a column's cells are. Model files hold these names, and checkpoints their numbers.</summary>
+internal enum CellKind
+{
+    /// <summary>Words. Only the usual marks are missing, so "None" and "-" are values.</summary>
+    Text,
+
+    /// <summary>Categories that are written as numbers or as truth values.</summary>
+    Code,
+    Number,
+
+    /// <summary>Numbers that are all 0 or 1, so that a truth value may stand for one.</summary>
+    Binary,
+    Date,
+}
+
+/// <summary>How the cells of a column are read. It is decided once for a run, and stored in the model.</summary>
+/// <param name="Kind">What they are.</param>
+/// <param name="Unit">The currency or unit of its numbers, or the empty string.</param>
+/// <param name="DateOrder">The order in its dates, for a file that does not show its own.</param>
+internal sealed record ColumnFormat(CellKind Kind, string Unit = "", DateOrder DateOrder = DateOrder.Unknown)
+    : IPackable<ColumnFormat>
+{
+    public static ColumnFormat Text { get; } = new(CellKind.Text);
+
+    public static ColumnFormat Number { get; } = new(CellKind.Number);
+
+    public bool IsNumeric => Kind is CellKind.Number or CellKind.Binary or CellKind.Date;
+
+    public static ColumnFormat Unpack(Unpacker from) =>
+        new(from.EnumValue<CellKind>(), from.Text(), from.EnumValue<DateOrder>());
+
+    public void Pack(Packer to) => to.Int((int)Kind).Text(Unit).Int((int)DateOrder);
+}

@@ -1,0 +1,70 @@
+namespace Dvr.Cells;
+
+/// <summary>Tells whether a cell stands for a missing value.</summary>
+internal sealed class MissingMarks
+{
+    private static readonly string[] Always = ["", "NA", "N/A", "#N/A", "?", "null", "NaN", @"\N", "<NA>", "NaT"];
+
+    /// <summary>Among words, one of these can be a value like any other.</summary>
+    private static readonly HashSet<string> Placeholders = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ".",
+        "..",
+        "...",
+        "…",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        "−",
+        "None",
+        "nil",
+        "missing",
+        "n.a.",
+        "n.a",
+        "n/d",
+        "(null)",
+        "undefined",
+        "#NULL!",
+        "#DIV/0!",
+        "#VALUE!",
+        "#NUM!",
+        "#REF!",
+    };
+
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> _marks;
+    private readonly double[] _numbers;
+
+    /// <param name="declared">The user's own marks. One that is a number matches however the number is spelled.</param>
+    public MissingMarks(IEnumerable<string> declared)
+    {
+        Declared = [.. declared.Select(mark => mark.Trim()).Distinct()];
+        var marks = new HashSet<string>([.. Always, .. Declared], StringComparer.OrdinalIgnoreCase);
+        _marks = marks.GetAlternateLookup<ReadOnlySpan<char>>();
+        _numbers = [.. Declared.Select(mark => CellText.Number(mark, DecimalMark.Point)).Where(double.IsFinite)];
+    }
+
+    public List<string> Declared { get; }
+
+    /// <summary>Whether the text is missing if it stands among numbers, dates, codes or truth values.</summary>
+    public static bool IsPlaceholder(ReadOnlySpan<char> text) =>
+        Placeholders.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
+
+    /// <summary>Whether the text is missing in a column of any kind.</summary>
+    public bool IsMissing(ReadOnlySpan<char> text)
+    {
+        if (Declared.Count == 0)
+        {
+            // Most cells are numbers, and no usual mark ends with a digit.
+            return text is not [.., >= '0' and <= '9'] && _marks.Contains(text);
+        }
+
+        return _marks.Contains(text) || IsDeclaredNumber(text);
+    }
+
+    private bool IsDeclaredNumber(ReadOnlySpan<char> text) =>
+        _numbers.Length > 0
+        && NumberText.TryParse(text, out var number)
+        && _numbers.Contains(number.Under(DecimalMark.Point));
+}

@@ -1,0 +1,39 @@
+using Dvr.Cells;
+
+namespace Dvr;
+
+/// <summary>Finds a value among a model's classes, or among a column's categories.</summary>
+internal sealed class ValueLookup
+{
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _positions;
+    private readonly Dictionary<bool, int> _positionOfTruth = [];
+
+    /// <param name="values">The values. The empty string stands for a missing cell.</param>
+    public ValueLookup(IReadOnlyList<string> values)
+    {
+        var positions = new Dictionary<string, int>(values.Count);
+        foreach (var (position, value) in values.Index())
+        {
+            positions.TryAdd(value, position);
+        }
+
+        _positions = positions.GetAlternateLookup<ReadOnlySpan<char>>();
+        List<string> present = values.Count <= 3 ? [.. values.Where(value => value.Length > 0)] : [];
+        if (Booleans.AreAll(present))
+        {
+            present.ForEach(value => _positionOfTruth[Booleans.Parse(value)!.Value] = positions[value]);
+        }
+    }
+
+    /// <summary>The position of the value as it is spelled, or −1.</summary>
+    public int FindExact(ReadOnlySpan<char> value) => _positions.TryGetValue(value, out var position) ? position : -1;
+
+    /// <summary>The value's position, or −1. If the values are true and false, any spelling of them is found.</summary>
+    public int Find(ReadOnlySpan<char> value)
+    {
+        var position = FindExact(value);
+        return position < 0 && Booleans.Parse(value) is { } truth
+            ? _positionOfTruth.GetValueOrDefault(truth, -1)
+            : position;
+    }
+}

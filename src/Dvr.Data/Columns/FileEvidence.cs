@@ -1,0 +1,91 @@
+using System.Runtime.ExceptionServices;
+using Dvr.Cells;
+using Dvr.Files;
+using Dvr.Tables;
+
+namespace Dvr.Columns;
+
+/// <summary>What some rows of one file show about how it is written, with what the user has said about that.</summary>
+internal sealed class FileEvidence
+{
+    /// <summary>For fewer cells than this, threads would cost more time than they save.</summary>
+    private const long MinCellsForThreads = 100_000;
+
+    /// <param name="table">The file.</param>
+    /// <param name="rows">All its rows for training, or its first rows for prediction.</param>
+    /// <param name="declared">Each column's name, and what the user has said about it.</param>
+    /// <param name="options">What the user has said about the file.</param>
+    public FileEvidence(Table table, List<TableRow> rows, ColumnEvidence[] declared, DataOptions options)
+    {
+        Table = table;
+        Missing = new(options.NaValues);
+        DeclaredMark = options.DecimalMark;
+        DeclaredOrder = DateFormatOption.Parse(options.DateFormat);
+        Columns = ForEachColumn(declared.Length, rows.Count, column =>
+            ColumnScanner.Scan(declared[column], rows, column, Missing)
+        );
+        Marks = MarkEvidence.Of(Columns, table.Layout, DeclaredMark);
+    }
+
+    public Table Table { get; }
+
+    public MissingMarks Missing { get; }
+
+    public DecimalMark DeclaredMark { get; }
+
+    public DateOrder DeclaredOrder { get; }
+
+    public ColumnEvidence[] Columns { get; }
+
+    public MarkEvidence Marks { get; }
+
+    /// <summary>Does some work for each column, on all cores. Of several errors, it throws the first column's.</summary>
+    public static T[] ForEachColumn<T>(int columns, int rows, Func<int, T> work)
+    {
+        if ((long)columns * rows < MinCellsForThreads)
+        {
+            return [.. Enumerable.Range(0, columns).Select(work)];
+        }
+
+        var results = new T[columns];
+        var errors = new InputException?[columns];
+        ParallelWork.For(columns, column =>
+        {
+            try
+            {
+                results[column] = work(column);
+            }
+            catch (InputException error)
+            {
+                errors[column] = error;
+            }
+        });
+        if (Array.Find(errors, error => error is not null) is { } first)
+        {
+            ExceptionDispatchInfo.Throw(first);
+        }
+
+        return results;
+    }
+
+    /// <summary>The user's word counts first, then the column's own numbers, then the file's, and then the run's.</summary>
+    public DecimalMark MarkOf(int column, DecimalMark ofRun)
+    {
+        DecimalMark[] candidates = [DeclaredMark, Columns[column].Clues.ProvenMark(), Marks.Proofs.ProvenMark()];
+        var provesBoth = Marks.Proofs == (Clues.DecimalPoint | Clues.DecimalComma);
+        return candidates.FirstOrDefault(mark => mark != DecimalMark.Auto, provesBoth ? DecimalMark.Auto : ofRun);
+    }
+
+    /// <summary>The user's word counts first, then the column's own dates, and then those of the run.</summary>
+    public DateOrder OrderOf(int column, DateOrder ofRun)
+    {
+        if (DeclaredOrder != DateOrder.Unknown)
+        {
+            return DeclaredOrder;
+        }
+
+        // A date with the year first often has a reading with the day first too, which proves nothing.
+        var own = ofRun == DateOrder.YearFirst ? DateOrder.Unknown : Columns[column].Clues.ProvenOrder();
+        return own == DateOrder.Unknown ? ofRun : own;
+    }
+}

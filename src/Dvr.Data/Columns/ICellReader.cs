@@ -1,0 +1,20 @@
+using Dvr.Cells;
+using Dvr.Labels;
+using Dvr.Tables;
+
+namespace Dvr.Columns;
+
+/// <summary>Gives the cells of one table the meaning that a model's rules give them.</summary>
+internal interface ICellReader
+{
+    Table Table { get; }
+
+    /// <summary>The cell's number, or null if it is missing.</summary>
+    /// <exception cref="InputException">The cell is not a number of this format, or can be read in two ways.</exception>
+    double? Number(TableRow row, int column, ColumnFormat format);
+
+    /// <summary>The position of the cell's value among the categories, or −1.</summary>
+    int FindCategory(TableRow row, int column, ColumnFormat format, ValueLookup categories);
+
+    Label Label(TableRow row, int column, ColumnFormat format);
+}

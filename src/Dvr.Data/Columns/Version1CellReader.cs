@@ -1,0 +1,56 @@
+using Dvr.Cells;
+using Dvr.Labels;
+using Dvr.Tables;
+
+namespace Dvr.Columns;
+
+/// <summary>
+/// Reads cells for a model or a checkpoint of format version 1. It knows plain numbers only, takes the decimal mark from
+/// each file alone, and compares text letter by letter. It must not change.
+/// </summary>
+internal sealed class Version1CellReader(Table table) : ICellReader
+{
+    public Table Table => table;
+
+    public double? Number(TableRow row, int column, ColumnFormat format)
+    {
+        if (CellText.IsMissing(row[column]))
+        {
+            return null;
+        }
+
+        var number = ReadNumber(row, column);
+        if (double.IsNaN(number))
+        {
+            throw table.CellError(row, column, "must hold a number; mend the cell, or write NA");
+        }
+
+        return number;
+    }
+
+    public int FindCategory(TableRow row, int column, ColumnFormat format, ValueLookup categories) =>
+        categories.FindExact(CellText.IsMissing(row[column]) ? "" : row[column]);
+
+    public Label Label(TableRow row, int column, ColumnFormat format) =>
+        CellText.IsMissing(row[column]) ? Labels.Label.Missing : ToLabel(row[column], ReadNumber(row, column));
+
+    /// <param name="text">A cell that is not missing.</param>
+    /// <param name="number">Its number, or NaN.</param>
+    public static Label ToLabel(ReadOnlySpan<char> text, double number) =>
+        double.IsNaN(number) ? Labels.Label.FromWord(text.ToString()) : Labels.Label.Of(number, text);
+
+    /// <summary>The cell's number, or NaN if it is a word.</summary>
+    private double ReadNumber(TableRow row, int column)
+    {
+        var text = row[column];
+        var mark = table.Layout.Version1Mark;
+        var number = CellText.Number(text, mark);
+        var mayBeAmbiguous = mark == DecimalMark.Auto && (table.Layout.PointMayGroupThousands || text.Contains(','));
+        if (mayBeAmbiguous && Math.Abs(number - CellText.Number(text, DecimalMark.Comma)) > 0)
+        {
+            throw CellErrors.AmbiguousNumber(table, row, column);
+        }
+
+        return CellErrors.RequireModerate(number, table, row, column);
+    }
+}

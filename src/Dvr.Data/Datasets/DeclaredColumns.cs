@@ -1,0 +1,87 @@
+using Dvr.Columns;
+using Dvr.Tables;
+
+namespace Dvr.Datasets;
+
+/// <summary>What the user's options say about the columns of one table. The others' content decides later.</summary>
+internal sealed class DeclaredColumns
+{
+    public static readonly string[] UsualLabelNames = ["label", "target", "class", "y"];
+
+    private readonly Table _table;
+
+    public DeclaredColumns(Table table, DataOptions options)
+    {
+        _table = table;
+        var categorical = Find(options.Categorical, OptionNames.Categorical);
+        var numeric = Find(options.Numeric, OptionNames.Numeric);
+        if (
+            categorical.Intersect(numeric).Select(column => table.Layout.ColumnNames[column]).FirstOrDefault() is
+            { } both
+        )
+        {
+            throw new InputException(
+                $"{OptionNames.Categorical} and {OptionNames.Numeric} both name the column '{both}'; choose one."
+            );
+        }
+
+        Roles = new ColumnRole[table.Layout.ColumnNames.Length];
+        categorical.ForEach(column => Roles[column] = ColumnRole.Text);
+        Find(options.Ignore, OptionNames.Ignore).ForEach(column => Roles[column] = ColumnRole.Ignored);
+        Label = options.Label is null ? FindUsualLabel() : table.RequireColumn(options.Label, OptionNames.Label);
+        Roles[Label] = ColumnRole.Label;
+        LabelsAreClasses = categorical.Contains(Label);
+        Weight = options.Weight is null ? -1 : table.RequireColumn(options.Weight, OptionNames.Weight);
+        if (Weight == Label)
+        {
+            throw new InputException(table.Name, 0, $"{OptionNames.Weight} names the label column; choose another.");
+        }
+
+        if (Weight >= 0)
+        {
+            Roles[Weight] = ColumnRole.Weight;
+        }
+
+        Columns =
+        [
+            .. table.Layout.ColumnNames.Select(
+                (name, column) =>
+                    new ColumnEvidence(name, Roles[column]) { IsDeclaredNumeric = numeric.Contains(column) }
+            ),
+        ];
+    }
+
+    /// <summary>Number stands for a column whose content is to decide.</summary>
+    public ColumnRole[] Roles { get; }
+
+    /// <summary>Each column's evidence before any cell is counted.</summary>
+    public ColumnEvidence[] Columns { get; }
+
+    public int Label { get; }
+
+    /// <summary>The column of row weights, or −1.</summary>
+    public int Weight { get; }
+
+    public bool LabelsAreClasses { get; }
+
+    private List<int> Find(IEnumerable<string> names, string option) =>
+        [.. names.Select(name => _table.RequireColumn(name, option))];
+
+    private int FindUsualLabel()
+    {
+        var named = UsualLabelNames.Select(_table.FindColumn).Where(column => column >= 0);
+        var candidates = named.Where(column => Roles[column] != ColumnRole.Ignored).ToList();
+        if (candidates is [var only])
+        {
+            return only;
+        }
+
+        var howMany = candidates.Count == 0 ? "no" : "more than one";
+        throw new InputException(
+            _table.Name,
+            0,
+            $"{howMany} column is named label, target, class or y; choose one with {OptionNames.Label}.",
+            choices: _table.ListColumns()
+        );
+    }
+}

@@ -1,0 +1,119 @@
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Packing;
+using Dvr.Profiles;
+using Dvr.Schemas;
+using Dvr.Tables;
+
+namespace Dvr.Decisions;
+
+/// <summary>What each column of a run's tables is. It is decided once, from the evidence of all of them.</summary>
+/// <param name="Features">The columns with their roles and formats. Their statistics and categories come later.</param>
+/// <param name="Warnings">What was assumed or dropped.</param>
+/// <param name="Sources">The tables, without their evidence.</param>
+internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, List<SourceProfile> Sources)
+    : IPackable<TablePlan>
+{
+    public static TablePlan Decide(List<SourceProfile> sources, Loss loss)
+    {
+        var marks = sources.ConvertAll(source => source.Marks);
+        var mark = MarkEvidence.Agree(marks);
+        var isProven = marks.Exists(file => file.Proofs != Clues.None);
+        var warnings = new List<string>();
+        foreach (var source in sources)
+        {
+            if (source.Marks.Doubt(mark, isProven) is { } doubt)
+            {
+                warnings.Add($"{source.Name}: {doubt}");
+            }
+        }
+
+        var columns = new List<Column>();
+        foreach (var parts in MatchColumns(sources))
+        {
+            var all = parts.Select(part => part.Evidence).Aggregate((soFar, own) => soFar.Merge(own));
+            var column = DecideColumn(all, sources, loss);
+            columns.Add(column);
+            warnings.AddRange(DecisionWarnings.About(column, all, parts));
+        }
+
+        List<string> naValues = [.. sources.SelectMany(source => source.NaValues).Distinct()];
+        var features = new TableFeatures(columns, sources[0].HasHeader) { Mark = mark, NaValues = naValues };
+        return new(features, warnings, sources.ConvertAll(source => source with { Columns = [] }));
+    }
+
+    public static TablePlan Unpack(Unpacker from) =>
+        new(
+            FeatureMap.Unpack(from) as TableFeatures ?? throw new InvalidDataException("a plan has no columns"),
+            from.List(from.Text),
+            from.List<SourceProfile>()
+        );
+
+    public void Pack(Packer to) => to.Item(Features).List(Warnings, to.Text).List(Sources);
+
+    /// <summary>Groups the columns of the same name, in the order of the first table.</summary>
+    private static IEnumerable<List<ColumnPart>> MatchColumns(List<SourceProfile> sources)
+    {
+        var all = sources.SelectMany(source => source.Columns.Select(column => new ColumnPart(source, column)));
+        foreach (var group in all.GroupBy(part => ColumnKey.Of(part.Evidence.Name)))
+        {
+            // A column that only some tables have must be ignored or empty.
+            var parts = group.ToList();
+            var used = parts.Find(part =>
+                part.Evidence
+                    is not ({ DeclaredRole: ColumnRole.Ignored } or { DeclaredRole: ColumnRole.Number, Values: 0 })
+            );
+            if (used is not null && parts.Count < sources.Count)
+            {
+                var lacking = sources.Find(source => !parts.Exists(part => part.Source.Number == source.Number))!;
+                throw new InputException(
+                    $"{used.Source.Name} has a column '{used.Evidence.Name}' and {lacking.Name} has none; give all files the same columns."
+                );
+            }
+
+            yield return parts;
+        }
+    }
+
+    private static Column DecideColumn(ColumnEvidence all, List<SourceProfile> sources, Loss loss)
+    {
+        var declaredOrders = sources.Select(source => source.DeclaredOrder);
+        var format = FormatRules.Decide(all, declaredOrders.FirstOrDefault(order => order != DateOrder.Unknown));
+        if (all.DeclaredRole == ColumnRole.Label)
+        {
+            return new(all.Name, ColumnRole.Label, LabelFormat(all, format, loss));
+        }
+
+        if (all.DeclaredRole != ColumnRole.Number)
+        {
+            return new(all.Name, all.DeclaredRole, format);
+        }
+
+        if (all.Values == 0)
+        {
+            return new(all.Name, ColumnRole.Empty, format);
+        }
+
+        var skippedRows = sources.Sum(source => source.SkippedRows);
+        if (!all.IsDeclaredNumeric && IdRules.IsId(all, format, skippedRows, sources[0].HasHeader))
+        {
+            return new(all.Name, ColumnRole.Id, format);
+        }
+
+        return new(all.Name, format.IsNumeric ? ColumnRole.Number : ColumnRole.Text, format);
+    }
+
+    /// <summary>Classes keep the names that they are written with. For a regression, a code is a number to fit.</summary>
+    private static ColumnFormat LabelFormat(ColumnEvidence all, ColumnFormat format, Loss loss)
+    {
+        if (!loss.IsClassifier)
+        {
+            return format.IsNumeric ? format : ColumnFormat.Number;
+        }
+
+        return all.Words == 0 && all.Values > 0 ? new(CellKind.Code) : ColumnFormat.Text;
+    }
+}
+
+/// <summary>One table's part of a column.</summary>
+internal sealed record ColumnPart(SourceProfile Source, ColumnEvidence Evidence);

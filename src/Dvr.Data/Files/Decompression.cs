@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+using SharpCompress.Compressors;
+using SharpCompress.Compressors.BZip2;
+using SharpCompress.Compressors.Xz;
+using ZstdSharp;
+
+namespace Dvr.Files;
+
+/// <summary>
+/// Recognises a compressed file by its first bytes. Each library is named in a method of its own, so that it is loaded
+/// only when such a file comes.
+/// </summary>
+internal static class Decompression
+{
+    /// <summary>The decompressed bytes, or null if the file is not compressed.</summary>
+    public static Stream? Open(PeekStream file) =>
+        file.Peek(6) switch
+        {
+            [0x1F, 0x8B, ..] => Concatenated(file, part => new GzipMember(part)),
+            [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', 0x31 or 0x17, ..] => Concatenated(
+                file,
+                Bzip2
+            ),
+            [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', 0] => Concatenated(file, Xz),
+
+            // A zstd file starts with a frame of data, or with one that is to be skipped.
+            [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..] => Zstd(file),
+            _ => null,
+        };
+
+    private static ConcatenatedStreams Concatenated(Stream file, Func<PeekStream, Stream> openPart) =>
+        new(new PeekStream(new BufferedStream(file, 1 << 16)), openPart);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static BZip2Stream Bzip2(PeekStream part)
+    {
+        if (!part.Peek(3).SequenceEqual("BZh"u8))
+        {
+            throw new InvalidDataException("something other than bzip2 data follows a part of it");
+        }
+
+        return BZip2Stream.Create(part, CompressionMode.Decompress, decompressConcatenated: false, leaveOpen: true);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static XZStream Xz(PeekStream part) => new(part);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    [System.Diagnostics.CodeAnalysis.SuppressMessage(
+        "Performance",
+        "CA1859",
+        Justification = "The caller must not load the type."
+    )]
+    private static Stream Zstd(Stream file) => new DecompressionStream(file, checkEndOfStream: true);
+}

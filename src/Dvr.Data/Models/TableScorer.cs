@@ -1,0 +1,80 @@
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Labels;
+using Dvr.Schemas;
+using Dvr.Tables;
+
+namespace Dvr.Models;
+
+/// <summary>Predicts the rows of one table, which it reads by the rules that the model was trained with.</summary>
+internal sealed class TableScorer
+{
+    private readonly Model _model;
+    private readonly TableFeatures _features;
+    private readonly ColumnPositions _positions;
+    private readonly ICellReader _cells;
+    private readonly RowEncoder _encoder;
+    private readonly string? _markNote;
+    private readonly int[] _slots;
+    private readonly double[] _values;
+
+    /// <param name="model">A model that was trained on a table.</param>
+    /// <param name="table">The table.</param>
+    /// <param name="firstRows">Its first rows, which may show its decimal mark and the order in its dates.</param>
+    /// <param name="options">What the user has said about it.</param>
+    public TableScorer(Model model, Table table, List<TableRow> firstRows, DataOptions options)
+    {
+        _model = model;
+        _features = (TableFeatures)model.Schema.Features;
+        int? labelColumn = options.Label is null ? null : table.RequireColumn(options.Label, OptionNames.Label);
+        _positions = new(_features, table, labelColumn);
+        if (model.Schema.FollowsVersion1)
+        {
+            _cells = new Version1CellReader(table);
+        }
+        else
+        {
+            var withStoredMarks = options with { NaValues = [.. _features.NaValues, .. options.NaValues] };
+            var evidence = new FileEvidence(table, firstRows, DeclareColumns(table), withStoredMarks);
+            var isKnown = _features.Mark != DecimalMark.Auto;
+            var mark = isKnown ? _features.Mark : evidence.Marks.Guess;
+            _cells = new CellReader(evidence, mark);
+            _markNote = evidence.Marks.Doubt(mark, isKnown);
+        }
+
+        _encoder = new(_positions.Inputs, _cells);
+        _slots = new int[_encoder.MaxEntries];
+        _values = new double[_encoder.MaxEntries];
+    }
+
+    /// <summary>What was assumed or ignored in the rows so far.</summary>
+    public IEnumerable<string> Notes => _markNote is null ? _encoder.Notes() : _encoder.Notes().Prepend(_markNote);
+
+    public Prediction Predict(TableRow row)
+    {
+        var count = _encoder.Encode(row, _slots, _values);
+        return _model.Predict(_slots.AsSpan(0, count), _values.AsSpan(0, count));
+    }
+
+    public Label LabelOf(TableRow row)
+    {
+        var format = _features.ColumnWith(ColumnRole.Label)?.Format ?? ColumnFormat.Text;
+        return _positions.Label < 0 ? Label.Missing : _cells.Label(row, _positions.Label, format);
+    }
+
+    private ColumnEvidence[] DeclareColumns(Table table)
+    {
+        var columns = Array.ConvertAll(table.Layout.ColumnNames, name => new ColumnEvidence(name, ColumnRole.Ignored));
+        foreach (var (column, position, _) in _positions.Inputs)
+        {
+            columns[position] = new(column.Name, column.Role);
+        }
+
+        if (_positions.Label >= 0)
+        {
+            columns[_positions.Label] = columns[_positions.Label] with { DeclaredRole = ColumnRole.Label };
+        }
+
+        return columns;
+    }
+}

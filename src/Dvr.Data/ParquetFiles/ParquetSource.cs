@@ -1,0 +1,149 @@
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Tables;
+using Parquet;
+using Parquet.Data;
+using Parquet.Schema;
+
+namespace Dvr.ParquetFiles;
+
+/// <summary>A table in a Parquet file. It holds one row group in memory at a time. A row's line is its number.</summary>
+internal sealed class ParquetSource : ITableSource, IDisposable
+{
+    private const int BytesPerValue = 24;
+
+    private readonly ParquetReader _reader;
+
+    /// <summary>The field of each column, or null for one that is not needed and cannot be read.</summary>
+    private readonly DataField?[] _fields;
+
+    /// <param name="name">What messages call the file.</param>
+    /// <param name="stream">Its content.</param>
+    /// <param name="isNeeded">Whether the column with a name is used. One that is not may hold lists or bytes.</param>
+    public ParquetSource(string name, Stream stream, Func<string, bool> isNeeded)
+    {
+        Name = name;
+        _reader = Guarded(() => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
+        var fields = Guarded(() => _reader.Schema.Fields);
+        Layout = TableLayout.Of(name, line: 0, [.. fields.Select(field => field.Name.Trim())], hasHeader: true);
+        _fields = [.. fields.Select(field => IsSimple(field) ? (DataField)field : null)];
+        var unreadable = Layout.ColumnNames.Where((column, position) => _fields[position] is null && isNeeded(column));
+        if (unreadable.FirstOrDefault() is { } nested)
+        {
+            throw new InputException(
+                name,
+                0,
+                $"the column '{nested}' holds lists, records or bytes; flatten it, or name it in {OptionNames.Ignore}."
+            );
+        }
+    }
+
+    public string Name { get; }
+
+    public TableLayout Layout { get; }
+
+    public IEnumerable<string> Notes => [];
+
+    public long EmptyRows => 0;
+
+    public IEnumerable<TableRow> ReadRows()
+    {
+        var line = 0L;
+        var block = new RowBlock();
+        for (var group = 0; group < _reader.RowGroupCount; group++)
+        {
+            var (rows, columns) = Guarded(() => ReadRowGroup(group));
+            for (var row = 0; row < rows; row++)
+            {
+                block = block.IsFull ? new() : block;
+                foreach (var cellAt in columns)
+                {
+                    block.AddCell(cellAt(row));
+                }
+
+                block.KeepRow(++line);
+                yield return block[block.Count - 1];
+            }
+        }
+    }
+
+    /// <summary>The format gives every row the same columns.</summary>
+    public void Validate(TableRow row) { }
+
+    public void Dispose() => _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
+
+    private static bool IsSimple(Field field) =>
+        field is DataField { IsArray: false, MaxRepetitionLevel: 0 } data
+        && data.ClrType != typeof(byte[])
+        && data.ClrType != typeof(ReadOnlyMemory<byte>);
+
+    private static Func<int, string> ReadColumn(ParquetRowGroupReader group, DataField field)
+    {
+        var rows = checked((int)group.RowCount);
+        if (field.ClrType == typeof(ReadOnlyMemory<char>) || field.ClrType == typeof(string))
+        {
+            var texts = new string?[rows];
+            group.ReadAsync(field, texts.AsMemory()).AsTask().GetAwaiter().GetResult();
+            return row => TypedCells.Of(texts[row]);
+        }
+
+        using var column = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
+        return column switch
+        {
+            RawColumnData<double> typed => Cells(typed, field, rows),
+            RawColumnData<float> typed => Cells(typed, field, rows),
+            RawColumnData<decimal> typed => Cells(typed, field, rows),
+            RawColumnData<long> typed => Cells(typed, field, rows),
+            RawColumnData<ulong> typed => Cells(typed, field, rows),
+            RawColumnData<int> typed => Cells(typed, field, rows),
+            RawColumnData<uint> typed => Cells(typed, field, rows),
+            RawColumnData<short> typed => Cells(typed, field, rows),
+            RawColumnData<ushort> typed => Cells(typed, field, rows),
+            RawColumnData<sbyte> typed => Cells(typed, field, rows),
+            RawColumnData<byte> typed => Cells(typed, field, rows),
+            RawColumnData<bool> typed => Cells(typed, field, rows),
+            RawColumnData<DateTime> typed => Cells(typed, field, rows),
+            RawColumnData<DateOnly> typed => Cells(typed, field, rows),
+            RawColumnData<TimeSpan> typed => Cells(typed, field, rows),
+            RawColumnData<Guid> typed => Cells(typed, field, rows),
+            _ => throw new NotSupportedException($"the column '{field.Name}' has the type {field.ClrType.Name}"),
+        };
+    }
+
+    /// <summary>The file holds only the values that are present. A row's definition level says whether it has one.</summary>
+    private static Func<int, string> Cells<T>(RawColumnData<T> column, DataField field, int rows)
+        where T : struct
+    {
+        var values = new T?[rows];
+        var next = 0;
+        for (var row = 0; row < rows; row++)
+        {
+            var isPresent = field.MaxDefinitionLevel == 0 || column.DefinitionLevels[row] == field.MaxDefinitionLevel;
+            values[row] = isPresent ? column.Values[next++] : null;
+        }
+
+        return row => TypedCells.Of(values[row]);
+    }
+
+    private (long Rows, Func<int, string>[] Columns) ReadRowGroup(int index)
+    {
+        using var group = _reader.OpenRowGroupReader(index);
+        var storedBytes = group.RowGroup.Columns.Sum(column => (double)(column.MetaData?.TotalUncompressedSize ?? 0));
+        var bytes = (3 * storedBytes) + ((double)BytesPerValue * group.RowCount * _fields.Length);
+        Limits.RequireMemory(bytes, $"a row group of {Name}", "write the file with smaller row groups");
+        return (group.RowCount, Array.ConvertAll(_fields, field => field is null ? _ => "" : ReadColumn(group, field)));
+    }
+
+    private T Guarded<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error)
+        {
+            // Memory was checked before, so running out of it means that a length in the file is wrong.
+            throw ByteSource.Unreadable(Name, error);
+        }
+    }
+}

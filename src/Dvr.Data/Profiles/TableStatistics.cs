@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Labels;
+using Dvr.Numerics;
+using Dvr.Packing;
+
+namespace Dvr.Profiles;
+
+/// <summary>What one table holds in a column, read in the format that was decided for it.</summary>
+/// <param name="Numbers">Its numbers.</param>
+/// <param name="Outlier">A number that looks like a mark of missing cells, or NaN.</param>
+/// <param name="Categories">Its values, if it is text.</param>
+internal sealed record ColumnStatistics(Moments Numbers, double Outlier, List<string> Categories)
+    : IPackable<ColumnStatistics>
+{
+    public static ColumnStatistics None { get; } = new(default, double.NaN, []);
+
+    /// <exception cref="InputException">A cell does not fit the format.</exception>
+    [MethodImpl(Jit.Optimize)]
+    public static ColumnStatistics OfNumbers(CellReader cells, List<TableRow> rows, int column, ColumnFormat format)
+    {
+        var moments = default(Moments);
+        var outliers = new OutlierFinder();
+        foreach (var row in rows)
+        {
+            if (cells.Number(row, column, format) is { } number)
+            {
+                moments = moments.With(number);
+                outliers.Add(number);
+            }
+        }
+
+        return new(moments, format.Kind == CellKind.Number ? outliers.Find(moments.Count) : double.NaN, []);
+    }
+
+    public static ColumnStatistics OfText(CellReader cells, List<TableRow> rows, int column, ColumnFormat format)
+    {
+        var values = new HashSet<string>();
+        var lookup = values.GetAlternateLookup<ReadOnlySpan<char>>();
+        foreach (var row in rows)
+        {
+            lookup.Add(cells.Category(row, column, format));
+        }
+
+        return None with
+        {
+            Categories = [.. values],
+        };
+    }
+
+    public static ColumnStatistics Unpack(Unpacker from) =>
+        new(Moments.Unpack(from), from.Number(), from.List(from.Text));
+
+    public void Pack(Packer to) => to.Item(Numbers).Number(Outlier).List(Categories, to.Text);
+}
+
+/// <summary>What one table tells the others once the columns are decided. An id column's values are not in it.</summary>
+/// <param name="Number">Its number among the data sets of the run.</param>
+/// <param name="Columns">One entry for each of the decided columns.</param>
+/// <param name="Classes">Its classes.</param>
+internal sealed record TableStatistics(int Number, List<ColumnStatistics> Columns, List<ClassCount> Classes)
+    : IPackable<TableStatistics>
+{
+    public static TableStatistics Unpack(Unpacker from) =>
+        new(from.Int(), from.List<ColumnStatistics>(), from.List<ClassCount>());
+
+    public void Pack(Packer to) => to.Int(Number).List(Columns).List(Classes);
+}
