@@ -5,6 +5,7 @@ using Dvr.Hosting;
 using Dvr.Nodes;
 using Dvr.Programs;
 using Dvr.Runs;
+using Dvr.SetUp;
 using Dvr.Sites;
 using Dvr.Solving;
 using Microsoft.Extensions.Logging;

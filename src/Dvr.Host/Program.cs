@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Dvr.Commands;
+using Dvr.Terminal;
 
 namespace Dvr;
 

@@ -1,3 +1,4 @@
+using Dvr.Checkpoints;
 using Dvr.Solving;
 
 namespace Dvr.Tests;

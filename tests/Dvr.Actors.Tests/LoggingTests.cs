@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Dvr.Hosting;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Tests;
@@ -37,6 +38,10 @@ public class LoggingTests
         var failure = Assert.Single(factory.Events, entry => entry.Level == LogLevel.Error);
         Assert.Contains("BrokenLoss.Derivative", failure.Error!.ToString());
     }
+
+    [Fact]
+    public void Events_that_are_queued_when_a_system_ends_do_not_go_to_standard_output() =>
+        Assert.IsType<SilentLogger>(Tool.System.Settings.StdoutLogger);
 
     private sealed record LogEntry(string Category, LogLevel Level, string Text, Exception? Error);
 

@@ -6,6 +6,7 @@ using Dvr.Links;
 using Dvr.Packing;
 using Dvr.Programs;
 using Dvr.Protocol;
+using Dvr.SetUp;
 using Dvr.Sites;
 
 namespace Dvr.Tests;

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text;
+using Dvr.Datasets;
+using Dvr.Files;
 using Dvr.Libsvm;
 using Dvr.Schemas;
 
@@ -82,7 +84,7 @@ public class LibsvmTests : ReaderTest
             "Loss.Squared"
         );
         AssertRefused("1 1:1\nyes 1:2\n", 2, "needs a number", options: new() { Loss = Loss.Squared });
-        AssertRefused("PK\u0003\u0004abc", 0, "workbook");
+        AssertRefused("PK\u0003\u0004abc", 0, "damaged or cut short");
         AssertRefused(Clean, 0, "no columns", new() { Label = "y" });
     }
 

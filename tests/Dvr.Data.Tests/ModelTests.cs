@@ -1,3 +1,5 @@
+using Dvr.Files;
+
 namespace Dvr.Tests;
 
 public class ModelTests : ReaderTest
@@ -29,7 +31,7 @@ public class ModelTests : ReaderTest
         var text = File.ReadAllText(Scratch["model"]);
         Assert.Contains("checksum", MessageFor(text.Replace("\"intercept\": true", "\"intercept\": false")));
         Assert.Contains("cut short", MessageFor(text[..^40]));
-        Assert.Contains("upgrade dvr", MessageFor(text.Replace("\"version\": 1", "\"version\": 2")));
+        Assert.Contains("upgrade dvr", MessageFor(text.Replace("\"version\": 2", "\"version\": 3")));
         Assert.Contains("not a model", MessageFor(Table));
 
         string MessageFor(string damaged) =>

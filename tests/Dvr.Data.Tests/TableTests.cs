@@ -1,5 +1,6 @@
 using Dvr.Columns;
 using Dvr.Packing;
+using Dvr.Schemas;
 
 namespace Dvr.Tests;
 
@@ -133,7 +134,6 @@ public class TableTests : ReaderTest
     [InlineData("1,Bonn,no", "3 cells")]
     [InlineData("1,Bonn,1,no,extra", "5 cells")]
     [InlineData("1,\"Bonn,1,no\n2,Bonn,1,no", "quote is not closed")]
-    [InlineData("1,5\" pipe,1,no\n2,6\" pipe,1,no", "quote is not closed")]
     [InlineData("1e200,Bonn,1,no", "1e50")]
     [InlineData("size,town,count,label", "header is repeated")]
     public void A_broken_row_is_refused_by_its_line(string row, string words) => AssertRefused(Clean + row, 32, words);
@@ -169,7 +169,7 @@ public class TableTests : ReaderTest
         // In the clean table, the larger sizes have the label "sí".
         Assert.Equal(["no", "sí"], Predict(model, "size,town,count\n0,Bonn,3\n12.5,Bonn,3\n").Select(row => row.Label));
         Refusal.Says("no column 'town'", () => Predict(model, "size,count\n1,2\n"));
-        Refusal.Says("file 1 has a column 'town'", () => TrainApart([Clean, "size,count,label\n1,2,no\n"]));
+        Refusal.Says("part0 has a column 'town'", () => TrainApart([Clean, "size,count,label\n1,2,no\n"]));
     }
 
     [Fact]
@@ -185,7 +185,7 @@ public class TableTests : ReaderTest
 
         var numbers = Train("x;y\n1,5;1\n2,5;3\n", options: new() { Loss = Loss.Squared }).Model;
         Refusal.Says("2 cells", () => Predict(numbers, "x\n1,5\n2,5\n"));
-        Refusal.Says("DecimalMark.Point or DecimalMark.Comma", () => Predict(numbers, "x;y\n1.234;3\n"));
+        Assert.Equal(Predict(numbers, "x;y\n1234;3\n")[0].Value, Predict(numbers, "x;y\n1.234;3\n")[0].Value);
         Assert.Contains(
             "1 row(s) have only empty cells",
             Assert.Single(numbers.Evaluate(Scratch.Write("gap", "x,y\n1,2\n,\n3,4\n")).Notes)

@@ -79,7 +79,7 @@ public class ArchitectureTests
 
     private static void AssertNone(IEnumerable<TypeUse> uses)
     {
-        var listed = string.Join('\n', uses.Distinct());
+        var listed = string.Join('\n', uses.Distinct().Take(20));
         Assert.True(listed.Length == 0, listed);
     }
 

@@ -119,7 +119,10 @@ public class CommandTests : ToolTest
     public void Labels_that_look_like_formulas_stay_text()
     {
         var data = Scratch.Write("data", "x,y\n1,=1+1\n9,\"a,b\"\n");
-        Assert.Contains("column 'x': number, standardised", Tool.Run("train", data, "--model", Scratch["model"]).Error);
+        Assert.Contains(
+            "column 'x': number, standardised",
+            Tool.Run("train", data, "--verbose --model", Scratch["model"]).Error
+        );
         Assert.Matches(
             "^'=1\\+1,0\\.\\d+,0\\.\\d+\n\"a,b\",0\\.\\d+,0\\.\\d+\n$",
             Tool.Run("predict", Scratch["model"], data, "--probabilities").Output
@@ -131,7 +134,7 @@ public class CommandTests : ToolTest
     {
         string[] labels = [.. Enumerable.Range(0, 60).Select(row => row % 2 == 0 ? "pear" : "apple")];
         labels[9] = "Pear.";
-        var rows = string.Concat(labels.Select((label, row) => Invariant($"{row % 25} g,{label}\n")));
+        var rows = string.Concat(labels.Select((label, row) => Invariant($"{row % 25}-{(row % 25) + 1} g,{label}\n")));
         var warnings = Tool.Run("train", Scratch.Write("data", "weight,y\n" + rows), "--quiet").Error;
         Assert.Contains("the labels 'Pear.' and 'pear' differ only in case or punctuation", warnings);
         Assert.Contains("column 'weight' is read as text", warnings);

@@ -1,4 +1,6 @@
 using System.Reflection;
+using Dvr.Common;
+using Dvr.Configuration;
 using Dvr.Text;
 
 namespace Dvr.Tests;

@@ -1,6 +1,7 @@
 using Akka.Actor;
 using Dvr.Commands;
 using Dvr.Hosting;
+using Dvr.Terminal;
 
 namespace Dvr.Testing;
 

@@ -2,6 +2,7 @@ using Dvr.Lifecycle;
 using Dvr.Links;
 using Dvr.Protocol;
 using Dvr.Results;
+using Dvr.SetUp;
 
 namespace Dvr.Tests;
 

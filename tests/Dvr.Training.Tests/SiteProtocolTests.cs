@@ -184,8 +184,9 @@ public class SiteProtocolTests
     [Fact]
     public void Another_protocol_version_is_recognised_and_ends_only_a_run_that_has_not_begun()
     {
-        Assert.Equal(new ForeignVersion(2), WireFormat.Read([2, 0, 0, 0, 9, 9], "S"));
-        var mismatch = SiteFaultFactory.OtherProtocol("127.0.0.1:9", version: 2, ownVersion: 1);
+        Assert.Equal(new ForeignVersion(1), WireFormat.Read([1, 0, 0, 0, 9, 9], "S"));
+        Assert.Equal(new ForeignVersion(3), WireFormat.Read([3, 0, 0, 0, 9, 9], "S"));
+        var mismatch = SiteFaultFactory.OtherProtocol("127.0.0.1:9", version: 1, ownVersion: 2);
 
         using var joining = new SimulatedCluster(2, OnLostSite.Wait);
         joining[0].Protocol.OnMismatch(mismatch);

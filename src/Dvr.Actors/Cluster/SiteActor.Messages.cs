@@ -1,3 +1,5 @@
+using Dvr.SetUp;
+
 namespace Dvr.Cluster;
 
 /// <summary>From the site's own timer.</summary>

@@ -7,6 +7,7 @@ using Dvr.Lifecycle;
 using Dvr.Links;
 using Dvr.Nodes;
 using Dvr.Protocol;
+using Dvr.SetUp;
 using Dvr.Sites;
 
 namespace Dvr.Cluster;

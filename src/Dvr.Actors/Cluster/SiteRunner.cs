@@ -1,6 +1,7 @@
 using Dvr.Diagnostics;
 using Dvr.Protocol;
 using Dvr.Runs;
+using Dvr.SetUp;
 using Dvr.Sites;
 using Microsoft.Extensions.Logging;
 

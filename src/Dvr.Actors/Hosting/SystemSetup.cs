@@ -16,6 +16,7 @@ internal static class SystemSetup
           loggers = []
           loglevel = OFF
           stdout-loglevel = OFF
+          stdout-logger-class = "Dvr.Hosting.SilentLogger, Dvr.Actors"
           log-dead-letters = off
           coordinated-shutdown.run-by-clr-shutdown-hook = off
           coordinated-shutdown.run-by-actor-system-terminate = off

@@ -1,3 +1,5 @@
+using Dvr.Common;
+
 namespace Dvr.Cells;
 
 /// <summary>Which part of a date such as 03/02/24 comes first. Model files hold these names.</summary>
@@ -12,7 +14,9 @@ internal enum DateOrder
 /// <summary>Reads <see cref="DataOptions.DateFormat"/>.</summary>
 internal static class DateFormatOption
 {
-    /// <summary>Only the order of the letters d, m and y counts, so dmy, dd/MM/yyyy and %d.%m.%Y all mean the same.</summary>
+    /// <summary>
+    /// Only the order of the letters d, m and y counts, so dmy, dd/MM/yyyy and %d.%m.%Y all mean the same.
+    /// </summary>
     public static DateOrder Parse(string? format)
     {
         var letters = (format ?? "").ToLowerInvariant().Where(letter => letter is 'd' or 'm' or 'y').Distinct();

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Dvr.Cells;
 
-/// <summary>A date as a cell has it, in days since 1970 under each order of its parts. NaN means that it has no such reading.</summary>
+/// <summary>
+/// A date as a cell has it, in days since 1970 under each order of its parts. NaN means that it has no such reading.
+/// </summary>
 internal readonly record struct WrittenDate(double DayFirst, double MonthFirst, double YearFirst)
 {
     /// <summary>Whether the year has two digits. It is then taken to be from 1969 to 2068.</summary>
@@ -24,7 +26,9 @@ internal readonly record struct WrittenDate(double DayFirst, double MonthFirst, 
         };
 }
 
-/// <summary>Reads dates such as 2024-02-03, 03/02/2024, 3 Feb 2024 and February 3rd, 2024, with or without a time.</summary>
+/// <summary>
+/// Reads dates such as 2024-02-03, 03/02/2024, 3 Feb 2024 and February 3rd, 2024, with or without a time.
+/// </summary>
 internal static class DateText
 {
     private const int FirstShortYear = 1969;
@@ -128,7 +132,9 @@ internal static class DateText
         return new DateOnly(year, month.Value, day.Value).DayNumber - Epoch;
     }
 
-    /// <summary>Finds the numbers and the month's name. It returns their count, or 0 if the text holds anything else.</summary>
+    /// <summary>
+    /// Finds the numbers and the month's name. It returns their count, or 0 if the text holds anything else.
+    /// </summary>
     private static int Split(ReadOnlySpan<char> text, Span<Part> parts)
     {
         var count = 0;

@@ -168,7 +168,9 @@ internal static partial class NumberText
     /// <summary>What stands before and after the digits of an amount.</summary>
     private readonly record struct Affixes(int Sign, string? Unit)
     {
-        /// <summary>It is null unless they are at most one sign or pair of brackets, and one currency or unit.</summary>
+        /// <summary>
+        /// It is null unless they are at most one sign or pair of brackets, and one currency or unit.
+        /// </summary>
         public static Affixes? Of(ReadOnlySpan<char> before, ReadOnlySpan<char> after)
         {
             var brackets = before.Count('(');

@@ -9,7 +9,8 @@ internal static class Units
 
     private const string CurrencyCodes =
         "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW MXN MYR "
-        + "NGN NOK NZD PEN PHP PKR PLN RMB RON RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR kr Kč zł Ft lei Rs Rp RM Fr 円 元";
+        + "NGN NOK NZD PEN PHP PKR PLN RMB RON RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR kr Kč zł Ft "
+        + "lei Rs Rp RM Fr 円 元";
 
     private const string Measures =
         "% ‰ °C °F ° mg g kg lb oz ton tonne mm cm m km in inch ft mi mile m2 m² sqft ha ml cl dl l gal ms s sec min "

@@ -1,6 +1,6 @@
 using Dvr.Cells;
 
-namespace Dvr;
+namespace Dvr.Cells;
 
 /// <summary>Finds a value among a model's classes, or among a column's categories.</summary>
 internal sealed class ValueLookup

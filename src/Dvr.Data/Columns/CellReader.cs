@@ -1,12 +1,15 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
+using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Numerics;
 using Dvr.Tables;
 
 namespace Dvr.Columns;
 
-/// <summary>Reads cells in the formats that were decided for a run. Training and prediction both go through it.</summary>
+/// <summary>
+/// Reads cells in the formats that were decided for a run. Training and prediction both go through it.
+/// </summary>
 /// <remarks>Different columns may be read from different threads.</remarks>
 internal sealed class CellReader : ICellReader
 {
@@ -130,7 +133,8 @@ internal sealed class CellReader : ICellReader
         throw Table.CellError(
             row,
             column,
-            $"holds {expected}, but this has another currency or unit; convert it, or name the column in {OptionNames.Categorical}"
+            $"holds {expected}, but this has another currency or unit; "
+                + $"convert it, or name the column in {OptionNames.Categorical}"
         );
     }
 
@@ -169,7 +173,8 @@ internal sealed class CellReader : ICellReader
             throw Table.CellError(
                 row,
                 column,
-                $"{cause}; give {OptionNames.DateFormat} as dmy, mdy or ymd, or name the column in {OptionNames.Categorical}"
+                $"{cause}; give {OptionNames.DateFormat} as dmy, mdy or ymd, "
+                    + $"or name the column in {OptionNames.Categorical}"
             );
         }
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Numerics;
+using Dvr.Tables;
 
 namespace Dvr.Columns;
 

@@ -20,8 +20,8 @@ internal sealed record DistinctValues(int Count, long Digest, HashSet<int>? Hash
         new(hashes.Count, hashes.Count < MinValuesForDigest ? 0 : hashes.Sum(hash => (long)hash), hashes);
 
     /// <summary>
-    /// The different values of several files. In one process that is exact. Between sites it is an upper bound, in which
-    /// only sites with the very same values count once.
+    /// The different values of several files. In one process that is exact. Between sites it is an upper bound, in
+    /// which only sites with the very same values count once.
     /// </summary>
     public static long CountAll(List<DistinctValues> files)
     {

@@ -39,7 +39,9 @@ internal sealed class FileEvidence
 
     public MarkEvidence Marks { get; }
 
-    /// <summary>Does some work for each column, on all cores. Of several errors, it throws the first column's.</summary>
+    /// <summary>
+    /// Does some work for each column, on all cores. Of several errors, it throws the first column's.
+    /// </summary>
     public static T[] ForEachColumn<T>(int columns, int rows, Func<int, T> work)
     {
         if ((long)columns * rows < MinCellsForThreads)
@@ -68,7 +70,9 @@ internal sealed class FileEvidence
         return results;
     }
 
-    /// <summary>The user's word counts first, then the column's own numbers, then the file's, and then the run's.</summary>
+    /// <summary>
+    /// The user's word counts first, then the column's own numbers, then the file's, and then the run's.
+    /// </summary>
     public DecimalMark MarkOf(int column, DecimalMark ofRun)
     {
         DecimalMark[] candidates = [DeclaredMark, Columns[column].Clues.ProvenMark(), Marks.Proofs.ProvenMark()];

@@ -10,7 +10,9 @@ internal interface ICellReader
     Table Table { get; }
 
     /// <summary>The cell's number, or null if it is missing.</summary>
-    /// <exception cref="InputException">The cell is not a number of this format, or can be read in two ways.</exception>
+    /// <exception cref="InputException">
+    /// The cell is not a number of this format, or can be read in two ways.
+    /// </exception>
     double? Number(TableRow row, int column, ColumnFormat format);
 
     /// <summary>The position of the cell's value among the categories, or −1.</summary>

@@ -1,5 +1,7 @@
 using Dvr.Cells;
+using Dvr.Common;
 using Dvr.Packing;
+using Dvr.Tables;
 
 namespace Dvr.Columns;
 
@@ -16,12 +18,12 @@ internal sealed record MarkEvidence(Clues Proofs, bool IsUnsettled, DecimalMark 
     public static MarkEvidence Of(IEnumerable<ColumnEvidence> columns, TableLayout layout, DecimalMark declared)
     {
         var numeric = columns.Where(column => column.IsMostlyNumbers).ToList();
-        var proofs =
-            declared == DecimalMark.Auto ? numeric.Select(column => column.Clues).Join() : ClueRules.Of(declared);
-        var open = numeric.Where(column =>
+        var ownProofs = numeric.Select(column => column.Clues).Join();
+        var proofs = declared == DecimalMark.Auto ? ownProofs : ClueRules.Of(declared);
+        var unproven = numeric.Where(column =>
             column.DeclaredRole != ColumnRole.Ignored && column.Clues.ProvenMark() == DecimalMark.Auto
         );
-        var clues = open.Select(column => column.Clues).Join();
+        var clues = unproven.Select(column => column.Clues).Join();
         var hasCommas = clues.HasAny(Clues.AmbiguousComma);
         var guess = (layout.PointMayGroupThousands, hasCommas) switch
         {
@@ -69,7 +71,8 @@ internal sealed record MarkEvidence(Clues Proofs, bool IsUnsettled, DecimalMark 
                 ? "1,234 is read as 1234, and 1.234 as a fraction"
                 : "1.234 is read as 1234, and 1,234 as a fraction";
         var other = mark == DecimalMark.Point ? OptionNames.DecimalComma : OptionNames.DecimalPoint;
-        return $"its numbers do not show the decimal mark, so {reading}{(isKnown ? ", as in the training data" : "")}; {other} overrides that.";
+        var origin = isKnown ? ", as in the other data" : "";
+        return $"its numbers do not show the decimal mark, so {reading}{origin}; {other} overrides that.";
     }
 
     public static MarkEvidence Unpack(Unpacker from) =>

@@ -9,7 +9,9 @@ internal static class ScaleCheck
     private const double MinDeviations = 5;
     private const double MinRatio = 2;
 
-    /// <summary>How many deviations lie between the means, or 0 if that is not enough to suspect another unit.</summary>
+    /// <summary>
+    /// How many deviations lie between the means, or 0 if that is not enough to suspect another unit.
+    /// </summary>
     public static double Distance(double mean, double otherMean, double deviation)
     {
         // Later years or higher scores can be many deviations away too, but another unit also changes the size.

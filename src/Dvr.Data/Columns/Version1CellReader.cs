@@ -5,8 +5,8 @@ using Dvr.Tables;
 namespace Dvr.Columns;
 
 /// <summary>
-/// Reads cells for a model or a checkpoint of format version 1. It knows plain numbers only, takes the decimal mark from
-/// each file alone, and compares text letter by letter. It must not change.
+/// Reads cells for a model or a checkpoint of format version 1. It knows plain numbers only, takes the decimal mark
+/// from each file alone, and compares text letter by letter. It must not change.
 /// </summary>
 internal sealed class Version1CellReader(Table table) : ICellReader
 {

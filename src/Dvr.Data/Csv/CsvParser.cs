@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Tables;
 using nietras.SeparatedValues;
 
 namespace Dvr.Csv;

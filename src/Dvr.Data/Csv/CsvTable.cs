@@ -1,4 +1,5 @@
 using Dvr.Cells;
+using Dvr.Files;
 using Dvr.Tables;
 
 namespace Dvr.Csv;
@@ -43,10 +44,8 @@ internal static class CsvTable
         var best = Separators.Select(separator => ReadSample(file, head, separator)).MaxBy(Score)!;
 
         // Spaces stand inside cells too, so they separate only if nothing else divides the first line.
-        if (
-            best.Rows is [{ Cells: [var firstLine] }, ..]
-            && !expectedNames.Contains(firstLine, StringComparer.OrdinalIgnoreCase)
-        )
+        var isUndivided = best.Rows is [{ Cells.Length: 1 }, ..];
+        if (isUndivided && !expectedNames.Contains(best.Rows[0].Cells[0], StringComparer.OrdinalIgnoreCase))
         {
             var spaced = ReadSample(file, head, ' ');
             var usualWidth = SampleRow.UsualWidth(spaced.Rows);

@@ -31,7 +31,9 @@ public abstract class Dataset
     /// <summary>A hash of the content. With it, a checkpoint recognises that the data has changed.</summary>
     internal string Digest => _digest.Value;
 
-    /// <summary>Reads a LIBSVM, CSV, Parquet or Excel file, which may be compressed. The path <c>-</c> is standard input.</summary>
+    /// <summary>
+    /// Reads a LIBSVM, CSV, Parquet or Excel file, which may be compressed. The path <c>-</c> is standard input.
+    /// </summary>
     /// <exception cref="InputException">The file is missing, broken or ambiguous.</exception>
     public static Dataset Load(string path, DataOptions? options = null) => DatasetLoader.Load(path, options ?? new());
 

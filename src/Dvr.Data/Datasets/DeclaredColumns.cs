@@ -1,4 +1,5 @@
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Tables;
 
 namespace Dvr.Datasets;
@@ -15,10 +16,8 @@ internal sealed class DeclaredColumns
         _table = table;
         var categorical = Find(options.Categorical, OptionNames.Categorical);
         var numeric = Find(options.Numeric, OptionNames.Numeric);
-        if (
-            categorical.Intersect(numeric).Select(column => table.Layout.ColumnNames[column]).FirstOrDefault() is
-            { } both
-        )
+        var inBoth = categorical.Intersect(numeric).Select(column => table.Layout.ColumnNames[column]);
+        if (inBoth.FirstOrDefault() is { } both)
         {
             throw new InputException(
                 $"{OptionNames.Categorical} and {OptionNames.Numeric} both name the column '{both}'; choose one."
@@ -42,13 +41,10 @@ internal sealed class DeclaredColumns
             Roles[Weight] = ColumnRole.Weight;
         }
 
-        Columns =
-        [
-            .. table.Layout.ColumnNames.Select(
-                (name, column) =>
-                    new ColumnEvidence(name, Roles[column]) { IsDeclaredNumeric = numeric.Contains(column) }
-            ),
-        ];
+        Columns = [.. table.Layout.ColumnNames.Select(Declare)];
+
+        ColumnEvidence Declare(string name, int column) =>
+            new(name, Roles[column]) { IsDeclaredNumeric = numeric.Contains(column) };
     }
 
     /// <summary>Number stands for a column whose content is to decide.</summary>

@@ -1,5 +1,6 @@
 using Dvr.Common;
 using Dvr.Labels;
+using Dvr.Libsvm;
 using Dvr.Schemas;
 
 namespace Dvr.Datasets;

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Labels;
+using Dvr.Libsvm;
 using Dvr.Numerics;
 using Dvr.Rows;
 using Dvr.Schemas;

@@ -5,7 +5,7 @@ using Dvr.Labels;
 using Dvr.Rows;
 using Dvr.Schemas;
 
-namespace Dvr;
+namespace Dvr.Datasets;
 
 /// <summary>Rows for a linear model, each with a label and perhaps a weight.</summary>
 internal abstract class LabelledDataset(string name, Label[] labels, double[]? weights) : Dataset(name)

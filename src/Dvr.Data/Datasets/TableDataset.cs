@@ -131,7 +131,9 @@ internal sealed class TableDataset : LabelledDataset
 
     internal override Dataset AsVersion1() => _version1.Value;
 
-    /// <summary>The digest is that of version 1 unless a newer option is given, so its checkpoints are recognised.</summary>
+    /// <summary>
+    /// The digest is that of version 1 unless a newer option is given, so its checkpoints are recognised.
+    /// </summary>
     private protected override void AddContent(XxHash128 hash)
     {
         _version1.Value.AddContentTo(hash);

@@ -1,6 +1,7 @@
 using Dvr.Columns;
 using Dvr.Rows;
 using Dvr.Schemas;
+using Dvr.Tables;
 
 namespace Dvr.Datasets;
 

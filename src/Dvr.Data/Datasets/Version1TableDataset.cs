@@ -9,11 +9,11 @@ using Dvr.Rows;
 using Dvr.Schemas;
 using Dvr.Tables;
 
-namespace Dvr;
+namespace Dvr.Datasets;
 
 /// <summary>
-/// A table's rows as format version 1 read them, with any row of totals. A checkpoint of that version holds a margin for
-/// each of these rows, and their digest. So this class must not change.
+/// A table's rows as format version 1 read them, with any row of totals. A checkpoint of that version holds a margin
+/// for each of these rows, and their digest. So this class must not change.
 /// </summary>
 internal sealed class Version1TableDataset(Table table, ColumnRole[] roles, List<TableRow> rows)
     : LabelledDataset(table.Name, ReadLabels(table, roles, rows), ReadWeights(table, roles, rows))

@@ -26,7 +26,8 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (sources.Find(source => !source.Positive.ToHashSet().SetEquals(Positive.Names)) is { } differing)
         {
             throw new InputException(
-                $"{sources[0].Name} and {differing.Name} have different lists in {OptionNames.Positive}; give all the same."
+                $"{sources[0].Name} and {differing.Name} have different lists in "
+                    + $"{OptionNames.Positive}; give all the same."
             );
         }
 
@@ -35,7 +36,8 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (classes.Count < 2)
         {
             throw new InputException(
-                "all rows have the same label, and a classifier needs two classes; check the label column and the files."
+                "all rows have the same label, and a classifier needs two classes; "
+                    + "check the label column and the files."
             );
         }
 
@@ -94,7 +96,8 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         }
 
         Warnings.Add(
-            $"the labels {Listed(names, ", ")} are taken for spellings of the two classes {string.Join(" and ", joined)}; {OptionNames.Positive} overrides that."
+            $"the labels {Listed(names, ", ")} are taken for spellings of the two classes "
+                + $"{string.Join(" and ", joined)}; {OptionNames.Positive} overrides that."
         );
         return joined;
     }
@@ -113,9 +116,8 @@ internal sealed class ClassRules(List<SourceProfile> sources)
                 .Zip(_namesOfEach, (source, names) => $"{source.Name} has {Listed(names, ", ")}")
                 .ToList();
             Warnings.Add(
-                Invariant(
-                    $"the files may code their labels differently, and give {classes.Count} classes ({Listed(lists, "; ")}); {remedy}."
-                )
+                "the files may code their labels differently, "
+                    + Invariant($"and give {classes.Count} classes ({Listed(lists, "; ")}); {remedy}.")
             );
         }
         else if (alike is not null)
@@ -124,7 +126,9 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         }
     }
 
-    /// <summary>Files may well have different classes. These cases are those in which they more likely mean the same.</summary>
+    /// <summary>
+    /// Files may well have different classes. These cases are those in which they more likely mean the same.
+    /// </summary>
     private static bool LookLikeCodings(List<List<string>> sets)
     {
         var hasNumbersAndWords =
@@ -147,17 +151,13 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         var byName = counts.GroupBy(count => count.Class.Name).ToList();
         var smallest = byName.Min(group => group.Sum(count => count.Class.Rows));
         var areDeclared = sources.Exists(source => source.HasDeclaredClasses);
-        if (
-            !areDeclared
-            && classes.Count > ClassFinder.FewClasses
-            && classes.TrueForAll(IsNumber)
-            && !AreClassNumbers(classes, smallest)
-        )
+        var areManyNumbers = classes.Count > ClassFinder.FewClasses && classes.TrueForAll(IsNumber);
+        if (!areDeclared && areManyNumbers && !AreClassNumbers(classes, smallest))
         {
             Warnings.Add(
-                Invariant(
-                    $"the labels are {classes.Count} different numbers, and each is a class of its own; if they are measurements, use {OptionNames.SquaredLoss}."
-                )
+                Invariant($"the labels are {classes.Count} different numbers, ")
+                    + "and each is a class of its own; "
+                    + $"if they are measurements, use {OptionNames.SquaredLoss}."
             );
             return;
         }
@@ -170,9 +170,8 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         {
             var more = singles.Count > 1 ? Invariant($", and so have {singles.Count - 1} more") : "";
             Warnings.Add(
-                Invariant(
-                    $"{source.Name}, line {single.FirstLine}: the class '{single.Name}' has only this row{more}; check that the label is whole and spelled right."
-                )
+                Invariant($"{source.Name}, line {single.FirstLine}: the class '{single.Name}' has ")
+                    + $"only this row{more}; check that the label is whole and spelled right."
             );
         }
     }

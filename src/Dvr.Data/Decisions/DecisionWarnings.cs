@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Schemas;
 
 namespace Dvr.Decisions;
@@ -16,7 +17,8 @@ internal static class DecisionWarnings
         if (column.Role == ColumnRole.Id)
         {
             var asNumbers = all.Numbers.Count == all.Values ? $"{OptionNames.Numeric} keeps it as numbers, and " : "";
-            yield return $"{name} is dropped, since it looks like an id; {asNumbers}{OptionNames.Categorical} keeps it as text.";
+            yield return $"{name} is dropped, since it looks like an id; "
+                + $"{asNumbers}{OptionNames.Categorical} keeps it as text.";
         }
 
         if (column.Role is not (ColumnRole.Number or ColumnRole.Text or ColumnRole.Label))
@@ -42,21 +44,21 @@ internal static class DecisionWarnings
         var isOrderDeclared = parts.Exists(part => part.Source.DeclaredOrder != DateOrder.Unknown);
         if (column.Format.Kind == CellKind.Date && all.Clues.HasAny(Clues.ShortYear) && !isOrderDeclared)
         {
-            return $"has years of two digits, which are taken to come last and to lie from 1969 to 2068; {OptionNames.DateFormat} can put them first.";
+            return "has years of two digits, which are taken to come last and to lie from 1969 to 2068; "
+                + $"{OptionNames.DateFormat} can put them first.";
         }
 
         if (column.Format.Unit is { Length: > 0 } unit && all.Numbers is { Count: > 0, Mean: not 0 })
         {
-            return $"has numbers both with and without {unit}, and all are taken to be in {unit}; if they are not, convert them.";
+            return $"has numbers both with and without {unit}, and all are taken to be in {unit}; "
+                + "if they are not, convert them.";
         }
 
-        if (
-            column is { Role: ColumnRole.Number, Format.Kind: CellKind.Number }
-            && !all.IsDeclaredNumeric
-            && IdRules.HasIdName(all)
-        )
+        var isNumberFeature = column is { Role: ColumnRole.Number, Format.Kind: CellKind.Number };
+        if (isNumberFeature && !all.IsDeclaredNumeric && IdRules.HasIdName(all))
         {
-            return $"is used as a number, though it is named like an id; choose with {OptionNames.Categorical}, {OptionNames.Ignore} or {OptionNames.Numeric}.";
+            return "is used as a number, though it is named like an id; "
+                + $"choose with {OptionNames.Categorical}, {OptionNames.Ignore} or {OptionNames.Numeric}.";
         }
 
         return null;
@@ -74,7 +76,8 @@ internal static class DecisionWarnings
         );
         var worded = parts.FindAll(part => part.Evidence is { Values: > 0, Numbers.Count: 0 });
         return numeric.Count > 0 && worded.Count > 0
-            ? $"has numbers in {Names(numeric)} and words in {Names(worded)}, and each is a value of its own; give all files one coding."
+            ? $"has numbers in {Names(numeric)} and words in {Names(worded)}, "
+                + "and each is a value of its own; give all files one coding."
             : null;
     }
 

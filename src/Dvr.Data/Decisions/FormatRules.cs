@@ -30,12 +30,8 @@ internal static class FormatRules
         var looksLikeNumbers = !hasCodes && !isTwoValued && (words == 0 || AreStray(words, numbers, column));
         if (mustBeNumbers || (!mustBeText && looksLikeNumbers))
         {
-            var unit = column
-                .Amounts.OrderByDescending(pair => pair.Value)
-                .ThenBy(pair => pair.Key, StringComparer.Ordinal)
-                .FirstOrDefault()
-                .Key;
-            return new(column.Clues.HasAny(Clues.NotBinary) ? CellKind.Number : CellKind.Binary, unit ?? "");
+            var kind = column.Clues.HasAny(Clues.NotBinary) ? CellKind.Number : CellKind.Binary;
+            return new(kind, MostCommonUnit(column));
         }
 
         return words == 0 && column.Values > 0 ? new(CellKind.Code) : ColumnFormat.Text;
@@ -71,4 +67,11 @@ internal static class FormatRules
         usual > odd && (AreRare(odd, usual) || DistinctValues.CountAll(column.Distinct) > ManyDifferentValues);
 
     private static bool AreRare(long odd, long usual) => usual > odd && (odd <= 2 || 10 * odd <= usual);
+
+    private static string MostCommonUnit(ColumnEvidence column)
+    {
+        var byCount = column.Amounts.OrderByDescending(pair => pair.Value);
+        var inOrder = byCount.ThenBy(pair => pair.Key, StringComparer.Ordinal);
+        return inOrder.Select(pair => pair.Key).FirstOrDefault("");
+    }
 }

@@ -38,8 +38,8 @@ internal static partial class IdRules
             return areAllDifferent || distinct > FewValues;
         }
 
-        return areAllDifferent
-            && (IdName().IsMatch(name) || NumberName().IsMatch(name) || IsCounter(column, name, skippedRows));
+        var isNamedLikeId = IdName().IsMatch(name) || NumberName().IsMatch(name);
+        return areAllDifferent && (isNamedLikeId || IsCounter(column, name, skippedRows));
     }
 
     /// <summary>Whether a column is called an id, although its numbers repeat.</summary>
@@ -75,7 +75,9 @@ internal static partial class IdRules
     private static partial Regex RowNumberName();
 
     [GeneratedRegex(
-        @"^id | (id|uid|uuid|guid)$|^(customer|client|patient|user|subject|record|order|case|person|account|member|sample|employee|student|passenger|policy|invoice|transaction|respondent|participant) ?(id|no|nr|num|number|key|#)$"
+        "^id | (id|uid|uuid|guid)$|^(customer|client|patient|user|subject|record|order|case|person|account|member|"
+            + "sample|employee|student|passenger|policy|invoice|transaction|respondent|participant)"
+            + " ?(id|no|nr|num|number|key|#)$"
     )]
     private static partial Regex IdName();
 
@@ -83,7 +85,8 @@ internal static partial class IdRules
     private static partial Regex NumberName();
 
     [GeneratedRegex(
-        @"\b(years?|yr|quarter|months?|weeks?|days?|hours?|minutes?|seconds?|time|t|period|trend|age|jahr|monat|année|mois|año|mes)\b"
+        @"\b(years?|yr|quarter|months?|weeks?|days?|hours?|minutes?|seconds?|time|t|period|trend|age|"
+            + @"jahr|monat|année|mois|año|mes)\b"
     )]
     private static partial Regex TimeName();
 }

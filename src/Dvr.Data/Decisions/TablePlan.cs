@@ -67,7 +67,8 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
             {
                 var lacking = sources.Find(source => !parts.Exists(part => part.Source.Number == source.Number))!;
                 throw new InputException(
-                    $"{used.Source.Name} has a column '{used.Evidence.Name}' and {lacking.Name} has none; give all files the same columns."
+                    $"{used.Source.Name} has a column '{used.Evidence.Name}' and {lacking.Name} has "
+                        + "none; give all files the same columns."
                 );
             }
 
@@ -103,7 +104,9 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         return new(all.Name, format.IsNumeric ? ColumnRole.Number : ColumnRole.Text, format);
     }
 
-    /// <summary>Classes keep the names that they are written with. For a regression, a code is a number to fit.</summary>
+    /// <summary>
+    /// Classes keep the names that they are written with. For a regression, a code is a number to fit.
+    /// </summary>
     private static ColumnFormat LabelFormat(ColumnEvidence all, ColumnFormat format, Loss loss)
     {
         if (!loss.IsClassifier)

@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Profiles;
 using Dvr.Schemas;
 using Dvr.Tables;
@@ -21,13 +22,14 @@ internal static class ValueWarnings
         if (withOutlier >= 0)
         {
             var outlier = Invariant($"{parts[withOutlier].Outlier}");
-            yield return $"in {sources[withOutlier].Name}, {name} repeats {outlier}, far from its other numbers; if that marks a missing cell, name it in {OptionNames.NaValues}.";
+            yield return $"in {sources[withOutlier].Name}, {name} repeats {outlier}, far from its other numbers; "
+                + $"if that marks a missing cell, name it in {OptionNames.NaValues}.";
         }
 
         if (column.Format.Kind == CellKind.Number && OnOtherScale(parts) is var (part, others))
         {
             var means = Invariant(
-                $"the mean {parts[part].Numbers.Mean:G4} in {sources[part].Name}, against {others.Mean:G4}"
+                $"the mean {parts[part].Numbers.Mean:G6} in {sources[part].Name}, against {others.Mean:G6}"
             );
             var elsewhere = sources.Count == 2 ? sources[1 - part].Name : "the others";
             yield return $"{name} has {means} in {elsewhere}; check that all use the same unit.";
@@ -39,7 +41,9 @@ internal static class ValueWarnings
         }
     }
 
-    /// <summary>The table whose mean is furthest from that of the others, if it is far enough to suspect its unit.</summary>
+    /// <summary>
+    /// The table whose mean is furthest from that of the others, if it is far enough to suspect its unit.
+    /// </summary>
     private static (int Part, Moments Others)? OnOtherScale(List<ColumnStatistics> parts)
     {
         // The others of a table are those before it and those after it.
@@ -78,15 +82,15 @@ internal static class ValueWarnings
         var measurements = values.Count(value => !NumberText.IsCode(value)) - words.Count;
         if (words.Count > 0 && measurements > Math.Max(ManyCategories, 4 * words.Count))
         {
-            return $"is read as text, since it has '{InputException.Shorten(words[0])}' among its numbers or dates; if that marks a missing cell, name it in {OptionNames.NaValues}.";
+            return $"is read as text, since it has '{InputException.Shorten(words[0])}' among its numbers or "
+                + $"dates; if that marks a missing cell, name it in {OptionNames.NaValues}.";
         }
 
-        if (
-            words.Count > ManyCategories
-            && words.TrueForAll(word => !char.IsLetter(word[0]) && word.Any(char.IsAsciiDigit))
-        )
+        var lookLikeNumbers = words.TrueForAll(word => !char.IsLetter(word[0]) && word.Any(char.IsAsciiDigit));
+        if (words.Count > ManyCategories && lookLikeNumbers)
         {
-            return $"is read as text, since values such as '{InputException.Shorten(words[0])}' are not numbers or dates that dvr knows; if they should be, write them plainly.";
+            return $"is read as text, since values such as '{InputException.Shorten(words[0])}' are not "
+                + "numbers or dates that dvr knows; if they should be, write them plainly.";
         }
 
         if (Lookalikes.Find(values) is { } alike)

@@ -123,7 +123,9 @@ internal sealed class Workbook : IDisposable
 
     /// <param name="sheet">The sheet.</param>
     /// <param name="skippedColumns">How many columns at its left are empty.</param>
-    /// <param name="width">The columns that every row gets, with the skipped ones. Without it, rows are not padded.</param>
+    /// <param name="width">
+    /// The columns that every row gets, with the skipped ones. Without it, rows are not padded.
+    /// </param>
     private IEnumerable<TableRow> ReadRows(Sheet sheet, int skippedColumns, int? width)
     {
         Guarded(() => MoveTo(sheet));
@@ -157,7 +159,9 @@ internal sealed class Workbook : IDisposable
         return Enumerable.Range(0, sheet.Position).All(_ => _reader.NextResult());
     }
 
-    /// <summary>The next row without the empty cells at its end, or null after the last. An error value is empty.</summary>
+    /// <summary>
+    /// The next row without the empty cells at its end, or null after the last. An error value is empty.
+    /// </summary>
     private string[]? ReadRow()
     {
         if (!_reader.Read())

@@ -2,7 +2,7 @@ using System.Runtime.Versioning;
 using System.Text;
 using Dvr.Files;
 
-namespace Dvr;
+namespace Dvr.Files;
 
 /// <summary>
 /// Writes a file under a temporary name and then renames it, so that a reader sees the old file or the whole new one.
@@ -140,7 +140,9 @@ internal static class AtomicFile
         || FilePaths.IsOpenAs(path, FilePaths.StandardOutput)
         || FilePaths.IsOpenAs(path, FilePaths.StandardError);
 
-    /// <summary>Opening a redirected descriptor anew would start at its first byte, and overwrite what is there.</summary>
+    /// <summary>
+    /// Opening a redirected descriptor anew would start at its first byte, and overwrite what is there.
+    /// </summary>
     private static Stream OpenStream(string path)
     {
         if (FilePaths.IsOpenAs(path, FilePaths.StandardOutput))

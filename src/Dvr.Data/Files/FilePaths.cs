@@ -16,7 +16,9 @@ internal static class FilePaths
     /// <summary>The full path with every symbolic link followed, also in its folders and to a missing target.</summary>
     public static string Resolve(string path) => Resolve(Path.GetFullPath(path), MaxLinks);
 
-    /// <summary>Whether it is a pipe or a device. Such a file can be read only once, and must never be replaced.</summary>
+    /// <summary>
+    /// Whether it is a pipe or a device. Such a file can be read only once, and must never be replaced.
+    /// </summary>
     public static bool IsStream(string path)
     {
         if (LinuxFiles.StatusOf(path) is { } status)
@@ -27,7 +29,9 @@ internal static class FilePaths
         return Path.GetDirectoryName(Path.GetFullPath(path)) is "/dev" or "/dev/fd" && File.Exists(path);
     }
 
-    /// <summary>Whether it is a terminal, /dev/null or the like, which several outputs can share without harm.</summary>
+    /// <summary>
+    /// Whether it is a terminal, /dev/null or the like, which several outputs can share without harm.
+    /// </summary>
     public static bool IsCharacterDevice(string path) =>
         path == "/dev/null" || LinuxFiles.StatusOf(path)?.Kind == FileKind.CharacterDevice;
 

@@ -3,7 +3,7 @@ using System.Text.Unicode;
 using Dvr.Common;
 using Dvr.Files;
 
-namespace Dvr;
+namespace Dvr.Files;
 
 /// <summary>Some whole lines of a file. Each ends with a line feed, even the last line of the file.</summary>
 internal readonly record struct LineChunk(ReadOnlyMemory<byte> Bytes, long FirstLine, int Lines);

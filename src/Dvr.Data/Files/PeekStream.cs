@@ -1,4 +1,4 @@
-namespace Dvr;
+namespace Dvr.Files;
 
 /// <summary>A stream that can only be read, from front to back.</summary>
 internal abstract class ForwardStream(Stream inner) : Stream

@@ -13,7 +13,9 @@ internal sealed class PositiveLabels(IEnumerable<string> given)
 
     public bool AreGiven => Names.Count > 0;
 
-    /// <summary>The words for true, or for false, stand for each other. A single letter stands only for itself.</summary>
+    /// <summary>
+    /// The words for true, or for false, stand for each other. A single letter stands only for itself.
+    /// </summary>
     public static bool Matches(string name, string label) =>
         name == label || (TruthOf(name) is { } truth && TruthOf(label) == truth);
 

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Labels;
 using Dvr.Numerics;
 using static Dvr.Libsvm.LibsvmTokens;

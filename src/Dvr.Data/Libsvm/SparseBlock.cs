@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using Dvr.Labels;
 using Dvr.Numerics;
 
-namespace Dvr;
+namespace Dvr.Libsvm;
 
 /// <summary>Some rows of numbered features as they were read, with all their entries in flat arrays.</summary>
 /// <param name="Indices">

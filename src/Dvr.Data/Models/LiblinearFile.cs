@@ -1,5 +1,6 @@
 using System.Globalization;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Schemas;
 
 namespace Dvr.Models;

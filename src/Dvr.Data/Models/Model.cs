@@ -132,7 +132,8 @@ public sealed class Model
     }
 
     /// <summary>
-    /// Predicts a table's row, given as column names and the text of their cells. A number such as 1,234 is read as it was in training, and otherwise with a decimal point.
+    /// Predicts a table's row, given as column names and the text of their cells. A number such as 1,234 is read as it
+    /// was in training, and otherwise with a decimal point.
     /// </summary>
     public Prediction Predict(IEnumerable<KeyValuePair<string, string>> row)
     {

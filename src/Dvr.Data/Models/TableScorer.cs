@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Schemas;
 using Dvr.Tables;

@@ -49,7 +49,9 @@ public sealed record DataOptions
     /// <summary>Columns of a table to keep as numbers, even if they look like ids or codes.</summary>
     public IReadOnlyList<string> Numeric { get; init; } = [];
 
-    /// <summary>The labels that make the positive class. If there are any, all other labels make the negative one.</summary>
+    /// <summary>
+    /// The labels that make the positive class. If there are any, all other labels make the negative one.
+    /// </summary>
     public IReadOnlyList<string> Positive { get; init; } = [];
 
     /// <summary>More ways in which a table writes a missing cell. The model remembers them.</summary>
@@ -61,7 +63,9 @@ public sealed record DataOptions
     /// </summary>
     public string? DateFormat { get; init; }
 
-    /// <summary>The sheet of a workbook, by name or by number from 1. By default it is the first that is not hidden.</summary>
+    /// <summary>
+    /// The sheet of a workbook, by name or by number from 1. By default it is the first that is not hidden.
+    /// </summary>
     public string? Sheet { get; init; }
 
     /// <summary>Whether a table has a header. By default that is told by its content.</summary>

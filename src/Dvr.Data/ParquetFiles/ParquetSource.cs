@@ -7,7 +7,9 @@ using Parquet.Schema;
 
 namespace Dvr.ParquetFiles;
 
-/// <summary>A table in a Parquet file. It holds one row group in memory at a time. A row's line is its number.</summary>
+/// <summary>
+/// A table in a Parquet file. It holds one row group in memory at a time. A row's line is its number.
+/// </summary>
 internal sealed class ParquetSource : ITableSource, IDisposable
 {
     private const int BytesPerValue = 24;
@@ -110,7 +112,9 @@ internal sealed class ParquetSource : ITableSource, IDisposable
         };
     }
 
-    /// <summary>The file holds only the values that are present. A row's definition level says whether it has one.</summary>
+    /// <summary>
+    /// The file holds only the values that are present. A row's definition level says whether it has one.
+    /// </summary>
     private static Func<int, string> Cells<T>(RawColumnData<T> column, DataField field, int rows)
         where T : struct
     {

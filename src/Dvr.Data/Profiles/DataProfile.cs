@@ -1,7 +1,7 @@
 using Dvr.Packing;
 using Dvr.Profiles;
 
-namespace Dvr;
+namespace Dvr.Profiles;
 
 internal enum DataKind
 {

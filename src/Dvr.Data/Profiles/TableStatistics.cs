@@ -4,6 +4,7 @@ using Dvr.Columns;
 using Dvr.Labels;
 using Dvr.Numerics;
 using Dvr.Packing;
+using Dvr.Tables;
 
 namespace Dvr.Profiles;
 
@@ -55,7 +56,9 @@ internal sealed record ColumnStatistics(Moments Numbers, double Outlier, List<st
     public void Pack(Packer to) => to.Item(Numbers).Number(Outlier).List(Categories, to.Text);
 }
 
-/// <summary>What one table tells the others once the columns are decided. An id column's values are not in it.</summary>
+/// <summary>
+/// What one table tells the others once the columns are decided. An id column's values are not in it.
+/// </summary>
 /// <param name="Number">Its number among the data sets of the run.</param>
 /// <param name="Columns">One entry for each of the decided columns.</param>
 /// <param name="Classes">Its classes.</param>

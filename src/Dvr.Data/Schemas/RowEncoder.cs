@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Numerics;
+using Dvr.Tables;
 
 namespace Dvr.Schemas;
 
@@ -44,9 +45,8 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
             var isNumber = column.Role == ColumnRole.Number;
             if (tally.UnknownCells > 0)
             {
-                yield return Invariant(
-                    $"in the column '{column.Name}', ignored {tally.UnknownCells:N0} cell(s) with a value that the model has not seen, such as '{tally.FirstUnknown}'."
-                );
+                yield return Invariant($"in the column '{column.Name}', ignored {tally.UnknownCells:N0} cell(s) ")
+                    + $"with a value that the model has not seen, such as '{tally.FirstUnknown}'.";
             }
             else if (isNumber && tally.Numbers == 0 && _rows >= MinRowsForEmptyNote)
             {
@@ -54,9 +54,9 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
             }
             else if (isNumber && IsOnOtherScale(column, tally))
             {
-                yield return Invariant(
-                    $"the column '{column.Name}' has the mean {tally.Sum / tally.Numbers:G4}, against {column.Mean:G4} in the training data; check that its unit is the same."
-                );
+                yield return Invariant($"the column '{column.Name}' has the mean {tally.Sum / tally.Numbers:G6}, ")
+                    + Invariant($"against {column.Mean:G6} in the training data; ")
+                    + "check that its unit is the same.";
             }
         }
     }

@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Labels;
 using Dvr.Packing;
 
@@ -17,7 +18,9 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
-    /// <summary>What was skipped, assumed or found odd in the training data. A model file does not keep these.</summary>
+    /// <summary>
+    /// What was skipped, assumed or found odd in the training data. A model file does not keep these.
+    /// </summary>
     public List<string> Warnings { get; init; } = [];
 
     /// <summary>The number of weight vectors in a model: one, or one for each of more than two classes.</summary>

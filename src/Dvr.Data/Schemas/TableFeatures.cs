@@ -2,7 +2,7 @@ using Dvr.Columns;
 using Dvr.Packing;
 using Dvr.Schemas;
 
-namespace Dvr;
+namespace Dvr.Schemas;
 
 /// <summary>The features of a table: one for each numeric column, and one for each category of a text column.</summary>
 /// <param name="columns">All columns in the order of the first file, including those that give no feature.</param>
@@ -13,7 +13,9 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
 
     public bool HasHeader => hasHeader;
 
-    /// <summary>The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.</summary>
+    /// <summary>
+    /// The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.
+    /// </summary>
     public DecimalMark Mark { get; init; }
 
     /// <summary>The user's own marks of a missing cell.</summary>

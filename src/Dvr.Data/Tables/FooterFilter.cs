@@ -54,7 +54,8 @@ internal sealed partial class FooterFilter(ITableSource source)
     }
 
     [GeneratedRegex(
-        @"^((grand |sub-? ?|overall )?totals?|sum|summe|gesamt(summe)?|insgesamt|totaal|totale|totalt|suma|somme|total g[ée]n[ée]ral|合計|合计|итого)( ?[:(].*)?$",
+        @"^((grand |sub-? ?|overall )?totals?|sum|summe|gesamt(summe)?|insgesamt|totaal|totale|totalt|"
+            + "suma|somme|total g[ée]n[ée]ral|合計|合计|итого)( ?[:(].*)?$",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex TotalWord();
@@ -66,7 +67,8 @@ internal sealed partial class FooterFilter(ITableSource source)
     private static partial Regex StatisticWord();
 
     [GeneratedRegex(
-        @"^([*#©†]|\(?\d+ (rows|records)|(sources?|notes?|quelle|fuente|generated|exported|printed|created|copyright)\b)",
+        @"^([*#©†]|\(?\d+ (rows|records)|"
+            + @"(sources?|notes?|quelle|fuente|generated|exported|printed|created|copyright)\b)",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
     )]
     private static partial Regex NoteStart();
@@ -80,13 +82,9 @@ internal sealed partial class FooterFilter(ITableSource source)
             {
                 _sums[column].Add(number);
             }
-            else if (
-                !_hasTotalAsValue[column]
-                && row[column] is [_, ..] cell
-                && "tTsSgGoOiI".Contains(cell[0], StringComparison.Ordinal)
-            )
+            else if (!_hasTotalAsValue[column])
             {
-                _hasTotalAsValue[column] = IsTotalWord(cell);
+                _hasTotalAsValue[column] = IsTotalWord(row[column]);
             }
         }
 

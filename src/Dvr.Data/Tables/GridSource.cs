@@ -64,7 +64,8 @@ internal sealed class GridSource : ITableSource
         if (_hasRowNames)
         {
             _notes.Add(
-                "the header has one name fewer than the rows have cells, so each row's first cell is taken for its name, as R writes it, and left out."
+                "the header has one name fewer than the rows have cells, "
+                    + "so each row's first cell is taken for its name, as R writes it, and left out."
             );
         }
     }

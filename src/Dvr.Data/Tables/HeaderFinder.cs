@@ -1,6 +1,6 @@
 using Dvr.Cells;
 
-namespace Dvr;
+namespace Dvr.Tables;
 
 /// <summary>Tells titles and the header from data, in the first rows of a table that does not mark them.</summary>
 internal static class HeaderFinder
@@ -46,8 +46,8 @@ internal static class HeaderFinder
     }
 
     /// <summary>
-    /// R writes a name before each row, and no name above those. A number with an unquoted comma would widen each row in
-    /// the same way, so the first cells must be all different, and either words or small whole numbers.
+    /// R writes a name before each row, and no name above those. A number with an unquoted comma would widen each row
+    /// in the same way, so the first cells must be all different, and either words or small whole numbers.
     /// </summary>
     public static bool HasRowNames(List<string[]> rows, int usualWidth, IReadOnlyCollection<string> expectedNames)
     {

@@ -1,7 +1,7 @@
 using Dvr.Common;
 using Dvr.Tables;
 
-namespace Dvr;
+namespace Dvr.Tables;
 
 /// <summary>
 /// A file format's view of a table: named columns, and rows of cells as text. What the cells mean is decided elsewhere,
@@ -35,7 +35,9 @@ internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
     /// <summary>What stands between the cells of a text file. It hints at the decimal mark.</summary>
     public char Separator { get; init; } = ',';
 
-    /// <summary>The decimal mark by the rules of format version 1, which looked at the first rows of one file.</summary>
+    /// <summary>
+    /// The decimal mark by the rules of format version 1, which looked at the first rows of one file.
+    /// </summary>
     public DecimalMark Version1Mark { get; init; } = DecimalMark.Point;
 
     /// <summary>Whether its columns are found by name even for a model that was trained without a header.</summary>

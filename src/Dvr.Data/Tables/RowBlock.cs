@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 
-namespace Dvr;
+namespace Dvr.Tables;
 
 /// <summary>
 /// Holds some rows of a table as text, in one buffer. Cells stay text because whether a column is numeric is known only

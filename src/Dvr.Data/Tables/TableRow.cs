@@ -1,7 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 
-namespace Dvr;
+namespace Dvr.Tables;
 
 /// <summary>One row of a table, as text. Cells beyond its end read as empty.</summary>
 internal readonly struct TableRow(RowBlock block, int row, int firstCell = 0)

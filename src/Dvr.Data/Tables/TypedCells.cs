@@ -20,7 +20,9 @@ internal static class TypedCells
             _ => Invariant($"{value}"),
         };
 
-    /// <summary>With an exponent, 1.234 cannot be read as 1234, and it says nothing about numbers in text cells.</summary>
+    /// <summary>
+    /// With an exponent, 1.234 cannot be read as 1234, and it says nothing about numbers in text cells.
+    /// </summary>
     private static string Unmistakable(string number) =>
         number.Contains('.', StringComparison.Ordinal) && !number.Contains('E', StringComparison.Ordinal)
             ? number + "E0"

@@ -26,7 +26,7 @@ internal sealed record CommandSpec(
 internal sealed record Operand(string Name, string Help, bool IsRepeated = false)
 {
     public static Operand DataFile { get; } =
-        new("DATA", "A LIBSVM or CSV file, which may be compressed, or - for standard input.");
+        new("DATA", "A LIBSVM, CSV, Parquet or Excel file, which may be compressed, or - for standard input.");
 
     public static Operand DataFiles { get; } = DataFile with { IsRepeated = true };
 

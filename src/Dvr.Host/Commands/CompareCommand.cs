@@ -1,5 +1,6 @@
 using Dvr.Comparing;
 using Dvr.Configuration;
+using Dvr.Files;
 using Dvr.Terminal;
 using Dvr.Text;
 

@@ -1,5 +1,6 @@
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Terminal;
 
 namespace Dvr.Commands;
 

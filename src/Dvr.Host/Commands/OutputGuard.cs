@@ -3,7 +3,9 @@ using Dvr.Files;
 
 namespace Dvr.Commands;
 
-/// <summary>Refuses, before any long work, outputs that cannot be written or would replace an input or each other.</summary>
+/// <summary>
+/// Refuses, before any long work, outputs that cannot be written or would replace an input or each other.
+/// </summary>
 internal static class OutputGuard
 {
     /// <param name="outputs">The files to write. Null stands for one that was not asked for.</param>

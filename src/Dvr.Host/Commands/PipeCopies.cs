@@ -1,4 +1,5 @@
 using Dvr.Files;
+using Dvr.Terminal;
 
 namespace Dvr.Commands;
 

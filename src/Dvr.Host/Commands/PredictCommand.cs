@@ -1,5 +1,6 @@
 using System.Text;
 using Dvr.Configuration;
+using Dvr.Files;
 using Dvr.Output;
 using Dvr.Terminal;
 using Dvr.Text;

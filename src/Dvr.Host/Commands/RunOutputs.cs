@@ -1,4 +1,5 @@
 using Dvr.Configuration;
+using Dvr.Files;
 using Dvr.Models;
 using Dvr.Output;
 using Dvr.Reports;
@@ -60,7 +61,9 @@ internal sealed class RunOutputs
     /// <summary>The test file. It is read twice: to check it before training, and to measure the model after.</summary>
     public string? TestPath { get; }
 
-    /// <summary>Refuses a model format or a test file that does not fit the schema, and says what the columns are.</summary>
+    /// <summary>
+    /// Refuses a model format or a test file that does not fit the schema, and says what the columns are.
+    /// </summary>
     public void CheckSchema(Schema schema)
     {
         if (_modelFormat == ModelFormat.Liblinear)

@@ -1,4 +1,5 @@
 using Dvr.Configuration;
+using Dvr.SetUp;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;

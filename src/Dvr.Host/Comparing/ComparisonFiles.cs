@@ -1,9 +1,10 @@
 using System.Text.Json;
 using Dvr.Comparing;
 using Dvr.Files;
+using Dvr.Output;
 using Dvr.Text;
 
-namespace Dvr;
+namespace Dvr.Comparing;
 
 /// <summary>Writes the folder of a comparison: its summary, its traces, its plots and its report.</summary>
 internal static class ComparisonFiles

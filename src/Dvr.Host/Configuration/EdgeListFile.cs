@@ -1,5 +1,6 @@
 using System.Globalization;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Graphs;
 using Dvr.Text;
 

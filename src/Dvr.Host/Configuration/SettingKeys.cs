@@ -1,6 +1,6 @@
 using Dvr.Solving;
 
-namespace Dvr;
+namespace Dvr.Configuration;
 
 /// <summary>A setting: an option on the command line, and a key under <c>dvr { }</c> in a settings file.</summary>
 /// <param name="Name">The key.</param>

@@ -7,7 +7,7 @@ using Dvr.Files;
 using Dvr.Metering;
 using Dvr.Text;
 
-namespace Dvr;
+namespace Dvr.Output;
 
 /// <summary>What <c>--json</c> prints. Programs rely on these keys.</summary>
 internal static class JsonResult

@@ -1,6 +1,7 @@
 using Dvr.Certificates;
 using Dvr.Output;
 using Dvr.Plots;
+using Dvr.Schemas;
 using Dvr.Solving;
 using Dvr.Text;
 

@@ -4,7 +4,7 @@ using Dvr.Terminal;
 using Dvr.Text;
 using Microsoft.Extensions.Logging;
 
-namespace Dvr;
+namespace Dvr.Terminal;
 
 /// <summary>One run of the tool: its arguments, its two output streams, its log and its Ctrl-C.</summary>
 internal sealed class Invocation(

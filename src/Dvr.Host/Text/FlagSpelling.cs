@@ -1,3 +1,5 @@
+using Dvr.Common;
+
 namespace Dvr.Text;
 
 /// <summary>Rewrites the options that the library's messages name as the flags that set them.</summary>

@@ -1,4 +1,4 @@
-namespace Dvr;
+namespace Dvr.Common;
 
 /// <summary>
 /// How the library's messages name an option: as a program would write it. The library knows no command line, so the

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 using System.Text;
 using Dvr.Packing;
 
-namespace Dvr;
+namespace Dvr.Packing;
 
 /// <summary>
 /// Reads what <see cref="Packer"/> wrote. Every length is checked against the bytes that remain before anything is
@@ -13,7 +13,9 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 {
     private ReadOnlyMemory<byte> _rest = bytes;
 
-    /// <summary>Whether the bytes are from a checkpoint of format version 1, in which some values have fewer fields.</summary>
+    /// <summary>
+    /// Whether the bytes are from a checkpoint of format version 1, in which some values have fewer fields.
+    /// </summary>
     public bool IsVersion1 { get; set; }
 
     /// <exception cref="InvalidDataException">The bytes are not exactly one such value.</exception>

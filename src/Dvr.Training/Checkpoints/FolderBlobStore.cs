@@ -1,3 +1,5 @@
+using Dvr.Files;
+
 namespace Dvr.Checkpoints;
 
 /// <summary>Keeps each blob as a file in one folder. Only the owner may read them, since they reveal labels.</summary>

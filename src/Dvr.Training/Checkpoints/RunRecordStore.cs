@@ -2,7 +2,7 @@ using System.IO.Hashing;
 using Dvr.Checkpoints;
 using Dvr.Packing;
 
-namespace Dvr;
+namespace Dvr.Checkpoints;
 
 /// <summary>
 /// Reads and writes the stored records of one run. Each has a magic number, the format version, the run's settings, the
@@ -63,7 +63,9 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
     }
 
     /// <summary>The body of a record that has no older copy to fall back on, or null if the record is absent.</summary>
-    /// <exception cref="InputException">It is damaged, or from other data, other settings or a newer release.</exception>
+    /// <exception cref="InputException">
+    /// It is damaged, or from other data, other settings or a newer release.
+    /// </exception>
     public Unpacker? OpenIntact(string name)
     {
         var body = Open(name);

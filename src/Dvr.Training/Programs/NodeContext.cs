@@ -1,5 +1,6 @@
 using Dvr.Graphs;
 using Dvr.Packing;
+using Dvr.SetUp;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Programs;

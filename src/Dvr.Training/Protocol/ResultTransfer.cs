@@ -1,6 +1,7 @@
 using System.Buffers;
 using Dvr.Lifecycle;
 using Dvr.Links;
+using Dvr.Packing;
 using Dvr.Sites;
 
 namespace Dvr.Protocol;

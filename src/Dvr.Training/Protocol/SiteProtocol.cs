@@ -1,6 +1,7 @@
 using Dvr.Diagnostics;
 using Dvr.Lifecycle;
 using Dvr.Results;
+using Dvr.SetUp;
 using Dvr.Sites;
 using Dvr.Solving;
 

@@ -109,7 +109,9 @@ public sealed class TrainingResult
     /// <summary>The values of λ that were tried, if it was chosen.</summary>
     public IReadOnlyList<LambdaTrial> LambdaPath => Outcome.LambdaTrials.AsReadOnly();
 
-    /// <summary>What was skipped, assumed or found odd in the data of all nodes. Read these before you trust the model.</summary>
+    /// <summary>
+    /// What was skipped, assumed or found odd in the data of all nodes. Read these before you trust the model.
+    /// </summary>
     public IReadOnlyList<string> Warnings => Outcome.Schema.Warnings.AsReadOnly();
 
     /// <summary>The sites that a cluster went on without. Their rows are not in the model.</summary>

@@ -1,6 +1,7 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Programs;
+using Dvr.SetUp;
 
 namespace Dvr.Runs;
 

@@ -1,6 +1,6 @@
 using Dvr.Numerics;
 
-namespace Dvr;
+namespace Dvr.SetUp;
 
 /// <summary>The rows of a data set that one node trains on.</summary>
 /// <param name="Data">The data set.</param>

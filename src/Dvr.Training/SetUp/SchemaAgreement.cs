@@ -8,7 +8,10 @@ using Dvr.Schemas;
 
 namespace Dvr.SetUp;
 
-/// <summary>One node's part in agreeing the features and classes. The nodes merge what their data sets hold, and one of them decides for all.</summary>
+/// <summary>
+/// One node's part in agreeing the features and classes. The nodes merge what their data sets hold, and one of them
+/// decides for all.
+/// </summary>
 internal sealed class SchemaAgreement(
     ICommunicator communicator,
     int node,

@@ -2,6 +2,7 @@ using Dvr.Lifecycle;
 using Dvr.Programs;
 using Dvr.Results;
 using Dvr.Runs;
+using Dvr.SetUp;
 
 namespace Dvr.Sites;
 
