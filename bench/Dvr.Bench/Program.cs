@@ -9,6 +9,7 @@ return args switch
     ["fuzz", ..] => Fuzz(count ?? 100_000),
     ["actors", var file] => await ActorCost.Run(file),
     ["against", var otherTool] => await RevisionComparison.Run(otherTool),
+    ["tables", var otherTool] => await TableReading.Run(otherTool),
     ["round", ..] => await WireCost.Run(),
     ["round-peer", .. var rest] => await WireCost.Peer(rest),
     _ => throw new ArgumentException("See bench/run for the commands."),

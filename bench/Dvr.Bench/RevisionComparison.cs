@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Dvr.Solving;
 
 namespace Dvr.Bench;
@@ -68,32 +67,17 @@ internal static class RevisionComparison
     private static async Task CompareTimes(string otherTool, string file, string options)
     {
         var arguments = Arguments(file, options);
-        var ours = new List<double>();
-        var theirs = new List<double>();
-        for (var turn = 0; turn < Turns; turn++)
-        {
-            ours.Add(await Seconds([.. ToolProcess.Dvr, .. arguments]));
-            theirs.Add(await Seconds([otherTool, .. arguments]));
-        }
-
-        var ratio = Median(ours) / Median(theirs);
-        Console.WriteLine($"{options}: {Median(ours):F2} s against {Median(theirs):F2} s, ratio {ratio:F3}");
+        var seconds = await Timing.Medians(
+            Turns,
+            status: 0,
+            [.. ToolProcess.Dvr, .. arguments],
+            [otherTool, .. arguments]
+        );
+        Console.WriteLine(
+            $"{options}: {seconds[0]:F2} s against {seconds[1]:F2} s, ratio {seconds[0] / seconds[1]:F3}"
+        );
     }
 
     private static string[] Arguments(string file, string options) =>
         ["train", file, "--json", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
-
-    private static async Task<double> Seconds(string[] command)
-    {
-        var clock = Stopwatch.StartNew();
-        var ended = await ToolProcess.Run(command);
-        if (ended.Status != 0)
-        {
-            throw new InvalidOperationException($"The run did not converge: {ended.Error}");
-        }
-
-        return clock.Elapsed.TotalSeconds;
-    }
-
-    private static double Median(List<double> seconds) => seconds.Order().ElementAt(seconds.Count / 2);
 }

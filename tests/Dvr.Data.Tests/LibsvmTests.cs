@@ -92,6 +92,7 @@ public class LibsvmTests : ReaderTest
     [InlineData("gzip")]
     [InlineData("bzip2")]
     [InlineData("xz")]
+    [InlineData("zstd")]
     public async Task A_compressed_file_that_is_cut_short_anywhere_is_refused(string way)
     {
         var bytes = await Encode(way, Clean);

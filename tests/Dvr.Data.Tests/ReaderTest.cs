@@ -27,6 +27,7 @@ public abstract class ReaderTest : IDisposable
             "no final newline" => Encoding.UTF8.GetBytes(text.TrimEnd()),
             "blank lines" => Encoding.UTF8.GetBytes("\n" + text.ReplaceLineEndings("\n \n")),
             "gzip" => Fuzzer.Gzip(text),
+            "zstd" => TableFiles.Zstd(Encoding.UTF8.GetBytes(text)),
             _ when way.EndsWith(" in two parts", StringComparison.Ordinal) => await CompressInTwoParts(
                 way.Split(' ')[0],
                 text
@@ -51,6 +52,8 @@ public abstract class ReaderTest : IDisposable
             "gzip in two parts",
             "bzip2 in two parts",
             "xz in two parts",
+            "zstd",
+            "zstd in two parts",
         ];
 
     internal TrainingResult Train(string text, DataOptions? reading = null, TrainingOptions? options = null) =>
@@ -90,6 +93,26 @@ public abstract class ReaderTest : IDisposable
         Assert.StartsWith(line > 0 ? Invariant($"{Scratch["data"]}, line {line}") : "", error.Message);
     }
 
+    /// <summary>A table of 40 rows. The column x has these cells, and the label y follows the row's number.</summary>
+    internal static string WithColumn(Func<int, FormattableString> cellOfRow, string name = "x", int rows = 40)
+    {
+        var lines = Enumerable.Range(0, rows).Select(Line);
+        return $"{name},z,y\n{string.Concat(lines)}";
+
+        string Line(int row) =>
+            Invariant($"\"{Invariant(cellOfRow(row))}\",{row % 7},{(row % 3 == 0 ? "yes" : "no")}\n");
+    }
+
+    internal static void AssertSameModel(TrainingResult expected, TrainingResult actual) =>
+        Assert.Equal(expected.Model.WeightsSha256, actual.Model.WeightsSha256);
+
+    /// <summary>The run has exactly one warning, and that has all these words.</summary>
+    internal static void AssertWarns(TrainingResult result, params string[] words)
+    {
+        var warning = Assert.Single(result.Warnings);
+        Assert.All(words, part => Assert.Contains(part, warning));
+    }
+
     private static async Task<byte[]> Compress(string program, string text)
     {
         using var scratch = new ScratchFolder();
@@ -98,5 +121,5 @@ public abstract class ReaderTest : IDisposable
     }
 
     private static async Task<byte[]> CompressInTwoParts(string program, string text) =>
-        [.. await Compress(program, text[..40]), .. await Compress(program, text[40..])];
+        [.. await Encode(program, text[..40]), .. await Encode(program, text[40..])];
 }

@@ -59,6 +59,7 @@ internal sealed class Fuzzer : IDisposable
                 Utf8(TableText),
                 Utf8(TableText.Replace(';', '\t').Replace("a\tb", "a;b"))
             ),
+            ["typed"] = TypedSeeds(),
             ["edges"] = SeedsFor(AcceptsEdges, Utf8("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")),
             ["settings"] = SeedsFor(AcceptsSettings, [.. settingsFiles.Select(WithoutComments)]),
             ["model"] = SeedsFor(
@@ -72,7 +73,7 @@ internal sealed class Fuzzer : IDisposable
         };
     }
 
-    public static string[] Readers => ["libsvm", "csv", "edges", "settings", "model", "wire", "checkpoint"];
+    public static string[] Readers => ["libsvm", "csv", "typed", "edges", "settings", "model", "wire", "checkpoint"];
 
     public static byte[] Gzip(string text)
     {
@@ -225,6 +226,28 @@ internal sealed class Fuzzer : IDisposable
 
     private static byte[] WithoutComments(string path) =>
         Utf8(string.Join('\n', File.ReadLines(path).Where(line => !line.TrimStart().StartsWith('#'))));
+
+    /// <summary>Parquet and Excel files, and a CSV file with amounts and dates, plain and under zstd.</summary>
+    private Seed[] TypedSeeds()
+    {
+        object?[][] rows =
+        [
+            ["day", "price", "size", "label"],
+            [new DateTime(2024, 2, 3), "$12.50", 1.5, true],
+            [new DateTime(2024, 2, 20), "($7.00)", null, false],
+            [null, "$3.25", 4.0, true],
+        ];
+        var csv = Utf8(TableFiles.Csv(rows));
+        var parquet = TableFiles.Parquet(rows).GetAwaiter().GetResult();
+        var model = TrainBriefly(Dataset.Load(WriteInput(csv)));
+        return SeedsFor(
+            bytes => AcceptsData(bytes, model),
+            csv,
+            TableFiles.Zstd(csv),
+            parquet,
+            TableFiles.Workbook(rows)
+        );
+    }
 
     private bool AcceptsData(byte[] bytes, Model model)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using SharpCompress.Compressors;
 using SharpCompress.Compressors.BZip2;
@@ -10,6 +11,7 @@ namespace Dvr.Files;
 /// Recognises a compressed file by its first bytes. Each library is named in a method of its own, so that it is loaded
 /// only when such a file comes.
 /// </summary>
+[SuppressMessage("Performance", "CA1859", Justification = "A library's type in a signature would load that library.")]
 internal static class Decompression
 {
     /// <summary>The decompressed bytes, or null if the file is not compressed.</summary>
@@ -32,7 +34,7 @@ internal static class Decompression
         new(new PeekStream(new BufferedStream(file, 1 << 16)), openPart);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static BZip2Stream Bzip2(PeekStream part)
+    private static Stream Bzip2(PeekStream part)
     {
         if (!part.Peek(3).SequenceEqual("BZh"u8))
         {
@@ -43,13 +45,8 @@ internal static class Decompression
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static XZStream Xz(PeekStream part) => new(part);
+    private static Stream Xz(PeekStream part) => new XZStream(part);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    [System.Diagnostics.CodeAnalysis.SuppressMessage(
-        "Performance",
-        "CA1859",
-        Justification = "The caller must not load the type."
-    )]
     private static Stream Zstd(Stream file) => new DecompressionStream(file, checkEndOfStream: true);
 }
