@@ -31,9 +31,9 @@ internal static class TableReading
         return 0;
     }
 
-    /// <summary>With no pass allowed, the time goes to reading, deciding the columns and encoding the rows.</summary>
+    /// <summary>With a single pass, nearly all the time goes to reading, deciding the columns and encoding the rows.</summary>
     private static string[] Reading(string file) =>
-        ["train", file, "--nodes", "2", "--method", "dvr", "--max-passes", "0"];
+        ["train", file, "--nodes", "2", "--mode", "edge-async", "--max-passes", "1"];
 
     private static void Report(string what, double seconds, double otherSeconds) =>
         Console.WriteLine($"{what}: {seconds:F2} s over {otherSeconds:F2} s, ratio {seconds / otherSeconds:F2}");
