@@ -56,7 +56,7 @@ internal static class RevisionComparison
         foreach (var method in MethodCatalog.All)
         {
             yield return $"--method {method.Name}";
-            if (method.SupportsEdgeAsync)
+            if (method.Can(Abilities.EdgeAsync))
             {
                 yield return $"--method {method.Name} --mode edge-async";
                 yield return $"--method {method.Name} --mode edge-async --edge-order random";

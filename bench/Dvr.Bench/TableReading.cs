@@ -31,7 +31,9 @@ internal static class TableReading
         return 0;
     }
 
-    /// <summary>With a single pass, nearly all the time goes to reading, deciding the columns and encoding the rows.</summary>
+    /// <summary>
+    /// With a single pass, nearly all the time goes to reading, deciding the columns and encoding the rows.
+    /// </summary>
     private static string[] Reading(string file) =>
         ["train", file, "--nodes", "2", "--mode", "edge-async", "--max-passes", "1"];
 

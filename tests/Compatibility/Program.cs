@@ -38,7 +38,10 @@ async Task TrainOnATable()
 {
     var file = Path.Combine(examples, "orchard.csv");
     var table = Dataset.Load(file, new DataOptions { Label = "variety" });
-    var result = await new Trainer(new TrainingOptions { ChooseLambda = true }).TrainAsync(table);
+    // By default a table now gets a free intercept, so only a method that cannot have one keeps the release's bits.
+    Console.WriteLine($"a table by default: {(await new Trainer().TrainAsync(table)).Status}");
+    var options = new TrainingOptions { ChooseLambda = true, Method = "dvr-catalyst" };
+    var result = await new Trainer(options).TrainAsync(table);
     Print("a table", result);
     foreach (var (lambda, validationLoss) in result.LambdaPath)
     {

@@ -24,7 +24,7 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
             foreach (var method in MethodCatalog.All)
             {
                 runs.Add(method.Name, TrainingMode.Sync, EdgeOrder.Sweep);
-                if (method.SupportsEdgeAsync)
+                if (method.Can(Abilities.EdgeAsync))
                 {
                     runs.Add(method.Name, TrainingMode.EdgeAsync, EdgeOrder.Sweep);
                     runs.Add(method.Name, TrainingMode.EdgeAsync, EdgeOrder.Random);

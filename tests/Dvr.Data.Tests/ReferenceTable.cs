@@ -14,7 +14,7 @@ internal static class ReferenceTable
         double[][] rows = [.. cells.Select((_, row) => Array.ConvertAll(features, feature => feature[row]))];
         var problems = TargetsOf(Column(label), loss)
             .Select(targets => new DenseProblem(rows, targets, loss, 1.0 / rows.Length));
-        return problems.Sum(problem => problem.WithIntercept().Optimum());
+        return problems.Sum(problem => (problem.WithIntercept() with { HasFreeIntercept = true }).Optimum());
 
         string[] Column(string name) => Array.ConvertAll(cells, row => row[Array.IndexOf(names, name)]);
     }

@@ -5,11 +5,23 @@ namespace Dvr.Tests;
 /// <summary>What every method owes its user.</summary>
 public class MethodContractTests
 {
-    public static TheoryData<string, string> MethodsAndLosses =>
-        new MatrixOf<string, string>(
-            MethodCatalog.All.Select(method => method.Name),
-            Loss.BuiltIn.Select(loss => loss.Name)
-        );
+    public static TheoryData<string, string> MethodsAndLosses
+    {
+        get
+        {
+            var pairs = new TheoryData<string, string>();
+            foreach (var loss in Loss.BuiltIn)
+            {
+                var needs = MethodNeeds.Of(new() { Loss = loss });
+                MethodCatalog
+                    .All.Where(method => method.Can(needs))
+                    .ToList()
+                    .ForEach(method => pairs.Add(method.Name, loss.Name));
+            }
+
+            return pairs;
+        }
+    }
 
     [Theory]
     [MemberData(nameof(MethodsAndLosses))]
@@ -22,7 +34,7 @@ public class MethodContractTests
         var onOneNode = LockstepNetwork.Train([problem.ToDataset()], options with { Nodes = 1 });
         List<TrainingResult> results = [onOneNode, LockstepNetwork.Train(parts, options)];
         var edgeAsync = options with { Mode = TrainingMode.EdgeAsync };
-        if (MethodCatalog.Find(method).SupportsEdgeAsync)
+        if (MethodCatalog.Find(method).Can(Abilities.EdgeAsync))
         {
             foreach (var order in Enum.GetValues<EdgeOrder>())
             {

@@ -2,62 +2,17 @@ using CsCheck;
 using Dvr.Losses;
 using Dvr.Methods;
 using Dvr.Numerics;
+using Dvr.Rows;
 using Dvr.Solving;
+using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;
 
-/// <summary>
-/// Random small cases. CsCheck seeds only its first draw, so each test draws all its cases from one seeded stream.
-/// </summary>
+/// <summary>Kernels and steps, on random small cases.</summary>
 public class PropertyTests
 {
     private static readonly Gen<double> Number = Gen.Int[-4000, 4000]
         .Select(whole => whole % 5 == 0 ? 0 : whole / 1000.0);
-
-    [Fact]
-    public void The_gap_is_never_below_the_true_error_at_any_check()
-    {
-        var problems = Gen.Select(
-            Gen.Int[1, 100_000],
-            Gen.Int[3, 40],
-            Gen.Int[1, 6],
-            OneOf(Loss.BuiltIn.Select(loss => loss.Name).ToArray()),
-            OneOf(1, 1e-2, 1e-4),
-            DenseProblem.Random
-        );
-        var layouts = Gen.Select(
-            Gen.Int[1, 7],
-            OneOf("grid", "ring", "path", "star", "complete", "erdos-renyi:0.7"),
-            OneOf(MethodCatalog.All.ToArray()),
-            Gen.Enum<TrainingMode>(),
-            Gen.Enum<EdgeOrder>(),
-            Gen.Int[1, 30]
-        );
-        ForAll(Gen.Select(problems, layouts, Gen.Bool), 200, sample =>
-        {
-            var (drawn, (nodes, topology, method, mode, order, passes), weighted) = sample;
-            var problem = drawn with
-            {
-                Weights = weighted ? [.. drawn.Rows.Select((_, row) => (row + 1) % 4 / 2.0)] : null,
-            };
-            var options = problem.Options() with
-            {
-                Nodes = nodes,
-                Topology = Topology.FromName(topology)!,
-                Method = method.Name,
-                Mode = method.SupportsEdgeAsync ? mode : TrainingMode.Sync,
-                EdgeOrder = order,
-                MaxPasses = passes,
-                MaxRounds = 2000,
-            };
-            var result = LockstepNetwork.Train([problem.ToDataset()], options);
-            var optimum = problem.Optimum();
-            Assert.Equal(problem.Objective(result.Model.Vectors[0]), result.Objective, 1e-12 * result.Objective);
-            Assert.All(result.Outcome.Fits[0].Trace.Where(check => check.IsFinite), check =>
-                Assert.InRange(check.Objective - optimum, -1e-12 * optimum, check.Gap * (1 + 1e-9))
-            );
-        });
-    }
 
     [Fact]
     public void Dense_kernels_equal_naive_ones() =>
@@ -127,17 +82,23 @@ public class PropertyTests
         var losses = OneOf<IStepLoss>(
             new LogisticLoss(),
             new SquaredHingeLoss(),
-            new BoundedStepLoss<SquaredLoss>(new())
+            new SquaredLoss(),
+            new BoundedStepLoss<SquaredLoss>(new()),
+            new PoissonLoss(),
+            new GammaLoss()
         );
         ForAll(Gen.Select(margins, margins, OneOf(0, 0.1, 3, 1e4), OneOf(-1.0, 1.0), losses), 3000, sample =>
         {
-            var (margin, nodeMargin, coupling, target, loss) = sample;
+            var (margin, nodeMargin, coupling, sign, loss) = sample;
+            var target = double.IsFinite(loss.CurvatureBound) ? sign : 2 + sign;
             var slope = loss.Derivative(margin, target);
             var nextMargin = loss.NextMargin(margin, slope, nodeMargin, coupling, target);
             var nextNodeMargin = nodeMargin - (coupling * (loss.Derivative(nextMargin, target) - slope));
             var distance = Math.Abs(nodeMargin - margin);
             var nextDistance = (nextNodeMargin - nextMargin) * Math.Sign(nodeMargin - margin);
-            Assert.InRange(nextDistance, -1e-9, Math.Max(1e-9, distance - 1e-9));
+            // Under a log link a slope can be huge, and its rounding error with it.
+            var rounding = Math.Max(1e-9, 1e-14 * coupling * Math.Abs(slope));
+            Assert.InRange(nextDistance, -rounding, Math.Max(1e-9, distance - 1e-9));
         });
     }
 
@@ -148,14 +109,29 @@ public class PropertyTests
         Assert.Equal([3208888245128798219UL, 10941454308456829232UL], [random.NextBits(), random.NextBits()]);
     }
 
-    private static Gen<T> OneOf<T>(params T[] values) => Gen.Int[0, values.Length - 1].Select(place => values[place]);
-
-    private static void ForAll<T>(Gen<T> cases, int count, Action<T> holds)
-    {
-        var stream = new PCG(1, 20_200_625);
-        for (var k = 0; k < count; k++)
+    [Fact]
+    public void Both_kernels_for_the_Gram_matrix_equal_a_naive_one() =>
+        ForAll(Gen.Select(Gen.Int[0, 80], Gen.Int[1, 40], OneOf(1, 20), Gen.Bool, Gen.Int[1, 1000]), 200, sample =>
         {
-            holds(cases.Generate(stream, null, out _));
-        }
-    }
+            var (count, features, oneEntryIn, intercept, seed) = sample;
+            var random = new Random(seed);
+            double[][] stored = [.. Enumerable.Range(0, count).Select(_ => Draw(features, oneEntryIn))];
+            var weights = Draw(count, oneIn: 1);
+            var gram = new GramMatrix(MethodHarness.Sparse(stored, features, intercept));
+            gram.Compute(weights);
+
+            var rows = Array.ConvertAll(stored, row => intercept ? [.. row, 1] : row);
+            var slots = Enumerable.Range(0, features + (intercept ? 1 : 0)).ToList();
+            foreach (var (one, other) in slots.SelectMany(one => slots.Select(other => (one, other))))
+            {
+                Assert.Equal(
+                    rows.Zip(weights, (row, weight) => weight * row[one] * row[other]).Sum(),
+                    gram[one, other],
+                    1e-12
+                );
+            }
+
+            double[] Draw(int length, int oneIn) =>
+                [.. Enumerable.Range(0, length).Select(_ => random.Next(oneIn) == 0 ? random.NextDouble() - 0.5 : 0)];
+        });
 }

@@ -11,6 +11,15 @@ internal sealed record DenseProblem(
     double[]? Weights = null
 )
 {
+    public double L1Ratio { get; init; }
+
+    /// <summary>Whether the last feature is left out of the penalty.</summary>
+    public bool HasFreeIntercept { get; init; }
+
+    public double[]? Offsets { get; init; }
+
+    private ReferencePenalty Penalty => new(Lambda, L1Ratio, slot => HasFreeIntercept && slot == Rows[0].Length - 1);
+
     /// <summary>Rows of mixed sizes with some zeros, and targets that follow hidden weights with noise.</summary>
     public static DenseProblem Random(int seed, int rows, int features, string loss, double lambda)
     {
@@ -18,8 +27,17 @@ internal sealed record DenseProblem(
         double[] hidden = [.. Enumerable.Range(0, features).Select(_ => (2 * random.NextDouble()) - 1)];
         double[][] data = [.. Enumerable.Range(0, rows).Select(RandomRow)];
         var scores = Array.ConvertAll(data, row => Dot(row, hidden) + random.NextDouble() - 0.5);
-        var isClassifier = Dvr.Loss.BuiltIn.Any(known => known.Name == loss && known.IsClassifier);
-        return new(data, isClassifier ? [.. scores.Select(ClassOf)] : scores, loss, lambda);
+        double[] targets = loss switch
+        {
+            "poisson" => [.. scores.Select((score, row) => Math.Floor(Math.Exp(score)) + (row == 0 ? 1 : 0))],
+            "gamma" => [.. scores.Select(score => 30 * Math.Exp(score))],
+            _ when Dvr.Loss.BuiltIn.Any(known => known.Name == loss && known.IsClassifier) =>
+            [
+                .. scores.Select(ClassOf),
+            ],
+            _ => scores,
+        };
+        return new(data, targets, loss, lambda);
 
         double[] RandomRow(int row) => [.. Enumerable.Range(0, features).Select(feature => RandomValue(row, feature))];
 
@@ -42,22 +60,28 @@ internal sealed record DenseProblem(
 
     public DenseProblem WithIntercept() => this with { Rows = Array.ConvertAll(Rows, row => row.Append(1).ToArray()) };
 
-    public Dataset ToDataset() => Dataset.FromRows(Rows, Targets, Weights);
+    public Dataset ToDataset()
+    {
+        var data = Dataset.FromRows(Rows, Targets, Weights);
+        return Offsets is null ? data : data.WithOffsets(Offsets);
+    }
 
     public TrainingOptions Options() =>
         new()
         {
             Loss = Dvr.Loss.BuiltIn.Single(loss => loss.Name == Loss),
             Lambda = Lambda,
+            L1Ratio = L1Ratio,
             Intercept = false,
         };
 
-    public double Objective(double[] point) =>
-        WeightedTerms(point).Average(row => row.Value) + (Lambda / 2 * Dot(point, point));
+    public double Objective(double[] point) => MeanLoss(point) + Penalty.Value(point);
 
     public double Optimum() => Objective(Solve());
 
-    public double[] Solve() => Newton.Minimise(Rows[0].Length, Objective, Derivatives);
+    public double[] Solve() => Penalty.Minimise(Rows[0].Length, MeanLoss, Derivatives);
+
+    private double MeanLoss(double[] point) => WeightedTerms(point).Average(row => row.Value);
 
     private (Vector<double> Gradient, Matrix<double> Hessian) Derivatives(double[] point)
     {
@@ -67,9 +91,7 @@ internal sealed record DenseProblem(
         var curvedData = data.MapIndexed((row, _, value) => value * terms[row].Curvature);
         var lossGradient = data.TransposeThisAndMultiply(slopes) / Rows.Length;
         var lossHessian = data.TransposeThisAndMultiply(curvedData) / Rows.Length;
-        var penaltyGradient = Lambda * Vector<double>.Build.Dense(point);
-        var penaltyHessian = Lambda * Matrix<double>.Build.DenseIdentity(point.Length);
-        return (lossGradient + penaltyGradient, lossHessian + penaltyHessian);
+        return (lossGradient, lossHessian);
     }
 
     private LossTerms[] WeightedTerms(double[] point)
@@ -78,7 +100,8 @@ internal sealed record DenseProblem(
         for (var row = 0; row < Rows.Length; row++)
         {
             var weight = Weights?[row] ?? 1;
-            var (value, slope, curvature) = ReferenceLoss.At(Loss, Dot(Rows[row], point), Targets[row]);
+            var margin = Dot(Rows[row], point) + (Offsets?[row] ?? 0);
+            var (value, slope, curvature) = ReferenceLoss.At(Loss, margin, Targets[row]);
             terms[row] = new(weight * value, weight * slope, weight * curvature);
         }
 

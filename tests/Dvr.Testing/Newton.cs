@@ -5,14 +5,10 @@ namespace Dvr.Testing;
 /// <summary>Damped Newton steps on a strongly convex function, to the limit of rounding.</summary>
 internal static class Newton
 {
-    public static double[] Minimise(
-        int dimension,
-        Func<double[], double> value,
-        Func<double[], (Vector<double> Gradient, Matrix<double> Hessian)> derivatives
-    )
+    public static double[] Minimise(double[] start, Func<double[], double> value, Derivatives derivatives)
     {
-        var point = Vector<double>.Build.Dense(dimension);
-        for (var iteration = 0; iteration < 200; iteration++)
+        var point = Vector<double>.Build.DenseOfArray(start);
+        for (var iteration = 0; iteration < 2000; iteration++)
         {
             var (gradient, hessian) = derivatives(point.ToArray());
             var step = hessian.Solve(gradient);
@@ -25,6 +21,11 @@ internal static class Newton
             while (value((point - step).ToArray()) > here)
             {
                 step /= 2;
+            }
+
+            if (value((point - step).ToArray()) == here)
+            {
+                return point.ToArray();
             }
 
             point -= step;

@@ -12,9 +12,11 @@ internal static class ReferenceLoss
     public static LossTerms At(string loss, double margin, double target) =>
         loss switch
         {
-            "logistic" => Logistic(margin, target),
+            "logistic" or "multinomial" => Logistic(margin, target),
             "squared-hinge" => SquaredHinge(margin, target),
             "squared" => Squared(margin - target),
+            "poisson" => Poisson(Math.Exp(margin), target),
+            "gamma" => Gamma(target / Math.Exp(margin)),
             "huber" => Huber(margin - target),
             _ => throw new ArgumentException($"Add the formulas of '{loss}' to {nameof(ReferenceLoss)}.", nameof(loss)),
         };
@@ -36,6 +38,15 @@ internal static class ReferenceLoss
     }
 
     private static LossTerms Squared(double error) => new(error * error / 2, Slope: error, Curvature: 1);
+
+    private static LossTerms Poisson(double mean, double count)
+    {
+        var ofCount = count == 0 ? 0 : count * Math.Log(count / mean);
+        return new(double.IsFinite(mean) ? ofCount + mean - count : mean, Slope: mean - count, Curvature: mean);
+    }
+
+    private static LossTerms Gamma(double ratio) =>
+        new(double.IsFinite(ratio) ? ratio - 1 - Math.Log(ratio) : ratio, Slope: 1 - ratio, Curvature: ratio);
 
     private static LossTerms Huber(double error)
     {

@@ -99,7 +99,7 @@ internal sealed class CellReader : ICellReader
             : Labels.Label.FromWord(Accents.Compose(text).ToString());
     }
 
-    private bool IsMissing(ReadOnlySpan<char> text, ColumnFormat format) =>
+    public bool IsMissing(ReadOnlySpan<char> text, ColumnFormat format) =>
         _file.Missing.IsMissing(text) || (format.Kind != CellKind.Text && MissingMarks.IsPlaceholder(text));
 
     /// <summary>The cell's number or date, or null if it is neither.</summary>

@@ -10,4 +10,6 @@ internal enum ColumnRole
     Ignored,
     Id,
     Empty,
+    Offset,
+    Exposure,
 }

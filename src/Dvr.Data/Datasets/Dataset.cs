@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Labels;
 using Dvr.Profiles;
@@ -70,6 +71,18 @@ public abstract class Dataset
     /// </summary>
     public static Dataset FromSummands(int dimension, IEnumerable<ISummand> summands) =>
         new SummandDataset(dimension, [.. summands]);
+
+    /// <summary>
+    /// The same rows, each with a number that is added to its margin. To predict with one, use
+    /// <see cref="Prediction.WithOffset"/>.
+    /// </summary>
+    /// <exception cref="InputException">
+    /// The data is a table or summands, or the offsets do not fit the rows.
+    /// </exception>
+    public virtual Dataset WithOffsets(IEnumerable<double> offsets) =>
+        throw new InputException(
+            $"only rows with numbered features take offsets in this way; a table has {OptionNames.Offset}."
+        );
 
     /// <summary>The order of two rows in a split by label.</summary>
     internal abstract int CompareLabels(int row, int other);

@@ -31,11 +31,12 @@ internal static class DatasetLoader
     {
         var namesNoColumn =
             options is { Label: null, Weight: null, Ignore: [], Categorical: [], Numeric: [], NaValues: [] };
-        if (!namesNoColumn)
+        if (!namesNoColumn || options is not { Offset: null, Exposure: null })
         {
-            var names =
-                $"{OptionNames.Label}, {OptionNames.Weight}, {OptionNames.Ignore}, {OptionNames.Categorical}, "
-                + $"{OptionNames.Numeric} and {OptionNames.NaValues}";
+            var names = namesNoColumn
+                ? $"{OptionNames.Offset} and {OptionNames.Exposure}"
+                : $"{OptionNames.Label}, {OptionNames.Weight}, {OptionNames.Ignore}, {OptionNames.Categorical}, "
+                    + $"{OptionNames.Numeric} and {OptionNames.NaValues}";
             throw new InputException(
                 file.Name,
                 0,

@@ -30,16 +30,9 @@ internal sealed class DeclaredColumns
         Label = options.Label is null ? FindUsualLabel() : table.RequireColumn(options.Label, OptionNames.Label);
         Roles[Label] = ColumnRole.Label;
         LabelsAreClasses = categorical.Contains(Label);
-        Weight = options.Weight is null ? -1 : table.RequireColumn(options.Weight, OptionNames.Weight);
-        if (Weight == Label)
-        {
-            throw new InputException(table.Name, 0, $"{OptionNames.Weight} names the label column; choose another.");
-        }
-
-        if (Weight >= 0)
-        {
-            Roles[Weight] = ColumnRole.Weight;
-        }
+        Weight = GiveRole(options.Weight, ColumnRole.Weight, OptionNames.Weight);
+        GiveRole(options.Offset, ColumnRole.Offset, OptionNames.Offset);
+        GiveRole(options.Exposure, ColumnRole.Exposure, OptionNames.Exposure);
 
         Columns = [.. table.Layout.ColumnNames.Select(Declare)];
 
@@ -62,6 +55,25 @@ internal sealed class DeclaredColumns
 
     private List<int> Find(IEnumerable<string> names, string option) =>
         [.. names.Select(name => _table.RequireColumn(name, option))];
+
+    /// <summary>Returns the column, or −1 if no name is given.</summary>
+    private int GiveRole(string? name, ColumnRole role, string option)
+    {
+        if (name is null)
+        {
+            return -1;
+        }
+
+        var column = _table.RequireColumn(name, option);
+        if (Roles[column] is not (ColumnRole.Number or ColumnRole.Text or ColumnRole.Ignored))
+        {
+            var taken = KebabCase.Of(Roles[column]);
+            throw new InputException(_table.Name, 0, $"{option} names the {taken} column; choose another.");
+        }
+
+        Roles[column] = role;
+        return column;
+    }
 
     private int FindUsualLabel()
     {

@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Profiles;
 using Dvr.Rows;
@@ -25,6 +26,28 @@ internal sealed class IndexedDataset(
 {
     /// <summary>Renumbered rows share arrays of at least this many slots.</summary>
     private const int BlockEntries = 1 << 16;
+
+    private double[]? Offsets { get; init; }
+
+    public override Dataset WithOffsets(IEnumerable<double> offsets)
+    {
+        double[] given = [.. offsets];
+        if (given.Length != Count || !Array.TrueForAll(given, offset => Math.Abs(offset) <= Limits.Magnitude))
+        {
+            throw new InputException(
+                Invariant($"there are {Count} rows, and each needs an offset up to 1e50 in size.")
+            );
+        }
+
+        return new IndexedDataset(Name, rows, ownFeatures, Labels, lines, Weights)
+        {
+            Positive = Positive,
+            Offsets = given,
+        };
+    }
+
+    public override double[]? OffsetsOf(int[] chosen, FeatureMap features) =>
+        Offsets is null ? null : Array.ConvertAll(chosen, row => Offsets[row]);
 
     public override SparseRow[] Encode(int[] chosen, FeatureMap features)
     {
@@ -72,6 +95,7 @@ internal sealed class IndexedDataset(
     private protected override void AddContent(XxHash128 hash)
     {
         base.AddContent(hash);
+        hash.Append(MemoryMarshal.AsBytes(Offsets.AsSpan()));
         hash.Append(MemoryMarshal.AsBytes(ownFeatures.Indices.AsSpan()));
         foreach (var row in rows)
         {

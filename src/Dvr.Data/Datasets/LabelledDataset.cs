@@ -17,6 +17,14 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
+    protected double[]? Weights => weights;
+
+    /// <summary>Those of the chosen rows that are trained on.</summary>
+    public virtual int[] UsableRows(int[] chosen, FeatureMap features) => chosen;
+
+    /// <summary>What is added to the margins of the chosen rows, or null if nothing is.</summary>
+    public virtual double[]? OffsetsOf(int[] chosen, FeatureMap features) => null;
+
     /// <summary>The labels of the chosen rows, read in the way that all nodes have agreed on.</summary>
     public virtual Label[] LabelsOf(int[] chosen, FeatureMap features) => Array.ConvertAll(chosen, row => labels[row]);
 

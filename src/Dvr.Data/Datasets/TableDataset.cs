@@ -51,8 +51,10 @@ internal sealed class TableDataset : LabelledDataset
     /// <exception cref="InputException">A cell does not fit, or the labels cannot be used with this loss.</exception>
     public TableStatistics Statistics(int source, TableFeatures planned, Loss loss)
     {
-        var labels = LabelsOf([.. Enumerable.Range(0, Count)], planned);
-        var finder = new ClassFinder(Name, labels, row => _rows[row].Line)
+        var filter = FilterUnder(planned);
+        int[] kept = [.. Enumerable.Range(0, Count).Where(row => filter.Keeps(_rows[row]))];
+        var rows = kept.Length == Count ? _rows : [.. kept.Select(row => _rows[row])];
+        var finder = new ClassFinder(Name, LabelsOf(kept, planned), row => rows[row].Line)
         {
             AreDeclaredClasses = _declared.LabelsAreClasses,
             Positive = Positive,
@@ -62,24 +64,37 @@ internal sealed class TableDataset : LabelledDataset
         var columns = FileEvidence.ForEachColumn(planned.Columns.Count, Count, position =>
             StatisticsOf(planned.Columns[position])
         );
-        return new(source, [.. columns], classes);
+        return new(source, [.. columns], classes, kept.Length, [.. filter.Notes()]);
 
         ColumnStatistics StatisticsOf(Column column)
         {
             var position = _table.FindColumn(column.Name);
             return column.Role switch
             {
-                ColumnRole.Number => ColumnStatistics.OfNumbers(cells, _rows, position, column.Format),
+                ColumnRole.Number => ColumnStatistics.OfNumbers(cells, rows, position, column.Format),
                 ColumnRole.Label when !loss.IsClassifier => ColumnStatistics.OfNumbers(
                     cells,
-                    _rows,
+                    rows,
                     position,
                     column.Format
                 ),
-                ColumnRole.Text => ColumnStatistics.OfText(cells, _rows, position, column.Format),
+                ColumnRole.Text => ColumnStatistics.OfText(cells, rows, position, column.Format),
                 _ => ColumnStatistics.None,
             };
         }
+    }
+
+    public override int[] UsableRows(int[] chosen, FeatureMap features)
+    {
+        var filter = FilterUnder(AsTable(features));
+        return Array.FindAll(chosen, row => filter.Keeps(_rows[row]));
+    }
+
+    public override double[]? OffsetsOf(int[] chosen, FeatureMap features)
+    {
+        var table = AsTable(features);
+        var offsets = new OffsetReader(new ColumnPositions(table, _table).Offsets, CellsUnder(table));
+        return offsets.HasColumns ? Array.ConvertAll(chosen, row => offsets.Read(_rows[row])) : null;
     }
 
     public override Label[] LabelsOf(int[] chosen, FeatureMap features)
@@ -154,6 +169,9 @@ internal sealed class TableDataset : LabelledDataset
             : Label.FromWord(text.ToString());
 
     private TableFeatures AsTable(FeatureMap features) => features as TableFeatures ?? throw SchemaMismatch();
+
+    private RowFilter FilterUnder(TableFeatures features) =>
+        new(features, CellsUnder(features), hasGaps: column => _evidence.Value.Columns[column].Values < Count);
 
     private CellReader CellsUnder(TableFeatures features) => new(_evidence.Value, features.Mark);
 }

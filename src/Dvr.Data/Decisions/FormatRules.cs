@@ -19,7 +19,9 @@ internal static class FormatRules
         var isTwoValued = column.TruthWords > 0 && !column.Clues.HasAny(Clues.NotBinary);
         var words = column.Values - numbers - (isTwoValued ? column.TruthWords : 0);
         var hasCodes = column.Clues.HasAny(Clues.LeadingZero) && !column.Clues.HasAny(Clues.Fraction);
-        var mustBeNumbers = column.IsDeclaredNumeric || column.DeclaredRole == ColumnRole.Weight;
+        var mustBeNumbers =
+            column.IsDeclaredNumeric
+            || column.DeclaredRole is ColumnRole.Weight or ColumnRole.Offset or ColumnRole.Exposure;
         var mustBeText = column.DeclaredRole == ColumnRole.Text;
         if (!mustBeText && HoldsDates(column, mustBeNumbers))
         {

@@ -1,6 +1,7 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Labels;
 using Dvr.Profiles;
 using Dvr.Schemas;
 
@@ -22,12 +23,26 @@ internal static class SchemaBuilder
     /// <param name="options">The run's options.</param>
     public static Schema ForTables(TablePlan plan, List<TableStatistics> tables, TrainingOptions options)
     {
+        if (tables.TrueForAll(table => table.Rows == 0))
+        {
+            throw new InputException($"no row is left to train on: {plan.Sources[0].Name} {tables[0].Notes[0]}");
+        }
+
+        // Without a penalty, the intercept or the first text column stands for each other column's first value.
+        var hasConstant = options.Intercept;
         var columns = new List<Column>();
         List<string> warnings = [.. plan.Warnings];
         foreach (var (position, planned) in plan.Features.Columns.Index())
         {
             var parts = tables.ConvertAll(table => table.Columns[position]);
-            columns.Add(Complete(planned, parts, options.Standardize));
+            var column = Complete(planned, parts, options.Standardize);
+            if (options.Lambda == 0 && column.Role == ColumnRole.Text)
+            {
+                column = InNaturalOrder(column, hasReference: hasConstant);
+                hasConstant = true;
+            }
+
+            columns.Add(column);
             warnings.AddRange(ValueWarnings.About(columns[^1], parts, plan.Sources));
         }
 
@@ -35,8 +50,15 @@ internal static class SchemaBuilder
         {
             Mark = plan.Features.Mark,
             NaValues = plan.Features.NaValues,
+            DropsMissing = plan.Features.DropsMissing,
         };
-        var sources = plan.Sources.Zip(tables, (source, table) => source with { Classes = table.Classes });
+        var sources = plan.Sources.Zip(tables, (source, table) =>
+            source with
+            {
+                Classes = table.Classes,
+                Notes = [.. source.Notes, .. table.Notes],
+            }
+        );
         return Build(features, [.. sources], options.Loss.IsClassifier, warnings);
     }
 
@@ -67,6 +89,16 @@ internal static class SchemaBuilder
             Shift = standardize ? numbers.Mean : 0,
             Scale = standardize && varies ? numbers.Deviation : 1,
         };
+    }
+
+    /// <summary>
+    /// Numbers go by size and words by ordinal order. A missing cell comes last, so it is never the reference.
+    /// </summary>
+    private static Column InNaturalOrder(Column column, bool hasReference)
+    {
+        var missingLast = column.Categories.OrderBy(value => value.Length == 0);
+        var ordered = missingLast.ThenBy(Label.Of, Comparer<Label>.Create(Label.Compare));
+        return new(column.Name, column.Role, column.Format, [.. ordered]) { HasReference = hasReference };
     }
 
     private static Schema Build(

@@ -14,7 +14,7 @@ namespace Dvr.Decisions;
 internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, List<SourceProfile> Sources)
     : IPackable<TablePlan>
 {
-    public static TablePlan Decide(List<SourceProfile> sources, Loss loss)
+    public static TablePlan Decide(List<SourceProfile> sources, TrainingOptions options)
     {
         var marks = sources.ConvertAll(source => source.Marks);
         var mark = MarkEvidence.Agree(marks);
@@ -32,13 +32,19 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         foreach (var parts in MatchColumns(sources))
         {
             var all = parts.Select(part => part.Evidence).Aggregate((soFar, own) => soFar.Merge(own));
-            var column = DecideColumn(all, sources, loss);
+            var column = DecideColumn(all, sources, options.Loss);
             columns.Add(column);
             warnings.AddRange(DecisionWarnings.About(column, all, parts));
         }
 
         List<string> naValues = [.. sources.SelectMany(source => source.NaValues).Distinct()];
-        var features = new TableFeatures(columns, sources[0].HasHeader) { Mark = mark, NaValues = naValues };
+        var features = new TableFeatures(columns, sources[0].HasHeader)
+        {
+            Mark = mark,
+            NaValues = naValues,
+            DropsMissing =
+                options.Missing == MissingCells.Auto ? options.Lambda == 0 : options.Missing == MissingCells.Drop,
+        };
         return new(features, warnings, sources.ConvertAll(source => source with { Columns = [] }));
     }
 

@@ -12,6 +12,10 @@ internal static class JsonReading
     public static List<string> Texts(this JsonElement parent, string name) =>
         parent.TryGetProperty(name, out var list) ? [.. list.EnumerateArray().Select(TextOf)] : [];
 
+    /// <summary>A flag that is left out is off.</summary>
+    public static bool IsOn(this JsonElement parent, string name) =>
+        parent.TryGetProperty(name, out var flag) && flag.GetBoolean();
+
     /// <summary>A number that was not finite was written as null, and is read as NaN.</summary>
     public static double Number(this JsonElement parent, string name)
     {

@@ -44,6 +44,7 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
             }
 
             RefuseFirstWord($"the {loss} loss needs a number as label; mend the line, or choose a loss for classes.");
+            RequireFittingNumbers(loss);
             return [];
         }
 
@@ -110,6 +111,18 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
                 0,
                 $"it has {count} different labels, too many to be classes; check which column is the label."
             );
+        }
+    }
+
+    private void RequireFittingNumbers(Loss loss)
+    {
+        for (var row = 0; row < labels.Length; row++)
+        {
+            if (loss.UnmetNeed(labels[row].Number) is { } need)
+            {
+                var cause = $"the {loss} loss needs {need} as label; mend or remove the line, or choose another loss.";
+                throw new InputException(file, lineOf(row), cause, labels[row].Name);
+            }
         }
     }
 

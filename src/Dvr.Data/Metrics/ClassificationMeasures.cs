@@ -56,6 +56,7 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
         {
             Accuracy = LabelledRows == 0 ? null : (double)_correctRows / LabelledRows,
             LogLoss = _totalLogLoss / UsableRows,
+            Deviance = 2 * _totalLogLoss / UsableRows,
             Auc = auc,
         };
     }

@@ -1,4 +1,5 @@
 using Dvr.Labels;
+using Dvr.Losses;
 using Dvr.Schemas;
 
 namespace Dvr.Metrics;
@@ -17,8 +18,8 @@ internal abstract class MeasureAccumulator
     /// <summary>Those whose label is a number, for regression, or else one of the model's classes.</summary>
     protected long UsableRows { get; set; }
 
-    public static MeasureAccumulator For(Schema schema) =>
-        schema.Classes.Count == 0 ? new RegressionMeasures() : new ClassificationMeasures(schema);
+    public static MeasureAccumulator For(Schema schema, string loss, Link link) =>
+        schema.Classes.Count == 0 ? new RegressionMeasures(loss, link) : new ClassificationMeasures(schema);
 
     public void Add(Prediction prediction, Label label)
     {

@@ -27,6 +27,12 @@ public sealed record Measures
     /// <summary>The fraction of the labels' variance that the model explains.</summary>
     public double? R2 { get; internal init; }
 
+    /// <summary>
+    /// The mean deviance of a row: twice the loss for the squared, Poisson and gamma losses, and twice the log loss for
+    /// a model that gives probabilities.
+    /// </summary>
+    public double? Deviance { get; internal init; }
+
     /// <summary>What was ignored, or could not be measured.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 }

@@ -15,7 +15,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
     /// <summary>The first rows of a table are held in memory, up to this many cells.</summary>
     private const int MaxFirstCells = 1 << 20;
 
-    private readonly MeasureAccumulator _measures = MeasureAccumulator.For(model.Schema);
+    private readonly MeasureAccumulator _measures = MeasureAccumulator.For(model.Schema, model.LossName, model.Link);
     private readonly List<string> _notes = [];
 
     public Measures Score(string path, DataOptions options)
@@ -69,7 +69,8 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
             }
         }
 
-        if (unknownEntries > 0)
+        // A sparse model's file does not tell a feature that it has not seen from one whose weight is zero.
+        if (unknownEntries > 0 && !model.IsSparse)
         {
             var entries = unknownEntries == 1 ? "entry of a feature" : "entries of features";
             _notes.Add(Invariant($"ignored {unknownEntries:N0} {entries} that the model has not seen."));

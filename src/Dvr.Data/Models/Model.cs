@@ -4,6 +4,7 @@ using System.Text;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Files;
+using Dvr.Losses;
 using Dvr.Models;
 using Dvr.Schemas;
 using Dvr.Tables;
@@ -78,7 +79,15 @@ public sealed class Model
     /// <summary>How it was trained, unless it is another program's model.</summary>
     internal TrainingSummary? Training { get; init; }
 
-    internal bool GivesProbabilities => LossName == Loss.Logistic.Name;
+    internal Link Link { get; init; }
+
+    /// <summary>Whether an L1 penalty has set weights to zero, so that its file keeps only the others.</summary>
+    internal bool IsSparse { get; init; }
+
+    internal bool GivesProbabilities => LossName == Loss.Logistic.Name || Link == Link.Softmax;
+
+    /// <summary>The number of weights that are not zero, without the intercepts.</summary>
+    internal int NonZeroCount => Vectors.Sum(vector => vector.Take(Schema.Features.Count).Count(weight => weight != 0));
 
     /// <summary>Reads a model that dvr or LIBLINEAR has written.</summary>
     /// <exception cref="InputException">The file is missing, damaged, or of a newer format.</exception>
@@ -100,7 +109,10 @@ public sealed class Model
         return isLiblinear ? LiblinearFile.Read(path, bytes.Span) : ModelFile.Read(path, bytes);
     }
 
-    /// <summary>Writes the model under a temporary name and then renames it.</summary>
+    /// <summary>
+    /// Writes the model under a temporary name and then renames it. After an L1 penalty, dvr's format leaves out the
+    /// numbered features whose weights are all zero.
+    /// </summary>
     /// <exception cref="InputException">The format cannot hold this model.</exception>
     public void Save(string path, ModelFormat format = ModelFormat.Dvr)
     {
@@ -111,7 +123,7 @@ public sealed class Model
         }
         else
         {
-            AtomicFile.Write(path, stream => ModelFile.Write(this, stream));
+            AtomicFile.Write(path, stream => ModelFile.Write(IsSparse ? WithoutZeroFeatures() : this, stream));
         }
     }
 
@@ -175,7 +187,31 @@ public sealed class Model
             scores[k] += HasIntercept ? weights[^1] : 0;
         }
 
-        return new(Schema.Classes, scores, GivesProbabilities);
+        return new(Schema.Classes, scores, GivesProbabilities, Link);
+    }
+
+    /// <summary>A table keeps its features, since they say how its columns are read.</summary>
+    private Model WithoutZeroFeatures()
+    {
+        if (Schema.Features is not IndexedFeatures features)
+        {
+            return this;
+        }
+
+        var slots = Enumerable.Range(0, features.Count);
+        int[] kept = [.. slots.Where(slot => Array.Exists(Vectors, vector => vector[slot] != 0))];
+        var schema = Schema with
+        {
+            Features = new IndexedFeatures(Array.ConvertAll(kept, slot => features.Indices[slot])),
+        };
+        return new(schema, LossName, HasIntercept, Array.ConvertAll(Vectors, KeptWeights))
+        {
+            Training = Training,
+            Link = Link,
+            IsSparse = true,
+        };
+
+        double[] KeptWeights(double[] vector) => [.. kept.Select(slot => vector[slot]), .. vector[features.Count..]];
     }
 
     /// <summary>An entry with a negative slot is one that the model does not know.</summary>

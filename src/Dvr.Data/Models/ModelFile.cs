@@ -2,7 +2,9 @@ using System.Buffers;
 using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
+using Dvr.Common;
 using Dvr.Files;
+using Dvr.Losses;
 
 namespace Dvr.Models;
 
@@ -34,6 +36,8 @@ internal static class ModelFile
         json.WriteString("format", Format);
         json.WriteNumber("version", Version);
         json.WriteString("loss", model.LossName);
+        json.WriteString("link", KebabCase.Of(model.Link));
+        json.WriteBoolean("sparse", model.IsSparse);
         if (model.Training is { } training)
         {
             WriteTraining(json, training);
@@ -41,7 +45,7 @@ internal static class ModelFile
 
         json.WriteBoolean("intercept", model.HasIntercept);
         SchemaJson.Write(json, model.Schema);
-        json.WriteList("weights", model.Vectors, vector => json.WriteList(null, vector, json.WriteNumberValue));
+        json.WriteList("weights", model.Vectors, vector => WeightsJson.Write(json, vector, model.IsSparse));
         json.Flush();
 
         // The checksum covers all bytes before its own name, so the end of the object is written by hand.
@@ -113,19 +117,24 @@ internal static class ModelFile
         var schema = SchemaJson.Read(root);
         var loss = root.Text("loss");
         var hasIntercept = root.GetProperty("intercept").GetBoolean();
-        var vectors = root.GetProperty("weights").EnumerateArray().Select(ReadVector).ToArray();
+        var length = schema.Features.Count + (hasIntercept ? 1 : 0);
+        var vectors = root.GetProperty("weights").EnumerateArray().Select(vector => WeightsJson.Read(vector, length));
         var training = root.TryGetProperty("training", out var summary) ? ReadTraining(summary) : null;
-        return new(schema, loss, hasIntercept, vectors) { Training = training };
+        return new(schema, loss, hasIntercept, [.. vectors])
+        {
+            Training = training,
+            Link = root.Choice<Link>("link") ?? Link.Identity,
+            IsSparse = root.IsOn("sparse"),
+        };
     }
-
-    private static double[] ReadVector(JsonElement vector) =>
-        [.. vector.EnumerateArray().Select(weight => weight.GetDouble())];
 
     private static void WriteTraining(Utf8JsonWriter json, TrainingSummary training)
     {
         json.WriteStartObject("training");
         json.WriteString("status", training.Status);
         json.WriteNumber("lambda", training.Lambda);
+        json.WriteNumber("l1_ratio", training.L1Ratio);
+        json.WriteBoolean("free_intercept", training.HasFreeIntercept);
         json.WriteFinite("objective", training.Objective);
         json.WriteFinite("gap", training.Gap);
         json.WriteNumber("rows", training.Rows);
@@ -139,7 +148,11 @@ internal static class ModelFile
             training.Number("objective"),
             training.Number("gap"),
             training.GetProperty("rows").GetInt64()
-        );
+        )
+        {
+            L1Ratio = training.TryGetProperty("l1_ratio", out var ratio) ? ratio.GetDouble() : 0,
+            HasFreeIntercept = training.IsOn("free_intercept"),
+        };
 
     /// <summary>
     /// Carriage returns do not count, so a model survives a checkout or a transfer that changes line ends.

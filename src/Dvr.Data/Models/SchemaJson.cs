@@ -26,6 +26,7 @@ internal static class SchemaJson
         json.WriteBoolean("header", table.HasHeader);
         json.WriteString("decimal_mark", KebabCase.Of(table.Mark));
         json.WriteList("na_values", table.NaValues, json.WriteStringValue);
+        json.WriteBoolean("drops_missing", table.DropsMissing);
         json.WriteList("columns", table.Columns, column => WriteColumn(json, column));
     }
 
@@ -62,6 +63,7 @@ internal static class SchemaJson
         else if (column.Role == ColumnRole.Text)
         {
             json.WriteList("categories", column.Categories, json.WriteStringValue);
+            json.WriteBoolean("has_reference", column.HasReference);
         }
 
         json.WriteEndObject();
@@ -79,6 +81,7 @@ internal static class SchemaJson
         {
             Mark = root.Choice<DecimalMark>("decimal_mark") ?? DecimalMark.Auto,
             NaValues = root.Texts("na_values"),
+            DropsMissing = root.IsOn("drops_missing"),
         };
     }
 
@@ -93,7 +96,7 @@ internal static class SchemaJson
         );
         if (role != ColumnRole.Number)
         {
-            return new(name, role, format, column.Texts("categories"));
+            return new(name, role, format, column.Texts("categories")) { HasReference = column.IsOn("has_reference") };
         }
 
         return new(name, role, format)

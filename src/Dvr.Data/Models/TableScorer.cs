@@ -15,6 +15,7 @@ internal sealed class TableScorer
     private readonly ColumnPositions _positions;
     private readonly ICellReader _cells;
     private readonly RowEncoder _encoder;
+    private readonly OffsetReader _offsets;
     private readonly string? _markNote;
     private readonly int[] _slots;
     private readonly double[] _values;
@@ -43,7 +44,8 @@ internal sealed class TableScorer
             _markNote = evidence.Marks.Doubt(mark, isKnown);
         }
 
-        _encoder = new(_positions.Inputs, _cells);
+        _encoder = new(_positions.Inputs, _cells) { NotesMissingNumbers = _features.DropsMissing };
+        _offsets = new(_positions.Offsets, _cells);
         _slots = new int[_encoder.MaxEntries];
         _values = new double[_encoder.MaxEntries];
     }
@@ -54,7 +56,8 @@ internal sealed class TableScorer
     public Prediction Predict(TableRow row)
     {
         var count = _encoder.Encode(row, _slots, _values);
-        return _model.Predict(_slots.AsSpan(0, count), _values.AsSpan(0, count));
+        var prediction = _model.Predict(_slots.AsSpan(0, count), _values.AsSpan(0, count));
+        return _offsets.HasColumns ? prediction.WithOffset(_offsets.Read(row)) : prediction;
     }
 
     public Label LabelOf(TableRow row)
@@ -66,7 +69,7 @@ internal sealed class TableScorer
     private ColumnEvidence[] DeclareColumns(Table table)
     {
         var columns = Array.ConvertAll(table.Layout.ColumnNames, name => new ColumnEvidence(name, ColumnRole.Ignored));
-        foreach (var (column, position, _) in _positions.Inputs)
+        foreach (var (column, position, _) in _positions.Inputs.Concat(_positions.Offsets))
         {
             columns[position] = new(column.Name, column.Role);
         }

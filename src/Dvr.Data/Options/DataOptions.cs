@@ -40,6 +40,14 @@ public sealed record DataOptions
     /// <summary>The column of a table that holds row weights.</summary>
     public string? Weight { get; init; }
 
+    /// <summary>The column of a table whose numbers are added to the margins, in training and in prediction.</summary>
+    public string? Offset { get; init; }
+
+    /// <summary>
+    /// The column whose logarithm is added in that way, such as the time at risk. A row with 0 is left out.
+    /// </summary>
+    public string? Exposure { get; init; }
+
     /// <summary>Columns of a table to leave out.</summary>
     public IReadOnlyList<string> Ignore { get; init; } = [];
 

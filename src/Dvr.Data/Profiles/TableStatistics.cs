@@ -62,11 +62,18 @@ internal sealed record ColumnStatistics(Moments Numbers, double Outlier, List<st
 /// <param name="Number">Its number among the data sets of the run.</param>
 /// <param name="Columns">One entry for each of the decided columns.</param>
 /// <param name="Classes">Its classes.</param>
-internal sealed record TableStatistics(int Number, List<ColumnStatistics> Columns, List<ClassCount> Classes)
-    : IPackable<TableStatistics>
+/// <param name="Rows">How many of its rows are trained on.</param>
+/// <param name="Notes">Why the others are not.</param>
+internal sealed record TableStatistics(
+    int Number,
+    List<ColumnStatistics> Columns,
+    List<ClassCount> Classes,
+    long Rows,
+    List<string> Notes
+) : IPackable<TableStatistics>
 {
     public static TableStatistics Unpack(Unpacker from) =>
-        new(from.Int(), from.List<ColumnStatistics>(), from.List<ClassCount>());
+        new(from.Int(), from.List<ColumnStatistics>(), from.List<ClassCount>(), from.Long(), from.List(from.Text));
 
-    public void Pack(Packer to) => to.Int(Number).List(Columns).List(Classes);
+    public void Pack(Packer to) => to.Int(Number).List(Columns).List(Classes).Long(Rows).List(Notes, to.Text);
 }

@@ -18,8 +18,14 @@ internal sealed class Column(
 
     public ColumnFormat Format => format;
 
-    /// <summary>A text column's values, in ordinal order. The empty string stands for a missing cell.</summary>
+    /// <summary>A text column's values, in order. The empty string stands for a missing cell.</summary>
     public IReadOnlyList<string> Categories { get; } = categories ?? [];
+
+    /// <summary>Whether the first category is the reference, which has no feature.</summary>
+    public bool HasReference { get; init; }
+
+    /// <summary>The position of the first category that has a feature.</summary>
+    public int FirstEncoded => HasReference ? 1 : 0;
 
     public ValueLookup Lookup => field ??= new(Categories);
 
@@ -35,7 +41,7 @@ internal sealed class Column(
         role switch
         {
             ColumnRole.Number => 1,
-            ColumnRole.Text => Categories.Count,
+            ColumnRole.Text => Math.Max(0, Categories.Count - FirstEncoded),
             _ => 0,
         };
 
@@ -45,9 +51,14 @@ internal sealed class Column(
         {
             ColumnRole.Number when Shift == 0 && Scale == 1 => Invariant($"{NumberName}, as it is (mean {Mean:G6})"),
             ColumnRole.Number => Invariant($"{NumberName}, standardised (mean {Mean:G6}, scale {Scale:G6})"),
+            ColumnRole.Text when HasReference => Invariant(
+                $"text, one feature for each of {FeatureCount} values beside the reference '{Categories[0]}'"
+            ),
             ColumnRole.Text => Invariant($"text, one feature for each of {Categories.Count} values"),
             ColumnRole.Label => "the label",
             ColumnRole.Weight => "row weights",
+            ColumnRole.Offset => "the offset, which is added to the margin",
+            ColumnRole.Exposure => "the exposure, whose logarithm is added to the margin",
             ColumnRole.Id => "dropped, since it looks like an id",
             ColumnRole.Empty => "dropped, since it is empty",
             _ => "ignored",
@@ -75,9 +86,13 @@ internal sealed class Column(
             Mean = from.Number(),
             Shift = from.Number(),
             Scale = from.Number(),
+            HasReference = !from.IsVersion1 && from.Flag(),
         };
     }
 
-    public void Pack(Packer to) =>
-        to.Text(name).Int((int)role).Item(format).List(Categories, to.Text).Number(Mean).Number(Shift).Number(Scale);
+    public void Pack(Packer to)
+    {
+        to.Text(name).Int((int)role).Item(format).List(Categories, to.Text);
+        to.Number(Mean).Number(Shift).Number(Scale).Flag(HasReference);
+    }
 }

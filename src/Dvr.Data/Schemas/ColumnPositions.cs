@@ -18,11 +18,13 @@ internal sealed class ColumnPositions
         var goesByName = (features.HasHeader && table.Layout.HasHeader) || table.Layout.GoesByName;
         _positionalOrder = goesByName ? null : PositionalOrder(features.Columns, table, labelColumn);
         Inputs = [.. features.Inputs.Select(input => new ColumnInput(input.Column, Of(input.Column), input.FirstSlot))];
-        if (Array.Find(Inputs, input => input.Position < 0) is { } absent)
+        var offsets = features.Columns.Where(column => column.Role is ColumnRole.Offset or ColumnRole.Exposure);
+        Offsets = [.. offsets.Select(column => new ColumnInput(column, Of(column), FirstSlot: -1))];
+        if (Inputs.Concat(Offsets).FirstOrDefault(input => input.Position < 0) is { } absent)
         {
             throw new InputException(
                 table.Name,
-                0,
+                table.Layout.HeaderLine,
                 $"it has no column '{absent.Column.Name}', which the model needs; add it."
             );
         }
@@ -32,6 +34,9 @@ internal sealed class ColumnPositions
 
     /// <summary>The columns that give features.</summary>
     public ColumnInput[] Inputs { get; }
+
+    /// <summary>The columns of the offset and the exposure, if there are any.</summary>
+    public ColumnInput[] Offsets { get; }
 
     /// <summary>Where the table has the label, or −1.</summary>
     public int Label { get; }
@@ -61,7 +66,7 @@ internal sealed class ColumnPositions
         );
     }
 
-    private int Of(Column column) => _positionalOrder?.IndexOf(column) ?? _table.FindColumn(column.Name);
+    public int Of(Column column) => _positionalOrder?.IndexOf(column) ?? _table.FindColumn(column.Name);
 }
 
 /// <summary>A column of the model, with its position in a table and the slot of its first feature.</summary>

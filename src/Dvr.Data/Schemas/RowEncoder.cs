@@ -14,6 +14,9 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
     private readonly Tally[] _tallies = new Tally[inputs.Length];
     private long _rows;
 
+    /// <summary>Whether a missing number deserves a note, because the model was trained without any.</summary>
+    public bool NotesMissingNumbers { get; init; }
+
     public int MaxEntries => inputs.Length;
 
     /// <summary>Writes the row's non-zero entries, and returns their number.</summary>
@@ -51,6 +54,11 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
             else if (isNumber && tally.Numbers == 0 && _rows >= MinRowsForEmptyNote)
             {
                 yield return $"the column '{column.Name}' is empty, so every row gets the mean of the training data.";
+            }
+            else if (isNumber && tally.Numbers < _rows && NotesMissingNumbers)
+            {
+                yield return Invariant($"the column '{column.Name}' has {_rows - tally.Numbers:N0} missing cell(s), ")
+                    + "which get its mean; training left out such rows.";
             }
             else if (isNumber && IsOnOtherScale(column, tally))
             {
@@ -93,7 +101,7 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
                 : InputException.Shorten(row[position].ToString());
         }
 
-        return (offset, 1);
+        return (offset - column.FirstEncoded, 1);
     }
 
     private struct Tally

@@ -21,6 +21,9 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
     /// <summary>The user's own marks of a missing cell.</summary>
     public List<string> NaValues { get; init; } = [];
 
+    /// <summary>Whether training leaves out the rows that have a missing cell.</summary>
+    public bool DropsMissing { get; init; }
+
     public Column? ColumnWith(ColumnRole role) => columns.Find(column => column.Role == role);
 
     public override int Count { get; } = columns.Sum(column => column.FeatureCount);
@@ -46,10 +49,11 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
         {
             Mark = from.IsVersion1 ? DecimalMark.Auto : from.EnumValue<DecimalMark>(),
             NaValues = from.IsVersion1 ? [] : from.List(from.Text),
+            DropsMissing = !from.IsVersion1 && from.Flag(),
         };
 
     public override void Pack(Packer to) =>
-        to.Flag(true).List(columns).Flag(hasHeader).Int((int)Mark).List(NaValues, to.Text);
+        to.Flag(true).List(columns).Flag(hasHeader).Int((int)Mark).List(NaValues, to.Text).Flag(DropsMissing);
 
     private static IEnumerable<string> FeatureNames(Column column)
     {
@@ -58,7 +62,8 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
             return [column.Name];
         }
 
-        var categories = column.Categories.Select(category => category.Length == 0 ? "(missing)" : category);
+        var encoded = column.Categories.Skip(column.FirstEncoded);
+        var categories = encoded.Select(category => category.Length == 0 ? "(missing)" : category);
         return categories.Select(category => $"{column.Name} = {category}");
     }
 }

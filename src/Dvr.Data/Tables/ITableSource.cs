@@ -32,6 +32,9 @@ internal interface ITableSource
 /// <param name="HasHeader">Whether the names are from a header.</param>
 internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
 {
+    /// <summary>The line that has the names, or 0 if there is none.</summary>
+    public long HeaderLine { get; private init; }
+
     /// <summary>What stands between the cells of a text file. It hints at the decimal mark.</summary>
     public char Separator { get; init; } = ',';
 
@@ -70,6 +73,6 @@ internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
             throw new InputException(file, line, "two columns have the same name; rename one.", repeated.First());
         }
 
-        return new(names, hasHeader);
+        return new(names, hasHeader) { HeaderLine = hasHeader ? line : 0 };
     }
 }

@@ -45,6 +45,12 @@ internal static class CompareCommand
             MaxRounds = settings.WholeNumber(SettingKeys.MaxRounds) ?? Comparison.DefaultRounds,
             CheckpointDirectory = null,
         };
+        if (options is { Intercept: true, InterceptKind: InterceptKind.Auto })
+        {
+            // Most of the methods cannot have a free intercept, and all must solve the same problem.
+            options = options with { InterceptKind = InterceptKind.Penalized };
+        }
+
         var variants = MethodVariant.Parse(settings.List(SettingKeys.Methods), options);
         var seeds = settings.Int32(SettingKeys.Seeds) ?? 1;
         if (seeds is < 1 or > MaxSeeds)

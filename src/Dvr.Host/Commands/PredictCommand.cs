@@ -53,7 +53,8 @@ internal static class PredictCommand
         if (withProbabilities && !model.GivesProbabilities)
         {
             throw new InputException(
-                $"only a logistic model gives probabilities, and this one has the {model.LossName} loss; "
+                "only a logistic or multinomial model gives probabilities, "
+                    + $"and this one has the {model.LossName} loss; "
                     + "leave out --probabilities."
             );
         }
@@ -142,7 +143,7 @@ internal static class PredictCommand
 
     private static string Summarise(Measures measures, Model model, bool withProbabilities)
     {
-        var summary = $"Predicted {RunSummary.Describe(measures)}.";
+        var summary = $"Predicted {RunSummary.Describe(measures, model)}.";
         var classes = string.Join(", ", model.Classes);
         return withProbabilities ? $"{summary} Each line has the class, then the probabilities of {classes}." : summary;
     }

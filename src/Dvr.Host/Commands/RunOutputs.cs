@@ -118,8 +118,9 @@ internal sealed class RunOutputs
         };
     }
 
-    /// <summary>A run that diverged must not replace a good model.</summary>
-    private static bool IsWorthKeeping(TrainingResult result) => result.Outcome.StopReason != StopReason.Diverged;
+    /// <summary>A run that diverged, or has no optimum, must not replace a good model.</summary>
+    private static bool IsWorthKeeping(TrainingResult result) =>
+        result.Outcome.StopReason is not (StopReason.Diverged or StopReason.Separated);
 
     private void DescribeColumns(TableFeatures table)
     {

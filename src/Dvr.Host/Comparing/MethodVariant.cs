@@ -7,10 +7,10 @@ namespace Dvr.Comparing;
 /// </summary>
 internal sealed record MethodVariant(string Name, TrainingOptions Options)
 {
-    /// <summary>With no names, this gives every method that the mode allows.</summary>
+    /// <summary>With no names, this gives every method that gossips and can solve the problem.</summary>
     public static List<MethodVariant> Parse(string[] names, TrainingOptions options)
     {
-        var chosen = names.Length > 0 ? names.Distinct() : AllNames(options.Mode);
+        var chosen = names.Length > 0 ? names.Distinct() : AllNames(options);
         var variants = chosen.Select(name => Parse(name, options)).ToList();
         variants.ForEach(variant => variant.Options.Validate());
         return variants;
@@ -23,16 +23,18 @@ internal sealed record MethodVariant(string Name, TrainingOptions Options)
     }
 
     /// <summary>In sync mode, the default method also runs in the other mode, in second place.</summary>
-    private static List<string> AllNames(TrainingMode mode)
+    private static List<string> AllNames(TrainingOptions options)
     {
-        var isSync = mode == TrainingMode.Sync;
-        var names = MethodCatalog
-            .All.Where(method => isSync || method.SupportsEdgeAsync)
-            .Select(method => method.Name)
-            .ToList();
-        if (isSync)
+        var needs = MethodNeeds.Of(options);
+        var others = MethodCatalog.All.Except([MethodCatalog.DvrAuto, MethodCatalog.Newton]);
+        List<string> names =
+        [
+            MethodCatalog.Auto,
+            .. others.Where(method => method.Can(needs)).Select(method => method.Name),
+        ];
+        if (options.Mode == TrainingMode.Sync && MethodCatalog.DvrAuto.Can(needs))
         {
-            names.Insert(1, $"{names[0]}:edge-async");
+            names.Insert(1, $"{MethodCatalog.Auto}:edge-async");
         }
 
         return names;

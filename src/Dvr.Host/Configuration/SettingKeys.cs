@@ -19,7 +19,28 @@ internal static class SettingKeys
     public static readonly SettingKey Lambda = new(
         "lambda",
         "NUMBER|auto",
-        "The regularisation λ. Default: 1/rows. auto chooses it on held-out rows."
+        "The strength λ of the penalty, or 0 for none. Default: 1/rows. auto chooses it on held-out rows."
+    );
+    public static readonly SettingKey L1Ratio = new(
+        "l1-ratio",
+        "NUMBER",
+        "The share of L1 in the penalty, from 0 (default) to 1. It sets weights to exactly 0."
+    );
+    public static readonly SettingKey Intercept = new(
+        "intercept",
+        "free|penalized",
+        "Whether the penalty applies to the intercept. Default: free, except where LIBLINEAR's model is meant."
+    );
+    public static readonly SettingKey Missing = new(
+        "missing",
+        "drop|impute",
+        "What becomes of a table's rows with a missing cell. Default: drop with --lambda 0, else impute."
+    );
+    public static readonly SettingKey Offset = new("offset", "COLUMN", "A table's column that is added to the margin.");
+    public static readonly SettingKey Exposure = new(
+        "exposure",
+        "COLUMN",
+        "A table's column whose logarithm is added to the margin, such as the time at risk."
     );
     public static readonly SettingKey C = new("C", "NUMBER", "LIBLINEAR's C, in place of --lambda.");
     public static readonly SettingKey NoIntercept = new("no-intercept", null, "Train without an intercept.");
@@ -46,11 +67,7 @@ internal static class SettingKeys
         "ORDER",
         "In edge-async: sweep (default) or random."
     );
-    public static readonly SettingKey Method = new(
-        "method",
-        "NAME",
-        OneOf(MethodCatalog.All.Select(method => method.Name))
-    );
+    public static readonly SettingKey Method = new("method", "NAME", OneOf(MethodCatalog.Names));
     public static readonly SettingKey CatalystBeta = new(
         "catalyst-beta",
         "RULE",
@@ -234,7 +251,7 @@ internal static class SettingKeys
     public static readonly SettingKey LostAfter = new("cluster.lost-after", "");
     public static readonly SettingKey Linger = new("cluster.linger", "");
 
-    public static readonly SettingKey[] Problem = [Loss, Lambda, C, NoIntercept, ClassWeight];
+    public static readonly SettingKey[] Problem = [Loss, Lambda, C, L1Ratio, Intercept, NoIntercept, ClassWeight];
     public static readonly SettingKey[] Layout = [Nodes, Split, Topology, Mode, EdgeOrder];
     public static readonly SettingKey[] Solver =
     [
@@ -255,11 +272,14 @@ internal static class SettingKeys
         Format,
         Label,
         Weight,
+        Offset,
+        Exposure,
         Ignore,
         Categorical,
         Numeric,
         Positive,
         NaValues,
+        Missing,
         NoStandardize,
         Header,
         DecimalMark,

@@ -27,11 +27,15 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
 
         var combined = SettingsFile.Read(config.Items[0]);
 
-        // These two set the same thing, so a flag for either wins over both.
-        if (flags.ContainsKey(SettingKeys.Lambda.Name) || flags.ContainsKey(SettingKeys.C.Name))
+        // Each pair sets one thing, so a flag for either wins over both.
+        string[][] pairs =
+        [
+            [SettingKeys.Lambda.Name, SettingKeys.C.Name],
+            [SettingKeys.Intercept.Name, SettingKeys.NoIntercept.Name],
+        ];
+        foreach (var name in pairs.Where(pair => pair.Any(flags.ContainsKey)).SelectMany(pair => pair))
         {
-            combined.Remove(SettingKeys.Lambda.Name);
-            combined.Remove(SettingKeys.C.Name);
+            combined.Remove(name);
         }
 
         foreach (var (name, value) in flags)

@@ -21,6 +21,8 @@ internal static class ColumnSummary
         {
             ColumnRole.Label => "label",
             ColumnRole.Weight => "weights",
+            ColumnRole.Offset => "offset",
+            ColumnRole.Exposure => "exposure",
             ColumnRole.Number when column.Format.Kind == CellKind.Date => "dates",
             ColumnRole.Number => "numbers",
             ColumnRole.Text => "text",

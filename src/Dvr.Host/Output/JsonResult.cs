@@ -49,7 +49,7 @@ internal static class JsonResult
     private static void WriteRun(Utf8JsonWriter json, TrainingResult result, TrainingOptions options, Measures? test)
     {
         json.WriteString("status", KebabCase.Of(result.Status));
-        json.WriteString("reason", result.Reason);
+        json.WriteString("reason", FlagSpelling.Apply(result.Reason));
         json.WriteFinite("objective", result.Objective);
         json.WriteFinite("gap", result.Gap);
         WriteCost(json, result.Outcome.Cost);
@@ -61,6 +61,9 @@ internal static class JsonResult
         json.WriteNumber("tau", result.Tau);
         json.WriteString("loss", options.Loss.Name);
         json.WriteString("method", options.Method);
+        json.WriteString("solver", result.Solver);
+        json.WriteNumber("sums", result.Sums);
+        json.WriteNumber("nonzero", result.Model.NonZeroCount);
         json.WriteString("mode", KebabCase.Of(options.Mode));
         json.WriteList("classes", result.Model.Classes, json.WriteStringValue);
         json.WriteString("weights_sha256", result.Model.WeightsSha256);
@@ -131,5 +134,7 @@ internal static class JsonResult
             json.WriteFinite("rmse", measures.Rmse);
             json.WriteFinite("r2", measures.R2);
         }
+
+        json.WriteFinite("deviance", measures.Deviance);
     }
 }

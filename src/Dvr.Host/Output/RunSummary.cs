@@ -1,5 +1,8 @@
 using Dvr.Common;
+using Dvr.Losses;
 using Dvr.Methods.Baselines;
+using Dvr.Solving;
+using Dvr.Text;
 using static Dvr.Text.TextFormat;
 
 namespace Dvr.Output;
@@ -22,9 +25,12 @@ internal static class RunSummary
             yield return Invariant($"  λ = {Brief(trial.Lambda), -6} validation loss {trial.ValidationLoss:G6}{mark}");
         }
 
-        yield return result.Status == TrainingStatus.Converged
-            ? $"Converged: the {Proof(result)}"
-            : $"Not converged: {result.Reason}. The {Proof(result)}";
+        yield return result switch
+        {
+            { Status: TrainingStatus.Converged } => $"Converged: the {Proof(result)}",
+            { Outcome.StopReason: StopReason.Separated } => $"Not converged: {FlagSpelling.Apply(result.Reason)}.",
+            _ => $"Not converged: {result.Reason}. The {Proof(result)}",
+        };
 
         var isCluster = result.BytesSent.Count > 0;
         yield return WhatItTook(result, options, isCluster);
@@ -37,11 +43,11 @@ internal static class RunSummary
         yield return isCluster ? Traffic(result) : SimulatedTime(result);
         if (test is not null)
         {
-            yield return $"Tested on {Describe(test)}.";
+            yield return $"Tested on {Describe(test, result.Model)}.";
         }
     }
 
-    public static string Describe(Measures measures)
+    public static string Describe(Measures measures, Model model)
     {
         var figures = new List<string>();
         if (measures.Accuracy is { } accuracy)
@@ -51,6 +57,7 @@ internal static class RunSummary
 
         AddIfKnown("log loss", measures.LogLoss);
         AddIfKnown("AUC", measures.Auc);
+        AddIfKnown("mean deviance", model.Link == Link.Log ? measures.Deviance : null);
         AddIfKnown("RMSE", measures.Rmse);
         AddIfKnown("R²", measures.R2);
         var rows = Count(measures.Rows, "row");
@@ -74,7 +81,20 @@ internal static class RunSummary
             var classes => $"{options.Loss} classifier of {classes.Count} classes",
         };
         var features = Count(result.Model.Schema.Features.Count, "feature");
-        return $"Trained a {model} on {Count(result.Rows, "row")} and {features}, with λ = {Brief(result.Lambda)}.";
+        return $"Trained a {model} on {Count(result.Rows, "row")} and {features}, with {Penalty(result)}.";
+    }
+
+    private static string Penalty(TrainingResult result)
+    {
+        if (result.Lambda == 0)
+        {
+            return "no penalty";
+        }
+
+        var ratio = result.Model.Training!.L1Ratio;
+        var nonZero = Count(result.Model.NonZeroCount, "weight");
+        var ofL1 = ratio > 0 ? $" and an L1 ratio of {Brief(ratio)}, which leaves {nonZero} other than 0" : "";
+        return $"λ = {Brief(result.Lambda)}{ofL1}";
     }
 
     private static string Proof(TrainingResult result)
@@ -91,9 +111,11 @@ internal static class RunSummary
 
     private static string WhatItTook(TrainingResult result, TrainingOptions options, bool isCluster)
     {
-        var work = $"{Count(result.Passes, "pass", "passes")} and {Count(result.Rounds, "round")}";
+        var isNewton = result.Solver == MethodCatalog.Newton.Name;
+        var communication = isNewton ? Count(result.Sums, "sum") : Count(result.Rounds, "round");
+        var work = $"{Count(result.Passes, "pass", "passes")} and {communication}";
         var nodes = Count(result.Nodes, isCluster ? "site" : "node");
-        var layout = $"{options.Topology}, {KebabCase.Of(options.Mode)}, {options.Method}";
+        var layout = $"{options.Topology}, {KebabCase.Of(options.Mode)}, {result.Solver}";
         return $"It took {work} on {nodes} ({layout}) in {Duration(result.Elapsed.TotalSeconds)}.";
     }
 

@@ -9,6 +9,9 @@ internal static class FlagSpelling
     [
         (OptionNames.Label, "--label"),
         (OptionNames.Weight, "--weight"),
+        (OptionNames.Offset, "--offset"),
+        (OptionNames.Exposure, "--exposure"),
+        (OptionNames.ImputeMissing, "--missing impute"),
         (OptionNames.Ignore, "--ignore"),
         (OptionNames.Categorical, "--categorical"),
         (OptionNames.Numeric, "--numeric"),

@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Duals;
+using Dvr.Losses;
 using Dvr.Metering;
 using Dvr.Numerics;
 using Dvr.Problems;
@@ -9,57 +10,84 @@ namespace Dvr.Certificates;
 
 /// <summary>
 /// One node's part in proving how close the nodes are to the optimum. A check takes two sums: the first finds the mean
-/// w of the nodes' estimates, and the second evaluates it. The bound is the smaller of the duality gap and
-/// ‖∇P(w)‖²/(2λ). Both are computed from the rows and never from θ, so a broken invariant cannot give a false proof.
+/// w of the nodes' estimates, and the second evaluates it. The bound is the smaller of two duality gaps, one with the
+/// slopes at w and one with the stored slopes. Both are computed from the rows and never from θ, so a broken invariant
+/// cannot give a false proof.
 /// </summary>
-/// <param name="node">This node.</param>
-/// <param name="problem">Its rows and loss.</param>
-/// <param name="duals">The method's dual state. Without one, only the gradient's bound is used.</param>
-internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualState? duals)
+internal sealed class Certifier
 {
     /// <summary>The rounding error of the objective, as a fraction of it. It is added to every gap.</summary>
     public const double RoundingError = 1e-14;
 
-    private static readonly Index LossAt = ^2;
-    private static readonly Index DivergenceAt = ^1;
+    private static readonly Index LossAt = ^3;
+    private static readonly Index DivergenceAt = ^2;
+    private static readonly Index RangeRiseAt = ^1;
     private static readonly Index SquaredDistanceAt = ^1;
 
-    /// <summary>Where the first sum has the estimate, and the second the gradient.</summary>
-    private readonly Range _firstVector = ..problem.Dimension;
+    private readonly MeteredNode _node;
+    private readonly LocalProblem _problem;
+    private readonly DualState? _duals;
+    private readonly Penalty _penalty;
 
-    /// <summary>Where the second sum has the stored gradients.</summary>
-    private readonly Range _secondVector = problem.Dimension..(2 * problem.Dimension);
+    /// <summary>The loss, if the slopes must be moved for a free intercept. Otherwise it is null.</summary>
+    private readonly ISecondOrderLoss? _lossWithFreeIntercept;
 
     /// <summary>This node's part of either sum. They share it, since only one of them is under way at a time.</summary>
-    private readonly double[] _part = new double[(2 * problem.Dimension) + 2];
+    private readonly double[] _part;
+
+    /// <param name="node">This node.</param>
+    /// <param name="problem">Its rows and loss.</param>
+    /// <param name="duals">The method's dual state. Without one, only the slopes at w are used.</param>
+    public Certifier(MeteredNode node, LocalProblem problem, DualState? duals)
+    {
+        _node = node;
+        _problem = problem;
+        _duals = duals;
+        _penalty = node.Global.PenaltyOf(problem);
+        if (node.Global.HasFreeIntercept)
+        {
+            _lossWithFreeIntercept = (ISecondOrderLoss)((LinearProblem)problem).Formulas;
+        }
+
+        var vectors = _lossWithFreeIntercept is null ? 2 : 4;
+        _part = new double[(vectors * problem.Dimension) + 3];
+    }
+
+    /// <summary>Where the first sum has the estimate, and the second the gradient.</summary>
+    private Range FirstVector => VectorAt(0);
+
+    private Range StoredGradient => VectorAt(1);
+
+    private Range RangesAtPoint => VectorAt(2);
+
+    private Range RangesAtStored => VectorAt(3);
 
     /// <summary>Starts the sum that averages the nodes' estimates.</summary>
     /// <param name="epoch">The epoch that has just ended.</param>
     /// <param name="estimate">This node's estimate.</param>
-    /// <param name="weightInMean">Its weight. The weights of all nodes add up to 1.</param>
     /// <param name="earlierBarrierTime">The barrier time of the last mean estimate.</param>
     /// <param name="reference">
     /// Any vector that all nodes hold. Distances are measured from it, so the nearer it is, the fewer digits they lose.
     /// </param>
     public Routine<MeanEstimate> AverageEstimates(
         long epoch,
-        double[] estimate,
-        double weightInMean,
+        NodeEstimate estimate,
         double earlierBarrierTime,
         double[]? reference
     )
     {
         Array.Clear(_part);
-        VectorMath.Scale(_part.AsSpan(_firstVector), weightInMean, estimate);
-        _part[SquaredDistanceAt] = weightInMean * SquaredDistance(estimate, reference);
-        var reading = CostReading.Take(node);
-        return node.Communicator.AllReduce("mean of the estimates", new Totals(_part, reading.Times), ToMean);
+        VectorMath.Scale(_part.AsSpan(FirstVector), estimate.WeightInMean, estimate.Vector);
+        _part[SquaredDistanceAt] = estimate.WeightInMean * SquaredDistance(estimate.Vector, reference);
+        var reading = CostReading.Take(_node);
+        return _node.AllReduce("mean of the estimates", new Totals(_part, reading.Times), ToMean);
 
         MeanEstimate ToMean(Totals totals)
         {
-            var mean = totals.Sums[_firstVector];
+            var mean = totals.Sums[FirstVector];
             var variance = totals.Sums[SquaredDistanceAt] - SquaredDistance(mean, reference);
             var cost = reading.ToRunCost(totals.Maxima, earlierBarrierTime);
+            estimate.Shrinkage?.Apply(mean, mean);
             return new(epoch, cost, mean, Disagreement: Math.Sqrt(Math.Max(0, variance)));
         }
     }
@@ -68,21 +96,23 @@ internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualStat
     /// Starts the sum that evaluates a mean estimate. The dual state may have moved on since the mean estimate, which
     /// does no harm: any dual state gives a valid bound.
     /// </summary>
-    public Routine<CheckDecision> Evaluate(MeanEstimate estimate, Func<GapCheck, CheckDecision> decide)
+    /// <param name="estimate">The mean estimate.</param>
+    /// <param name="earlierChecks">Each of these has proven a lower bound on the optimum, which still holds.</param>
+    /// <param name="decide">Runs at the root, and says what the check means for the fit.</param>
+    public Routine<CheckDecision> Evaluate(
+        MeanEstimate estimate,
+        IEnumerable<GapCheck> earlierChecks,
+        Func<GapCheck, CheckDecision> decide
+    )
     {
-        Array.Clear(_part);
-        var gradient = _part.AsSpan(_firstVector);
-        var terms = duals is null
-            ? new GapTerms(problem.Evaluate(estimate.Weights, gradient), Divergence: 0, IsNotConvex: false)
-            : duals.Evaluate(estimate.Weights, gradient, _part.AsSpan(_secondVector));
-        _part[LossAt] = terms.Loss;
-        _part[DivergenceAt] = terms.Divergence;
-        return node.Communicator.AllReduce("terms of the gap", new Totals(_part, [terms.IsNotConvex ? 1 : 0]), Decide);
+        // The paper's problem has a gap that falls steadily, and its guard should see each check's own.
+        var lowerBound = _penalty.IsPlain ? double.NegativeInfinity : GapCheck.BestLowerBound(earlierChecks);
+        var isNotConvex = EvaluateOwnRows(estimate.Weights).IsNotConvex;
+        return _node.AllReduce("terms of the gap", new Totals(_part, [isNotConvex ? 1 : 0]), Decide);
 
         CheckDecision Decide(Totals totals)
         {
-            var isNotConvex = totals.Maxima[0] > 0;
-            if (isNotConvex)
+            if (totals.Maxima[0] > 0)
             {
                 throw new InputException(
                     "the loss is not convex, or its derivative does not match its value: "
@@ -90,36 +120,62 @@ internal sealed class Certifier(MeteredNode node, LocalProblem problem, DualStat
                 );
             }
 
-            return decide(ComputeGap(estimate, totals.Sums));
+            return decide(ComputeGap(estimate, totals.Sums, lowerBound));
         }
     }
 
     private static double SquaredDistance(double[] vector, double[]? reference) =>
         reference is null ? VectorMath.Dot(vector, vector) : VectorMath.SquaredNorm(vector, -1, reference);
 
-    private GapCheck ComputeGap(MeanEstimate estimate, double[] sums)
-    {
-        var rows = node.Global.Rows;
-        var penalty = node.Global.Lambda / 2 * VectorMath.Dot(estimate.Weights, estimate.Weights);
-        var objective = (sums[LossAt] / rows) + penalty;
+    private Range VectorAt(int position) => (position * _problem.Dimension)..((position + 1) * _problem.Dimension);
 
-        var gap = GradientTerm(estimate.Weights, sums.AsSpan(_firstVector));
-        if (duals is not null)
+    private GapTerms EvaluateOwnRows(double[] weights)
+    {
+        Array.Clear(_part);
+        var gradient = _part.AsSpan(FirstVector);
+        var terms = _duals is null
+            ? new GapTerms(_problem.Evaluate(weights, gradient), Divergence: 0, IsNotConvex: false)
+            : _duals.Evaluate(weights, gradient, _part.AsSpan(StoredGradient));
+        _part[LossAt] = terms.Loss;
+        _part[DivergenceAt] = terms.Divergence;
+        if (_lossWithFreeIntercept is { } loss)
         {
-            var meanDivergence = Math.Max(0, sums[DivergenceAt]) / rows;
-            var dualityGap = meanDivergence + GradientTerm(estimate.Weights, sums.AsSpan(_secondVector));
-            gap = Math.Min(gap, dualityGap);
+            var margins = (MarginDualState)_duals!;
+            _part[RangeRiseAt] = margins.AddSlopeRanges(
+                loss,
+                weights,
+                _part.AsSpan(RangesAtPoint),
+                _part.AsSpan(RangesAtStored)
+            );
         }
 
-        return new(estimate.Cost, objective, gap + (RoundingError * Math.Abs(objective)), estimate.Disagreement);
+        return terms;
     }
 
-    /// <summary>
-    /// Computes (λ/2)‖w + g/(λN)‖². When g is the gradient of the losses at w, this is ‖∇P(w)‖²/(2λ).
-    /// </summary>
-    private double GradientTerm(double[] weights, ReadOnlySpan<double> gradient)
+    private GapCheck ComputeGap(MeanEstimate estimate, double[] sums, double lowerBound)
     {
-        var lambda = node.Global.Lambda;
-        return lambda / 2 * VectorMath.SquaredNorm(weights, 1 / (lambda * node.Global.Rows), gradient);
+        var atPoint = new DualPoint(sums[FirstVector], Divergence: 0);
+        var atStored = new DualPoint(
+            sums[StoredGradient],
+            _duals is null ? double.PositiveInfinity : sums[DivergenceAt]
+        );
+        if (_lossWithFreeIntercept is { } loss)
+        {
+            atPoint = atPoint.Balanced(sums.AsSpan(RangesAtPoint), rise: 0, loss.IsQuadratic);
+            atStored = atStored.Balanced(sums.AsSpan(RangesAtStored), sums[RangeRiseAt], loss.IsQuadratic);
+        }
+
+        var rows = _node.Global.Rows;
+        var meanLoss = sums[LossAt] / rows;
+        var objective = meanLoss + _penalty.Value(estimate.Weights);
+        var gap = objective - lowerBound;
+        gap = Math.Min(gap, atPoint.Gap(estimate.Weights, _penalty, rows, meanLoss));
+        gap = Math.Min(gap, atStored.Gap(estimate.Weights, _penalty, rows, meanLoss));
+        return new(
+            estimate.Cost,
+            objective,
+            Math.Max(0, gap) + (RoundingError * Math.Abs(objective)),
+            estimate.Disagreement
+        );
     }
 }

@@ -15,6 +15,12 @@ internal sealed record GapCheck(RunCost Cost, double Objective, double Gap, doub
     /// <summary>Weights whose gap is as large as their objective are no better a starting point than none.</summary>
     public bool IsUsefulStart => Gap < Objective;
 
+    /// <summary>
+    /// The highest lower bound on the optimum that these checks prove. No loss or penalty is below 0.
+    /// </summary>
+    public static double BestLowerBound(IEnumerable<GapCheck> checks) =>
+        checks.Where(check => check.IsFinite).Select(check => check.Objective - check.Gap).Append(0).Max();
+
     public static GapCheck Unpack(Unpacker from) =>
         new(RunCost.Unpack(from), Objective: from.Number(), Gap: from.Number(), Disagreement: from.Number());
 

@@ -10,6 +10,12 @@ internal static class Limits
     public const int Nodes = 4096;
     public const int Sites = 256;
     public const int RowActors = 500_000;
+    public const int NewtonWeights = 2000;
+
+    /// <summary>
+    /// Where DVR would do too, Newton's method is chosen only if its Hessians take less memory than this.
+    /// </summary>
+    public const double NewtonBytesByChoice = 1e9;
 
     /// <summary>
     /// The largest value, target or weight. Sums of their squares, and the squares of those, must stay finite.

@@ -8,6 +8,10 @@ internal static class OptionNames
 {
     public const string Label = "DataOptions.Label";
     public const string Weight = "DataOptions.Weight";
+    public const string Offset = "DataOptions.Offset";
+    public const string Exposure = "DataOptions.Exposure";
+    public const string ImputeMissing = "MissingCells.Impute";
+
     public const string Ignore = "DataOptions.Ignore";
     public const string Categorical = "DataOptions.Categorical";
 

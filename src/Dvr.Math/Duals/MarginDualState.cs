@@ -28,9 +28,37 @@ internal abstract class MarginDualState(LabelledRows rows) : DualState
     /// <summary>Takes a local step on each row in turn, as long as the curvature of the loss allows.</summary>
     /// <param name="order">The rows.</param>
     /// <param name="couplings">For each row, c_j Σ_k x_jk² · scales_k.</param>
-    /// <param name="scales">The step on each feature, 1/(σ + β_k).</param>
+    /// <param name="shrinkage">
+    /// How weights are read from θ. Its scales are the step on each feature, 1/(σ + β_k).
+    /// </param>
     /// <param name="theta">The node's vector.</param>
-    public abstract void AdaptiveStep(ReadOnlySpan<int> order, double[] couplings, double[] scales, double[] theta);
+    public abstract void AdaptiveStep(ReadOnlySpan<int> order, double[] couplings, Shrinkage shrinkage, double[] theta);
+
+    /// <summary>
+    /// Adds up the directions φ_j in which the certificate may move the slopes, so that they add up to zero.
+    /// <see cref="ISecondOrderLoss.SlopeRange"/> defines them. It returns Σ c_j φ_j (z_j − u_j) for the stored margins.
+    /// </summary>
+    /// <param name="loss">The loss.</param>
+    /// <param name="point">The weights being checked, whose margins are u_j.</param>
+    /// <param name="atPoint">Σ c_j φ_j x_j at those margins is added to it.</param>
+    /// <param name="atStored">The same at the stored margins is added to it.</param>
+    [MethodImpl(Jit.Optimize)]
+    public double AddSlopeRanges(ISecondOrderLoss loss, double[] point, Span<double> atPoint, Span<double> atStored)
+    {
+        var (features, targets, weights) = rows;
+        var rise = 0.0;
+        for (var row = 0; row < targets.Length; row++)
+        {
+            features.PrefetchAfter(row);
+            var margin = rows.Margin(row, point);
+            var storedRange = weights[row] * loss.SlopeRange(Margins[row], targets[row]);
+            features.AddTo(row, atPoint, weights[row] * loss.SlopeRange(margin, targets[row]));
+            features.AddTo(row, atStored, storedRange);
+            rise += storedRange * (Margins[row] - margin);
+        }
+
+        return rise;
+    }
 
     [MethodImpl(Jit.Optimize)]
     public override void AddStoredGradients(Span<double> sum)
@@ -66,10 +94,10 @@ internal sealed class MarginDualState<TLoss>(LabelledRows rows, TLoss loss) : Ma
     [MethodImpl(Jit.Optimize)]
     public override void Reset(double[]? point)
     {
-        var (features, targets, _) = Rows;
+        var targets = Rows.Targets;
         for (var row = 0; row < targets.Length; row++)
         {
-            Margins[row] = point is null ? loss.StartMargin(targets[row]) : features.Dot(row, point);
+            Margins[row] = point is null ? loss.StartMargin(targets[row]) : Rows.Margin(row, point);
             Slopes[row] = loss.Derivative(Margins[row], targets[row]);
         }
     }
@@ -80,7 +108,7 @@ internal sealed class MarginDualState<TLoss>(LabelledRows rows, TLoss loss) : Ma
         var features = Rows.Features;
         foreach (var row in order)
         {
-            var nodeMargin = features.Dot(row, theta);
+            var nodeMargin = Rows.Margin(row, theta);
             var nextMargin = Margins[row] + (rates[row] * (nodeMargin - Margins[row]));
             var slopeChange = MoveMargin(row, nextMargin);
             features.AddTo(row, theta, -slopeChange / nodeWeight);
@@ -88,7 +116,7 @@ internal sealed class MarginDualState<TLoss>(LabelledRows rows, TLoss loss) : Ma
     }
 
     [MethodImpl(Jit.Optimize)]
-    public override void AdaptiveStep(ReadOnlySpan<int> order, double[] couplings, double[] scales, double[] theta)
+    public override void AdaptiveStep(ReadOnlySpan<int> order, double[] couplings, Shrinkage shrinkage, double[] theta)
     {
         const int Ahead = SparseRows.PrefetchDistance;
         var (features, targets, weights) = Rows;
@@ -108,12 +136,14 @@ internal sealed class MarginDualState<TLoss>(LabelledRows rows, TLoss loss) : Ma
             }
 
             var row = order[k];
-            var nodeMargin = features.Dot(row, theta);
+            var product =
+                shrinkage.Threshold == 0 ? features.Dot(row, theta) : features.DotShrunk(row, theta, shrinkage);
+            var nodeMargin = product + Rows.Offset(row);
             var nextMargin = loss.NextMargin(Margins[row], Slopes[row], nodeMargin, couplings[row], targets[row]);
             var slopeChange = MoveMargin(row, nextMargin);
             if (slopeChange != 0)
             {
-                features.AddTo(row, theta, -slopeChange, scales);
+                features.AddTo(row, theta, -slopeChange, shrinkage.Scales);
             }
         }
     }
@@ -126,7 +156,7 @@ internal sealed class MarginDualState<TLoss>(LabelledRows rows, TLoss loss) : Ma
         for (var row = 0; row < targets.Length; row++)
         {
             features.PrefetchAfter(row);
-            var margin = features.Dot(row, point);
+            var margin = Rows.Margin(row, point);
             var atPoint = loss.Value(margin, targets[row]);
             features.AddTo(row, gradient, weights[row] * loss.Derivative(margin, targets[row]));
 

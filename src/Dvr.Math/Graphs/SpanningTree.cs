@@ -14,6 +14,7 @@ internal sealed class SpanningTree
         _graph = graph;
         Root = FindCentre(graph);
         var depths = graph.Distances(Root);
+        Depth = depths.Max();
         _parents = new int[graph.NodeCount];
         for (var node = 0; node < _parents.Length; node++)
         {
@@ -22,6 +23,9 @@ internal sealed class SpanningTree
     }
 
     public int Root { get; }
+
+    /// <summary>The most hops from the root to any node.</summary>
+    public int Depth { get; }
 
     /// <summary>A node's parent, or −1 for the root.</summary>
     public int Parent(int node) => _parents[node];

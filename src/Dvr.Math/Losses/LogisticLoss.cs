@@ -4,13 +4,13 @@ using Dvr.Numerics;
 namespace Dvr.Losses;
 
 /// <summary>The loss of logistic regression, log(1 + exp(−yu)), for a margin u and a target y of −1 or +1.</summary>
-internal readonly struct LogisticLoss : IStepLoss
+internal readonly struct LogisticLoss : ISecondOrderLoss
 {
     public double CurvatureBound => 0.25;
 
     [MethodImpl(Jit.Inline)]
     public double Value(double margin, double target) =>
-        Math.Max(0, -target * margin) + LogOnePlus(Math.Exp(-Math.Abs(margin)));
+        Math.Max(0, -target * margin) + Precise.LogOnePlus(Math.Exp(-Math.Abs(margin)));
 
     [MethodImpl(Jit.Inline)]
     public double Derivative(double margin, double target) => -target / (1 + Math.Exp(target * margin));
@@ -39,10 +39,29 @@ internal readonly struct LogisticLoss : IStepLoss
         return margin + ((nodeMargin - margin) / (1 + (coupling * probability * (1 - probability))));
     }
 
+    public double Curvature(double margin, double target)
+    {
+        var odds = Math.Exp(-Math.Abs(margin));
+        return odds / ((1 + odds) * (1 + odds));
+    }
+
+    /// <summary>The size of a slope is the probability of the other class, and ℓ* is minus its entropy.</summary>
+    public double HeightAboveTangent(double margin, double slope, double target)
+    {
+        var other = -target * slope;
+        if (other is < 0 or > 1)
+        {
+            return double.PositiveInfinity;
+        }
+
+        var ofOther = other == 0 ? 0 : other * Math.Log(other);
+        var ofOwn = other == 1 ? 0 : (1 - other) * Precise.LogOnePlus(-other);
+        return Value(margin, target) + ofOther + ofOwn - (slope * margin);
+    }
+
     /// <summary>
-    /// Computes log(1 + x). For a tiny x the sum would lose most of its digits, so a series is used there.
+    /// The ratio is the odds of the positive class. With offsets that differ, it is only an estimate.
     /// </summary>
-    [MethodImpl(Jit.Inline)]
-    private static double LogOnePlus(double x) =>
-        x < 1e-4 ? x * (1 - (x * (0.5 - (x * ((1.0 / 3) - (x / 4)))))) : Math.Log(1 + x);
+    public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
+        target > 0 ? (1, 0) : (0, Math.Exp(offset));
 }

@@ -4,7 +4,7 @@ using Dvr.Numerics;
 namespace Dvr.Losses;
 
 /// <summary>The loss of a support vector machine, max(0, 1 − yu)², for a margin u and a target y of −1 or +1.</summary>
-internal readonly struct SquaredHingeLoss : IStepLoss
+internal readonly struct SquaredHingeLoss : ISecondOrderLoss
 {
     public double CurvatureBound => 2;
 
@@ -26,6 +26,28 @@ internal readonly struct SquaredHingeLoss : IStepLoss
 
         return (marginWithoutRow + (2 * coupling * target)) / (1 + (2 * coupling));
     }
+
+    public double Curvature(double margin, double target) => Shortfall(margin, target) > 0 ? 2 : 0;
+
+    /// <summary>A slope can shrink to zero, but cannot change its sign.</summary>
+    public double SlopeRange(double margin, double target) => 2 * Math.Min(1, Shortfall(margin, target));
+
+    public double HeightAboveTangent(double margin, double slope, double target)
+    {
+        var shortfallAtTangent = -target * slope / 2;
+        if (shortfallAtTangent < 0)
+        {
+            return double.PositiveInfinity;
+        }
+
+        var difference = Shortfall(margin, target) - shortfallAtTangent;
+        var beyondHinge = Math.Max(0, (target * margin) - 1);
+        return (difference * difference) + (2 * shortfallAtTangent * beyondHinge);
+    }
+
+    public (double Numerator, double Denominator) InterceptTerms(double target, double offset) => (target - offset, 1);
+
+    public double InterceptOf(double ratio) => ratio;
 
     private static double Shortfall(double margin, double target) => Math.Max(0, 1 - (target * margin));
 }

@@ -21,8 +21,6 @@ internal sealed class MeteredNode(
 {
     private long _gradients;
 
-    public ICommunicator Communicator => communicator;
-
     public int Index => index;
 
     public Graph Graph => graph;
@@ -39,6 +37,21 @@ internal sealed class MeteredNode(
     public double Passes => (double)_gradients / global.MaxNodeRows;
 
     public long Rounds { get; private set; }
+
+    /// <summary>The sums over all nodes since the end of the set-up.</summary>
+    public long Sums { get; private set; }
+
+    /// <summary>Starts a sum over all nodes, as <see cref="ICommunicator.AllReduce"/> does.</summary>
+    public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+        where TResult : class, IPackable<TResult>
+    {
+        Sums++;
+        return communicator.AllReduce(name, part, decide);
+    }
+
+    public Routine<Totals> AllReduce(string name, Totals part) => AllReduce(name, part, totals => totals);
+
+    public void EndSetUp() => Sums = 0;
 
     /// <param name="rows">This node's rows to step on.</param>
     /// <param name="rule">The step.</param>
@@ -66,7 +79,7 @@ internal sealed class MeteredNode(
 
     public void Save(Packer to)
     {
-        to.Long(_gradients).Long(Rounds);
+        to.Long(_gradients).Long(Rounds).Long(Sums);
         Clock.Save(to);
     }
 
@@ -74,6 +87,7 @@ internal sealed class MeteredNode(
     {
         _gradients = from.Long();
         Rounds = from.Long();
+        Sums = from.IsVersion1 ? 0 : from.Long();
         Clock.Load(from);
     }
 }

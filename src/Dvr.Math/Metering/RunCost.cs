@@ -11,11 +11,20 @@ internal sealed record RunCost(double Passes, long Rounds, double Time, double B
 {
     public static RunCost Zero { get; } = new(0, 0, 0, 0);
 
+    /// <summary>The sums over the spanning tree, without those of the set-up.</summary>
+    public long Sums { get; init; }
+
     public static RunCost operator +(RunCost a, RunCost b) =>
-        new(a.Passes + b.Passes, a.Rounds + b.Rounds, a.Time + b.Time, a.BarrierTime + b.BarrierTime);
+        new(a.Passes + b.Passes, a.Rounds + b.Rounds, a.Time + b.Time, a.BarrierTime + b.BarrierTime)
+        {
+            Sums = a.Sums + b.Sums,
+        };
 
     public static RunCost Unpack(Unpacker from) =>
-        new(Passes: from.Number(), Rounds: from.Long(), Time: from.Number(), BarrierTime: from.Number());
+        new(Passes: from.Number(), Rounds: from.Long(), Time: from.Number(), BarrierTime: from.Number())
+        {
+            Sums = from.IsVersion1 ? 0 : from.Long(),
+        };
 
-    public void Pack(Packer to) => to.Number(Passes).Long(Rounds).Number(Time).Number(BarrierTime);
+    public void Pack(Packer to) => to.Number(Passes).Long(Rounds).Number(Time).Number(BarrierTime).Long(Sums);
 }

@@ -16,7 +16,9 @@ internal sealed class CatalystLoop(double[] centre, double[] previous, long epoc
 
     public double[] Centre => centre;
 
-    /// <summary>θ as the last epoch left it, before extrapolation.</summary>
+    /// <summary>
+    /// The weights as the last epoch left them, before extrapolation. Without an L1 penalty they are θ.
+    /// </summary>
     public double[] Previous => previous;
 
     /// <summary>
@@ -26,7 +28,10 @@ internal sealed class CatalystLoop(double[] centre, double[] previous, long epoc
     {
         _epochsSinceRestart = restart ? 0 : _epochsSinceRestart + 1;
         var maxMomentum = _epochsSinceRestart / (_epochsSinceRestart + 3.0);
-        var restartTest = Extrapolate(theta, preconditioner, maxMomentum);
+        var restartTest =
+            preconditioner.Threshold == 0
+                ? Extrapolate(theta, preconditioner, maxMomentum)
+                : ExtrapolateShrunk(theta, preconditioner, maxMomentum);
 
         // The epoch before a restart still ran on the old momentum, and must not cause a second restart.
         return restart ? 0 : restartTest;
@@ -83,4 +88,25 @@ internal sealed class CatalystLoop(double[] centre, double[] previous, long epoc
     }
 
     public void Pack(Packer to) => to.Array(centre).Array(previous).Long(_epochsSinceRestart);
+
+    /// <summary>The same as <see cref="Extrapolate"/>, with the weights of θ in its place.</summary>
+    [MethodImpl(Jit.Optimize)]
+    private double ExtrapolateShrunk(double[] theta, Preconditioner preconditioner, double maxMomentum)
+    {
+        var (_, scales, betas, momentum) = preconditioner;
+        var shrinkage = preconditioner.Shrinkage;
+        var restartTest = 0.0;
+        for (var k = 0; k < theta.Length; k++)
+        {
+            var weight = shrinkage.Weight(theta[k], k);
+            var movement = weight - previous[k];
+            var newCentre = weight + (double.MinNative(momentum[k], maxMomentum) * movement);
+            restartTest += betas[k] * (centre[k] - weight) * movement;
+            previous[k] = weight;
+            theta[k] += betas[k] * scales[k] * (newCentre - centre[k]);
+            centre[k] = newCentre;
+        }
+
+        return restartTest;
+    }
 }

@@ -37,7 +37,8 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
         for (var k = 0; k < residual.Length; k++)
         {
             var centre = Catalyst?.Centre[k] ?? 0;
-            residual[k] += (sigma * Theta[k]) + (betas[k] * (Theta[k] - centre));
+            var ownSigma = k == Preconditioner.FreeSlot ? 0 : sigma;
+            residual[k] += (ownSigma * Theta[k]) + (betas[k] * (Theta[k] - centre));
         }
 
         return residual;
@@ -77,6 +78,13 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
             {
                 Theta[k] *= -Preconditioner.Scales[k];
             }
+
+            // A free intercept can be far from zero, so its centre starts where it is best without any feature.
+            if (Node.Global is { HasFreeIntercept: true, NullModel.Intercepts: [var intercept] })
+            {
+                Catalyst!.Centre[^1] = intercept;
+                Theta[^1] += intercept;
+            }
         }
         else
         {
@@ -85,7 +93,7 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
 
         if (Catalyst is not null)
         {
-            Theta.CopyTo(Catalyst.Previous, 0);
+            Preconditioner.Shrinkage.Apply(Theta, Catalyst.Previous);
         }
     }
 
@@ -112,7 +120,7 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
 
     private async Routine RestoreInvariant()
     {
-        var totals = await Node.Communicator.AllReduce("residual of the invariant", new Totals(InvariantResidual()));
+        var totals = await Node.AllReduce("residual of the invariant", new Totals(InvariantResidual()));
         var residual = totals.Sums;
         var weightInMean = WeightInMean;
         for (var k = 0; k < Theta.Length; k++)

@@ -3,6 +3,7 @@ using Dvr.Metering;
 using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Routines;
+using Dvr.Rows;
 
 namespace Dvr.Methods;
 
@@ -22,8 +23,10 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// <summary>The weight of that estimate in the mean over all nodes.</summary>
     public virtual double WeightInMean => 1.0 / node.Graph.NodeCount;
 
-    /// <summary>
-    /// The method's dual state, if it has one. It gives a tighter certificate than the gradient alone.
+    /// <summary>Under an L1 penalty, this turns the mean of the estimates into weights.</summary>
+    public virtual Shrinkage? Shrinkage => null;
+
+    /// <summary>The method's dual state, if it has one. It gives a tighter certificate than the gradient alone.
     /// </summary>
     public virtual DualState? Duals => null;
 

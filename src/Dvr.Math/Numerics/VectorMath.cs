@@ -125,6 +125,11 @@ internal static class VectorMath
         }
     }
 
+    /// <summary>The soft threshold: it moves a number towards zero by the threshold, but not past zero.</summary>
+    [MethodImpl(Jit.Inline)]
+    public static double Shrink(double value, double threshold) =>
+        value - double.MinNative(double.MaxNative(value, -threshold), threshold);
+
     public static double[] Filled(int length, double value)
     {
         var vector = new double[length];

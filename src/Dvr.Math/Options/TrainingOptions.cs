@@ -43,6 +43,35 @@ public enum CatalystForm
     Printed,
 }
 
+/// <summary>Whether the penalty applies to the intercept.</summary>
+public enum InterceptKind
+{
+    /// <summary>
+    /// Free, except with <see cref="TrainingOptions.C"/>, for the logistic and squared hinge losses on numbered
+    /// features with a plain L2 penalty, and for methods and losses that cannot have a free intercept.
+    /// </summary>
+    Auto,
+
+    /// <summary>It is left out of the penalty.</summary>
+    Free,
+
+    /// <summary>It is penalised like any other weight, as in LIBLINEAR.</summary>
+    Penalized,
+}
+
+/// <summary>What becomes of a table's rows that have a missing cell.</summary>
+public enum MissingCells
+{
+    /// <summary><see cref="Drop"/> if λ is 0, and otherwise <see cref="Impute"/>.</summary>
+    Auto,
+
+    /// <summary>They are left out, and counted in a warning.</summary>
+    Drop,
+
+    /// <summary>A missing number is the column's mean, and missing text is a value of its own.</summary>
+    Impute,
+}
+
 /// <summary>What to train, and how. The defaults need no tuning.</summary>
 public sealed record TrainingOptions
 {
@@ -50,7 +79,8 @@ public sealed record TrainingOptions
     public Loss Loss { get; init; } = Loss.Logistic;
 
     /// <summary>
-    /// λ in (1/N) Σ ℓ + (λ/2)‖w‖². Without it, <see cref="C"/> or <see cref="ChooseLambda"/>, it is 1/N.
+    /// The strength λ of the penalty in (1/N) Σ ℓ + (λ/2)‖w‖². It may be 0. Without it, <see cref="C"/> or <see
+    /// cref="ChooseLambda"/>, it is 1/N.
     /// </summary>
     public double? Lambda { get; init; }
 
@@ -60,8 +90,17 @@ public sealed record TrainingOptions
     /// <summary>Chooses λ by its loss on a fifth of each node's rows, then trains on all rows.</summary>
     public bool ChooseLambda { get; init; }
 
-    /// <summary>Adds a feature that is always 1, regularised like the rest.</summary>
+    /// <summary>The share a of L1 in the penalty λ((1 − a)/2·‖w‖² + a‖w‖₁), from 0 to 1.</summary>
+    public double L1Ratio { get; init; }
+
+    /// <summary>Adds a feature that is always 1.</summary>
     public bool Intercept { get; init; } = true;
+
+    /// <summary>Whether the penalty applies to that feature's weight.</summary>
+    public InterceptKind InterceptKind { get; init; }
+
+    /// <summary>What becomes of a table's rows that have a missing cell.</summary>
+    public MissingCells Missing { get; init; }
 
     /// <summary>Shifts and scales the numeric columns of a table to mean 0 and variance 1.</summary>
     public bool Standardize { get; init; } = true;
@@ -91,8 +130,8 @@ public sealed record TrainingOptions
     public EdgeOrder EdgeOrder { get; init; }
 
     /// <summary>
-    /// <c>auto</c>; the paper's <c>dvr</c>, <c>dvr-chebyshev</c> or <c>dvr-catalyst</c>; or a baseline such as
-    /// <c>extra</c>.
+    /// <c>auto</c>, which takes <c>dvr-auto</c> or <c>newton</c>; one of those; the paper's <c>dvr</c>,
+    /// <c>dvr-chebyshev</c> or <c>dvr-catalyst</c>; or a baseline such as <c>extra</c>.
     /// </summary>
     public string Method { get; init; } = "auto";
 

@@ -5,7 +5,7 @@ using Dvr.Rows;
 
 namespace Dvr.Problems;
 
-/// <summary>The local problem of a linear model, in which row j contributes c_j · ℓ(x_j·w, y_j).</summary>
+/// <summary>The local problem of a linear model, in which row j contributes c_j · ℓ(x_j·w + o_j, y_j).</summary>
 internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
 {
     private const int PowerIterations = 100;
@@ -18,8 +18,11 @@ internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
 
     public override long Entries => rows.Features.Entries;
 
-    /// <summary>An upper bound on the second derivative of the loss.</summary>
-    public abstract double CurvatureBound { get; }
+    /// <summary>The loss, for loops that need not be compiled for it.</summary>
+    public abstract IStepLoss Formulas { get; }
+
+    /// <summary>An upper bound on the second derivative of the loss, which may be infinite.</summary>
+    public double CurvatureBound => Formulas.CurvatureBound;
 
     /// <summary>The derivative of a row's loss at a margin, times the row's weight.</summary>
     public abstract double WeightedSlope(int row, double margin);
@@ -30,7 +33,12 @@ internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
     /// <summary>Hands this problem to the visitor with the type of its loss.</summary>
     public abstract TResult Accept<TResult>(ILinearProblemVisitor<TResult> visitor);
 
-    public override double Smoothness(int row) => CurvatureBound * rows.Weights[row] * rows.Features.SquaredNorm(row);
+    /// <summary>For a loss without a curvature bound, this is only typical of the row.</summary>
+    public override double Smoothness(int row)
+    {
+        var curvature = (Formulas as ISecondOrderLoss)?.TypicalCurvature(rows.Targets[row]) ?? CurvatureBound;
+        return curvature * rows.Weights[row] * rows.Features.SquaredNorm(row);
+    }
 
     public override double BatchSmoothness()
     {
@@ -57,7 +65,7 @@ internal sealed class LinearProblem<TLoss>(LabelledRows rows, TLoss loss) : Line
 {
     public TLoss Loss => loss;
 
-    public override double CurvatureBound => loss.CurvatureBound;
+    public override IStepLoss Formulas { get; } = loss;
 
     public override double WeightedSlope(int row, double margin) =>
         Rows.Weights[row] * loss.Derivative(margin, Rows.Targets[row]);
@@ -70,7 +78,7 @@ internal sealed class LinearProblem<TLoss>(LabelledRows rows, TLoss loss) : Line
         var features = Rows.Features;
         foreach (var row in chosen)
         {
-            var margin = features.Dot(row, point);
+            var margin = Rows.Margin(row, point);
             features.AddTo(row, sum, WeightedSlope(row, margin));
         }
     }
@@ -83,7 +91,7 @@ internal sealed class LinearProblem<TLoss>(LabelledRows rows, TLoss loss) : Line
         for (var row = 0; row < targets.Length; row++)
         {
             features.PrefetchAfter(row);
-            var margin = features.Dot(row, point);
+            var margin = Rows.Margin(row, point);
             total += weights[row] * loss.Value(margin, targets[row]);
             features.AddTo(row, gradient, WeightedSlope(row, margin));
         }

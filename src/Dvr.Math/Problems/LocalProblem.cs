@@ -8,8 +8,13 @@ internal abstract class LocalProblem
 {
     public abstract int RowCount { get; }
 
-    /// <summary>The length of the weight vector.</summary>
+    /// <summary>The number of weights.</summary>
     public abstract int Dimension { get; }
+
+    /// <summary>How many weight vectors the weights are made of. Only a multinomial model has several.</summary>
+    public virtual int VectorCount => 1;
+
+    public int VectorLength => Dimension / VectorCount;
 
     /// <summary>
     /// How many numbers the gradients of all rows touch. The cost of one gradient is estimated from it.

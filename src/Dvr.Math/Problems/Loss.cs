@@ -9,12 +9,18 @@ public sealed class Loss
 {
     private static readonly List<Loss> Registered = [];
 
+    /// <summary>
+    /// Later built-in names are not reserved, since users' programs may have given them to their own losses.
+    /// </summary>
+    private static readonly string[] ReservedNames = ["logistic", "squared-hinge", "squared"];
+
     private readonly Func<LabelledRows, LinearProblem> _createProblem;
 
-    private Loss(string name, bool isClassifier, Func<LabelledRows, LinearProblem> createProblem)
+    private Loss(string name, bool isClassifier, IStepLoss formulas, Func<LabelledRows, LinearProblem> createProblem)
     {
         Name = name;
         IsClassifier = isClassifier;
+        Formulas = formulas;
         _createProblem = createProblem;
     }
 
@@ -25,8 +31,19 @@ public sealed class Loss
     public static Loss SquaredHinge { get; } =
         Register(WithOwnStep("squared-hinge", isClassifier: true, new SquaredHingeLoss()));
 
-    /// <summary>Ridge regression, (u − y)²/2.</summary>
-    public static Loss Squared { get; } = Register(Regression("squared", new SquaredLoss()));
+    /// <summary>Least squares, (u − y)²/2.</summary>
+    public static Loss Squared { get; } = Register(WithOwnStep("squared", isClassifier: false, new SquaredLoss()));
+
+    /// <summary>Poisson regression with a log link, for counts from 0 up. Its models give expected counts.</summary>
+    public static Loss Poisson { get; } =
+        Register(WithOwnStep("poisson", isClassifier: false, new PoissonLoss()), Link.Log);
+
+    /// <summary>Gamma regression with a log link, for amounts above 0. Its models give expected amounts.</summary>
+    public static Loss Gamma { get; } = Register(WithOwnStep("gamma", isClassifier: false, new GammaLoss()), Link.Log);
+
+    /// <summary>One softmax model of all classes together. With two classes it is logistic regression.</summary>
+    public static Loss Multinomial { get; } =
+        Register(WithOwnStep("multinomial", isClassifier: true, new LogisticLoss()), Link.Softmax);
 
     /// <summary>The name that model files and checkpoints record.</summary>
     public string Name { get; }
@@ -36,6 +53,10 @@ public sealed class Loss
 
     /// <summary>The losses that the command line offers.</summary>
     internal static IReadOnlyList<Loss> BuiltIn => Registered;
+
+    internal IStepLoss Formulas { get; }
+
+    internal Link Link { get; private set; }
 
     /// <summary>
     /// Your own loss for numeric targets. Sites and checkpoints tell losses apart by <paramref name="name"/>, so put
@@ -53,11 +74,20 @@ public sealed class Loss
 
     internal LinearProblem CreateProblem(LabelledRows rows) => _createProblem(rows);
 
+    /// <summary>What the loss needs as a label, in words, or null if it can fit this number.</summary>
+    internal string? UnmetNeed(double label) =>
+        Formulas switch
+        {
+            PoissonLoss when label < 0 => "a count from 0 up",
+            GammaLoss when label <= 0 => "an amount above 0",
+            _ => null,
+        };
+
     private static Loss WithBoundedStep<TLoss>(string name, bool isClassifier, TLoss loss)
         where TLoss : IMarginLoss
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        if (Registered.Exists(known => known.Name == name))
+        if (ReservedNames.Contains(name))
         {
             throw new ArgumentException($"'{name}' is the name of a built-in loss.", nameof(name));
         }
@@ -71,10 +101,11 @@ public sealed class Loss
     }
 
     private static Loss WithOwnStep<TLoss>(string name, bool isClassifier, TLoss loss)
-        where TLoss : struct, IStepLoss => new(name, isClassifier, rows => new LinearProblem<TLoss>(rows, loss));
+        where TLoss : struct, IStepLoss => new(name, isClassifier, loss, rows => new LinearProblem<TLoss>(rows, loss));
 
-    private static Loss Register(Loss loss)
+    private static Loss Register(Loss loss, Link link = Link.Identity)
     {
+        loss.Link = link;
         Registered.Add(loss);
         return loss;
     }

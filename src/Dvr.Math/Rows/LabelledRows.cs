@@ -6,11 +6,22 @@ namespace Dvr.Rows;
 /// <summary>Rows, each with its features x_j, its target y_j and its weight c_j.</summary>
 internal sealed record LabelledRows(SparseRows Features, double[] Targets, double[] Weights)
 {
+    /// <summary>The number o_j that is added to each row's margin, if there are any.</summary>
+    public double[]? Offsets { get; init; }
+
+    [MethodImpl(Jit.Inline)]
+    public double Offset(int row) => Offsets is null ? 0 : Offsets[row];
+
+    /// <summary>The row's margin x_j·w + o_j.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double Margin(int row, ReadOnlySpan<double> point) => Features.Dot(row, point) + Offset(row);
+
     public LabelledRows Select(int[] chosen)
     {
         var targets = Array.ConvertAll(chosen, row => Targets[row]);
         var weights = Array.ConvertAll(chosen, row => Weights[row]);
-        return new(Features.Select(chosen), targets, weights);
+        var offsets = Offsets is null ? null : Array.ConvertAll(chosen, Offset);
+        return new(Features.Select(chosen), targets, weights) { Offsets = offsets };
     }
 
     /// <summary>

@@ -65,6 +65,23 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
         return (a + b) + (c + d);
     }
 
+    /// <summary>Σ x_k · Shrink(dense_k, threshold · scales_k).</summary>
+    [MethodImpl(Jit.Inline)]
+    public double DotShrunk(ref double dense, double threshold, ref double scales)
+    {
+        ref var slot = ref FirstSlot;
+        ref var value = ref FirstValue;
+        var sum = 0.0;
+        for (nint k = 0, end = length; k < end; k++)
+        {
+            var at = (nuint)(uint)Unsafe.Add(ref slot, k);
+            var weight = VectorMath.Shrink(Unsafe.Add(ref dense, at), threshold * Unsafe.Add(ref scales, at));
+            sum += Unsafe.Add(ref value, k) * weight;
+        }
+
+        return sum;
+    }
+
     [MethodImpl(Jit.Inline)]
     public void AddTo(ref double dense, double factor)
     {

@@ -17,6 +17,11 @@ internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
 
     public int Dimension { get; } = features + (intercept ? 1 : 0);
 
+    public bool HasIntercept => intercept;
+
+    /// <summary>A row's entries without the intercept.</summary>
+    public SparseRow this[int row] => rows[row];
+
     public long Entries => rows.Sum(row => (long)row.Length) + (intercept ? rows.Length : 0);
 
     public SparseRows Select(int[] chosen) => new([.. chosen.Select(row => rows[row])], features, intercept);
@@ -24,6 +29,14 @@ internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
     [MethodImpl(Jit.Inline)]
     public double Dot(int row, ReadOnlySpan<double> dense) =>
         rows[row].Dot(ref First(dense)) + (intercept ? dense[features] : 0);
+
+    /// <summary>The product of a row with the weights that a node reads from θ under an L1 penalty.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double DotShrunk(int row, ReadOnlySpan<double> theta, Shrinkage shrinkage)
+    {
+        var ofFeatures = rows[row].DotShrunk(ref First(theta), shrinkage.Threshold, ref First(shrinkage.Scales));
+        return ofFeatures + (intercept ? shrinkage.Weight(theta[features], features) : 0);
+    }
 
     /// <summary>dense += factor · x_row.</summary>
     [MethodImpl(Jit.Inline)]

@@ -6,12 +6,12 @@ namespace Dvr.Simulation;
 /// </summary>
 internal static class RoundCost
 {
-    public static double Estimate(int dimension, double entriesPerRow, int degree, bool overNetwork)
-    {
-        var gradient = 25 + (1.5 * entriesPerRow);
-        var roundOverNetwork = 500_000 + (16.0 * dimension * degree);
-        var roundInProcess = (500.0 * (degree + 2)) + (0.15 * dimension * (degree + 3));
-        var round = overNetwork ? roundOverNetwork : roundInProcess;
-        return Math.Ceiling(round / gradient);
-    }
+    public static double Estimate(int dimension, double entriesPerRow, int degree, bool overNetwork) =>
+        Math.Ceiling(OfRound(dimension, degree, overNetwork) / OfGradient(entriesPerRow));
+
+    public static double OfGradient(double entriesPerRow) => 25 + (1.5 * entriesPerRow);
+
+    /// <summary>The cost of swapping so many numbers with so many neighbours.</summary>
+    public static double OfRound(int numbers, int degree, bool overNetwork) =>
+        overNetwork ? 500_000 + (16.0 * numbers * degree) : (500.0 * (degree + 2)) + (0.15 * numbers * (degree + 3));
 }

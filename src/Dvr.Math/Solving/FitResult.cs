@@ -8,6 +8,10 @@ namespace Dvr.Solving;
 /// <summary>A weight vector, with the check that was made of exactly these weights.</summary>
 internal sealed record CheckedWeights(double[] Weights, GapCheck Check) : IPackable<CheckedWeights>
 {
+    /// <summary>Weights that no check has been made of.</summary>
+    public static CheckedWeights WithoutProof(double[] weights, RunCost cost) =>
+        new(weights, new GapCheck(cost, Objective: double.NaN, Gap: double.PositiveInfinity, Disagreement: 0));
+
     public static CheckedWeights Unpack(Unpacker from) => new(from.Array<double>(), GapCheck.Unpack(from));
 
     public void Pack(Packer to) => to.Array(Weights).Item(Check);
@@ -39,6 +43,15 @@ internal sealed record FitResult(
     List<PlanConstant> PlanConstants
 ) : IPackable<FitResult>
 {
+    /// <summary>The slots of the features that earlier ones determine. Their weights are 0.</summary>
+    public int[] Collinear { get; init; } = [];
+
+    /// <summary>After separation, the slots of the weights that grow without bound.</summary>
+    public int[] Unbounded { get; init; } = [];
+
+    /// <summary>Whether the intercept should have been free, but would then have had no finite optimum.</summary>
+    public bool HasForcedPenalty { get; init; }
+
     public static FitResult Unpack(Unpacker from) =>
         new(
             from.EnumValue<StopReason>(),
@@ -47,8 +60,16 @@ internal sealed record FitResult(
             from.List<GapCheck>(),
             from.List<NodeLoad>(),
             from.List<PlanConstant>()
-        );
+        )
+        {
+            Collinear = from.IsVersion1 ? [] : from.Array<int>(),
+            Unbounded = from.IsVersion1 ? [] : from.Array<int>(),
+            HasForcedPenalty = !from.IsVersion1 && from.Flag(),
+        };
 
-    public void Pack(Packer to) =>
+    public void Pack(Packer to)
+    {
         to.Int((int)StopReason).Item(Best).Item(Cost).List(Trace).List(Loads).List(PlanConstants);
+        to.Array(Collinear).Array(Unbounded).Flag(HasForcedPenalty);
+    }
 }

@@ -3,12 +3,6 @@ using Dvr.Packing;
 
 namespace Dvr.Solving;
 
-/// <summary>
-/// What any one node can ask of all nodes. These requests come from users and from real time, so they may stop or save
-/// a run, but they never change the numbers that it computes.
-/// </summary>
-internal readonly record struct ControlRequests(bool Cancel, bool OutOfTime, bool Checkpoint);
-
 /// <summary>What the solver needs from the program that runs it.</summary>
 internal interface ISolverHost
 {

@@ -7,24 +7,58 @@ using Dvr.Problems;
 
 namespace Dvr.Solving;
 
+/// <summary>What a method can do beyond a linear model with a bounded curvature and a plain L2 penalty.</summary>
+[Flags]
+internal enum Abilities
+{
+    None = 0,
+    EdgeAsync = 1 << 0,
+    Summands = 1 << 1,
+    FreeIntercept = 1 << 2,
+    L1Penalty = 1 << 3,
+    UnboundedCurvature = 1 << 4,
+    NoPenalty = 1 << 5,
+    Multinomial = 1 << 6,
+
+    /// <summary>It can do without the second derivative of the loss, as a user's own loss needs.</summary>
+    FirstOrderLoss = 1 << 7,
+}
+
 /// <summary>A method that users can choose.</summary>
 /// <param name="Name">The name that they write.</param>
-/// <param name="Create">Makes one node's side of the method.</param>
-/// <param name="SupportsEdgeAsync">Whether it runs in edge-asynchronous mode.</param>
-/// <param name="SupportsSummands">Whether it solves problems other than linear models.</param>
+/// <param name="Abilities">What it can solve.</param>
+/// <param name="CreateSolver">Makes one node's side of a fit.</param>
 internal sealed record MethodEntry(
     string Name,
-    Func<MeteredNode, LocalProblem, Method> Create,
-    bool SupportsEdgeAsync = false,
-    bool SupportsSummands = false
-);
+    Abilities Abilities,
+    Func<MeteredNode, LocalProblem, ISolverHost, ISolver> CreateSolver
+)
+{
+    public bool Can(Abilities needed) => Abilities.HasFlag(needed);
+}
 
-/// <summary>The list of all methods. The first is the default.</summary>
+/// <summary>The list of all methods.</summary>
 internal static class MethodCatalog
 {
+    /// <summary>This name is no method of its own. <see cref="MethodChoice"/> picks one for it.</summary>
+    public const string Auto = "auto";
+
+    private const Abilities CommonModels = Abilities.FreeIntercept | Abilities.L1Penalty | Abilities.UnboundedCurvature;
+
+    public static MethodEntry DvrAuto { get; } =
+        Gossiping("dvr-auto", Abilities.EdgeAsync | CommonModels, (node, problem) =>
+            new AutoMethod(node, (LinearProblem)problem)
+        );
+
+    public static MethodEntry Newton { get; } =
+        new("newton", CommonModels | Abilities.NoPenalty | Abilities.Multinomial, (node, problem, host) =>
+            new NewtonSolver(node, problem, host)
+        );
+
     public static IReadOnlyList<MethodEntry> All { get; } =
     [
-        new("auto", (node, problem) => new AutoMethod(node, (LinearProblem)problem), SupportsEdgeAsync: true),
+        DvrAuto,
+        Newton,
         FromPaper("dvr", Acceleration.None),
         FromPaper("dvr-chebyshev", Acceleration.Chebyshev),
         FromPaper("dvr-catalyst", Acceleration.Catalyst),
@@ -36,28 +70,30 @@ internal static class MethodCatalog
         WithFullGradient("extra-catalyst", gradient => new ExtraCatalystMethod(gradient)),
     ];
 
-    public static MethodEntry Find(string name)
-    {
-        if (All.FirstOrDefault(entry => entry.Name == name) is { } found)
-        {
-            return found;
-        }
+    /// <summary>The names that users can write. The first is the default.</summary>
+    public static IReadOnlyList<string> Names { get; } = [Auto, .. All.Select(entry => entry.Name)];
 
-        var names = string.Join(", ", All.Select(entry => entry.Name));
-        throw new InputException($"there is no method '{name}'; choose from {names}.");
-    }
+    public static MethodEntry Find(string name) =>
+        All.FirstOrDefault(entry => entry.Name == name)
+        ?? throw new InputException($"there is no method '{name}'; choose from {string.Join(", ", Names)}.");
+
+    private static MethodEntry Gossiping(
+        string name,
+        Abilities abilities,
+        Func<MeteredNode, LocalProblem, Method> create
+    ) =>
+        new(name, abilities | Abilities.FirstOrderLoss, (node, problem, host) =>
+            new Solver(create(node, problem), host)
+        );
 
     private static MethodEntry FromPaper(string name, Acceleration acceleration) =>
-        new(
-            name,
-            (node, problem) => new PaperMethod(node, problem, acceleration),
-            SupportsEdgeAsync: true,
-            SupportsSummands: true
+        Gossiping(name, Abilities.EdgeAsync | Abilities.Summands, (node, problem) =>
+            new PaperMethod(node, problem, acceleration)
         );
 
     private static MethodEntry WithFullGradient(string name, Func<LocalGradient, Method> create) =>
-        new(name, (node, problem) => create(new FullGradient(node, (LinearProblem)problem)));
+        Gossiping(name, Abilities.None, (node, problem) => create(new FullGradient(node, (LinearProblem)problem)));
 
     private static MethodEntry WithSagaGradient(string name, Func<LocalGradient, Method> create) =>
-        new(name, (node, problem) => create(new SagaGradient(node, (LinearProblem)problem)));
+        Gossiping(name, Abilities.None, (node, problem) => create(new SagaGradient(node, (LinearProblem)problem)));
 }

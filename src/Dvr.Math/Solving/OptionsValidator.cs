@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Losses;
 
 namespace Dvr.Solving;
 
@@ -7,7 +8,8 @@ internal static class OptionsValidator
 {
     public static void Validate(this TrainingOptions options)
     {
-        RequirePositive(options.Lambda, "lambda");
+        Require(options.Lambda is null or >= 0, Invariant($"lambda must be 0 or above, not {options.Lambda}."));
+        RequirePositive(options.Lambda == 0 ? null : options.Lambda, "lambda");
         RequirePositive(options.C, "C");
         RequirePositive(options.Tolerance, "tolerance");
         RequirePositive(options.MaxPasses, "max-passes");
@@ -24,10 +26,21 @@ internal static class OptionsValidator
         Require(setsLambda.Count(sets => sets) <= 1, "lambda and C set the same thing; give one of them.");
         ValidateClassWeights(options);
 
-        var method = MethodCatalog.Find(options.Method);
+        ValidatePenalty(options);
+        MethodNeeds.RequireMet(options);
+    }
+
+    private static void ValidatePenalty(TrainingOptions options)
+    {
+        Require(options.L1Ratio is >= 0 and <= 1, Invariant($"l1-ratio must be from 0 to 1, not {options.L1Ratio}."));
+        Require(options.L1Ratio == 0 || options.Lambda != 0, "l1-ratio has no effect when lambda is 0; leave one out.");
         Require(
-            method.SupportsEdgeAsync || options.Mode == TrainingMode.Sync,
-            $"the method {method.Name} has no edge-asynchronous form; use {OptionNames.SyncMode}."
+            options.Intercept || options.InterceptKind == InterceptKind.Auto,
+            "intercept and no-intercept contradict each other; give one of them."
+        );
+        Require(
+            options.InterceptKind != InterceptKind.Free || options.Loss.Formulas is ISecondOrderLoss,
+            $"a free intercept needs a built-in loss, and {options.Loss} is not one; leave the intercept penalized."
         );
     }
 

@@ -1,4 +1,5 @@
 using Dvr.Collectives;
+using Dvr.Metering;
 using Dvr.Packing;
 using Dvr.Routines;
 
@@ -12,23 +13,16 @@ namespace Dvr.Solving;
 /// <param name="Requests">What any node has asked for.</param>
 internal sealed record PassSignal(bool Restart, ControlRequests Requests) : IPackable<PassSignal>
 {
-    public static Routine<PassSignal> Send(ICommunicator communicator, double restartTest, ControlRequests requests)
+    public static Routine<PassSignal> Send(MeteredNode node, double restartTest, ControlRequests requests)
     {
-        // The maximum of zeros and ones is 1 if any node has made the request.
-        double[] flags = [requests.Cancel ? 1 : 0, requests.OutOfTime ? 1 : 0, requests.Checkpoint ? 1 : 0];
-        return communicator.AllReduce("restart test and requests", new Totals([restartTest], flags), FromTotals);
+        var part = new Totals([restartTest], requests.ToMaxima());
+        return node.AllReduce("restart test and requests", part, FromTotals);
     }
 
-    public static PassSignal Unpack(Unpacker from) =>
-        new(Restart: from.Flag(), new(Cancel: from.Flag(), OutOfTime: from.Flag(), Checkpoint: from.Flag()));
+    public static PassSignal Unpack(Unpacker from) => new(Restart: from.Flag(), ControlRequests.Unpack(from));
 
-    public void Pack(Packer to) =>
-        to.Flag(Restart).Flag(Requests.Cancel).Flag(Requests.OutOfTime).Flag(Requests.Checkpoint);
+    public void Pack(Packer to) => to.Flag(Restart).Item(Requests);
 
-    private static PassSignal FromTotals(Totals totals)
-    {
-        var flags = totals.Maxima;
-        var requests = new ControlRequests(Cancel: flags[0] > 0, OutOfTime: flags[1] > 0, Checkpoint: flags[2] > 0);
-        return new(Restart: totals.Sums[0] > 0, requests);
-    }
+    private static PassSignal FromTotals(Totals totals) =>
+        new(Restart: totals.Sums[0] > 0, ControlRequests.FromMaxima(totals.Maxima));
 }

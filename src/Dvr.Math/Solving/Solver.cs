@@ -8,14 +8,14 @@ using Dvr.Routines;
 namespace Dvr.Solving;
 
 /// <summary>
-/// One node's loop over epochs, for any method. It runs the checks, and decides when to stop or save.
+/// One node's loop over epochs, for any method that gossips. It runs the checks, and decides when to stop or save.
 /// </summary>
 /// <remarks>
 /// A check normally runs beside the training. Its mean estimate is taken after one epoch, it is evaluated after the
 /// next, and its decision takes effect after the third. All nodes act at those fixed epochs, however early or late the
 /// sums arrive, so timing cannot change the result.
 /// </remarks>
-internal sealed class Solver(Method method, ISolverHost host)
+internal sealed class Solver(Method method, ISolverHost host) : ISolver
 {
     private readonly MeteredNode _node = method.Node;
     private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
@@ -28,9 +28,12 @@ internal sealed class Solver(Method method, ISolverHost host)
     private double _barrierTime;
     private long _epoch;
 
+    public Method Method => method;
+
     public async Routine<FitResult> Start(double[]? point)
     {
         await method.Start(point);
+        _node.EndSetUp();
         return await Run();
     }
 
@@ -68,7 +71,7 @@ internal sealed class Solver(Method method, ISolverHost host)
 
             var signal = await _pendingSignal;
             var restartTest = method.EndEpoch(signal.Restart);
-            _pendingSignal = PassSignal.Send(_node.Communicator, restartTest, host.GetRequests());
+            _pendingSignal = PassSignal.Send(_node, restartTest, host.GetRequests());
 
             var outcome = await AdvanceCheck();
             if (await ActOn(outcome) is { } reason)
@@ -87,25 +90,8 @@ internal sealed class Solver(Method method, ISolverHost host)
         return await Finish(hasConverged ? StopReason.Converged : limit.Value);
     }
 
-    private StopReason? ReachedLimit(ControlRequests requests)
-    {
-        if (requests.Cancel)
-        {
-            return StopReason.Cancelled;
-        }
-
-        if (requests.OutOfTime)
-        {
-            return StopReason.TimeLimit;
-        }
-
-        if (_node.Passes >= _node.Options.MaxPasses)
-        {
-            return StopReason.PassLimit;
-        }
-
-        return _node.Rounds >= _node.Options.MaxRounds ? StopReason.RoundLimit : null;
-    }
+    private StopReason? ReachedLimit(ControlRequests requests) =>
+        requests.ReachedLimit(_node.Passes, _node.Rounds, _node.Options);
 
     /// <summary>
     /// Takes the check one step further, or through all its steps if it is one that the nodes wait for.
@@ -166,15 +152,18 @@ internal sealed class Solver(Method method, ISolverHost host)
         return outcome;
     }
 
-    private Routine<MeanEstimate> AverageEstimates() =>
-        _certifier.AverageEstimates(_epoch, method.Estimate, method.WeightInMean, _barrierTime, _best?.Weights);
+    private Routine<MeanEstimate> AverageEstimates()
+    {
+        var estimate = new NodeEstimate(method.Estimate, method.WeightInMean, method.Shrinkage);
+        return _certifier.AverageEstimates(_epoch, estimate, _barrierTime, _best?.Weights);
+    }
 
     private Routine<CheckDecision> Evaluate(MeanEstimate estimate)
     {
         // The root decides later, when the training has moved on, so these two are read now.
         var monitor = _monitor;
         var patience = method.Patience;
-        return _certifier.Evaluate(estimate, check =>
+        return _certifier.Evaluate(estimate, _trace, check =>
             monitor.Decide(check, estimate.Epoch, patience, _node.Global, _node.Options.Tolerance)
         );
     }
@@ -225,7 +214,7 @@ internal sealed class Solver(Method method, ISolverHost host)
         double[] ownLoad = [method.Problem.RowCount, _node.Clock.Computing, _node.Clock.Communicating];
         var reading = CostReading.Take(_node);
         var part = Totals.ForGather(_node.Index, _node.Graph.NodeCount, ownLoad) with { Maxima = reading.Times };
-        return _node.Communicator.AllReduce("load of each node", part, ToResult);
+        return _node.AllReduce("load of each node", part, ToResult);
 
         FitResult ToResult(Totals totals)
         {
@@ -240,8 +229,7 @@ internal sealed class Solver(Method method, ISolverHost host)
 
     private FitResult BuildResult(StopReason reason, RunCost cost, List<NodeLoad> loads)
     {
-        var noProof = new GapCheck(cost, Objective: double.NaN, Gap: double.PositiveInfinity, Disagreement: 0);
-        var best = _best ?? new CheckedWeights(new double[method.Problem.Dimension], noProof);
+        var best = _best ?? CheckedWeights.WithoutProof(new double[method.Problem.Dimension], cost);
         return new(reason, best, cost, [.. _trace], loads, [.. method.PlanConstants]);
     }
 }

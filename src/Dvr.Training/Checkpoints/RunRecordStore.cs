@@ -98,7 +98,8 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         // Version 1 did not record every setting.
         from.IsVersion1 = version == 1;
         var recorded = from.List<Setting>();
-        var compared = settings.Where(own => !from.IsVersion1 || recorded.Exists(other => other.Key == own.Key));
+        var implied = settings.Where(own => from.IsVersion1 && RunSettings.IsImpliedByVersion1(own));
+        var compared = settings.Except(implied.ExceptBy(recorded.Select(other => other.Key), own => own.Key));
         if (RunSettings.Difference(compared, recorded) is { } difference)
         {
             throw Refusal($"it is from a run with other settings ({difference});");

@@ -28,6 +28,9 @@ internal static class RunSettings
             new("lambda", options.ChooseLambda ? "auto" : Text(options.Lambda)),
             new("C", Text(options.C)),
             new("no-intercept", Text(!options.Intercept)),
+            new("l1-ratio", options.L1Ratio == 0 ? NotSet : Text(options.L1Ratio)),
+            new("intercept", options.InterceptKind == InterceptKind.Auto ? NotSet : Text(options.InterceptKind)),
+            new("missing", options.Missing == MissingCells.Auto ? NotSet : Text(options.Missing)),
             new("no-standardize", Text(!options.Standardize)),
             new("class-weight", options.BalanceClasses ? "balanced" : Digest(options.ClassWeights)),
             new("nodes", Text(graph.NodeCount)),
@@ -48,6 +51,10 @@ internal static class RunSettings
     /// </summary>
     public static Setting[] OfLimits(TrainingOptions options) =>
         [new("max-passes", Text(options.MaxPasses)), new("max-rounds", Text(options.MaxRounds))];
+
+    /// <summary>Whether a record of format version 1 that lacks this setting may still be resumed under it.</summary>
+    public static bool IsImpliedByVersion1(Setting setting) =>
+        setting is { Key: "split" } or { Key: "intercept", Value: "penalized" } or { Key: "missing", Value: "impute" };
 
     /// <summary>The first setting that differs, in words, or null if there is none.</summary>
     public static string? Difference(IEnumerable<Setting> here, IReadOnlyCollection<Setting> there)

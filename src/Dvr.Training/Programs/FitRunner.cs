@@ -19,6 +19,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
 {
     private readonly RunControl _control = context.Control;
     private GlobalProblem? _problem;
+    private int _fitCount;
     private TimeSpan _lastSavedAt = context.Control.Elapsed;
 
     /// <summary>The rest of the checkpoint, which the next solver resumes from.</summary>
@@ -48,9 +49,10 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
     public async Routine FitAllVectors(NodeData data, GlobalProblem problem, TrainingOptions options)
     {
         _problem = problem;
-        while (state.Fits.Count < Schema.VectorCount)
+        _fitCount = data.FitCount;
+        while (state.Fits.Count < _fitCount)
         {
-            context.Log?.FitStarted(state.EndedFitCount, options.Method, problem.Lambda, problem.Tau);
+            context.Log?.FitStarted(state.EndedFitCount, state.Choice!.Method, problem.Lambda, problem.Tau);
             var fit = await FitVector(state.Fits.Count, data, problem, options);
             context.Log?.FitEnded(state.EndedFitCount, fit.Cost.Passes, fit.Cost.Rounds, fit.StopReason);
 
@@ -97,12 +99,17 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
                 Objective = check.Objective,
                 Gap = check.Gap,
                 Lambda = _problem!.Lambda,
-                Class = Schema.VectorCount > 1 ? Schema.Classes[state.Fits.Count] : null,
+                Class = _fitCount > 1 ? Schema.Classes[state.Fits.Count] : null,
             }
         );
     }
 
-    private Routine<FitResult> FitVector(int vector, NodeData data, GlobalProblem problem, TrainingOptions options)
+    private async Routine<FitResult> FitVector(
+        int vector,
+        NodeData data,
+        GlobalProblem problem,
+        TrainingOptions options
+    )
     {
         if (options.KnownOptima.Length > 0)
         {
@@ -114,23 +121,38 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             options = options with { MaxPasses = 0 };
         }
 
-        var node = new MeteredNode(communicator, context.Node, context.Graph, problem, options);
-        var method = MethodCatalog.Find(options.Method).Create(node, data.ProblemFor(vector));
-        var solver = new Solver(method, this);
-        if (_savedSolver is { } saved)
+        var method = MethodCatalog.Find(state.Choice!.Method);
+        var local = data.ProblemFor(vector);
+        var wantsFreeIntercept = state.Choice.HasFreeIntercept;
+        if (
+            wantsFreeIntercept
+            || method == MethodCatalog.Newton
+            || local is LinearProblem { CurvatureBound: double.PositiveInfinity }
+        )
         {
-            _savedSolver = null;
-            return solver.Resume(saved);
+            var nullModel = await NullModel.Fit(communicator, local, problem.Rows);
+            problem = problem with
+            {
+                NullModel = nullModel,
+                HasFreeIntercept = wantsFreeIntercept && nullModel.HasOptimum,
+            };
         }
 
-        return solver.Start(state.Start.Weights.ElementAtOrDefault(vector));
+        var node = new MeteredNode(communicator, context.Node, context.Graph, problem, options);
+        var solver = method.CreateSolver(node, local, this);
+        var saved = _savedSolver;
+        _savedSolver = null;
+        var fit = await (
+            saved is null ? solver.Start(state.Start.Weights.ElementAtOrDefault(vector)) : solver.Resume(saved)
+        );
+        return fit with { HasForcedPenalty = wantsFreeIntercept && !problem.HasFreeIntercept && problem.Lambda > 0 };
     }
 
     /// <summary>The vectors that have not been started get zero weights, and no proof.</summary>
     private RunOutcome OutcomeSoFar(GapCheck check, FitResult current)
     {
         List<FitResult> fits = [.. state.Fits, current];
-        var unstartedCount = Schema.VectorCount - fits.Count;
+        var unstartedCount = _fitCount - fits.Count;
         if (unstartedCount > 0)
         {
             var zeros = new double[current.Best.Weights.Length];
@@ -139,7 +161,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             fits.AddRange(Enumerable.Repeat(unstarted, unstartedCount));
         }
 
-        return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost);
+        return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost) { Choice = state.Choice };
     }
 
     private void Save(long epoch, Action<Packer>? writeSolver)

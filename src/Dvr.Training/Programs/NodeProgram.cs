@@ -1,11 +1,14 @@
 using Dvr.Collectives;
 using Dvr.Common;
+using Dvr.Datasets;
+using Dvr.Losses;
 using Dvr.Problems;
 using Dvr.Results;
 using Dvr.Routines;
 using Dvr.Schemas;
 using Dvr.SetUp;
 using Dvr.Simulation;
+using Dvr.Solving;
 
 namespace Dvr.Programs;
 
@@ -36,7 +39,8 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         }
 
         var data = await NodeData.Encode(communicator, context.Partition, schema, _options);
-        var problem = await DescribeProblem(data);
+        var (problem, size) = await DescribeProblem(data);
+        state.Choice ??= schema.FollowsVersion1 ? MethodChoice.OfVersion1(_options) : MethodChoice.Of(_options, size);
         if (!state.Start.HasLambda && !_options.ChooseLambda)
         {
             state.Start = state.Start with { Lambda = problem.Lambda };
@@ -54,7 +58,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
 
         problem = problem with { Lambda = state.Start.Lambda };
         await fits.FitAllVectors(data, problem, _options);
-        return new(schema, problem, state.Fits, state.LambdaTrials, state.TrialCost);
+        return new(schema, problem, state.Fits, state.LambdaTrials, state.TrialCost) { Choice = state.Choice };
     }
 
     private async Routine<WarmStart> AgreeOnStart()
@@ -65,7 +69,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         }
 
         var schema = await new SchemaAgreement(communicator, context.Node, context.Partition, _options).Run();
-        return new(schema, Lambda: 0, Weights: []);
+        return new(schema, Lambda: double.NaN, Weights: []);
     }
 
     private void RequireMemory(Schema schema)
@@ -77,7 +81,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
     }
 
     /// <summary>Counts the rows of all nodes. The default λ and τ follow from the counts.</summary>
-    private async Routine<GlobalProblem> DescribeProblem(NodeData data)
+    private async Routine<(GlobalProblem Problem, ProblemSize Size)> DescribeProblem(NodeData data)
     {
         var local = data.ProblemFor(0);
         var part = new Totals(Sums: [data.RowCount, local.Entries], Maxima: [data.RowCount]);
@@ -91,7 +95,18 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         var entriesPerRow = totals.Sums[1] / rows;
         var tau = _options.Tau
             ?? RoundCost.Estimate(local.Dimension, entriesPerRow, context.Graph.LargestDegree, context.IsOverNetwork);
-        return new((long)rows, MaxNodeRows: (int)totals.Maxima[0], LambdaFor(rows), tau);
+        var maxNodeRows = (int)totals.Maxima[0];
+        var problem = new GlobalProblem((long)rows, maxNodeRows, LambdaFor(rows), tau) { L1Ratio = _options.L1Ratio };
+        var size = new ProblemSize(
+            IsTable: context.Partition.Data is TableDataset,
+            local.VectorLength,
+            local.VectorCount,
+            entriesPerRow / local.VectorCount,
+            maxNodeRows,
+            context.Graph,
+            context.IsOverNetwork
+        );
+        return (problem, size);
     }
 
     private double LambdaFor(double rows)
@@ -124,9 +139,13 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         }
 
         var state = fits.State;
-        var problem = await DescribeProblem(training);
+        var (problem, _) = await DescribeProblem(training);
+        var path =
+            _options.L1Ratio == 0
+                ? LambdaPath.ForL2(meanSmoothness, trainingRows)
+                : LambdaPath.ForL1(meanSmoothness, await LargestFirstSlope(training, problem.Rows), _options.L1Ratio);
         var trialOptions = LambdaPath.TrialOptions(_options);
-        while (!fits.WasStopped && LambdaPath.Next(state.LambdaTrials, meanSmoothness, trainingRows) is { } lambda)
+        while (!fits.WasStopped && LambdaPath.Next(state.LambdaTrials, path) is { } lambda)
         {
             await fits.FitAllVectors(training, problem with { Lambda = lambda }, trialOptions);
             var weights = state.Fits.ConvertAll(fit => fit.Best.Weights);
@@ -145,6 +164,32 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         var best = LambdaPath.Best(state.LambdaTrials);
         state.Start = state.Start with { Lambda = best.Lambda, Weights = state.BestTrialWeights };
         state.BestTrialWeights = [];
+    }
+
+    /// <summary>
+    /// The largest gradient of the mean loss on any feature, while the model has no more than an intercept.
+    /// </summary>
+    private async Routine<double> LargestFirstSlope(NodeData data, long rows)
+    {
+        var hasNullModel = _options.Intercept && _options.Loss.Formulas is ISecondOrderLoss;
+        var largest = 0.0;
+        for (var vector = 0; vector < data.FitCount; vector++)
+        {
+            var local = data.ProblemFor(vector);
+            var point = hasNullModel
+                ? (await NullModel.Fit(communicator, local, rows)).ToWeights(local.Dimension)
+                : new double[local.Dimension];
+            var gradient = new double[local.Dimension];
+            local.Evaluate(point, gradient);
+            var totals = await communicator.AllReduce(
+                "gradient without features",
+                new Totals(gradient),
+                all => new Totals([all.Sums.Max(Math.Abs)])
+            );
+            largest = Math.Max(largest, totals.Sums[0] / rows);
+        }
+
+        return largest;
     }
 
     /// <summary>The loss of the weights on these rows of all nodes, summed over the weight vectors.</summary>

@@ -12,6 +12,9 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
     /// <summary>The schema, λ once it is known, and the weights that the fits at the present λ start from.</summary>
     public WarmStart Start { get; set; } = start;
 
+    /// <summary>The method and the kind of intercept. It is null until the rows have been counted.</summary>
+    public MethodChoice? Choice { get; set; }
+
     /// <summary>How many fits have ended, including those that only tried a λ.</summary>
     public int EndedFitCount { get; set; }
 
@@ -50,12 +53,13 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
             LambdaTrials = LambdaTrial.UnpackList(from),
             BestTrialWeights = from.List(from.Array<double>),
             TrialCost = RunCost.Unpack(from),
+            Choice = from.IsVersion1 ? null : from.Optional<MethodChoice>(),
         };
 
     public void Pack(Packer to)
     {
         to.Item(Start).Int(EndedFitCount).List(Fits).Optional(CurrentBest);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.List(BestTrialWeights, weights => to.Array(weights)).Item(TrialCost);
+        to.List(BestTrialWeights, weights => to.Array(weights)).Item(TrialCost).Optional(Choice);
     }
 }

@@ -8,11 +8,11 @@ namespace Dvr.Programs;
 
 /// <summary>What the next fits start from. A run that goes on without some of its sites keeps exactly this.</summary>
 /// <param name="Schema">The features and classes.</param>
-/// <param name="Lambda">λ, or 0 while it is not yet known.</param>
+/// <param name="Lambda">λ, or NaN while it is not yet known.</param>
 /// <param name="Weights">Good weights to start from. There may be fewer of them than weight vectors.</param>
 internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> Weights) : IPackable<WarmStart>
 {
-    public bool HasLambda => Lambda != 0;
+    public bool HasLambda => !double.IsNaN(Lambda);
 
     /// <summary>
     /// The sites' checkpoints may differ or be missing, so all sites take the one that has got furthest.
@@ -23,8 +23,12 @@ internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> We
         return furthest.Start;
     }
 
-    public static WarmStart Unpack(Unpacker from) =>
-        new(Schema.Unpack(from), from.Number(), from.List(from.Array<double>));
+    public static WarmStart Unpack(Unpacker from)
+    {
+        // Version 1 had no problem without a penalty, and wrote 0 for a λ that was not yet known.
+        var start = new WarmStart(Schema.Unpack(from), from.Number(), from.List(from.Array<double>));
+        return from.IsVersion1 && start.Lambda == 0 ? start with { Lambda = double.NaN } : start;
+    }
 
     public void Pack(Packer to) => to.Item(Schema).Number(Lambda).List(Weights, vector => to.Array(vector));
 

@@ -9,7 +9,7 @@ namespace Dvr.Results;
 /// <summary>What a node's program ends with. It is the same at every node.</summary>
 /// <param name="Schema">The features and classes.</param>
 /// <param name="Problem">The numbers of rows, λ and τ.</param>
-/// <param name="Fits">One for each weight vector.</param>
+/// <param name="Fits">One for each weight vector, or a single one for all vectors of a multinomial model.</param>
 /// <param name="LambdaTrials">The values of λ that were tried, if it was chosen.</param>
 /// <param name="TrialCost">What trying them cost.</param>
 internal sealed record RunOutcome(
@@ -20,6 +20,9 @@ internal sealed record RunOutcome(
     RunCost TrialCost
 ) : IPackable<RunOutcome>
 {
+    /// <summary>The method that ran and the kind of intercept. A record of format version 1 has none.</summary>
+    public MethodChoice? Choice { get; init; }
+
     public StopReason StopReason => Fits.Max(fit => fit.StopReason);
 
     public RunCost Cost => Fits.Aggregate(TrialCost, (total, fit) => total + fit.Cost);
@@ -31,7 +34,10 @@ internal sealed record RunOutcome(
             from.List<FitResult>(),
             LambdaTrial.UnpackList(from),
             RunCost.Unpack(from)
-        );
+        )
+        {
+            Choice = from.IsVersion1 ? null : from.Optional<MethodChoice>(),
+        };
 
     public void Pack(Packer to)
     {
@@ -39,6 +45,6 @@ internal sealed record RunOutcome(
         to.Long(Problem.Rows).Int(Problem.MaxNodeRows).Number(Problem.Lambda).Number(Problem.Tau);
         to.List(Fits);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.Item(TrialCost);
+        to.Item(TrialCost).Optional(Choice);
     }
 }

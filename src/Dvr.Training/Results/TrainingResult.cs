@@ -1,6 +1,7 @@
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Graphs;
+using Dvr.Losses;
 using Dvr.Models;
 using Dvr.Results;
 using Dvr.Solving;
@@ -19,7 +20,10 @@ public enum TrainingStatus
     /// <summary>It was cancelled.</summary>
     Cancelled,
 
-    /// <summary>The method diverged, or a site was lost and the cluster was set to stop.</summary>
+    /// <summary>
+    /// The method diverged, the problem has no optimum because of separation, or a site was lost and the cluster was
+    /// set to stop.
+    /// </summary>
     Failed,
 }
 
@@ -41,6 +45,9 @@ public sealed class TrainingResult
         Outcome = outcome;
         Graph = graph;
         Elapsed = elapsed;
+        var choice = outcome.Choice ?? MethodChoice.OfVersion1(options);
+        Solver = choice.Method;
+        Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome)];
         (Status, Reason) = outcome.StopReason switch
         {
             StopReason.Converged => (TrainingStatus.Converged, "it converged"),
@@ -52,14 +59,24 @@ public sealed class TrainingResult
             StopReason.RoundLimit => (TrainingStatus.Limit, "it reached max-rounds"),
             StopReason.TimeLimit => (TrainingStatus.Limit, "it reached time-limit"),
             StopReason.Cancelled => (TrainingStatus.Cancelled, "it was cancelled"),
-            StopReason.Diverged => (TrainingStatus.Failed, $"the method {options.Method} diverged"),
+            StopReason.Diverged => (TrainingStatus.Failed, $"the method {Solver} diverged"),
+            StopReason.Separated => (TrainingStatus.Failed, FitFindings.Separation(outcome)),
             _ => (TrainingStatus.Failed, interruption ?? "it was interrupted"),
         };
 
         var loss = data is SummandDataset ? "summands" : options.Loss.Name;
-        var vectors = outcome.Fits.Select(fit => fit.Best.Weights).ToArray();
-        var summary = new TrainingSummary(KebabCase.Of(Status), Lambda, Objective, Gap, Rows);
-        Model = new(outcome.Schema, loss, options.Intercept, vectors) { Training = summary };
+        var vectorLength = outcome.Schema.Features.Count + (options.Intercept ? 1 : 0);
+        var vectors = outcome.Fits.SelectMany(fit => fit.Best.Weights.Chunk(vectorLength));
+        Model = new(outcome.Schema, loss, options.Intercept, [.. vectors])
+        {
+            Training = new(KebabCase.Of(Status), Lambda, Objective, Gap, Rows)
+            {
+                L1Ratio = options.L1Ratio,
+                HasFreeIntercept = choice.HasFreeIntercept,
+            },
+            Link = data is SummandDataset ? Link.Identity : options.Loss.Link,
+            IsSparse = options.L1Ratio > 0,
+        };
     }
 
     /// <summary>How the run ended.</summary>
@@ -84,6 +101,12 @@ public sealed class TrainingResult
 
     /// <summary>Rounds of communication between neighbours.</summary>
     public long Rounds => Outcome.Cost.Rounds;
+
+    /// <summary>Sums over all nodes, without those of the set-up.</summary>
+    public long Sums => Outcome.Cost.Sums;
+
+    /// <summary>The method that ran. It tells what <c>auto</c> has chosen.</summary>
+    public string Solver { get; }
 
     /// <summary>The simulated time, in row gradients, when nodes wait for their neighbours only.</summary>
     public double SimulatedTime => Outcome.Cost.Time;
@@ -112,7 +135,7 @@ public sealed class TrainingResult
     /// <summary>
     /// What was skipped, assumed or found odd in the data of all nodes. Read these before you trust the model.
     /// </summary>
-    public IReadOnlyList<string> Warnings => Outcome.Schema.Warnings.AsReadOnly();
+    public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The sites that a cluster went on without. Their rows are not in the model.</summary>
     public IReadOnlyList<string> MissingSites { get; internal init; } = [];

@@ -18,8 +18,13 @@ internal static class RunPreparation
             return options;
         }
 
-        var method = options.Method == "auto" ? "dvr-catalyst" : options.Method;
-        if (!MethodCatalog.Find(method).SupportsSummands)
+        if (options.Lambda == 0 || options.L1Ratio > 0)
+        {
+            throw new InputException("summands need a plain L2 penalty; give lambda above 0, and no l1-ratio.");
+        }
+
+        var method = options.Method == MethodCatalog.Auto ? "dvr-catalyst" : options.Method;
+        if (!MethodCatalog.Find(method).Can(Abilities.Summands))
         {
             throw new InputException(
                 $"the method {method} is for linear models only; "

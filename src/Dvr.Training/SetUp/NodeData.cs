@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Datasets;
 using Dvr.Labels;
+using Dvr.Losses;
 using Dvr.Problems;
 using Dvr.Routines;
 using Dvr.Rows;
@@ -12,6 +13,9 @@ namespace Dvr.SetUp;
 internal abstract class NodeData
 {
     public abstract int RowCount { get; }
+
+    /// <summary>How many problems make a model: one for each class against the rest, or else one.</summary>
+    public virtual int FitCount => 1;
 
     public static async Routine<NodeData> Encode(
         ICommunicator communicator,
@@ -28,21 +32,34 @@ internal abstract class NodeData
         partition = schema.FollowsVersion1 ? partition.AsVersion1() : partition;
         var data = (LabelledDataset)partition.Data;
         var hasClasses = schema.Classes.Count > 0;
-        var labels = data.LabelsOf(partition.Rows, schema.Features);
+        var rows = data.UsableRows(partition.Rows, schema.Features);
+        var labels = data.LabelsOf(rows, schema.Features);
         var targets = hasClasses ? ClassIndices(data, labels, schema) : Array.ConvertAll(labels, label => label.Number);
         var classWeights = options.BalanceClasses
             ? await ClassWeights.Balanced(communicator, targets, schema.Classes.Count)
             : ClassWeights.Listed(options.ClassWeights, schema.Classes);
 
-        var weights = data.WeightsOf(partition.Rows, schema.Features);
+        var weights = data.WeightsOf(rows, schema.Features);
         for (var k = 0; k < weights.Length && hasClasses; k++)
         {
             weights[k] *= classWeights[(int)targets[k]];
         }
 
-        var encoded = data.Encode(partition.Rows, schema.Features);
+        var encoded = data.Encode(rows, schema.Features);
         var features = new SparseRows(encoded, schema.Features.Count, options.Intercept);
-        return new LinearData(new(features, targets, weights), schema.Classes.Count, options.Loss);
+        var offsets = data.OffsetsOf(rows, schema.Features);
+        if (offsets is not null && schema.Classes.Count > 2)
+        {
+            throw new InputException(
+                "an offset is added to one margin, and more than two classes have several; leave it out."
+            );
+        }
+
+        return new LinearData(
+            new(features, targets, weights) { Offsets = offsets },
+            schema.Classes.Count,
+            options.Loss
+        );
     }
 
     /// <summary>The problem whose solution is the weight vector with this number.</summary>
@@ -80,12 +97,24 @@ internal abstract class NodeData
     {
         public override int RowCount => rows.Features.Count;
 
-        /// <summary>Each vector tells one class from the rest. Of two classes, that is the second.</summary>
+        public override int FitCount => classCount > 2 && !IsMultinomial ? classCount : 1;
+
+        private bool IsMultinomial => classCount > 2 && loss.Link == Link.Softmax;
+
+        /// <summary>
+        /// Unless all classes are fitted at once, each vector tells one class from the rest. Of two classes, that is
+        /// the second.
+        /// </summary>
         public override LocalProblem ProblemFor(int vector)
         {
             if (classCount == 0)
             {
                 return loss.CreateProblem(rows);
+            }
+
+            if (IsMultinomial)
+            {
+                return new MultinomialProblem(rows, classCount);
             }
 
             var positiveClass = classCount == 2 ? 1 : vector;

@@ -43,7 +43,7 @@ internal sealed class SchemaAgreement(
     private async Routine<Schema> AgreeOnTable(TableDataset table, DataProfile ownProfile)
     {
         var plan = await communicator.AllMerge(ProfileMerge, ownProfile, DataProfile.Merge, profile =>
-            TablePlan.Decide(profile.Sources, options.Loss)
+            TablePlan.Decide(profile.Sources, options)
         );
         var own = new StatisticsList(
             partition.DescribesDataset ? [table.Statistics(node, plan.Features, options.Loss)] : []

@@ -4,6 +4,7 @@ using Dvr.Numerics;
 using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Routines;
+using Dvr.Rows;
 
 namespace Dvr.Methods.Auto;
 
@@ -21,6 +22,11 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     /// <summary>For each row, by how much its margin under θ falls when its stored slope rises by 1.</summary>
     private readonly double[] _couplings = new double[problem.RowCount];
 
+    /// <summary>
+    /// θ before the last extrapolation. It is kept only under an L1 penalty, where it is not the weights.
+    /// </summary>
+    private double[] _lastTheta = new double[node.Global.L1Ratio > 0 ? problem.Dimension : 0];
+
     private AutoPlan? _plan;
     private Mixer? _mixer;
     private int _roundsPerPass;
@@ -28,12 +34,16 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override DualState Duals => _duals;
 
-    public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Sigma));
+    public override double[] Estimate => HasL1Penalty ? _lastTheta : base.Estimate;
+
+    public override Shrinkage? Shrinkage => HasL1Penalty ? Preconditioner.Shrinkage : null;
+
+    public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Penalty.SigmaForPlans));
 
     public override IEnumerable<PlanConstant> PlanConstants =>
         [
             new("γ", Plan.Mixing.Spectrum.Eigengap),
-            new("β", Plan.BaseCurvature - Plan.Sigma),
+            new("β", Plan.BaseCurvature - Plan.Penalty.Sigma),
             new("K", Plan.Mixing.RoundsPerStep),
             new("rounds a pass", _roundsPerPass),
         ];
@@ -42,6 +52,8 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     protected override Mixer Mixer => _mixer ??= new(Node, Plan.Mixing);
 
+    private bool HasL1Penalty => Node.Global.L1Ratio > 0;
+
     private AutoPlan Plan => _plan ?? throw new InvalidOperationException("The method has not started.");
 
     public override async Routine Start(double[]? point)
@@ -49,6 +61,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         UsePlan(await AutoPlanner.Plan(Node, problem));
         _roundsPerPass = Plan.InitialRoundsPerPass;
         await Initialise(point, useCatalyst: true);
+        KeepTheta();
     }
 
     public override Routine RunEpoch(long epoch)
@@ -58,7 +71,11 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         return RunEvenlyMixedPass(_rowOrder, Step, _roundsPerPass);
     }
 
-    public override double EndEpoch(bool restart) => Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, restart);
+    public override double EndEpoch(bool restart)
+    {
+        KeepTheta();
+        return Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, restart);
+    }
 
     public override Routine HandleStall()
     {
@@ -77,6 +94,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         UsePlan(Plan.AfterDivergence());
         DoubleRoundsPerPass();
         await Initialise(point, useCatalyst: true);
+        KeepTheta();
         return true;
     }
 
@@ -84,6 +102,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     {
         to.Item(Plan).Int(_roundsPerPass).Int(_recoveries);
         base.Save(to);
+        to.Array(_lastTheta);
     }
 
     public override void Load(Unpacker from)
@@ -92,9 +111,12 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         _roundsPerPass = from.Int();
         _recoveries = from.Int();
         base.Load(from);
+        _lastTheta = from.IsVersion1 ? [] : from.Vector(_lastTheta.Length);
     }
 
-    private void Step(ReadOnlySpan<int> rows) => _duals.AdaptiveStep(rows, _couplings, Preconditioner.Scales, Theta);
+    private void KeepTheta() => Array.Copy(Theta, _lastTheta, _lastTheta.Length);
+
+    private void Step(ReadOnlySpan<int> rows) => _duals.AdaptiveStep(rows, _couplings, Preconditioner.Shrinkage, Theta);
 
     private void DoubleRoundsPerPass() => _roundsPerPass = Math.Min(2 * _roundsPerPass, Plan.MaxRoundsPerPass);
 

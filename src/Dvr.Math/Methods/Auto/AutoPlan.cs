@@ -5,7 +5,7 @@ namespace Dvr.Methods.Auto;
 
 /// <summary>The parameters of the default method, which are the same at all nodes.</summary>
 /// <param name="Mixing">How the nodes average their vectors.</param>
-/// <param name="Sigma">Each node's part of the penalty's weight, σ.</param>
+/// <param name="Penalty">Each node's part of the penalty.</param>
 /// <param name="BaseCurvature">The curvature b that Catalyst gives to a feature whose scaling is 1.</param>
 /// <param name="Scaling">The factor s_k of each feature. Its Catalyst weight β_k follows from σ + β_k = b·s_k.</param>
 /// <param name="InitialRoundsPerPass">The rounds in a pass at the start.</param>
@@ -14,7 +14,7 @@ namespace Dvr.Methods.Auto;
 /// </param>
 internal sealed record AutoPlan(
     MixingPlan Mixing,
-    double Sigma,
+    NodePenalty Penalty,
     double BaseCurvature,
     double[] Scaling,
     int InitialRoundsPerPass,
@@ -23,7 +23,7 @@ internal sealed record AutoPlan(
 {
     /// <summary>It belongs to the plan so that all nodes of one process use the same arrays.</summary>
     public Preconditioner Preconditioner { get; } =
-        Preconditioner.Of(Sigma, Sigma, Array.ConvertAll(Scaling, factor => (BaseCurvature * factor) - Sigma));
+        Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => BaseCurvature * factor));
 
     /// <summary>
     /// A safer plan. With four times the curvature, the inner problem stays stable with less communication.
@@ -31,13 +31,13 @@ internal sealed record AutoPlan(
     public AutoPlan AfterDivergence()
     {
         var maxRounds = Math.Max(MaxRoundsPerPass, 4 * Mixing.MinRoundsPerPass);
-        return new(Mixing, Sigma, 4 * BaseCurvature, Scaling, InitialRoundsPerPass, maxRounds);
+        return new(Mixing, Penalty, 4 * BaseCurvature, Scaling, InitialRoundsPerPass, maxRounds);
     }
 
     public static AutoPlan Unpack(Unpacker from) =>
         new(
             MixingPlan.Unpack(from),
-            Sigma: from.Number(),
+            NodePenalty.Unpack(from),
             BaseCurvature: from.Number(),
             Scaling: from.Array<double>(),
             InitialRoundsPerPass: from.Int(),
@@ -46,7 +46,7 @@ internal sealed record AutoPlan(
 
     public void Pack(Packer to) =>
         to.Item(Mixing)
-            .Number(Sigma)
+            .Item(Penalty)
             .Number(BaseCurvature)
             .Array(Scaling)
             .Int(InitialRoundsPerPass)

@@ -33,26 +33,23 @@ internal static class AutoPlanner
             counts: columnTotals.AsSpan(dimension..)
         );
         var ownSquares = columnTotals[..dimension];
-        var candidates = await node.Communicator.AllReduce(
-            "squares and counts of the features",
-            new Totals(columnTotals),
-            totals => ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows)
+        var candidates = await node.AllReduce("squares and counts of the features", new Totals(columnTotals), totals =>
+            ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows)
         );
 
+        var hasBound = double.IsFinite(problem.CurvatureBound);
+        var lossCurvature = hasBound ? problem.CurvatureBound : node.Global.NullModel!.Curvature;
         var smoothness = new List<double>();
         var scratch = new double[dimension];
         foreach (var inverseScaling in candidates.InverseScalings)
         {
             var eigenvalue = rows.LargestEigenvalue(inverseScaling, PowerIterations, SampledRows, scratch);
-            smoothness.Add(problem.CurvatureBound * eigenvalue);
-            smoothness.Add(problem.CurvatureBound * VectorMath.Dot(ownSquares, inverseScaling));
+            smoothness.Add(lossCurvature * eigenvalue);
+            smoothness.Add(lossCurvature * VectorMath.Dot(ownSquares, inverseScaling));
         }
 
-        return await node.Communicator.AllReduce(
-            "smoothness under each scaling",
-            new Totals([], [.. smoothness]),
-            totals =>
-                Choose(node, candidates, [.. totals.Maxima.Chunk(2).Select(pair => new Smoothness(pair[0], pair[1]))])
+        return await node.AllReduce("smoothness under each scaling", new Totals([], [.. smoothness]), totals =>
+            Choose(node, candidates, [.. totals.Maxima.Chunk(2).Select(pair => new Smoothness(pair[0], pair[1]))])
         );
     }
 
@@ -66,7 +63,8 @@ internal static class AutoPlanner
             node.Options.EdgeOrder,
             chebyshev: true
         );
-        var sigma = node.EqualSigma;
+        var penalty = NodePenalty.Of(node);
+        var sigma = penalty.SigmaForPlans;
         var rows = node.Global.MaxNodeRows;
 
         var bestTime = double.PositiveInfinity;
@@ -95,7 +93,7 @@ internal static class AutoPlanner
         var roundsPerPass = best.Rounds(mixing, bestCurvature) * rows / best.Steps(rows, bestCurvature);
         return new(
             mixing,
-            sigma,
+            penalty,
             bestCurvature,
             Scaling: Array.ConvertAll(candidates.InverseScalings[bestCandidate], inverse => 1 / inverse),
             InitialRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / PracticalDivisor),

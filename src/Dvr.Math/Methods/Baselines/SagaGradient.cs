@@ -28,7 +28,7 @@ internal sealed class SagaGradient(MeteredNode node, LinearProblem problem) : Lo
         _drawCount = 0;
         for (var row = 0; row < _storedSlopes.Length; row++)
         {
-            _storedSlopes[row] = Problem.WeightedSlope(row, margin: 0);
+            _storedSlopes[row] = Problem.WeightedSlope(row, margin: Problem.Rows.Offset(row));
             Problem.Rows.Features.AddTo(row, _storedGradient, _storedSlopes[row]);
         }
     }
@@ -54,7 +54,7 @@ internal sealed class SagaGradient(MeteredNode node, LinearProblem problem) : Lo
     private void CorrectWithRow(int row, double[] point, double[] gradient)
     {
         var features = Problem.Rows.Features;
-        var slope = Problem.WeightedSlope(row, features.Dot(row, point));
+        var slope = Problem.WeightedSlope(row, Problem.Rows.Margin(row, point));
         var change = slope - _storedSlopes[row];
         features.AddTo(row, gradient, Problem.RowCount * change);
         features.AddTo(row, _storedGradient, change);

@@ -66,7 +66,7 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
             _rowSmoothness.Sum(),
             Problem.BatchSmoothness()
         );
-        UsePlan(await Node.Communicator.AllReduce("rows and smoothness of each node", part, MakePlan));
+        UsePlan(await Node.AllReduce("rows and smoothness of each node", part, MakePlan));
         await Initialise(point, useCatalyst: acceleration == Acceleration.Catalyst);
 
         PaperPlan MakePlan(Totals all) =>

@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 
-namespace Dvr.Tests;
+namespace Dvr.Testing;
 
 /// <summary>
 /// Softmax regression with its own formulas and solver. A point has one block of weights for each class.
@@ -9,13 +9,20 @@ internal sealed record SoftmaxProblem(double[][] Rows, int[] Labels, int Classes
 {
     public int Dimension => Classes * Rows[0].Length;
 
-    public double Objective(double[] point)
-    {
-        var losses = Rows.Zip(Labels, (row, label) => -Math.Log(Probabilities(point, row)[label]));
-        return losses.Average() + (Lambda / 2 * DenseProblem.Dot(point, point));
-    }
+    public double L1Ratio { get; init; }
 
-    public double Optimum() => Objective(Newton.Minimise(Dimension, Objective, Derivatives));
+    /// <summary>Whether the last weight of each class is left out of the penalty.</summary>
+    public bool HasFreeIntercept { get; init; }
+
+    private ReferencePenalty Penalty =>
+        new(Lambda, L1Ratio, slot => HasFreeIntercept && (slot + 1) % Rows[0].Length == 0);
+
+    public double Objective(double[] point) => MeanLoss(point) + Penalty.Value(point);
+
+    public double Optimum() => Objective(Penalty.Minimise(Dimension, MeanLoss, Derivatives));
+
+    private double MeanLoss(double[] point) =>
+        Rows.Zip(Labels, (row, label) => -Math.Log(Probabilities(point, row)[label])).Average();
 
     private static Vector<double> Probabilities(double[] point, double[] row)
     {
@@ -25,8 +32,8 @@ internal sealed record SoftmaxProblem(double[][] Rows, int[] Labels, int Classes
 
     private (Vector<double> Gradient, Matrix<double> Hessian) Derivatives(double[] point)
     {
-        var gradient = Lambda * Vector<double>.Build.Dense(point);
-        var hessian = Lambda * Matrix<double>.Build.DenseIdentity(Dimension);
+        var gradient = Vector<double>.Build.Dense(Dimension);
+        var hessian = Matrix<double>.Build.Dense(Dimension, Dimension);
         foreach (var (row, label) in Rows.Zip(Labels))
         {
             var features = Vector<double>.Build.Dense(row);

@@ -1,0 +1,76 @@
+using Dvr.Columns;
+using Dvr.Common;
+using Dvr.Schemas;
+using Dvr.Tables;
+
+namespace Dvr.Datasets;
+
+/// <summary>Decides which of a table's labelled rows are trained on, and counts the others.</summary>
+internal sealed class RowFilter
+{
+    private readonly CellReader _cells;
+    private readonly OffsetReader _offsets;
+
+    /// <summary>The columns in which a missing cell leaves its row out.</summary>
+    private readonly ColumnInput[] _required;
+    private readonly long[] _missingIn;
+    private long _withoutOffset;
+    private long _withoutExposure;
+
+    /// <param name="features">The decided columns.</param>
+    /// <param name="cells">Reads the table's cells.</param>
+    /// <param name="hasGaps">
+    /// Whether the column at a position has any missing cell. Others need not be looked at.
+    /// </param>
+    public RowFilter(TableFeatures features, CellReader cells, Predicate<int> hasGaps)
+    {
+        // A text column has no features yet while its categories are being gathered, so columns go by their roles.
+        var positions = new ColumnPositions(features, cells.Table);
+        var inputs = features.Columns.Where(column => column.Role is ColumnRole.Number or ColumnRole.Text);
+        var located = inputs.Select(column => new ColumnInput(column, positions.Of(column), FirstSlot: -1));
+        _cells = cells;
+        _offsets = new(positions.Offsets, cells);
+        _required = features.DropsMissing
+            ? [.. located.Where(input => input.Position >= 0 && hasGaps(input.Position))]
+            : [];
+        _missingIn = new long[_required.Length];
+    }
+
+    public bool Keeps(TableRow row)
+    {
+        for (var k = 0; k < _required.Length; k++)
+        {
+            if (_cells.IsMissing(row[_required[k].Position], _required[k].Column.Format))
+            {
+                _missingIn[k]++;
+                return false;
+            }
+        }
+
+        var offset = _offsets.TryRead(row);
+        _withoutOffset += offset is null ? 1 : 0;
+        _withoutExposure += offset is double.NegativeInfinity ? 1 : 0;
+        return offset > double.NegativeInfinity;
+    }
+
+    /// <summary>Says how many rows have been left out, and why.</summary>
+    public IEnumerable<string> Notes()
+    {
+        if (_missingIn.Sum() is > 0 and var rows)
+        {
+            var commonest = _required[Array.IndexOf(_missingIn, _missingIn.Max())].Column.Name;
+            yield return Invariant($"left out {rows:N0} row(s) with a missing cell, as in the column '{commonest}'; ")
+                + $"{OptionNames.ImputeMissing} keeps them.";
+        }
+
+        if (_withoutOffset > 0)
+        {
+            yield return Invariant($"left out {_withoutOffset:N0} row(s) whose offset or exposure is missing.");
+        }
+
+        if (_withoutExposure > 0)
+        {
+            yield return Invariant($"left out {_withoutExposure:N0} row(s) with an exposure of 0.");
+        }
+    }
+}

@@ -1,0 +1,54 @@
+using Dvr.Columns;
+using Dvr.Tables;
+
+namespace Dvr.Schemas;
+
+/// <summary>Reads what a row adds to its margin: its offset, and the logarithm of its exposure.</summary>
+internal sealed class OffsetReader(ColumnInput[] columns, ICellReader cells)
+{
+    public bool HasColumns => columns.Length > 0;
+
+    /// <summary>It is null if a cell is missing, and −∞ for an exposure of 0.</summary>
+    public double? TryRead(TableRow row)
+    {
+        double? total = 0;
+        foreach (var column in columns)
+        {
+            total += ReadCell(row, column);
+        }
+
+        return total;
+    }
+
+    /// <summary>Nothing can be predicted for a row whose offset is not known.</summary>
+    public double Read(TableRow row)
+    {
+        var total = 0.0;
+        foreach (var column in columns)
+        {
+            total += ReadCell(row, column)
+                ?? throw cells.Table.CellError(
+                    row,
+                    column.Position,
+                    "is empty, and a prediction needs it; fill the cell"
+                );
+        }
+
+        return total;
+    }
+
+    private double? ReadCell(TableRow row, ColumnInput input)
+    {
+        var number = cells.Number(row, input.Position, input.Column.Format);
+        return (input.Column.Role, number) switch
+        {
+            (ColumnRole.Exposure, < 0) => throw cells.Table.CellError(
+                row,
+                input.Position,
+                "must hold an exposure from 0 up; mend the cell"
+            ),
+            (ColumnRole.Exposure, { } exposure) => Math.Log(exposure),
+            _ => number,
+        };
+    }
+}

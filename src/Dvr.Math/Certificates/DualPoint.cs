@@ -1,0 +1,95 @@
+using Dvr.Numerics;
+using Dvr.Problems;
+
+namespace Dvr.Certificates;
+
+/// <summary>
+/// A slope α_j for each row, as far as the duality gap needs it. Any slopes give a valid bound, provided that their
+/// gradient is zero on the weights that have no penalty. docs/methods.md has the formulas.
+/// </summary>
+/// <param name="Gradient">Σ_j c_j α_j x_j over all rows.</param>
+/// <param name="Divergence">Σ_j c_j times the height of row j's loss above its tangent with the slope α_j.</param>
+internal readonly record struct DualPoint(double[] Gradient, double Divergence)
+{
+    /// <summary>
+    /// Moves each slope by the same multiple of its range φ_j, so that the intercept's gradient is zero.
+    /// </summary>
+    /// <param name="ranges">Σ_j c_j φ_j x_j. The intercept is last.</param>
+    /// <param name="rise">Σ_j c_j φ_j times the distance from the row's margin to that of its tangent.</param>
+    /// <param name="isQuadratic">Whether the slopes can move any distance.</param>
+    public DualPoint Balanced(ReadOnlySpan<double> ranges, double rise, bool isQuadratic)
+    {
+        var shift = Gradient[^1] == 0 ? 0 : -Gradient[^1] / ranges[^1];
+        var room = isQuadratic ? 1 : 1 - Math.Abs(shift);
+        if (!double.IsFinite(shift) || room <= 0)
+        {
+            return this with { Divergence = double.PositiveInfinity };
+        }
+
+        var gradient = new double[Gradient.Length];
+        VectorMath.Combine(gradient, 1, Gradient, shift, ranges);
+        return new(gradient, Divergence + (shift * rise) + (shift * shift * ranges[^1] / (2 * room)));
+    }
+
+    /// <summary>An upper bound on the objective of these weights minus its optimum.</summary>
+    /// <param name="weights">The weights.</param>
+    /// <param name="penalty">The penalty.</param>
+    /// <param name="rows">The number of rows, N.</param>
+    /// <param name="meanLoss">The objective of the weights without the penalty.</param>
+    public double Gap(double[] weights, Penalty penalty, long rows, double meanLoss)
+    {
+        var meanDivergence = Math.Max(0, Divergence) / rows;
+        if (penalty.Lambda == 0 || !double.IsFinite(meanDivergence))
+        {
+            return meanDivergence;
+        }
+
+        if (penalty.IsPlain)
+        {
+            var distance = VectorMath.SquaredNorm(weights, 1 / (penalty.Lambda * rows), Gradient);
+            return meanDivergence + (penalty.Lambda / 2 * distance);
+        }
+
+        var asTheyAre = penalty.L2 > 0 ? meanDivergence + PenaltyGap(weights, penalty, rows) : double.PositiveInfinity;
+        var scaled = penalty.L1 > 0 ? GapOfScaledSlopes(weights, penalty, rows, meanLoss) : double.PositiveInfinity;
+        return Math.Min(asTheyAre, scaled);
+    }
+
+    /// <summary>The penalty's part of the gap, as a sum of terms that are never negative.</summary>
+    private double PenaltyGap(double[] weights, Penalty penalty, long rows)
+    {
+        var total = 0.0;
+        for (var slot = 0; slot < weights.Length; slot++)
+        {
+            if (!penalty.IsFree(slot))
+            {
+                var pull = -Gradient[slot] / rows;
+                var beyondL1 = VectorMath.Shrink(pull, penalty.L1);
+                var imbalance = (penalty.L2 * weights[slot]) - beyondL1;
+                total += imbalance * imbalance / (2 * penalty.L2);
+                total += (penalty.L1 * Math.Abs(weights[slot])) - ((pull - beyondL1) * weights[slot]);
+            }
+        }
+
+        return total;
+    }
+
+    /// <summary>Scales all slopes down until no weight's gradient is larger than the L1 penalty can balance.</summary>
+    private double GapOfScaledSlopes(double[] weights, Penalty penalty, long rows, double meanLoss)
+    {
+        var largest = 0.0;
+        var product = 0.0;
+        for (var slot = 0; slot < weights.Length; slot++)
+        {
+            if (!penalty.IsFree(slot))
+            {
+                largest = Math.Max(largest, Math.Abs(Gradient[slot]) / rows);
+                product += Gradient[slot] / rows * weights[slot];
+            }
+        }
+
+        var factor = Math.Min(1, penalty.L1 / largest);
+        var ofLosses = (factor * Math.Max(0, Divergence) / rows) + ((1 - factor) * meanLoss);
+        return ofLosses + Math.Max(0, penalty.Value(weights) + (factor * product));
+    }
+}

@@ -1,0 +1,57 @@
+using System.Runtime.CompilerServices;
+using Dvr.Losses;
+using Dvr.Numerics;
+using Dvr.Problems;
+using Dvr.Rows;
+
+namespace Dvr.Methods.Newton;
+
+/// <summary>The pass of Newton's method for a loss of one margin.</summary>
+internal sealed class LinearNewtonRows(LinearProblem problem) : NewtonRows
+{
+    private readonly ISecondOrderLoss _loss = (ISecondOrderLoss)problem.Formulas;
+    private readonly GramMatrix _gram = new(problem.Rows.Features);
+    private readonly double[] _curvatures = new double[problem.RowCount];
+
+    [MethodImpl(Jit.Optimize)]
+    public override double Evaluate(double[] point, double[] origin, double[] step, NewtonTerms terms)
+    {
+        var rows = problem.Rows;
+        var (features, targets, weights) = rows;
+        var gradient = terms.Gradient;
+        var predictedGradient = terms.PredictedGradient;
+        var largestChange = 0.0;
+        for (var row = 0; row < targets.Length; row++)
+        {
+            var target = targets[row];
+            var weight = weights[row];
+            if (weight == 0)
+            {
+                continue;
+            }
+
+            var margin = rows.Margin(row, point);
+            terms.Loss += weight * _loss.Value(margin, target);
+            features.AddTo(row, gradient, weight * _loss.Derivative(margin, target));
+            _curvatures[row] = weight * _loss.Curvature(margin, target);
+
+            var oldMargin = rows.Margin(row, origin);
+            var change = features.Dot(row, step);
+            var predictedSlope = _loss.Derivative(oldMargin, target) + (_loss.Curvature(oldMargin, target) * change);
+            terms.Divergence += weight * _loss.HeightAboveTangent(margin, predictedSlope, target);
+            features.AddTo(row, predictedGradient, weight * predictedSlope);
+            largestChange = Math.Max(largestChange, Math.Abs(change));
+        }
+
+        _gram.Compute(_curvatures);
+        for (var row = 0; row < point.Length; row++)
+        {
+            for (var column = 0; column <= row; column++)
+            {
+                terms.Hessian(row, column) = _gram[row, column];
+            }
+        }
+
+        return largestChange;
+    }
+}

@@ -1,0 +1,196 @@
+using Dvr.Certificates;
+using Dvr.Losses;
+using Dvr.Numerics;
+using Dvr.Problems;
+using Dvr.Rows;
+
+namespace Dvr.Methods.Newton;
+
+/// <summary>
+/// What the root does with each sum of Newton's method: it certifies the point, and stops, halves the step or takes the
+/// next. docs/methods.md describes the rules.
+/// </summary>
+internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, double tolerance)
+{
+    /// <summary>Without a penalty, a fit ends only once its last step changed no margin by more than this.</summary>
+    private const double ShortStep = 1e-3;
+
+    /// <summary>Under separation, every step changes some margin by about 1 or more.</summary>
+    private const double LongStep = 0.5;
+    private const int LongStepsAtSeparation = 3;
+
+    /// <summary>The objective has levelled off once a step gains only this fraction of the first objective.</summary>
+    private const double NoGain = 1e-10;
+
+    /// <summary>An objective below this fraction of the first is all rounding errors: the fit is perfect.</summary>
+    private const double PerfectFit = 1e-20;
+
+    /// <summary>The most that an inexact linear solve may be worth, as a fraction of the objective.</summary>
+    private const double MaxResidual = 1e-10;
+    private const double MinFraction = 1e-12;
+    private const int MaxIdleSteps = 3;
+
+    private readonly Penalty _penalty = global.PenaltyOf(problem);
+    private readonly int _length = problem.VectorLength;
+    private readonly IStepLoss? _loss = (problem as LinearProblem)?.Formulas;
+    private readonly bool _hasIntercept = FeaturesOf(problem).HasIntercept;
+
+    /// <summary>Least squares always has an optimum, and its margins have the label's unit.</summary>
+    private bool MaySeparate => _penalty.Lambda == 0 && _loss is not ISecondOrderLoss { IsQuadratic: true };
+
+    public NewtonState Start()
+    {
+        var point = _hasIntercept ? global.NullModel!.ToWeights(problem.Dimension) : new double[problem.Dimension];
+        if (_penalty.Lambda == 0 && problem.VectorCount > 1)
+        {
+            ShiftLastWeights(point, by: -point[_length - 1]);
+        }
+
+        return new(point, Step: new double[point.Length]);
+    }
+
+    /// <param name="state">The state whose point was evaluated.</param>
+    /// <param name="terms">The sums over all rows.</param>
+    /// <param name="largestChange">The most by which the state's whole step changes any margin.</param>
+    public NewtonDecision Decide(NewtonState state, NewtonTerms terms, double largestChange)
+    {
+        var point = state.Point();
+        var objective = (terms.Loss / global.Rows) + _penalty.Value(point);
+        if (!IsFinite(terms, objective))
+        {
+            var outcome = state.IsAtStart ? NewtonOutcome.Overflow : NewtonOutcome.Continue;
+            return Halve(state, new(objective, Gap: double.PositiveInfinity, outcome, state));
+        }
+
+        var known = state.IsAtStart ? WithFirstFindings(state, terms, objective) : state;
+        var model = new QuadraticModel(terms, global.Rows, point, _penalty, MovableSlots(known));
+        var gap = Math.Min(objective, Gap(terms, point, objective, model)) + (Certifier.RoundingError * objective);
+        var decision = new NewtonDecision(objective, gap, NewtonOutcome.Continue, known);
+        if (HasConverged(decision, isStepShort: !state.IsAtStart && largestChange < ShortStep))
+        {
+            return decision with { Outcome = NewtonOutcome.Converged };
+        }
+
+        var hasRisen = objective > (1 + (10 * Certifier.RoundingError)) * state.Objective;
+        return hasRisen ? Halve(state, decision) : Advance(decision, point, model, largestChange);
+    }
+
+    /// <summary>After separation, the slots in a weight vector whose steps have not shrunk.</summary>
+    public int[] UnboundedSlots(NewtonState state)
+    {
+        var changes = state.Step.Zip(state.FeatureSizes, (step, size) => Math.Abs(step) * size).ToArray();
+        var smallest = 1e-3 * changes.Max();
+        var slots = Enumerable.Range(0, changes.Length).Where(slot => changes[slot] > smallest);
+        return [.. slots.Select(slot => slot % _length).Distinct().Order()];
+    }
+
+    private static SparseRows FeaturesOf(LocalProblem problem) =>
+        problem is MultinomialProblem multinomial ? multinomial.Rows.Features : ((LinearProblem)problem).Rows.Features;
+
+    private static NewtonDecision Halve(NewtonState state, NewtonDecision decision) =>
+        decision with
+        {
+            Outcome = state.Fraction < MinFraction ? NewtonOutcome.RoundingLimit : decision.Outcome,
+            Next = state with { Fraction = state.Fraction / 2 },
+        };
+
+    /// <summary>No entry of a Hessian is larger than the largest on its diagonal.</summary>
+    private bool IsFinite(NewtonTerms terms, double objective) =>
+        double.IsFinite(objective + Enumerable.Range(0, problem.Dimension).Sum(slot => terms.Hessian(slot, slot)));
+
+    private bool HasConverged(NewtonDecision decision, bool isStepShort)
+    {
+        var error = global.KnownOptimum is { } optimum ? decision.Objective - optimum : decision.Gap;
+        var isPerfect = decision.Objective <= PerfectFit * decision.Next.FirstObjective;
+        if (isPerfect && _loss is SquaredHingeLoss && MaySeparate)
+        {
+            return false;
+        }
+
+        return (error <= tolerance * decision.Objective || isPerfect) && (isStepShort || !MaySeparate);
+    }
+
+    private NewtonDecision Advance(NewtonDecision decision, double[] point, QuadraticModel model, double largestChange)
+    {
+        var state = decision.Next;
+        var step = model.Minimise();
+        if (_penalty is { Lambda: > 0, FreeEvery: > 0 } && problem.VectorCount > 1)
+        {
+            var intercepts = step.Where((_, slot) => _penalty.IsFree(slot));
+            ShiftLastWeights(step, by: -intercepts.Average());
+        }
+
+        var isIdle = decision.Objective >= (1 - Certifier.RoundingError) * state.Objective;
+        var next = state with
+        {
+            Origin = point,
+            Step = step,
+            Fraction = 1,
+            Objective = decision.Objective,
+            LongSteps = largestChange >= LongStep ? state.LongSteps + 1 : 0,
+            IdleSteps = isIdle ? state.IdleSteps + 1 : 0,
+        };
+
+        var hasLevelledOff = model.Decrease(step) <= NoGain * state.FirstObjective;
+        var runsAway = next.LongSteps >= LongStepsAtSeparation && hasLevelledOff;
+        if (MaySeparate && (runsAway || model.FreeSystem.IsSingular))
+        {
+            return decision with { Outcome = NewtonOutcome.Separated };
+        }
+
+        var outcome = next.IdleSteps >= MaxIdleSteps ? NewtonOutcome.RoundingLimit : NewtonOutcome.Continue;
+        return decision with { Outcome = outcome, Next = next };
+    }
+
+    /// <summary>
+    /// The predicted slopes prove a bound if their gradient is zero on the weights without a penalty. It is so only as
+    /// far as the last linear solve was exact, and what the remainder is worth is measured with the new Hessian.
+    /// </summary>
+    private double Gap(NewtonTerms terms, double[] point, double objective, QuadraticModel model)
+    {
+        var gradient = terms.PredictedGradient.ToArray();
+        var remainder =
+            Math.Abs(VectorMath.Dot(gradient, model.FreeSystem.Solve(gradient))) / global.Rows / global.Rows;
+        var gap = new DualPoint(gradient, terms.Divergence).Gap(point, _penalty, global.Rows, terms.Loss / global.Rows);
+        var isProof = remainder <= MaxResidual * objective && double.IsFinite(gap);
+        return isProof ? Math.Pow(Math.Sqrt(gap) + Math.Sqrt(remainder), 2) : double.PositiveInfinity;
+    }
+
+    /// <summary>At the start all rows have some curvature, so the Hessian shows the features themselves.</summary>
+    private NewtonState WithFirstFindings(NewtonState state, NewtonTerms terms, double objective)
+    {
+        // The intercept is in the last slot, and is the first term to keep.
+        var slots = Enumerable.Range(0, _length);
+        var order = _hasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
+        return state with
+        {
+            FirstObjective = objective,
+            Collinear = _penalty.Lambda == 0 ? Collinearity.Find(terms, order) : [],
+            FeatureSizes = [.. state.Origin.Select((_, slot) => Math.Sqrt(terms.Hessian(slot, slot)))],
+        };
+    }
+
+    /// <summary>
+    /// Adding the same to all classes' weights changes no probability. So where no penalty settles them, those of the
+    /// first class stay as they are.
+    /// </summary>
+    private int[] MovableSlots(NewtonState state)
+    {
+        var collinear = state.Collinear.ToHashSet();
+        return [.. Enumerable.Range(0, problem.Dimension).Where(IsMovable)];
+
+        bool IsMovable(int slot)
+        {
+            var isReference = problem.VectorCount > 1 && slot < _length && _penalty.IsFree(slot);
+            return !isReference && !collinear.Contains(slot % _length);
+        }
+    }
+
+    private void ShiftLastWeights(double[] weights, double by)
+    {
+        for (var slot = _length - 1; slot < weights.Length; slot += _length)
+        {
+            weights[slot] += by;
+        }
+    }
+}

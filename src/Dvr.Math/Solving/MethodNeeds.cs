@@ -1,0 +1,66 @@
+using Dvr.Common;
+using Dvr.Losses;
+
+namespace Dvr.Solving;
+
+/// <summary>Says which methods can solve the problem that some options describe.</summary>
+internal static class MethodNeeds
+{
+    public static Abilities Of(TrainingOptions options) =>
+        List(options).Aggregate(Abilities.None, (all, need) => all | need.Ability);
+
+    /// <summary>Refuses a problem that the chosen method cannot solve, and names one that can.</summary>
+    public static void RequireMet(TrainingOptions options)
+    {
+        var chosen = options.Method == MethodCatalog.Auto ? null : MethodCatalog.Find(options.Method);
+        var needs = Of(options);
+        var able = MethodCatalog.All.FirstOrDefault(method => method.Can(needs));
+        if (chosen?.Can(needs) ?? able is not null)
+        {
+            return;
+        }
+
+        var blamed = chosen ?? MethodCatalog.DvrAuto;
+        if (blamed.Can(needs & ~Abilities.EdgeAsync))
+        {
+            throw new InputException(
+                $"the method {blamed.Name} has no edge-asynchronous form; use {OptionNames.SyncMode}."
+            );
+        }
+
+        var unmet = List(options).First(need => !blamed.Can(need.Ability)).Description;
+        throw new InputException($"the method {blamed.Name} cannot fit a model with {unmet}; {Remedy(able, needs)}.");
+    }
+
+    private static string Remedy(MethodEntry? able, Abilities needs)
+    {
+        if (able is not null)
+        {
+            return $"use the method {able.Name}";
+        }
+
+        return MethodCatalog.Newton.Can(needs & ~Abilities.EdgeAsync)
+            ? $"use the method newton, with {OptionNames.SyncMode}"
+            : $"only newton can, and it needs a built-in loss, so give {OptionNames.Lambda} a number above 0";
+    }
+
+    private static IEnumerable<(Abilities Ability, string Description)> List(TrainingOptions options)
+    {
+        var loss = options.Loss;
+        (bool IsNeeded, Abilities Ability, string Description)[] needs =
+        [
+            (options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
+            (loss.Link == Link.Softmax, Abilities.Multinomial, $"the {loss} loss"),
+            (!double.IsFinite(loss.Formulas.CurvatureBound), Abilities.UnboundedCurvature, $"the {loss} loss"),
+            (loss.Formulas is not ISecondOrderLoss, Abilities.FirstOrderLoss, "a loss that has no second derivative"),
+            (options.L1Ratio > 0, Abilities.L1Penalty, "an L1 penalty"),
+            (
+                options is { Intercept: true, InterceptKind: InterceptKind.Free },
+                Abilities.FreeIntercept,
+                "a free intercept"
+            ),
+            (options.Mode == TrainingMode.EdgeAsync, Abilities.EdgeAsync, "edge-asynchronous steps"),
+        ];
+        return needs.Where(need => need.IsNeeded).Select(need => (need.Ability, need.Description));
+    }
+}

@@ -1,0 +1,54 @@
+using Dvr.Common;
+using Dvr.Solving;
+
+namespace Dvr.Results;
+
+/// <summary>Puts into words what the fits of a run have found wrong with their problem.</summary>
+internal static class FitFindings
+{
+    private const int MaxTermsListed = 12;
+
+    public static IEnumerable<string> Warnings(RunOutcome outcome)
+    {
+        var collinear = outcome.Fits.SelectMany(fit => fit.Collinear).ToHashSet();
+        if (collinear.Count > 0)
+        {
+            yield return $"left out {Terms(outcome, collinear)} as collinear: constant, "
+                + "or determined by earlier terms.";
+        }
+
+        foreach (var (vector, _) in outcome.Fits.Index().Where(fit => fit.Item.HasForcedPenalty))
+        {
+            var cause = outcome.Schema.Classes.Count switch
+            {
+                0 => "all counts are 0",
+                2 => "only one class has rows with any weight",
+                _ => $"the class '{outcome.Schema.Classes[vector]}' has no rows with any weight, or all of them",
+            };
+            yield return $"{cause}, so a free intercept would be infinite, and it is penalised.";
+        }
+    }
+
+    /// <summary>Why a run with separation has no result, as a clause.</summary>
+    public static string Separation(RunOutcome outcome)
+    {
+        var slots = outcome.Fits.SelectMany(fit => fit.Unbounded).ToHashSet();
+        if (slots.Count > 1)
+        {
+            slots.Remove(outcome.Schema.Features.Count);
+        }
+
+        var terms = slots.Count == 0 ? "some terms" : Terms(outcome, slots);
+        return $"there is separation, so the weights of {terms} grow without bound and no optimum exists; "
+            + $"add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+    }
+
+    private static string Terms(RunOutcome outcome, HashSet<int> slots)
+    {
+        var names = outcome.Schema.Features.Names.Append("(intercept)").Where((_, slot) => slots.Contains(slot));
+        var listed = string.Join(", ", names.Take(MaxTermsListed).Select(name => $"'{name}'"));
+        return slots.Count > MaxTermsListed
+            ? Invariant($"{listed} and {slots.Count - MaxTermsListed:N0} more")
+            : listed;
+    }
+}
