@@ -2,10 +2,7 @@
 
 import gzip
 import json
-import os
-import shutil
 import subprocess
-import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -17,18 +14,11 @@ from scipy.optimize import minimize
 from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 from sklearn.linear_model import LogisticRegression
+from timing import DATA, DVR, ROWS, WORK, generate, in_turns, run
 
-DVR, WORK, DATA = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
-TURNS, ROWS, TARGET = 5, 196_830, 1e-6
+TURNS, TARGET = 5, 1e-6
 Fit = tuple[float, np.ndarray]  # Seconds, and the weights with the bias last.
 warnings.simplefilter("ignore")
-
-
-def run(*command: object) -> tuple[float, float, str]:
-    """A whole process: its seconds, its peak megabytes and its output."""
-    start = time.perf_counter()
-    done = subprocess.run(["/usr/bin/time", "-f", "%M", *map(str, command)], capture_output=True, text=True, check=True)
-    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000, done.stdout
 
 
 class Problem:
@@ -118,24 +108,6 @@ class Problem:
                 seconds = median([first, *(program(solver, tolerance)[0] for _ in range(2))])
                 missed = f", and its error is still {error:.0e}" if error > TARGET else ""
                 print(f"    {program.__name__} {solver}, tolerance {tolerance:.0e}: {seconds:.2f} s (dvr takes {ours / seconds:.2f}x){missed}")
-
-
-def generate(name: str, rows: int) -> Path:
-    """In two halves at once."""
-    if not (WORK / name).exists():
-        shape = ["--features", "47236", "--entries", "75", "--quiet", "--rows", str(rows // 2)]
-        halves = [subprocess.Popen([DVR, "generate", WORK / f"half{k}", "--skip", str(k * rows // 2), *shape]) for k in (0, 1)]
-        assert [half.wait() for half in halves] == [0, 0]
-        with open(WORK / "half0", "ab") as first, open(WORK / "half1", "rb") as second:
-            shutil.copyfileobj(second, first)
-        os.remove(WORK / "half1")
-        os.rename(WORK / "half0", WORK / name)
-    return WORK / name
-
-
-def in_turns(turns: int, *commands: list[object]) -> list[tuple[float, float]]:
-    runs = [[run(*command) for command in commands] for _ in range(turns)]
-    return [(median(turn[k][0] for turn in runs), median(turn[k][1] for turn in runs)) for k in range(len(commands))]
 
 
 def main() -> None:

@@ -56,8 +56,7 @@ public class CommandTests : ToolTest
     }
 
     [Theory]
-    [InlineData("--lambda 0", "lambda must be above 0")]
-    [InlineData("--lambda -1", "lambda must be above 0")]
+    [InlineData("--lambda -1", "lambda must be 0 or above")]
     [InlineData("--lambda abc", "--lambda must be a number")]
     [InlineData("--lambda 1 -C 1", "one of them")]
     [InlineData("--lamda 1", "did you mean --lambda?")]

@@ -97,7 +97,7 @@ public class RegressionCommandTests : ToolTest
         var sparse = Tool.Run(
             "train",
             Small,
-            "--l1-ratio 1 --lambda 3e-3 --json --model",
+            "--l1-ratio 1 --lambda 1e-2 --json --model",
             Scratch["model"],
             "--test",
             Small

@@ -1,0 +1,140 @@
+"""Checks the installed tool's L1, Poisson and multinomial fits against its peers, and times two. bench/run starts it."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from sklearn.datasets import dump_svmlight_file, load_svmlight_file
+from sklearn.linear_model import LogisticRegression, PoissonRegressor, Ridge
+from timing import DVR, ROWS, WORK, generate, in_turns, run
+
+MODEL = WORK / "model"
+TARGET = 1e-6
+
+
+def train(path: Path, options: str) -> np.ndarray:
+    """dvr's weights, one row for each vector, with the intercept last."""
+    run(DVR, "train", path, "--model", MODEL, "--tolerance", 1e-12, "--no-standardize", *options.split())
+    model = json.loads(MODEL.read_text())
+    if not model["sparse"]:
+        return np.array(model["weights"])
+    weights = np.zeros((len(model["weights"]), len(model["columns"])))
+    for vector, stored in zip(weights, model["weights"]):
+        vector[stored["slots"]] = stored["values"]
+    return weights
+
+
+def report(title: str, ours: np.ndarray, theirs: np.ndarray) -> None:
+    difference = np.abs(ours - theirs).max()
+    same_zeros = np.array_equal(ours.ravel() == 0, theirs.ravel() == 0)
+    print(f"{title}: the weights differ by at most {difference:.0e}, with {(ours == 0).sum()} zeros")
+    assert difference < 1e-4 and same_zeros, "they do not agree"
+
+
+def write_table(name: str, features: np.ndarray, labels: np.ndarray) -> Path:
+    table = pd.DataFrame(features).add_prefix("x").assign(y=labels)
+    table.to_csv(WORK / name, index=False, float_format="%.6f")
+    return WORK / name
+
+
+def glmnet(path: Path, family: str, ratio: float, strength: float) -> np.ndarray:
+    script = f"""
+        table <- read.csv("{path}")
+        fit <- glmnet::glmnet(as.matrix(table[names(table) != "y"]), table$y, family = "{family}", alpha = {ratio},
+                              lambda = {strength} * c(10, 3, 1), standardize = FALSE, thresh = 1e-14)
+        cat(format(c(fit$beta[, 3], fit$a0[3]), digits = 15))
+    """
+    return np.array(run("Rscript", "-e", script)[2].split(), float)
+
+
+def agreement() -> None:
+    random = np.random.default_rng(1)
+    features = (random.normal(size=(5000, 40)) + random.normal(size=(5000, 1))).round(6)
+    margins = features[:, :8] @ random.normal(size=8) / 5
+    classes = (random.logistic(size=5000) < margins).astype(int)
+    counts = random.poisson(np.exp(margins / 2))
+    for loss, family, labels in [("logistic", "binomial", classes), ("poisson", "poisson", counts)]:
+        path = write_table("dense.csv", features, labels)
+        for ratio in (0.5, 1):
+            theirs = glmnet(path, family, ratio, 0.01)
+            for method in ("newton", "dvr-auto"):
+                ours = train(path, f"--loss {loss} --lambda 0.01 --l1-ratio {ratio} --method {method}")
+                report(f"{loss}, L1 ratio {ratio}, {method}, against glmnet", ours, theirs)
+
+    amounts = (100_000 + margins + random.normal(size=5000)).round(6)
+    ridge = Ridge().fit(features, amounts)
+    ours = train(write_table("dense.csv", features, amounts), "--loss squared")
+    report("squared, against Ridge", ours, np.append(ridge.coef_, ridge.intercept_))
+
+    kinds = np.digitize(margins + random.logistic(size=5000), [-1, 0, 1])
+    softmax = LogisticRegression(solver="newton-cg", tol=1e-10).fit(features, kinds)
+    ours = train(write_table("dense.csv", features, kinds), "--loss multinomial")
+    report("multinomial, against LogisticRegression", ours, np.c_[softmax.coef_, softmax.intercept_])
+
+    run(DVR, "generate", WORK / "wide", "--rows", 20_000, "--features", 20_000, "--entries", 40, "--classes", 0)
+    wide, scores = load_svmlight_file(str(WORK / "wide"))
+    wide = wide[:, np.flatnonzero(wide.getnnz(axis=0))]
+    counts = random.poisson(np.exp(scores / scores.std()))
+    dump_svmlight_file(wide, counts, str(WORK / "wide"), zero_based=False)
+    poisson = PoissonRegressor(alpha=1e-4, tol=1e-12, max_iter=5000).fit(wide, counts)
+    ours = train(WORK / "wide", "--loss poisson --lambda 1e-4")
+    title = f"poisson on {wide.shape[1]:,} features, against PoissonRegressor"
+    report(title, ours, np.append(poisson.coef_, poisson.intercept_))
+
+
+def l1_logistic() -> None:
+    """LIBLINEAR gets the loosest tolerance at which it comes as close to the optimum as dvr proves that it does."""
+    path, strength = generate("large", ROWS), 1e-5
+    features, labels = load_svmlight_file(str(path))
+
+    def objective_of_model() -> float:
+        header, text = MODEL.read_text().split("\nw\n")
+        weights = np.array(text.split(), float) * (-1 if "label -1" in header else 1)
+        return np.logaddexp(0, -labels * (features @ weights)).mean() + strength * np.abs(weights).sum()
+
+    ours = [DVR, "train", path, "--nodes", 2, "--no-intercept", "--lambda", strength, "--l1-ratio", 1, "--json"]
+    ours += ["--model", MODEL, "--model-format", "liblinear"]
+    result = json.loads(run(*ours)[2])
+    optimum = objective_of_model()
+    for tolerance in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):
+        theirs = ["liblinear-train", "-q", "-s", 6, "-c", 1 / (strength * ROWS), "-e", tolerance, path, MODEL]
+        run(*theirs)
+        if objective_of_model() <= (1 + TARGET) * optimum:
+            break
+    (seconds, _), (their_seconds, _) = in_turns(5, ours, theirs)
+    print(f"L1 logistic, {result['nonzero']:,} weights, {result['passes']} passes: {seconds:.2f} s")
+    print(f"  LIBLINEAR -s 6 -e {tolerance}: {their_seconds:.2f} s (dvr takes {seconds / their_seconds:.2f}x)")
+
+
+def poisson_table() -> None:
+    """Each program reads the CSV file, fits 50 terms, and prints the deviance."""
+    rows = 1_000_000
+    random = np.random.default_rng(2)
+    features = random.normal(size=(rows, 49))
+    path = write_table("counts.csv", features, random.poisson(np.exp(features @ random.normal(size=49) / 10)))
+    in_python = f"""
+import pandas, statsmodels.api as sm
+table = pandas.read_csv("{path}")
+print(sm.GLM(table.pop("y"), sm.add_constant(table), family=sm.families.Poisson()).fit().deviance)
+"""
+    in_r = f"""
+        table <- read.csv("{path}", colClasses = "numeric")
+        cat(format(deviance(glm(y ~ ., poisson, table)), digits = 15))
+    """
+    ours = [DVR, "train", path, "--loss", "poisson", "--lambda", 0, "--model", MODEL, "--json"]
+    peers = {"statsmodels": [sys.executable, "-c", in_python], "R's glm": ["Rscript", "-e", in_r]}
+    deviance = 2 * rows * json.loads(run(*ours)[2])["objective"]
+    for name, command in peers.items():
+        assert abs(float(run(*command)[2]) / deviance - 1) < 1e-9, f"{name} has another deviance"
+
+    (seconds, megabytes), *of_peers = in_turns(3, ours, *peers.values())
+    print(f"Poisson, a million rows and 50 terms: {seconds:.1f} s, {megabytes:.0f} MB")
+    for name, (their_seconds, their_megabytes) in zip(peers, of_peers):
+        print(f"  {name}: {their_seconds:.1f} s, {their_megabytes:.0f} MB (dvr takes {seconds / their_seconds:.2f}x)")
+
+
+for part in (agreement, l1_logistic, poisson_table):
+    if part.__name__ in sys.argv[4:] or not sys.argv[4:]:
+        part()
