@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Dvr.Numerics;
+
 namespace Dvr.Cells;
 
 /// <summary>Tells whether a cell stands for a missing value.</summary>
@@ -52,6 +55,7 @@ internal sealed class MissingMarks
         Placeholders.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
 
     /// <summary>Whether the text is missing in a column of any kind.</summary>
+    [MethodImpl(Jit.Inline)]
     public bool IsMissing(ReadOnlySpan<char> text)
     {
         if (Declared.Count == 0)

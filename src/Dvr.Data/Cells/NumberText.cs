@@ -49,11 +49,12 @@ internal static partial class NumberText
 
     /// <summary>The quick way for the most common numbers, which have only a minus, digits and a point.</summary>
     [MethodImpl(Jit.Optimize)]
-    private static bool TryParseShort(ReadOnlySpan<char> text, out WrittenNumber number)
+    public static bool TryParseShort(ReadOnlySpan<char> text, out WrittenNumber number)
     {
         number = default;
-        var isNegative = text is ['-', ..];
-        var digits = isNegative ? text[1..] : text;
+        // Signs come at random, and a branch on them would often be mispredicted.
+        var signLength = text.IsEmpty ? 0 : Unsafe.BitCast<bool, byte>(text[0] == '-');
+        var digits = text[signLength..];
         if (digits.Length is 0 or > MaxExactDigits)
         {
             return false;
@@ -77,7 +78,7 @@ internal static partial class NumberText
             }
         }
 
-        var withoutPoint = isNegative ? -(double)whole : whole;
+        var withoutPoint = (double)whole * (1 - (2 * signLength));
         if (point < 0)
         {
             number = new(withoutPoint, withoutPoint);

@@ -16,6 +16,9 @@ internal sealed class CellReader : ICellReader
     private readonly FileEvidence _file;
     private readonly DecimalMark[] _marks;
 
+    /// <summary>Most cells are plain numbers, which need no other check unless one could mark a missing cell.</summary>
+    private readonly bool _takesQuickWay;
+
     /// <summary>For each column, the readings of numbers that have been met so far.</summary>
     private readonly Clues[] _met;
 
@@ -25,6 +28,7 @@ internal sealed class CellReader : ICellReader
     {
         _file = file;
         _marks = [.. Enumerable.Range(0, file.Columns.Length).Select(column => file.MarkOf(column, markOfRun))];
+        _takesQuickWay = file.Missing.Declared.Count == 0;
         _met = new Clues[_marks.Length];
     }
 
@@ -34,6 +38,16 @@ internal sealed class CellReader : ICellReader
     public double? Number(TableRow row, int column, ColumnFormat format)
     {
         var text = row[column];
+        if (_takesQuickWay && format.Kind != CellKind.Date && NumberText.TryParseShort(text, out var plain))
+        {
+            var isSettled =
+                plain.WithPoint == plain.WithComma || (_marks[column] == DecimalMark.Point && !plain.IsAmbiguous);
+            if (isSettled)
+            {
+                return plain.WithPoint;
+            }
+        }
+
         if (_file.Missing.IsMissing(text))
         {
             return null;

@@ -6,7 +6,10 @@ using Dvr.Tables;
 namespace Dvr.Columns;
 
 /// <summary>Goes through the cells of one column, and counts what they are. It decides nothing.</summary>
-internal sealed class ColumnScanner
+/// <param name="declared">The column's name, and what the user has said about it.</param>
+/// <param name="column">The column's position in the rows.</param>
+/// <param name="missing">The marks of a missing cell.</param>
+internal sealed class ColumnScanner(ColumnEvidence declared, int column, MissingMarks missing) : IColumnVisitor
 {
     /// <summary>Fractions and dates are never ids, so this many different ones are enough to know of.</summary>
     private const int MaxDistinctMeasurements = 1000;
@@ -21,27 +24,21 @@ internal sealed class ColumnScanner
     private long _words;
     private Clues _clues;
 
-    /// <param name="declared">The column's name, and what the user has said about it.</param>
-    /// <param name="rows">The rows.</param>
-    /// <param name="column">The column's position in them.</param>
-    /// <param name="missing">The marks of a missing cell.</param>
     [MethodImpl(Jit.Optimize)]
-    public static ColumnEvidence Scan(ColumnEvidence declared, List<TableRow> rows, int column, MissingMarks missing)
+    public void Visit(ReadOnlySpan<TableRow> rows)
     {
-        var scanner = new ColumnScanner();
         foreach (var row in rows)
         {
             var text = row[column];
             if (!missing.IsMissing(text))
             {
-                scanner.Add(text);
+                Add(text);
             }
         }
-
-        return scanner.AddCountsTo(declared);
     }
 
-    private ColumnEvidence AddCountsTo(ColumnEvidence declared)
+    /// <summary>The counts of the rows so far.</summary>
+    public ColumnEvidence Evidence()
     {
         var evidence = declared with
         {

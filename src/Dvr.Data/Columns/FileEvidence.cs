@@ -8,9 +8,6 @@ namespace Dvr.Columns;
 /// <summary>What some rows of one file show about how it is written, with what the user has said about that.</summary>
 internal sealed class FileEvidence
 {
-    /// <summary>For fewer cells than this, threads would cost more time than they save.</summary>
-    private const long MinCellsForThreads = 100_000;
-
     /// <param name="table">The file.</param>
     /// <param name="rows">All its rows for training, or its first rows for prediction.</param>
     /// <param name="declared">Each column's name, and what the user has said about it.</param>
@@ -21,9 +18,12 @@ internal sealed class FileEvidence
         Missing = new(options.NaValues);
         DeclaredMark = options.DecimalMark;
         DeclaredOrder = DateFormatOption.Parse(options.DateFormat);
-        Columns = ForEachColumn(declared.Length, rows.Count, column =>
-            ColumnScanner.Scan(declared[column], rows, column, Missing)
-        );
+        ColumnScanner[] scanners =
+        [
+            .. declared.Select((evidence, column) => new ColumnScanner(evidence, column, Missing)),
+        ];
+        ColumnWalk.Run(rows, scanners);
+        Columns = Array.ConvertAll(scanners, scanner => scanner.Evidence());
         Marks = MarkEvidence.Of(Columns, table.Layout, DeclaredMark);
     }
 
@@ -38,37 +38,6 @@ internal sealed class FileEvidence
     public ColumnEvidence[] Columns { get; }
 
     public MarkEvidence Marks { get; }
-
-    /// <summary>
-    /// Does some work for each column, on all cores. Of several errors, it throws the first column's.
-    /// </summary>
-    public static T[] ForEachColumn<T>(int columns, int rows, Func<int, T> work)
-    {
-        if ((long)columns * rows < MinCellsForThreads)
-        {
-            return [.. Enumerable.Range(0, columns).Select(work)];
-        }
-
-        var results = new T[columns];
-        var errors = new InputException?[columns];
-        ParallelWork.For(columns, column =>
-        {
-            try
-            {
-                results[column] = work(column);
-            }
-            catch (InputException error)
-            {
-                errors[column] = error;
-            }
-        });
-        if (Array.Find(errors, error => error is not null) is { } first)
-        {
-            ExceptionDispatchInfo.Throw(first);
-        }
-
-        return results;
-    }
 
     /// <summary>
     /// The user's word counts first, then the column's own numbers, then the file's, and then the run's.

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Columns;
@@ -15,6 +17,7 @@ internal readonly record struct Moments(long Count, double Mean, double SquaredD
     public static Moments Merge(IEnumerable<Moments> parts) =>
         parts.Aggregate(default(Moments), (all, part) => all.Merge(part));
 
+    [MethodImpl(Jit.Inline)]
     public Moments With(double number)
     {
         var deviation = number - Mean;

@@ -1,4 +1,7 @@
+using System.Runtime.CompilerServices;
 using Dvr.Common;
+using Dvr.Files;
+using Dvr.Numerics;
 using Dvr.Tables;
 using nietras.SeparatedValues;
 
@@ -9,96 +12,109 @@ namespace Dvr.Csv;
 /// </summary>
 internal static class CsvParser
 {
+    private const int MaxRowCharacters = 16 << 20;
+
     /// <summary>
     /// The rows in turn. They lie in blocks of bounded size, so a caller that drops them frees their memory.
     /// </summary>
     /// <param name="file">The name for messages.</param>
-    /// <param name="chunks">The text.</param>
+    /// <param name="chunks">The text. Each chunk has whole lines.</param>
     /// <param name="separator">What stands between cells.</param>
-    /// <param name="stopAtError">Whether to end quietly at an error, as the trial of a separator must.</param>
+    /// <param name="maxRows">If this is given, so many rows are a sample, which ends quietly at an error.</param>
     public static IEnumerable<TableRow> Parse(
         string file,
         IEnumerable<string> chunks,
         char separator,
-        bool stopAtError = false
+        int? maxRows = null
     )
     {
-        using var text = new ChunkReader(chunks.Select(new StrayQuotes(separator).Hide).GetEnumerator());
-        SepReader? reader = null;
-        var line = 1L;
-        var hasMore = true;
-        while (hasMore)
+        var blocks = ParallelWork.Map(WholeRows(chunks, separator), part => ParsePart(file, part, separator, maxRows));
+        foreach (var block in blocks)
         {
-            var block = new RowBlock();
-            try
-            {
-                reader ??= Open(text, separator);
-                hasMore = FillBlock(file, reader, block, skipsEmptyCells: separator == ' ', ref line);
-            }
-            catch (Exception error) when (stopAtError && error is InputException or NotSupportedException)
-            {
-                hasMore = false;
-            }
-            catch (NotSupportedException)
-            {
-                // Sep gives up on a row of this length, which is what an open quote makes of a large file.
-                throw new InputException(
-                    file,
-                    line,
-                    "the row is longer than 16 million characters; look for a quote that is not closed."
-                );
-            }
-
             for (var row = 0; row < block.Count; row++)
             {
                 yield return block[row];
             }
         }
-
-        reader?.Dispose();
     }
 
-    private static SepReader Open(TextReader text, char separator) =>
-        Sep.New(separator)
-            .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-            .From(text);
-
-    /// <summary>Returns false when the text has ended.</summary>
-    private static bool FillBlock(string file, SepReader reader, RowBlock block, bool skipsEmptyCells, ref long line)
+    /// <summary>Joins the chunks that a quoted cell runs across, so that each part can be parsed by itself.</summary>
+    private static IEnumerable<TextPart> WholeRows(IEnumerable<string> chunks, char separator)
     {
-        while (!block.IsFull)
+        var quotes = new StrayQuotes(separator);
+        var part = new TextPart("", FirstLine: 1);
+        foreach (var chunk in chunks)
         {
-            if (!reader.MoveNext())
+            part = part with { Text = part.Text + quotes.Hide(chunk) };
+
+            // A quote that is never closed must not gather the whole file. Parsing the part then reports it.
+            if (!quotes.IsInQuotes || part.Text.Length > 2 * MaxRowCharacters)
             {
-                return false;
+                yield return part;
+                part = new("", part.FirstLine + part.Text.AsSpan().Count('\n'));
             }
-
-            var row = reader.Current;
-            if (row.ColCount > Limits.Columns)
-            {
-                throw new InputException(
-                    file,
-                    line,
-                    Invariant($"the row has more than {Limits.Columns:N0} columns; use the LIBSVM format for so many.")
-                );
-            }
-
-            var hasQuotes = row.Span.ContainsAny('"', StrayQuotes.Hidden);
-            for (var column = 0; column < row.ColCount; column++)
-            {
-                var cell = row[column].Span.Trim();
-                if (!cell.IsEmpty || !skipsEmptyCells)
-                {
-                    block.AddCell(hasQuotes ? StrayQuotes.Restore(Unquote(file, line, cell)) : cell);
-                }
-            }
-
-            block.EndRow(line);
-
-            line += row.Span.Count('\n') + 1;
         }
 
-        return true;
+        if (part.Text.Length > 0)
+        {
+            yield return part;
+        }
+    }
+
+    private static RowBlock ParsePart(string file, TextPart part, char separator, int? maxRows)
+    {
+        var text = part.Text.AsSpan();
+        var cells = text.Count(separator) + text.Count('\n') + 1;
+        var block = new RowBlock(characters: text.Length - cells + 1, cells);
+        var line = part.FirstLine;
+        try
+        {
+            using var reader = Sep.New(separator)
+                .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+                .FromText(part.Text);
+            while (!(block.Count >= maxRows) && reader.MoveNext())
+            {
+                AddRow(file, line, reader.Current, block, skipsEmptyCells: separator == ' ');
+                line += reader.Current.Span.Count('\n') + 1;
+            }
+        }
+        catch (Exception error) when (maxRows is not null && error is InputException or NotSupportedException)
+        {
+            // A sample is the rows before the error.
+        }
+        catch (NotSupportedException)
+        {
+            // Sep gives up on a row of this length, which is what an open quote makes of a large file.
+            throw new InputException(
+                file,
+                line,
+                "the row is longer than 16 million characters; look for a quote that is not closed."
+            );
+        }
+
+        return block;
+    }
+
+    [MethodImpl(Jit.Optimize)]
+    private static void AddRow(string file, long line, SepReader.Row row, RowBlock block, bool skipsEmptyCells)
+    {
+        if (row.ColCount > Limits.Columns)
+        {
+            var cause = Invariant($"the row has more than {Limits.Columns:N0} columns");
+            throw new InputException(file, line, $"{cause}; use the LIBSVM format for so many.");
+        }
+
+        var hasQuotes = row.Span.ContainsAny('"', StrayQuotes.Hidden);
+        for (var column = 0; column < row.ColCount; column++)
+        {
+            var cell = row[column].Span.Trim();
+            if (!cell.IsEmpty || !skipsEmptyCells)
+            {
+                block.AddCell(hasQuotes ? StrayQuotes.Restore(Unquote(file, line, cell)) : cell);
+            }
+        }
+
+        block.EndRow(line);
     }
 
     private static ReadOnlySpan<char> Unquote(string file, long line, ReadOnlySpan<char> cell)
@@ -140,31 +156,5 @@ internal static class CsvParser
         return quoted.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal).ReplaceLineEndings("\n");
     }
 
-    /// <summary>Presents chunks of text as one reader.</summary>
-    private sealed class ChunkReader(IEnumerator<string> chunks) : TextReader
-    {
-        private ReadOnlyMemory<char> _rest;
-
-        public override int Peek() => Refill() ? _rest.Span[0] : -1;
-
-        public override int Read(char[] buffer, int index, int count) => Read(buffer.AsSpan(index, count));
-
-        public override int Read(Span<char> buffer)
-        {
-            var count = Refill() ? Math.Min(buffer.Length, _rest.Length) : 0;
-            _rest.Span[..count].CopyTo(buffer);
-            _rest = _rest[count..];
-            return count;
-        }
-
-        private bool Refill()
-        {
-            while (_rest.IsEmpty && chunks.MoveNext())
-            {
-                _rest = chunks.Current.AsMemory();
-            }
-
-            return !_rest.IsEmpty;
-        }
-    }
+    private sealed record TextPart(string Text, long FirstLine);
 }

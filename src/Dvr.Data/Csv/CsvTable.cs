@@ -70,7 +70,7 @@ internal static class CsvTable
     }
 
     private static Sample ReadSample(string file, string head, char separator) =>
-        new(separator, SampleRow.Take(CsvParser.Parse(file, [head], separator, stopAtError: true)));
+        new(separator, SampleRow.Take(CsvParser.Parse(file, [head], separator, maxRows: 2 * SampleRow.MaxRows)));
 
     /// <summary>
     /// Counts the rows of the usual width. A row whose cells keep quotes suggests a wrong separator, and counts half.

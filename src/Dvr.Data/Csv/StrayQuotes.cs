@@ -9,7 +9,8 @@ internal sealed class StrayQuotes(char separator)
     /// <summary>Unicode reserves this character for use inside programs.</summary>
     public const char Hidden = '\uFDD0';
 
-    private bool _isInQuotes;
+    /// <summary>Whether the text so far ends inside a quoted cell.</summary>
+    public bool IsInQuotes { get; private set; }
 
     public static ReadOnlySpan<char> Restore(ReadOnlySpan<char> cell) =>
         cell.Contains(Hidden) ? cell.ToString().Replace(Hidden, '"') : cell;
@@ -21,14 +22,14 @@ internal sealed class StrayQuotes(char separator)
         var lastClosing = -2;
         for (var at = chunk.IndexOf('"', 0); at >= 0; at = chunk.IndexOf('"', at + 1))
         {
-            if (_isInQuotes)
+            if (IsInQuotes)
             {
-                _isInQuotes = false;
+                IsInQuotes = false;
                 lastClosing = at;
             }
             else if (at == lastClosing + 1 || StartsCell(chunk, at) || HasPartner(chunk, at))
             {
-                _isInQuotes = true;
+                IsInQuotes = true;
             }
             else
             {

@@ -100,10 +100,17 @@ internal static class DatasetLoader
         var skipsPlaceholders =
             !declared.LabelsAreClasses
             && rows.Exists(row => MissingMarks.IsPlaceholder(row[label]))
-            && ColumnScanner.Scan(declared.Columns[label], rows, label, missing) is { Words: 0, Values: > 0 };
+            && Scan() is { Words: 0, Values: > 0 };
         var unlabelled = rows.FindAll(HasNoLabel);
         rows.RemoveAll(HasNoLabel);
         return unlabelled;
+
+        ColumnEvidence Scan()
+        {
+            var scanner = new ColumnScanner(declared.Columns[label], label, missing);
+            ColumnWalk.Run(rows, [scanner]);
+            return scanner.Evidence();
+        }
 
         bool HasNoLabel(TableRow row) =>
             missing.IsMissing(row[label]) || (skipsPlaceholders && MissingMarks.IsPlaceholder(row[label]));

@@ -61,26 +61,16 @@ internal sealed class TableDataset : LabelledDataset
         };
         var classes = finder.Find(loss);
         var cells = CellsUnder(planned);
-        var columns = FileEvidence.ForEachColumn(planned.Columns.Count, Count, position =>
-            StatisticsOf(planned.Columns[position])
-        );
-        return new(source, [.. columns], classes, kept.Length, [.. filter.Notes()]);
+        var gatherers = planned.Columns.ConvertAll(GathererOf);
+        ColumnWalk.Run(rows, [.. gatherers.OfType<StatisticsGatherer>()]);
+        var columns = gatherers.ConvertAll(gatherer => gatherer?.Statistics() ?? ColumnStatistics.None);
+        return new(source, columns, classes, kept.Length, [.. filter.Notes()]);
 
-        ColumnStatistics StatisticsOf(Column column)
+        StatisticsGatherer? GathererOf(Column column)
         {
-            var position = _table.FindColumn(column.Name);
-            return column.Role switch
-            {
-                ColumnRole.Number => ColumnStatistics.OfNumbers(cells, rows, position, column.Format),
-                ColumnRole.Label when !loss.IsClassifier => ColumnStatistics.OfNumbers(
-                    cells,
-                    rows,
-                    position,
-                    column.Format
-                ),
-                ColumnRole.Text => ColumnStatistics.OfText(cells, rows, position, column.Format),
-                _ => ColumnStatistics.None,
-            };
+            var isNumberToFit = column.Role == ColumnRole.Label && !loss.IsClassifier;
+            var isRead = isNumberToFit || column.Role is ColumnRole.Number or ColumnRole.Text;
+            return isRead ? new(cells, _table.FindColumn(column.Name), column.Format) : null;
         }
     }
 

@@ -29,6 +29,7 @@ internal static class TableEncoding
                 used = 0;
             }
 
+            rows[chosen[Math.Min(k + SparseRows.PrefetchDistance, chosen.Length - 1)]].Prefetch();
             var length = encoder.Encode(rows[chosen[k]], slots.AsSpan(used), values.AsSpan(used));
             encoded[k] = new(slots, values, used, length);
             used += length;

@@ -16,6 +16,46 @@ internal static class ParallelWork
         }
     }
 
+    /// <summary>
+    /// Maps the items in order, and works on a few ahead of the one that is asked for. An error comes out in its turn.
+    /// </summary>
+    public static IEnumerable<TResult> Map<TItem, TResult>(IEnumerable<TItem> items, Func<TItem, TResult> map)
+    {
+        var pending = new Queue<Lazy<TResult>>();
+        foreach (var item in items)
+        {
+            // Whichever thread comes first does the work, so a busy thread pool cannot hold up the caller.
+            var result = new Lazy<TResult>(() => map(item));
+            if (pending.Count > 0)
+            {
+                ThreadPool.QueueUserWorkItem(ComputeAhead, result, preferLocal: false);
+            }
+
+            pending.Enqueue(result);
+            if (pending.Count > 2 * Environment.ProcessorCount)
+            {
+                yield return pending.Dequeue().Value;
+            }
+        }
+
+        while (pending.TryDequeue(out var result))
+        {
+            yield return result.Value;
+        }
+    }
+
+    private static void ComputeAhead<TResult>(Lazy<TResult> result)
+    {
+        try
+        {
+            _ = result.Value;
+        }
+        catch (Exception)
+        {
+            // The lazy value keeps the error for the caller.
+        }
+    }
+
     /// <summary>This is a method of its own so that the threading assembly is loaded only when it is needed.</summary>
     private static void RunInParallel(int count, Action<int> work) =>
         Parallel.For(0, count, new() { MaxDegreeOfParallelism = Environment.ProcessorCount }, work);

@@ -17,39 +17,6 @@ internal sealed record ColumnStatistics(Moments Numbers, double Outlier, List<st
 {
     public static ColumnStatistics None { get; } = new(default, double.NaN, []);
 
-    /// <exception cref="InputException">A cell does not fit the format.</exception>
-    [MethodImpl(Jit.Optimize)]
-    public static ColumnStatistics OfNumbers(CellReader cells, List<TableRow> rows, int column, ColumnFormat format)
-    {
-        var moments = default(Moments);
-        var outliers = new OutlierFinder();
-        foreach (var row in rows)
-        {
-            if (cells.Number(row, column, format) is { } number)
-            {
-                moments = moments.With(number);
-                outliers.Add(number);
-            }
-        }
-
-        return new(moments, format.Kind == CellKind.Number ? outliers.Find(moments.Count) : double.NaN, []);
-    }
-
-    public static ColumnStatistics OfText(CellReader cells, List<TableRow> rows, int column, ColumnFormat format)
-    {
-        var values = new HashSet<string>();
-        var lookup = values.GetAlternateLookup<ReadOnlySpan<char>>();
-        foreach (var row in rows)
-        {
-            lookup.Add(cells.Category(row, column, format));
-        }
-
-        return None with
-        {
-            Categories = [.. values],
-        };
-    }
-
     public static ColumnStatistics Unpack(Unpacker from) =>
         new(Moments.Unpack(from), from.Number(), from.List(from.Text));
 

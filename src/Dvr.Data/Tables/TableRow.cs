@@ -1,15 +1,17 @@
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Dvr.Numerics;
 
 namespace Dvr.Tables;
 
 /// <summary>One row of a table, as text. Cells beyond its end read as empty.</summary>
-internal readonly struct TableRow(RowBlock block, int row, int firstCell = 0)
+internal readonly struct TableRow(RowBlock block, int row, int firstCell, int width)
 {
     /// <summary>The line of the file on which the row begins.</summary>
     public long Line => block.Line(row);
 
-    public int Width => block.Width(row) - firstCell;
+    public int Width => width;
 
     /// <summary>The length of all its cells together.</summary>
     public int Characters => block.Characters(row);
@@ -19,19 +21,26 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell = 0)
     {
         get
         {
-            var width = Width;
-            while (width > 0 && this[width - 1].IsEmpty)
+            var filled = width;
+            while (filled > 0 && this[filled - 1].IsEmpty)
             {
-                width--;
+                filled--;
             }
 
-            return width;
+            return filled;
         }
     }
 
-    public ReadOnlySpan<char> this[int column] => column < Width ? block.Cell(row, firstCell + column) : [];
+    public ReadOnlySpan<char> this[int column]
+    {
+        [MethodImpl(Jit.Inline)]
+        get => column < width ? block.Cell(firstCell + column) : [];
+    }
 
-    public TableRow WithoutFirstCell() => new(block, row, firstCell + 1);
+    /// <summary>Asks the processor for the row's text, which will soon be read.</summary>
+    public void Prefetch() => block.Prefetch(firstCell, firstCell + width);
+
+    public TableRow WithoutFirstCell() => new(block, row, firstCell + 1, width - 1);
 
     public string[] ToArray()
     {

@@ -13,6 +13,7 @@ internal static class Precise
         Math.Abs(x) < 1e-4 ? x * (1 - (x * (0.5 - (x * ((1.0 / 3) - (x / 4)))))) : Math.Log(1 + x);
 
     /// <summary>exp(x) − 1 − x, which is never negative.</summary>
+    [MethodImpl(Jit.Optimize)]
     public static double ExpAboveTangent(double x)
     {
         if (Math.Abs(x) >= 0.1)
@@ -23,7 +24,7 @@ internal static class Precise
         var series = 1.0;
         for (var power = 11; power >= 3; power--)
         {
-            series = 1 + (series * x / power);
+            series = 1 + (series * (x / power));
         }
 
         return series * x * x / 2;

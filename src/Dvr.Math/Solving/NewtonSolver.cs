@@ -85,7 +85,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
     private Routine<SumResult> Sum(NewtonState state, double[] point)
     {
         var terms = new NewtonTerms(problem.Dimension, extraNumbers: LoadFields * node.Graph.NodeCount);
-        var largestChange = _rows.Evaluate(point, state.Origin, state.Step, terms);
+        var largestChange = _rows.Evaluate(point, state, terms);
         node.Clock.Compute(problem.RowCount);
         terms.Extra[LoadFields * node.Index] = problem.RowCount;
         terms.Extra[(LoadFields * node.Index) + 1] = node.Clock.Computing;

@@ -14,7 +14,7 @@ internal sealed class LinearNewtonRows(LinearProblem problem) : NewtonRows
     private readonly double[] _curvatures = new double[problem.RowCount];
 
     [MethodImpl(Jit.Optimize)]
-    public override double Evaluate(double[] point, double[] origin, double[] step, NewtonTerms terms)
+    public override double Evaluate(double[] point, NewtonState state, NewtonTerms terms)
     {
         var rows = problem.Rows;
         var (features, targets, weights) = rows;
@@ -35,8 +35,8 @@ internal sealed class LinearNewtonRows(LinearProblem problem) : NewtonRows
             features.AddTo(row, gradient, weight * _loss.Derivative(margin, target));
             _curvatures[row] = weight * _loss.Curvature(margin, target);
 
-            var oldMargin = rows.Margin(row, origin);
-            var change = features.Dot(row, step);
+            var change = features.Dot(row, state.Step);
+            var oldMargin = margin - (state.Fraction * change);
             var predictedSlope = _loss.Derivative(oldMargin, target) + (_loss.Curvature(oldMargin, target) * change);
             terms.Divergence += weight * _loss.HeightAboveTangent(margin, predictedSlope, target);
             features.AddTo(row, predictedGradient, weight * predictedSlope);

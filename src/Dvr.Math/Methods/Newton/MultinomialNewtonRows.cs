@@ -14,7 +14,7 @@ internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : Newton
     /// <summary>Each row's probability of each class, row after row.</summary>
     private readonly double[] _probabilities = new double[checked(problem.RowCount * problem.VectorCount)];
 
-    public override double Evaluate(double[] point, double[] origin, double[] step, NewtonTerms terms)
+    public override double Evaluate(double[] point, NewtonState state, NewtonTerms terms)
     {
         var logs = new double[_classes];
         var predicted = new double[_classes];
@@ -33,7 +33,7 @@ internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : Newton
             terms.Loss -= weight * logs[(int)problem.Rows.Targets[row]];
             problem.AddGradient(row, probabilities, terms.Gradient);
 
-            largestChange = Math.Max(largestChange, Predict(row, origin, step, predicted, scratch));
+            largestChange = Math.Max(largestChange, Predict(row, state.Origin, state.Step, predicted, scratch));
             terms.Divergence += weight * Divergence(predicted, logs);
             problem.AddGradient(row, predicted, terms.PredictedGradient);
         }
