@@ -5,6 +5,7 @@ var count = args.Length > 1 && int.TryParse(args[1], out var given) ? given : (i
 return args switch
 {
     ["optima", ..] => await Optima.Run(),
+    ["hard", ..] => await Optima.RunHard(),
     ["crashes", ..] => await Crashes.Run(count ?? 50),
     ["fuzz", ..] => Fuzz(count ?? 100_000),
     ["actors", var file] => await ActorCost.Run(file),

@@ -63,7 +63,8 @@ internal sealed class MethodHarness
         _epoch++;
     }
 
-    public void EndEpoch(bool restart = false) => Array.ForEach(Methods, method => method.EndEpoch(restart));
+    public void EndEpoch(bool restart = false) =>
+        Array.ForEach(Methods, method => method.EndEpoch(new(RestartTest: restart ? 1 : 0, Error: 0, Move: 0)));
 
     /// <summary>The largest entry of the invariant's left side minus its right side.</summary>
     public double InvariantResidual()

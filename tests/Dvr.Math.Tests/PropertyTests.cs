@@ -43,6 +43,14 @@ public class PropertyTests
             var row = intercept ? [.. stored, 1] : stored;
             Assert.Equal(DenseProblem.Dot(row, point), rows.Dot(0, point), 1e-11);
             Assert.Equal(row.Select((x, k) => x * x * scales[k]).Sum(), rows.SquaredNorm(0, scales), 1e-10);
+            var sizes = Array.ConvertAll(scales, Math.Abs);
+            var shrunk = point.Select((x, k) => Math.Sign(x) * Math.Max(0, Math.Abs(x) - (0.3 * sizes[k])));
+            Assert.Equal(
+                DenseProblem.Dot(row, [.. shrunk]),
+                rows.DotShrunk(0, point, new(0.3, sizes, FreeSlot: -1)),
+                1e-11
+            );
+
             var moved = point.Select((x, k) => x + (2 * row[k]) + (3 * row[k] * scales[k])).ToArray();
             rows.AddTo(0, point, 2);
             rows.AddTo(0, point, 3, scales);
@@ -65,7 +73,9 @@ public class PropertyTests
             var uphill = theta.Select((x, k) => beta[k] * (centre[k] - x) * (x - previous[k])).Sum();
             Assert.Equal(
                 uphill,
-                new CatalystLoop(centre, previous).Extrapolate(theta, Preconditioner.Of(0.1, 0.1, beta), 0.5),
+                new CatalystLoop(centre, previous)
+                    .Extrapolate(theta, Preconditioner.Of(0.1, 0.1, beta), 0.5)
+                    .RestartTest,
                 1e-10
             );
             Assert.InRange(

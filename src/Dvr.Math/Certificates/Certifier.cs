@@ -19,6 +19,10 @@ internal sealed class Certifier
     /// <summary>The rounding error of the objective, as a fraction of it. It is added to every gap.</summary>
     public const double RoundingError = 1e-14;
 
+    private const int Scalars = 5;
+
+    private static readonly Index LoweredAtPointAt = ^5;
+    private static readonly Index LoweredAtStoredAt = ^4;
     private static readonly Index LossAt = ^3;
     private static readonly Index DivergenceAt = ^2;
     private static readonly Index RangeRiseAt = ^1;
@@ -32,6 +36,11 @@ internal sealed class Certifier
     /// <summary>The loss, if the slopes must be moved for a free intercept. Otherwise it is null.</summary>
     private readonly ISecondOrderLoss? _lossWithFreeIntercept;
 
+    /// <summary>
+    /// The loss, if the slopes must be scaled for a nearly pure L1 penalty and it has the formulas for that.
+    /// </summary>
+    private readonly ISecondOrderLoss? _lossWithL1Penalty;
+
     /// <summary>This node's part of either sum. They share it, since only one of them is under way at a time.</summary>
     private readonly double[] _part;
 
@@ -44,13 +53,12 @@ internal sealed class Certifier
         _problem = problem;
         _duals = duals;
         _penalty = node.Global.PenaltyOf(problem);
-        if (node.Global.HasFreeIntercept)
-        {
-            _lossWithFreeIntercept = (ISecondOrderLoss)((LinearProblem)problem).Formulas;
-        }
+        var loss = (problem as LinearProblem)?.Formulas as ISecondOrderLoss;
+        _lossWithFreeIntercept = node.Global.HasFreeIntercept ? loss : null;
+        _lossWithL1Penalty = _penalty.L1Ratio > 0.99 ? loss : null;
 
         var vectors = _lossWithFreeIntercept is null ? 2 : 4;
-        _part = new double[(vectors * problem.Dimension) + 3];
+        _part = new double[(vectors * problem.Dimension) + Scalars];
     }
 
     /// <summary>Where the first sum has the estimate, and the second the gradient.</summary>
@@ -149,6 +157,17 @@ internal sealed class Certifier
             );
         }
 
+        if (_lossWithL1Penalty is not null)
+        {
+            var lowered = ((MarginDualState)_duals!).ScaledDivergences(
+                _lossWithL1Penalty,
+                weights,
+                1 - DualPoint.Lowering
+            );
+            _part[LoweredAtPointAt] = lowered.OfOwn;
+            _part[LoweredAtStoredAt] = lowered.OfStored;
+        }
+
         return terms;
     }
 
@@ -159,6 +178,12 @@ internal sealed class Certifier
             sums[StoredGradient],
             _duals is null ? double.PositiveInfinity : sums[DivergenceAt]
         );
+        if (_lossWithL1Penalty is not null)
+        {
+            atPoint = atPoint with { LoweredDivergence = sums[LoweredAtPointAt] };
+            atStored = atStored with { LoweredDivergence = sums[LoweredAtStoredAt] };
+        }
+
         if (_lossWithFreeIntercept is { } loss)
         {
             atPoint = atPoint.Balanced(sums.AsSpan(RangesAtPoint), rise: 0, loss.IsQuadratic);

@@ -11,6 +11,19 @@ namespace Dvr.Certificates;
 /// <param name="Divergence">Σ_j c_j times the height of row j's loss above its tangent with the slope α_j.</param>
 internal readonly record struct DualPoint(double[] Gradient, double Divergence)
 {
+    /// <summary>The fraction by which all slopes are lowered for <see cref="LoweredDivergence"/>.</summary>
+    public const double Lowering = 1e-2;
+
+    /// <summary>
+    /// The divergence of slightly lowered slopes, if it is known. It tightens the bound for an L1 penalty.
+    /// </summary>
+    public double LoweredDivergence { get; init; } = double.PositiveInfinity;
+
+    /// <summary>
+    /// How the slopes have been moved. The gradient is that of the moved slopes, and the divergences are not.
+    /// </summary>
+    private SlopeShift Shift { get; init; }
+
     /// <summary>
     /// Moves each slope by the same multiple of its range φ_j, so that the intercept's gradient is zero.
     /// </summary>
@@ -19,16 +32,10 @@ internal readonly record struct DualPoint(double[] Gradient, double Divergence)
     /// <param name="isQuadratic">Whether the slopes can move any distance.</param>
     public DualPoint Balanced(ReadOnlySpan<double> ranges, double rise, bool isQuadratic)
     {
-        var shift = Gradient[^1] == 0 ? 0 : -Gradient[^1] / ranges[^1];
-        var room = isQuadratic ? 1 : 1 - Math.Abs(shift);
-        if (!double.IsFinite(shift) || room <= 0)
-        {
-            return this with { Divergence = double.PositiveInfinity };
-        }
-
+        var multiple = Gradient[^1] == 0 ? 0 : -Gradient[^1] / ranges[^1];
         var gradient = new double[Gradient.Length];
-        VectorMath.Combine(gradient, 1, Gradient, shift, ranges);
-        return new(gradient, Divergence + (shift * rise) + (shift * shift * ranges[^1] / (2 * room)));
+        VectorMath.Combine(gradient, 1, Gradient, multiple, ranges);
+        return this with { Gradient = gradient, Shift = new(multiple, rise, ranges[^1], isQuadratic) };
     }
 
     /// <summary>An upper bound on the objective of these weights minus its optimum.</summary>
@@ -38,7 +45,7 @@ internal readonly record struct DualPoint(double[] Gradient, double Divergence)
     /// <param name="meanLoss">The objective of the weights without the penalty.</param>
     public double Gap(double[] weights, Penalty penalty, long rows, double meanLoss)
     {
-        var meanDivergence = Math.Max(0, Divergence) / rows;
+        var meanDivergence = DivergenceAfter(Shift) / rows;
         if (penalty.Lambda == 0 || !double.IsFinite(meanDivergence))
         {
             return meanDivergence;
@@ -89,7 +96,39 @@ internal readonly record struct DualPoint(double[] Gradient, double Divergence)
         }
 
         var factor = Math.Min(1, penalty.L1 / largest);
-        var ofLosses = (factor * Math.Max(0, Divergence) / rows) + ((1 - factor) * meanLoss);
-        return ofLosses + Math.Max(0, penalty.Value(weights) + (factor * product));
+        var divergence = DivergenceOfScaledSlopes(factor, totalLoss: meanLoss * rows);
+        return (divergence / rows) + Math.Max(0, penalty.Value(weights) + (factor * product));
     }
+
+    /// <summary>
+    /// The divergence is convex in the slopes, so it is below the line to any point beyond them: to the lowered slopes,
+    /// or to slopes of 0, where it is at most the loss.
+    /// </summary>
+    private double DivergenceOfScaledSlopes(double factor, double totalLoss)
+    {
+        var towardsZero = (factor * DivergenceAfter(Shift)) + ((1 - factor) * totalLoss);
+        var share = (1 - factor) / Lowering;
+        if (share is 0 or >= 1)
+        {
+            return towardsZero;
+        }
+
+        // The lowered slopes are not shifted, so the others must carry the whole shift.
+        var wholeShift = Shift with { Multiple = Shift.Multiple * factor / (1 - share) };
+        return Math.Min(towardsZero, ((1 - share) * DivergenceAfter(wholeShift)) + (share * LoweredDivergence));
+    }
+
+    private double DivergenceAfter(SlopeShift shift)
+    {
+        var (multiple, rise, totalRange, isQuadratic) = shift;
+        var room = isQuadratic ? 1 : 1 - Math.Abs(multiple);
+        if (!double.IsFinite(multiple) || room <= 0)
+        {
+            return double.PositiveInfinity;
+        }
+
+        return Math.Max(0, Divergence + (multiple * rise) + (multiple * multiple * totalRange / (2 * room)));
+    }
+
+    private readonly record struct SlopeShift(double Multiple, double Rise, double TotalRange, bool IsQuadratic);
 }

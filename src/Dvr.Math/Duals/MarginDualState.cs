@@ -23,6 +23,11 @@ internal abstract class MarginDualState(LabelledRows rows) : DualState
     /// </summary>
     protected double[] Slopes { get; private set; } = new double[rows.Features.Count];
 
+    /// <summary>
+    /// The sum of c_j (ℓ'(u) − ℓ'(z))(u − z)/2 before each adaptive step, since this was last set to 0.
+    /// </summary>
+    public double StepError { get; set; }
+
     public static MarginDualState For(LinearProblem problem) => problem.Accept(new Factory());
 
     /// <summary>Takes a local step on each row in turn, as long as the curvature of the loss allows.</summary>
@@ -58,6 +63,27 @@ internal abstract class MarginDualState(LabelledRows rows) : DualState
         }
 
         return rise;
+    }
+
+    /// <summary>
+    /// The divergences at a point of its own slopes and of the stored ones, when both are scaled by a factor.
+    /// </summary>
+    [MethodImpl(Jit.Optimize)]
+    public (double OfOwn, double OfStored) ScaledDivergences(ISecondOrderLoss loss, double[] point, double factor)
+    {
+        var (features, targets, weights) = rows;
+        var ofOwn = 0.0;
+        var ofStored = 0.0;
+        for (var row = 0; row < targets.Length; row++)
+        {
+            features.PrefetchAfter(row);
+            var margin = rows.Margin(row, point);
+            var slope = loss.Derivative(margin, targets[row]);
+            ofOwn += weights[row] * loss.HeightAboveTangent(margin, factor * slope, targets[row]);
+            ofStored += weights[row] * loss.HeightAboveTangent(margin, factor * Slopes[row], targets[row]);
+        }
+
+        return (ofOwn, ofStored);
     }
 
     [MethodImpl(Jit.Optimize)]
@@ -139,6 +165,8 @@ internal sealed class MarginDualState<TLoss>(LabelledRows rows, TLoss loss) : Ma
             var product =
                 shrinkage.Threshold == 0 ? features.Dot(row, theta) : features.DotShrunk(row, theta, shrinkage);
             var nodeMargin = product + Rows.Offset(row);
+            var slopeLag = loss.Derivative(nodeMargin, targets[row]) - Slopes[row];
+            StepError += weights[row] * slopeLag * (nodeMargin - Margins[row]) / 2;
             var nextMargin = loss.NextMargin(Margins[row], Slopes[row], nodeMargin, couplings[row], targets[row]);
             var slopeChange = MoveMargin(row, nextMargin);
             if (slopeChange != 0)

@@ -20,6 +20,9 @@ internal enum MixingKind
 
     /// <summary>Edge steps on edges drawn at random.</summary>
     Random,
+
+    /// <summary>Several sweeps, each forward and back again, combined by a Chebyshev polynomial.</summary>
+    ChebyshevSweeps,
 }
 
 /// <summary>How the nodes of a run average their vectors, and how effective that is.</summary>
@@ -40,6 +43,11 @@ internal sealed record MixingPlan(
     double EdgesPerRound = 0
 ) : IPackable<MixingPlan>
 {
+    /// <summary>
+    /// For Chebyshev sweeps, the fraction by which a sweep there and back shrinks the slowest disagreement.
+    /// </summary>
+    public double SweepGap { get; private init; }
+
     /// <summary>The rounds in one of the paper's communication steps.</summary>
     public int RoundsPerStep => Kind == MixingKind.Chebyshev ? RoundsPerBlock : 1;
 
@@ -69,6 +77,34 @@ internal sealed record MixingPlan(
         };
     }
 
+    /// <summary>
+    /// This plan for sweeps, or Chebyshev steps over sweeps if the graph is so large that they are cheaper.
+    /// </summary>
+    public MixingPlan OrChebyshevSweeps(Graph graph)
+    {
+        // A Chebyshev step has at least two sweeps, each there and back.
+        var roundsPerSweep = (2 * RoundsPerBlock) - 1;
+        if (Kind != MixingKind.Sweep || MinRoundsPerPass <= 2 * roundsPerSweep)
+        {
+            return this;
+        }
+
+        var gap = 1 - SweepRate.Of(graph, NodeWeights, isThereAndBack: true);
+        var degree = Math.Max(2, RoundUp(1 / Math.Sqrt(gap)));
+        var peak = PolynomialExchange.ChebyshevValues(gap, degree)[^1];
+        var rounds = degree * roundsPerSweep;
+        var accelerated = this with
+        {
+            Kind = MixingKind.ChebyshevSweeps,
+            RoundsPerBlock = rounds,
+            RoundsPerExactAverage = rounds * (peak + 1) / (peak - 1),
+            MinRoundsPerPass = rounds,
+            SweepGap = gap,
+        };
+        var isCheaper = rounds < MinRoundsPerPass && accelerated.RoundsPerExactAverage < RoundsPerExactAverage;
+        return isCheaper ? accelerated : this;
+    }
+
     /// <summary>Raises a wanted number of rounds to at least the minimum, and to whole blocks.</summary>
     public int RoundsPerPass(double wanted)
     {
@@ -90,7 +126,10 @@ internal sealed record MixingPlan(
             RoundsPerExactAverage: from.Number(),
             MinRoundsPerPass: from.Int(),
             EdgesPerRound: from.Number()
-        );
+        )
+        {
+            SweepGap = from.IsVersion1 ? 0 : from.Number(),
+        };
 
     public void Pack(Packer to) =>
         to.Int((int)Kind)
@@ -100,7 +139,8 @@ internal sealed record MixingPlan(
             .Int(RoundsPerBlock)
             .Number(RoundsPerExactAverage)
             .Int(MinRoundsPerPass)
-            .Number(EdgesPerRound);
+            .Number(EdgesPerRound)
+            .Number(SweepGap);
 
     private static MixingPlan ForSweeps(Graph graph, double[] nodeWeights, LaplacianSpectrum spectrum)
     {

@@ -44,6 +44,14 @@ internal sealed class PolynomialExchange : Exchange
         double nodeWeight,
         LaplacianSpectrum spectrum,
         int rounds
+    ) => new(graph.Neighbours(node), ChebyshevCoefficients(graph.Weights(node), nodeWeight, spectrum, rounds));
+
+    /// <summary>The coefficients of each round of that step, for neighbours behind edges with these weights.</summary>
+    public static double[][] ChebyshevCoefficients(
+        double[] edgeWeights,
+        double nodeWeight,
+        LaplacianSpectrum spectrum,
+        int rounds
     )
     {
         var step = 2 / (spectrum.Highest + spectrum.Lowest) / nodeWeight;
@@ -55,7 +63,7 @@ internal sealed class PolynomialExchange : Exchange
             var isLast = round == rounds - 1;
             var resultFraction = isLast ? values[rounds] / (values[rounds] + 1) : 1;
             var momentum = round == 0 ? 1 : 2 * values[1] * values[round] / values[round + 1];
-            var ofRound = graph.Weights(node).Select(weight => resultFraction * momentum * step * weight).ToList();
+            var ofRound = edgeWeights.Select(weight => resultFraction * momentum * step * weight).ToList();
             if (round > 0)
             {
                 ofRound.Add(resultFraction * (1 - momentum));
@@ -69,7 +77,7 @@ internal sealed class PolynomialExchange : Exchange
             coefficients[round] = [.. ofRound];
         }
 
-        return new(graph.Neighbours(node), coefficients);
+        return coefficients;
     }
 
     /// <summary>The Chebyshev polynomials T_0 to T_K, evaluated at (1 + γ)/(1 − γ).</summary>

@@ -14,8 +14,9 @@ internal static class SweepRate
     /// <summary>
     /// A sweep's eigenvalues can be complex, so this averages over ever more sweeps until the rate settles.
     /// </summary>
-    public static double Of(Graph graph, double[] nodeWeights)
+    public static double Of(Graph graph, double[] nodeWeights, bool isThereAndBack = false)
     {
+        var matchings = isThereAndBack ? ThereAndBack(graph.Matchings) : graph.Matchings;
         // The distance from one node is close to the slowest mode, and the noise adds a little of every other mode.
         var random = new SeededRandom(0, RandomPurpose.StartVector);
         var values = Array.ConvertAll(graph.Distances(0), distance => distance + random.Normal());
@@ -28,7 +29,7 @@ internal static class SweepRate
             var logShrinkage = 0.0;
             for (var sweep = 0; sweep < sweeps; sweep++)
             {
-                Sweep(graph, values, nodeWeights);
+                Sweep(matchings, values, nodeWeights);
                 var shrinkage = Normalise(values, nodeWeights, totalWeight);
                 if (shrinkage < 1e-12)
                 {
@@ -48,10 +49,13 @@ internal static class SweepRate
         }
     }
 
+    /// <summary>The steps in order, and then back to the first. Such a sweep is a symmetric operator.</summary>
+    public static T[] ThereAndBack<T>(T[] steps) => [.. steps, .. steps.Reverse().Skip(1)];
+
     [MethodImpl(Jit.Optimize)]
-    private static void Sweep(Graph graph, double[] values, double[] nodeWeights)
+    private static void Sweep(Edge[][] matchings, double[] values, double[] nodeWeights)
     {
-        foreach (var matching in graph.Matchings)
+        foreach (var matching in matchings)
         {
             foreach (var (low, high, _) in matching)
             {

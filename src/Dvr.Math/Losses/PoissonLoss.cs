@@ -9,8 +9,13 @@ namespace Dvr.Losses;
 /// </summary>
 internal readonly struct PoissonLoss : ISecondOrderLoss
 {
-    /// <summary>The curvature grows with the margin, so one step raises a margin by at most this much.</summary>
+    /// <summary>
+    /// The curvature grows with the margin. Where it matters, one step raises a margin by at most this much.
+    /// </summary>
     private const double MaxRise = 2;
+
+    /// <summary>Rows start with a slope of 0, or for a count of 0 with a slope that is too small to matter.</summary>
+    private const double SmallestStartCount = 1e-12;
 
     public double CurvatureBound => double.PositiveInfinity;
 
@@ -24,12 +29,17 @@ internal readonly struct PoissonLoss : ISecondOrderLoss
 
     public double TypicalCurvature(double target) => target;
 
-    public double StartMargin(double target) => Math.Log(target + 0.1);
+    public double StartMargin(double target) => Math.Log(Math.Max(target, SmallestStartCount));
 
     [MethodImpl(Jit.Inline)]
     public double NextMargin(double margin, double slope, double nodeMargin, double coupling, double target)
     {
-        var goal = Math.Min(nodeMargin, margin + MaxRise);
+        // Up to the margin −ln(coupling), the curvature is too small to shorten a step by much.
+        var goal = nodeMargin;
+        if (goal > margin + MaxRise)
+        {
+            goal = Math.Min(goal, Math.Max(margin + MaxRise, -Math.Log(coupling)));
+        }
         var largestCurvature = Math.Exp(Math.Max(margin, goal));
         return margin + ((goal - margin) / (1 + (coupling * largestCurvature)));
     }

@@ -41,11 +41,9 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
 
     public abstract Routine RunEpoch(long epoch);
 
-    /// <summary>
-    /// Ends an epoch, and returns this node's part of the restart test. If the parts of all nodes add up to more than
-    /// zero, the next call is told to restart its momentum.
-    /// </summary>
-    public virtual double EndEpoch(bool restart) => 0;
+    /// <summary>Ends an epoch, and returns this node's figures for it.</summary>
+    /// <param name="earlier">The figures of the epoch before, over all nodes.</param>
+    public virtual EpochFigures EndEpoch(EpochFigures earlier) => default;
 
     /// <summary>Is called when the gap has not halved for a long time.</summary>
     public virtual Routine HandleStall() => Routine.Done();

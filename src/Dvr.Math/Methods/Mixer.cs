@@ -10,6 +10,7 @@ internal sealed class Mixer
 {
     private readonly MeteredNode _node;
     private readonly PolynomialExchange? _synchronousStep;
+    private readonly ChebyshevSweeps? _acceleratedSweeps;
     private readonly int[] _sweepPartners = [];
     private readonly double[] _runningEdgeWeights = [];
 
@@ -36,6 +37,9 @@ internal sealed class Mixer
             case MixingKind.Sweep:
                 _sweepPartners = EdgeSchedule.Sweep(node.Graph, node.Index);
                 break;
+            case MixingKind.ChebyshevSweeps:
+                _acceleratedSweeps = new(node, plan);
+                break;
             case MixingKind.Random:
                 _runningEdgeWeights = SeededRandom.RunningSums(node.Graph.Edges.Select(edge => edge.Weight));
                 break;
@@ -54,6 +58,13 @@ internal sealed class Mixer
             for (var done = 0; done < rounds; done += step.Rounds)
             {
                 vector = await _node.RunExchange(step, vector, step.Rounds);
+            }
+        }
+        else if (_acceleratedSweeps is { } sweeps)
+        {
+            for (var done = 0; done < rounds; done += Plan.RoundsPerBlock)
+            {
+                await sweeps.Step(vector);
             }
         }
         else if (rounds > 0)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Dvr.Numerics;
 
 namespace Dvr.Rows;
@@ -71,11 +72,20 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
     {
         ref var slot = ref FirstSlot;
         ref var value = ref FirstValue;
-        var sum = 0.0;
-        for (nint k = 0, end = length; k < end; k++)
+        var sums = Vector128<double>.Zero;
+        nint k = 0;
+        for (; k + 2 <= length; k += 2)
         {
-            var at = (nuint)(uint)Unsafe.Add(ref slot, k);
-            var weight = VectorMath.Shrink(Unsafe.Add(ref dense, at), threshold * Unsafe.Add(ref scales, at));
+            var entries = Vector128.Create(At(ref dense, ref slot, k), At(ref dense, ref slot, k + 1));
+            var limits = threshold * Vector128.Create(At(ref scales, ref slot, k), At(ref scales, ref slot, k + 1));
+            var weights = entries - Vector128.ClampNative(entries, -limits, limits);
+            sums += weights * Vector128.LoadUnsafe(ref value, (nuint)k);
+        }
+
+        var sum = Vector128.Sum(sums);
+        if (k < length)
+        {
+            var weight = VectorMath.Shrink(At(ref dense, ref slot, k), threshold * At(ref scales, ref slot, k));
             sum += Unsafe.Add(ref value, k) * weight;
         }
 

@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Metering;
+using Dvr.Methods;
 using Dvr.Packing;
 using Dvr.Routines;
 
@@ -9,20 +10,23 @@ namespace Dvr.Solving;
 /// The result of the small sum that follows every epoch. It takes effect one epoch later, so no node has to wait for
 /// it.
 /// </summary>
-/// <param name="Restart">Whether the method should restart its momentum.</param>
+/// <param name="Figures">What the method has measured, over all nodes.</param>
 /// <param name="Requests">What any node has asked for.</param>
-internal sealed record PassSignal(bool Restart, ControlRequests Requests) : IPackable<PassSignal>
+internal sealed record PassSignal(EpochFigures Figures, ControlRequests Requests) : IPackable<PassSignal>
 {
-    public static Routine<PassSignal> Send(MeteredNode node, double restartTest, ControlRequests requests)
+    public static Routine<PassSignal> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
     {
-        var part = new Totals([restartTest], requests.ToMaxima());
+        var part = new Totals([own.RestartTest, own.Error, own.Move], requests.ToMaxima());
         return node.AllReduce("restart test and requests", part, FromTotals);
     }
 
-    public static PassSignal Unpack(Unpacker from) => new(Restart: from.Flag(), ControlRequests.Unpack(from));
+    public static PassSignal Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));
 
-    public void Pack(Packer to) => to.Flag(Restart).Item(Requests);
+    public void Pack(Packer to) => to.Item(Figures).Item(Requests);
 
-    private static PassSignal FromTotals(Totals totals) =>
-        new(Restart: totals.Sums[0] > 0, ControlRequests.FromMaxima(totals.Maxima));
+    private static PassSignal FromTotals(Totals totals)
+    {
+        var figures = new EpochFigures(RestartTest: totals.Sums[0], Error: totals.Sums[1], Move: totals.Sums[2]);
+        return new(figures, ControlRequests.FromMaxima(totals.Maxima));
+    }
 }

@@ -20,7 +20,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
     private readonly MeteredNode _node = method.Node;
     private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
     private ConvergenceMonitor _monitor = ConvergenceMonitor.StartAt(0, method.Node.Global);
-    private Routine<PassSignal> _pendingSignal = Routine<PassSignal>.Of(new(Restart: false, Requests: default));
+    private Routine<PassSignal> _pendingSignal = Routine<PassSignal>.Of(new(Figures: default, Requests: default));
     private Routine<MeanEstimate>? _pendingMean;
     private Routine<CheckDecision>? _pendingDecision;
     private List<GapCheck> _trace = [];
@@ -45,7 +45,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         _monitor = ConvergenceMonitor.Unpack(from);
         _trace = from.List<GapCheck>();
         _best = from.Optional<CheckedWeights>();
-        _pendingSignal = Routine<PassSignal>.Of(new(Restart: from.Flag(), Requests: default));
+        _pendingSignal = Routine<PassSignal>.Of(new(EpochFigures.Unpack(from), Requests: default));
         _pendingMean = AsCompleted(from.Optional<MeanEstimate>());
         _pendingDecision = AsCompleted(from.Optional<CheckDecision>());
         _node.Load(from);
@@ -70,8 +70,8 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
             _epoch++;
 
             var signal = await _pendingSignal;
-            var restartTest = method.EndEpoch(signal.Restart);
-            _pendingSignal = PassSignal.Send(_node, restartTest, host.GetRequests());
+            var figures = method.EndEpoch(signal.Figures);
+            _pendingSignal = PassSignal.Send(_node, figures, host.GetRequests());
 
             var outcome = await AdvanceCheck();
             if (await ActOn(outcome) is { } reason)
@@ -202,7 +202,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         void Write(Packer to)
         {
             to.Long(_epoch).Number(_barrierTime).Item(_monitor).List(_trace).Optional(_best);
-            to.Flag(signal.Restart).Optional(estimate).Optional(decision);
+            to.Item(signal.Figures).Optional(estimate).Optional(decision);
             _node.Save(to);
             method.Save(to);
         }

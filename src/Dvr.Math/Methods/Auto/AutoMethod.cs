@@ -27,6 +27,11 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     /// </summary>
     private double[] _lastTheta = new double[node.Global.L1Ratio > 0 ? problem.Dimension : 0];
 
+    /// <summary>The level of b under which that θ was reached.</summary>
+    private int _lastLevel;
+
+    private CurvatureControl _control = new();
+    private Preconditioner? _preconditioner;
     private AutoPlan? _plan;
     private Mixer? _mixer;
     private int _roundsPerPass;
@@ -36,7 +41,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override double[] Estimate => HasL1Penalty ? _lastTheta : base.Estimate;
 
-    public override Shrinkage? Shrinkage => HasL1Penalty ? Preconditioner.Shrinkage : null;
+    public override Shrinkage? Shrinkage => HasL1Penalty ? Plan.PreconditionerAt(_lastLevel).Shrinkage : null;
 
     public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Penalty.SigmaForPlans));
 
@@ -44,11 +49,12 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         [
             new("γ", Plan.Mixing.Spectrum.Eigengap),
             new("β", Plan.BaseCurvature - Plan.Penalty.Sigma),
+            new("final b over planned b", Math.ScaleB(1, _control.Level)),
             new("K", Plan.Mixing.RoundsPerStep),
             new("rounds a pass", _roundsPerPass),
         ];
 
-    protected override Preconditioner Preconditioner => Plan.Preconditioner;
+    protected override Preconditioner Preconditioner => _preconditioner ??= Plan.PreconditionerAt(_control.Level);
 
     protected override Mixer Mixer => _mixer ??= new(Node, Plan.Mixing);
 
@@ -71,10 +77,24 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         return RunEvenlyMixedPass(_rowOrder, Step, _roundsPerPass);
     }
 
-    public override double EndEpoch(bool restart)
+    public override EpochFigures EndEpoch(EpochFigures earlier)
     {
         KeepTheta();
-        return Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, restart);
+        var figures = Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, earlier.AsksForRestart);
+        figures = figures with { Error = _duals.StepError };
+        _duals.StepError = 0;
+
+        _control.Update(earlier, Plan);
+
+        if (_control.Level != _lastLevel)
+        {
+            var factor = Math.ScaleB(1, _lastLevel - _control.Level);
+            Catalyst.StretchFromCentre(Theta, factor);
+            VectorMath.Scale(_couplings, factor, _couplings);
+            _preconditioner = null;
+        }
+
+        return figures;
     }
 
     public override Routine HandleStall()
@@ -91,6 +111,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
             return false;
         }
 
+        _control = new();
         UsePlan(Plan.AfterDivergence());
         DoubleRoundsPerPass();
         await Initialise(point, useCatalyst: true);
@@ -100,13 +121,19 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override void Save(Packer to)
     {
-        to.Item(Plan).Int(_roundsPerPass).Int(_recoveries);
+        to.Item(_control).Int(_lastLevel).Item(Plan).Int(_roundsPerPass).Int(_recoveries);
         base.Save(to);
         to.Array(_lastTheta);
     }
 
     public override void Load(Unpacker from)
     {
+        if (!from.IsVersion1)
+        {
+            _control = CurvatureControl.Unpack(from);
+            _lastLevel = from.Int();
+        }
+
         UsePlan(AutoPlan.Unpack(from));
         _roundsPerPass = from.Int();
         _recoveries = from.Int();
@@ -114,7 +141,11 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         _lastTheta = from.IsVersion1 ? [] : from.Vector(_lastTheta.Length);
     }
 
-    private void KeepTheta() => Array.Copy(Theta, _lastTheta, _lastTheta.Length);
+    private void KeepTheta()
+    {
+        Array.Copy(Theta, _lastTheta, _lastTheta.Length);
+        _lastLevel = _control.Level;
+    }
 
     private void Step(ReadOnlySpan<int> rows) => _duals.AdaptiveStep(rows, _couplings, Preconditioner.Shrinkage, Theta);
 
@@ -123,10 +154,15 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     private void UsePlan(AutoPlan plan)
     {
         _plan = plan;
+        _preconditioner = null;
+
+        // A power of two changes no digit, so a resumed fit gets the couplings that an undisturbed one has.
+        var plannedScales = plan.PreconditionerAt(0).Scales;
+        var factor = Math.ScaleB(1, -_control.Level);
         var (features, _, weights) = problem.Rows;
         for (var row = 0; row < _couplings.Length; row++)
         {
-            _couplings[row] = weights[row] * features.SquaredNorm(row, plan.Preconditioner.Scales);
+            _couplings[row] = factor * (weights[row] * features.SquaredNorm(row, plannedScales));
         }
     }
 }

@@ -21,9 +21,28 @@ internal sealed record AutoPlan(
     int MaxRoundsPerPass
 ) : IPackable<AutoPlan>
 {
-    /// <summary>It belongs to the plan so that all nodes of one process use the same arrays.</summary>
-    public Preconditioner Preconditioner { get; } =
-        Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => BaseCurvature * factor));
+    private readonly Lock _lock = new();
+
+    /// <summary>The newest two are kept, so that all nodes of one process use the same arrays.</summary>
+    private List<(int Level, Preconditioner Preconditioner)> _recent = [];
+
+    /// <summary>During the fit, b may be its planned value times 2 to any power from this to the highest.</summary>
+    public int LowestLevel { get; init; }
+
+    public int HighestLevel { get; init; }
+
+    /// <summary>The steps when b is its planned value times 2 to the power <paramref name="level"/>.</summary>
+    public Preconditioner PreconditionerAt(int level)
+    {
+        lock (_lock)
+        {
+            var curvature = Math.ScaleB(BaseCurvature, level);
+            var preconditioner = _recent.Find(known => known.Level == level).Preconditioner
+                ?? Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => curvature * factor));
+            _recent = [.. _recent.Where(known => known.Level != level).TakeLast(1), (level, preconditioner)];
+            return preconditioner;
+        }
+    }
 
     /// <summary>
     /// A safer plan. With four times the curvature, the inner problem stays stable with less communication.
@@ -31,7 +50,11 @@ internal sealed record AutoPlan(
     public AutoPlan AfterDivergence()
     {
         var maxRounds = Math.Max(MaxRoundsPerPass, 4 * Mixing.MinRoundsPerPass);
-        return new(Mixing, Penalty, 4 * BaseCurvature, Scaling, InitialRoundsPerPass, maxRounds);
+        return new(Mixing, Penalty, 4 * BaseCurvature, Scaling, InitialRoundsPerPass, maxRounds)
+        {
+            LowestLevel = LowestLevel,
+            HighestLevel = HighestLevel,
+        };
     }
 
     public static AutoPlan Unpack(Unpacker from) =>
@@ -42,7 +65,12 @@ internal sealed record AutoPlan(
             Scaling: from.Array<double>(),
             InitialRoundsPerPass: from.Int(),
             MaxRoundsPerPass: from.Int()
-        );
+        )
+        {
+            // A fit of format version 1 keeps its b.
+            LowestLevel = from.IsVersion1 ? 0 : from.Int(),
+            HighestLevel = from.IsVersion1 ? 0 : from.Int(),
+        };
 
     public void Pack(Packer to) =>
         to.Item(Mixing)
@@ -50,5 +78,7 @@ internal sealed record AutoPlan(
             .Number(BaseCurvature)
             .Array(Scaling)
             .Int(InitialRoundsPerPass)
-            .Int(MaxRoundsPerPass);
+            .Int(MaxRoundsPerPass)
+            .Int(LowestLevel)
+            .Int(HighestLevel);
 }

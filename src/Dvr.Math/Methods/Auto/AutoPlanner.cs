@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Gossip;
+using Dvr.Losses;
 using Dvr.Metering;
 using Dvr.Numerics;
 using Dvr.Problems;
@@ -21,6 +22,9 @@ internal static class AutoPlanner
 
     /// <summary>In practice, a sixteenth of what the theorem asks for is enough.</summary>
     private const double PracticalDivisor = 32;
+
+    /// <summary>During a fit, b may rise to 2 to this power times its planned value.</summary>
+    private const int MaxDoublings = 6;
 
     public static async Routine<AutoPlan> Plan(MeteredNode node, LinearProblem problem)
     {
@@ -64,6 +68,11 @@ internal static class AutoPlanner
             chebyshev: true
         );
         var penalty = NodePenalty.Of(node);
+        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep })
+        {
+            mixing = mixing.OrChebyshevSweeps(node.Graph);
+        }
+
         var sigma = penalty.SigmaForPlans;
         var rows = node.Global.MaxNodeRows;
 
@@ -98,7 +107,11 @@ internal static class AutoPlanner
             Scaling: Array.ConvertAll(candidates.InverseScalings[bestCandidate], inverse => 1 / inverse),
             InitialRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / PracticalDivisor),
             MaxRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / TheoremDivisor)
-        );
+        )
+        {
+            LowestLevel = Math.ILogB(penalty.SmallestCurvature / bestCurvature),
+            HighestLevel = MaxDoublings,
+        };
     }
 
     /// <summary>How smooth the hardest node's problem is under one scaling.</summary>

@@ -16,6 +16,9 @@ internal sealed record NodePenalty(double Sigma, double Threshold, bool HasFreeI
 
     public double SigmaForPlans => Math.Max(Sigma, MinShareForPlans * (Sigma + Threshold));
 
+    /// <summary>The least that b may become during a fit.</summary>
+    public double SmallestCurvature => Sigma > SigmaForPlans / 64 ? SigmaForPlans : SigmaForPlans / 64;
+
     public static NodePenalty Of(MeteredNode node)
     {
         var ratio = node.Global.L1Ratio;

@@ -96,15 +96,15 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
         return RunEvenlyMixedPass(_drawnRows, Step, Plan.Mixing.RoundsPerPass(expectedRounds));
     }
 
-    public override double EndEpoch(bool restart)
+    public override EpochFigures EndEpoch(EpochFigures earlier)
     {
         if (IsMendedCatalyst)
         {
-            return Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, restart);
+            return Catalyst!.ExtrapolateWithRamp(Theta, Preconditioner, earlier.AsksForRestart);
         }
 
         Catalyst?.Extrapolate(Theta, Preconditioner, maxMomentum: 1);
-        return 0;
+        return default;
     }
 
     public override void Save(Packer to)
