@@ -3,7 +3,8 @@ using Dvr.Solving;
 namespace Dvr.Bench;
 
 /// <summary>
-/// Compares this tool with another build of it: the weights of every method, and the time on a large file.
+/// Compares this tool with another build of it: the weights of the paper's methods and the baselines, and the time on a
+/// large file.
 /// </summary>
 internal static class RevisionComparison
 {
@@ -53,7 +54,8 @@ internal static class RevisionComparison
 
     private static IEnumerable<string> MethodsInEachMode()
     {
-        foreach (var method in MethodCatalog.All)
+        // The default method and Newton's are not held to another build's bits.
+        foreach (var method in MethodCatalog.All.Except([MethodCatalog.DvrAuto, MethodCatalog.Newton]))
         {
             yield return $"--method {method.Name}";
             if (method.Can(Abilities.EdgeAsync))

@@ -37,6 +37,37 @@ public sealed class CheckpointTests : IDisposable
         Assert.Equal(6, Directory.GetFiles(_scratch["state"]).Length);
     }
 
+    /// <summary>The path is long enough for Chebyshev steps over sweeps, and the rows are nearly separable.</summary>
+    [Theory]
+    [InlineData(TrainingMode.Sync, 0)]
+    [InlineData(TrainingMode.EdgeAsync, 0)]
+    [InlineData(TrainingMode.EdgeAsync, 0.5)]
+    public async Task A_fit_that_changes_its_curvature_resumes_with_the_same_bits(TrainingMode mode, double ratio)
+    {
+        var options = Saving with
+        {
+            Nodes = 12,
+            Topology = Topology.Path,
+            Mode = mode,
+            Lambda = 1e-6,
+            L1Ratio = ratio,
+            Tau = 1e4,
+            MaxPasses = 40,
+        };
+        var undisturbed = Train(options with { CheckpointDirectory = null });
+        var constants = undisturbed.Outcome.Fits[0].PlanConstants;
+        Assert.NotEqual(1, constants.Single(constant => constant.Name == "final b over planned b").Value);
+
+        for (var passes = 1; passes < options.MaxPasses; passes++)
+        {
+            Train(options with { MaxPasses = passes });
+        }
+
+        var resumed = await new Trainer(options, Tool.System).TrainAsync(Problem.ToDataset());
+        Assert.Equal(undisturbed.Model.WeightsSha256, resumed.Model.WeightsSha256);
+        Assert.Equal(undisturbed.Outcome.Cost, resumed.Outcome.Cost);
+    }
+
     [Fact]
     public async Task Three_classes_with_a_chosen_lambda_survive_being_cancelled_again_and_again()
     {

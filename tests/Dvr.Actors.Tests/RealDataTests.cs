@@ -30,6 +30,23 @@ public class RealDataTests
     }
 
     [SkippableFact]
+    public async Task Hard_problems_stay_within_their_passes_and_take_at_most_a_quarter_more_in_edge_async()
+    {
+        foreach (var (file, options, maxPasses) in HardProblem.All)
+        {
+            Needs.Data(file);
+            foreach (var mode in Enum.GetValues<TrainingMode>())
+            {
+                var result = await new Trainer(options with { Mode = mode }, Tool.System).TrainAsync(
+                    RealData.Load(file)
+                );
+                Assert.Equal(TrainingStatus.Converged, result.Status);
+                Assert.InRange(result.Passes, 1, mode == TrainingMode.Sync ? maxPasses : 1.25 * maxPasses);
+            }
+        }
+    }
+
+    [SkippableFact]
     public Task Accelerated_DVR_lands_within_a_factor_of_two_of_a_serial_model() => LandsNear("dvr-catalyst", 35, 1820);
 
     [SkippableTheory]

@@ -41,7 +41,12 @@ internal sealed class Certifier
     /// </summary>
     private readonly ISecondOrderLoss? _lossWithL1Penalty;
 
-    /// <summary>This node's part of either sum. They share it, since only one of them is under way at a time.</summary>
+    /// <summary>
+    /// This node's part of the first sum: its weighted estimate, and that estimate's squared distance.
+    /// </summary>
+    private readonly double[] _meanPart;
+
+    /// <summary>This node's part of the second sum: two or four vectors, and then the scalars.</summary>
     private readonly double[] _part;
 
     /// <param name="node">This node.</param>
@@ -57,11 +62,12 @@ internal sealed class Certifier
         _lossWithFreeIntercept = node.Global.HasFreeIntercept ? loss : null;
         _lossWithL1Penalty = _penalty.L1Ratio > 0.99 ? loss : null;
 
+        _meanPart = new double[problem.Dimension + 1];
         var vectors = _lossWithFreeIntercept is null ? 2 : 4;
         _part = new double[(vectors * problem.Dimension) + Scalars];
     }
 
-    /// <summary>Where the first sum has the estimate, and the second the gradient.</summary>
+    /// <summary>The first sum has the estimate here, and the second the gradient.</summary>
     private Range FirstVector => VectorAt(0);
 
     private Range StoredGradient => VectorAt(1);
@@ -84,11 +90,10 @@ internal sealed class Certifier
         double[]? reference
     )
     {
-        Array.Clear(_part);
-        VectorMath.Scale(_part.AsSpan(FirstVector), estimate.WeightInMean, estimate.Vector);
-        _part[SquaredDistanceAt] = estimate.WeightInMean * SquaredDistance(estimate.Vector, reference);
+        VectorMath.Scale(_meanPart.AsSpan(FirstVector), estimate.WeightInMean, estimate.Vector);
+        _meanPart[SquaredDistanceAt] = estimate.WeightInMean * SquaredDistance(estimate.Vector, reference);
         var reading = CostReading.Take(_node);
-        return _node.AllReduce("mean of the estimates", new Totals(_part, reading.Times), ToMean);
+        return _node.AllReduce("mean of the estimates", new Totals(_meanPart, reading.Times), ToMean);
 
         MeanEstimate ToMean(Totals totals)
         {

@@ -149,7 +149,8 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         }
 
         ReportCheck(check);
-        return outcome;
+        var hasDivergedSlowly = outcome == CheckOutcome.Stalled && SlowDivergence.IsShownBy(_trace, monitor);
+        return hasDivergedSlowly ? CheckOutcome.Diverged : outcome;
     }
 
     private Routine<MeanEstimate> AverageEstimates()

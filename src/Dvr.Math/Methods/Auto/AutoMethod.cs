@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Dvr.Duals;
 using Dvr.Metering;
 using Dvr.Numerics;
@@ -151,6 +152,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     private void DoubleRoundsPerPass() => _roundsPerPass = Math.Min(2 * _roundsPerPass, Plan.MaxRoundsPerPass);
 
+    [MethodImpl(Jit.Optimize)]
     private void UsePlan(AutoPlan plan)
     {
         _plan = plan;
