@@ -1,5 +1,3 @@
-using Dvr.Testing;
-
 namespace Dvr.Bench;
 
 /// <summary>

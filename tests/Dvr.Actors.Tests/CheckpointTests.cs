@@ -37,7 +37,7 @@ public sealed class CheckpointTests : IDisposable
         Assert.Equal(6, Directory.GetFiles(_scratch["state"]).Length);
     }
 
-    /// <summary>The path is long enough for Chebyshev steps over sweeps, and the rows are nearly separable.</summary>
+    /// <summary>The path is long enough for Chebyshev steps over sweeps, and the rows are separable.</summary>
     [Theory]
     [InlineData(TrainingMode.Sync, 0)]
     [InlineData(TrainingMode.EdgeAsync, 0)]
@@ -54,16 +54,17 @@ public sealed class CheckpointTests : IDisposable
             Tau = 1e4,
             MaxPasses = 40,
         };
-        var undisturbed = Train(options with { CheckpointDirectory = null });
+        var separable = Dataset.FromRows(Problem.Rows, Problem.Rows.Select(row => row[1] > 0.1 ? 1.0 : -1));
+        var undisturbed = LockstepNetwork.Train([separable], options with { CheckpointDirectory = null });
         var constants = undisturbed.Outcome.Fits[0].PlanConstants;
         Assert.NotEqual(1, constants.Single(constant => constant.Name == "final b over planned b").Value);
 
         for (var passes = 1; passes < options.MaxPasses; passes++)
         {
-            Train(options with { MaxPasses = passes });
+            LockstepNetwork.Train([separable], options with { MaxPasses = passes });
         }
 
-        var resumed = await new Trainer(options, Tool.System).TrainAsync(Problem.ToDataset());
+        var resumed = await new Trainer(options, Tool.System).TrainAsync(separable);
         Assert.Equal(undisturbed.Model.WeightsSha256, resumed.Model.WeightsSha256);
         Assert.Equal(undisturbed.Outcome.Cost, resumed.Outcome.Cost);
     }

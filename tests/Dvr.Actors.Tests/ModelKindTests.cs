@@ -1,3 +1,4 @@
+using Dvr.Losses;
 using Dvr.Solving;
 
 namespace Dvr.Tests;
@@ -8,7 +9,10 @@ public sealed class ModelKindTests : IDisposable
     private readonly ScratchFolder _scratch = new();
 
     public static TheoryData<string, double> LossesAndRatios =>
-        new MatrixOf<string, double>(Loss.BuiltIn.Select(loss => loss.Name), [0, 0.5, 1]);
+        new MatrixOf<string, double>(
+            Loss.BuiltIn.Where(loss => loss.Formulas is ISecondOrderLoss).Select(loss => loss.Name),
+            [0, 0.5, 1]
+        );
 
     [Theory]
     [MemberData(nameof(LossesAndRatios))]

@@ -10,7 +10,7 @@ public class SettingsTests : ToolTest
         var path = InRepository("hocon/reference.conf");
         var reference = new Settings(SettingsFile.Read(path));
         var none = new Settings([]);
-        Assert.All(SettingKeys.InFiles, key =>
+        Assert.All(SettingGroups.InFiles, key =>
             Assert.Matches($"(?m)^ +{key.Name.Split('.')[^1]} = ", File.ReadAllText(path))
         );
         Assert.Equivalent(OptionsBinder.Training(none), OptionsBinder.Training(reference), strict: true);
@@ -20,7 +20,7 @@ public class SettingsTests : ToolTest
             strict: true
         );
         var akka = Akka.Configuration.ConfigurationFactory.ParseString(File.ReadAllText(path));
-        Assert.All(SettingKeys.InFiles.Where(key => !key.IsList), key =>
+        Assert.All(SettingGroups.InFiles.Where(key => !key.IsList), key =>
             Assert.Equal(akka.GetString("dvr." + key.Name), reference.Text(key))
         );
     }

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Dvr.Tests;
 
 /// <summary>Opens what released versions have written. A sample must never be written again.</summary>
@@ -49,6 +51,54 @@ public class StoredFormatTests : ToolTest
         Assert.Matches("resuming from the checkpoint at step [45]", resumed.Error);
         Assert.Equal(0, resumed.Status);
         AssertSameWeights(model, Scratch["model"]);
+    }
+
+    [Theory]
+    [InlineData("poisson")]
+    [InlineData("multinomial")]
+    [InlineData("elastic-net")]
+    public void Models_and_checkpoints_of_format_version_2_still_open(string run)
+    {
+        var folder = Path.Combine(Samples, "version-2", run);
+        var data = Path.Combine(Samples, "version-2", "visits.csv");
+        var model = Path.Combine(folder, "model");
+        var expected = File.ReadAllText(Path.Combine(folder, "measured"));
+        Assert.Equal(
+            double.Parse(expected, CultureInfo.InvariantCulture),
+            Model.Load(model).Evaluate(data).Deviance!.Value,
+            1e-12
+        );
+
+        CopyFiles(Path.Combine(folder, "state"), Scratch["state"]);
+        var settings = Path.Combine(folder, "settings.conf");
+        var resumed = Tool.Run(
+            "train",
+            data,
+            "--config",
+            settings,
+            "--checkpoint",
+            Scratch["state"],
+            "--model",
+            Scratch["model"]
+        );
+        Assert.Contains("resuming from the checkpoint at step 2", resumed.Error);
+        AssertSameWeights(model, Scratch["model"]);
+    }
+
+    /// <summary>Today's rules would skip the totals, make numbers of the prices and free the intercept.</summary>
+    [Fact]
+    public void A_run_of_version_1_keeps_its_rows_its_columns_and_its_penalised_intercept()
+    {
+        var folder = Path.Combine(Release, "untidy");
+        var data = Path.Combine(folder, "sales.csv");
+        CopyFiles(Path.Combine(folder, "state"), Scratch["state"]);
+        string[] command = ["train", data, "--loss squared --nodes 2 --json --checkpoint", Scratch["state"]];
+        AssertRefused(Tool.Run([.. command, "--l1-ratio 0.5"]), "l1-ratio is not set there");
+
+        var resumed = Tool.Run([.. command, "--model", Scratch["model"]]);
+        Assert.Equal(21, resumed.Number("rows"));
+        Assert.Equal("dvr-auto", resumed.Json.GetProperty("solver").GetString());
+        AssertSameWeights(Path.Combine(folder, "model"), Scratch["model"]);
     }
 
     [Theory]

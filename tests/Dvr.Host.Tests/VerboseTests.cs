@@ -49,7 +49,7 @@ public class VerboseTests : ToolTest
     [Fact]
     public void Every_option_that_the_library_names_is_spelled_as_a_flag_that_exists()
     {
-        var flags = SettingKeys.InFiles.Select(key => key.Flag).ToList();
+        var flags = SettingGroups.InFiles.Select(key => key.Flag).ToList();
         var options = typeof(OptionNames).GetFields(BindingFlags.Public | BindingFlags.Static);
         Assert.NotEmpty(options);
         Assert.All(options, option =>

@@ -1,4 +1,5 @@
 using CsCheck;
+using Dvr.Losses;
 using Dvr.Solving;
 using static Dvr.Tests.RandomCases;
 
@@ -30,7 +31,8 @@ public class CertificateTests
         get
         {
             var models = new TheoryData<string, double, InterceptKind?>();
-            foreach (var loss in Loss.BuiltIn.Except([Loss.Multinomial]))
+            var withSecondDerivative = Loss.BuiltIn.Where(loss => loss.Formulas is ISecondOrderLoss);
+            foreach (var loss in withSecondDerivative.Except([Loss.Multinomial]))
             {
                 foreach (var ratio in (double[])[0, 0.5, 1])
                 {

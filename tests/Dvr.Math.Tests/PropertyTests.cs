@@ -3,7 +3,6 @@ using Dvr.Losses;
 using Dvr.Methods;
 using Dvr.Numerics;
 using Dvr.Rows;
-using Dvr.Solving;
 using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;

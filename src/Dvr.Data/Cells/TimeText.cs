@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace Dvr.Cells;
@@ -6,6 +7,8 @@ namespace Dvr.Cells;
 internal static class TimeText
 {
     private const double SecondsInDay = 86_400;
+
+    private static readonly SearchValues<char> ClockCharacters = SearchValues.Create("0123456789:.,");
 
     /// <summary>
     /// Takes the time off the end of the text, and returns it in days. It is 0 if there is none, and NaN if it is not
@@ -27,7 +30,7 @@ internal static class TimeText
 
     private static double Seconds(ReadOnlySpan<char> time)
     {
-        var clockLength = time.IndexOfAnyExcept("0123456789:.,");
+        var clockLength = time.IndexOfAnyExcept(ClockCharacters);
         var clock = clockLength < 0 ? time : time[..clockLength];
         var rest = time[clock.Length..].TrimStart();
         Span<Range> fields = stackalloc Range[4];

@@ -1,5 +1,3 @@
-using Dvr.Cells;
-
 namespace Dvr.Cells;
 
 /// <summary>Finds a value among a model's classes, or among a column's categories.</summary>

@@ -1,6 +1,4 @@
-using System.Runtime.ExceptionServices;
 using Dvr.Cells;
-using Dvr.Files;
 using Dvr.Tables;
 
 namespace Dvr.Columns;

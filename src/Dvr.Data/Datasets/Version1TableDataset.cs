@@ -2,7 +2,6 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Datasets;
 using Dvr.Labels;
 using Dvr.Profiles;
 using Dvr.Rows;

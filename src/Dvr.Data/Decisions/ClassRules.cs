@@ -65,7 +65,7 @@ internal sealed class ClassRules(List<SourceProfile> sources)
 
     private static bool IsNumber(string name) => Label.Of(name).IsNumber;
 
-    private static string Listed(IReadOnlyCollection<string> values, string separator) =>
+    private static string Listed(List<string> values, string separator) =>
         string.Join(separator, values.Take(MaxListed)) + (values.Count > MaxListed ? $"{separator}…" : "");
 
     private List<string> PositiveAndRest(List<string> names)

@@ -1,7 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Files;
 

@@ -97,7 +97,7 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
 
         var isOverLimit = counts.Count > Limits.Classes;
         var count = isOverLimit ? Invariant($"more than {Limits.Classes}") : Invariant($"{counts.Count}");
-        if (!AreDeclaredClasses && LookLikeMeasurements(counts.Keys))
+        if (!AreDeclaredClasses && LookLikeMeasurements([.. counts.Keys]))
         {
             var cause = $"its labels are {count} different numbers, which look like measurements and not classes";
             throw new InputException(file, 0, $"{cause}; use {OptionNames.SquaredLoss}.");
@@ -147,7 +147,7 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
         return counts;
     }
 
-    private bool LookLikeMeasurements(IReadOnlyCollection<Label> distinct)
+    private bool LookLikeMeasurements(List<Label> distinct)
     {
         if (distinct.Any(label => label.Word is not null))
         {

@@ -1,5 +1,4 @@
 using Dvr.Packing;
-using Dvr.Profiles;
 
 namespace Dvr.Profiles;
 

@@ -1,10 +1,6 @@
-using System.Runtime.CompilerServices;
-using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Labels;
-using Dvr.Numerics;
 using Dvr.Packing;
-using Dvr.Tables;
 
 namespace Dvr.Profiles;
 

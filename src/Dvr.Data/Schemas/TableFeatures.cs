@@ -1,6 +1,5 @@
 using Dvr.Columns;
 using Dvr.Packing;
-using Dvr.Schemas;
 
 namespace Dvr.Schemas;
 

@@ -21,11 +21,11 @@ internal static class CompareCommand
                 SettingKeys.Out,
                 SettingKeys.Methods,
                 SettingKeys.Seeds,
-                .. SettingKeys.Problem,
-                .. SettingKeys.Layout,
-                .. SettingKeys.Solver.Except([SettingKeys.Checkpoint, SettingKeys.CheckpointInterval]),
-                .. SettingKeys.Reading,
-                .. SettingKeys.General,
+                .. SettingGroups.Problem,
+                .. SettingGroups.Layout,
+                .. SettingGroups.Solver.Except([SettingKeys.Checkpoint, SettingKeys.CheckpointInterval]),
+                .. SettingGroups.Reading,
+                .. SettingGroups.General,
             ],
             Examples:
             [

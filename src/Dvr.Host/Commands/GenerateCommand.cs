@@ -16,7 +16,7 @@ internal static class GenerateCommand
             Operands: [new("OUT", "The file to write.")],
             Keys:
             [
-                .. SettingKeys.Generating,
+                .. SettingGroups.Generating,
                 SettingKeys.Seed,
                 SettingKeys.Config,
                 SettingKeys.Quiet,

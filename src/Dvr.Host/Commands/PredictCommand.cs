@@ -31,7 +31,7 @@ internal static class PredictCommand
                 SettingKeys.DateFormat,
                 SettingKeys.NaValues,
                 SettingKeys.Sheet,
-                .. SettingKeys.General,
+                .. SettingGroups.General,
             ],
             Examples:
             [

@@ -15,16 +15,16 @@ internal static class SiteCommand
             Keys:
             [
                 SettingKeys.Name,
-                .. SettingKeys.Problem,
+                .. SettingGroups.Problem,
                 SettingKeys.Topology,
                 SettingKeys.Mode,
                 SettingKeys.EdgeOrder,
                 SettingKeys.Method,
-                .. SettingKeys.Solver,
-                .. SettingKeys.Reading,
-                .. SettingKeys.Outputs,
+                .. SettingGroups.Solver,
+                .. SettingGroups.Reading,
+                .. SettingGroups.Outputs,
                 SettingKeys.Child,
-                .. SettingKeys.General,
+                .. SettingGroups.General,
             ],
             Examples: ["dvr site oslo.csv --config cluster.conf --name oslo --model oslo.model --checkpoint state"],
             Run

@@ -102,8 +102,8 @@ internal static class SiteProcesses
 
     private static SettingKey[] KeysNotPassedTo(int node)
     {
-        SettingKey[] forNoChild = [SettingKeys.Config, SettingKeys.Processes, .. SettingKeys.Cluster];
-        return node == 0 ? forNoChild : [.. forNoChild, .. SettingKeys.Outputs, SettingKeys.Verbose];
+        SettingKey[] forNoChild = [SettingKeys.Config, SettingKeys.Processes, .. SettingGroups.Cluster];
+        return node == 0 ? forNoChild : [.. forNoChild, .. SettingGroups.Outputs, SettingKeys.Verbose];
     }
 
     private static Process StartSite(Invocation invocation, int node, string config, string[] files, string? testFile)

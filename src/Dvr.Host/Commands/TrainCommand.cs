@@ -13,14 +13,14 @@ internal static class TrainCommand
             Operands: [Operand.DataFiles],
             Keys:
             [
-                .. SettingKeys.Problem,
-                .. SettingKeys.Layout,
+                .. SettingGroups.Problem,
+                .. SettingGroups.Layout,
                 SettingKeys.Method,
-                .. SettingKeys.Solver,
-                .. SettingKeys.Reading,
-                .. SettingKeys.Outputs,
+                .. SettingGroups.Solver,
+                .. SettingGroups.Reading,
+                .. SettingGroups.Outputs,
                 SettingKeys.Processes,
-                .. SettingKeys.General,
+                .. SettingGroups.General,
             ],
             Examples:
             [

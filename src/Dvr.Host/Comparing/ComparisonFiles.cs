@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Dvr.Comparing;
 using Dvr.Files;
 using Dvr.Output;
 using Dvr.Text;

@@ -201,7 +201,7 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
     /// <summary>These settings as a file for another process.</summary>
     public string ToHocon(IEnumerable<SettingKey> without)
     {
-        var keys = SettingKeys.InFiles.Except(without).Where(key => given.ContainsKey(key.Name));
+        var keys = SettingGroups.InFiles.Except(without).Where(key => given.ContainsKey(key.Name));
         return string.Concat(keys.Select(key => $"dvr.{key.Name} = {HoconValueOf(key)}\n"));
     }
 

@@ -49,7 +49,7 @@ internal static class SettingsFile
         foreach (var (name, value) in group.Fields!)
         {
             var fullName = prefix + name;
-            if (Array.Find(SettingKeys.InFiles, key => Prefix + key.Name == fullName) is { } known)
+            if (Array.Find(SettingGroups.InFiles, key => Prefix + key.Name == fullName) is { } known)
             {
                 yield return (known, value);
                 continue;
@@ -83,7 +83,7 @@ internal static class SettingsFile
     /// <summary>Prefers a setting of the same name in another group to one that is spelled alike.</summary>
     private static string Suggest(string name, string fullName)
     {
-        string[] known = [.. Groups, .. SettingKeys.InFiles.Select(key => Prefix + key.Name)];
+        string[] known = [.. Groups, .. SettingGroups.InFiles.Select(key => Prefix + key.Name)];
         var inOtherGroup = Array.Find(known, other => other.EndsWith("." + name, StringComparison.Ordinal));
         return inOtherGroup ?? SpellingSuggestion.Nearest(fullName, known);
     }

@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Dvr.Hosting;
-using Dvr.Terminal;
 using Dvr.Text;
 using Microsoft.Extensions.Logging;
 

@@ -177,4 +177,9 @@ public sealed record TrainingOptions
 
     /// <summary>P* of each weight vector, when methods are being compared.</summary>
     internal double[] KnownOptima { get; init; } = [];
+
+    /// <summary>
+    /// Whether the run began in format version 1. Its later fits then plan as that version did, and get its bits.
+    /// </summary>
+    internal bool PlansAsVersion1 { get; init; }
 }

@@ -1,5 +1,4 @@
 using System.IO.Hashing;
-using Dvr.Checkpoints;
 using Dvr.Packing;
 
 namespace Dvr.Checkpoints;

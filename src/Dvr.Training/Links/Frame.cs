@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Packing;
 

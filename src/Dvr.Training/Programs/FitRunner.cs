@@ -138,6 +138,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             };
         }
 
+        options = options with { PlansAsVersion1 = Schema.FollowsVersion1 };
         var node = new MeteredNode(communicator, context.Node, context.Graph, problem, options);
         var solver = method.CreateSolver(node, local, this);
         var saved = _savedSolver;

@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Solving;
 
 namespace Dvr.Results;
 

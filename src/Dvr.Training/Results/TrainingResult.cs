@@ -2,7 +2,6 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Graphs;
 using Dvr.Losses;
-using Dvr.Models;
 using Dvr.Results;
 using Dvr.Solving;
 

@@ -1,6 +1,5 @@
 using Dvr.Collectives;
 using Dvr.Gossip;
-using Dvr.Losses;
 using Dvr.Metering;
 using Dvr.Numerics;
 using Dvr.Problems;
@@ -68,7 +67,7 @@ internal static class AutoPlanner
             chebyshev: true
         );
         var penalty = NodePenalty.Of(node);
-        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep })
+        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep, PlansAsVersion1: false })
         {
             mixing = mixing.OrChebyshevSweeps(node.Graph);
         }
@@ -109,8 +108,8 @@ internal static class AutoPlanner
             MaxRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / TheoremDivisor)
         )
         {
-            LowestLevel = Math.ILogB(penalty.SmallestCurvature / bestCurvature),
-            HighestLevel = MaxDoublings,
+            LowestLevel = node.Options.PlansAsVersion1 ? 0 : Math.ILogB(penalty.SmallestCurvature / bestCurvature),
+            HighestLevel = node.Options.PlansAsVersion1 ? 0 : MaxDoublings,
         };
     }
 
