@@ -81,6 +81,17 @@ public class FileFormatTests : ReaderTest
         }
     }
 
+    /// <summary>The sample was generated with pyarrow, with data pages of version 2.</summary>
+    [Fact]
+    public void Truth_values_that_the_Parquet_library_would_misread_are_refused()
+    {
+        var file = File.ReadAllBytes(
+            Path.Combine(RealData.Repository, "tests/Dvr.Host.Tests/Samples/run-length-booleans.parquet")
+        );
+        Refusal.Says("'member' has truth values in run-length encoding", () => Train(file));
+        Assert.Equal(["x"], Train(file, new() { Ignore = ["member"] }).Model.FeatureNames);
+    }
+
     [Fact]
     public void A_workbook_or_a_zstd_file_that_expands_without_measure_is_refused()
     {

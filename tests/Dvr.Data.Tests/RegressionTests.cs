@@ -108,6 +108,16 @@ public class RegressionTests : ReaderTest
         );
     }
 
+    [Fact]
+    public void A_rare_category_that_common_ones_determine_is_found_among_many_rows()
+    {
+        var common = Enumerable.Range(0, 40_000).Select(row => $"{(row % 7 < 3 ? 1 : 0)} {(row % 3 == 0 ? 1 : 2)}:1\n");
+        var result = Train(string.Concat(common) + "0 3:1\n1 3:1\n", options: new() { Lambda = 0, Nodes = 1 });
+
+        Assert.Equal(TrainingStatus.Converged, result.Status);
+        AssertWarns(result, "left out '3' as collinear");
+    }
+
     [Theory]
     [InlineData("squared", "x,y\n1,3.1\n2,5.2\n4,9.4\n")]
     [InlineData("poisson", "x,y\na,3\nb,7\nc,1\n")]

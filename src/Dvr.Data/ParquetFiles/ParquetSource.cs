@@ -28,15 +28,18 @@ internal sealed class ParquetSource : ITableSource, IDisposable
         _reader = Guarded(() => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
         var fields = Guarded(() => _reader.Schema.Fields);
         Layout = TableLayout.Of(name, line: 0, [.. fields.Select(field => field.Name.Trim())], hasHeader: true);
-        _fields = [.. fields.Select(field => IsSimple(field) ? (DataField)field : null)];
-        var unreadable = Layout.ColumnNames.Where((column, position) => _fields[position] is null && isNeeded(column));
-        if (unreadable.FirstOrDefault() is { } nested)
+        var obstacles = Guarded(() => fields.Select(ObstacleTo).ToList());
+        _fields = [.. fields.Zip(obstacles, (field, obstacle) => obstacle is null ? (DataField)field : null)];
+        foreach (var (column, obstacle) in Layout.ColumnNames.Zip(obstacles))
         {
-            throw new InputException(
-                name,
-                0,
-                $"the column '{nested}' holds lists, records or bytes; flatten it, or name it in {OptionNames.Ignore}."
-            );
+            if (obstacle is not null && isNeeded(column))
+            {
+                throw new InputException(
+                    name,
+                    0,
+                    $"the column '{column}' {obstacle}, or name it in {OptionNames.Ignore}."
+                );
+            }
         }
     }
 
@@ -129,6 +132,30 @@ internal sealed class ParquetSource : ITableSource, IDisposable
         return row => TypedCells.Of(values[row]);
     }
 
+    /// <summary>Parquet.Net 6.1 reads every truth value in this encoding as false, and gives no error.</summary>
+    private static bool HasRunLengthBooleans(Parquet.Meta.ColumnMetaData chunk) =>
+        chunk.Type == Parquet.Meta.Type.BOOLEAN
+        && (
+            !chunk.Encodings.Contains(Parquet.Meta.Encoding.PLAIN)
+            || chunk.EncodingStats?.Exists(pages => pages.Encoding == Parquet.Meta.Encoding.RLE) == true
+        );
+
+    /// <summary>Why a field cannot be read and what to do about it, or null if it can.</summary>
+    private string? ObstacleTo(Field field)
+    {
+        if (!IsSimple(field))
+        {
+            return "holds lists, records or bytes; flatten it";
+        }
+
+        var chunks = _reader.Metadata!.RowGroups.SelectMany(group => group.Columns).Select(column => column.MetaData);
+        var own = chunks.Where(chunk => chunk?.PathInSchema is [var only] && only == field.Name);
+        return ((DataField)field).ClrType == typeof(bool) && own.Any(chunk => HasRunLengthBooleans(chunk!))
+            ? "has truth values in run-length encoding, which dvr cannot read; "
+                + "save them as 0 and 1, or with data pages of version 1"
+            : null;
+    }
+
     private (long Rows, Func<int, string>[] Columns) ReadRowGroup(int index)
     {
         using var group = _reader.OpenRowGroupReader(index);
@@ -143,6 +170,11 @@ internal sealed class ParquetSource : ITableSource, IDisposable
         try
         {
             return read();
+        }
+        catch (NotSupportedException error)
+        {
+            var cause = $"it uses a part of Parquet that dvr cannot read ({error.Message.TrimEnd('.')})";
+            throw new InputException(Name, 0, $"{cause}; save it with the default encodings, or as CSV.");
         }
         catch (Exception error)
         {

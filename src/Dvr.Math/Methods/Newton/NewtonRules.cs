@@ -131,9 +131,11 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
             IdleSteps = isIdle ? state.IdleSteps + 1 : 0,
         };
 
-        var hasLevelledOff = model.Decrease(step) <= NoGain * state.FirstObjective;
+        // Rows that are separated lose their curvature: slowly under most losses, and at once beyond the hinge.
+        var hasLevelledOff = model.Decrease(step) <= NoGain * state.FirstObjective || model.FreeSystem.IsSingular;
         var runsAway = next.LongSteps >= LongStepsAtSeparation && hasLevelledOff;
-        if (MaySeparate && (runsAway || model.FreeSystem.IsSingular))
+        var isBeyondHinge = _loss is SquaredHingeLoss && model.FreeSystem.IsSingular;
+        if (MaySeparate && (runsAway || isBeyondHinge))
         {
             return decision with { Outcome = NewtonOutcome.Separated };
         }
@@ -165,7 +167,7 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
         return state with
         {
             FirstObjective = objective,
-            Collinear = _penalty.Lambda == 0 ? Collinearity.Find(terms, order) : [],
+            Collinear = _penalty.Lambda == 0 ? Collinearity.Find(terms, order, global.MaxNodeRows) : [],
             FeatureSizes = [.. state.Origin.Select((_, slot) => Math.Sqrt(terms.Hessian(slot, slot)))],
         };
     }
