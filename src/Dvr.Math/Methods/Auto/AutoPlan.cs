@@ -21,9 +21,10 @@ internal sealed record AutoPlan(
     int MaxRoundsPerPass
 ) : IPackable<AutoPlan>
 {
-    private readonly Lock _lock = new();
-
-    /// <summary>The newest two are kept, so that all nodes of one process use the same arrays.</summary>
+    /// <summary>
+    /// The newest two are kept, so that all nodes of one process use the same arrays. The list is replaced and never
+    /// changed. If two nodes replace it at once, one of them has only made an equal copy.
+    /// </summary>
     private List<(int Level, Preconditioner Preconditioner)> _recent = [];
 
     /// <summary>During the fit, b may be its planned value times 2 to any power from this to the highest.</summary>
@@ -34,14 +35,16 @@ internal sealed record AutoPlan(
     /// <summary>The steps when b is its planned value times 2 to the power <paramref name="level"/>.</summary>
     public Preconditioner PreconditionerAt(int level)
     {
-        lock (_lock)
+        var recent = _recent;
+        if (recent.Find(known => known.Level == level).Preconditioner is { } shared)
         {
-            var curvature = Math.ScaleB(BaseCurvature, level);
-            var preconditioner = _recent.Find(known => known.Level == level).Preconditioner
-                ?? Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => curvature * factor));
-            _recent = [.. _recent.Where(known => known.Level != level).TakeLast(1), (level, preconditioner)];
-            return preconditioner;
+            return shared;
         }
+
+        var curvature = Math.ScaleB(BaseCurvature, level);
+        var preconditioner = Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => curvature * factor));
+        _recent = [.. recent.TakeLast(1), (level, preconditioner)];
+        return preconditioner;
     }
 
     /// <summary>
