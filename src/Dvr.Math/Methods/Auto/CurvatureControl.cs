@@ -14,7 +14,7 @@ internal sealed class CurvatureControl : IPackable<CurvatureControl>
     private const int Window = 3;
 
     /// <summary>The error, as a multiple of the move, below which b is halved and above which it is doubled.</summary>
-    private static readonly (double Low, double High) BelowPlan = (0.05, 0.5);
+    private static readonly (double Low, double High) BelowPlan = (0.08, 0.5);
 
     /// <summary>The same for the steps above the planned b, which take stronger evidence.</summary>
     private static readonly (double Low, double High) AbovePlan = (0.3, 3);
