@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 from sklearn.linear_model import LogisticRegression, PoissonRegressor, Ridge
-from timing import DVR, ROWS, WORK, generate, in_turns, run
+from sklearn.metrics import accuracy_score, log_loss, roc_auc_score
+from timing import DATA, DVR, ROWS, WORK, generate, in_turns, run
 
 MODEL = WORK / "model"
 TARGET = 1e-6
@@ -69,7 +70,7 @@ def agreement() -> None:
     report("squared, against Ridge", ours, np.append(ridge.coef_, ridge.intercept_))
 
     kinds = np.digitize(margins + random.logistic(size=5000), [-1, 0, 1])
-    softmax = LogisticRegression(solver="newton-cg", tol=1e-10).fit(features, kinds)
+    softmax = LogisticRegression(solver="newton-cg", tol=1e-6).fit(features, kinds)
     ours = train(write_table("dense.csv", features, kinds), "--loss multinomial")
     report("multinomial, against LogisticRegression", ours, np.c_[softmax.coef_, softmax.intercept_])
 
@@ -82,6 +83,30 @@ def agreement() -> None:
     ours = train(WORK / "wide", "--loss poisson --lambda 1e-4")
     title = f"poisson on {wide.shape[1]:,} features, against PoissonRegressor"
     report(title, ours, np.append(poisson.coef_, poisson.intercept_))
+
+
+def validation() -> None:
+    """Cross-validation on four hospitals, against scikit-learn on the pooled rows with the same folds."""
+    files, folds, strength = sorted(DATA.glob("tables/heart_*.csv")), 5, 0.01
+    options = f"--label disease --ignore slope,ca,thal,chol --missing drop --lambda {strength} --folds {folds} --json"
+    ours = json.loads(run(DVR, "train", *files, "--tolerance", 1e-12, *options.split())[2])["validation"]
+
+    table = pd.concat(pd.read_csv(file, na_values="?") for file in files).drop(columns=["slope", "ca", "thal", "chol"]).dropna()
+    fold_of_row = np.array([sum(map(int, np.base_repr(row, folds))) % folds for row in table.index])
+    labels = table.pop("disease").to_numpy()
+    features = ((table - table.mean()) / table.std(ddof=0)).to_numpy()
+    predicted = np.zeros(len(labels))
+    for held_out in (fold_of_row == fold for fold in range(folds)):
+        model = LogisticRegression(C=1 / (strength * (~held_out).sum()), tol=1e-12, max_iter=1000)
+        predicted[held_out] = model.fit(features[~held_out], labels[~held_out]).predict_proba(features[held_out])[:, 1]
+
+    for name, theirs, allowed in [
+        ("accuracy", accuracy_score(labels, predicted > 0.5), 1e-12),
+        ("log_loss", log_loss(labels, predicted), 1e-7),
+        ("auc", roc_auc_score(labels, predicted), ours["auc_error"]),
+    ]:
+        print(f"cross-validated {name}: {ours[name]:.7f}, against scikit-learn's {theirs:.7f}")
+        assert abs(ours[name] - theirs) <= allowed, "they do not agree"
 
 
 def l1_logistic() -> None:
@@ -135,6 +160,6 @@ print(sm.GLM(table.pop("y"), sm.add_constant(table), family=sm.families.Poisson(
         print(f"  {name}: {their_seconds:.1f} s, {their_megabytes:.0f} MB (dvr takes {seconds / their_seconds:.2f}x)")
 
 
-for part in (agreement, l1_logistic, poisson_table):
+for part in (agreement, validation, l1_logistic, poisson_table):
     if part.__name__ in sys.argv[4:] or not sys.argv[4:]:
         part()

@@ -6,6 +6,7 @@ return args switch
 {
     ["optima", ..] => await Optima.Run(),
     ["hard", ..] => await Optima.RunHard(),
+    ["coverage", ..] => await Coverage.Run(),
     ["crashes", ..] => await Crashes.Run(count ?? 50),
     ["fuzz", ..] => Fuzz(count ?? 100_000),
     ["actors", var file] => await ActorCost.Run(file),

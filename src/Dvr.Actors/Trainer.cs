@@ -29,6 +29,15 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     /// </summary>
     public ILoggerFactory? LoggerFactory { get; init; }
 
+    /// <summary>
+    /// A file to measure the model on, for <see cref="TrainingResult.Test"/>. In a cluster each site may have one, and
+    /// all learn the pooled measures and each site's.
+    /// </summary>
+    public string? TestFile { get; init; }
+
+    /// <summary>How to read that file, as for <see cref="Model.Evaluate"/>.</summary>
+    public DataOptions? TestOptions { get; init; }
+
     /// <summary>Trains on one data set, split over <see cref="TrainingOptions.Nodes"/> nodes.</summary>
     /// <inheritdoc cref="TrainAsync(IReadOnlyList{Dataset}, IProgress{TrainingProgress}, CancellationToken)"/>
     public Task<TrainingResult> TrainAsync(
@@ -59,7 +68,7 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         try
         {
             var outcome = await LocalRunActor.Run(host, Array.ConvertAll(nodes, NodeSpec.For)).ConfigureAwait(false);
-            return new(outcome, adapted, data[0], nodes[0].Graph, control.Elapsed);
+            return new(outcome, adapted, data[0], nodes[0].Graph, control.Elapsed) { OwnTest = control.OwnTest };
         }
         catch (TrainingException error)
         {
@@ -118,5 +127,9 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     }
 
     private RunControl CreateControl(IProgress<TrainingProgress>? progress, CancellationToken cancellation) =>
-        new(_options, progress, cancellation) { Log = LoggerFactory?.CreateLogger(RunLog.Category) };
+        new(_options, progress, cancellation)
+        {
+            Log = LoggerFactory?.CreateLogger(RunLog.Category),
+            TestFile = TestFile is null ? null : new(TestFile, TestOptions ?? new()),
+        };
 }

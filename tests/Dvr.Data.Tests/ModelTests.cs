@@ -17,7 +17,7 @@ public class ModelTests : ReaderTest
         model.Save(Scratch["model"]);
         var loaded = Model.Load(Scratch.Write("crlf", File.ReadAllText(Scratch["model"]).ReplaceLineEndings("\r\n")));
         Assert.Equal(model.WeightsSha256, loaded.WeightsSha256);
-        Assert.Equal(model.Training, loaded.Training);
+        Assert.Equivalent(model.Training, loaded.Training, strict: true);
         Assert.Equal(
             Predict(model, data).Select(row => (row.Label, row.Value)),
             Predict(loaded, data).Select(row => (row.Label, row.Value))

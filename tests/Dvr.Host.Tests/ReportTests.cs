@@ -69,9 +69,12 @@ public class ReportTests : ToolTest
         string[] labels = ["<img src=x>", "b^{", "c"];
         var rows = Enumerable.Range(0, 40).Select(row => Invariant($"{row * 7 % 13},{labels[row % 3]}\n"));
         var data = Scratch.Write("<script>.csv", "<script>alert(1)</script>,y\n" + string.Concat(rows));
-        Tool.Run("train", data, "--test", data, "--report", Scratch["run.html"]);
+        Tool.Run("train", data, "--nodes 3 --method dvr-auto --test", data, "--report", Scratch["run.html"]);
         Tool.Run("compare", data, "--methods auto,auto:edge-async,extra --out", Scratch["out"]);
-        AssertSafePage(await Browse(browser, "run.html"), figures: ["gap", "disagreement", "loads", "graph"]);
+        AssertSafePage(
+            await Browse(browser, "run.html"),
+            figures: ["forest", "roc", "gap", "disagreement", "loads", "graph"]
+        );
         AssertSafePage(await Browse(browser, "out/report.html"), figures: ["gradients", "rounds", "time", "graph"]);
     }
 

@@ -5,6 +5,8 @@ public abstract class ToolTest : IDisposable
 {
     internal static string Small { get; } = InRepository("examples/small.libsvm");
 
+    internal static string[] Clinics { get; } = [.. Directory.GetFiles(InRepository("examples/clinics")).Order()];
+
     internal ScratchFolder Scratch { get; } = new();
 
     public void Dispose()

@@ -26,6 +26,9 @@ public abstract class Dataset
     /// <summary>What the reader skipped or assumed.</summary>
     public IReadOnlyList<string> Notes => [.. BareNotes.Select(note => $"{Name}: {note}")];
 
+    /// <summary>The rows that the reader skipped, since they had no label.</summary>
+    internal virtual int UnlabelledRows => 0;
+
     /// <summary>The notes without the file's name, which other sites do not learn.</summary>
     internal List<string> BareNotes { get; init; } = [];
 

@@ -47,6 +47,8 @@ internal sealed class TableDataset : LabelledDataset
         Positive = new(options.Positive);
     }
 
+    internal override int UnlabelledRows => _skippedRows;
+
     /// <summary>Reads every cell in the format that was decided for its column.</summary>
     /// <exception cref="InputException">A cell does not fit, or the labels cannot be used with this loss.</exception>
     public TableStatistics Statistics(int source, TableFeatures planned, Loss loss)

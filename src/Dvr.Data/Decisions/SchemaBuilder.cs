@@ -12,9 +12,10 @@ internal static class SchemaBuilder
 {
     private const int MaxColumnsListed = 10;
 
-    public static Schema ForIndexed(DataProfile profile, Loss loss)
+    public static Schema ForIndexed(DataProfile profile, TrainingOptions options)
     {
-        var hasClasses = loss.IsClassifier && profile.Kind != DataKind.Summands;
+        ReferenceRules.RequireTextColumns(columns: [], options);
+        var hasClasses = options.Loss.IsClassifier && profile.Kind != DataKind.Summands;
         return Build(new IndexedFeatures(profile.Indices), profile.Sources, hasClasses, warnings: []);
     }
 
@@ -28,25 +29,16 @@ internal static class SchemaBuilder
             throw new InputException($"no row is left to train on: {plan.Sources[0].Name} {tables[0].Notes[0]}");
         }
 
-        // Without a penalty, the intercept or the first text column stands for each other column's first value.
-        var hasConstant = options.Intercept;
         var columns = new List<Column>();
         List<string> warnings = [.. plan.Warnings];
         foreach (var (position, planned) in plan.Features.Columns.Index())
         {
             var parts = tables.ConvertAll(table => table.Columns[position]);
-            var column = Complete(planned, parts, options.Standardize);
-            if (options.Lambda == 0 && column.Role == ColumnRole.Text)
-            {
-                column = InNaturalOrder(column, hasReference: hasConstant);
-                hasConstant = true;
-            }
-
-            columns.Add(column);
+            columns.Add(Complete(planned, parts, options));
             warnings.AddRange(ValueWarnings.About(columns[^1], parts, plan.Sources));
         }
 
-        var features = new TableFeatures(columns, plan.Features.HasHeader)
+        var features = new TableFeatures(ReferenceRules.Apply(columns, options), plan.Features.HasHeader)
         {
             Mark = plan.Features.Mark,
             NaValues = plan.Features.NaValues,
@@ -62,7 +54,7 @@ internal static class SchemaBuilder
         return Build(features, [.. sources], options.Loss.IsClassifier, warnings);
     }
 
-    private static Column Complete(Column planned, List<ColumnStatistics> parts, bool standardize)
+    private static Column Complete(Column planned, List<ColumnStatistics> parts, TrainingOptions options)
     {
         if (planned.Role == ColumnRole.Text)
         {
@@ -83,22 +75,15 @@ internal static class SchemaBuilder
 
         var numbers = Moments.Merge(parts.Select(part => part.Numbers));
         var varies = numbers.Deviation > 1e-12 * Math.Abs(numbers.Mean);
+
+        // A shift would be an intercept in disguise, which an unpenalised fit without one must not have.
+        var mayShift = options.Intercept || options.Lambda != 0;
         return new(planned.Name, planned.Role, planned.Format)
         {
             Mean = numbers.Mean,
-            Shift = standardize ? numbers.Mean : 0,
-            Scale = standardize && varies ? numbers.Deviation : 1,
+            Shift = options.Standardize && mayShift ? numbers.Mean : 0,
+            Scale = options.Standardize && varies ? numbers.Deviation : 1,
         };
-    }
-
-    /// <summary>
-    /// Numbers go by size and words by ordinal order. A missing cell comes last, so it is never the reference.
-    /// </summary>
-    private static Column InNaturalOrder(Column column, bool hasReference)
-    {
-        var missingLast = column.Categories.OrderBy(value => value.Length == 0);
-        var ordered = missingLast.ThenBy(Label.Of, Comparer<Label>.Create(Label.Compare));
-        return new(column.Name, column.Role, column.Format, [.. ordered]) { HasReference = hasReference };
     }
 
     private static Schema Build(

@@ -4,12 +4,9 @@ using Dvr.Schemas;
 namespace Dvr.Metrics;
 
 /// <summary>Accumulates the accuracy, the log loss and the area under the ROC curve.</summary>
-internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
+internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator(schema.VectorCount)
 {
     private const int MaxClassesListed = 10;
-    private readonly AucSample _aucSample = new(schema.VectorCount);
-    private long _correctRows;
-    private double? _totalLogLoss;
 
     protected override string UnusableLabelNote(string example)
     {
@@ -18,45 +15,39 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
         return $"the model does not know, such as '{example}', and count as wrong; its classes are {classes}.";
     }
 
-    protected override void AddLabelled(Prediction prediction, Label label)
-    {
-        var trueClass = schema.ClassOf(label.Name);
-        if (trueClass < 0)
-        {
-            return;
-        }
+    protected override double? TargetOf(Label label) => schema.ClassOf(label.Name) is >= 0 and var index ? index : null;
 
-        UsableRows++;
+    protected override void Compare(Prediction prediction, double target)
+    {
+        var trueClass = (int)target;
+        Totals.MeasuredRows++;
         if (prediction.ClassIndex == trueClass)
         {
-            _correctRows++;
+            Totals.CorrectRows++;
         }
 
         if (prediction.HasProbabilities)
         {
-            _totalLogLoss = (_totalLogLoss ?? 0) - prediction.LogProbabilities()[trueClass];
+            Totals.Loss = (Totals.Loss ?? 0) - prediction.LogProbabilities()[trueClass];
         }
 
-        _aucSample.Add(prediction.Scores, trueClass);
+        Sample.Add(prediction.Scores, trueClass);
     }
 
     protected override Measures Measure(List<string> notes)
     {
-        var auc = _aucSample.MeanAuc();
-        if (UsableRows > 0 && auc is null)
+        var auc = Sample.MeanAuc();
+        if (Totals.MeasuredRows > 0 && auc is null)
         {
             notes.Add("AUC is not defined, since only one class of the model occurs.");
         }
-        else if (UsableRows > _aucSample.Capacity)
+        else if (Totals.MeasuredRows > Sample.Capacity)
         {
-            notes.Add(Invariant($"AUC is over a sample of {_aucSample.Capacity:N0} rows."));
+            notes.Add(Invariant($"AUC is over a sample of {Sample.Capacity:N0} rows."));
         }
 
-        return new()
+        return Totals.ToMeasures(hasClasses: true) with
         {
-            Accuracy = LabelledRows == 0 ? null : (double)_correctRows / LabelledRows,
-            LogLoss = _totalLogLoss / UsableRows,
-            Deviance = 2 * _totalLogLoss / UsableRows,
             Auc = auc,
         };
     }

@@ -1,9 +1,13 @@
+using System.Collections.ObjectModel;
+using Dvr.Metrics;
+using Dvr.Packing;
+
 namespace Dvr;
 
 /// <summary>
 /// How well a model does on a file. A measure is null where it does not apply, or the file's labels do not allow it.
 /// </summary>
-public sealed record Measures
+public sealed record Measures : IPackable<Measures>
 {
     internal Measures() { }
 
@@ -21,6 +25,9 @@ public sealed record Measures
     /// </summary>
     public double? Auc { get; internal init; }
 
+    /// <summary>If AUC is taken from histograms of several nodes' scores, the most by which it can be off.</summary>
+    public double? AucError { get; internal init; }
+
     /// <summary>The root of the mean squared error.</summary>
     public double? Rmse { get; internal init; }
 
@@ -35,4 +42,62 @@ public sealed record Measures
 
     /// <summary>What was ignored, or could not be measured.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    /// <summary>For measures over several sites, each site's own, by its name.</summary>
+    public IReadOnlyDictionary<string, Measures> Sites { get; internal init; } =
+        ReadOnlyDictionary<string, Measures>.Empty;
+
+    /// <summary>For each weight vector, the true positive rate against the false positive rate.</summary>
+    internal List<List<CurvePoint>> RocCurves { get; init; } = [];
+
+    /// <summary>The mean label against the mean prediction, in up to ten groups of rows with similar scores.</summary>
+    internal List<CurvePoint> Calibration { get; init; } = [];
+
+    static Measures IPackable<Measures>.Unpack(Unpacker from)
+    {
+        var measures = UnpackFigures(from) with { AucError = from.OptionalNumber() };
+        var sites = new OrderedDictionary<string, Measures>();
+        foreach (var site in from.List(from.Text))
+        {
+            sites[site] = UnpackFigures(from);
+        }
+
+        return measures with
+        {
+            Sites = sites,
+            RocCurves = from.List(from.List<CurvePoint>),
+            Calibration = from.List<CurvePoint>(),
+        };
+    }
+
+    /// <summary>The notes are left out, since they may quote cells.</summary>
+    void IPackable.Pack(Packer to)
+    {
+        PackFigures(to);
+        to.OptionalNumber(AucError).List([.. Sites.Keys], to.Text);
+        foreach (var site in Sites.Values)
+        {
+            site.PackFigures(to);
+        }
+
+        to.List(RocCurves, curve => to.List(curve)).List(Calibration);
+    }
+
+    private static Measures UnpackFigures(Unpacker from) =>
+        new()
+        {
+            Rows = from.Long(),
+            Accuracy = from.OptionalNumber(),
+            LogLoss = from.OptionalNumber(),
+            Auc = from.OptionalNumber(),
+            Rmse = from.OptionalNumber(),
+            R2 = from.OptionalNumber(),
+            Deviance = from.OptionalNumber(),
+        };
+
+    private void PackFigures(Packer to)
+    {
+        to.Long(Rows).OptionalNumber(Accuracy).OptionalNumber(LogLoss).OptionalNumber(Auc);
+        to.OptionalNumber(Rmse).OptionalNumber(R2).OptionalNumber(Deviance);
+    }
 }

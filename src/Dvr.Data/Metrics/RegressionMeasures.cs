@@ -4,14 +4,10 @@ using Dvr.Losses;
 namespace Dvr.Metrics;
 
 /// <summary>Accumulates the root-mean-square error, R² and the deviance.</summary>
-internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAccumulator
+internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAccumulator(scoresPerRow: 1)
 {
     /// <summary>The model's loss if it is built in, and so is half a deviance.</summary>
     private readonly Loss? _loss = Loss.BuiltIn.FirstOrDefault(loss => loss.Name == lossName && loss.Link == link);
-    private double _totalLoss;
-    private double _squaredErrors;
-    private double _labelMean;
-    private double _labelSquaredDeviations;
     private long _rowsWithoutExposure;
 
     protected override string UnusableLabelNote(string example)
@@ -20,25 +16,22 @@ internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAc
         return $"is not {wanted}, such as '{example}', and are not measured.";
     }
 
-    protected override void AddLabelled(Prediction prediction, Label label)
-    {
-        if (!label.IsNumber || _loss?.UnmetNeed(label.Number) is not null)
-        {
-            return;
-        }
+    protected override double? TargetOf(Label label) =>
+        label.IsNumber && _loss?.UnmetNeed(label.Number) is null ? label.Number : null;
 
-        UsableRows++;
+    protected override void Compare(Prediction prediction, double target)
+    {
         if (double.IsNegativeInfinity(prediction.Scores[0]))
         {
             _rowsWithoutExposure++;
             return;
         }
 
-        var deviation = label.Number - _labelMean;
-        _labelMean += deviation / (UsableRows - _rowsWithoutExposure);
-        _labelSquaredDeviations += deviation * (label.Number - _labelMean);
-        _squaredErrors += Math.Pow(prediction.Value - label.Number, 2);
-        _totalLoss += _loss?.Formulas.Value(prediction.Scores[0], label.Number) ?? 0;
+        Totals.MeasuredRows++;
+        Totals.Labels = Totals.Labels.With(target);
+        Totals.SquaredErrors += Math.Pow(prediction.Value - target, 2);
+        Totals.Loss = (Totals.Loss ?? 0) + _loss?.Formulas.Value(prediction.Scores[0], target);
+        Sample.Add(prediction.Scores, target);
     }
 
     protected override Measures Measure(List<string> notes)
@@ -48,12 +41,6 @@ internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAc
             notes.Add(Invariant($"{_rowsWithoutExposure:N0} row(s) have an exposure of 0, and are not measured."));
         }
 
-        var rows = UsableRows - _rowsWithoutExposure;
-        return new()
-        {
-            Rmse = rows == 0 ? null : Math.Sqrt(_squaredErrors / rows),
-            R2 = _labelSquaredDeviations == 0 ? null : 1 - (_squaredErrors / _labelSquaredDeviations),
-            Deviance = rows == 0 || _loss is null ? null : 2 * _totalLoss / rows,
-        };
+        return Totals.ToMeasures(hasClasses: false);
     }
 }

@@ -1,3 +1,4 @@
+using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Libsvm;
 using Dvr.Metrics;
@@ -17,6 +18,9 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 
     private readonly MeasureAccumulator _measures = MeasureAccumulator.For(model.Schema, model.LossName, model.Link);
     private readonly List<string> _notes = [];
+
+    /// <summary>What has been gathered about the rows so far.</summary>
+    public MeasureAccumulator Accumulator => _measures;
 
     public Measures Score(string path, DataOptions options)
     {
@@ -40,6 +44,14 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
         else
         {
             ScoreIndexed(file, (IndexedFeatures)model.Schema.Features);
+        }
+
+        if (model is { Schema.SiteEffects.Sites.Count: > 0, Site: null })
+        {
+            _notes.Add(
+                "its rows get the mean of the sites' intercepts, as for a new site; in predicting, "
+                    + $"{OptionNames.ForSite} names their site."
+            );
         }
 
         var measures = _measures.Total(_notes);

@@ -23,11 +23,12 @@ internal static class LiblinearFile
     /// <summary>
     /// Refuses what the format cannot hold. This needs only the schema, so it can be done before training.
     /// </summary>
-    public static void RequireFits(Schema schema, string loss)
+    public static void RequireFits(Schema schema, string loss, bool hasSiteEffects)
     {
         var unsupported = schema.Features switch
         {
             not IndexedFeatures => "a table's columns",
+            _ when hasSiteEffects => "site effects",
             IndexedFeatures { IndexBase: 0 } => "the feature index 0",
             IndexedFeatures { LargestIndex: > Limits.Features } => Invariant(
                 $"feature indices above {Limits.Features:N0}"

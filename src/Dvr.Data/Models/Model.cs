@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
+using Dvr.Coefficients;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Files;
@@ -29,7 +30,7 @@ public sealed class Model
 {
     internal Model(Schema schema, string loss, bool hasIntercept, double[][] vectors)
     {
-        var dimension = schema.Features.Count + (hasIntercept ? 1 : 0);
+        var dimension = schema.FeatureCount + (hasIntercept ? 1 : 0);
         var hasRightShape = vectors.Length == schema.VectorCount && vectors.All(vector => vector.Length == dimension);
         if (!hasRightShape)
         {
@@ -49,7 +50,8 @@ public sealed class Model
     public IReadOnlyList<string> Classes => Schema.Classes.AsReadOnly();
 
     /// <summary>Each feature's index, column name, or column and value, in the order of the weights.</summary>
-    public IReadOnlyList<string> FeatureNames => field ??= [.. Schema.Features.Names];
+    public IReadOnlyList<string> FeatureNames =>
+        field ??= [.. Enumerable.Range(0, Schema.FeatureCount).Select(slot => Schema.NameOf(slot).ToString())];
 
     /// <summary>Whether the last weight of each vector is an intercept.</summary>
     public bool HasIntercept { get; }
@@ -60,6 +62,15 @@ public sealed class Model
     /// </summary>
     public IReadOnlyList<ReadOnlyMemory<double>> Weights =>
         [.. Vectors.Select(vector => new ReadOnlyMemory<double>(vector))];
+
+    /// <summary>
+    /// The weights by name and in the units of the training files, with their uncertainty if the fit had no penalty. A
+    /// row's margin is the intercept plus each term's value times its coefficient.
+    /// </summary>
+    public IReadOnlyList<Coefficient> Coefficients => CoefficientList;
+
+    /// <summary>The deviance and AIC, if the fit had no penalty and has converged.</summary>
+    public FitStatistics? Statistics { get; internal init; }
 
     /// <summary>The SHA-256 of all weights as little-endian doubles. Equal runs give equal hashes.</summary>
     public string WeightsSha256
@@ -84,10 +95,21 @@ public sealed class Model
     /// <summary>Whether an L1 penalty has set weights to zero, so that its file keeps only the others.</summary>
     internal bool IsSparse { get; init; }
 
+    internal CoefficientList CoefficientList => field ??= new(Schema, HasIntercept, Vectors, Statistics);
+
+    /// <summary>The site whose effect predictions get. Without one they get the mean effect.</summary>
+    internal string? Site { get; private init; }
+
     internal bool GivesProbabilities => LossName == Loss.Logistic.Name || Link == Link.Softmax;
 
     /// <summary>The number of weights that are not zero, without the intercepts.</summary>
-    internal int NonZeroCount => Vectors.Sum(vector => vector.Take(Schema.Features.Count).Count(weight => weight != 0));
+    internal int NonZeroCount => Vectors.Sum(vector => vector.Take(Schema.FeatureCount).Count(weight => weight != 0));
+
+    /// <summary>
+    /// What each weight vector adds to every row's margin: the intercept, and the effect of the site.
+    /// </summary>
+    private double[] Constants =>
+        field ??= Array.ConvertAll(Vectors, vector => (HasIntercept ? vector[^1] : 0) + SiteEffect(vector));
 
     /// <summary>Reads a model that dvr or LIBLINEAR has written.</summary>
     /// <exception cref="InputException">The file is missing, damaged, or of a newer format.</exception>
@@ -118,13 +140,40 @@ public sealed class Model
     {
         if (format == ModelFormat.Liblinear)
         {
-            LiblinearFile.RequireFits(Schema, LossName);
+            LiblinearFile.RequireFits(Schema, LossName, hasSiteEffects: Schema.SiteEffects.Sites.Count > 0);
             AtomicFile.WriteText(path, writer => LiblinearFile.Write(this, writer));
         }
         else
         {
             AtomicFile.Write(path, stream => ModelFile.Write(IsSparse ? WithoutZeroFeatures() : this, stream));
         }
+    }
+
+    /// <summary>
+    /// The same model, which predicts with one site's intercept. A model with site effects otherwise predicts for a new
+    /// site, with the mean of the sites' intercepts over the training rows.
+    /// </summary>
+    /// <exception cref="InputException">The model has no effect for this site.</exception>
+    public Model ForSite(string site)
+    {
+        var sites = Schema.SiteEffects.Sites;
+        if (!sites.Contains(site))
+        {
+            var known =
+                sites.Count == 0 ? "it was trained without site effects" : $"its sites are {string.Join(", ", sites)}";
+            throw new InputException(
+                $"the model has no site '{site}', and {known}; for a new site, leave out {OptionNames.ForSite}."
+            );
+        }
+
+        return new(Schema, LossName, HasIntercept, Vectors)
+        {
+            Training = Training,
+            Statistics = Statistics,
+            Link = Link,
+            IsSparse = IsSparse,
+            Site = site,
+        };
     }
 
     /// <summary>Predicts a dense row, whose features have the indices 1, 2, 3, …</summary>
@@ -184,10 +233,25 @@ public sealed class Model
                 scores[k] += weights[slots[entry]] * values[entry];
             }
 
-            scores[k] += HasIntercept ? weights[^1] : 0;
+            scores[k] += Constants[k];
         }
 
         return new(Schema.Classes, scores, GivesProbabilities, Link);
+    }
+
+    private double SiteEffect(double[] vector)
+    {
+        if (Site is not null)
+        {
+            return EffectOf(Site);
+        }
+
+        var sites = Training?.Sites ?? [];
+        var rows = Math.Max(1, sites.Sum(site => (double)site.Used));
+        return sites.Sum(site => site.Used / rows * EffectOf(site.Name));
+
+        double EffectOf(string site) =>
+            Schema.SiteEffects.PositionOf(site) is >= 0 and var position ? vector[Schema.Features.Count + position] : 0;
     }
 
     /// <summary>A table keeps its features, since they say how its columns are read.</summary>

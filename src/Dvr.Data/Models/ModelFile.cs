@@ -40,12 +40,18 @@ internal static class ModelFile
         json.WriteBoolean("sparse", model.IsSparse);
         if (model.Training is { } training)
         {
-            WriteTraining(json, training);
+            TrainingJson.Write(json, training);
         }
 
         json.WriteBoolean("intercept", model.HasIntercept);
         SchemaJson.Write(json, model.Schema);
         json.WriteList("weights", model.Vectors, vector => WeightsJson.Write(json, vector, model.IsSparse));
+        if (model.Statistics is { } statistics)
+        {
+            TrainingJson.Write(json, statistics);
+            TrainingJson.WriteStandardErrors(json, statistics);
+        }
+
         json.Flush();
 
         // The checksum covers all bytes before its own name, so the end of the object is written by hand.
@@ -117,42 +123,19 @@ internal static class ModelFile
         var schema = SchemaJson.Read(root);
         var loss = root.Text("loss");
         var hasIntercept = root.GetProperty("intercept").GetBoolean();
-        var length = schema.Features.Count + (hasIntercept ? 1 : 0);
-        var vectors = root.GetProperty("weights").EnumerateArray().Select(vector => WeightsJson.Read(vector, length));
-        var training = root.TryGetProperty("training", out var summary) ? ReadTraining(summary) : null;
-        return new(schema, loss, hasIntercept, [.. vectors])
+        var length = schema.FeatureCount + (hasIntercept ? 1 : 0);
+        var vectors = root.GetProperty("weights")
+            .EnumerateArray()
+            .Select(vector => WeightsJson.Read(vector, length))
+            .ToArray();
+        return new(schema, loss, hasIntercept, vectors)
         {
-            Training = training,
+            Training = TrainingJson.ReadTraining(root),
+            Statistics = TrainingJson.ReadStatistics(root, vectors),
             Link = root.Choice<Link>("link") ?? Link.Identity,
             IsSparse = root.IsOn("sparse"),
         };
     }
-
-    private static void WriteTraining(Utf8JsonWriter json, TrainingSummary training)
-    {
-        json.WriteStartObject("training");
-        json.WriteString("status", training.Status);
-        json.WriteNumber("lambda", training.Lambda);
-        json.WriteNumber("l1_ratio", training.L1Ratio);
-        json.WriteBoolean("free_intercept", training.HasFreeIntercept);
-        json.WriteFinite("objective", training.Objective);
-        json.WriteFinite("gap", training.Gap);
-        json.WriteNumber("rows", training.Rows);
-        json.WriteEndObject();
-    }
-
-    private static TrainingSummary ReadTraining(JsonElement training) =>
-        new(
-            training.Text("status"),
-            training.Number("lambda"),
-            training.Number("objective"),
-            training.Number("gap"),
-            training.GetProperty("rows").GetInt64()
-        )
-        {
-            L1Ratio = training.TryGetProperty("l1_ratio", out var ratio) ? ratio.GetDouble() : 0,
-            HasFreeIntercept = training.IsOn("free_intercept"),
-        };
 
     /// <summary>
     /// Carriage returns do not count, so a model survives a checkout or a transfer that changes line ends.

@@ -15,6 +15,15 @@ internal static class SchemaJson
         json.WriteNumber("rules", schema.FollowsVersion1 ? 1 : 2);
         json.WriteList("classes", schema.Classes, json.WriteStringValue);
         json.WriteList("positive", schema.Positive.Names, json.WriteStringValue);
+        if (schema.SiteEffects is { Sites.Count: > 0 } effects)
+        {
+            json.WriteStartObject("site_effects");
+            json.WriteString("name", effects.Column);
+            json.WriteList("sites", effects.Sites, json.WriteStringValue);
+            json.WriteBoolean("has_reference", effects.HasReference);
+            json.WriteEndObject();
+        }
+
         if (schema.Features is IndexedFeatures indexed)
         {
             json.WriteNumber("index_base", indexed.IndexBase);
@@ -36,7 +45,15 @@ internal static class SchemaJson
         {
             FollowsVersion1 = !root.TryGetProperty("rules", out var rules) || rules.GetInt32() == 1,
             Positive = new(root.Texts("positive")),
+            SiteEffects = root.TryGetProperty("site_effects", out var effects)
+                ? ReadSiteEffects(effects)
+                : SiteEffects.None,
         };
+
+    private static SiteEffects ReadSiteEffects(JsonElement effects) =>
+        effects.Texts("sites") is { Count: > 0 } sites
+            ? new(effects.Text("name"), sites, effects.IsOn("has_reference"))
+            : throw new InvalidDataException("the site effects have no sites");
 
     private static void WriteColumn(Utf8JsonWriter json, Column column)
     {

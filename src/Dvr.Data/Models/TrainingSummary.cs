@@ -6,4 +6,15 @@ internal sealed record TrainingSummary(string Status, double Lambda, double Obje
     public double L1Ratio { get; init; }
 
     public bool HasFreeIntercept { get; init; }
+
+    /// <summary>The version of dvr. Format version 1 has neither this nor the properties below.</summary>
+    public string? Version { get; init; }
+
+    public IReadOnlyList<SiteRows> Sites { get; init; } = [];
+
+    /// <summary>The sites that a cluster went on without.</summary>
+    public IReadOnlyList<string> MissingSites { get; init; } = [];
+
+    /// <summary>The settings that decided the result, under the keys that users write.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>> Settings { get; init; } = [];
 }

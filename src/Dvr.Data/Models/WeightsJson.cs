@@ -46,6 +46,5 @@ internal static class WeightsJson
         return weights;
     }
 
-    private static double[] Numbers(JsonElement list) =>
-        [.. list.EnumerateArray().Select(number => number.GetDouble())];
+    public static double[] Numbers(JsonElement list) => [.. list.EnumerateArray().Select(number => number.GetDouble())];
 }

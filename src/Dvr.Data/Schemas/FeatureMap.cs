@@ -7,8 +7,7 @@ internal abstract class FeatureMap : IPackable<FeatureMap>
 {
     public abstract int Count { get; }
 
-    /// <summary>The features' names, in the order of their slots.</summary>
-    public abstract IEnumerable<string> Names { get; }
+    public abstract FeatureName NameOf(int slot);
 
     public static FeatureMap Unpack(Unpacker from)
     {

@@ -47,7 +47,7 @@ internal sealed class IndexedFeatures : FeatureMap
 
     public override int Count => Indices.Length;
 
-    public override IEnumerable<string> Names => Indices.Select(index => Invariant($"{index}"));
+    public override FeatureName NameOf(int slot) => new(Invariant($"{Indices[slot]}"));
 
     /// <summary>The indices 1, 2, 3, … up to <paramref name="count"/>.</summary>
     public static long[] FromOneTo(int count) => [.. Enumerable.Range(1, count).Select(index => (long)index)];

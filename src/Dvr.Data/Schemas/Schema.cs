@@ -26,6 +26,22 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
     /// <summary>The number of weight vectors in a model: one, or one for each of more than two classes.</summary>
     public int VectorCount => Classes.Count > 2 ? Classes.Count : 1;
 
+    public SiteEffects SiteEffects { get; init; } = SiteEffects.None;
+
+    /// <summary>The number of weights in a vector, without the intercept.</summary>
+    public int FeatureCount => Features.Count + SiteEffects.Count;
+
+    /// <summary>The name of a weight. The slot after all features is the intercept's.</summary>
+    public FeatureName NameOf(int slot)
+    {
+        if (slot < Features.Count)
+        {
+            return Features.NameOf(slot);
+        }
+
+        return slot < FeatureCount ? SiteEffects.Names.ElementAt(slot - Features.Count) : new(FeatureName.Intercept);
+    }
+
     /// <summary>The position of a label's class, or −1.</summary>
     public int ClassOf(string label)
     {
@@ -50,6 +66,7 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
             FollowsVersion1 = from.Flag(),
             Positive = new(from.List(from.Text)),
             Warnings = from.List(from.Text),
+            SiteEffects = SiteEffects.Unpack(from),
         };
     }
 
@@ -58,5 +75,6 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
             .List(Classes, to.Text)
             .Flag(FollowsVersion1)
             .List(Positive.Names, to.Text)
-            .List(Warnings, to.Text);
+            .List(Warnings, to.Text)
+            .Item(SiteEffects);
 }

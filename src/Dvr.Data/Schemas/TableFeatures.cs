@@ -41,7 +41,9 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
         }
     }
 
-    public override IEnumerable<string> Names => Inputs.SelectMany(input => FeatureNames(input.Column));
+    private FeatureName[] Names => field ??= [.. Inputs.SelectMany(input => FeatureNames(input.Column))];
+
+    public override FeatureName NameOf(int slot) => Names[slot];
 
     public static TableFeatures UnpackTable(Unpacker from) =>
         new(from.List<Column>(), hasHeader: from.Flag())
@@ -54,15 +56,8 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
     public override void Pack(Packer to) =>
         to.Flag(true).List(columns).Flag(hasHeader).Int((int)Mark).List(NaValues, to.Text).Flag(DropsMissing);
 
-    private static IEnumerable<string> FeatureNames(Column column)
-    {
-        if (column.Role == ColumnRole.Number)
-        {
-            return [column.Name];
-        }
-
-        var encoded = column.Categories.Skip(column.FirstEncoded);
-        var categories = encoded.Select(category => category.Length == 0 ? "(missing)" : category);
-        return categories.Select(category => $"{column.Name} = {category}");
-    }
+    private static IEnumerable<FeatureName> FeatureNames(Column column) =>
+        column.Role == ColumnRole.Number
+            ? [new(column.Name)]
+            : column.Categories.Skip(column.FirstEncoded).Select(category => new FeatureName(column.Name, category));
 }

@@ -18,6 +18,7 @@ internal static class CommandLine
     [
         TrainCommand.Spec,
         PredictCommand.Spec,
+        ShowCommand.Spec,
         CompareCommand.Spec,
         SiteCommand.Spec,
         CertsCommand.Spec,

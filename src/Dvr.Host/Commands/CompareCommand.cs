@@ -44,6 +44,7 @@ internal static class CompareCommand
             MaxPasses = settings.WholeNumber(SettingKeys.MaxPasses) ?? Comparison.DefaultPasses,
             MaxRounds = settings.WholeNumber(SettingKeys.MaxRounds) ?? Comparison.DefaultRounds,
             CheckpointDirectory = null,
+            Folds = null,
         };
         if (options is { Intercept: true, InterceptKind: InterceptKind.Auto })
         {

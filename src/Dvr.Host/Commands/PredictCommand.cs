@@ -24,6 +24,7 @@ internal static class PredictCommand
             [
                 SettingKeys.Output,
                 SettingKeys.Probabilities,
+                SettingKeys.Site,
                 SettingKeys.Format,
                 SettingKeys.Label,
                 SettingKeys.Header,
@@ -50,6 +51,10 @@ internal static class PredictCommand
         OutputGuard.Check([outputPath], operands, settings);
         var predictsToStandardOutput = outputPath is null || OutputGuard.TakesStandardOutput([outputPath], settings);
         var model = Model.Load(operands[0]);
+        if (settings.Text(SettingKeys.Site) is { } site)
+        {
+            model = model.ForSite(site);
+        }
         if (withProbabilities && !model.GivesProbabilities)
         {
             throw new InputException(
@@ -143,7 +148,7 @@ internal static class PredictCommand
 
     private static string Summarise(Measures measures, Model model, bool withProbabilities)
     {
-        var summary = $"Predicted {RunSummary.Describe(measures, model)}.";
+        var summary = $"Predicted {MeasureText.Describe(measures, model)}.";
         var classes = string.Join(", ", model.Classes);
         return withProbabilities ? $"{summary} Each line has the class, then the probabilities of {classes}." : summary;
     }

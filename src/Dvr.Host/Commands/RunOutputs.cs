@@ -11,8 +11,8 @@ using Dvr.Text;
 namespace Dvr.Commands;
 
 /// <summary>
-/// Writes what <c>train</c> and <c>site</c> leave behind: the model, the trace, the report and the summary. Whatever
-/// could prevent that is found before training.
+/// Writes what <c>train</c> and <c>site</c> leave behind: the model, its coefficients, the trace, the report and the
+/// summary. Whatever could prevent that is found before training.
 /// </summary>
 internal sealed class RunOutputs
 {
@@ -21,9 +21,11 @@ internal sealed class RunOutputs
     private readonly ModelFormat _modelFormat;
     private readonly DataOptions _testOptions;
     private readonly string? _modelPath;
+    private readonly string? _coefficientsPath;
     private readonly string? _tracePath;
     private readonly string? _reportPath;
     private readonly bool _printsJson;
+    private readonly bool _isSimulating;
     private readonly bool _isQuiet;
     private readonly bool _isVerbose;
     private readonly TextWriter _summaryWriter;
@@ -40,18 +42,20 @@ internal sealed class RunOutputs
         _options = options;
         _modelFormat = settings.OneOf<ModelFormat>(SettingKeys.ModelFormat);
         _printsJson = settings.IsOn(SettingKeys.Json);
+        _isSimulating = SettingGroups.Simulating.Any(settings.Has);
         _isQuiet = settings.IsOn(SettingKeys.Quiet);
         _isVerbose = settings.IsOn(SettingKeys.Verbose);
 
         // The model knows which column is the label.
         _testOptions = OptionsBinder.Data(settings) with { Label = null };
         _modelPath = settings.Text(SettingKeys.Model);
+        _coefficientsPath = settings.Text(SettingKeys.Coefficients);
         _tracePath = settings.Text(SettingKeys.Trace);
         _reportPath = settings.Text(SettingKeys.Report);
 
         var test = settings.Text(SettingKeys.Test);
         string?[] inputs = [.. dataFiles, test];
-        string?[] outputs = [_modelPath, _tracePath, _reportPath];
+        string?[] outputs = [_modelPath, _coefficientsPath, _tracePath, _reportPath];
         InputFiles.RequireOneStandardInput(inputs);
         OutputGuard.Check(outputs, inputs, settings);
         _summaryWriter = OutputGuard.TakesStandardOutput(outputs, settings) ? invocation.Error : invocation.Output;
@@ -61,6 +65,14 @@ internal sealed class RunOutputs
     /// <summary>The test file. It is read twice: to check it before training, and to measure the model after.</summary>
     public string? TestPath { get; }
 
+    public Trainer CreateTrainer(Akka.Actor.ActorSystem? system) =>
+        new(_options, system)
+        {
+            LoggerFactory = _invocation.LoggerFactory,
+            TestFile = TestPath,
+            TestOptions = _testOptions,
+        };
+
     /// <summary>
     /// Refuses a model format or a test file that does not fit the schema, and says what the columns are.
     /// </summary>
@@ -68,12 +80,12 @@ internal sealed class RunOutputs
     {
         if (_modelFormat == ModelFormat.Liblinear)
         {
-            LiblinearFile.RequireFits(schema, _options.Loss.Name);
+            LiblinearFile.RequireFits(schema, _options.Loss.Name, _options.SiteEffects);
         }
 
         if (TestPath is not null)
         {
-            var zeros = Enumerable.Repeat(new double[schema.Features.Count], schema.VectorCount);
+            var zeros = Enumerable.Repeat(new double[schema.FeatureCount], schema.VectorCount);
             var untrained = new Model(schema, _options.Loss.Name, hasIntercept: false, [.. zeros]);
             untrained.Evaluate(TestPath, options: _testOptions);
         }
@@ -86,29 +98,37 @@ internal sealed class RunOutputs
 
     public void SaveModel(TrainingResult result)
     {
-        if (_modelPath is not null && IsWorthKeeping(result))
+        if (_modelPath is not null && result.HasUsableModel)
         {
             result.Model.Save(_modelPath, _modelFormat);
         }
     }
 
     /// <summary>Writes everything but the model, and returns the exit status.</summary>
-    public ExitStatus Finish(TrainingResult result)
+    /// <param name="result">The run's result.</param>
+    /// <param name="site">This process's site, if it is one.</param>
+    public ExitStatus Finish(TrainingResult result, string? site = null)
     {
         if (_tracePath is not null)
         {
             AtomicFile.WriteText(_tracePath, writer => TraceFile.Write(writer, result));
         }
 
-        var test = TestPath is null ? null : result.Model.Evaluate(TestPath, options: _testOptions);
-        List<string> warnings = [.. result.Warnings.Union(test?.Notes ?? []).Select(FlagSpelling.Apply)];
+        if (_coefficientsPath is not null && result.HasUsableModel)
+        {
+            AtomicFile.WriteText(_coefficientsPath, writer => CoefficientFile.Write(writer, result.Model));
+        }
+
+        var ownTest = result.OwnTest ?? MeasureOwnTest(result.Model, site);
+        var summary = new RunSummary(result, _options, result.Test ?? ownTest, _isSimulating);
+        List<string> warnings = [.. result.Warnings.Union(ownTest?.Notes ?? []).Select(FlagSpelling.Apply)];
         if (_reportPath is not null)
         {
-            var html = RunReport.Html(result, _options, test, warnings, _invocation.CommandText);
+            var html = RunReport.Html(summary, warnings, _invocation.CommandText);
             AtomicFile.WriteText(_reportPath, writer => writer.Write(html));
         }
 
-        PrintResult(result, test, warnings);
+        PrintResult(summary, warnings);
         _invocation.WarnOf(warnings);
         return result.Status switch
         {
@@ -117,10 +137,6 @@ internal sealed class RunOutputs
             _ => ExitStatus.Stopped,
         };
     }
-
-    /// <summary>A run that diverged, or has no optimum, must not replace a good model.</summary>
-    private static bool IsWorthKeeping(TrainingResult result) =>
-        result.Outcome.StopReason is not (StopReason.Diverged or StopReason.Separated);
 
     private void DescribeColumns(TableFeatures table)
     {
@@ -134,19 +150,24 @@ internal sealed class RunOutputs
         }
     }
 
-    private void PrintResult(TrainingResult result, Measures? test, List<string> warnings)
+    /// <summary>A run that was interrupted, or had finished before, has not measured the test file itself.</summary>
+    private Measures? MeasureOwnTest(Model model, string? site)
     {
+        var atSite = site is not null && model.Schema.SiteEffects.Sites.Contains(site) ? model.ForSite(site) : model;
+        return TestPath is null ? null : atSite.Evaluate(TestPath, options: _testOptions);
+    }
+
+    private void PrintResult(RunSummary summary, List<string> warnings)
+    {
+        var result = summary.Result;
         if (!_printsJson)
         {
-            foreach (var line in RunSummary.Lines(result, _options, test).Append(WhereModelWent(result)))
-            {
-                _summaryWriter.WriteLine(TextFormat.Printable(line));
-            }
-
+            Passage.Print(_summaryWriter, summary.Passages);
+            _summaryWriter.WriteLine(TextFormat.Printable(WhereModelWent(result)));
             return;
         }
 
-        _invocation.Output.WriteLine(JsonResult.Of(result, _options, test, warnings));
+        _invocation.Output.WriteLine(JsonResult.Of(result, _options, summary.Test, warnings));
         if (result.Status != TrainingStatus.Converged)
         {
             _invocation.Warn($"not converged: {result.Reason}.");
@@ -160,6 +181,6 @@ internal sealed class RunOutputs
             return "No model was saved; --model FILE saves it.";
         }
 
-        return IsWorthKeeping(result) ? $"Saved the model to {_modelPath}." : "No model was saved.";
+        return result.HasUsableModel ? $"Saved the model to {_modelPath}." : "No model was saved.";
     }
 }

@@ -16,6 +16,7 @@ internal static class SiteCommand
             [
                 SettingKeys.Name,
                 .. SettingGroups.Problem,
+                .. SettingGroups.Analysis,
                 SettingKeys.Topology,
                 SettingKeys.Mode,
                 SettingKeys.EdgeOrder,
@@ -43,13 +44,13 @@ internal static class SiteCommand
             SiteProcesses.FollowParent(invocation);
         }
 
-        var trainer = new Trainer(options) { LoggerFactory = invocation.LoggerFactory };
+        var trainer = outputs.CreateTrainer(system: null);
         var view = new ProgressView(invocation, options.Tolerance, outputs.CheckSchema);
         var result = view.Show(
             progress => trainer.JoinAsync(cluster, name, Load, outputs.SaveModel, progress, invocation.Cancellation),
             settings.IsOn(SettingKeys.Quiet)
         );
-        return outputs.Finish(result);
+        return outputs.Finish(result, name);
 
         Partition Load()
         {

@@ -14,6 +14,7 @@ internal static class TrainCommand
             Keys:
             [
                 .. SettingGroups.Problem,
+                .. SettingGroups.Analysis,
                 .. SettingGroups.Layout,
                 SettingKeys.Method,
                 .. SettingGroups.Solver,
@@ -27,6 +28,8 @@ internal static class TrainCommand
                 "dvr train data.libsvm --model data.model",
                 "dvr train flowers.csv --label species --lambda auto --report flowers.html",
                 "dvr train north.csv south.csv east.csv --loss squared --label price --test held-out.csv",
+                "dvr train north.csv south.csv --label sick --lambda 0 --site-effects --folds 5 "
+                    + "--coefficients odds.csv",
                 "dvr train data.libsvm --nodes 16 --topology ring --mode edge-async --json",
                 "dvr train data.libsvm --nodes 3 --processes",
             ],
@@ -35,7 +38,7 @@ internal static class TrainCommand
 
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var options = OptionsBinder.Training(settings);
+        var options = OptionsBinder.Training(settings) with { MeasuresTrainingRows = settings.Has(SettingKeys.Report) };
         using var pipes = new PipeCopies(invocation);
         var outputs = new RunOutputs(invocation, settings, options, files, pipes);
         if (settings.IsOn(SettingKeys.Processes))
@@ -45,7 +48,7 @@ internal static class TrainCommand
         }
 
         var data = InputFiles.Load(invocation, files, settings);
-        var trainer = invocation.CreateLocalTrainer(options);
+        var trainer = outputs.CreateTrainer(invocation.ActorSystem.GetAwaiter().GetResult());
         var view = new ProgressView(invocation, options.Tolerance, outputs.CheckSchema);
         var result = view.Show(
             progress => trainer.TrainAsync(data, progress, invocation.Cancellation),

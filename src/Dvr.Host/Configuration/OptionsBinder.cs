@@ -22,6 +22,10 @@ internal static class OptionsBinder
             InterceptKind = settings.OneOf<InterceptKind>(SettingKeys.Intercept),
             L1Ratio = settings.Number(SettingKeys.L1Ratio) ?? 0,
             Missing = settings.OneOf<MissingCells>(SettingKeys.Missing),
+            Errors = settings.OneOf<StandardErrors>(SettingKeys.Errors),
+            References = References(settings),
+            SiteEffects = settings.IsOn(SettingKeys.SiteEffects),
+            Folds = settings.Int32(SettingKeys.Folds),
             Standardize = !settings.IsOn(SettingKeys.NoStandardize),
             BalanceClasses = balancesClasses,
             ClassWeights = balancesClasses ? defaults.ClassWeights : ListedClassWeights(settings),
@@ -103,6 +107,25 @@ internal static class OptionsBinder
 
     private static Dictionary<string, double> ListedClassWeights(Settings settings) =>
         settings.Map(SettingKeys.ClassWeight, "balanced, or a list of LABEL=WEIGHT", label => (IsValid: true, label));
+
+    /// <summary>
+    /// A value may hold an equals sign, as in <c>age=&gt;=65</c>, so the first one ends the column's name.
+    /// </summary>
+    private static Dictionary<string, string> References(Settings settings)
+    {
+        var references = new Dictionary<string, string>();
+        foreach (var item in settings.List(SettingKeys.Reference))
+        {
+            if (item.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } column, var value])
+            {
+                throw settings.WrongValue(SettingKeys.Reference, "a list of COLUMN=VALUE", item);
+            }
+
+            references[column] = value;
+        }
+
+        return references;
+    }
 
     private static SiteAddress ParseSite(Settings settings, string fields)
     {

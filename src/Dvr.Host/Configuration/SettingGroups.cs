@@ -15,6 +15,24 @@ internal static class SettingGroups
         NoIntercept,
         ClassWeight,
     ];
+    public static readonly SettingKey[] Analysis = [Errors, Reference, SettingKeys.SiteEffects, Folds];
+
+    /// <summary>A user who gives one of these is trying out a network or a method.</summary>
+    public static readonly SettingKey[] Simulating =
+    [
+        SettingKeys.Nodes,
+        SettingKeys.Split,
+        SettingKeys.Topology,
+        Mode,
+        SettingKeys.EdgeOrder,
+        Tau,
+        Speeds,
+        Delays,
+        Jitter,
+        StallProbability,
+        StallTime,
+    ];
+
     public static readonly SettingKey[] Layout =
     [
         SettingKeys.Nodes,
@@ -56,7 +74,15 @@ internal static class SettingGroups
         DateFormat,
         Sheet,
     ];
-    public static readonly SettingKey[] Outputs = [SettingKeys.Model, SettingKeys.ModelFormat, Test, Trace, Report];
+    public static readonly SettingKey[] Outputs =
+    [
+        SettingKeys.Model,
+        SettingKeys.ModelFormat,
+        SettingKeys.Coefficients,
+        Test,
+        Trace,
+        Report,
+    ];
     public static readonly SettingKey[] Generating = [SettingKeys.Rows, Features, Entries, Classes, Noise, Skip];
     public static readonly SettingKey[] General = [Config, Json, Quiet, Verbose];
     public static readonly SettingKey[] Cluster =
@@ -73,6 +99,8 @@ internal static class SettingGroups
     public static readonly SettingKey[] InFiles =
     [
         .. Problem,
+        .. Analysis,
+        SettingKeys.Site,
         .. Layout,
         Method,
         .. Solver,

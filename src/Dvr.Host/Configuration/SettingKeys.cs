@@ -36,6 +36,27 @@ internal static class SettingKeys
         "drop|impute",
         "What becomes of a table's rows with a missing cell. Default: drop with --lambda 0, else impute."
     );
+    public static readonly SettingKey Errors = new(
+        "errors",
+        "model|robust",
+        "The standard errors of a fit with --lambda 0. Default: model, as in R's glm."
+    );
+    public static readonly SettingKey Reference = new(
+        "reference",
+        "COLUMN=VALUE,…",
+        "The value of a text column that its others are measured against. Default: the first.",
+        IsList: true
+    );
+    public static readonly SettingKey SiteEffects = new(
+        "site-effects",
+        null,
+        "Give each site or file its own intercept."
+    );
+    public static readonly SettingKey Folds = new(
+        "folds",
+        "K",
+        "Cross-validate in K folds over all rows. --lambda auto then goes by them."
+    );
     public static readonly SettingKey Offset = new("offset", "COLUMN", "A table's column that is added to the margin.");
     public static readonly SettingKey Exposure = new(
         "exposure",
@@ -183,7 +204,21 @@ internal static class SettingKeys
         "FORMAT",
         "dvr (default), or liblinear for LIBSVM files with numbers as labels."
     );
-    public static readonly SettingKey Test = new("test", "FILE", "Measure the model on this file.");
+    public static readonly SettingKey Coefficients = new(
+        "coefficients",
+        "FILE",
+        "Write all coefficients as CSV, in the units of the data."
+    );
+    public static readonly SettingKey Site = new(
+        "site",
+        "NAME",
+        "For a model with site effects, the site of the rows. Default: a new site."
+    );
+    public static readonly SettingKey Test = new(
+        "test",
+        "FILE",
+        "Measure the model on this file. Sites also get the pooled measures."
+    );
     public static readonly SettingKey Trace = new("trace", "FILE", "Write every check of the run as CSV.");
     public static readonly SettingKey Report = new("report", "FILE", "Write a page about the run as HTML.");
     public static readonly SettingKey Processes = new(

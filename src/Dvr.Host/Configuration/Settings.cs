@@ -48,6 +48,8 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
 
     public string? Text(SettingKey key) => given.GetValueOrDefault(key.Name)?.Items[0];
 
+    public bool Has(SettingKey key) => given.ContainsKey(key.Name);
+
     public string Required(SettingKey key) =>
         Text(key) ?? throw new InputException($"this command needs {key.Flag} {key.ValueName}.");
 

@@ -5,6 +5,7 @@ using Dvr.Certificates;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Metering;
+using Dvr.Models;
 using Dvr.Text;
 
 namespace Dvr.Output;
@@ -12,6 +13,9 @@ namespace Dvr.Output;
 /// <summary>What <c>--json</c> prints. Programs rely on these keys.</summary>
 internal static class JsonResult
 {
+    /// <summary>A model with more coefficients than this has only the largest listed.</summary>
+    private const int MaxCoefficients = 100_000;
+
     public static string Text(Action<Utf8JsonWriter> write)
     {
         var buffer = new ArrayBufferWriter<byte>();
@@ -28,6 +32,8 @@ internal static class JsonResult
 
     public static string Of(Measures measures, Model model) =>
         ObjectWithWarnings(json => WriteMeasures(json, measures, model), measures.Notes.Select(FlagSpelling.Apply));
+
+    public static string Of(Model model) => ObjectWithWarnings(json => WriteModel(json, model), warnings: []);
 
     public static void WriteCost(Utf8JsonWriter json, RunCost cost)
     {
@@ -55,7 +61,7 @@ internal static class JsonResult
         WriteCost(json, result.Outcome.Cost);
         json.WriteNumber("seconds", Math.Round(result.Elapsed.TotalSeconds, 4));
         json.WriteNumber("rows", result.Rows);
-        json.WriteNumber("features", result.Model.Schema.Features.Count);
+        json.WriteNumber("features", result.Model.Schema.FeatureCount);
         json.WriteNumber("nodes", result.Nodes);
         json.WriteNumber("lambda", result.Lambda);
         json.WriteNumber("tau", result.Tau);
@@ -83,10 +89,88 @@ internal static class JsonResult
             WriteSites(json, result);
         }
 
-        if (test is not null)
+        TrainingJson.WriteSites(json, result.Sites);
+        WritePooled(json, "test", test, result.Model);
+        WritePooled(json, "validation", result.Validation, result.Model);
+        if (result.HasUsableModel)
         {
-            json.WriteStartObject("test");
-            WriteMeasures(json, test, result.Model);
+            WriteCoefficients(json, result.Model);
+        }
+    }
+
+    private static void WriteModel(Utf8JsonWriter json, Model model)
+    {
+        json.WriteString("loss", model.LossName);
+        json.WriteList("classes", model.Classes, json.WriteStringValue);
+        json.WriteNumber("features", model.Schema.FeatureCount);
+        json.WriteNumber("nonzero", model.NonZeroCount);
+        json.WriteString("weights_sha256", model.WeightsSha256);
+        if (model.Training is { } training)
+        {
+            TrainingJson.Write(json, training);
+        }
+
+        WriteCoefficients(json, model);
+    }
+
+    private static void WriteCoefficients(Utf8JsonWriter json, Model model)
+    {
+        if (model.Statistics is { } statistics)
+        {
+            TrainingJson.Write(json, statistics);
+        }
+
+        var listed = model.CoefficientList.Largest(MaxCoefficients);
+        json.WriteList("coefficients", listed, WriteCoefficient);
+        if (listed.Count < model.Coefficients.Count)
+        {
+            json.WriteNumber("coefficients_omitted", model.Coefficients.Count - listed.Count);
+        }
+
+        void WriteCoefficient(Coefficient coefficient)
+        {
+            json.WriteStartObject();
+            json.WriteString("term", coefficient.Term);
+            if (coefficient.Class is not null)
+            {
+                json.WriteString("class", coefficient.Class);
+            }
+
+            foreach (var (name, figure) in CoefficientFile.Figures)
+            {
+                json.WriteFinite(name, figure(coefficient));
+            }
+
+            json.WriteEndObject();
+        }
+    }
+
+    private static void WritePooled(Utf8JsonWriter json, string name, Measures? measures, Model model)
+    {
+        if (measures is null)
+        {
+            return;
+        }
+
+        json.WriteStartObject(name);
+        WriteMeasures(json, measures, model);
+        if (measures.AucError is { } error)
+        {
+            json.WriteNumber("auc_error", error);
+        }
+
+        if (measures.Sites.Count > 0)
+        {
+            json.WriteList("sites", measures.Sites, WriteSite);
+        }
+
+        json.WriteEndObject();
+
+        void WriteSite(KeyValuePair<string, Measures> site)
+        {
+            json.WriteStartObject();
+            json.WriteString("name", site.Key);
+            WriteMeasures(json, site.Value, model);
             json.WriteEndObject();
         }
     }

@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Losses;
 using Dvr.Methods.Baselines;
 using Dvr.Solving;
 using Dvr.Text;
@@ -7,130 +6,105 @@ using static Dvr.Text.TextFormat;
 
 namespace Dvr.Output;
 
-/// <summary>Describes a run in sentences: what was trained, how close to the optimum it is, and what it cost.</summary>
-internal static class RunSummary
+/// <summary>Describes a run: what the model has found and how well it does, and then how it was trained.</summary>
+/// <param name="Result">The run's result.</param>
+/// <param name="Options">Its options.</param>
+/// <param name="Test">The measures on the test files, if there are any.</param>
+/// <param name="IsSimulating">Whether the user is trying out a network, so that simulated time is of interest.</param>
+internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options, Measures? Test, bool IsSimulating)
 {
-    public static IEnumerable<string> Lines(TrainingResult result, TrainingOptions options, Measures? test)
+    public string Headline => $"Trained a {ModelSummary.Kind(Result.Model)} {ModelSummary.Size(Result.Model)}.";
+
+    /// <summary>The headline, and at once a warning if the weights are not the optimum.</summary>
+    public Passage Opening => Result.Status == TrainingStatus.Converged ? new(Headline) : new(Headline, Verdict);
+
+    public Passage Coefficients => Result.HasUsableModel ? CoefficientText.Of(Result.Model) : new();
+
+    public Passage Sites => MeasureText.OfSites(Result.Sites, Result.MissingSites);
+
+    public Passage[] Measures =>
+        [
+            MeasureText.Of("Tested on", Test, Result.Model),
+            MeasureText.Of(Invariant($"Cross-validated in {Options.Folds} folds on"), Result.Validation, Result.Model),
+        ];
+
+    public Passage LambdaPath
     {
-        yield return WhatWasTrained(result, options);
-        if (result.MissingSites.Count > 0)
+        get
         {
-            var missing = string.Join(", ", result.MissingSites);
-            yield return $"The run went on without {missing}, whose rows are not in the model.";
+            string[] header = ["λ", "validation loss", ""];
+            var rows = Result.LambdaPath.Select(trial =>
+                new[]
+                {
+                    Brief(trial.Lambda),
+                    Digits(trial.ValidationLoss, 6),
+                    trial.Lambda == Result.Lambda ? "(chosen)" : "",
+                }
+            );
+            return Result.LambdaPath.Count == 0 ? new() : new([], [header, .. rows]);
         }
+    }
 
-        foreach (var trial in result.LambdaPath)
-        {
-            var mark = trial.Lambda == result.Lambda ? "  (chosen)" : "";
-            yield return Invariant($"  λ = {Brief(trial.Lambda), -6} validation loss {trial.ValidationLoss:G6}{mark}");
-        }
+    public Passage Training => new(TrainingLines());
 
-        yield return result switch
+    public IEnumerable<Passage> Passages => [Opening, Coefficients, Sites, .. Measures, LambdaPath, Training];
+
+    private bool IsCluster => Result.BytesSent.Count > 0;
+
+    private string Verdict =>
+        Result switch
         {
-            { Status: TrainingStatus.Converged } => $"Converged: the {Proof(result)}",
-            { Outcome.StopReason: StopReason.Separated } => $"Not converged: {FlagSpelling.Apply(result.Reason)}.",
-            _ => $"Not converged: {result.Reason}. The {Proof(result)}",
+            { Status: TrainingStatus.Converged } => $"Converged: the {ModelSummary.Proof(Result.Model.Training!)}",
+            { Outcome.StopReason: StopReason.Separated } => $"Not converged: {FlagSpelling.Apply(Result.Reason)}.",
+            _ => $"Not converged: {Result.Reason}. The {ModelSummary.Proof(Result.Model.Training!)}",
         };
 
-        var isCluster = result.BytesSent.Count > 0;
-        yield return WhatItTook(result, options, isCluster);
-        var constants = result.Outcome.Fits[0].PlanConstants;
+    private IEnumerable<string> TrainingLines()
+    {
+        if (Result.Status == TrainingStatus.Converged)
+        {
+            yield return Verdict;
+        }
+
+        yield return WhatItTook();
+        var constants = Result.Outcome.Fits[0].PlanConstants;
         if (constants.Find(constant => constant.Name == BaselineMethod.StepConstantName) is { } step)
         {
             yield return $"The step was {Brief(step.Value)}/L_b.";
         }
 
-        yield return isCluster ? Traffic(result) : SimulatedTime(result);
-        if (test is not null)
+        if (IsCluster)
         {
-            yield return $"Tested on {Describe(test, result.Model)}.";
+            yield return Traffic();
+        }
+        else if (IsSimulating)
+        {
+            yield return SimulatedTime();
         }
     }
 
-    public static string Describe(Measures measures, Model model)
+    private string WhatItTook()
     {
-        var figures = new List<string>();
-        if (measures.Accuracy is { } accuracy)
-        {
-            figures.Add(Invariant($"accuracy {100 * accuracy:F2}%"));
-        }
-
-        AddIfKnown("log loss", measures.LogLoss);
-        AddIfKnown("AUC", measures.Auc);
-        AddIfKnown("mean deviance", model.Link == Link.Log ? measures.Deviance : null);
-        AddIfKnown("RMSE", measures.Rmse);
-        AddIfKnown("R²", measures.R2);
-        var rows = Count(measures.Rows, "row");
-        return figures.Count == 0 ? rows : $"{rows}: {string.Join(", ", figures)}";
-
-        void AddIfKnown(string name, double? value)
-        {
-            if (value is not null)
-            {
-                figures.Add(Invariant($"{name} {value:G4}"));
-            }
-        }
+        var isNewton = Result.Solver == MethodCatalog.Newton.Name;
+        var communication = isNewton ? Count(Result.Sums, "sum") : Count(Result.Rounds, "round");
+        var work = $"{Count(Result.Passes, "pass", "passes")} and {communication}";
+        var nodes = Count(Result.Nodes, IsCluster ? "site" : "node");
+        var layout = $"{Options.Topology}, {KebabCase.Of(Options.Mode)}, {Result.Solver}";
+        return $"It took {work} on {nodes} ({layout}) in {Duration(Result.Elapsed.TotalSeconds)}.";
     }
 
-    private static string WhatWasTrained(TrainingResult result, TrainingOptions options)
+    private string Traffic()
     {
-        var model = result.Model.Classes switch
-        {
-            [] => $"regression model with the {options.Loss} loss",
-            [var negative, var positive] => $"{options.Loss} classifier of {positive} against {negative}",
-            var classes => $"{options.Loss} classifier of {classes.Count} classes",
-        };
-        var features = Count(result.Model.Schema.Features.Count, "feature");
-        return $"Trained a {model} on {Count(result.Rows, "row")} and {features}, with {Penalty(result)}.";
+        var sites = Result.BytesSent.Select(site => $"{site.Key} {Brief(site.Value / 1e6)} MB");
+        return Invariant($"With --tau {Result.Tau}, the sites sent: {string.Join(", ", sites)}.");
     }
 
-    private static string Penalty(TrainingResult result)
+    private string SimulatedTime()
     {
-        if (result.Lambda == 0)
-        {
-            return "no penalty";
-        }
-
-        var ratio = result.Model.Training!.L1Ratio;
-        var nonZero = Count(result.Model.NonZeroCount, "weight");
-        var ofL1 = ratio > 0 ? $" and an L1 ratio of {Brief(ratio)}, which leaves {nonZero} other than 0" : "";
-        return $"λ = {Brief(result.Lambda)}{ofL1}";
-    }
-
-    private static string Proof(TrainingResult result)
-    {
-        if (!double.IsFinite(result.Gap))
-        {
-            return "distance from the optimum is not known.";
-        }
-
-        var objective = Invariant($"objective {result.Objective:G9}");
-        var relative = result.Objective > 0 ? $" ({Brief(result.Gap / result.Objective)} of its size)" : "";
-        return $"{objective} is proven to be within {Brief(result.Gap)} of the optimum{relative}.";
-    }
-
-    private static string WhatItTook(TrainingResult result, TrainingOptions options, bool isCluster)
-    {
-        var isNewton = result.Solver == MethodCatalog.Newton.Name;
-        var communication = isNewton ? Count(result.Sums, "sum") : Count(result.Rounds, "round");
-        var work = $"{Count(result.Passes, "pass", "passes")} and {communication}";
-        var nodes = Count(result.Nodes, isCluster ? "site" : "node");
-        var layout = $"{options.Topology}, {KebabCase.Of(options.Mode)}, {result.Solver}";
-        return $"It took {work} on {nodes} ({layout}) in {Duration(result.Elapsed.TotalSeconds)}.";
-    }
-
-    private static string Traffic(TrainingResult result)
-    {
-        var sites = result.BytesSent.Select(site => $"{site.Key} {Brief(site.Value / 1e6)} MB");
-        return Invariant($"With --tau {result.Tau}, the sites sent: {string.Join(", ", sites)}.");
-    }
-
-    private static string SimulatedTime(TrainingResult result)
-    {
-        var time = Brief(result.SimulatedTime);
-        var barrierTime = Brief(result.BarrierTime);
+        var time = Brief(Result.SimulatedTime);
+        var barrierTime = Brief(Result.BarrierTime);
         var withBarrier = barrierTime == time ? "" : $", or {barrierTime} with a barrier after every step";
-        var units = $"If a row's gradient takes 1 and a round τ = {Brief(result.Tau)}";
+        var units = $"If a row's gradient takes 1 and a round τ = {Brief(Result.Tau)}";
         return $"{units}, the simulated time is {time}{withBarrier}.";
     }
 }

@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Dvr.Text;
 using OxyPlot;
+using OxyPlot.Axes;
 
 namespace Dvr.Plots;
 
@@ -23,13 +24,23 @@ internal sealed partial record Figure(string Name, string Description, string Sv
         };
 
     /// <summary>
-    /// Prepares text for a legend. OxyPlot would read ^{ and _{ as markup, so a space of no width goes before each
-    /// brace. It also measures text a quarter narrower than browsers draw it, so padding follows.
+    /// OxyPlot would read ^{ and _{ as markup, so a space of no width goes before each brace.
     /// </summary>
-    public static string LegendTitle(string title)
+    public static string PlainText(string text) =>
+        TextFormat.Printable(text).Replace("{", "\u200B{", StringComparison.Ordinal);
+
+    /// <summary>OxyPlot measures text a quarter narrower than browsers draw it, so padding follows.</summary>
+    public static string LegendTitle(string title) => PlainText(title) + new string('\u00A0', 2 + (title.Length / 2));
+
+    public static Axis Styled(Axis axis, AxisPosition position, string title)
     {
-        var plain = TextFormat.Printable(title).Replace("{", "\u200B{", StringComparison.Ordinal);
-        return plain + new string('\u00A0', 2 + (title.Length / 2));
+        axis.Position = position;
+        axis.Title = title;
+        axis.AxisTitleDistance = position == AxisPosition.Left ? 24 : 8;
+        axis.MinorTickSize = 0;
+        axis.MajorGridlineStyle = LineStyle.Solid;
+        axis.MajorGridlineColor = OxyColor.FromRgb(228, 228, 228);
+        return axis;
     }
 
     public static Figure Of(string name, string description, PlotModel plot, int height)

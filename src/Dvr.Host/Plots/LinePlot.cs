@@ -36,8 +36,8 @@ internal static class LinePlot
         var lines = curves.Select(curve => DrawablePoints(curve, floor)).ToList();
         var visibleLines = lines.Where(line => line.Count > 0).DefaultIfEmpty([new(1, 1)]).ToList();
         var plot = Figure.NewPlot();
-        plot.Axes.Add(Styled(XAxis(visibleLines), AxisPosition.Bottom, xTitle));
-        plot.Axes.Add(Styled(YAxis(visibleLines), AxisPosition.Left, yTitle));
+        plot.Axes.Add(Figure.Styled(XAxis(visibleLines), AxisPosition.Bottom, xTitle));
+        plot.Axes.Add(Figure.Styled(YAxis(visibleLines), AxisPosition.Left, yTitle));
 
         var height = 360;
         if (curves.Count is > 1 and <= MaxCurvesInLegend)
@@ -129,7 +129,7 @@ internal static class LinePlot
     /// <summary>
     /// An axis from one power of ten to another. It ends a little higher, so that the last label is not lost.
     /// </summary>
-    private static LogarithmicAxis Decades(double lowest, double highest) =>
+    public static LogarithmicAxis Decades(double lowest, double highest) =>
         new()
         {
             Minimum = Math.Pow(10, Math.Floor(Math.Log10(lowest))),
@@ -150,16 +150,5 @@ internal static class LinePlot
         var superscripts = Invariant($"{(int)exponent}")
             .Select(digit => digit == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[digit - '0']);
         return "10" + string.Concat(superscripts);
-    }
-
-    private static Axis Styled(Axis axis, AxisPosition position, string title)
-    {
-        axis.Position = position;
-        axis.Title = title;
-        axis.AxisTitleDistance = position == AxisPosition.Left ? 24 : 8;
-        axis.MinorTickSize = 0;
-        axis.MajorGridlineStyle = LineStyle.Solid;
-        axis.MajorGridlineColor = OxyColor.FromRgb(228, 228, 228);
-        return axis;
     }
 }

@@ -29,7 +29,23 @@ internal sealed class HtmlPage(string title)
     {
         var attributes = twoWordColumns ? " class=\"two-words\"" : "";
         var body = rows.Select((cells, row) => TableRow(cells, tag: row == 0 ? "th" : "td"));
-        return Add($"<table{attributes}>{string.Concat(body)}</table>");
+        return Add($"<div class=\"table\"><table{attributes}>{string.Concat(body)}</table></div>");
+    }
+
+    public HtmlPage Passages(params IEnumerable<Passage> passages)
+    {
+        foreach (var passage in passages)
+        {
+            Paragraphs(passage.Lines);
+            if (passage.Table.Count > 0)
+            {
+                Table(passage.Table);
+            }
+
+            Paragraphs(passage.Notes);
+        }
+
+        return this;
     }
 
     public HtmlPage Figures(params IEnumerable<Figure> figures) =>

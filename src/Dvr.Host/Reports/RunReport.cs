@@ -1,4 +1,5 @@
 using Dvr.Certificates;
+using Dvr.Columns;
 using Dvr.Output;
 using Dvr.Plots;
 using Dvr.Schemas;
@@ -10,34 +11,38 @@ namespace Dvr.Reports;
 /// <summary>Builds the HTML page about one run.</summary>
 internal static class RunReport
 {
-    private const int WeightsShown = 20;
-
-    public static string Html(
-        TrainingResult result,
-        TrainingOptions options,
-        Measures? test,
-        List<string> warnings,
-        string command
-    )
+    public static string Html(RunSummary summary, List<string> warnings, string command)
     {
-        var page = new HtmlPage("A run of dvr").Paragraphs(RunSummary.Lines(result, options, test));
+        var result = summary.Result;
+        var page = new HtmlPage(Title(result.Model)).Passages(summary.Opening);
+        if (warnings.Count > 0)
+        {
+            page.Paragraphs($"Read the {TextFormat.Count(warnings.Count, "warning")} below before you rely on it.");
+        }
+
+        if (result.HasUsableModel)
+        {
+            page.Heading("What the model found").Passages(summary.Coefficients).Figures(ForestPlot.Draw(result.Model));
+            AddMeasures(page.Heading("How well it predicts"), summary);
+        }
+
         if (warnings.Count > 0)
         {
             page.Heading("Warnings").Paragraphs(warnings);
         }
 
-        var gapPlot = PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
-        var disagreementPlot = PlotChecks(result, "disagreement", "disagreement between nodes", check =>
-            check.Disagreement
-        );
-        page.Heading("Convergence").Figures(gapPlot, disagreementPlot);
+        if (!summary.Sites.IsEmpty)
+        {
+            page.Heading("Rows at each site").Passages(summary.Sites);
+        }
 
-        var constants = result.Outcome.Fits[0].PlanConstants;
-        string[] constantNames = [.. constants.Select(constant => constant.Name)];
-        string[] constantValues = [.. constants.Select(constant => TextFormat.Brief(constant.Value))];
-        page.Heading("Network").Figures(NetworkFigures(result, options)).Table([constantNames, constantValues]);
+        if (result.LambdaPath.Count > 0)
+        {
+            page.Heading("The choice of λ")
+                .Figures(MeasurePlots.LambdaPath(result.LambdaPath, result.Lambda))
+                .Passages(summary.LambdaPath);
+        }
 
-        page.Heading("Largest weights").Table(LargestWeights(result.Model));
         if (result.Model.Schema.Features is TableFeatures table)
         {
             var decisions = table.Columns.Select(column => new[] { column.Name, column.Description });
@@ -51,26 +56,82 @@ internal static class RunReport
                 );
         }
 
-        return page.Heading("To reproduce").Code(command).ToString();
+        page.Heading("Convergence").Passages(summary.Training).Figures(ConvergenceFigures(result));
+        page.Heading("Network").Figures(NetworkFigures(summary));
+        if (result.Nodes == result.Sites.Count)
+        {
+            page.Paragraphs(
+                "The nodes are "
+                    + $"{string.Join(", ", result.Sites.Select((site, node) => Invariant($"{node}: {site.Name}")))}."
+            );
+        }
+
+        string[] header = ["the method's plan", "value"];
+        var constants = result
+            .Outcome.Fits[0]
+            .PlanConstants.Select(constant =>
+                new[] { ConstantNames.InWords(constant.Name), TextFormat.Brief(constant.Value) }
+            );
+        return page.Table([header, .. constants]).Heading("To reproduce").Code(command).ToString();
+    }
+
+    private static string Title(Model model)
+    {
+        var label = (model.Schema.Features as TableFeatures)?.ColumnWith(ColumnRole.Label);
+        return label is null ? "A linear model" : $"A model of {label.Name}";
+    }
+
+    private static void AddMeasures(HtmlPage page, RunSummary summary)
+    {
+        const string Advice = "--folds 5 or --test FILE measures the model on rows that it has not seen.";
+        var result = summary.Result;
+        var ofTraining = result.Outcome.Assessment.Training;
+        if ((summary.Test ?? result.Validation ?? ofTraining) is not { } plotted)
+        {
+            page.Paragraphs(Advice);
+            return;
+        }
+
+        page.Passages([.. summary.Measures, MeasureText.Of("Measured on its own", ofTraining, result.Model)]);
+        if (ofTraining is not null)
+        {
+            page.Paragraphs($"Measures on the training rows are too favourable; {Advice}");
+        }
+        else if (summary.Test is not null && result.Validation is not null)
+        {
+            page.Paragraphs("The plots are of the test rows.");
+        }
+
+        page.Figures(MeasurePlots.Draw(plotted, result.Model));
+    }
+
+    /// <summary>Under Newton's method all nodes always agree.</summary>
+    private static IEnumerable<Figure> ConvergenceFigures(TrainingResult result)
+    {
+        yield return PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
+        if (result.Solver != MethodCatalog.Newton.Name)
+        {
+            yield return PlotChecks(result, "disagreement", "disagreement between nodes", check => check.Disagreement);
+        }
     }
 
     private static Figure PlotChecks(TrainingResult result, string name, string title, Func<GapCheck, double> measure)
     {
-        return LinePlot.Draw(name, "simulated time", title, [.. result.Outcome.Fits.Select(ToCurve)]);
+        return LinePlot.Draw(name, "passes over the data", title, [.. result.Outcome.Fits.Select(ToCurve)]);
 
         Curve ToCurve(FitResult fit, int vector)
         {
             var className = result.Model.Classes.ElementAtOrDefault(vector) ?? "";
-            return new(className, fit.Trace.Select(check => (check.Cost.Time, measure(check))));
+            return new(className, fit.Trace.Select(check => (check.Cost.Passes, measure(check))));
         }
     }
 
-    /// <summary>The loads are known only for fits that ended in good order.</summary>
-    private static Figure[] NetworkFigures(TrainingResult result, TrainingOptions options)
+    /// <summary>The loads are in simulated time, and are known only for fits that ended in good order.</summary>
+    private static Figure[] NetworkFigures(RunSummary summary)
     {
-        var fits = result.Outcome.Fits;
-        var graph = GraphDrawing.Draw(result.Graph, options.Topology);
-        if (fits.Exists(fit => fit.Loads.Count == 0))
+        var fits = summary.Result.Outcome.Fits;
+        var graph = GraphDrawing.Draw(summary.Result.Graph, summary.Options.Topology);
+        if (!summary.IsSimulating || fits.Exists(fit => fit.Loads.Count == 0))
         {
             return [graph];
         }
@@ -80,19 +141,5 @@ internal static class RunReport
 
         NodeLoad TotalLoad(NodeLoad first, int node) =>
             new(first.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating));
-    }
-
-    private static IEnumerable<string[]> LargestWeights(Model model)
-    {
-        yield return model.Vectors.Length > 1 ? ["feature", .. model.Classes] : ["feature", "weight"];
-
-        var names = model.Schema.Features.Names.Append("(intercept)").Take(model.Vectors[0].Length);
-        var bySize = names
-            .Index()
-            .OrderByDescending(feature => model.Vectors.Max(vector => Math.Abs(vector[feature.Index])));
-        foreach (var (slot, name) in bySize.Take(WeightsShown))
-        {
-            yield return [name, .. model.Vectors.Select(vector => Invariant($"{vector[slot]:G4}"))];
-        }
     }
 }

@@ -37,13 +37,31 @@ internal static class TextFormat
     /// <summary>
     /// Lines up a table. The first two columns are words and go to the left. The rest go to the right.
     /// </summary>
-    public static string Table(IReadOnlyList<string[]> rows)
+    public static string Table(IReadOnlyList<string[]> rows) => string.Join('\n', TableLines(rows, wordColumns: 2));
+
+    public static IEnumerable<string> TableLines(IReadOnlyList<string[]> rows, int wordColumns)
     {
         var widths = rows[0].Select((_, column) => rows.Max(row => row[column].Length)).ToArray();
-        return string.Join('\n', rows.Select(row => string.Join("  ", row.Select(Pad))));
+        return rows.Select(row => string.Join("  ", row.Select(Pad)).TrimEnd());
 
         string Pad(string cell, int column) =>
-            column < 2 ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
+            column < wordColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
+    }
+
+    /// <summary>So many significant digits, with their trailing zeros. Null gives the empty string.</summary>
+    public static string Digits(double? number, int digits)
+    {
+        if (number is not { } known || known == 0 || !double.IsFinite(known))
+        {
+            return Invariant($"{number}");
+        }
+
+        var scientific = known.ToString($"0.{new string('0', digits - 1)}e0", CultureInfo.InvariantCulture);
+        var exponent = int.Parse(scientific.Split('e')[1], CultureInfo.InvariantCulture);
+        var decimals = Math.Max(0, digits - 1 - exponent);
+        return exponent is < -4 or > 8
+            ? scientific
+            : known.ToString(Invariant($"F{decimals}"), CultureInfo.InvariantCulture);
     }
 
     /// <summary>The number that a user has written, or null if the text is not a finite number.</summary>

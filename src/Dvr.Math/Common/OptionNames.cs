@@ -25,6 +25,10 @@ internal static class OptionNames
     public const string DecimalPoint = "DecimalMark.Point";
     public const string DecimalComma = "DecimalMark.Comma";
     public const string Lambda = "TrainingOptions.Lambda";
+    public const string References = "TrainingOptions.References";
+    public const string SiteEffects = "TrainingOptions.SiteEffects";
+    public const string RobustErrors = "StandardErrors.Robust";
+    public const string ForSite = "Model.ForSite";
     public const string SquaredLoss = "Loss.Squared";
     public const string SyncMode = "TrainingMode.Sync";
     public const string LiblinearFormat = "ModelFormat.Liblinear";

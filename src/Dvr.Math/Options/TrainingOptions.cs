@@ -72,6 +72,16 @@ public enum MissingCells
     Impute,
 }
 
+/// <summary>How the standard errors of an unpenalised fit are estimated.</summary>
+public enum StandardErrors
+{
+    /// <summary>From the model's own likelihood, as in R's <c>glm</c>.</summary>
+    Model,
+
+    /// <summary>The HC0 sandwich, which holds even if the labels do not vary as the model says.</summary>
+    Robust,
+}
+
 /// <summary>What to train, and how. The defaults need no tuning.</summary>
 public sealed record TrainingOptions
 {
@@ -101,6 +111,23 @@ public sealed record TrainingOptions
 
     /// <summary>What becomes of a table's rows that have a missing cell.</summary>
     public MissingCells Missing { get; init; }
+
+    /// <summary>The kind of standard errors. Only a fit with a λ of 0 has any.</summary>
+    public StandardErrors Errors { get; init; }
+
+    /// <summary>
+    /// For some text columns, the value that has no weight, so that the others are measured against it. With
+    /// <see cref="SiteEffects"/>, the column <c>site</c> takes a site's name.
+    /// </summary>
+    public IReadOnlyDictionary<string, string> References { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Gives each site, or each of several data sets, an intercept of its own.</summary>
+    public bool SiteEffects { get; init; }
+
+    /// <summary>
+    /// Cross-validates the model in this many folds. <see cref="ChooseLambda"/> then goes by them too.
+    /// </summary>
+    public int? Folds { get; init; }
 
     /// <summary>Shifts and scales the numeric columns of a table to mean 0 and variance 1.</summary>
     public bool Standardize { get; init; } = true;
@@ -174,6 +201,9 @@ public sealed record TrainingOptions
 
     /// <summary>The real time between checkpoints. With zero, one is written after every pass.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);
+
+    /// <summary>Whether a run in one process also measures the model on its training rows.</summary>
+    internal bool MeasuresTrainingRows { get; init; }
 
     /// <summary>P* of each weight vector, when methods are being compared.</summary>
     internal double[] KnownOptima { get; init; } = [];

@@ -32,6 +32,8 @@ internal sealed class Packer(int capacity = 256)
 
     public Packer Number(double value) => Raw([value]);
 
+    public Packer OptionalNumber(double? value) => Number(value ?? double.NaN);
+
     public Packer Flag(bool value) => Raw([value ? (byte)1 : (byte)0]);
 
     public Packer Text(string value) => Array(Encoding.UTF8.GetBytes(value));

@@ -37,6 +37,9 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 
     public double Number() => MemoryMarshal.Read<double>(Take(sizeof(double)).Span);
 
+    /// <summary>A number that is null unless it is finite.</summary>
+    public double? OptionalNumber() => Number() is var number && double.IsFinite(number) ? number : null;
+
     public bool Flag() => Take(1).Span[0] != 0;
 
     public T EnumValue<T>()
@@ -74,6 +77,9 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 
         return vector;
     }
+
+    public T Item<T>()
+        where T : IPackable<T> => T.Unpack(this);
 
     public T? Optional<T>()
         where T : class, IPackable<T> => Flag() ? T.Unpack(this) : null;

@@ -26,6 +26,15 @@ internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
 
     public SparseRows Select(int[] chosen) => new([.. chosen.Select(row => rows[row])], features, intercept);
 
+    /// <summary>The same rows with more features, of which one is always 1 unless its position is negative.</summary>
+    public SparseRows WithIndicators(int count, int position)
+    {
+        return new(position < 0 ? rows : Array.ConvertAll(rows, WithIndicator), features + count, intercept);
+
+        SparseRow WithIndicator(SparseRow row) =>
+            new([.. row.Slots, features + position], [.. row.Values, 1], start: 0, row.Length + 1);
+    }
+
     [MethodImpl(Jit.Inline)]
     public double Dot(int row, ReadOnlySpan<double> dense) =>
         rows[row].Dot(ref First(dense)) + (intercept ? dense[features] : 0);

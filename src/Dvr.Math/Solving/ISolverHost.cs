@@ -18,4 +18,10 @@ internal interface ISolverHost
     /// <paramref name="writeSolver"/> writes the solver's state.
     /// </summary>
     void SaveCheckpoint(long epoch, Action<Packer> writeSolver);
+
+    /// <summary>
+    /// The fit ends early on request. Its last check may still prove convergence, but at a point that an undisturbed
+    /// run would have passed, so no later checkpoint may build on it.
+    /// </summary>
+    void OnStopRequested(StopReason reason) { }
 }

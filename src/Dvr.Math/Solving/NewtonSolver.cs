@@ -25,9 +25,13 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
     private RunCost Cost => _trace is [.., var last] ? last.Cost : RunCost.Zero;
 
     /// <summary>
-    /// It starts from the null model whatever the point, since its rules take their scale from there.
+    /// The rules take their scale from the null model, so the first sum is there, and the second at the point.
     /// </summary>
-    public Routine<FitResult> Start(double[]? point) => Run(_rules.Start());
+    public Routine<FitResult> Start(double[]? point)
+    {
+        _rules.WarmStart = point;
+        return Run(_rules.Start());
+    }
 
     public Routine<FitResult> Resume(Unpacker from)
     {

@@ -6,6 +6,8 @@ namespace Dvr.Solving;
 /// <summary>Refuses training options that make no sense, whatever the data.</summary>
 internal static class OptionsValidator
 {
+    private const int MaxFolds = 1000;
+
     public static void Validate(this TrainingOptions options)
     {
         Require(options.Lambda is null or >= 0, Invariant($"lambda must be 0 or above, not {options.Lambda}."));
@@ -27,6 +29,14 @@ internal static class OptionsValidator
         ValidateClassWeights(options);
 
         ValidatePenalty(options);
+        Require(
+            options.Folds is null or (>= 2 and <= MaxFolds),
+            Invariant($"folds must be from 2 to {MaxFolds}, not {options.Folds}.")
+        );
+        Require(
+            options.Errors == StandardErrors.Model || options.Lambda == 0,
+            $"a penalised fit has no standard errors; give {OptionNames.Lambda} 0, or leave out errors."
+        );
         MethodNeeds.RequireMet(options);
     }
 

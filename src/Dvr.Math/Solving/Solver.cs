@@ -86,6 +86,11 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
             }
         }
 
+        if (limit.Value.IsRequested())
+        {
+            host.OnStopRequested(limit.Value);
+        }
+
         var hasConverged = await CheckBeforeStopping();
         return await Finish(hasConverged ? StopReason.Converged : limit.Value);
     }

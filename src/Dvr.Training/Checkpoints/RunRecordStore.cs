@@ -1,5 +1,6 @@
 using System.IO.Hashing;
 using Dvr.Packing;
+using Dvr.SetUp;
 
 namespace Dvr.Checkpoints;
 

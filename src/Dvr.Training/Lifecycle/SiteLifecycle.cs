@@ -1,4 +1,5 @@
 using Dvr.Checkpoints;
+using Dvr.SetUp;
 
 namespace Dvr.Lifecycle;
 

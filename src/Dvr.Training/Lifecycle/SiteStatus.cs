@@ -1,6 +1,7 @@
 using Dvr.Checkpoints;
 using Dvr.Links;
 using Dvr.Packing;
+using Dvr.SetUp;
 
 namespace Dvr.Lifecycle;
 

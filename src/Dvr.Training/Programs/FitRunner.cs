@@ -32,6 +32,8 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
 
     public ProgramState State => state;
 
+    public SiteCensus Census { get; set; } = SiteCensus.Empty;
+
     public bool WasStopped => _requestedStop is not null;
 
     private Schema Schema => state.Start.Schema;
@@ -46,17 +48,29 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
     /// <summary>
     /// Fits the weight vectors that <see cref="ProgramState.Fits"/> does not have yet, and adds them to it.
     /// </summary>
-    public async Routine FitAllVectors(NodeData data, GlobalProblem problem, TrainingOptions options)
+    public async Routine FitAllVectors(
+        NodeData data,
+        GlobalProblem problem,
+        TrainingOptions options,
+        List<double[]> start
+    )
     {
         _problem = problem;
         _fitCount = data.FitCount;
         while (state.Fits.Count < _fitCount)
         {
             context.Log?.FitStarted(state.EndedFitCount, state.Choice!.Method, problem.Lambda, problem.Tau);
-            var fit = await FitVector(state.Fits.Count, data, problem, options);
+            var earlierStop = _requestedStop;
+            var fit = await FitVector(
+                state.Fits.Count,
+                data,
+                problem,
+                options,
+                start.ElementAtOrDefault(state.Fits.Count)
+            );
             context.Log?.FitEnded(state.EndedFitCount, fit.Cost.Passes, fit.Cost.Rounds, fit.StopReason);
 
-            state.Fits.Add(fit with { StopReason = _requestedStop ?? fit.StopReason });
+            state.Fits.Add(fit with { StopReason = earlierStop ?? fit.StopReason });
             state.EndedFitCount++;
             state.CurrentBest = null;
             if (fit.StopReason.IsRequested())
@@ -70,6 +84,8 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
     public void SaveInitialCheckpoint() => Save(epoch: 0, writeSolver: null);
 
     public void SaveCheckpoint(long epoch, Action<Packer> writeSolver) => Save(epoch, writeSolver);
+
+    public void OnStopRequested(StopReason reason) => _requestedStop ??= reason;
 
     public ControlRequests GetRequests()
     {
@@ -108,7 +124,8 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
         int vector,
         NodeData data,
         GlobalProblem problem,
-        TrainingOptions options
+        TrainingOptions options,
+        double[]? start
     )
     {
         if (options.KnownOptima.Length > 0)
@@ -143,9 +160,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
         var solver = method.CreateSolver(node, local, this);
         var saved = _savedSolver;
         _savedSolver = null;
-        var fit = await (
-            saved is null ? solver.Start(state.Start.Weights.ElementAtOrDefault(vector)) : solver.Resume(saved)
-        );
+        var fit = await (saved is null ? solver.Start(start) : solver.Resume(saved));
         return fit with { HasForcedPenalty = wantsFreeIntercept && !problem.HasFreeIntercept && problem.Lambda > 0 };
     }
 
@@ -162,7 +177,11 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             fits.AddRange(Enumerable.Repeat(unstarted, unstartedCount));
         }
 
-        return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost) { Choice = state.Choice };
+        return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost)
+        {
+            Choice = state.Choice,
+            Assessment = new(Census),
+        };
     }
 
     private void Save(long epoch, Action<Packer>? writeSolver)

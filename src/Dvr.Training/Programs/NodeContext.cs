@@ -34,5 +34,8 @@ internal sealed record NodeContext(
     /// <summary>After sites were lost, this reads what the site has kept from before. Otherwise it is null.</summary>
     public Func<WarmStart?>? LoadWarmStart { get; init; }
 
+    /// <summary>The file that this node measures the model on. Only one node in a process has it.</summary>
+    public TestFile? TestFile => IsReporter ? Control.TestFile : null;
+
     public ILogger? Log => IsReporter ? Control.Log : null;
 }

@@ -29,7 +29,18 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
     /// <summary>The weights of the best λ that has been tried so far.</summary>
     public List<double[]> BestTrialWeights { get; set; } = [];
 
+    public FoldState Folds { get; private init; } = new();
+
     public RunCost TrialCost { get; set; } = RunCost.Zero;
+
+    /// <summary>Ends fits that were only a trial or a fold: counts their cost, and gives their weights.</summary>
+    public List<double[]> TakeTrialFits()
+    {
+        var weights = Fits.ConvertAll(fit => fit.Best.Weights);
+        TrialCost = Fits.Aggregate(TrialCost, (total, fit) => total + fit.Cost);
+        Fits = [];
+        return weights;
+    }
 
     /// <summary>What the run would start from if it had to go on without some of its sites.</summary>
     public WarmStart ToWarmStart()
@@ -54,12 +65,13 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
             BestTrialWeights = from.List(from.Array<double>),
             TrialCost = RunCost.Unpack(from),
             Choice = from.IsVersion1 ? null : from.Optional<MethodChoice>(),
+            Folds = from.IsVersion1 ? new() : FoldState.Unpack(from),
         };
 
     public void Pack(Packer to)
     {
         to.Item(Start).Int(EndedFitCount).List(Fits).Optional(CurrentBest);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.List(BestTrialWeights, weights => to.Array(weights)).Item(TrialCost).Optional(Choice);
+        to.List(BestTrialWeights, weights => to.Array(weights)).Item(TrialCost).Optional(Choice).Item(Folds);
     }
 }

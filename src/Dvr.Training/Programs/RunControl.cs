@@ -30,6 +30,12 @@ internal sealed class RunControl(
     /// <summary>The outcome if the run had to end now, without another sum. It is null until the first check.</summary>
     public RunOutcome? OutcomeSoFar { get; set; }
 
+    /// <summary>The file that this process measures the model on.</summary>
+    public TestFile? TestFile { get; init; }
+
+    /// <summary>The measures on that file alone. Their notes may quote cells, so they stay in this process.</summary>
+    public Measures? OwnTest { get; set; }
+
     public void Report(TrainingProgress step)
     {
         if (step.Notice is not null)

@@ -7,8 +7,20 @@ internal static class FitFindings
 {
     private const int MaxTermsListed = 12;
 
-    public static IEnumerable<string> Warnings(RunOutcome outcome)
+    public static IEnumerable<string> Warnings(RunOutcome outcome, TrainingOptions options)
     {
+        if (outcome.Assessment.UnconvergedFolds is > 0 and var folds)
+        {
+            yield return Invariant($"the fit of {folds} fold(s) did not converge, as under separation, ")
+                + "so the cross-validated measures are rough.";
+        }
+
+        var weightsClasses = options.BalanceClasses || options.ClassWeights.Count > 0;
+        if (weightsClasses && outcome.Assessment.Statistics is { Errors: StandardErrors.Model })
+        {
+            yield return "the standard errors take class weights for counts of rows, which they are not; "
+                + $"use {OptionNames.RobustErrors}.";
+        }
         var collinear = outcome.Fits.SelectMany(fit => fit.Collinear).ToHashSet();
         if (collinear.Count > 0)
         {
@@ -34,7 +46,7 @@ internal static class FitFindings
         var slots = outcome.Fits.SelectMany(fit => fit.Unbounded).ToHashSet();
         if (slots.Count > 1)
         {
-            slots.Remove(outcome.Schema.Features.Count);
+            slots.Remove(outcome.Schema.FeatureCount);
         }
 
         var terms = slots.Count == 0 ? "some terms" : Terms(outcome, slots);
@@ -44,7 +56,7 @@ internal static class FitFindings
 
     private static string Terms(RunOutcome outcome, HashSet<int> slots)
     {
-        var names = outcome.Schema.Features.Names.Append("(intercept)").Where((_, slot) => slots.Contains(slot));
+        var names = slots.Order().Select(outcome.Schema.NameOf);
         var listed = string.Join(", ", names.Take(MaxTermsListed).Select(name => $"'{name}'"));
         return slots.Count > MaxTermsListed
             ? Invariant($"{listed} and {slots.Count - MaxTermsListed:N0} more")

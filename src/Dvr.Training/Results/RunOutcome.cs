@@ -11,7 +11,7 @@ namespace Dvr.Results;
 /// <param name="Problem">The numbers of rows, λ and τ.</param>
 /// <param name="Fits">One for each weight vector, or a single one for all vectors of a multinomial model.</param>
 /// <param name="LambdaTrials">The values of λ that were tried, if it was chosen.</param>
-/// <param name="TrialCost">What trying them cost.</param>
+/// <param name="TrialCost">What trying them cost, with the folds and the sums that assess the model.</param>
 internal sealed record RunOutcome(
     Schema Schema,
     GlobalProblem Problem,
@@ -22,6 +22,8 @@ internal sealed record RunOutcome(
 {
     /// <summary>The method that ran and the kind of intercept. A record of format version 1 has none.</summary>
     public MethodChoice? Choice { get; init; }
+
+    public ModelAssessment Assessment { get; init; } = ModelAssessment.None;
 
     public StopReason StopReason => Fits.Max(fit => fit.StopReason);
 
@@ -37,6 +39,7 @@ internal sealed record RunOutcome(
         )
         {
             Choice = from.IsVersion1 ? null : from.Optional<MethodChoice>(),
+            Assessment = from.IsVersion1 ? ModelAssessment.None : ModelAssessment.Unpack(from),
         };
 
     public void Pack(Packer to)
@@ -45,6 +48,6 @@ internal sealed record RunOutcome(
         to.Long(Problem.Rows).Int(Problem.MaxNodeRows).Number(Problem.Lambda).Number(Problem.Tau);
         to.List(Fits);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.Item(TrialCost).Optional(Choice);
+        to.Item(TrialCost).Optional(Choice).Item(Assessment);
     }
 }

@@ -2,6 +2,7 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Graphs;
 using Dvr.Losses;
+using Dvr.Models;
 using Dvr.Results;
 using Dvr.Solving;
 
@@ -38,15 +39,17 @@ public sealed class TrainingResult
         Dataset data,
         Graph graph,
         TimeSpan elapsed,
-        string? interruption = null
+        string? interruption = null,
+        IReadOnlyList<string>? missingSites = null
     )
     {
         Outcome = outcome;
         Graph = graph;
+        MissingSites = missingSites ?? [];
         Elapsed = elapsed;
         var choice = outcome.Choice ?? MethodChoice.OfVersion1(options);
         Solver = choice.Method;
-        Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome)];
+        Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options)];
         (Status, Reason) = outcome.StopReason switch
         {
             StopReason.Converged => (TrainingStatus.Converged, "it converged"),
@@ -63,19 +66,16 @@ public sealed class TrainingResult
             _ => (TrainingStatus.Failed, interruption ?? "it was interrupted"),
         };
 
-        var loss = data is SummandDataset ? "summands" : options.Loss.Name;
-        var vectorLength = outcome.Schema.Features.Count + (options.Intercept ? 1 : 0);
-        var vectors = outcome.Fits.SelectMany(fit => fit.Best.Weights.Chunk(vectorLength));
-        Model = new(outcome.Schema, loss, options.Intercept, [.. vectors])
+        var training = new TrainingSummary(KebabCase.Of(Status), Lambda, Objective, Gap, Rows)
         {
-            Training = new(KebabCase.Of(Status), Lambda, Objective, Gap, Rows)
-            {
-                L1Ratio = options.L1Ratio,
-                HasFreeIntercept = choice.HasFreeIntercept,
-            },
-            Link = data is SummandDataset ? Link.Identity : options.Loss.Link,
-            IsSparse = options.L1Ratio > 0,
+            L1Ratio = options.L1Ratio,
+            HasFreeIntercept = choice.HasFreeIntercept,
+            Sites = Sites,
+            MissingSites = MissingSites,
         };
+        var builder = new ModelBuilder(outcome.Schema, options, data);
+        var weights = outcome.Fits.Select(fit => fit.Best.Weights);
+        Model = builder.Build(weights, builder.WithOrigin(training, graph), outcome.Assessment.Statistics);
     }
 
     /// <summary>How the run ended.</summary>
@@ -137,10 +137,27 @@ public sealed class TrainingResult
     public IReadOnlyList<string> Warnings { get; }
 
     /// <summary>The sites that a cluster went on without. Their rows are not in the model.</summary>
-    public IReadOnlyList<string> MissingSites { get; internal init; } = [];
+    public IReadOnlyList<string> MissingSites { get; }
+
+    /// <summary>The rows that each site or data set has given, and has left out.</summary>
+    public IReadOnlyList<SiteRows> Sites => Outcome.Assessment.Census.Sites;
+
+    /// <summary>The measures on the test files of all sites that have one, if the run ended in good order.</summary>
+    public Measures? Test => Outcome.Assessment.Test;
+
+    /// <summary>
+    /// With <see cref="TrainingOptions.Folds"/>, the measures of each row's prediction by a model trained without it.
+    /// </summary>
+    public Measures? Validation => Outcome.Assessment.Validation;
+
+    /// <summary>This process's own measures on its test file, with their notes, if the run has taken them.</summary>
+    internal Measures? OwnTest { get; init; }
 
     /// <summary>The bytes of vectors and sums that each site of a cluster has sent since its process started.</summary>
     public IReadOnlyDictionary<string, long> BytesSent { get; internal init; } = new Dictionary<string, long>();
+
+    /// <summary>The weights of a run that diverged, or has no optimum, mean nothing.</summary>
+    internal bool HasUsableModel => Outcome.StopReason is not (StopReason.Diverged or StopReason.Separated);
 
     internal RunOutcome Outcome { get; }
 

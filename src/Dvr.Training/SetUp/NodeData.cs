@@ -1,7 +1,9 @@
 using Dvr.Collectives;
+using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Labels;
 using Dvr.Losses;
+using Dvr.Metrics;
 using Dvr.Problems;
 using Dvr.Routines;
 using Dvr.Rows;
@@ -17,6 +19,11 @@ internal abstract class NodeData
     /// <summary>How many problems make a model: one for each class against the rest, or else one.</summary>
     public virtual int FitCount => 1;
 
+    public virtual bool HasOffsets => false;
+
+    /// <summary>Each row's number in its data set.</summary>
+    public int[] RowNumbers { get; private init; } = [];
+
     public static async Routine<NodeData> Encode(
         ICommunicator communicator,
         Partition partition,
@@ -26,7 +33,10 @@ internal abstract class NodeData
     {
         if (partition.Data is SummandDataset general)
         {
-            return new SummandData(Array.ConvertAll(partition.Rows, row => general.Summands[row]), general.Dimension);
+            return new SummandData(Array.ConvertAll(partition.Rows, row => general.Summands[row]), general.Dimension)
+            {
+                RowNumbers = partition.Rows,
+            };
         }
 
         partition = schema.FollowsVersion1 ? partition.AsVersion1() : partition;
@@ -55,17 +65,23 @@ internal abstract class NodeData
             );
         }
 
-        return new LinearData(
-            new(features, targets, weights) { Offsets = offsets },
-            schema.Classes.Count,
-            options.Loss
-        );
+        return new LinearData(new(features, targets, weights) { Offsets = offsets }, schema.Classes.Count, options.Loss)
+        {
+            RowNumbers = rows,
+        };
     }
 
     /// <summary>The problem whose solution is the weight vector with this number.</summary>
     public abstract LocalProblem ProblemFor(int vector);
 
     public abstract NodeData Select(int[] chosen);
+
+    /// <summary>The same rows with the features of the site effects, as those of one site.</summary>
+    public virtual NodeData AtSite(SiteEffects effects, string site) =>
+        throw new InputException($"summands have no intercept; leave out {OptionNames.SiteEffects}.");
+
+    /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
+    public virtual void Measure(Model model, MeasureAccumulator measures) { }
 
     private static double[] ClassIndices(LabelledDataset data, Label[] labels, Schema schema)
     {
@@ -99,6 +115,8 @@ internal abstract class NodeData
 
         public override int FitCount => classCount > 2 && !IsMultinomial ? classCount : 1;
 
+        public override bool HasOffsets => rows.Offsets is not null;
+
         private bool IsMultinomial => classCount > 2 && loss.Link == Link.Softmax;
 
         /// <summary>
@@ -123,6 +141,24 @@ internal abstract class NodeData
         }
 
         public override NodeData Select(int[] chosen) => new LinearData(rows.Select(chosen), classCount, loss);
+
+        public override NodeData AtSite(SiteEffects effects, string site)
+        {
+            var features = rows.Features.WithIndicators(effects.Count, effects.PositionOf(site));
+            return new LinearData(rows with { Features = features }, classCount, loss) { RowNumbers = RowNumbers };
+        }
+
+        public override void Measure(Model model, MeasureAccumulator measures)
+        {
+            for (var row = 0; row < RowCount; row++)
+            {
+                var scores = Array.ConvertAll(model.Vectors, vector => rows.Margin(row, vector));
+                measures.Add(
+                    new Prediction(model.Schema.Classes, scores, model.GivesProbabilities, model.Link),
+                    rows.Targets[row]
+                );
+            }
+        }
     }
 
     private sealed class SummandData(ISummand[] summands, int dimension) : NodeData

@@ -14,6 +14,12 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
     /// <summary>What the other nodes' messages call the data.</summary>
     public string Name { get; private init; } = Data.Name;
 
+    /// <summary>The name of the real site whose rows these are, or null if they go by their file.</summary>
+    public string? Site { get; private init; }
+
+    /// <summary>Whether the data set is divided over all nodes.</summary>
+    public bool IsPart { get; private init; }
+
     /// <summary>Gives the same node's rows as format version 1 read and divided them.</summary>
     public Func<Partition> AsVersion1 { get; private init; } = () => Whole(Data.AsVersion1());
 
@@ -21,7 +27,12 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
         new(data, [.. Enumerable.Range(0, data.Count)], DescribesDataset: true);
 
     /// <summary>All rows of a site. The other sites know them by its name, and not by its file.</summary>
-    public static Partition OfSite(Dataset data, string site) => Whole(data) with { Name = $"site {site}" };
+    public static Partition OfSite(Dataset data, string site) =>
+        Whole(data) with
+        {
+            Name = $"site {site}",
+            Site = site,
+        };
 
     /// <summary>Divides the rows among the nodes as evenly as possible.</summary>
     public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
@@ -44,7 +55,11 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
             var rows = order[FirstRowOf(node)..FirstRowOf(node + 1)];
             Array.Sort(rows);
             var own = node;
-            partitions[node] = new(data, rows, DescribesDataset: node == 0) { AsVersion1 = () => version1.Value[own] };
+            partitions[node] = new(data, rows, DescribesDataset: node == 0)
+            {
+                IsPart = true,
+                AsVersion1 = () => version1.Value[own],
+            };
         }
 
         return partitions;

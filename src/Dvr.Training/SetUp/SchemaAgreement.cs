@@ -32,7 +32,7 @@ internal sealed class SchemaAgreement(
         }
 
         return await communicator.AllMerge(ProfileMerge, ownProfile, DataProfile.Merge, profile =>
-            SchemaBuilder.ForIndexed(profile, options.Loss)
+            SchemaBuilder.ForIndexed(profile, options)
         );
     }
 

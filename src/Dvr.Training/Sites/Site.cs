@@ -3,6 +3,7 @@ using Dvr.Common;
 using Dvr.Lifecycle;
 using Dvr.Programs;
 using Dvr.Runs;
+using Dvr.SetUp;
 
 namespace Dvr.Sites;
 

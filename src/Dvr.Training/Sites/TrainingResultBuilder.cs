@@ -20,9 +20,17 @@ internal sealed class TrainingResultBuilder(
     {
         var graph = node.Options.Topology.Build(roster, node.Options.Seed);
         var missing = cluster.Sites.Where((_, site) => !roster[site]);
-        return new(outcome, node.Options, node.Partition.Data, graph, control.Elapsed, lifecycle.Fault?.Text)
+        return new(
+            outcome,
+            node.Options,
+            node.Partition.Data,
+            graph,
+            control.Elapsed,
+            lifecycle.Fault?.Text,
+            [.. missing.Select(site => site.Name)]
+        )
         {
-            MissingSites = [.. missing.Select(site => site.Name)],
+            OwnTest = control.OwnTest,
             BytesSent = view.ActiveSites.ToDictionary(view.NameOf, BytesSentBy),
         };
     }

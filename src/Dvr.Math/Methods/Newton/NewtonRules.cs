@@ -38,6 +38,9 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
     /// <summary>Least squares always has an optimum, and its margins have the label's unit.</summary>
     private bool MaySeparate => _penalty.Lambda == 0 && _loss is not ISecondOrderLoss { IsQuadratic: true };
 
+    /// <summary>Weights from a similar problem. The first step goes there, if that is downhill.</summary>
+    public double[]? WarmStart { get; set; }
+
     public NewtonState Start()
     {
         var point = _hasIntercept ? global.NullModel!.ToWeights(problem.Dimension) : new double[problem.Dimension];
@@ -113,7 +116,8 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
     private NewtonDecision Advance(NewtonDecision decision, double[] point, QuadraticModel model, double largestChange)
     {
         var state = decision.Next;
-        var step = model.Minimise();
+        var warmStep = state.IsAtStart && WarmStart is not null ? model.StepTowards(WarmStart) : null;
+        var step = warmStep ?? model.Minimise();
         if (_penalty is { Lambda: > 0, FreeEvery: > 0 } && problem.VectorCount > 1)
         {
             var intercepts = step.Where((_, slot) => _penalty.IsFree(slot));

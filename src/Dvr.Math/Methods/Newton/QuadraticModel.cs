@@ -60,6 +60,23 @@ internal sealed class QuadraticModel
         return system.Solve(Array.ConvertAll(_gradient, slope => -slope));
     }
 
+    /// <summary>
+    /// The step to some other weights, or null unless a short enough part of it lowers the objective.
+    /// </summary>
+    public double[]? StepTowards(double[] goal)
+    {
+        var step = new double[_point.Length];
+        var slope = 0.0;
+        foreach (var slot in _movable)
+        {
+            step[slot] = goal[slot] - _point[slot];
+            slope += _gradient[slot] * step[slot];
+            slope += _penalty.IsFree(slot) ? 0 : _penalty.L1 * (Math.Abs(goal[slot]) - Math.Abs(_point[slot]));
+        }
+
+        return slope < 0 ? step : null;
+    }
+
     /// <summary>By how much a step to the minimum lowers a model that has no L1 part.</summary>
     public double Decrease(double[] step) => -VectorMath.Dot(_gradient, step) / 2;
 

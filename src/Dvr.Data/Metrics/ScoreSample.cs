@@ -3,27 +3,41 @@ using Dvr.Numerics;
 namespace Dvr.Metrics;
 
 /// <summary>
-/// Keeps the scores that the area under the ROC curve needs. When there are too many, it keeps a uniform sample of the
-/// rows, by reservoir sampling with a fixed seed.
+/// Keeps the scores and targets that AUC and calibration need. When there are too many, it keeps a uniform sample of
+/// the rows, by reservoir sampling with a fixed seed.
 /// </summary>
-internal sealed class AucSample(int scoresPerRow)
+internal sealed class ScoreSample(int scoresPerRow)
 {
     private const int MaxScores = 1 << 20;
 
     private readonly List<double>[] _scores = [.. Enumerable.Range(0, scoresPerRow).Select(_ => new List<double>())];
-    private readonly List<int> _trueClasses = [];
+    private readonly List<double> _targets = [];
     private SeededRandom _random = new(0, RandomPurpose.Holdout);
     private long _rowsSeen;
 
     /// <summary>The most rows that are kept.</summary>
     public int Capacity { get; } = MaxScores / scoresPerRow;
 
-    public void Add(double[] scores, int trueClass)
+    /// <summary>The scores of the rows that are kept, under each weight vector.</summary>
+    public IReadOnlyList<List<double>> Scores => _scores;
+
+    /// <summary>Each such row's number to fit, or the index of its class.</summary>
+    public IReadOnlyList<double> Targets => _targets;
+
+    /// <summary>How many rows each kept row stands for.</summary>
+    public double RowsForEach => Math.Max(1, (double)_rowsSeen / Capacity);
+
+    /// <summary>
+    /// The class that a weight vector tells from the rest. A single vector is that of the second class.
+    /// </summary>
+    public int ClassOf(int vector) => _scores.Length == 1 ? 1 : vector;
+
+    public void Add(double[] scores, double target)
     {
         _rowsSeen++;
         if (_rowsSeen <= Capacity)
         {
-            _trueClasses.Add(trueClass);
+            _targets.Add(target);
             for (var k = 0; k < scores.Length; k++)
             {
                 _scores[k].Add(scores[k]);
@@ -35,7 +49,7 @@ internal sealed class AucSample(int scoresPerRow)
         var replaced = (long)(_random.Uniform() * _rowsSeen);
         if (replaced < Capacity)
         {
-            _trueClasses[(int)replaced] = trueClass;
+            _targets[(int)replaced] = target;
             for (var k = 0; k < scores.Length; k++)
             {
                 _scores[k][(int)replaced] = scores[k];
@@ -44,10 +58,9 @@ internal sealed class AucSample(int scoresPerRow)
     }
 
     /// <summary>
-    /// The mean over the classes for which it is defined. A single score is that of the second class.
+    /// The mean over the classes for which it is defined.
     /// </summary>
-    public double? MeanAuc() =>
-        _scores.Select((scores, k) => Auc(scores, positiveClass: _scores.Length == 1 ? 1 : k)).Average();
+    public double? MeanAuc() => _scores.Select((scores, k) => Auc(scores, ClassOf(k))).Average();
 
     /// <summary>
     /// The probability that a row of the class scores higher than a row of another. A tie counts as half.
@@ -55,7 +68,7 @@ internal sealed class AucSample(int scoresPerRow)
     private double? Auc(List<double> unsorted, int positiveClass)
     {
         var scores = unsorted.ToArray();
-        var classes = _trueClasses.ToArray();
+        var classes = _targets.ToArray();
         Array.Sort(scores, classes);
 
         var wins = 0.0;
@@ -70,7 +83,7 @@ internal sealed class AucSample(int scoresPerRow)
                 end++;
             }
 
-            var tiedPositives = classes.AsSpan(start..end).Count(positiveClass);
+            var tiedPositives = classes.AsSpan(start..end).Count((double)positiveClass);
             var tiedNegatives = end - start - tiedPositives;
             wins += tiedPositives * (negatives + (tiedNegatives / 2.0));
             positives += tiedPositives;

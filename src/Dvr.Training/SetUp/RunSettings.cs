@@ -4,7 +4,7 @@ using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Packing;
 
-namespace Dvr.Checkpoints;
+namespace Dvr.SetUp;
 
 /// <summary>One setting, under the key that users write.</summary>
 internal sealed record Setting(string Key, string Value) : IPackable<Setting>
@@ -33,6 +33,10 @@ internal static class RunSettings
             new("missing", options.Missing == MissingCells.Auto ? NotSet : Text(options.Missing)),
             new("no-standardize", Text(!options.Standardize)),
             new("class-weight", options.BalanceClasses ? "balanced" : Digest(options.ClassWeights)),
+            new("errors", options.Errors == StandardErrors.Model ? NotSet : Text(options.Errors)),
+            new("reference", options.References.Count == 0 ? NotSet : Listed(options.References)),
+            new("site-effects", options.SiteEffects ? Text(true) : NotSet),
+            new("folds", Text(options.Folds)),
             new("nodes", Text(graph.NodeCount)),
             new("seed", Text(options.Seed)),
             new("topology", $"{options.Topology.Name} {EdgeDigest(graph)}"),
@@ -51,6 +55,26 @@ internal static class RunSettings
     /// </summary>
     public static Setting[] OfLimits(TrainingOptions options) =>
         [new("max-passes", Text(options.MaxPasses)), new("max-rounds", Text(options.MaxRounds))];
+
+    /// <summary>
+    /// The settings that were given or have a default, with lists spelled out, as a model file records them.
+    /// </summary>
+    public static IEnumerable<Setting> ForPeople(TrainingOptions options, Graph graph)
+    {
+        var readable = OfComputation(options, graph)
+            .Select(setting =>
+                setting.Key switch
+                {
+                    "class-weight" when !options.BalanceClasses => setting with
+                    {
+                        Value = Listed(options.ClassWeights),
+                    },
+                    "topology" => setting with { Value = options.Topology.Name },
+                    _ => setting,
+                }
+            );
+        return readable.Where(setting => setting is not ({ Value: NotSet or "" or "false" } or { Key: "network" }));
+    }
 
     /// <summary>Whether a record of format version 1 that lacks this setting may still be resumed under it.</summary>
     public static bool IsImpliedByVersion1(Setting setting) =>
@@ -81,6 +105,9 @@ internal static class RunSettings
             Enum or bool => KebabCase.Of(value),
             _ => Invariant($"{value}"),
         };
+
+    private static string Listed<TValue>(IReadOnlyDictionary<string, TValue> map) =>
+        string.Join(',', map.Select(entry => Invariant($"{entry.Key}={entry.Value}")).Order(StringComparer.Ordinal));
 
     private static string NetworkText(NetworkConditions network)
     {

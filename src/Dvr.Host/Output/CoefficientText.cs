@@ -1,0 +1,153 @@
+using Dvr.Common;
+using Dvr.Losses;
+using Dvr.Schemas;
+using Dvr.Text;
+using static Dvr.Text.TextFormat;
+
+namespace Dvr.Output;
+
+/// <summary>A model's coefficients as a table for people, with the figures of its fit.</summary>
+internal static class CoefficientText
+{
+    /// <summary>A model with no more coefficients than this has all of them listed.</summary>
+    public const int MaxListedInFull = 40;
+
+    private const int LargestListed = 10;
+    private const int MaxReferencesListed = 12;
+
+    /// <summary>The coefficients to show. The first class of an unpenalised multinomial model has only zeros.</summary>
+    public static List<Coefficient> Shown(Model model)
+    {
+        var all = model.CoefficientList;
+        var shown = all.Largest(all.Count <= MaxListedInFull ? MaxListedInFull : LargestListed);
+        return HasReferenceClass(model) ? shown.FindAll(coefficient => coefficient.Class != model.Classes[0]) : shown;
+    }
+
+    /// <summary>What the exponential of a coefficient is called, or null if it has no meaning.</summary>
+    public static string? RatioName(Model model) =>
+        model.Link switch
+        {
+            Link.Log => model.LossName == Loss.Poisson.Name ? "rate ratio" : "ratio of means",
+            Link.Softmax when model.Classes.Count > 2 && !HasReferenceClass(model) => null,
+            _ => model.GivesProbabilities ? "odds ratio" : null,
+        };
+
+    public static string NameOf(Coefficient coefficient) =>
+        coefficient.Class is null ? coefficient.Term : $"{coefficient.Class}: {coefficient.Term}";
+
+    public static Passage Of(Model model)
+    {
+        var shown = Shown(model);
+        var total = model.Coefficients.Count;
+        var heading = Invariant($"The {shown.Count} of its {total:N0} coefficients that weigh most");
+        List<string> lines = total > MaxListedInFull ? [$"{heading} (--coefficients FILE lists all):"] : [];
+        var columns = Columns(model).ToList();
+        string[] header = [.. columns.Select(column => column.Title)];
+        var rows = shown.Select(coefficient => columns.Select(column => column.Cell(coefficient)).ToArray());
+        return new(lines, [header, .. rows]) { Notes = [.. References(model), .. AboutFit(model)] };
+    }
+
+    private static bool HasReferenceClass(Model model) =>
+        model is { Link: Link.Softmax, Classes.Count: > 2, Training.Lambda: 0 };
+
+    private static IEnumerable<(string Title, Func<Coefficient, string> Cell)> Columns(Model model)
+    {
+        var ratioName = RatioName(model);
+        yield return (model.Vectors.Length > 1 ? "class: term" : "term", NameOf);
+        yield return ("estimate", coefficient => Digits(coefficient.Estimate, 4));
+        if (model.Statistics is { } statistics)
+        {
+            yield return ("std. error", coefficient => Digits(coefficient.StdError, 4));
+            yield return (statistics.Dispersion is null ? "z" : "t", coefficient =>
+                Invariant($"{coefficient.Statistic:F2}")
+            );
+            yield return ("p-value", coefficient =>
+                coefficient.PValue < 1e-300 ? "<1e-300" : Digits(coefficient.PValue, 2)
+            );
+        }
+
+        if (ratioName is not null)
+        {
+            yield return (ratioName, coefficient => IsBlank(coefficient) ? "" : OnItsScale(coefficient.Estimate));
+        }
+
+        if (model.Statistics is not null)
+        {
+            yield return ("95% interval", Interval);
+        }
+
+        // The exponential of an intercept is not a ratio.
+        bool IsBlank(Coefficient coefficient) =>
+            (ratioName is not null && coefficient.Term == FeatureName.Intercept)
+            || (model.Statistics is not null && coefficient.StdError is null);
+
+        string OnItsScale(double number) =>
+            ratioName is null ? Digits(number, 4) : Digits(Math.Exp(number), Math.Abs(number) < 0.1 ? 4 : 3);
+
+        string Interval(Coefficient coefficient) =>
+            IsBlank(coefficient)
+                ? ""
+                : $"{OnItsScale(coefficient.ConfLow!.Value)} to {OnItsScale(coefficient.ConfHigh!.Value)}";
+    }
+
+    private static IEnumerable<string> References(Model model)
+    {
+        var columns = (model.Schema.Features as TableFeatures)?.Columns ?? [];
+        var names = columns
+            .Where(column => column is { HasReference: true, Categories.Count: > 0 })
+            .Select(column => new FeatureName(column.Name, column.Categories[0]).Term)
+            .ToList();
+        if (model.Schema.SiteEffects is { HasReference: true } effects)
+        {
+            names.Add(new FeatureName(effects.Column, effects.Sites[0]).Term);
+        }
+
+        if (HasReferenceClass(model))
+        {
+            names.Insert(0, $"the class {model.Classes[0]}");
+        }
+
+        if (names.Count > 0)
+        {
+            var more = names.Count > MaxReferencesListed ? ", …" : ".";
+            yield return $"Measured against {string.Join(", ", names.Take(MaxReferencesListed))}{more}";
+        }
+    }
+
+    private static IEnumerable<string> AboutFit(Model model)
+    {
+        if (model.Statistics is not { } statistics)
+        {
+            if (WhyNoErrors(model) is { } reason)
+            {
+                yield return reason;
+            }
+
+            yield break;
+        }
+
+        if (statistics.Errors == StandardErrors.Robust)
+        {
+            yield return "The standard errors are robust (HC0).";
+        }
+
+        if (statistics.Deviance is { } deviance)
+        {
+            var freedom = Count(statistics.ResidualDegreesOfFreedom, "degree");
+            var aic = statistics.Aic is null ? "" : $"; AIC {Digits(statistics.Aic, 5)}";
+            var dispersion = statistics.Dispersion is null ? "" : $"; dispersion {Digits(statistics.Dispersion, 4)}";
+            yield return $"Deviance {Digits(deviance, 5)} on {freedom} of freedom; "
+                + $"null deviance {Digits(statistics.NullDeviance, 5)}{aic}{dispersion}.";
+        }
+    }
+
+    private static string? WhyNoErrors(Model model) =>
+        model.Training switch
+        {
+            { Lambda: 0, Status: "converged" } =>
+                "This loss has no likelihood, so only --errors robust gives standard errors.",
+            { Lambda: 0 } => "There are no standard errors, since the fit has not converged.",
+            _ when model.Coefficients.Count > Limits.NewtonWeights => null,
+            _ => "A penalised fit has no honest p-values or intervals; --lambda 0 gives them.",
+        };
+}

@@ -1,0 +1,34 @@
+using Dvr.Methods.Newton;
+using Dvr.Numerics;
+
+namespace Dvr.Inference;
+
+/// <summary>
+/// The covariance of the weights of an unpenalised fit. With the information I, it is φ·I⁻¹ by the model. The robust
+/// one is the sandwich I⁻¹ M I⁻¹, where M is the sum of the outer products of the rows' gradients (HC0).
+/// </summary>
+/// <param name="sums">The sums over all rows.</param>
+/// <param name="estimated">The slots of the weights that were estimated. All others are fixed at 0.</param>
+/// <param name="dispersion">φ, or null for the robust covariance.</param>
+internal sealed class Covariance(InformationSums sums, int[] estimated, double? dispersion)
+{
+    private readonly LinearSystem _information = new(sums.Information(), estimated);
+    private readonly double[][] _gradientProducts = dispersion is null ? sums.GradientProducts() : [];
+
+    /// <summary>The standard error of a linear combination of the weights, or NaN if it has none.</summary>
+    public double StandardError(double[] combination)
+    {
+        if (_information.IsSingular || !Array.Exists(estimated, slot => combination[slot] != 0))
+        {
+            return double.NaN;
+        }
+
+        var solved = _information.Solve(combination);
+        if (dispersion is { } factor)
+        {
+            return Math.Sqrt(factor * VectorMath.Dot(combination, solved));
+        }
+
+        return Math.Sqrt(estimated.Sum(slot => solved[slot] * VectorMath.Dot(_gradientProducts[slot], solved)));
+    }
+}

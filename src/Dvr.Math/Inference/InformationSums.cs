@@ -1,0 +1,107 @@
+using Dvr.Problems;
+using Dvr.Rows;
+
+namespace Dvr.Inference;
+
+/// <summary>
+/// The numbers that standard errors need from all nodes' rows. This class gives names to the parts of one array: the
+/// residual sums, Fisher's information matrix, and for robust errors the sum of the outer products of the rows'
+/// gradients.
+/// </summary>
+internal sealed class InformationSums(int dimension, double[] numbers)
+{
+    private readonly int _triangle = dimension * (dimension + 1) / 2;
+
+    public double[] Numbers => numbers;
+
+    public ResidualSums Residuals => ResidualSums.Of(numbers);
+
+    /// <summary>One node's part.</summary>
+    public static InformationSums Of(LocalProblem problem, double[] point, Family? family, bool isRobust)
+    {
+        var derivatives = RowDerivatives.At(point, problem, family);
+        var rows = derivatives.Rows;
+        var triangle = problem.Dimension * (problem.Dimension + 1) / 2;
+        var sums = new InformationSums(
+            problem.Dimension,
+            new double[ResidualSums.Count + ((isRobust ? 2 : 1) * triangle)]
+        );
+        sums.AddResiduals(derivatives, family);
+        sums.FillMatrix(matrix: 0, rows, derivatives.Curvature);
+        if (isRobust)
+        {
+            sums.FillMatrix(matrix: 1, rows, (row, one, other) =>
+                rows.Weights[row] * derivatives.Slope(row, one) * derivatives.Slope(row, other)
+            );
+        }
+
+        return sums;
+    }
+
+    public double[][] Information() => ReadMatrix(0);
+
+    public double[][] GradientProducts() => ReadMatrix(1);
+
+    private void AddResiduals(RowDerivatives derivatives, Family? family)
+    {
+        var (_, targets, weights) = derivatives.Rows;
+        for (var row = 0; row < targets.Length; row++)
+        {
+            if (weights[row] > 0)
+            {
+                var slope = derivatives.Slope(row, vector: 0);
+                numbers[0]++;
+                numbers[1] += weights[row];
+                numbers[2] += family is { HasDispersion: true } ? weights[row] * slope * slope : 0;
+                numbers[3] += family?.FixedTerm(targets[row], weights[row]) ?? 0;
+            }
+        }
+    }
+
+    /// <summary>The block for two weight vectors is Σ_j c_j · factor(j, one, other) · x_j x_jᵀ.</summary>
+    private void FillMatrix(int matrix, LabelledRows rows, Func<int, int, int, double> factor)
+    {
+        var length = rows.Features.Dimension;
+        var gram = new GramMatrix(rows.Features);
+        var factors = new double[rows.Features.Count];
+        for (var one = 0; one < dimension / length; one++)
+        {
+            for (var other = 0; other <= one; other++)
+            {
+                FillBlock(one, other);
+            }
+        }
+
+        void FillBlock(int one, int other)
+        {
+            for (var row = 0; row < factors.Length; row++)
+            {
+                factors[row] = rows.Weights[row] == 0 ? 0 : rows.Weights[row] * factor(row, one, other);
+            }
+
+            gram.Compute(factors);
+            for (var row = 0; row < length; row++)
+            {
+                for (var column = 0; column < length; column++)
+                {
+                    Entry(matrix, (one * length) + row, (other * length) + column) = gram[row, column];
+                }
+            }
+        }
+    }
+
+    private double[][] ReadMatrix(int matrix)
+    {
+        var slots = Enumerable.Range(0, dimension).ToArray();
+        return Array.ConvertAll(slots, row => Array.ConvertAll(slots, column => Entry(matrix, row, column)));
+    }
+
+    /// <summary>Both matrices are symmetric, so only their lower triangles are held.</summary>
+    private ref double Entry(int matrix, int row, int column)
+    {
+        var lower = Math.Max(row, column);
+        return ref numbers[
+            ResidualSums.Count + (matrix * _triangle) + (lower * (lower + 1) / 2) + Math.Min(row, column)
+        ];
+    }
+}

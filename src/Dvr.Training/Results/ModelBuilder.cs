@@ -1,0 +1,46 @@
+using Dvr.Checkpoints;
+using Dvr.Datasets;
+using Dvr.Graphs;
+using Dvr.Losses;
+using Dvr.Models;
+using Dvr.Schemas;
+using Dvr.SetUp;
+
+namespace Dvr.Results;
+
+/// <summary>Makes a model from the weights of a run's fits.</summary>
+internal sealed class ModelBuilder(Schema schema, TrainingOptions options, Dataset data)
+{
+    private static readonly string Version = typeof(ModelBuilder).Assembly.GetName().Version!.ToString(fieldCount: 3);
+
+    /// <summary>Adds to a summary which program and settings have made the model.</summary>
+    public TrainingSummary WithOrigin(TrainingSummary summary, Graph graph)
+    {
+        var settings = RunSettings
+            .ForPeople(options, graph)
+            .Select(setting => KeyValuePair.Create(setting.Key, setting.Value));
+        return summary with { Version = Version, Settings = [.. settings] };
+    }
+
+    public Model Build(
+        IEnumerable<double[]> weightsOfFits,
+        TrainingSummary? training = null,
+        FitStatistics? statistics = null
+    )
+    {
+        var loss = data is SummandDataset ? "summands" : options.Loss.Name;
+        var vectorLength = schema.FeatureCount + (options.Intercept ? 1 : 0);
+        return new(
+            schema,
+            loss,
+            options.Intercept,
+            [.. weightsOfFits.SelectMany(weights => weights.Chunk(vectorLength))]
+        )
+        {
+            Training = training,
+            Statistics = statistics,
+            Link = data is SummandDataset ? Link.Identity : options.Loss.Link,
+            IsSparse = options.L1Ratio > 0,
+        };
+    }
+}

@@ -1,0 +1,241 @@
+using System.Globalization;
+using System.Text.Json;
+using Dvr.Testing;
+
+namespace Dvr.Tests;
+
+/// <summary>Coefficients in the user's units, and their uncertainty.</summary>
+public class CoefficientTests : ToolTest
+{
+    private const string Label = "--label readmitted";
+
+    [SkippableTheory]
+    [InlineData("")]
+    [InlineData("--processes")]
+    public async Task Real_tables_give_the_coefficients_and_errors_of_statsmodels(string how)
+    {
+        var known = File.ReadLines(Needs.Data("tables/coefficients.tsv"))
+            .Skip(1)
+            .Select(line => line.Split('\t'))
+            .GroupBy(cells => cells[0]);
+        foreach (var (fit, rows) in KnownFit.All().Zip(known))
+        {
+            var nodes = fit.Files.Length == 1 ? "--nodes 2" : "";
+            var options = $"{fit.Options} {how} {nodes} --json".Split(' ', StringSplitOptions.RemoveEmptyEntries);
+            var found = ByTerm(await ToolProcess.Run([.. ToolProcess.Dvr, "train", .. fit.Files, .. options]));
+            Assert.Equal(rows.Select(cells => cells[1]).Order(), found.Keys.Order());
+            foreach (var cells in rows)
+            {
+                var error = Parse(cells[3]);
+                Assert.Equal(Parse(cells[2]), Figure(found[cells[1]], "estimate"), 1e-4 * error);
+                Assert.Equal(error, Figure(found[cells[1]], "std_error"), 1e-4 * error);
+                Assert.Equal(Parse(cells[4]), Figure(found[cells[1]], "p_value"), 1e-3 * Parse(cells[4]));
+            }
+        }
+    }
+
+    [SkippableTheory]
+    [InlineData("--label sick", "sick ~ x + group, binomial")]
+    [InlineData("--label sick --weight w --offset shift", "sick ~ x + group + offset(shift), binomial, weights = w")]
+    [InlineData(
+        "--label count --loss poisson --weight w --offset shift",
+        "count ~ x + group + offset(shift), poisson, weights = w"
+    )]
+    [InlineData("--label amount --loss gamma --weight w", "amount ~ x + group, Gamma(log), weights = w")]
+    [InlineData("--label amount --loss squared --weight w", "amount ~ x + group, gaussian, weights = w")]
+    [InlineData("--label amount --loss squared --no-intercept", "amount ~ 0 + x + group, gaussian")]
+    [InlineData(
+        "--label sick --site-effects --reference group=b",
+        "sick ~ x + relevel(factor(group), 'b') + site, binomial"
+    )]
+    public async Task Errors_deviance_and_AIC_are_those_of_R(string options, string glm)
+    {
+        var files = new[] { WriteVisits("east", seed: 1), WriteVisits("west", seed: 2) };
+        var script = $"""
+            rows <- rbind(cbind(read.csv('{files[0]}'), site = 'east'), cbind(read.csv('{files[1]}'), site = 'west'))
+            fit <- glm({glm}, data = rows, control = list(epsilon = 1e-14))
+            table <- summary(fit)$coefficients
+            robust <- sqrt(diag(sandwich::vcovHC(fit, 'HC0')))
+            cat(sprintf('%.15g', c(table[, c(1, 2, 4)], robust, deviance(fit), fit$null.deviance, AIC(fit))))
+            """;
+        var inR = await ToolProcess.Run([Needs.Program("Rscript"), Scratch.Write("fit.R", script)]);
+        Needs.Require(!inR.Error.Contains("no package called"), "R lacks the package sandwich.");
+
+        var unused = ((string[])["sick", "count", "amount", "w", "shift"]).Except(options.Split(' '));
+        string[] command = ["train", .. files, options, $"--lambda 0 --json --ignore {string.Join(',', unused)}"];
+        var byModel = Tool.Run(command);
+        var robust = Tool.Run([.. command, "--errors robust"]);
+        var statistics = byModel.Json.GetProperty("statistics");
+        double[] ours =
+        [
+            .. Column(byModel, "estimate"),
+            .. Column(byModel, "std_error"),
+            .. Column(byModel, "p_value"),
+            .. Column(robust, "std_error"),
+            Figure(statistics, "deviance"),
+            Figure(statistics, "null_deviance"),
+            Figure(statistics, "aic"),
+        ];
+        Assert.Equal(inR.Output.Split(' ').Select(Parse), ours, (theirs, own) =>
+            Math.Abs(own - theirs) <= 1e-4 * Math.Abs(theirs)
+        );
+    }
+
+    /// <summary>With one text column the model is saturated, so each log odds has the variance Σ 1/count.</summary>
+    [Theory]
+    [InlineData("model")]
+    [InlineData("robust")]
+    public void A_multinomial_fit_has_the_errors_of_a_table_of_counts(string errors)
+    {
+        (string Row, int Count)[] cells = [("a,p", 10), ("a,q", 20), ("a,r", 5), ("b,p", 8), ("b,q", 4), ("b,r", 16)];
+        var data = Scratch.Write(
+            "data",
+            "g,y\n" + string.Concat(cells.SelectMany(cell => Enumerable.Repeat(cell.Row + "\n", cell.Count)))
+        );
+        var ended = Tool.Run("train", data, $"--loss multinomial --lambda 0 --json --errors {errors}");
+        var last = ended.Json.GetProperty("coefficients").EnumerateArray().Last();
+        Assert.Equal("r g=b", $"{last.GetProperty("class")} {last.GetProperty("term")}");
+        Assert.Equal(Math.Log(16.0 / 8 / (5.0 / 10)), Figure(last, "estimate"), 1e-6);
+        Assert.Equal(Math.Sqrt((1.0 / 16) + (1.0 / 8) + (1.0 / 5) + (1.0 / 10)), Figure(last, "std_error"), 1e-6);
+    }
+
+    [Theory]
+    [InlineData("--lambda 0")]
+    [InlineData("--lambda 0 --site-effects --reference smoker=never,site=west")]
+    [InlineData("--no-intercept")]
+    [InlineData("--l1-ratio 0.5 --site-effects --method dvr-auto")]
+    public void Applying_the_coefficients_by_hand_gives_the_prediction(string options)
+    {
+        Tool.Run(["train", .. Clinics, Label, options, "--model", Scratch["model"]]);
+        var terms = ByTerm(Tool.Run("show", Scratch["model"], "--json"))
+            .ToDictionary(term => term.Key, term => Figure(term.Value, "estimate"));
+        string[] present = ["(intercept)", "sex=M", "smoker=former", "site=south"];
+        var margin = (71 * terms["age"]) + (30.5 * terms["bmi"]) + present.Sum(terms.GetValueOrDefault);
+
+        var row = Scratch.Write("row", "age,sex,smoker,bmi\n71,M,former,30.5\n");
+        var site = options.Contains("site-effects") ? "--site south" : "";
+        var predicted = Tool.Run("predict", Scratch["model"], row, "--probabilities", site);
+        Assert.Equal(1 / (1 + Math.Exp(-margin)), Parse(predicted.Output.Split(',')[2]), 1e-12);
+    }
+
+    [Fact]
+    public void A_new_site_gets_the_mean_of_the_intercepts_over_the_training_rows()
+    {
+        Tool.Run(["train", .. Clinics, Label, "--lambda 0 --site-effects --model", Scratch["model"]]);
+        var model = Model.Load(Scratch["model"]);
+        Dictionary<string, string> row = new()
+        {
+            ["age"] = "50",
+            ["sex"] = "F",
+            ["smoker"] = "never",
+            ["bmi"] = "22",
+        };
+        var sites = model.Training!.Sites;
+        var mean = sites.Sum(site => site.Used * model.ForSite(site.Name).Predict(row).Value) / model.Training.Rows;
+        Assert.Equal(mean, model.Predict(row).Value, 1e-12);
+        Assert.Equal([420, 310, 180], sites.Select(site => site.Used + site.LeftOut));
+        Assert.Contains("as for a new site", Tool.Run("predict", Scratch["model"], Clinics[0]).Error);
+        AssertRefused(
+            Tool.Run("predict", Scratch["model"], Clinics[0], "--site east"),
+            "its sites are north, south, west"
+        );
+    }
+
+    [Fact]
+    public void A_penalised_fit_has_no_p_values_and_says_how_to_get_them()
+    {
+        var ended = Tool.Run(["train", .. Clinics, Label, "--coefficients", Scratch["csv"]]);
+        Assert.Contains("no honest p-values or intervals; --lambda 0 gives them", ended.Output);
+        Assert.DoesNotContain("simulated", ended.Output);
+        var lines = File.ReadAllLines(Scratch["csv"]);
+        Assert.Equal("term,estimate,std_error,statistic,p_value,conf_low,conf_high", lines[0]);
+        Assert.All(lines[1..], line => Assert.EndsWith(",,,,,", line));
+        Assert.Contains("simulated time", Tool.Run("train", Small, "--nodes 9").Output);
+    }
+
+    [Fact]
+    public void A_collinear_term_has_no_error_and_leaves_the_others_as_they_were()
+    {
+        var data = Scratch.Write("data", "x,twice,y\n1,2,1\n2,4,3\n3,6,2\n4,8,5\n");
+        var terms = ByTerm(Tool.Run("train", data, "--loss squared --lambda 0 --json"));
+        Assert.Equal(JsonValueKind.Null, terms["twice"].GetProperty("std_error").ValueKind);
+        Assert.Equal(Math.Sqrt(2.7 / 2 / 5), Figure(terms["x"], "std_error"), 1e-9);
+    }
+
+    [Fact]
+    public void Show_says_where_a_model_came_from_and_opens_old_ones()
+    {
+        var trained = Tool.Run(["train", .. Clinics, Label, "--lambda 0 --errors robust --model", Scratch["model"]]);
+        var shown = Tool.Run("show", Scratch["model"]).Output;
+        Assert.Contains(trained.Output.Split("\n\n")[1], shown);
+        Assert.Matches(@"south +\d+ +\d+", shown);
+        Assert.Matches(@"by dvr \d+\.\d+\.\d+, with loss = logistic, lambda = 0, errors = robust", shown);
+        foreach (var old in Directory.GetFiles(InRepository("tests/Dvr.Host.Tests/Samples"), "*-v1.model"))
+        {
+            Assert.Contains("records no sites or settings", Tool.Run("show", old).Output);
+            Assert.Contains("(intercept)", Tool.Run("show", old, "--json").Output);
+        }
+    }
+
+    [Fact]
+    public void Markup_and_formulas_in_names_stay_text()
+    {
+        string[] values = ["[red]a", "</text><script>", "\u001b[31m^{b}"];
+        var rows = Enumerable
+            .Range(0, 60)
+            .Select(row => Invariant($"{row * 7 % 13},{values[row % 3]},{row * row % 7 % 2}\n"));
+        var data = Scratch.Write("data", "=SUM(A1),@<b>,y\n" + string.Concat(rows));
+        var ended = Tool.Run("train", data, "--lambda 0 --coefficients", Scratch["csv"], "--report", Scratch["page"]);
+        Assert.Contains("@<b>=[red]a", ended.Output);
+        Assert.DoesNotContain('\u001b', ended.Output + File.ReadAllText(Scratch["csv"]));
+        Assert.Equal(
+            ["(intercept)", "'=SUM(A1)", "'@<b>=</text><script>", "'@<b>=[red]a"],
+            File.ReadLines(Scratch["csv"]).Skip(1).Select(line => line.Split(',')[0])
+        );
+        var page = File.ReadAllText(Scratch["page"]);
+        Assert.Matches("<text[^>]*>@&lt;b&gt;=&lt;/text&gt;&lt;script&gt;<", page);
+        Assert.DoesNotMatch("<script|<b>", page);
+    }
+
+    [Theory]
+    [InlineData("--errors robust", "a penalised fit has no standard errors; give --lambda 0")]
+    [InlineData("--reference age=50", "read as numbers; add it to --categorical")]
+    [InlineData("--reference smoke=never", "there is no such column")]
+    [InlineData("--reference smoker=often", "give a value such as current, former, never")]
+    [InlineData("--reference smoker", "must be a list of COLUMN=VALUE")]
+    [InlineData("--site-effects", "needs two sites or more")]
+    [InlineData("--folds 1", "from 2 to 1000")]
+    [InlineData("--folds 500", "only 420 rows")]
+    public void A_wish_that_cannot_be_met_is_refused(string options, string words) =>
+        AssertRefused(Tool.Run("train", Clinics[0], Label, options, "--quiet"), words);
+
+    private static double Parse(string text) => double.Parse(text, CultureInfo.InvariantCulture);
+
+    private static double Figure(JsonElement parent, string name) => parent.GetProperty(name).GetDouble();
+
+    private static Dictionary<string, JsonElement> ByTerm(ProcessResult ended) =>
+        ended
+            .Json.GetProperty("coefficients")
+            .EnumerateArray()
+            .ToDictionary(term => term.GetProperty("term").GetString()!);
+
+    private static IEnumerable<double> Column(ProcessResult ended, string name) =>
+        ByTerm(ended).Values.Select(term => Figure(term, name));
+
+    private string WriteVisits(string site, int seed)
+    {
+        var random = new Random(seed);
+        var lines = Enumerable.Range(0, 150).Select(_ => Visit());
+        return Scratch.Write($"{site}.csv", "x,group,w,shift,sick,count,amount\n" + string.Concat(lines));
+
+        string Visit()
+        {
+            var x = 50 + (20 * random.NextDouble());
+            var group = random.Next(3);
+            var level = (x - 45 + (4 * group)) * random.NextDouble();
+            var shift = 3 * random.NextDouble();
+            var inputs = Invariant($"{x:F2},{"abc"[group]},{random.Next(1, 4)},{shift:F2}");
+            return Invariant($"{inputs},{(level > 9 ? 1 : 0)},{(int)(level / 3)},{level + 1:F2}\n");
+        }
+    }
+}
