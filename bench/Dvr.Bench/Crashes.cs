@@ -1,13 +1,24 @@
 using System.Diagnostics;
+using Dvr.Testing;
 
 namespace Dvr.Bench;
 
 /// <summary>
-/// Kills sites at seeded random points from their launch to their last message, restarts them, and compares the model's
-/// bits.
+/// Kills sites and the relay at seeded random points from their launch to their last message, restarts them, and
+/// compares the model's bits.
 /// </summary>
 internal static class Crashes
 {
+    private const string Common = "checkpoint-interval = 0, cluster { linger = 8s, join-timeout = 25s }";
+
+    /// <summary>Three sites have found each other after about this long.</summary>
+    private const double JoiningSeconds = 3;
+
+    /// <summary>
+    /// The numbers of setups, of victims and of moments have no common factor, so all combinations occur.
+    /// </summary>
+    private const int Moments = 3;
+
     private static readonly int[][] Victims =
     [
         [0],
@@ -22,55 +33,109 @@ internal static class Crashes
     public static async Task<int> Run(int trials)
     {
         using var scratch = new ScratchFolder();
-        var files = scratch.SplitFile(RealData.Path(RealData.Rcv1), 3);
+        var parts = scratch.SplitFile(RealData.Path(RealData.Rcv1), 3);
+        var tables = Directory.GetFiles(RealData.Path("tables"), "heart_*.csv").Order().Take(3).ToArray();
+        Setup[] setups =
+        [
+            new("sync", parts, "lambda = 1e-5, tau = 250", IsRelayed: false),
+            new("edge-async", parts, "lambda = 1e-5, tau = 250, mode = edge-async", IsRelayed: false),
+            new("newton", tables, SlowLinks.HeartOptions + ", tau = 250", IsRelayed: false),
+            new("sync, relayed", parts, "lambda = 1e-5, tau = 250", IsRelayed: true),
+            new("newton, relayed", tables, SlowLinks.HeartOptions + ", tau = 250", IsRelayed: true),
+        ];
+
         var random = new Random(1);
-        var wrong = 0;
-        var joining = 3.0;
-        var undisturbed = new ProcessResult?[2];
+        var right = 0;
         for (var trial = 0; trial < trials; trial++)
         {
-            var mode = trial % 2 == 0 ? "sync" : "edge-async";
-            using var sites = new SiteCluster(
-                files,
-                $"lambda = 1e-5, tau = 250, mode = {mode}, checkpoint-interval = 0, cluster.linger = 8s",
-                tls: true
-            );
-            var expected = undisturbed[trial % 2] ??= sites.TrainTogether(sites.All);
-            var victims = Victims[trial % Victims.Length];
-            var draw = random.NextDouble();
-            var clock = Stopwatch.StartNew();
-            sites.Start(sites.All);
-            string when;
-            if (trial % 3 == 0)
-            {
-                when = $"{draw * joining:F2} s after launch";
-                await Task.Delay(TimeSpan.FromSeconds(draw * joining));
-            }
-            else
-            {
-                var last = (long)expected.Number("passes");
-                var late = trial % 3 == 2;
-                var epoch = late ? last - 1 : (long)(draw * last);
-                when = late ? $"{draw * draw * 400:F0} ms after the last checkpoint" : $"at epoch {epoch}";
-                await sites.WaitForCheckpoint(victims[0], epoch);
-                await Task.Delay(TimeSpan.FromMilliseconds(late ? draw * draw * 400 : random.Next(30)));
-            }
-
-            Array.ForEach(victims, site => sites[site].Kill());
-            sites.Start(victims);
-            var ends = await sites.End(sites.All);
-            var right =
-                ends.All(end => end.Status == 0 && end.Hash == expected.Hash)
-                && sites.All.All(site => Model.Load(sites.Model(site)).WeightsSha256 == expected.Hash);
-            wrong += right ? 0 : 1;
-            Console.WriteLine(
-                $"{trial + 1, 3} {mode, -10} killed {string.Join('+', victims), -5} {when, -34} "
-                    + $"{(right ? "same bits" : "WRONG")} in {clock.Elapsed.TotalSeconds:F0} s"
-            );
-            Console.Write(right ? "" : string.Concat(ends.Select(end => $"status {end.Status}\n{end.Error}")));
+            right += await RunTrial(trial, setups[trial % setups.Length], random) ? 1 : 0;
         }
 
-        Console.WriteLine($"{trials - wrong} of {trials} runs gave the undisturbed model at every site.");
-        return wrong == 0 ? 0 : 1;
+        Console.WriteLine($"{right} of {trials} runs gave the undisturbed model at every site.");
+        return right == trials ? 0 : 1;
+    }
+
+    private static async Task<bool> RunTrial(int trial, Setup setup, Random random)
+    {
+        using var sites = setup.NewCluster();
+        var expected = setup.Undisturbed ??= sites.TrainTogether(sites.All);
+        var killsRelay = setup.IsRelayed && random.Next(3) > 0;
+        var sparesSites = killsRelay && random.Next(2) == 0;
+        var victims = sparesSites ? [] : Victims[trial % Victims.Length];
+
+        var clock = Stopwatch.StartNew();
+        if (setup.IsRelayed)
+        {
+            sites.StartRelay();
+        }
+
+        sites.Start(sites.All);
+        var when = await WaitForMoment(
+            sites,
+            victims.FirstOrDefault(),
+            trial % Moments,
+            (long)expected.Number("passes"),
+            random
+        );
+        Array.ForEach(victims, site => sites[site].Kill());
+        if (killsRelay)
+        {
+            sites.Relay.Kill();
+            sites.StartRelay();
+        }
+
+        sites.Start(victims);
+        var ends = await sites.End(sites.All);
+
+        var isRight =
+            ends.All(end => end.Status == 0 && end.Hash == expected.Hash)
+            && sites.All.All(site => Model.Load(sites.Model(site)).WeightsSha256 == expected.Hash);
+        var killed = string.Join('+', victims.Select(site => $"{site}").Concat(killsRelay ? ["relay"] : []));
+        Console.WriteLine(
+            $"{trial + 1, 3} {setup.Name, -16} killed {killed, -12} {when, -34} "
+                + $"{(isRight ? "same bits" : "WRONG")} in {clock.Elapsed.TotalSeconds:F0} s"
+        );
+        Console.Write(isRight ? "" : string.Concat(ends.Select(end => $"status {end.Status}\n{end.Error}")));
+        return isRight;
+    }
+
+    /// <summary>Waits for a point while the sites join, train or end, and says which it was.</summary>
+    private static async Task<string> WaitForMoment(
+        SiteCluster sites,
+        int watched,
+        int moment,
+        long passes,
+        Random random
+    )
+    {
+        var draw = random.NextDouble();
+        if (moment == 0)
+        {
+            await Task.Delay(TimeSpan.FromSeconds(draw * JoiningSeconds));
+            return $"{draw * JoiningSeconds:F2} s after launch";
+        }
+
+        if (moment == 1)
+        {
+            var epoch = (long)(draw * passes);
+            await sites.WaitForCheckpoint(watched, epoch);
+            await Task.Delay(random.Next(30));
+            return $"at epoch {epoch}";
+        }
+
+        var milliseconds = draw * draw * 400;
+        await sites.WaitForCheckpoint(watched, passes - 1);
+        await Task.Delay(TimeSpan.FromMilliseconds(milliseconds));
+        return $"{milliseconds:F0} ms after the last checkpoint";
+    }
+
+    private sealed record Setup(string Name, string[] Files, string Settings, bool IsRelayed)
+    {
+        public ProcessResult? Undisturbed { get; set; }
+
+        public SiteCluster NewCluster() =>
+            IsRelayed
+                ? new(Files, $"{Settings}, {Common}, {SiteCluster.LoopbackRelay}", tls: true, SiteCluster.Nowhere)
+                : new(Files, $"{Settings}, {Common}", tls: true);
     }
 }

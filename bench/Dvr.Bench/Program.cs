@@ -8,6 +8,8 @@ return args switch
     ["hard", ..] => await Optima.RunHard(),
     ["coverage", ..] => await Coverage.Run(),
     ["crashes", ..] => await Crashes.Run(count ?? 50),
+    ["links", ..] => await SlowLinks.Run(),
+    ["thin", ..] => await SlowLinks.RunThin(),
     ["fuzz", ..] => Fuzz(count ?? 100_000),
     ["actors", var file] => await ActorCost.Run(file),
     ["against", var otherTool] => await RevisionComparison.Run(otherTool),

@@ -4,7 +4,9 @@ using Dvr.Cluster;
 using Dvr.Collectives;
 using Dvr.Commands;
 using Dvr.Gossip;
+using Dvr.Links;
 using Dvr.Nodes;
+using Dvr.Protocol;
 using Dvr.Results;
 using Dvr.Routines;
 using Dvr.Simulation;
@@ -49,16 +51,24 @@ internal static class WireCost
         {
             Certificates = arguments[0],
         };
-        var system = SiteSystem.Start(cluster, self);
+        using var network = BareSite.Network(cluster, self);
+        var system = SiteSystem.Start(network);
+        var otherPath = new RootActorPath(new SiteAddresses(cluster)[1 - self]) / "user" / AkkaSiteTransport.ActorName;
+        var met = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var site = system.ActorOf(Props.Create<Turnstile>(self, met), AkkaSiteTransport.ActorName);
         var times = Array.ConvertAll(PieceSizes, _ => new List<double>());
+        using var greeting = new Timer(
+            _ => system.ActorSelection(otherPath).Tell(new ResultFragment(Hash: -1, 0), site),
+            null,
+            0,
+            200
+        );
+        await met.Task;
         for (var turn = 0; turn < Turns * PieceSizes.Length; turn++)
         {
             var done = new TaskCompletionSource<double>(TaskCreationOptions.RunContinuationsAsynchronously);
             var variant = turn % PieceSizes.Length;
-            var name = $"end{turn}";
-            var actor = system.ActorOf(Props.Create<End>(self, PieceSizes[variant], done), name);
-            var otherEnd = new RootActorPath(SiteSystem.AddressOf(cluster, 1 - self)) / "user" / name;
-            actor.Tell(await Find(system, otherEnd));
+            site.Tell(new Turn(turn, PieceSizes[variant], done));
             times[variant].Add(await done.Task);
         }
 
@@ -70,68 +80,95 @@ internal static class WireCost
         return 0;
     }
 
-    private static async Task<IActorRef> Find(ActorSystem system, ActorPath path)
-    {
-        for (var tries = 1; ; tries++)
-        {
-            try
-            {
-                return await system.ActorSelection(path).ResolveOne(TimeSpan.FromSeconds(2));
-            }
-            catch (ActorNotFoundException) when (tries < 1000)
-            {
-                await Task.Delay(20);
-            }
-        }
-    }
+    private sealed record Turn(int Number, int PieceSize, TaskCompletionSource<double> Done);
 
-    /// <summary>One end. Its clock starts after the first round, when both ends are there.</summary>
-    private sealed class End(int self, int pieceSize, TaskCompletionSource<double> done) : ActorBase
+    /// <summary>
+    /// Passes each message to the end of the turn that it belongs to, and keeps those of a turn that has not begun.
+    /// </summary>
+    private sealed class Turnstile(int self, TaskCompletionSource met) : ActorBase
     {
-        private const int Bytes = Width * sizeof(double);
-
-        private readonly byte[][] _pieces = pieceSize == 0 ? [] : [.. new byte[Bytes].Chunk(pieceSize)];
-        private readonly Stopwatch _clock = new();
+        private readonly List<IActorRef> _ends = [];
+        private readonly List<object> _early = [];
         private IActorRef? _peer;
-        private IActorRef? _attempt;
-        private long _received;
-        private int _sent;
 
         protected override bool Receive(object message)
         {
-            if (message is IActorRef peer)
+            var number = (message as Frame)?.Attempt ?? (message as ResultFragment)?.Hash;
+            if (message is Turn turn)
             {
-                _peer = peer;
-                _attempt = pieceSize == 0 ? StartAttempt(peer) : null;
+                _ends.Add(Context.ActorOf(Props.Create<End>(self, turn, _peer)));
+                var waiting = _early.ToList();
+                _early.Clear();
+                waiting.ForEach(early => Receive(early));
             }
-
-            _attempt?.Tell(message, ActorRefs.NoSender);
-            _received += (message as byte[])?.Length ?? 0;
-            if (pieceSize > 0 && _peer is not null)
+            else if (number < 0)
             {
-                SendBareRounds(_peer);
+                _peer = Sender;
+                met.TrySetResult();
+            }
+            else if (number < _ends.Count)
+            {
+                _ends[(int)number].Tell(message, ActorRefs.NoSender);
+            }
+            else
+            {
+                _early.Add(message);
             }
 
             return true;
         }
+    }
 
-        private IActorRef StartAttempt(IActorRef peer)
+    /// <summary>One end. Its clock starts after the first round, when both ends are there.</summary>
+    private sealed class End(int self, Turn turn, IActorRef peer) : ActorBase
+    {
+        private const int Bytes = Width * sizeof(double);
+
+        private readonly ResultFragment[] _pieces =
+            turn.PieceSize == 0
+                ? []
+                :
+                [
+                    .. new byte[Bytes]
+                        .Chunk(turn.PieceSize)
+                        .Select(piece => new ResultFragment(turn.Number, 0, Bytes, piece)),
+                ];
+        private readonly Stopwatch _clock = new();
+        private IActorRef? _attempt;
+        private long _received;
+        private int _sent;
+
+        protected override void PreStart()
+        {
+            _attempt = turn.PieceSize == 0 ? StartAttempt(Context.Parent) : null;
+            SendBareRounds();
+        }
+
+        protected override bool Receive(object message)
+        {
+            _attempt?.Tell(message, ActorRefs.NoSender);
+            _received += (message as ResultFragment)?.Bytes.Length ?? 0;
+            SendBareRounds();
+            return true;
+        }
+
+        private IActorRef StartAttempt(IActorRef site)
         {
             var node = new NodeSpec(self, Topology.Path.Build(2, 1), 1, Gossip);
             var heartbeat = TimeSpan.FromMilliseconds(50);
             return Context.ActorOf(
-                AttemptActor.Props(1, node, (_, frame) => peer.Tell(frame, ActorRefs.NoSender), heartbeat)
+                AttemptActor.Props(turn.Number, node, (_, frame) => peer.Tell(frame, site), heartbeat)
             );
         }
 
         /// <summary>A round is sent once all bytes of the round before have arrived.</summary>
-        private void SendBareRounds(IActorRef peer)
+        private void SendBareRounds()
         {
-            while (_received >= (long)_sent * Bytes && _sent <= Rounds + 1)
+            while (turn.PieceSize > 0 && _received >= (long)_sent * Bytes && _sent <= Rounds + 1)
             {
                 if (!Lap(_sent))
                 {
-                    Array.ForEach(_pieces, piece => peer.Tell(piece, ActorRefs.NoSender));
+                    Array.ForEach(_pieces, piece => peer.Tell(piece, Context.Parent));
                 }
 
                 _sent++;
@@ -145,7 +182,7 @@ internal static class WireCost
                 _clock.Start();
             }
 
-            return round > Rounds && done.TrySetResult(_clock.Elapsed.TotalMilliseconds / Rounds);
+            return round > Rounds && turn.Done.TrySetResult(_clock.Elapsed.TotalMilliseconds / Rounds);
         }
 
         private async Routine<RunOutcome> Gossip(ICommunicator communicator)

@@ -8,6 +8,7 @@ using Dvr.Programs;
 using Dvr.Protocol;
 using Dvr.SetUp;
 using Dvr.Sites;
+using Dvr.Transport;
 
 namespace Dvr.Tests;
 
@@ -27,13 +28,14 @@ public class SiteActorTests : TwoSiteTestKit
         TaskCreationOptions.RunContinuationsAsynchronously
     );
     private readonly Site _site;
+    private readonly IActorRef _siteB;
     private long _sequence;
 
     public SiteActorTests()
     {
         var options = new TrainingOptions { Loss = Loss.Squared };
         _site = new(Options, 0, options, new RunControl(options, null, default), _stored.SetResult);
-        Sys.ActorOf(ForwardActor.Props(TestActor), AkkaSiteTransport.ActorName);
+        _siteB = Sys.ActorOf(ForwardActor.Props(TestActor), AkkaSiteTransport.ActorName);
     }
 
     [Fact]
@@ -92,17 +94,17 @@ public class SiteActorTests : TwoSiteTestKit
     }
 
     [Fact]
-    public async Task Another_wire_version_is_refused_with_the_address_that_it_came_from()
+    public async Task Another_wire_version_is_refused_with_the_name_of_its_site()
     {
         _ = SiteActor.Run(SystemOfA, _site, Task.FromResult(Rows));
         await Expect<SiteStatus>(status => status.Stage == SiteStage.Joining);
 
-        var pathOfB = new RootActorPath(SiteSystem.AddressOf(Options, 1)) / "user" / AkkaSiteTransport.ActorName;
-        var siteB = await SystemOfA.ActorSelection(pathOfB).ResolveOne(Timeout);
+        var pathOfB = new RootActorPath(new SiteAddresses(Options)[1]) / "user" / _siteB.Path.Name;
+        var siteB = ((ExtendedActorSystem)SystemOfA).Provider.ResolveActorRef(pathOfB);
         SystemOfA.ActorSelection($"/user/{AkkaSiteTransport.ActorName}").Tell(new ForeignVersion(99), siteB);
 
         var status = await Expect<SiteStatus>(status => status.Stage == SiteStage.Failed);
-        Assert.StartsWith($"the site at {Options.Sites[1].Address} has protocol version 99", status.Fault!.Text);
+        Assert.StartsWith("site b has protocol version 99", status.Fault!.Text);
     }
 
     [Fact]

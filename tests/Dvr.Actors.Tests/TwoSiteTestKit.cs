@@ -2,6 +2,8 @@ using Akka.Actor;
 using Akka.TestKit.Xunit2;
 using Dvr.Cluster;
 using Dvr.Commands;
+using Dvr.Network;
+using Dvr.Testing;
 
 namespace Dvr.Tests;
 
@@ -10,14 +12,17 @@ namespace Dvr.Tests;
 /// </summary>
 public abstract class TwoSiteTestKit : TestKit
 {
+    private readonly SiteNetwork[] _networks;
+
     protected TwoSiteTestKit()
         : this(OnFreePorts()) { }
 
-    private TwoSiteTestKit(ClusterOptions cluster)
-        : base(SiteSystem.Start(cluster, 1))
+    private TwoSiteTestKit(SiteNetwork[] networks)
+        : base(SiteSystem.Start(networks[1]))
     {
-        Options = cluster;
-        SystemOfA = SiteSystem.Start(cluster, 0);
+        _networks = networks;
+        Options = networks[0].Cluster;
+        SystemOfA = SiteSystem.Start(networks[0]);
     }
 
     /// <summary>Only a hang reaches this.</summary>
@@ -31,11 +36,13 @@ public abstract class TwoSiteTestKit : TestKit
     {
         Shutdown(SystemOfA);
         base.AfterAll();
+        Array.ForEach(_networks, network => network.Dispose());
     }
 
-    private static ClusterOptions OnFreePorts()
+    private static SiteNetwork[] OnFreePorts()
     {
         var addresses = Array.ConvertAll(SiteProcesses.FreePorts(2), port => Invariant($"127.0.0.1:{port}"));
-        return new([new("a", addresses[0]), new("b", addresses[1])]);
+        var cluster = new ClusterOptions([new("a", addresses[0]), new("b", addresses[1])]);
+        return [BareSite.Network(cluster, 0), BareSite.Network(cluster, 1)];
     }
 }

@@ -44,66 +44,109 @@ public class JoiningTests : ToolTest
             files,
             "lambda = auto, tau = 100, class-weight = balanced",
             tls: true,
-            hosts: ["localhost", "localhost"]
+            place: (site, port) =>
+                SiteCluster.At("localhost", port) + (site == 1 ? Invariant($", bind = \"127.0.0.1:{port}\"") : "")
         );
-        var withBind = Invariant($"name = s1, bind = \"127.0.0.1:{sites.Ports[1]}\",");
-        File.WriteAllText(sites.Config, File.ReadAllText(sites.Config).Replace("name = s1,", withBind));
+
         sites.Start(0, 1);
         await CrashTests.AllGetTheModel(sites);
     }
 
-    /// <summary>Three hosts on a bridge, each in a network namespace of its own.</summary>
-    [SkippableFact]
-    [Trait("Suite", "Crashes")]
-    public async Task Across_network_namespaces_a_partition_that_heals_changes_no_bit()
+    [Fact]
+    public async Task A_misspelt_column_is_blamed_on_its_own_site()
     {
-        var ip = Needs.Program("ip");
-        var name = Invariant($"dvr{Environment.ProcessId}-");
-        Needs.Require(Environment.IsPrivilegedProcess, "Only root can make network namespaces.");
-        string[] spaces = ["hub", "0", "1", "2"];
-        try
-        {
-            await Ip([
-                .. spaces.Select(space => $"netns add {name}{space}"),
-                $"-n {name}hub link add bridge0 type bridge",
-                $"-n {name}hub link set bridge0 up",
-            ]);
-            foreach (var host in spaces[1..])
-            {
-                await Ip($"-n {name}hub link add port{host} type veth peer name eth0 netns {name}{host}");
-                await Ip($"-n {name}hub link set port{host} master bridge0 up");
-                await Ip($"-n {name}{host} address add 10.77.0.1{host}/24 dev eth0");
-                await Ip($"-n {name}{host} link set eth0 up");
-                await Ip($"-n {name}{host} link set lo up");
-            }
-            using var sites = new SiteCluster(
-                Scratch.GenerateParts(3, new(150, 100)),
-                CrashTests.Long + "cluster.lost-after = 4s",
-                tls: true,
-                hosts: ["10.77.0.10", "10.77.0.11", "10.77.0.12"]
-            )
-            {
-                Prefix = site => [ip, "netns", "exec", Invariant($"{name}{site}")],
-            };
-            sites.Start(sites.All);
-            await sites.WaitForCheckpoint(1, 9);
-            var waits = sites[0].Error.Split("waiting for s1").Length;
-            await Ip($"-n {name}hub link set port1 nomaster");
-            await sites[0].WaitForText("waiting for s1", waits);
-            await Ip($"-n {name}hub link set port1 master bridge0");
-            await CrashTests.AllGetTheModel(sites);
-        }
-        finally
-        {
-            await Task.WhenAll(spaces.Select(space => ToolProcess.Run([ip, "netns", "delete", name + space])));
-        }
+        var misspelt = Scratch.Write("misspelt", File.ReadAllText(Clinics[2]).Replace("smoker", "smoekr"));
+        using var sites = new SiteCluster([Clinics[0], Clinics[1], misspelt], "label = readmitted");
+        sites.Start(sites.All);
+        AssertAllEnd(
+            await sites.End(sites.All),
+            2,
+            "dvr: site s2 has no column 'smoker', which site s0 has, and has 'smoekr' instead"
+        );
+    }
 
-        async Task Ip(params string[] commands)
+    [Fact]
+    public async Task A_site_that_cannot_write_its_model_tells_the_others()
+    {
+        using var sites = new SiteCluster(Scratch.GenerateParts(2, new(50)), "");
+        sites.Start(0);
+        sites.StartWith(1, "--model", Scratch["no/such/folder"]);
+        var ends = await sites.End(0, 1);
+        AssertAllEnd(ends[..1], 2, "site s1 has bad input");
+        AssertAllEnd(ends[1..], 2, Scratch["no/such/folder"]);
+    }
+
+    [Fact]
+    public async Task Every_site_says_who_has_cancelled()
+    {
+        using var sites = new SiteCluster(
+            Scratch.GenerateParts(2, new(150, 100)),
+            "lambda = 1e-9, method = dvr, checkpoint-interval = 0"
+        );
+        sites.Start(0, 1);
+        await sites.WaitForCheckpoint(1, 3);
+        await sites[1].Signal("INT");
+        AssertAllEnd(await sites.End(0, 1), 3, "it was cancelled at site s1");
+    }
+
+    [Fact]
+    public async Task After_a_finished_run_other_data_or_settings_train_anew_and_a_lone_site_says_that_it_reuses()
+    {
+        var files = Scratch.GenerateParts(3, new(60));
+        using var sites = new SiteCluster(files, "tau = 100");
+        var first = await RunAll();
+
+        File.AppendAllText(files[1], "1 1:5\n");
+        var withOtherData = await RunAll();
+        File.WriteAllText(sites.Config, File.ReadAllText(sites.Config).Replace("tau = 100", "tau = 100, lambda = 0.5"));
+        var withOtherLambda = await RunAll();
+        Assert.Distinct([first, withOtherData, withOtherLambda]);
+        Assert.Equal(withOtherLambda, await RunAll());
+
+        File.AppendAllText(sites.Config, "\ndvr.cluster.linger = 1s");
+        sites.Start(2);
+        var alone = (await sites.End(2))[0];
+        Assert.Equal(
+            (0, withOtherLambda, true),
+            (alone.Status, alone.Hash, alone.Json.GetProperty("reused").GetBoolean())
+        );
+        var summary = Tool.Run("site", files[2], "--name s2 --config", sites.Config, "--checkpoint", sites.State(2));
+        Assert.Contains("This result is reused", summary.Output);
+
+        async Task<string> RunAll()
         {
-            foreach (var command in commands)
-            {
-                Assert.Equal("", (await ToolProcess.Run([ip, .. command.Split(' ')])).Error);
-            }
+            sites.Start(sites.All);
+            await CrashTests.AllGetTheModel(sites);
+            var ends = await sites.End(sites.All);
+            Assert.All(ends, ended => Assert.False(ended.Json.GetProperty("reused").GetBoolean()));
+            return ends[0].Hash;
         }
+    }
+
+    [Fact]
+    public async Task A_second_process_at_the_same_address_is_refused_and_the_first_goes_on()
+    {
+        var files = Scratch.GenerateParts(2, new(50));
+        using var sites = new SiteCluster(files, "tau = 100");
+        sites.Start(0);
+        await sites[0].WaitForText("connection refused");
+        AssertAllEnd(
+            [Tool.Run("site", files[0], "--name s0 --config", sites.Config)],
+            1,
+            "already be running as site s0"
+        );
+        sites.Start(1);
+        await CrashTests.AllGetTheModel(sites);
+    }
+
+    [SkippableFact]
+    public async Task Sites_meet_over_IPv6()
+    {
+        Needs.Require(File.Exists("/proc/net/if_inet6"), "This machine has no IPv6.");
+        using var sites = new SiteCluster(Scratch.GenerateParts(2, new(50)), "tau = 100", place: (_, port) =>
+            SiteCluster.At("[::1]", port)
+        );
+        sites.Start(0, 1);
+        await CrashTests.AllGetTheModel(sites);
     }
 }

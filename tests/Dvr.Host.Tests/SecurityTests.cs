@@ -8,6 +8,7 @@ using Dvr.Cluster;
 using Dvr.Commands;
 using Dvr.Configuration;
 using Dvr.Tls;
+using Dvr.Transport;
 
 namespace Dvr.Tests;
 
@@ -34,29 +35,48 @@ public class SecurityTests : ToolTest
             Assert.Equal(1, hello[5]);
         }
 
-        Assert.True(await IsAnswered(sites.Ports[0], own, new TlsFolder(own).Load("s1", withKey: true), tls: true));
-        Assert.False(await IsAnswered(sites.Ports[0], own, null, tls: true));
-        Assert.False(
-            await IsAnswered(sites.Ports[0], own, new TlsFolder(foreign).Load("s1", withKey: true), tls: true)
-        );
-        Assert.False(await IsAnswered(sites.Ports[0], own, null, tls: false));
+        var ofSecond = new TlsFolder(own).Load("s1", withKey: true);
+        Assert.False(await IsAnswered(sites, null, tls: true));
+        Assert.False(await IsAnswered(sites, new TlsFolder(foreign).Load("s1", withKey: true), tls: true));
+        Assert.False(await IsAnswered(sites, new TlsFolder(own).Load("s0", withKey: true), tls: true));
+        Assert.False(await IsAnswered(sites, new TlsFolder(own).Load("relay", withKey: true), tls: true));
+        Assert.False(await IsAnswered(sites, null, tls: false));
+        Assert.True(await IsAnswered(sites, ofSecond, tls: true));
         sites.Start(1);
         await CrashTests.AllGetTheModel(sites);
     }
 
-    [Fact]
-    public async Task JSON_and_remote_deployment_are_refused_inbound()
+    /// <summary>
+    /// Serializers 1, 2, 3, 16, 22 and 36, and a cluster's router, create objects of types that the sender names.
+    /// </summary>
+    [Theory]
+    [InlineData(4051, "S", "s1", true)]
+    [InlineData(5, "HB", "s1", true)]
+    [InlineData(4051, "S", "s0", false)]
+    [InlineData(4051, "F", null, false)]
+    [InlineData(5, "Akka.Cluster.Routing.ClusterRouterPool, Akka.Cluster", "s1", false)]
+    [InlineData(5, "Akka.Cluster.ClusterUserAction+Down, Akka.Cluster", "s1", false)]
+    [InlineData(1, "", "s1", false)]
+    [InlineData(2, "System.Object", "s1", false)]
+    [InlineData(3, "", "s1", false)]
+    [InlineData(6, "System.Object", "s1", false)]
+    [InlineData(16, "STF", "s1", false)]
+    [InlineData(22, "", "s1", false)]
+    [InlineData(36, "a", "s1", false)]
+    public void Only_the_messages_that_a_cluster_needs_are_admitted_and_only_under_the_senders_own_name(
+        int serializer,
+        string manifest,
+        string? sender,
+        bool isAdmitted
+    )
     {
-        var system = SiteSystem.Start(new([new("a", Invariant($"127.0.0.1:{SiteProcesses.FreePorts(1)[0]}"))]), 0);
-        var serialization = ((ExtendedActorSystem)system).Serialization;
-        foreach (var serializer in (int[])[1, 3])
-        {
-            var error = Assert.Throws<SerializationException>(() =>
-                serialization.Deserialize("{}"u8.ToArray(), serializer, "")
-            );
-            Assert.Contains("does not accept", error.ToString());
-        }
-        await system.Terminate();
+        var rules = new InboundRules(new("akka.ssl.tcp", "dvr", "s1", 1));
+        var path = sender is null ? "" : $"akka.ssl.tcp://dvr@{sender}:1/user/site";
+        var payload = AkkaPackets.Payload(serializer, manifest, [1]);
+        Assert.All([payload, AkkaPackets.InSelection(payload)], message =>
+            Assert.Equal(isAdmitted, rules.Admits(AkkaPacket.Read(AkkaPackets.Message(message, path))))
+        );
+        Assert.Throws<InvalidDataException>(() => AkkaPacket.Read(AkkaPackets.Message([.. payload, .. payload], path)));
     }
 
     [Fact]
@@ -90,18 +110,15 @@ public class SecurityTests : ToolTest
     }
 
     /// <summary>
-    /// Sends the frame with which Akka.Remote asks to associate, and sees whether the site answers in kind or hangs up.
-    /// </summary>
-    private static async Task<bool> IsAnswered(int port, string trusted, X509Certificate2? certificate, bool tls)
+    /// Asks the first site to associate with the second's address, and sees whether it answers in kind.</summary>
+    private static async Task<bool> IsAnswered(SiteCluster sites, X509Certificate2? certificate, bool tls)
     {
-        byte[] origin = [0x0A, 3, .. "dvr"u8, 0x12, 9, .. "127.0.0.1"u8, 0x18, 1, 0x22, 12, .. "akka.ssl.tcp"u8];
-        byte[] handshake = [0x0A, (byte)origin.Length, .. origin, 0x11, 1, 0, 0, 0, 0, 0, 0, 0];
-        byte[] associate = [0x12, (byte)(handshake.Length + 4), 0x08, 1, 0x12, (byte)handshake.Length, .. handshake];
+        var associate = AkkaPackets.Handshake("127.0.0.1", sites.Ports[1]);
         using var client = new TcpClient();
-        using var authority = new TlsFolder(trusted).Load("ca", withKey: false);
-        await client.ConnectAsync(IPAddress.Loopback, port);
+        var expected = SiteCertificates.Fingerprint(sites.Certificates, "s0");
+        await client.ConnectAsync(IPAddress.Loopback, sites.Ports[0]);
         await using var secure = new SslStream(client.GetStream(), false, (_, site, _, _) =>
-            TlsFolder.IsTrusted((X509Certificate2?)site, authority)
+            TlsFolder.Fingerprint((X509Certificate2)site!) == expected
         );
         try
         {

@@ -68,12 +68,15 @@ internal sealed class Fuzzer : IDisposable
                 Saved(tabular, ModelFormat.Dvr),
                 Saved(indexed, ModelFormat.Liblinear)
             ),
-            ["wire"] = WireSeeds(),
+            ["wire"] = NetworkSeeds.Wire(),
+            ["relay"] = NetworkSeeds.Relay(),
+            ["packet"] = NetworkSeeds.AkkaRemote(),
             ["checkpoint"] = [CheckpointSeed(tabular.Schema)],
         };
     }
 
-    public static string[] Readers => ["libsvm", "csv", "typed", "edges", "settings", "model", "wire", "checkpoint"];
+    public static string[] Readers =>
+        ["libsvm", "csv", "typed", "edges", "settings", "model", "wire", "relay", "packet", "checkpoint"];
 
     public static byte[] Gzip(string text)
     {
@@ -134,36 +137,6 @@ internal sealed class Fuzzer : IDisposable
         {
             return false;
         }
-    }
-
-    /// <summary>A message is read under every manifest, but only a refusal under its own counts.</summary>
-    private static Seed[] WireSeeds()
-    {
-        var checkpoint = new CheckpointId(3, new(4));
-        IWireMessage[] messages =
-        [
-            new Frame(1, 2, FrameKind.Vector, 3, 4, 5, 6, 16, new(new byte[16])),
-            new SiteStatus("s", [new("loss", "logistic")], 7, [true, false])
-            {
-                StartCommand = new(1, 2, checkpoint, [5]),
-                Checkpoints = [checkpoint],
-                Fault = new(SiteFaultKind.Input, "x"),
-            },
-            new ResultFragment(1, 0, 3, new byte[3]),
-        ];
-        var manifests = Array.ConvertAll(messages, WireFormat.ManifestOf);
-        return Array.ConvertAll(messages, SeedOf);
-
-        Seed SeedOf(IWireMessage message)
-        {
-            var ownManifest = WireFormat.ManifestOf(message);
-            return new(WireFormat.Write(message), bytes => AcceptingManifests(bytes).Contains(ownManifest));
-        }
-
-        string[] AcceptingManifests(byte[] bytes) =>
-            Array.FindAll(manifests, manifest =>
-                EndsWithout<InvalidDataException>(() => WireFormat.Read(bytes, manifest))
-            );
     }
 
     /// <summary>The damaged bytes get a correct checksum, so that the damage reaches the reader behind it.</summary>
@@ -282,9 +255,4 @@ internal sealed class Fuzzer : IDisposable
     }
 
     private string WriteInput(byte[] bytes) => _scratch.Write("input", bytes);
-
-    /// <summary>
-    /// A sound input, with the reader for it. The reader returns false if it refuses an input cleanly.
-    /// </summary>
-    private sealed record Seed(byte[] Bytes, Func<byte[], bool> Accepts);
 }

@@ -8,22 +8,27 @@ namespace Dvr.Testing;
 /// </summary>
 internal sealed class SiteCluster : IDisposable
 {
+    /// <summary>Among the settings, this stands for a relay at a free port on loopback.</summary>
+    public const string LoopbackRelay = "cluster.relay = loopback";
+
     private readonly ScratchFolder _scratch = new();
     private readonly string[] _files;
     private readonly ToolProcess?[] _processes;
+    private ToolProcess? _relay;
 
     /// <param name="files">Each site's data.</param>
     /// <param name="settings">Lines inside <c>dvr { }</c>.</param>
     /// <param name="tls">Whether the sites get certificates.</param>
-    /// <param name="hosts">Each site's host, if not loopback.</param>
-    public SiteCluster(string[] files, string settings, bool tls = false, string[]? hosts = null)
+    /// <param name="place">Given a site's number and a free port, its address and bind. By default it listens on
+    /// loopback.</param>
+    public SiteCluster(string[] files, string settings, bool tls = false, Func<int, int, string>? place = null)
     {
         _files = files;
         _processes = new ToolProcess?[files.Length];
-        Ports = SiteProcesses.FreePorts(files.Length);
-        var sites = Ports.Select(
-            (port, site) => Invariant($"{{ name = s{site}, address = \"{hosts?[site] ?? "127.0.0.1"}:{port}\" }}")
-        );
+        Ports = SiteProcesses.FreePorts(files.Length + 1);
+        place ??= (_, port) => At("127.0.0.1", port);
+        var sites = All.Select(site => Invariant($"{{ name = s{site}\n{place(site, Ports[site])} }}"));
+        settings = settings.Replace(LoopbackRelay, Invariant($"cluster.relay = \"127.0.0.1:{Ports[^1]}\""));
         var text = $$"""
             dvr {
               cluster.sites = [ {{string.Join(", ", sites)}} ]
@@ -34,13 +39,18 @@ internal sealed class SiteCluster : IDisposable
         Config = _scratch.Write("cluster.conf", text);
         if (tls)
         {
-            SiteCertificates.Create(_scratch["certs"], [.. All.Select(site => Invariant($"s{site}"))]);
+            SiteCertificates.Create(Certificates, ["relay", .. All.Select(site => Invariant($"s{site}"))]);
         }
     }
 
     public string Config { get; }
 
+    public string Certificates => _scratch["certs"];
+
+    /// <summary>A free port for each site, and then one for the relay.</summary>
     public int[] Ports { get; }
+
+    public ToolProcess Relay => _relay!;
 
     public int[] All => [.. Enumerable.Range(0, _files.Length)];
 
@@ -50,6 +60,17 @@ internal sealed class SiteCluster : IDisposable
     public bool KeepsCheckpoints { get; init; } = true;
 
     public ToolProcess this[int site] => _processes[site]!;
+
+    public static string At(string host, int port) => Invariant($"address = \"{host}:{port}\"");
+
+    /// <summary>The place of a site that only dials the relay.</summary>
+    public static string Nowhere(int site, int port) => "";
+
+    public void StartRelay(params string[] prefix)
+    {
+        _relay?.Dispose();
+        _relay = new([.. prefix, .. ToolProcess.Dvr, "relay", "--config", Config]);
+    }
 
     public string Model(int site) => _scratch[Invariant($"s{site}.model")];
 
@@ -105,6 +126,7 @@ internal sealed class SiteCluster : IDisposable
     public void Dispose()
     {
         Array.ForEach(_processes, process => process?.Dispose());
+        _relay?.Dispose();
         _scratch.Dispose();
     }
 

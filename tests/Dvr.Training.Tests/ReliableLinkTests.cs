@@ -34,4 +34,26 @@ public class ReliableLinkTests
         Assert.True(vector.IsFree);
         Assert.True(vector.Values.SequenceEqual(received.Vector.Values));
     }
+
+    [Fact]
+    public void Many_probes_on_a_slow_link_make_a_lost_fragment_be_sent_again_only_once()
+    {
+        var toReceiver = new List<Frame>();
+        var toSender = new List<Frame>();
+        var sender = new ReliableLink(attempt: 1, node: 0, toReceiver.Add, deliver: _ => { });
+        var receiver = new ReliableLink(attempt: 1, node: 1, toSender.Add, deliver: _ => { });
+        sender.Send(new RoundVector(From: 0, Round: 0, Clock: 0, new PooledVector([1]).Retain(1)));
+        toReceiver.Clear();
+
+        for (var tick = 0; tick < 30; tick++)
+        {
+            sender.Tick();
+        }
+
+        toReceiver.ForEach(receiver.Receive);
+        toSender.ForEach(sender.Receive);
+
+        Assert.Equal(10, toSender.Count(frame => frame.Kind == FrameKind.ProbeReply));
+        Assert.Single(toReceiver, frame => frame.Kind == FrameKind.Vector);
+    }
 }

@@ -186,7 +186,7 @@ public class SiteProtocolTests
     {
         Assert.Equal(new ForeignVersion(1), WireFormat.Read([1, 0, 0, 0, 9, 9], "S"));
         Assert.Equal(new ForeignVersion(3), WireFormat.Read([3, 0, 0, 0, 9, 9], "S"));
-        var mismatch = SiteFaultFactory.OtherProtocol("127.0.0.1:9", version: 1, ownVersion: 2);
+        var mismatch = SiteFaultFactory.OtherProtocol("s1", version: 1, ownVersion: 2);
 
         using var joining = new SimulatedCluster(2, OnLostSite.Wait);
         joining[0].Protocol.OnMismatch(mismatch);

@@ -1,6 +1,7 @@
 using Akka.Cluster;
 using Dvr.Lifecycle;
 using Dvr.Protocol;
+using Dvr.Transport;
 
 namespace Dvr.Cluster;
 
@@ -119,7 +120,7 @@ internal sealed class AkkaMembership(Akka.Cluster.Cluster akka, ClusterOptions c
         if (!hasJustTried && ChooseSiteToJoin(now) is { } target)
         {
             _lastJoinAt = now;
-            akka.Join(SiteSystem.AddressOf(cluster, target));
+            akka.Join(new SiteAddresses(cluster)[target]);
         }
     }
 

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Dvr.Lifecycle;
 using Dvr.Links;
 using Dvr.Protocol;
+using Dvr.Transport;
 
 namespace Dvr.Cluster;
 
@@ -14,13 +15,20 @@ internal sealed class AkkaSiteTransport(IActorContext context, ClusterOptions cl
     /// <summary>Every site's actor has this name, so that the others can find it.</summary>
     public const string ActorName = "site";
 
+    private readonly SiteAddresses _addresses = new(cluster);
+
+    /// <summary>
+    /// The site that the present message is from, or −1. The transport has checked its sender's address.
+    /// </summary>
+    public int CurrentSite => _addresses.Find(context.Sender.Path.Address);
+
     public void Broadcast(SiteStatus status)
     {
         for (var site = 0; site < cluster.Sites.Count; site++)
         {
             if (site != self)
             {
-                var path = new RootActorPath(SiteSystem.AddressOf(cluster, site)) / "user" / ActorName;
+                var path = new RootActorPath(_addresses[site]) / "user" / ActorName;
                 context.ActorSelection(path).Tell(status, context.Self);
             }
         }
@@ -31,9 +39,6 @@ internal sealed class AkkaSiteTransport(IActorContext context, ClusterOptions cl
 
     private sealed class ActorPeer(IActorRef target, IActorRef replyTo) : IPeer
     {
-        /// <summary>
-        /// Nobody replies to the sender of a frame, and leaving it out makes the frame cheaper to send.
-        /// </summary>
-        public void Send(IWireMessage message) => target.Tell(message, message is Frame ? ActorRefs.NoSender : replyTo);
+        public void Send(IWireMessage message) => target.Tell(message, replyTo);
     }
 }

@@ -61,7 +61,7 @@ internal sealed class SiteActor : ActorBase, IWithTimers
     {
         switch (message)
         {
-            case Frame:
+            case Frame frame when _protocol.IsNodeAt(frame.From, _transport.CurrentSite):
                 _host.Attempt?.Tell(message, ActorRefs.NoSender);
                 break;
             case Heartbeat:
@@ -69,15 +69,16 @@ internal sealed class SiteActor : ActorBase, IWithTimers
                 _lastHeartbeat = Stopwatch.GetTimestamp();
                 _protocol.OnHeartbeat(elapsed);
                 break;
-            case SiteStatus status:
+            case SiteStatus status when IsUnderOwnName(status):
                 _protocol.OnStatus(status, _transport.CurrentSender());
                 break;
             case ResultFragment fragment:
                 _protocol.OnResultFragment(fragment, _transport.CurrentSender());
                 break;
-            case ForeignVersion foreign:
-                var address = Invariant($"{Sender.Path.Address.Host}:{Sender.Path.Address.Port}");
-                _protocol.OnMismatch(SiteFaultFactory.OtherProtocol(address, foreign.Version, WireFormat.Version));
+            case ForeignVersion foreign when _transport.CurrentSite is >= 0 and var site:
+                _protocol.OnMismatch(
+                    SiteFaultFactory.OtherProtocol(_site.View.NameOf(site), foreign.Version, WireFormat.Version)
+                );
                 break;
             case DataLoaded loaded:
                 _protocol.OnDataLoaded(loaded.Partition);
@@ -107,6 +108,13 @@ internal sealed class SiteActor : ActorBase, IWithTimers
 
         return true;
     }
+
+    /// <summary>
+    /// Without certificates nobody has a name to keep, and one that differs shows that the settings do.
+    /// </summary>
+    private bool IsUnderOwnName(SiteStatus status) =>
+        _transport.CurrentSite is >= 0 and var site
+        && (status.Name == _site.View.NameOf(site) || _site.Cluster.Certificates is null);
 
     /// <summary>Work that the user has cancelled is no error. A disk's own message is clear enough as it is.</summary>
     private void OnBackgroundError(Exception error)

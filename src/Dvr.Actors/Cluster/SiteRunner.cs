@@ -1,4 +1,5 @@
 using Dvr.Diagnostics;
+using Dvr.Network;
 using Dvr.Protocol;
 using Dvr.Runs;
 using Dvr.SetUp;
@@ -15,9 +16,16 @@ internal static class SiteRunner
 {
     public static async Task<TrainingResult> Run(Site site, Func<Partition> load, ILoggerFactory? loggerFactory)
     {
+        using var network = new SiteNetwork(site);
+        if (network.OwnCertificateError is { } error)
+        {
+            await network.ShowCertificate().ConfigureAwait(false);
+            throw error;
+        }
+
         var options = site.Node.Options;
         var loading = Task.Run(() => Load(load, options));
-        while (await RunIncarnation(site, loading, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin)
+        while (await RunIncarnation(site, network, loading, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin)
         {
             site.Control.Log?.NewIncarnation();
         }
@@ -37,11 +45,12 @@ internal static class SiteRunner
 
     private static async Task<SiteExit> RunIncarnation(
         Site site,
+        SiteNetwork network,
         Task<Partition> loading,
         ILoggerFactory? loggerFactory
     )
     {
-        var system = SiteSystem.Start(site.Cluster, site.View.Self, loggerFactory);
+        var system = SiteSystem.Start(network, loggerFactory);
         var exit = await SiteActor.Run(system, site, loading).ConfigureAwait(false);
         await system.Terminate().ConfigureAwait(false);
         return exit;

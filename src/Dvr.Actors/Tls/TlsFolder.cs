@@ -11,18 +11,30 @@ internal sealed class TlsFolder(string folder)
 
     public string KeyPath(string name) => Path.Combine(folder, name + ".key");
 
-    /// <summary>
-    /// Whether the authority has signed this certificate and it is in date. No other root counts, and nothing is
-    /// fetched.
-    /// </summary>
-    public static bool IsTrusted(X509Certificate2? certificate, X509Certificate2 authority)
+    public string RequestPath(string name) => Path.Combine(folder, name + ".csr");
+
+    public static string Fingerprint(X509Certificate2 certificate) =>
+        Convert.ToHexStringLower(certificate.GetCertHash(HashAlgorithmName.SHA256));
+
+    /// <summary>Reads a request, and checks that its sender holds the private key.</summary>
+    public static CertificateRequest LoadRequest(string path)
     {
-        using var chain = new X509Chain();
-        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
-        chain.ChainPolicy.CustomTrustStore.Add(authority);
-        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
-        chain.ChainPolicy.DisableCertificateDownloads = true;
-        return certificate is not null && chain.Build(certificate);
+        const int MaxBytes = 1 << 16;
+        try
+        {
+            return CertificateRequest.LoadSigningRequestPem(
+                LineReader.ReadAll(path, MaxBytes),
+                HashAlgorithmName.SHA256
+            );
+        }
+        catch (Exception error) when (error is CryptographicException or ArgumentException or NotSupportedException)
+        {
+            throw new InputException(
+                path,
+                0,
+                "this is not a sound request for a certificate; ask the site for its .csr file again."
+            );
+        }
     }
 
     public X509Certificate2 Load(string name, bool withKey)
@@ -45,11 +57,11 @@ internal sealed class TlsFolder(string folder)
         }
     }
 
-    public void Save(string name, X509Certificate2 certificate, ECDsa key)
-    {
+    public void SaveKey(string name, ECDsa key) =>
         AtomicFile.WriteText(KeyPath(name), writer => writer.WriteLine(key.ExportPkcs8PrivateKeyPem()), secret: true);
+
+    public void SaveCertificate(string name, X509Certificate2 certificate) =>
         AtomicFile.WriteText(CertificatePath(name), writer => writer.WriteLine(certificate.ExportCertificatePem()));
-    }
 
     private InputException LoadError(string name, bool withKey)
     {

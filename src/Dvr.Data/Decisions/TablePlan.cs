@@ -71,15 +71,39 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
             );
             if (used is not null && parts.Count < sources.Count)
             {
-                var lacking = sources.Find(source => !parts.Exists(part => part.Source.Number == source.Number))!;
-                throw new InputException(
-                    $"{used.Source.Name} has a column '{used.Evidence.Name}' and {lacking.Name} has "
-                        + "none; give all files the same columns."
-                );
+                throw ColumnMismatch(parts, sources);
             }
 
             yield return parts;
         }
+    }
+
+    /// <summary>Names the tables that differ from the most, and what they have instead.</summary>
+    private static InputException ColumnMismatch(List<ColumnPart> parts, List<SourceProfile> sources)
+    {
+        const string Remedy = "give all files the same columns.";
+        var name = parts[0].Evidence.Name;
+        var having = parts.ConvertAll(part => part.Source);
+        var lacking = sources.FindAll(source => !having.Exists(other => other.Number == source.Number));
+        var isRare = having.Count < lacking.Count;
+        var odd = isRare ? having[0] : lacking[0];
+        var usual = isRare ? lacking[0] : having[0];
+        var absent = isRare ? FirstOnlyIn(usual, odd) : name;
+        var extra = isRare ? name : FirstOnlyIn(odd, usual);
+        if (absent is null)
+        {
+            return new($"{odd.Name} has a column '{extra}', which {usual.Name} lacks; {Remedy}");
+        }
+
+        var instead = extra is null ? "" : $", and has '{extra}' instead";
+        return new($"{odd.Name} has no column '{absent}', which {usual.Name} has{instead}; {Remedy}");
+
+        static string? FirstOnlyIn(SourceProfile one, SourceProfile other) =>
+            one
+                .Columns.Where(column => column.DeclaredRole != ColumnRole.Ignored)
+                .Select(column => column.Name)
+                .ExceptBy(other.Columns.Select(column => ColumnKey.Of(column.Name)), ColumnKey.Of)
+                .FirstOrDefault();
     }
 
     private static Column DecideColumn(ColumnEvidence all, List<SourceProfile> sources, Loss loss)

@@ -29,7 +29,8 @@ internal sealed record DataProfile(DataKind Kind, long[] Indices, List<SourcePro
         if (one.Kind != other.Kind || differsInDimension)
         {
             throw new InputException(
-                "the data sets of one run must be all LIBSVM files, all tables, or all summands of one dimension."
+                $"{one.Sources[0].Name} and {other.Sources[0].Name} hold different kinds of data; "
+                    + "the data sets of one run must be all LIBSVM files, all tables, or all summands of one dimension."
             );
         }
 

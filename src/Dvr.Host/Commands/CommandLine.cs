@@ -21,6 +21,7 @@ internal static class CommandLine
         ShowCommand.Spec,
         CompareCommand.Spec,
         SiteCommand.Spec,
+        RelayCommand.Spec,
         CertsCommand.Spec,
         GenerateCommand.Spec,
     ];

@@ -38,7 +38,7 @@ internal static class SiteCommand
         var cluster = OptionsBinder.Cluster(settings) with { SharesOneFile = childKind == SiteProcesses.SharedFile };
         var name = settings.Required(SettingKeys.Name);
         using var pipes = new PipeCopies(invocation);
-        var outputs = new RunOutputs(invocation, settings, options, files, pipes);
+        var outputs = PrepareOutputs();
         if (childKind is not null)
         {
             SiteProcesses.FollowParent(invocation);
@@ -51,6 +51,35 @@ internal static class SiteCommand
             settings.IsOn(SettingKeys.Quiet)
         );
         return outputs.Finish(result, name);
+
+        RunOutputs PrepareOutputs()
+        {
+            try
+            {
+                return new(invocation, settings, options, files, pipes);
+            }
+            catch (InputException error)
+            {
+                // The site joins only to tell the others, which would otherwise wait for it. That ends with the error.
+                var messenger = new Trainer(options with { CheckpointDirectory = null })
+                {
+                    LoggerFactory = invocation.LoggerFactory,
+                };
+                new ProgressView(invocation, options.Tolerance, onSchema: _ => { }).Show(
+                    progress =>
+                        messenger.JoinAsync(
+                            cluster,
+                            name,
+                            Partition () => throw error,
+                            store: null,
+                            progress,
+                            invocation.Cancellation
+                        ),
+                    settings.IsOn(SettingKeys.Quiet)
+                );
+                throw;
+            }
+        }
 
         Partition Load()
         {

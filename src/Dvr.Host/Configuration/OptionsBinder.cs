@@ -82,6 +82,8 @@ internal static class OptionsBinder
         return defaults with
         {
             Certificates = settings.InputPath(SettingKeys.Certificates),
+            Relay = settings.Text(SettingKeys.Relay),
+            Revoked = settings.List(SettingKeys.Revoked),
             OnLostSite = settings.OneOf<OnLostSite>(SettingKeys.OnLostSite),
             JoinTimeout = settings.Time(SettingKeys.JoinTimeout) ?? defaults.JoinTimeout,
             LostAfter = settings.Time(SettingKeys.LostAfter) ?? defaults.LostAfter,
@@ -129,12 +131,13 @@ internal static class OptionsBinder
 
     private static SiteAddress ParseSite(Settings settings, string fields)
     {
-        if (fields.Split(SettingsFile.FieldSeparator) is not [var name, var address, .. var bind])
+        if (!fields.StartsWith(SettingsFile.SiteMark, StringComparison.Ordinal))
         {
             throw settings.WrongValue(SettingKeys.Sites, "a list of { name = …, address = \"host:port\" }", fields);
         }
 
-        return new(name, address, bind.FirstOrDefault());
+        var values = fields[SettingsFile.SiteMark.Length..].Split(SettingsFile.FieldSeparator);
+        return new(values[0], values.ElementAtOrDefault(1) ?? "", values.ElementAtOrDefault(2));
     }
 
     private static Topology? ReadTopology(Settings settings)

@@ -89,6 +89,9 @@ internal static class SettingGroups
     [
         SettingKeys.Sites,
         SettingKeys.Certificates,
+        Revoked,
+        SettingKeys.Relay,
+        RelayBind,
         SettingKeys.OnLostSite,
         JoinTimeout,
         LostAfter,

@@ -239,6 +239,16 @@ internal static class SettingKeys
         "Add each class's probability to each line."
     );
     public static readonly SettingKey Out = new("out", "DIR", "The folder to write to. Required.");
+    public static readonly SettingKey Request = new(
+        "request",
+        null,
+        "Make a key for NAME, and a request to have it signed."
+    );
+    public static readonly SettingKey Sign = new(
+        "sign",
+        null,
+        "Sign these requests, with a new authority unless the folder has one."
+    );
     public static readonly SettingKey Methods = new(
         "methods",
         "A,B,…",
@@ -281,6 +291,9 @@ internal static class SettingKeys
     public static readonly SettingKey StallTime = new("network.stall-time", "");
     public static readonly SettingKey Sites = new("cluster.sites", "", IsList: true);
     public static readonly SettingKey Certificates = new("cluster.certificates", "");
+    public static readonly SettingKey Revoked = new("cluster.revoked", "", IsList: true);
+    public static readonly SettingKey Relay = new("cluster.relay", "");
+    public static readonly SettingKey RelayBind = new("cluster.relay-bind", "");
     public static readonly SettingKey OnLostSite = new("cluster.on-lost-site", "");
     public static readonly SettingKey JoinTimeout = new("cluster.join-timeout", "");
     public static readonly SettingKey LostAfter = new("cluster.lost-after", "");

@@ -11,6 +11,9 @@ internal static class SettingsFile
     /// <summary>Joins a site's name, address and bind address into one item of a list.</summary>
     public const char FieldSeparator = '\n';
 
+    /// <summary>Starts such an item, which tells it from plain text.</summary>
+    public const string SiteMark = "site\n";
+
     private const string Prefix = "dvr.";
     private const int MaxBytes = 4 << 20;
 
@@ -130,11 +133,15 @@ internal static class SettingsFile
         }
 
         var inOrder = Array.ConvertAll(SiteFields, values.GetValueOrDefault);
-        if (inOrder is not [not null, not null, _])
+        if (inOrder is [null, ..] or [_, null, not null])
         {
-            throw new InputException(file, site.Line, "a site needs a name and an address; add them.");
+            throw new InputException(
+                file,
+                site.Line,
+                "a site needs a name, and an address unless it only dials the relay; add them."
+            );
         }
 
-        return string.Join(FieldSeparator, inOrder.OfType<string>());
+        return SiteMark + string.Join(FieldSeparator, inOrder.OfType<string>());
     }
 }

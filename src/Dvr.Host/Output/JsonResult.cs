@@ -73,6 +73,7 @@ internal static class JsonResult
         json.WriteString("mode", KebabCase.Of(options.Mode));
         json.WriteList("classes", result.Model.Classes, json.WriteStringValue);
         json.WriteString("weights_sha256", result.Model.WeightsSha256);
+        json.WriteBoolean("reused", result.IsReused);
         if (result.Outcome.Fits.Count > 1)
         {
             var classes = result.Model.Classes.Zip(result.Outcome.Fits);

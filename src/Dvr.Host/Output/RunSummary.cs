@@ -15,8 +15,8 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
 {
     public string Headline => $"Trained a {ModelSummary.Kind(Result.Model)} {ModelSummary.Size(Result.Model)}.";
 
-    /// <summary>The headline, and at once a warning if the weights are not the optimum.</summary>
-    public Passage Opening => Result.Status == TrainingStatus.Converged ? new(Headline) : new(Headline, Verdict);
+    /// <summary>The headline, and at once a warning if the weights are old or are not the optimum.</summary>
+    public Passage Opening => new(OpeningLines());
 
     public Passage Coefficients => Result.HasUsableModel ? CoefficientText.Of(Result.Model) : new();
 
@@ -58,6 +58,21 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
             { Outcome.StopReason: StopReason.Separated } => $"Not converged: {FlagSpelling.Apply(Result.Reason)}.",
             _ => $"Not converged: {Result.Reason}. The {ModelSummary.Proof(Result.Model.Training!)}",
         };
+
+    private IEnumerable<string> OpeningLines()
+    {
+        yield return Headline;
+        if (Result.IsReused)
+        {
+            yield return "This result is reused from an earlier run: not all sites came, "
+                + "and their data may have changed since.";
+        }
+
+        if (Result.Status != TrainingStatus.Converged)
+        {
+            yield return Verdict;
+        }
+    }
 
     private IEnumerable<string> TrainingLines()
     {

@@ -26,13 +26,13 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
                 continue;
             }
 
-            if (records.Open(name) is null)
-            {
-                warn?.Invoke($"{records.Blobs.Describe(name)} is damaged, and is passed over.");
-            }
-            else
+            if (records.Open(name) is not null)
             {
                 ids.Add(id);
+            }
+            else if (records.IsDamaged(name))
+            {
+                warn?.Invoke($"{records.Blobs.Describe(name)} is damaged, and is passed over.");
             }
         }
 
@@ -68,6 +68,15 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
         var furthest = ListCheckpoints().MaxBy(id => id.Position.Value);
         var body = furthest is null ? null : records.Open(furthest.FileName(owner));
         return body is null ? null : ProgramState.Unpack(body).ToWarmStart();
+    }
+
+    public void DeleteThoseOfOtherRuns()
+    {
+        var own = ListCheckpoints();
+        foreach (var name in OwnNames.Where(name => CheckpointId.FromFileName(name) is { } id && !own.Contains(id)))
+        {
+            records.Blobs.Delete(name);
+        }
     }
 
     /// <summary>A process that is killed while it writes a checkpoint leaves such a temporary file.</summary>

@@ -26,6 +26,11 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
 
     public IBlobStore Blobs => blobs;
 
+    /// <summary>
+    /// Says whether a record from other data or settings counts as absent, where it is otherwise refused.
+    /// </summary>
+    public Func<bool> IgnoresOtherRuns { get; init; } = () => false;
+
     private string DataDigest => data?.Digest ?? "";
 
     public void Write(string name, Action<Packer> writeBody)
@@ -38,29 +43,10 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
 
     /// <summary>The body of a record, or null if the record is absent or damaged.</summary>
     /// <exception cref="InputException">It is from other data, other settings or a newer release.</exception>
-    public Unpacker? Open(string name)
-    {
-        if (blobs.Read(name) is not { } bytes || !HasValidChecksum(bytes))
-        {
-            return null;
-        }
+    public Unpacker? Open(string name) => Read(name).Body;
 
-        try
-        {
-            var from = new Unpacker(bytes.AsMemory(..^ChecksumBytes));
-            if (from.Long() != Magic)
-            {
-                return null;
-            }
-
-            RequireSameRun(name, from);
-            return from;
-        }
-        catch (InvalidDataException)
-        {
-            return null;
-        }
-    }
+    /// <summary>Whether a record exists, but cannot be read.</summary>
+    public bool IsDamaged(string name) => Read(name).IsDamaged;
 
     /// <summary>The body of a record that has no older copy to fall back on, or null if the record is absent.</summary>
     /// <exception cref="InputException">
@@ -68,8 +54,8 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
     /// </exception>
     public Unpacker? OpenIntact(string name)
     {
-        var body = Open(name);
-        if (body is null && blobs.Read(name) is not null)
+        var (body, isDamaged) = Read(name);
+        if (isDamaged)
         {
             throw new InputException(
                 blobs.Describe(name),
@@ -85,31 +71,61 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         bytes.Length >= MinRecordBytes
         && BitConverter.ToUInt64(bytes[^ChecksumBytes..]) == XxHash3.HashToUInt64(bytes[..^ChecksumBytes]);
 
-    private void RequireSameRun(string name, Unpacker from)
+    private (Unpacker? Body, bool IsDamaged) Read(string name)
+    {
+        if (blobs.Read(name) is not { } bytes)
+        {
+            return (null, IsDamaged: false);
+        }
+
+        if (!HasValidChecksum(bytes) || BitConverter.ToInt64(bytes) != Magic)
+        {
+            return (null, IsDamaged: true);
+        }
+
+        try
+        {
+            var from = new Unpacker(bytes.AsMemory(sizeof(long)..^ChecksumBytes));
+            RequireKnownVersion(name, from);
+            if (DifferenceOfRun(from) is not { } difference)
+            {
+                return (from, IsDamaged: false);
+            }
+
+            return IgnoresOtherRuns() ? (null, IsDamaged: false) : throw Refusal(name, difference);
+        }
+        catch (InvalidDataException)
+        {
+            return (null, IsDamaged: true);
+        }
+    }
+
+    private void RequireKnownVersion(string name, Unpacker from)
     {
         var version = from.Int();
+        from.IsVersion1 = version == 1;
         if (version is < 1 or > Version)
         {
             throw Refusal(
+                name,
                 Invariant($"it has format version {version}, and this dvr reads up to {Version}; upgrade dvr, or")
             );
         }
+    }
 
+    private string? DifferenceOfRun(Unpacker from)
+    {
         // Version 1 did not record every setting.
-        from.IsVersion1 = version == 1;
         var recorded = from.List<Setting>();
         var implied = settings.Where(own => from.IsVersion1 && RunSettings.IsImpliedByVersion1(own));
         var compared = settings.Except(implied.ExceptBy(recorded.Select(other => other.Key), own => own.Key));
         if (RunSettings.Difference(compared, recorded) is { } difference)
         {
-            throw Refusal($"it is from a run with other settings ({difference});");
+            return $"it is from a run with other settings ({difference});";
         }
 
-        if (from.Text() != DataDigest)
-        {
-            throw Refusal($"it is from other data than {Path.GetFileName(data?.Name)};");
-        }
-
-        InputException Refusal(string cause) => new(blobs.Describe(name), 0, $"{cause} {Remedy}");
+        return from.Text() == DataDigest ? null : $"it is from other data than {Path.GetFileName(data?.Name)};";
     }
+
+    private InputException Refusal(string name, string cause) => new(blobs.Describe(name), 0, $"{cause} {Remedy}");
 }

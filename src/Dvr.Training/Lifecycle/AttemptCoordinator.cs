@@ -93,7 +93,9 @@ internal sealed class AttemptCoordinator(RosterView view, long incarnation)
 
     private bool AreAllPrepared() =>
         _preparedAttempt == _ownProposal
-        && view.OtherActiveSites.All(site => view.LastStatus(site)?.PreparedAttempt == _ownProposal);
+        && view.OtherActiveSites.All(site =>
+            view.LastStatus(site) is { Unreached: [] } status && status.PreparedAttempt == _ownProposal
+        );
 
     private StartCommand MakeCommand(string ownDigest)
     {

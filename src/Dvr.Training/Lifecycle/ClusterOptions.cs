@@ -18,18 +18,27 @@ public enum OnLostSite
 
 /// <summary>One site of a cluster.</summary>
 /// <param name="Name">Letters, digits, hyphens and underscores.</param>
-/// <param name="Address">The <c>host:port</c> at which the other sites reach it.</param>
+/// <param name="Address">The <c>host:port</c> at which the other sites reach it, or the empty string if it only dials
+/// the relay.</param>
 /// <param name="Bind">
 /// The <c>host:port</c> that it listens on, if that differs, as behind NAT or in a container.
 /// </param>
-public sealed record SiteAddress(string Name, string Address, string? Bind = null);
+public sealed record SiteAddress(string Name, string Address, string? Bind = null)
+{
+    internal bool DialsOutOnly => Address.Length == 0;
+}
 
-/// <summary>A cluster, which all its sites must describe alike. Every site must be able to reach every other.</summary>
+/// <summary>
+/// A cluster, which all its sites must describe alike. Every site must reach every other, or else the relay.
+/// </summary>
 /// <param name="Sites">The sites, which become nodes in this order.</param>
 public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
 {
     /// <summary>The certificate authority's files have this name, so no site may have it.</summary>
     internal const string AuthorityName = "ca";
+
+    /// <summary>The name in the relay's certificate.</summary>
+    internal const string RelayName = "relay";
 
     private const int MaxNameLength = 60;
 
@@ -37,6 +46,12 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     /// The folder from <c>SiteCertificates.Create</c>. It may be left out only when every address is loopback.
     /// </summary>
     public string? Certificates { get; init; }
+
+    /// <summary>The <c>host:port</c> of a relay, which joins the sites that cannot reach each other.</summary>
+    public string? Relay { get; init; }
+
+    /// <summary>The SHA-256 fingerprints, in hex, of certificates that are no longer admitted.</summary>
+    public IReadOnlyList<string> Revoked { get; init; } = [];
 
     /// <summary>What the other sites do when one is lost.</summary>
     public OnLostSite OnLostSite { get; init; }
@@ -56,7 +71,7 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     internal bool SharesOneFile { get; init; }
 
     /// <summary>
-    /// How often a site sends its status. Each sends it to all the others, so more sites send it less often.
+    /// How often a site looks at the time and at the other sites. With more sites it does so less often.
     /// </summary>
     internal TimeSpan HeartbeatInterval => TimeSpan.FromMilliseconds(Math.Clamp(15 * Sites.Count, 100, 1000));
 
@@ -110,13 +125,15 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     internal void Validate()
     {
         ValidateNames([.. Sites.Select(site => site.Name)]);
-        var sitesByAddress = Sites.GroupBy(site => ParseAddress(site.Address));
+        ValidateRelay();
+        var listening = Sites.Where(site => !site.DialsOutOnly).ToList();
+        var sitesByAddress = listening.GroupBy(site => ParseAddress(site.Address));
         if (sitesByAddress.FirstOrDefault(group => group.Count() > 1) is { } shared)
         {
             throw new InputException($"two sites have the address {shared.First().Address}; give each its own.");
         }
 
-        var addresses = Sites.SelectMany(site => new[] { site.Address, site.Bind ?? site.Address });
+        var addresses = listening.SelectMany(site => new[] { site.Address, site.Bind ?? site.Address });
         var exposed = addresses.Where(address => !IsLoopback(ParseAddress(address).Host)).ToList();
         if (Certificates is null && exposed.Count > 0)
         {
@@ -132,6 +149,48 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
         }
     }
 
-    private static bool IsLoopback(string host) =>
+    private void ValidateRelay()
+    {
+        if (
+            Revoked.FirstOrDefault(text =>
+                PlainFingerprint(text) is not { Length: 64 } hex || !hex.All(char.IsAsciiHexDigit)
+            ) is
+            { } wrong
+        )
+        {
+            throw new InputException(
+                $"'{wrong}' in cluster.revoked is not a SHA-256 fingerprint; give the one that dvr certs printed."
+            );
+        }
+
+        if (Relay is null)
+        {
+            if (Sites.FirstOrDefault(site => site.DialsOutOnly) is { } unreachable)
+            {
+                throw new InputException($"site {unreachable.Name} has no address; give it one, or set cluster.relay.");
+            }
+
+            return;
+        }
+
+        ParseAddress(Relay);
+        if (Certificates is null)
+        {
+            throw new InputException(
+                "a relay admits only certified sites; run dvr certs, and set cluster.certificates."
+            );
+        }
+
+        if (Sites.Any(site => site.Name.Equals(RelayName, StringComparison.OrdinalIgnoreCase)))
+        {
+            throw new InputException($"'{RelayName}' is the name in the relay's certificate; give the site another.");
+        }
+    }
+
+    /// <summary>A fingerprint in lower case and without the colons that OpenSSL writes.</summary>
+    internal static string PlainFingerprint(string text) =>
+        text.Replace(":", "", StringComparison.Ordinal).ToLowerInvariant();
+
+    internal static bool IsLoopback(string host) =>
         host == "localhost" || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 }

@@ -41,6 +41,29 @@ internal sealed class RosterView(List<string> names, int self)
     public bool IsMajority(int siteCount) => 2 * siteCount > names.Count;
 
     /// <summary>
+    /// Two sites that are both running, since some site reaches each, and of which one cannot reach the other.
+    /// </summary>
+    /// <param name="absent">The sites that this one cannot reach.</param>
+    public (int One, int Other)? FindUnconnectedPair(int[] absent)
+    {
+        var present = ActiveSites.Except(absent).ToList();
+        foreach (var site in present)
+        {
+            foreach (var unreached in UnreachedBy(site).Where(ActiveSites.Contains))
+            {
+                if (present.Exists(witness => !UnreachedBy(witness).Contains(unreached)))
+                {
+                    return (Math.Min(site, unreached), Math.Max(site, unreached));
+                }
+            }
+        }
+
+        return null;
+
+        int[] UnreachedBy(int site) => site == self ? absent : _lastStatuses[site]?.Unreached ?? [];
+    }
+
+    /// <summary>
     /// Keeps a status and returns true, unless it is out of date or from a site that is off the roster.
     /// </summary>
     public bool TryAccept(int site, SiteStatus status)

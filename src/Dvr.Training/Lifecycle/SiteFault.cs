@@ -20,6 +20,9 @@ internal enum SiteFaultKind
 
     /// <summary>This site is cut off or was left behind.</summary>
     Isolated,
+
+    /// <summary>Two sites that are both running cannot reach each other.</summary>
+    Unconnected,
 }
 
 /// <summary>Why a run cannot go on. The text goes to other sites, so it holds none of any site's data.</summary>

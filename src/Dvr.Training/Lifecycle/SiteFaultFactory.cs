@@ -4,8 +4,16 @@ namespace Dvr.Lifecycle;
 internal static class SiteFaultFactory
 {
     /// <summary>Other sites learn the line and the cause of bad input, and nothing about any other error.</summary>
-    public static SiteFault OwnError(string site, Exception error)
+    /// <param name="site">The site that has met the error.</param>
+    /// <param name="error">The error.</param>
+    /// <param name="isInAttempt">Whether the nodes were running. An error that names no file is then about all sites'
+    /// data, and one site has only happened to find it.</param>
+    public static SiteFault OwnError(string site, Exception error, bool isInAttempt)
     {
+        if (isInAttempt && error is InputException { File: null } shared)
+        {
+            return new(SiteFaultKind.Input, shared.Cause);
+        }
         if (error is not InputException input)
         {
             return new(SiteFaultKind.Failure, $"site {site} has failed; its own output gives the cause.");
@@ -16,6 +24,16 @@ internal static class SiteFaultFactory
     }
 
     public static SiteFault Stopped(string site) => new(SiteFaultKind.Stopped, $"site {site} was stopped");
+
+    public static SiteFault NameInUse(string site) =>
+        new(SiteFaultKind.Isolated, $"another process is already running as site {site}; stop one of the two.");
+
+    public static SiteFault Unconnected(string one, string other) =>
+        new(
+            SiteFaultKind.Unconnected,
+            $"the sites {one} and {other} are running but cannot reach each other; "
+                + "open the firewall between them in both directions, or set cluster.relay."
+        );
 
     /// <param name="site">The other site.</param>
     /// <param name="difference">The setting that differs, or null if the site has this one's name.</param>
@@ -28,10 +46,10 @@ internal static class SiteFaultFactory
         );
     }
 
-    public static SiteFault OtherProtocol(string address, int version, int ownVersion) =>
+    public static SiteFault OtherProtocol(string site, int version, int ownVersion) =>
         new(
             SiteFaultKind.Mismatch,
-            Invariant($"the site at {address} has protocol version {version}, and this one {ownVersion}; ")
+            Invariant($"site {site} has protocol version {version}, and this one {ownVersion}; ")
                 + "install the same release everywhere."
         );
 

@@ -15,17 +15,14 @@ internal sealed class SiteLifecycle(
     ClusterOptions cluster,
     RosterView view,
     List<Setting> settings,
+    PeerContacts contacts,
     UserNotifier notices
 )
 {
     /// <summary>How long a site stays if it already knew at its start that all sites have the result.</summary>
     private static readonly TimeSpan ShortLinger = TimeSpan.FromSeconds(2);
 
-    /// <summary>
-    /// During the run, a shorter absence than this is not mentioned. A site may still be completing its join.
-    /// </summary>
-    private static readonly TimeSpan ShortestAbsenceToReport = TimeSpan.FromSeconds(1);
-
+    private readonly JoinObstacles _obstacles = new(cluster, view, contacts, notices);
     private readonly TimeSpan?[] _absentSince = new TimeSpan?[view.ConfiguredCount];
 
     /// <summary>The names of the sites that need not be told of a failure here.</summary>
@@ -41,6 +38,12 @@ internal sealed class SiteLifecycle(
 
     /// <summary>The hash of the stored result, or 0.</summary>
     public long ResultHash { get; private set; }
+
+    /// <summary>Whether the result is that of an earlier run, taken without the word of all sites.</summary>
+    public bool IsResultReused { get; set; }
+
+    /// <summary>The sites on the roster that could not be reached at the last tick.</summary>
+    public int[] AbsentSites => [.. view.OtherActiveSites.Where(site => _absentSince[site] is not null)];
 
     /// <summary>The time of the last tick.</summary>
     public TimeSpan Now { get; private set; }
@@ -85,9 +88,10 @@ internal sealed class SiteLifecycle(
         if (IsRunning)
         {
             ResultHash = hash;
-            Stage = wasSettledBefore ? SiteStage.Settled : SiteStage.Stored;
+            var needsNobody = wasSettledBefore || (IsResultReused && cluster.OnLostSite != OnLostSite.Continue);
+            Stage = needsNobody ? SiteStage.Settled : SiteStage.Stored;
             _endedAt = Now;
-            _linger = wasSettledBefore ? ShortLinger : cluster.Linger;
+            _linger = needsNobody ? ShortLinger : cluster.Linger;
         }
     }
 
@@ -202,11 +206,18 @@ internal sealed class SiteLifecycle(
         {
             TrySettle();
         }
+        else if (IsRunning && _obstacles.FindSecondProcess(now) is { } secondProcess)
+        {
+            Fail(secondProcess, staysToInform: false);
+        }
+        else if (IsRunning && !_hasRunBegun && _obstacles.FindUnconnectedPair(now, AbsentSites) is { } unconnected)
+        {
+            Fail(unconnected);
+        }
         else if (IsRunning)
         {
-            int[] absent = [.. view.OtherActiveSites.Where(site => _absentSince[site] is not null)];
-            ReportAbsences(absent);
-            ApplyTimeouts(absent);
+            notices.ReportAbsences(AbsentSites, _hasRunBegun, AbsenceOf);
+            ApplyTimeouts(AbsentSites);
         }
     }
 
@@ -214,8 +225,17 @@ internal sealed class SiteLifecycle(
 
     private bool HasSettled(int site) => view.LastStatus(site)?.Stage == SiteStage.Settled;
 
-    private bool KnowsOfEnd(int site) =>
-        Stage == SiteStage.Settled ? HasSettled(site) : _informedSites.Contains(view.NameOf(site));
+    private bool KnowsOfEnd(int site)
+    {
+        if (Stage == SiteStage.Settled)
+        {
+            return HasSettled(site);
+        }
+
+        // The other site of an unconnected pair hears of the end from those that can reach it.
+        var isToldByOthers = Fault?.Kind == SiteFaultKind.Unconnected && _absentSince[site] is not null;
+        return isToldByOthers || _informedSites.Contains(view.NameOf(site));
+    }
 
     private TimeSpan AbsenceOf(int site) => Now - _absentSince[site]!.Value;
 
@@ -232,22 +252,6 @@ internal sealed class SiteLifecycle(
         else if (TimeSinceEnd > cluster.Linger + cluster.JoinTimeout)
         {
             Fail(SiteFaultFactory.UnconfirmedResult(), staysToInform: false);
-        }
-    }
-
-    private void ReportAbsences(int[] absent)
-    {
-        if (absent.Length == 0)
-        {
-            notices.AllPresent();
-        }
-        else if (!_hasRunBegun)
-        {
-            notices.WaitingToJoin(absent);
-        }
-        else if (absent.Max(AbsenceOf) > ShortestAbsenceToReport)
-        {
-            notices.ContactLost(absent);
         }
     }
 
@@ -273,7 +277,7 @@ internal sealed class SiteLifecycle(
         }
         else if (!_hasRunBegun && isAnyLost)
         {
-            Fail(SiteFaultFactory.JoinTimedOut(view.NamesOf(absent), timeout), staysToInform: false);
+            Fail(SiteFaultFactory.JoinTimedOut(notices.WithAddresses(absent), timeout), staysToInform: false);
         }
         else if (cluster.OnLostSite == OnLostSite.Stop && isAnyLost)
         {

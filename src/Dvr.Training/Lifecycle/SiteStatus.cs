@@ -6,7 +6,7 @@ using Dvr.SetUp;
 namespace Dvr.Lifecycle;
 
 /// <summary>
-/// Everything that a site tells the others. It is sent on every heartbeat, and only the latest one counts, so it does
+/// Everything that a site tells the others. It is sent again and again, and only the latest one counts, so it does
 /// no harm if one is lost or repeated.
 /// </summary>
 /// <param name="Name">The site.</param>
@@ -47,6 +47,15 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
 
     public long BytesSent { get; init; }
 
+    /// <summary>The sites on the roster that this one cannot reach.</summary>
+    public int[] Unreached { get; init; } = [];
+
+    /// <summary>Whether the site's user has asked it to stop.</summary>
+    public bool IsCancelled { get; init; }
+
+    /// <summary>Whether its result is from an earlier run, and was taken without all sites.</summary>
+    public bool IsResultReused { get; init; }
+
     public static SiteStatus Unpack(Unpacker from) =>
         new(from.Text(), from.List<Setting>(), from.Long(), [.. from.List(from.Flag)])
         {
@@ -61,6 +70,9 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
             ResultHash = from.Long(),
             Fault = from.Optional<SiteFault>(),
             BytesSent = from.Long(),
+            Unreached = from.Array<int>(),
+            IsCancelled = from.Flag(),
+            IsResultReused = from.Flag(),
         };
 
     public void Pack(Packer to)
@@ -69,5 +81,6 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
         to.Long(Sequence).Int((int)Stage).Array(Members);
         to.Long(ProposedAttempt).Optional(StartCommand).Long(PreparedAttempt).List(Checkpoints);
         to.Text(DataDigest).Long(ResultHash).Optional(Fault).Long(BytesSent);
+        to.Array(Unreached).Flag(IsCancelled).Flag(IsResultReused);
     }
 }

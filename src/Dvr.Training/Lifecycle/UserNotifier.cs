@@ -3,29 +3,27 @@ using Dvr.Common;
 namespace Dvr.Lifecycle;
 
 /// <summary>Tells a site's user about the other sites. It never gives the same notice twice in a row.</summary>
-internal sealed class UserNotifier(ClusterOptions cluster, Action<string> notify)
+internal sealed class UserNotifier(ClusterOptions cluster, PeerContacts contacts, Action<string> notify)
 {
+    /// <summary>During the run, a shorter absence than this is not mentioned. A site may still be joining.</summary>
+    private static readonly TimeSpan ShortestAbsenceToReport = TimeSpan.FromSeconds(1);
+
     private string? _lastNotice;
     private bool _lastWasWaiting;
 
-    public void WaitingToJoin(IEnumerable<int> absent) => Say($"waiting for {WithAddresses(absent)}.", isWaiting: true);
-
-    public void ContactLost(IEnumerable<int> absent)
+    public void ReportAbsences(int[] absent, bool hasRunBegun, Func<int, TimeSpan> absenceOf)
     {
-        var policy = KebabCase.Of(cluster.OnLostSite);
-        var whatFollows =
-            cluster.OnLostSite == OnLostSite.Wait
-                ? "the run holds until it is back"
-                : Invariant($"on-lost-site is {policy} after {cluster.LostAfter.TotalSeconds:G4} s");
-        Say($"waiting for {WithAddresses(absent)}: contact is lost, and {whatFollows}.", isWaiting: true);
-    }
-
-    /// <summary>This is worth saying only if the user was last told that a site is awaited.</summary>
-    public void AllPresent()
-    {
-        if (_lastWasWaiting)
+        if (absent.Length == 0 && _lastWasWaiting)
         {
             Say("all sites are here.");
+        }
+        else if (absent.Length > 0 && !hasRunBegun)
+        {
+            Say($"waiting for {WithAddresses(absent)}.", isWaiting: true);
+        }
+        else if (absent.Any(site => absenceOf(site) > ShortestAbsenceToReport))
+        {
+            ContactLost(absent);
         }
     }
 
@@ -39,8 +37,28 @@ internal sealed class UserNotifier(ClusterOptions cluster, Action<string> notify
         _lastWasWaiting = false;
     }
 
-    private string WithAddresses(IEnumerable<int> sites) =>
-        string.Join(", ", sites.Select(site => $"{cluster.Sites[site].Name} ({cluster.Sites[site].Address})"));
+    /// <summary>Names some absent sites, each with its address and the cause if it is known.</summary>
+    public string WithAddresses(IEnumerable<int> sites)
+    {
+        return string.Join(", ", sites.Select(Describe));
+
+        string Describe(int site)
+        {
+            var (name, address, _) = cluster.Sites[site];
+            var way = cluster.Sites[site].DialsOutOnly ? $"through {cluster.Relay}" : address;
+            return contacts.ProblemWith(site) is { } problem ? $"{name} ({way}: {problem})" : $"{name} ({way})";
+        }
+    }
+
+    private void ContactLost(int[] absent)
+    {
+        var policy = KebabCase.Of(cluster.OnLostSite);
+        var whatFollows =
+            cluster.OnLostSite == OnLostSite.Wait
+                ? "the run holds until it is back"
+                : Invariant($"on-lost-site is {policy} after {cluster.LostAfter.TotalSeconds:G4} s");
+        Say($"waiting for {WithAddresses(absent)}: contact is lost, and {whatFollows}.", isWaiting: true);
+    }
 
     private void Say(string notice, bool isWaiting = false)
     {

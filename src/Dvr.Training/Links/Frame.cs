@@ -34,7 +34,8 @@ internal enum FrameKind
 /// The fragment's number on this link. In a probe and its reply, it is the count of fragments sent before the probe.
 /// </param>
 /// <param name="Received">How many fragments the sender has received in order.</param>
-/// <param name="Number">The message's round or reduction.</param>
+/// <param name="Number">The message's round or reduction. In a probe and its reply, how often the sender had sent
+/// fragments again.</param>
 /// <param name="Clock">The sender's simulated time.</param>
 /// <param name="Length">The bytes of the whole message.</param>
 /// <param name="Fragment">This frame's part of those bytes.</param>

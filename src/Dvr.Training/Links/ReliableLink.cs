@@ -31,6 +31,7 @@ internal sealed class ReliableLink(long attempt, int node, Action<Frame> transmi
     private long _sentCount;
     private long _receivedCount;
     private long _lastCountAcknowledged;
+    private long _resendCount;
     private int _idleTicks;
 
     public void Send(RoundVector message)
@@ -68,10 +69,10 @@ internal sealed class ReliableLink(long attempt, int node, Action<Frame> transmi
             case FrameKind.Acknowledgement:
                 break;
             case FrameKind.Probe:
-                Transmit(NewFrame(FrameKind.ProbeReply, frame.Sequence));
+                Transmit(NewFrame(FrameKind.ProbeReply, frame.Sequence) with { Number = frame.Number });
                 break;
             case FrameKind.ProbeReply:
-                ResendBefore(frame.Sequence);
+                ResendLost(frame);
                 break;
             default:
                 ReceiveFragment(frame);
@@ -97,7 +98,7 @@ internal sealed class ReliableLink(long attempt, int node, Action<Frame> transmi
         if (_idleTicks >= TicksBeforeProbe)
         {
             _idleTicks = 0;
-            Transmit(NewFrame(FrameKind.Probe, _sentCount));
+            Transmit(NewFrame(FrameKind.Probe, _sentCount) with { Number = _resendCount });
         }
     }
 
@@ -146,11 +147,17 @@ internal sealed class ReliableLink(long attempt, int node, Action<Frame> transmi
         }
     }
 
-    private void ResendBefore(long sequence)
+    /// <summary>
+    /// On a slow link many probes are under way at once. Those from before the last resending say nothing about it, and
+    /// their replies must not repeat it.
+    /// </summary>
+    private void ResendLost(Frame reply)
     {
-        foreach (var lost in _unacknowledged.TakeWhile(outgoing => outgoing.Frame.Sequence < sequence))
+        var lost = _unacknowledged.TakeWhile(outgoing => outgoing.Frame.Sequence < reply.Sequence).ToList();
+        if (reply.Number == _resendCount && lost.Count > 0)
         {
-            Transmit(lost.Frame);
+            _resendCount++;
+            lost.ForEach(outgoing => Transmit(outgoing.Frame));
         }
     }
 

@@ -22,6 +22,9 @@ internal sealed class AttemptController(
     /// <summary>The attempt that has been started and has not yet reported that it has stopped.</summary>
     public long? RunningAttempt { get; private set; }
 
+    /// <summary>The site of each node of the latest attempt.</summary>
+    public int[] SiteOfNode { get; private set; } = [];
+
     /// <param name="areAllPresent">Whether every site on the roster can be reached.</param>
     public void Update(bool areAllPresent)
     {
@@ -66,13 +69,11 @@ internal sealed class AttemptController(
         var siteOfNode = site.View.ActiveSites;
         site.Control.Log?.AttemptStarted(command.Attempt, siteOfNode.Length);
         site.Lifecycle.BeginTraining();
+        site.Records.DiscardFinishedRun();
+        SiteOfNode = siteOfNode;
         host.StartAttempt(command.Attempt, site.Node.PrepareAttempt(command), SendToNode);
         RunningAttempt = command.Attempt;
 
-        void SendToNode(int node, Frame frame)
-        {
-            site.Traffic.Add(frame);
-            peers[siteOfNode[node]]?.Send(frame);
-        }
+        void SendToNode(int node, Frame frame) => peers[siteOfNode[node]]?.Send(frame);
     }
 }

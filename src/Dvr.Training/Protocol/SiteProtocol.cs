@@ -54,8 +54,12 @@ internal sealed class SiteProtocol
 
     private bool AreAllPresent => _site.View.OtherActiveSites.All(_membership.IsPresent);
 
+    /// <summary>Whether a frame under this node's number may come from this site.</summary>
+    public bool IsNodeAt(int node, int site) =>
+        (uint)node < _attempts.SiteOfNode.Length && _attempts.SiteOfNode[node] == site;
+
     /// <param name="elapsed">The real time since the last heartbeat.</param>
-    public void OnHeartbeat(TimeSpan elapsed) => Handle(() => Heartbeat(elapsed), isHeartbeat: true);
+    public void OnHeartbeat(TimeSpan elapsed) => Handle(() => Heartbeat(elapsed));
 
     public void OnStatus(SiteStatus status, IPeer sender) =>
         Handle(() =>
@@ -84,6 +88,9 @@ internal sealed class SiteProtocol
             }
             else if (!HasAcceptedResult && _transfer.Receive(fragment, sender) is { } result)
             {
+                _lifecycle.IsResultReused = _site.View.OtherActiveSites.Any(site =>
+                    _site.View.LastStatus(site) is { IsResultReused: true }
+                );
                 AcceptResult(result);
             }
         });
@@ -97,7 +104,7 @@ internal sealed class SiteProtocol
     /// <summary>The other sites refuse this incarnation for good.</summary>
     public void OnIncarnationRejected() => Handle(Rejoin);
 
-    private void Handle(Action update, bool isHeartbeat = false)
+    private void Handle(Action update)
     {
         try
         {
@@ -111,13 +118,14 @@ internal sealed class SiteProtocol
         }
 
         LogStage();
-        _broadcaster.Broadcast(evenIfUnchanged: isHeartbeat);
+        _broadcaster.Broadcast();
     }
 
     private void Heartbeat(TimeSpan elapsed)
     {
         var longestStep = MaxIntervalsPerHeartbeat * _site.Cluster.HeartbeatInterval;
         var now = _lifecycle.Now + (elapsed < longestStep ? elapsed : longestStep);
+        HearArrivals(now);
         if (_lifecycle.IsRunning && !_membership.TryMaintain(now))
         {
             Rejoin();
@@ -126,6 +134,7 @@ internal sealed class SiteProtocol
         _lifecycle.Tick(now, _membership.IsPresent);
         if (_site.Node.HasData && !HasAcceptedResult)
         {
+            ReconsiderEarlierResult();
             _transfer.RequestFromAnySite();
         }
 
@@ -175,12 +184,33 @@ internal sealed class SiteProtocol
         _site.Node.SetData(partition);
         if (_site.Records.LoadResult() is { } earlier)
         {
-            var folder = _site.Node.Options.CheckpointDirectory;
-            _site.Control.Notify(
-                $"this run has finished before, so the model comes from {folder}; "
-                    + "to train again, empty that folder at every site."
-            );
-            AcceptResult(earlier);
+            _site.EarlierResult.Hold(earlier, _lifecycle.Now);
+        }
+    }
+
+    /// <summary>
+    /// On a thin link a status may wait behind vectors, so any bytes from a site show that it is there.
+    /// </summary>
+    private void HearArrivals(TimeSpan now)
+    {
+        foreach (var site in _site.View.OtherActiveSites)
+        {
+            if (_site.Contacts.TakeArrivals(site) && _site.View.LastStatus(site) is not null)
+            {
+                _membership.OnHeardFrom(site, now);
+            }
+        }
+    }
+
+    private void ReconsiderEarlierResult()
+    {
+        if (
+            _lifecycle.IsRunning
+            && _site.EarlierResult.TakeIfDue(_lifecycle.Now, _membership.IsPresent) is var (result, isReused)
+        )
+        {
+            _lifecycle.IsResultReused = isReused;
+            AcceptResult(result);
         }
     }
 
@@ -195,7 +225,7 @@ internal sealed class SiteProtocol
         {
             throw new InputException(
                 "the other sites have finished a run in which this site had other data; "
-                    + "start all sites again, with empty checkpoint folders."
+                    + "start all sites again, and they will train anew."
             );
         }
 
@@ -225,6 +255,10 @@ internal sealed class SiteProtocol
         else if (_lifecycle.IsRunning && !HasAcceptedResult)
         {
             _attempts.Update(AreAllPresent);
+            if (_attempts.RunningAttempt is not null)
+            {
+                _site.EarlierResult.Drop();
+            }
         }
     }
 
@@ -252,9 +286,9 @@ internal sealed class SiteProtocol
         _site.OwnError = error;
         _site.Control.Log?.RunFailed(error);
         _site.Control.Notify(
-            $"telling the other sites, which can take {linger}, that {name} cannot go on: {error.Message}"
+            $"telling the other sites, which can take {linger}, that the run cannot go on: {error.Message}"
         );
-        _lifecycle.Fail(SiteFaultFactory.OwnError(name, error));
+        _lifecycle.Fail(SiteFaultFactory.OwnError(name, error, isInAttempt: _attempts.RunningAttempt is not null));
     }
 
     private void LogStage()

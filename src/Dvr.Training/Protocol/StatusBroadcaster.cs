@@ -12,21 +12,26 @@ internal sealed class StatusBroadcaster(
     ISiteTransport transport
 )
 {
+    private static readonly TimeSpan RepeatInterval = TimeSpan.FromMilliseconds(500);
+
+    private TimeSpan _lastSentAt;
     private ReadOnlyMemory<byte> _lastContent;
     private long _sequence;
 
-    /// <summary>Sends the status if it has changed, or if <paramref name="evenIfUnchanged"/> is set.</summary>
-    public void Broadcast(bool evenIfUnchanged)
+    /// <summary>Sends the status if it has changed, or has not been sent for a while.</summary>
+    public void Broadcast()
     {
         var status = CurrentStatus();
         var content = Packer.ToBytes(status);
-        if (!evenIfUnchanged && content.Span.SequenceEqual(_lastContent.Span))
+        var isRepeatDue = site.Lifecycle.Now - _lastSentAt >= RepeatInterval;
+        if (!isRepeatDue && content.Span.SequenceEqual(_lastContent.Span))
         {
             return;
         }
 
         // The two counters change all the time, so they are added only after the comparison.
         _lastContent = content;
+        _lastSentAt = site.Lifecycle.Now;
         _sequence++;
         transport.Broadcast(status with { Sequence = _sequence, BytesSent = site.Traffic.BytesSent });
     }
@@ -41,6 +46,9 @@ internal sealed class StatusBroadcaster(
             DataDigest = site.Node.DataDigest,
             ResultHash = lifecycle.ResultHash,
             Fault = lifecycle.Fault,
+            Unreached = lifecycle.AbsentSites,
+            IsCancelled = site.Control.IsCancelled,
+            IsResultReused = lifecycle.IsResultReused,
         };
         return coordinator.AddTo(status);
     }

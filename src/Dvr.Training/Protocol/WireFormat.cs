@@ -15,7 +15,7 @@ internal static class WireFormat
 {
     public const int Version = 2;
 
-    private const string FrameManifest = "F";
+    public const string FrameManifest = "F";
     private const string StatusManifest = "S";
     private const string ResultManifest = "R";
 

@@ -60,7 +60,7 @@ public sealed class TrainingResult
             StopReason.PassLimit => (TrainingStatus.Limit, "it reached max-passes"),
             StopReason.RoundLimit => (TrainingStatus.Limit, "it reached max-rounds"),
             StopReason.TimeLimit => (TrainingStatus.Limit, "it reached time-limit"),
-            StopReason.Cancelled => (TrainingStatus.Cancelled, "it was cancelled"),
+            StopReason.Cancelled => (TrainingStatus.Cancelled, interruption ?? "it was cancelled"),
             StopReason.Diverged => (TrainingStatus.Failed, $"the method {Solver} diverged"),
             StopReason.Separated => (TrainingStatus.Failed, FitFindings.Separation(outcome)),
             _ => (TrainingStatus.Failed, interruption ?? "it was interrupted"),
@@ -139,6 +139,12 @@ public sealed class TrainingResult
     /// <summary>The sites that a cluster went on without. Their rows are not in the model.</summary>
     public IReadOnlyList<string> MissingSites { get; }
 
+    /// <summary>
+    /// Whether a site has given the stored result of an earlier run, because other sites did not come. It cannot know
+    /// whether their data has changed since.
+    /// </summary>
+    public bool IsReused { get; internal init; }
+
     /// <summary>The rows that each site or data set has given, and has left out.</summary>
     public IReadOnlyList<SiteRows> Sites => Outcome.Assessment.Census.Sites;
 
@@ -153,7 +159,9 @@ public sealed class TrainingResult
     /// <summary>This process's own measures on its test file, with their notes, if the run has taken them.</summary>
     internal Measures? OwnTest { get; init; }
 
-    /// <summary>The bytes of vectors and sums that each site of a cluster has sent since its process started.</summary>
+    /// <summary>
+    /// The bytes that each site of a cluster has sent since its process started, with those of TLS and heartbeats.
+    /// </summary>
     public IReadOnlyDictionary<string, long> BytesSent { get; internal init; } = new Dictionary<string, long>();
 
     /// <summary>The weights of a run that diverged, or has no optimum, mean nothing.</summary>

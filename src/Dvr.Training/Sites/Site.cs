@@ -46,7 +46,8 @@ internal sealed class Site
         Cluster = cluster;
         Control = control;
         View = new(names, self);
-        Lifecycle = new(cluster, View, shared, new UserNotifier(cluster, control.Notify));
+        Contacts = new(names.Count);
+        Lifecycle = new(cluster, View, shared, Contacts, new UserNotifier(cluster, Contacts, control.Notify));
         Records = new(blobs, View.OwnName, computation);
 
         // The saved roster applies before any other site is heard, since an excluded site must change nothing.
@@ -56,6 +57,7 @@ internal sealed class Site
         }
 
         Node = new(options, View, Records, control);
+        EarlierResult = new(cluster, View, Records, control.Notify);
         ResultBuilder = new(cluster, View, Lifecycle, Node, Traffic, control);
         ResultStore = new(Records, ResultBuilder, userStore);
     }
@@ -69,6 +71,10 @@ internal sealed class Site
     public SiteLifecycle Lifecycle { get; }
 
     public SiteRecords Records { get; }
+
+    public PeerContacts Contacts { get; }
+
+    public EarlierResult EarlierResult { get; }
 
     public SiteNode Node { get; }
 

@@ -12,7 +12,14 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     private readonly string _owner = $"site-{siteName}";
 
     /// <summary>The roster is needed before the data has been read, so its record is not tied to the data.</summary>
-    private readonly RunRecordStore _rosterRecords = new(blobs, settings, data: null);
+    private RunRecordStore RosterRecords =>
+        new(blobs, settings, data: null) { IgnoresOtherRuns = () => HasFinishedRun };
+
+    /// <summary>
+    /// Whether the folder has the result of any run. That run needs no protection, so other settings or data then start
+    /// a new one.
+    /// </summary>
+    private bool HasFinishedRun => blobs.Names(ResultName).Contains(ResultName);
 
     private RunRecordStore? _dataRecords;
     private bool[]? _savedRoster;
@@ -34,7 +41,9 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <summary>The roster that an earlier process saved, or null if it excluded no site.</summary>
     public bool[]? LoadRoster()
     {
-        if (_rosterRecords.OpenIntact(RosterName) is { } record)
+        // An exclusion lasts until all remaining sites have the result. A later run is open to every site again.
+        var hasSettled = blobs.Names(SettledName).Contains(SettledName);
+        if (!hasSettled && RosterRecords.OpenIntact(RosterName) is { } record)
         {
             _savedRoster = [.. record.List(record.Flag)];
         }
@@ -50,7 +59,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
         if (!isUnchanged)
         {
             _savedRoster = roster;
-            _rosterRecords.Write(RosterName, to => to.List(roster, to.Flag));
+            RosterRecords.Write(RosterName, to => to.List(roster, to.Flag));
         }
     }
 
@@ -58,8 +67,12 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <exception cref="InputException">A record is from other data, other settings or a newer release.</exception>
     public void OpenFor(Dataset data, Action<string> warn)
     {
-        _dataRecords = new RunRecordStore(blobs, settings, data);
+        _dataRecords = new RunRecordStore(blobs, settings, data) { IgnoresOtherRuns = () => HasFinishedRun };
         Checkpoints.ListCheckpoints(warn);
+        if (HasFinishedRun && LoadResult() is null)
+        {
+            warn("the settings or this site's data have changed since the finished run, so the sites train anew.");
+        }
         IsSettled = _dataRecords.OpenIntact(SettledName) is not null;
     }
 
@@ -75,5 +88,26 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
             IsSettled = true;
             DataRecords.Write(SettledName, _ => { });
         }
+    }
+
+    /// <summary>
+    /// Makes way for a new run. The result goes last, since it is what lets other runs' records be ignored.
+    /// </summary>
+    public void DiscardFinishedRun()
+    {
+        if (!HasFinishedRun)
+        {
+            return;
+        }
+
+        Checkpoints.DeleteThoseOfOtherRuns();
+        if (_savedRoster is null)
+        {
+            blobs.Delete(RosterName);
+        }
+
+        blobs.Delete(SettledName);
+        blobs.Delete(ResultName);
+        IsSettled = false;
     }
 }

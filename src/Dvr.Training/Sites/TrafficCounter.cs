@@ -2,12 +2,12 @@ using Dvr.Links;
 
 namespace Dvr.Sites;
 
-/// <summary>Counts the bytes of vectors and sums that a site has sent. Several threads may use it.</summary>
+/// <summary>Counts the bytes that a site has written to its sockets. Several threads may use it.</summary>
 internal sealed class TrafficCounter
 {
     private long _bytesSent;
 
     public long BytesSent => Interlocked.Read(ref _bytesSent);
 
-    public void Add(Frame frame) => Interlocked.Add(ref _bytesSent, frame.PackedBytes);
+    public void Add(int bytes) => Interlocked.Add(ref _bytesSent, bytes);
 }

@@ -1,6 +1,7 @@
 using Dvr.Lifecycle;
 using Dvr.Programs;
 using Dvr.Results;
+using Dvr.Solving;
 
 namespace Dvr.Sites;
 
@@ -18,6 +19,7 @@ internal sealed class TrainingResultBuilder(
 {
     public TrainingResult Build(RunOutcome outcome, bool[] roster)
     {
+        var interruption = outcome.StopReason == StopReason.Cancelled ? WhoCancelled() : lifecycle.Fault?.Text;
         var graph = node.Options.Topology.Build(roster, node.Options.Seed);
         var missing = cluster.Sites.Where((_, site) => !roster[site]);
         return new(
@@ -26,13 +28,22 @@ internal sealed class TrainingResultBuilder(
             node.Partition.Data,
             graph,
             control.Elapsed,
-            lifecycle.Fault?.Text,
+            interruption,
             [.. missing.Select(site => site.Name)]
         )
         {
             OwnTest = control.OwnTest,
+            IsReused = lifecycle.IsResultReused,
             BytesSent = view.ActiveSites.ToDictionary(view.NameOf, BytesSentBy),
         };
+    }
+
+    private string? WhoCancelled()
+    {
+        var sites = view.ActiveSites.Where(site =>
+            site == view.Self ? control.IsCancelled : view.LastStatus(site) is { IsCancelled: true }
+        );
+        return sites.Any() ? $"it was cancelled at site {view.NamesOf(sites)}" : null;
     }
 
     private long BytesSentBy(int site) => site == view.Self ? traffic.BytesSent : view.LastStatus(site)?.BytesSent ?? 0;

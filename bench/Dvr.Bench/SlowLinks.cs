@@ -1,0 +1,121 @@
+using System.Diagnostics;
+using Dvr.Testing;
+
+namespace Dvr.Bench;
+
+/// <summary>Sites in network namespaces, whose links a proxy delays or throttles. It needs root.</summary>
+internal static class SlowLinks
+{
+    public const string HeartOptions =
+        "label = disease, ignore = [slope, ca, thal, chol], categorical = [cp], lambda = 0";
+
+    public static async Task<int> Run()
+    {
+        using var scratch = new ScratchFolder();
+        string[] hearts = [.. Directory.GetFiles(RealData.Path("tables"), "heart_*.csv").Order()];
+        Console.WriteLine(
+            $"Four hospitals, 40 ms to the relay: {await Relayed(hearts, HeartOptions, legDelay: 40):F1} s"
+        );
+
+        const string Options = "lambda = 1e-5";
+        var parts = scratch.SplitFile(RealData.Path(RealData.Rcv1), 4);
+        var direct = await Direct(parts, Options, TimeSpan.FromMilliseconds(40), double.PositiveInfinity);
+        Console.WriteLine($"The RCV1 subset, 40 ms between sites: {direct:F1} s over direct links");
+        foreach (var legDelay in (int[])[20, 40])
+        {
+            var relayed = await Relayed(parts, Options, legDelay);
+            Console.WriteLine($"  {legDelay} ms to the relay: {relayed:F1} s, ratio {relayed / direct:F2}");
+        }
+
+        Console.WriteLine($"A site that waits for three others uses {await WaitingShare(hearts):P1} of a core");
+        return 0;
+    }
+
+    /// <summary>Two sites with 400,000 features at 0.5 Mbit/s, set to stop if one is lost.</summary>
+    public static async Task<int> RunThin()
+    {
+        const string Options = "max-passes = 1, tau = 1e9, cluster.on-lost-site = stop";
+        using var scratch = new ScratchFolder();
+        var rows = Enumerable
+            .Range(0, 4000)
+            .Select(row =>
+                $"{row % 2} {string.Join(' ', Enumerable.Range(1 + (100 * row), 100).Select(index => $"{index}:1"))}\n"
+            );
+        var file = scratch.Write("wide", string.Concat(rows));
+        Console.WriteLine(
+            $"One pass, with no site lost: {await Direct([file, file], Options, TimeSpan.Zero, 62_500):F0} s"
+        );
+        return 0;
+    }
+
+    private static async Task<double> Relayed(string[] files, string options, int legDelay)
+    {
+        await using var network = new TestNetwork();
+        await network.AddHosts(files.Length);
+        await Task.WhenAll(files.Select((_, host) => network.DropInboundConnections(host)));
+        network.Proxy(443, "127.0.0.1:8443", TimeSpan.FromMilliseconds(legDelay));
+        var relay = $"cluster.relay = \"{TestNetwork.Hub}:443\", cluster.relay-bind = \"127.0.0.1:8443\"";
+        using var sites = new SiteCluster(files, $"{options}, {relay}", tls: true, SiteCluster.Nowhere)
+        {
+            Prefix = site => [.. network.InHost(site), "env", $"no_proxy={TestNetwork.Hub}"],
+        };
+        sites.StartRelay(network.InHub);
+        await sites.Relay.WaitForText("is ready");
+        return await Time(sites);
+    }
+
+    private static async Task<double> Direct(string[] files, string options, TimeSpan delay, double bytesPerSecond)
+    {
+        await using var network = new TestNetwork();
+        await network.AddHosts(files.Length);
+        using var sites = new SiteCluster(files, options, tls: true, (_, port) =>
+            $"{SiteCluster.At(TestNetwork.Hub, port)}, bind = \"0.0.0.0:{port}\""
+        )
+        {
+            Prefix = network.InHost,
+        };
+        foreach (var site in sites.All)
+        {
+            network.Proxy(
+                sites.Ports[site],
+                $"{TestNetwork.AddressOf(site)}:{sites.Ports[site]}",
+                delay,
+                bytesPerSecond
+            );
+        }
+
+        return await Time(sites);
+    }
+
+    /// <summary>The seconds from the start of the last site, while the others are waiting, to the end of all.</summary>
+    private static async Task<double> Time(SiteCluster sites)
+    {
+        sites.Start(sites.All[..^1]);
+        await Task.WhenAll(sites.All[..^1].Select(site => sites[site].WaitForText("waiting for")));
+        var clock = Stopwatch.StartNew();
+        sites.Start(sites.All[^1]);
+        while (clock.Elapsed.TotalMinutes < 30 && !sites.All.All(site => sites[site].HasExited))
+        {
+            await Task.Delay(20);
+        }
+
+        var seconds = clock.Elapsed.TotalSeconds;
+        var failed = (await sites.End(sites.All)).FirstOrDefault(ended =>
+            ended.Status is not (0 or 3) || ended.Error.Contains("contact is lost")
+        );
+        return failed is null ? seconds : throw new InvalidOperationException(failed.Error);
+    }
+
+    private static async Task<double> WaitingShare(string[] files)
+    {
+        using var sites = new SiteCluster(files, HeartOptions, tls: true);
+        sites.Start(0);
+        using var process = Process.GetProcessById(sites[0].Id);
+        await Task.Delay(TimeSpan.FromSeconds(20));
+        var before = process.TotalProcessorTime;
+        var measured = TimeSpan.FromSeconds(20);
+        await Task.Delay(measured);
+        process.Refresh();
+        return (process.TotalProcessorTime - before) / measured;
+    }
+}

@@ -1,0 +1,130 @@
+using System.Collections.Concurrent;
+using System.Security.Cryptography;
+using Dvr.Lifecycle;
+using Dvr.Packing;
+
+namespace Dvr.Network;
+
+/// <summary>
+/// A site's side of the relay. It keeps a control connection, over which it calls other sites and is called by them.
+/// </summary>
+/// <param name="dialer">Opens the WebSockets.</param>
+/// <param name="secure">Starts TLS on a stream to the relay, and refuses any other end.</param>
+/// <param name="onCalled">Is given the work of opening a stream that another site has asked for.</param>
+internal sealed class RelayClient(
+    RelayDialer dialer,
+    Func<Stream, CancellationToken, Task<Connection>> secure,
+    Action<Func<CancellationToken, Task<Stream>>> onCalled
+)
+{
+    private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
+
+    private readonly ConcurrentDictionary<string, TaskCompletionSource<RelayMessage>> _calls = [];
+
+    /// <summary>Ends when the first try to connect has, so that an early call can wait for it.</summary>
+    private readonly TaskCompletionSource _firstTry = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    private volatile PacketSender? _control;
+    private volatile ContactProblem _problem = new(ContactFault.TimedOut, IsAboutRelay: true);
+
+    public Task FirstTry => _firstTry.Task;
+
+    /// <summary>Connects, and connects again whenever the connection is lost.</summary>
+    public async Task Run(CancellationToken stop)
+    {
+        while (!stop.IsCancellationRequested)
+        {
+            try
+            {
+                await KeepControlConnection(stop);
+            }
+            catch (Exception error) when (ContactException.IsExpected(error))
+            {
+                // A relay that has just died is found refusing by the next try.
+                var problem = _control is null ? ContactException.Explain(error) : new(ContactFault.Refused);
+                _problem = problem with { IsAboutRelay = true };
+            }
+
+            _control = null;
+            _firstTry.TrySetResult();
+            foreach (var call in _calls.Values)
+            {
+                call.TrySetException(new ContactException(_problem));
+            }
+
+            await Task.Delay(RetryInterval, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    /// <summary>Opens a stream to another site.</summary>
+    public async Task<Stream> Call(string site, CancellationToken cancellation)
+    {
+        await FirstTry;
+        var control = _control ?? throw new ContactException(_problem);
+        var ticket = RandomNumberGenerator.GetHexString(RelayMessage.TicketLength);
+        var reply = _calls[ticket] = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        try
+        {
+            Send(control, new(RelayMessageKind.Call, site, ticket));
+            if (await reply.Task.WaitAsync(cancellation) is { Kind: RelayMessageKind.Unavailable, Fault: var fault })
+            {
+                throw new ContactException(new(fault));
+            }
+        }
+        finally
+        {
+            _calls.TryRemove(ticket, out _);
+        }
+
+        return await dialer.Open(RelayMessage.StreamPath, ticket, cancellation);
+    }
+
+    private static void Send(PacketSender control, RelayMessage message) =>
+        control.TrySend(Packer.ToBytes(message), isUrgent: true);
+
+    private async Task KeepControlConnection(CancellationToken stop)
+    {
+        using var silence = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        silence.CancelAfter(ConnectTimeout);
+        using var connection = await secure(
+            await dialer.Open(RelayMessage.ControlPath, ticket: null, silence.Token),
+            silence.Token
+        );
+        var control = new PacketSender();
+        var writing = control.Run(connection, silence.Token);
+        await using var pings = new Timer(
+            _ => Send(control, new(RelayMessageKind.Ping)),
+            null,
+            TimeSpan.Zero,
+            RelayMessage.PingInterval
+        );
+        try
+        {
+            while (!writing.IsCompleted)
+            {
+                var message = RelayMessage.Read(await connection.Read(silence.Token));
+                silence.CancelAfter(RelayMessage.MaxSilence);
+                _control = control;
+                _firstTry.TrySetResult();
+                Handle(message);
+            }
+        }
+        finally
+        {
+            control.Complete();
+        }
+    }
+
+    private void Handle(RelayMessage message)
+    {
+        if (message.Kind == RelayMessageKind.Call)
+        {
+            onCalled(cancellation => dialer.Open(RelayMessage.StreamPath, message.Ticket, cancellation));
+        }
+        else if (_calls.TryGetValue(message.Ticket, out var call))
+        {
+            call.TrySetResult(message);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using Dvr.Lifecycle;
+using Dvr.Packing;
+
+namespace Dvr.Sites;
+
+/// <summary>
+/// Decides what becomes of the result that a site finds in its folder from a finished run.
+/// </summary>
+/// <remarks>
+/// Only the other sites know whether their data has changed since. If all come, they train again, from the last
+/// checkpoint if nothing has changed. The result is given again only if some stay away, and none of the rest has other
+/// data.
+/// </remarks>
+internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, SiteRecords records, Action<string> notify)
+{
+    private SiteResult? _result;
+    private long _hash;
+    private TimeSpan _foundAt;
+
+    public void Hold(SiteResult result, TimeSpan now)
+    {
+        _result = result;
+        _hash = SiteResult.Hash(Packer.ToBytes(result).Span);
+        _foundAt = now;
+        notify("this run has finished before; looking for the other sites, whose data may have changed.");
+    }
+
+    public void Drop() => _result = null;
+
+    /// <summary>The result, once it is to be taken, and whether that is without the word of all sites.</summary>
+    public (SiteResult Result, bool IsReused)? TakeIfDue(TimeSpan now, Func<int, bool> isPresent)
+    {
+        if (_result is not { } result)
+        {
+            return null;
+        }
+
+        var changed = view.OtherActiveSites.Where(site => HasOtherData(site, result)).ToList();
+        if (changed.Count > 0)
+        {
+            notify($"the finished run had other data for {view.NamesOf(changed)}, so the sites train anew.");
+            Drop();
+            records.DiscardFinishedRun();
+            return null;
+        }
+
+        // A site that has just stored the same result is still in that run, and this one has only been restarted.
+        if (
+            view.OtherActiveSites.Any(site =>
+                view.LastStatus(site) is { IsResultReused: false } status && status.ResultHash == _hash
+            )
+        )
+        {
+            return (result, IsReused: false);
+        }
+
+        // Several sites that return after the run has ended everywhere are likely to want a new one.
+        var mayBeNewRun =
+            records.IsSettled
+            && view.OtherActiveSites.Any(site => isPresent(site) && view.LastStatus(site)?.ResultHash != _hash);
+        var isDue = now >= cluster.JoinTimeout || (!mayBeNewRun && now - _foundAt >= cluster.Linger);
+        return isDue && !view.OtherActiveSites.All(isPresent) ? (result, IsReused: true) : null;
+    }
+
+    private bool HasOtherData(int site, SiteResult result) =>
+        view.LastStatus(site) is { DataDigest.Length: > 0 } status
+        && status.DataDigest != result.Digests.ElementAtOrDefault(site);
+}
