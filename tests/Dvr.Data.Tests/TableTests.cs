@@ -169,7 +169,7 @@ public class TableTests : ReaderTest
         // In the clean table, the larger sizes have the label "sí".
         Assert.Equal(["no", "sí"], Predict(model, "size,town,count\n0,Bonn,3\n12.5,Bonn,3\n").Select(row => row.Label));
         Refusal.Says("no column 'town'", () => Predict(model, "size,count\n1,2\n"));
-        Refusal.Says("part0 has a column 'town'", () => TrainApart([Clean, "size,count,label\n1,2,no\n"]));
+        Refusal.Says("part1 has no column 'town'", () => TrainApart([Clean, "size,count,label\n1,2,no\n"]));
     }
 
     [Fact]

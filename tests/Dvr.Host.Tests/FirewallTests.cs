@@ -148,7 +148,7 @@ public sealed class FirewallTests : ToolTest, IAsyncLifetime
     public async Task A_thin_link_loses_no_site()
     {
         await AddHosts(2);
-        var files = Scratch.GenerateParts(2, new(Rows: 2500, Features: 100_000, Entries: 40));
+        var files = Scratch.GenerateParts(2, new(Rows: 4000, Features: 100_000, Entries: 40));
         using var sites = new SiteCluster(
             files,
             "max-passes = 1, tau = 1e9, cluster { on-lost-site = stop, lost-after = 2s }",

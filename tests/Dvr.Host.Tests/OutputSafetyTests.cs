@@ -78,7 +78,7 @@ public class OutputSafetyTests : ToolTest
     }
 
     [Fact]
-    public async Task Processes_read_pipes_show_the_typed_command_and_refuse_another_split()
+    public async Task Processes_read_pipes_show_the_typed_command_and_train_anew_with_another_split()
     {
         const string Train = "dvr train data --nodes 2 --processes --checkpoint state";
         var first = await Shell($"cat data | {Train} --test - --report report --json");
@@ -86,8 +86,7 @@ public class OutputSafetyTests : ToolTest
         Assert.Contains(Train, File.ReadAllText(Scratch["report"]));
 
         var second = await Shell($"{Train} --split by-label");
-        Assert.Equal(2, second.Status);
-        Assert.Contains("split", second.Error);
+        AssertAllEnd([second], 0, "have changed since the finished run, so the sites train anew");
     }
 
     [Theory]

@@ -59,10 +59,13 @@ internal sealed class RelayDialer : IDisposable
         SslPolicyErrors errors
     )
     {
-        if (
-            errors != SslPolicyErrors.None
-            && _trust.Identify(certificate as X509Certificate2, ClusterOptions.RelayName).Fault is { } fault
-        )
+        return errors == SslPolicyErrors.None || IsRelay(certificate as X509Certificate2);
+    }
+
+    /// <summary>A fault is thrown, since only an exception carries its cause to the user.</summary>
+    private bool IsRelay(X509Certificate2? certificate)
+    {
+        if (_trust.Identify(certificate, ClusterOptions.RelayName).Fault is { } fault)
         {
             throw new ContactException(new(fault));
         }

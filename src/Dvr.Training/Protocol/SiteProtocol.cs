@@ -254,6 +254,7 @@ internal sealed class SiteProtocol
         }
         else if (_lifecycle.IsRunning && !HasAcceptedResult)
         {
+            _site.EarlierResult.DropIfOutdated();
             _attempts.Update(AreAllPresent);
             if (_attempts.RunningAttempt is not null)
             {

@@ -27,20 +27,23 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
 
     public void Drop() => _result = null;
 
-    /// <summary>The result, once it is to be taken, and whether that is without the word of all sites.</summary>
-    public (SiteResult Result, bool IsReused)? TakeIfDue(TimeSpan now, Func<int, bool> isPresent)
+    /// <summary>Discards the result as soon as another site is known to have other data.</summary>
+    public void DropIfOutdated()
     {
-        if (_result is not { } result)
-        {
-            return null;
-        }
-
-        var changed = view.OtherActiveSites.Where(site => HasOtherData(site, result)).ToList();
+        var changed = view.OtherActiveSites.Where(site => _result is not null && HasOtherData(site, _result)).ToList();
         if (changed.Count > 0)
         {
             notify($"the finished run had other data for {view.NamesOf(changed)}, so the sites train anew.");
             Drop();
             records.DiscardFinishedRun();
+        }
+    }
+
+    /// <summary>The result, once it is to be taken, and whether that is without the word of all sites.</summary>
+    public (SiteResult Result, bool IsReused)? TakeIfDue(TimeSpan now, Func<int, bool> isPresent)
+    {
+        if (_result is not { } result)
+        {
             return null;
         }
 
