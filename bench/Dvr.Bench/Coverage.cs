@@ -1,5 +1,3 @@
-using Dvr.Testing;
-
 namespace Dvr.Bench;
 
 /// <summary>How often 95% intervals hold the true coefficient, in seeded simulations of three sites.</summary>

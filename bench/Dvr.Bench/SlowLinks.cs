@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Dvr.Testing;
 
 namespace Dvr.Bench;
 

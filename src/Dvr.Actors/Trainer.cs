@@ -1,8 +1,10 @@
 using Akka.Actor;
+using Dvr.Auditing;
 using Dvr.Cluster;
 using Dvr.Diagnostics;
 using Dvr.Hosting;
 using Dvr.Nodes;
+using Dvr.Profiles;
 using Dvr.Programs;
 using Dvr.Runs;
 using Dvr.SetUp;
@@ -38,6 +40,12 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     /// <summary>How to read that file, as for <see cref="Model.Evaluate"/>.</summary>
     public DataOptions? TestOptions { get; init; }
 
+    /// <summary>
+    /// A file to which a site appends a record of all that it sends, as JSON lines. A site that cannot write it sends
+    /// nothing. A run in one process does not use it.
+    /// </summary>
+    public string? AuditFile { get; init; }
+
     /// <summary>Trains on one data set, split over <see cref="TrainingOptions.Nodes"/> nodes.</summary>
     /// <inheritdoc cref="TrainAsync(IReadOnlyList{Dataset}, IProgress{TrainingProgress}, CancellationToken)"/>
     public Task<TrainingResult> TrainAsync(
@@ -63,12 +71,13 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         _options.Validate();
         var adapted = data.Count == 0 ? _options : RunPreparation.AdaptOptions(_options, data[0]);
         var control = CreateControl(progress, cancellation);
-        var nodes = LocalRun.CreateContexts(data, adapted, control);
+        Dataset[] guarded = [.. data.Select(own => RunPreparation.Guarded(own, adapted))];
+        var nodes = LocalRun.CreateContexts(guarded, adapted, control);
         var host = system ?? LocalSystem.Start(LoggerFactory);
         try
         {
             var outcome = await LocalRunActor.Run(host, Array.ConvertAll(nodes, NodeSpec.For)).ConfigureAwait(false);
-            return new(outcome, adapted, data[0], nodes[0].Graph, control.Elapsed) { OwnTest = control.OwnTest };
+            return new(outcome, adapted, guarded, nodes[0].Graph, control.Elapsed) { OwnTest = control.OwnTest };
         }
         catch (TrainingException error)
         {
@@ -122,14 +131,18 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
     {
         _options.Validate();
         cluster.Validate();
-        var thisSite = new Site(cluster, cluster.IndexOf(site), _options, CreateControl(progress, cancellation), store);
-        return await SiteRunner.Run(thisSite, load, LoggerFactory).ConfigureAwait(false);
+        var guardedOptions = _options with { MinCount = _options.MinCount ?? DisclosureGuard.DefaultAtSite };
+        var control = CreateControl(progress, cancellation);
+        var thisSite = new Site(cluster, cluster.IndexOf(site), guardedOptions, control, store);
+        using var audit = AuditFile is null ? null : new AuditLog(AuditFile, control.Reductions!);
+        return await SiteRunner.Run(thisSite, load, audit, LoggerFactory).ConfigureAwait(false);
     }
 
     private RunControl CreateControl(IProgress<TrainingProgress>? progress, CancellationToken cancellation) =>
         new(_options, progress, cancellation)
         {
             Log = LoggerFactory?.CreateLogger(RunLog.Category),
+            Reductions = AuditFile is null ? null : new(),
             TestFile = TestFile is null ? null : new(TestFile, TestOptions ?? new()),
         };
 }

@@ -3,7 +3,6 @@ using Akka.TestKit.Xunit2;
 using Dvr.Cluster;
 using Dvr.Commands;
 using Dvr.Network;
-using Dvr.Testing;
 
 namespace Dvr.Tests;
 

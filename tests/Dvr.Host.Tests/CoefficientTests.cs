@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text.Json;
-using Dvr.Testing;
 
 namespace Dvr.Tests;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using Dvr.Testing;
 
 namespace Dvr.Tests;
 

@@ -1,4 +1,3 @@
-using Dvr.Testing;
 using Dvr.Tls;
 
 namespace Dvr.Tests;

@@ -1,12 +1,9 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
-using System.Runtime.Serialization;
 using System.Security.Cryptography.X509Certificates;
-using Akka.Actor;
-using Dvr.Cluster;
-using Dvr.Commands;
 using Dvr.Configuration;
+using Dvr.Network;
 using Dvr.Tls;
 using Dvr.Transport;
 

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Dvr.Programs;
-using Dvr.Testing;
 
 namespace Dvr.Tests;
 

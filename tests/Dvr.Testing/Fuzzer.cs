@@ -3,11 +3,8 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Checkpoints;
 using Dvr.Configuration;
-using Dvr.Lifecycle;
-using Dvr.Links;
 using Dvr.Packing;
 using Dvr.Programs;
-using Dvr.Protocol;
 using Dvr.Schemas;
 
 namespace Dvr.Testing;

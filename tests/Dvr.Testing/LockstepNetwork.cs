@@ -42,7 +42,7 @@ internal sealed class LockstepNetwork
         var graph = contexts[0].Graph;
         var network = new LockstepNetwork(graph, parallel);
         var outcomes = network.Run(node => new NodeProgram(contexts[node], network._nodes[node]).Run());
-        return new(outcomes[0], options, data[0], graph, control.Elapsed);
+        return new(outcomes[0], options, data, graph, control.Elapsed);
     }
 
     /// <summary>Starts a program at each node, and serves their requests until all have ended.</summary>

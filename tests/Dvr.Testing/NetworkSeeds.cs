@@ -60,7 +60,7 @@ internal static class NetworkSeeds
     public static Seed[] AkkaRemote()
     {
         var rules = new InboundRules(new("akka.ssl.tcp", "dvr", "oslo", 4051));
-        var payload = AkkaPackets.Payload(WireSerializer.Id, "S", [1, 2, 3]);
+        var payload = AkkaPackets.Payload(WireFormat.SerializerId, "S", [1, 2, 3]);
         const string Sender = "akka.ssl.tcp://dvr@oslo:4051/user/site";
         byte[][] packets =
         [
@@ -89,7 +89,7 @@ internal static class NetworkSeeds
 
     private static byte[] Unframe(byte[] bytes)
     {
-        using var connection = new Connection(new MemoryStream(bytes), peer: null);
+        using var connection = new Connection(new MemoryStream(bytes), peer: null, audit: null);
         return connection.Read(CancellationToken.None).AsTask().GetAwaiter().GetResult();
     }
 

@@ -104,7 +104,7 @@ internal sealed class SiteCluster : IDisposable
 
     /// <summary>The same settings in one process.</summary>
     public ProcessResult TrainTogether(params int[] sites) =>
-        Tool.Run(["train", .. sites.Select(site => _files[site]), "--config", Config, "--json"]);
+        Tool.Run(["train", .. sites.Select(site => _files[site]), "--config", Config, "--json --min-count 3"]);
 
     /// <summary>Waits until a site has saved a checkpoint of this epoch or a later one, or has ended.</summary>
     public async Task WaitForCheckpoint(int site, long epoch)

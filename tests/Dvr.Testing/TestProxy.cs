@@ -13,6 +13,7 @@ internal sealed class TestProxy : IDisposable
     private readonly Func<Socket> _newSocket;
     private readonly Socket _listener;
     private readonly IPEndPoint? _target;
+    private readonly List<Task> _forwarding = [];
     private readonly List<(bool IsFromCaller, MemoryStream Bytes)> _recorded = [];
 
     /// <summary>For each direction, when the link that all connections share is free again.</summary>
@@ -40,6 +41,15 @@ internal sealed class TestProxy : IDisposable
 
     public static Socket NewSocket() =>
         new(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true };
+
+    /// <summary>Ends when all connections so far have.</summary>
+    public Task Drain()
+    {
+        lock (_recorded)
+        {
+            return Task.WhenAll(_forwarding).ContinueWith(_ => { }, TaskScheduler.Default);
+        }
+    }
 
     /// <summary>All that has passed in one direction, for each connection.</summary>
     public List<byte[]> Recorded(bool fromCallers)
@@ -76,7 +86,11 @@ internal sealed class TestProxy : IDisposable
         var stop = _stop.Token;
         while (true)
         {
-            _ = Forward(await _listener.AcceptAsync(stop), stop);
+            var forwarding = Forward(await _listener.AcceptAsync(stop), stop);
+            lock (_recorded)
+            {
+                _forwarding.Add(forwarding);
+            }
         }
     }
 

@@ -1,3 +1,4 @@
+using Dvr.Auditing;
 using Dvr.Diagnostics;
 using Dvr.Network;
 using Dvr.Protocol;
@@ -14,9 +15,14 @@ namespace Dvr.Cluster;
 /// </summary>
 internal static class SiteRunner
 {
-    public static async Task<TrainingResult> Run(Site site, Func<Partition> load, ILoggerFactory? loggerFactory)
+    public static async Task<TrainingResult> Run(
+        Site site,
+        Func<Partition> load,
+        AuditLog? audit,
+        ILoggerFactory? loggerFactory
+    )
     {
-        using var network = new SiteNetwork(site);
+        using var network = new SiteNetwork(site, audit);
         if (network.OwnCertificateError is { } error)
         {
             await network.ShowCertificate().ConfigureAwait(false);
@@ -25,7 +31,9 @@ internal static class SiteRunner
 
         var options = site.Node.Options;
         var loading = Task.Run(() => Load(load, options));
-        while (await RunIncarnation(site, network, loading, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin)
+        while (
+            await RunIncarnation(site, network, loading, audit, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin
+        )
         {
             site.Control.Log?.NewIncarnation();
         }
@@ -47,12 +55,16 @@ internal static class SiteRunner
         Site site,
         SiteNetwork network,
         Task<Partition> loading,
+        AuditLog? audit,
         ILoggerFactory? loggerFactory
     )
     {
         var system = SiteSystem.Start(network, loggerFactory);
-        var exit = await SiteActor.Run(system, site, loading).ConfigureAwait(false);
+        var exit = SiteActor.Run(system, site, loading);
+        var ended = await Task.WhenAny(exit, audit?.Failure ?? (Task)exit).ConfigureAwait(false);
         await system.Terminate().ConfigureAwait(false);
-        return exit;
+
+        // A site that may send nothing cannot tell the others, so to them it has crashed.
+        return ended == exit ? await exit.ConfigureAwait(false) : throw await audit!.Failure.ConfigureAwait(false);
     }
 }

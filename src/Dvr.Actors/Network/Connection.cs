@@ -11,12 +11,13 @@ namespace Dvr.Network;
 /// </summary>
 /// <param name="stream">The stream, inside TLS if the cluster has certificates.</param>
 /// <param name="peer">Who is at its other end, or null without TLS.</param>
-internal sealed class Connection(Stream stream, PeerIdentity? peer) : IDisposable
+/// <param name="audit">Records each packet before it is written, if the site keeps an audit file.</param>
+internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit? audit) : IDisposable
 {
     public const int MaxPacketBytes = 128_000;
 
     /// <summary>No packet of Akka's or of the relay's starts with this byte.</summary>
-    private const byte RefusalMark = 0xFF;
+    public const byte RefusalMark = 0xFF;
 
     /// <summary>A refused caller has this long to read why.</summary>
     private static readonly TimeSpan TimeToReadRefusal = TimeSpan.FromSeconds(2);
@@ -26,6 +27,9 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer) : IDisposabl
     private long _lastArrival = Environment.TickCount64;
 
     public PeerIdentity? Peer => peer;
+
+    /// <summary>What the audit file calls the other end.</summary>
+    public string PeerName { get; set; } = peer?.Name ?? "";
 
     /// <summary>Is called whenever bytes arrive, even if they are only part of a packet.</summary>
     public Action? OnArrival { get; set; }
@@ -62,6 +66,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer) : IDisposabl
             BinaryPrimitives.WriteInt32LittleEndian(_outgoing.GetSpan(sizeof(int)), packet.Length);
             _outgoing.Advance(sizeof(int));
             _outgoing.Write(packet.Span);
+            audit?.Record(new(PeerName, peer?.Fingerprint), _outgoing.WrittenMemory[^(sizeof(int) + packet.Length)..]);
         }
 
         await stream.WriteAsync(_outgoing.WrittenMemory, cancellation);

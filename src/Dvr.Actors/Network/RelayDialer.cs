@@ -1,7 +1,6 @@
 using System.Net.Security;
 using System.Net.WebSockets;
 using System.Security.Cryptography.X509Certificates;
-using Dvr.Lifecycle;
 using Dvr.Sites;
 using Dvr.Tls;
 

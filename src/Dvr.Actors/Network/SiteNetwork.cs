@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Dvr.Auditing;
 using Dvr.Lifecycle;
 using Dvr.Sites;
 using Dvr.Tls;
@@ -25,6 +26,7 @@ internal sealed class SiteNetwork : IDisposable
     private readonly CancellationToken _stopped;
     private readonly Site _site;
     private readonly ClusterTrust? _trust;
+    private readonly AuditLog? _audit;
     private readonly List<Socket> _listeners = [];
     private readonly RelayDialer? _relayDialer;
     private readonly RelayClient? _relay;
@@ -32,9 +34,10 @@ internal sealed class SiteNetwork : IDisposable
 
     /// <exception cref="InputException">A certificate's file is missing or damaged.</exception>
     /// <exception cref="TrainingException">The site cannot listen at its address.</exception>
-    public SiteNetwork(Site site)
+    public SiteNetwork(Site site, AuditLog? audit = null)
     {
         _site = site;
+        _audit = audit;
         _stopped = _stop.Token;
         var own = Cluster.Sites[Self];
         _trust = Cluster.Certificates is null ? null : new(Cluster, own.Name);
@@ -216,7 +219,9 @@ internal sealed class SiteNetwork : IDisposable
     private async Task<Connection> Secure(Stream stream, string? calledName, CancellationToken cancellation)
     {
         var (secure, peer) = _trust is null ? (stream, null) : await _trust.Secure(stream, calledName, cancellation);
-        var connection = new Connection(secure, peer);
+        var isToRelay = _relayDialer is not null && calledName == ClusterOptions.RelayName;
+        var connection = new Connection(secure, peer, _audit is null ? null : new(_audit, isToRelay));
+        connection.PeerName = peer?.Name ?? calledName ?? "";
         if (peer?.Fault is not { } fault)
         {
             return connection;

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using Dvr.Lifecycle;
 using Dvr.Sites;
 
 namespace Dvr.Network;

@@ -30,7 +30,7 @@ internal sealed record NodeSpec(
             context.Node,
             context.Graph,
             VirtualNodeCount: isPerSample ? context.Partition.Rows.Length : 1,
-            communicator => new NodeProgram(context, communicator).Run(),
+            communicator => new NodeProgram(context, context.Reductions?.Observe(communicator) ?? communicator).Run(),
             context.Log
         );
     }

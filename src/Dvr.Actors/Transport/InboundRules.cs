@@ -1,4 +1,6 @@
 using Akka.Actor;
+using Dvr.Network;
+using Dvr.Protocol;
 
 namespace Dvr.Transport;
 
@@ -9,8 +11,6 @@ namespace Dvr.Transport;
 /// <param name="peer">The address of the site that the connection is with.</param>
 internal sealed class InboundRules(Address peer)
 {
-    private const int ClusterSerializer = 5;
-
     private static readonly HashSet<string> ClusterManifests =
     [
         "Akka.Cluster.InternalClusterAction+Join, Akka.Cluster",
@@ -36,8 +36,8 @@ internal sealed class InboundRules(Address peer)
         return packet.Serializer switch
         {
             null => true,
-            WireSerializer.Id => isFromPeer,
-            ClusterSerializer => ClusterManifests.Contains(packet.Manifest)
+            WireFormat.SerializerId => isFromPeer,
+            AkkaPacket.ClusterSerializer => ClusterManifests.Contains(packet.Manifest)
                 && (isFromPeer || packet.Sender.Length == 0),
             _ => false,
         };

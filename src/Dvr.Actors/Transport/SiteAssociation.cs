@@ -1,4 +1,3 @@
-using Akka.Actor;
 using Akka.Remote.Transport;
 using Dvr.Lifecycle;
 using Dvr.Network;
@@ -37,7 +36,8 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
     public override bool Write(ByteString payload)
     {
         var isFrame =
-            AkkaPacket.Read(payload.Memory) is { Serializer: WireSerializer.Id, Manifest: WireFormat.FrameManifest };
+            AkkaPacket.Read(payload.Memory) is
+            { Serializer: WireFormat.SerializerId, Manifest: WireFormat.FrameManifest };
         return _sender.TrySend(payload.Memory, isUrgent: !isFrame);
     }
 

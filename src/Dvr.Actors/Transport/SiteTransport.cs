@@ -29,6 +29,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
 
     private readonly SiteNetwork _network;
     private readonly SiteAddresses _addresses;
+    private readonly CallBackoff[] _backoffs;
 
     /// <summary>Akka calls two associations equal if their addresses are, so these go by reference.</summary>
     private readonly ConcurrentDictionary<SiteAssociation, Task> _open = new(ReferenceEqualityComparer.Instance);
@@ -43,6 +44,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
         Config = config;
         _network = system.Settings.Setup.Get<NetworkSetup>().Value.Network;
         _addresses = new(_network.Cluster);
+        _backoffs = [.. _network.Cluster.Sites.Select(_ => new CallBackoff())];
     }
 
     public override string SchemeIdentifier => _addresses.Scheme;
@@ -70,10 +72,17 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
 
         try
         {
+            await _backoffs[site].BeforeCall();
             return Start(new(_network, _addresses, site, await _network.Call(site)), firstPacket: null);
         }
         catch (ContactException error)
         {
+            // A refusal is repeated quickly, since only one that lasts ends the site.
+            if (!error.Problem.IsAboutIdentity)
+            {
+                _backoffs[site].OnFailure();
+            }
+
             throw new InvalidAssociationException(error.Message, error);
         }
     }
@@ -81,6 +90,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
     public override async Task<bool> Shutdown()
     {
         _isShutDown = true;
+        Array.ForEach(_backoffs, backoff => backoff.OnContact());
         _network.OnCalled = null;
         foreach (var association in _open.Keys)
         {
@@ -113,6 +123,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
         }
 
         var listener = await _listener.Task.WaitAsync(cancellation);
+        connection.PeerName = _network.Cluster.Sites[site].Name;
         connection.OnArrival = () => _network.Contacts.OnArrival(site);
         listener.Notify(
             new InboundAssociation(
@@ -146,6 +157,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
 
     private SiteAssociation Start(SiteAssociation association, byte[]? firstPacket)
     {
+        _backoffs[association.Site].OnContact();
         var running = _open[association] = association.Run(firstPacket);
         running.ContinueWith(_ => _open.TryRemove(association, out var _), TaskScheduler.Default);
         if (_isShutDown)

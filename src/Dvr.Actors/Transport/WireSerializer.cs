@@ -9,9 +9,7 @@ namespace Dvr.Transport;
 /// <summary>Lets Akka send messages between sites in dvr's wire format.</summary>
 internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
-    public const int Id = 4051;
-
-    public override int Identifier => Id;
+    public override int Identifier => WireFormat.SerializerId;
 
     public override string Manifest(object o) => WireFormat.ManifestOf((IWireMessage)o);
 

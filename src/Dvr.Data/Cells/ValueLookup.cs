@@ -3,6 +3,9 @@ namespace Dvr.Cells;
 /// <summary>Finds a value among a model's classes, or among a column's categories.</summary>
 internal sealed class ValueLookup
 {
+    /// <summary>The category of all values that no site has named.</summary>
+    public const string Other = "(other)";
+
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> _positions;
     private readonly Dictionary<bool, int> _positionOfTruth = [];
 
@@ -16,12 +19,16 @@ internal sealed class ValueLookup
         }
 
         _positions = positions.GetAlternateLookup<ReadOnlySpan<char>>();
-        List<string> present = values.Count <= 3 ? [.. values.Where(value => value.Length > 0)] : [];
+        PositionOfOther = FindExact(Other);
+        List<string> present = values.Count <= 4 ? [.. values.Where(value => value is not ("" or Other))] : [];
         if (Booleans.AreAll(present))
         {
             present.ForEach(value => _positionOfTruth[Booleans.Parse(value)!.Value] = positions[value]);
         }
     }
+
+    /// <summary>The position of <see cref="Other"/>, or −1.</summary>
+    public int PositionOfOther { get; }
 
     /// <summary>The position of the value as it is spelled, or −1.</summary>
     public int FindExact(ReadOnlySpan<char> value) => _positions.TryGetValue(value, out var position) ? position : -1;

@@ -34,9 +34,17 @@ internal sealed class CellReader : ICellReader
 
     public Table Table => _file.Table;
 
+    /// <summary>For each column, whether all its numbers count as missing. It is empty if none does.</summary>
+    public bool[] IsWithheld { get; init; } = [];
+
     [MethodImpl(Jit.Optimize)]
     public double? Number(TableRow row, int column, ColumnFormat format)
     {
+        if (column < IsWithheld.Length && IsWithheld[column])
+        {
+            return null;
+        }
+
         var text = row[column];
         if (_takesQuickWay && format.Kind != CellKind.Date && NumberText.TryParseShort(text, out var plain))
         {
@@ -69,7 +77,7 @@ internal sealed class CellReader : ICellReader
     }
 
     public int FindCategory(TableRow row, int column, ColumnFormat format, ValueLookup categories) =>
-        categories.Find(Category(row, column, format));
+        categories.Find(Category(row, column, format)) is >= 0 and var position ? position : categories.PositionOfOther;
 
     /// <summary>The cell's value in its one spelling. The empty string stands for a missing cell.</summary>
     public ReadOnlySpan<char> Category(TableRow row, int column, ColumnFormat format)

@@ -15,6 +15,7 @@ public abstract class Dataset
     {
         Name = name;
         _digest = new(ComputeDigest);
+        Guard = new(name);
     }
 
     /// <summary>The file's path, or what else messages call the data.</summary>
@@ -25,6 +26,9 @@ public abstract class Dataset
 
     /// <summary>What the reader skipped or assumed.</summary>
     public IReadOnlyList<string> Notes => [.. BareNotes.Select(note => $"{Name}: {note}")];
+
+    /// <summary>Decides what the other nodes may learn about the rows.</summary>
+    internal DisclosureGuard Guard { get; private set; }
 
     /// <summary>The rows that the reader skipped, since they had no label.</summary>
     internal virtual int UnlabelledRows => 0;
@@ -87,6 +91,14 @@ public abstract class Dataset
             $"only rows with numbered features take offsets in this way; a table has {OptionNames.Offset}."
         );
 
+    /// <summary>The same rows under another guard, for one run.</summary>
+    internal Dataset Under(DisclosureGuard guard)
+    {
+        var guarded = (Dataset)MemberwiseClone();
+        guarded.Guard = guard;
+        return guarded;
+    }
+
     /// <summary>The order of two rows in a split by label.</summary>
     internal abstract int CompareLabels(int row, int other);
 
@@ -96,7 +108,7 @@ public abstract class Dataset
     internal abstract DataProfile Profile(SourceProfile source, Loss loss);
 
     /// <summary>The rows as format version 1 read them, for a run that resumes from such a checkpoint.</summary>
-    internal virtual Dataset AsVersion1() => this;
+    internal virtual Dataset AsVersion1() => Under(new(Name));
 
     private protected abstract void AddContent(XxHash128 hash);
 

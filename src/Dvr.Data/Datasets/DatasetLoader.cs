@@ -71,7 +71,8 @@ internal static class DatasetLoader
             rows.ForEach(row => RequireWeight(table, row, declared.Weight, missing));
         }
 
-        return new(table, declared, options, rows, skipped) { BareNotes = [.. Notes(table, skipped.Count)] };
+        var notes = ReaderNotes.Of(table, skipped.Count, count => Invariant($"{count:N0}"));
+        return new(table, declared, options, rows, skipped) { BareNotes = [.. notes] };
     }
 
     private static List<TableRow> ReadWithinMemory(Table table)
@@ -122,24 +123,6 @@ internal static class DatasetLoader
         if (!isWeight || missing.IsMissing(row[column]))
         {
             throw table.CellError(row, column, "must hold a row weight from 0 up; mend the cell");
-        }
-    }
-
-    private static IEnumerable<string> Notes(Table table, long skippedRows)
-    {
-        foreach (var note in table.Notes)
-        {
-            yield return note;
-        }
-
-        if (!table.Layout.HasHeader)
-        {
-            yield return $"found no header, so the first row is data ({OptionNames.WithHeader} overrides).";
-        }
-
-        if (skippedRows > 0)
-        {
-            yield return Invariant($"skipped {skippedRows:N0} row(s) with no label.");
         }
     }
 }

@@ -53,7 +53,11 @@ internal sealed class IndexedDataset(
     {
         var agreed = features as IndexedFeatures ?? throw SchemaMismatch();
         var encoded = Array.ConvertAll(chosen, row => rows[row]);
-        if (agreed.Indices == ownFeatures.Indices || agreed.Indices.SequenceEqual(ownFeatures.Indices))
+        if (
+            chosen.Length == 0
+            || agreed.Indices == ownFeatures.Indices
+            || agreed.Indices.SequenceEqual(ownFeatures.Indices)
+        )
         {
             return encoded;
         }
@@ -85,11 +89,10 @@ internal sealed class IndexedDataset(
     internal override DataProfile Profile(SourceProfile source, Loss loss)
     {
         var classes = new ClassFinder(Name, Labels, row => lines[row]) { Positive = Positive }.Find(loss);
-        return new(
-            DataKind.Indexed,
-            ownFeatures.Indices,
-            [source with { Positive = Positive.Names, Classes = classes }]
-        );
+        var profile = source with { MinCount = Guard.MinCount, Positive = Positive.Names };
+        return Guard.Admits(Count)
+            ? new(DataKind.Indexed, ownFeatures.Indices, [profile with { Classes = Guard.Filter(classes) }])
+            : new(DataKind.Indexed, Indices: [], [profile with { Notes = [Guard.TooFewRowsNote] }]);
     }
 
     private protected override void AddContent(XxHash128 hash)

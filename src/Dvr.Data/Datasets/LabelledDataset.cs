@@ -1,6 +1,7 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
+using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Rows;
 using Dvr.Schemas;
@@ -20,7 +21,7 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
     protected double[]? Weights => weights;
 
     /// <summary>Those of the chosen rows that are trained on.</summary>
-    public virtual int[] UsableRows(int[] chosen, FeatureMap features) => chosen;
+    public virtual int[] UsableRows(int[] chosen, FeatureMap features) => Guard.Admits(Count) ? chosen : [];
 
     /// <summary>What is added to the margins of the chosen rows, or null if nothing is.</summary>
     public virtual double[]? OffsetsOf(int[] chosen, FeatureMap features) => null;
@@ -43,6 +44,19 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
             "it has features or classes that the run did not begin with; "
                 + "give the file that it began with, or start all sites again."
         );
+
+    /// <summary>The error for a row whose label is none of the run's classes.</summary>
+    public InputException UnknownClass(Label label) =>
+        Guard.IsOn
+            ? new(
+                Name,
+                0,
+                Invariant($"a class has fewer than {Guard.MinCount} rows here, and no other site names it; ")
+                    + $"remove or relabel its rows, name the positive classes in {OptionNames.Positive}, "
+                    + $"or lower {OptionNames.MinCount} here.",
+                found: label.Name
+            )
+            : SchemaMismatch();
 
     internal override int CompareLabels(int row, int other) => Label.Compare(labels[row], labels[other]);
 

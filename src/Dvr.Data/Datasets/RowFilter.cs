@@ -54,23 +54,24 @@ internal sealed class RowFilter
     }
 
     /// <summary>Says how many rows have been left out, and why.</summary>
-    public IEnumerable<string> Notes()
+    /// <param name="spell">Writes a number of rows.</param>
+    public IEnumerable<string> Notes(Func<long, string> spell)
     {
         if (_missingIn.Sum() is > 0 and var rows)
         {
             var commonest = _required[Array.IndexOf(_missingIn, _missingIn.Max())].Column.Name;
-            yield return Invariant($"left out {rows:N0} row(s) with a missing cell, as in the column '{commonest}'; ")
+            yield return $"left out {spell(rows)} row(s) with a missing cell, as in the column '{commonest}'; "
                 + $"{OptionNames.ImputeMissing} keeps them.";
         }
 
         if (_withoutOffset > 0)
         {
-            yield return Invariant($"left out {_withoutOffset:N0} row(s) whose offset or exposure is missing.");
+            yield return $"left out {spell(_withoutOffset)} row(s) whose offset or exposure is missing.";
         }
 
         if (_withoutExposure > 0)
         {
-            yield return Invariant($"left out {_withoutExposure:N0} row(s) with an exposure of 0.");
+            yield return $"left out {spell(_withoutExposure)} row(s) with an exposure of 0.";
         }
     }
 }

@@ -39,8 +39,12 @@ internal sealed class SummandDataset : Dataset
 
     internal override int CompareLabels(int row, int other) => 0;
 
-    internal override DataProfile Profile(SourceProfile source, Loss loss) =>
-        new(DataKind.Summands, IndexedFeatures.FromOneTo(Dimension), [source]);
+    internal override DataProfile Profile(SourceProfile source, Loss loss)
+    {
+        // A summand may stand for any number of rows, so only the refusal of too few applies.
+        _ = Guard.Admits(Count);
+        return new(DataKind.Summands, IndexedFeatures.FromOneTo(Dimension), [source]);
+    }
 
     /// <summary>
     /// Code cannot be hashed, so summands are told apart by their constants and their values at one fixed point.

@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Labels;
 using Dvr.Profiles;
 using Dvr.Rows;
@@ -55,31 +56,35 @@ internal sealed class TableDataset : LabelledDataset
     {
         var filter = FilterUnder(planned);
         int[] kept = [.. Enumerable.Range(0, Count).Where(row => filter.Keeps(_rows[row]))];
+        if (!Guard.Admits(kept.Length))
+        {
+            return new(
+                source,
+                planned.Columns.ConvertAll(_ => ColumnStatistics.None),
+                Classes: [],
+                Rows: 0,
+                [Guard.TooFewRowsNote]
+            );
+        }
+
         var rows = kept.Length == Count ? _rows : [.. kept.Select(row => _rows[row])];
         var finder = new ClassFinder(Name, LabelsOf(kept, planned), row => rows[row].Line)
         {
             AreDeclaredClasses = _declared.LabelsAreClasses,
             Positive = Positive,
         };
-        var classes = finder.Find(loss);
-        var cells = CellsUnder(planned);
-        var gatherers = planned.Columns.ConvertAll(GathererOf);
-        ColumnWalk.Run(rows, [.. gatherers.OfType<StatisticsGatherer>()]);
-        var columns = gatherers.ConvertAll(gatherer => gatherer?.Statistics() ?? ColumnStatistics.None);
-        return new(source, columns, classes, kept.Length, [.. filter.Notes()]);
+        var classes = Guard.Filter(finder.Find(loss));
 
-        StatisticsGatherer? GathererOf(Column column)
-        {
-            var isNumberToFit = column.Role == ColumnRole.Label && !loss.IsClassifier;
-            var isRead = isNumberToFit || column.Role is ColumnRole.Number or ColumnRole.Text;
-            return isRead ? new(cells, _table.FindColumn(column.Name), column.Format) : null;
-        }
+        var survey = new ColumnSurvey(CellsUnder(planned), Guard);
+        var columns = survey.Run(rows, planned.Columns, loss);
+        return new(source, columns, classes, kept.Length, [.. filter.Notes(Guard.Spell), .. survey.Notes]);
     }
 
     public override int[] UsableRows(int[] chosen, FeatureMap features)
     {
         var filter = FilterUnder(AsTable(features));
-        return Array.FindAll(chosen, row => filter.Keeps(_rows[row]));
+        var usable = _rows.Where(filter.Keeps).Take(Guard.RowsNeeded).Count();
+        return Guard.Admits(usable) ? Array.FindAll(chosen, row => filter.Keeps(_rows[row])) : [];
     }
 
     public override double[]? OffsetsOf(int[] chosen, FeatureMap features)
@@ -116,19 +121,23 @@ internal sealed class TableDataset : LabelledDataset
 
     internal override DataProfile Profile(SourceProfile source, Loss loss)
     {
+        // A site with too few rows refuses before it has told anything.
+        _ = Guard.Admits(Count);
+
         // An ignored column may show the decimal mark, but other sites learn nothing else about it.
         var evidence = _evidence.Value;
         var columns = evidence.Columns.Zip(_declared.Columns, (own, bare) =>
-            own.DeclaredRole == ColumnRole.Ignored ? bare : own
+            own.DeclaredRole == ColumnRole.Ignored ? bare : Guard.Filter(own)
         );
         var profile = source with
         {
-            Notes = BareNotes,
+            Notes = SharedNotes(),
+            MinCount = Guard.MinCount,
             Positive = Positive.Names,
             HasDeclaredClasses = _declared.LabelsAreClasses,
             HasHeader = _table.Layout.HasHeader,
             Columns = [.. columns],
-            SkippedRows = _skippedRows,
+            SkippedRows = Guard.IsTooFew(_skippedRows) ? Guard.MinCount : _skippedRows,
             Marks = evidence.Marks,
             DeclaredOrder = evidence.DeclaredOrder,
             NaValues = evidence.Missing.Declared,
@@ -163,7 +172,40 @@ internal sealed class TableDataset : LabelledDataset
     private TableFeatures AsTable(FeatureMap features) => features as TableFeatures ?? throw SchemaMismatch();
 
     private RowFilter FilterUnder(TableFeatures features) =>
-        new(features, CellsUnder(features), hasGaps: column => _evidence.Value.Columns[column].Values < Count);
+        new(features, new CellReader(_evidence.Value, features.Mark), HasGaps);
 
-    private CellReader CellsUnder(TableFeatures features) => new(_evidence.Value, features.Mark);
+    private bool HasGaps(int column) => _evidence.Value.Columns[column].Values < Count;
+
+    private CellReader CellsUnder(TableFeatures features) =>
+        new(_evidence.Value, features.Mark) { IsWithheld = Guard.IsOn ? WithTooFewNumbers(features) : [] };
+
+    /// <summary>For each column of the file, whether it holds numbers, but too few among the usable rows.</summary>
+    private bool[] WithTooFewNumbers(TableFeatures features)
+    {
+        var cells = new CellReader(_evidence.Value, features.Mark);
+        var filter = FilterUnder(features);
+        var positions = new ColumnPositions(features, _table);
+        var hasTooFew = new bool[_declared.Columns.Length];
+        foreach (var (column, position, _) in positions.Inputs.Where(input => input.Column.Role == ColumnRole.Number))
+        {
+            var filled = _rows.Where(row => !cells.IsMissing(row[position], column.Format) && filter.Keeps(row));
+            hasTooFew[position] = Guard.IsTooFew(filled.Take(Guard.MinCount).Count());
+        }
+
+        return hasTooFew;
+    }
+
+    /// <summary>The reader's notes for the other sites. The names of a workbook's sheets are not for them.</summary>
+    private List<string> SharedNotes()
+    {
+        var shared = Guard.IsOn
+            ? [.. ReaderNotes.Of(_table, _skippedRows, Guard.Spell).Where(note => !note.Contains(OptionNames.Sheet))]
+            : BareNotes;
+        foreach (var note in BareNotes.Except(shared))
+        {
+            Guard.Note(note);
+        }
+
+        return shared;
+    }
 }

@@ -21,6 +21,12 @@ internal sealed class ClassRules(List<SourceProfile> sources)
 
     public List<string> Warnings { get; } = [];
 
+    /// <summary>What a message about an absent class must add if sites withhold their rare ones.</summary>
+    private string UnlessWithheld =>
+        sources.Exists(source => source.MinCount > 1)
+            ? $" (but each site withholds a class with fewer rows than its {OptionNames.MinCount}, and says so)"
+            : "";
+
     public List<string> Decide()
     {
         if (sources.Find(source => !source.Positive.ToHashSet().SetEquals(Positive.Names)) is { } differing)
@@ -36,7 +42,7 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (classes.Count < 2)
         {
             throw new InputException(
-                "all rows have the same label, and a classifier needs two classes; "
+                $"all rows have the same label{UnlessWithheld}, and a classifier needs two classes; "
                     + "check the label column and the files."
             );
         }
@@ -74,11 +80,14 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (absent.Count == Positive.Names.Count)
         {
             throw new InputException(
-                $"no row has a label that {OptionNames.Positive} names ({Listed(absent, ", ")}); check its spelling."
+                $"no row has a label that {OptionNames.Positive} names ({Listed(absent, ", ")}){UnlessWithheld}; "
+                    + "check its spelling."
             );
         }
 
-        Warnings.AddRange(absent.Select(name => $"no row has the label '{name}', which {OptionNames.Positive} names."));
+        Warnings.AddRange(
+            absent.Select(name => $"no row has the label '{name}', which {OptionNames.Positive} names{UnlessWithheld}.")
+        );
         var positive = Positive.Names[0];
         return names.FindAll(name => !Positive.Include(name)) switch
         {

@@ -29,7 +29,9 @@ internal static class DecisionWarnings
         var emptyParts = parts.FindAll(part => part.Evidence.Values == 0);
         if (emptyParts.Count > 0 && all.Values > 0 && column.Role != ColumnRole.Label)
         {
-            yield return $"{name} is empty in {Names(emptyParts)}, whose rows count as missing there.";
+            yield return emptyParts.Exists(part => part.Source.MinCount > 1)
+                ? $"{name} is empty in {Names(emptyParts)}, or has fewer values there than {OptionNames.MinCount}."
+                : $"{name} is empty in {Names(emptyParts)}, whose rows count as missing there.";
         }
 
         var doubt = column.Format.IsNumeric ? AboutNumbers(column, all, parts) : AboutText(column, all, parts);

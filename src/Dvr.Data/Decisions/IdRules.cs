@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Profiles;
 
 namespace Dvr.Decisions;
 
@@ -42,6 +43,18 @@ internal static partial class IdRules
         return areAllDifferent && (isNamedLikeId || IsCounter(column, name, skippedRows));
     }
 
+    /// <summary>
+    /// Whether one site's text identifies its rows or its people, whatever the other sites have there.
+    /// </summary>
+    public static bool IsIdAtOneSite(ColumnEvidence own)
+    {
+        var distinct = DistinctValues.CountAll(own.Distinct);
+        var areAllDifferent = own.Values >= FewValues && distinct >= 0.9 * own.Values;
+        return areAllDifferent || (distinct >= DisclosureGuard.MinPeople && HasPersonName(own.Name));
+    }
+
+    public static bool HasPersonName(string column) => PersonName().IsMatch(Words(column));
+
     /// <summary>Whether a column is called an id, although its numbers repeat.</summary>
     public static bool HasIdName(ColumnEvidence column) =>
         !column.Clues.HasAny(Clues.Fraction) && IdName().IsMatch(Words(column.Name));
@@ -80,6 +93,13 @@ internal static partial class IdRules
             + " ?(id|no|nr|num|number|key|#)$"
     )]
     private static partial Regex IdName();
+
+    [GeneratedRegex(
+        "^((patient|person|subject|participant|respondent|customer|client|member|employee|student|user|pat)"
+            + "( ?(name|id|no|nr|number|code|key|ref))?|((first|last|full|given|family|sur|vor|nach) ?)?name|"
+            + "mrn|ssn|nhs ?(no|number)|e ?mail|(tele)?phone|address)$"
+    )]
+    private static partial Regex PersonName();
 
     [GeneratedRegex(@"( (no|nr|number|key|code)|#)$|^(key|code|serial|mrn|ssn)$")]
     private static partial Regex NumberName();

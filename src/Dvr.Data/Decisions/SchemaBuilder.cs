@@ -1,7 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Labels;
 using Dvr.Profiles;
 using Dvr.Schemas;
 
@@ -38,12 +37,7 @@ internal static class SchemaBuilder
             warnings.AddRange(ValueWarnings.About(columns[^1], parts, plan.Sources));
         }
 
-        var features = new TableFeatures(ReferenceRules.Apply(columns, options), plan.Features.HasHeader)
-        {
-            Mark = plan.Features.Mark,
-            NaValues = plan.Features.NaValues,
-            DropsMissing = plan.Features.DropsMissing,
-        };
+        var features = plan.Features.With(ReferenceRules.Apply(columns, options));
         var sources = plan.Sources.Zip(tables, (source, table) =>
             source with
             {
@@ -52,6 +46,20 @@ internal static class SchemaBuilder
             }
         );
         return Build(features, [.. sources], options.Loss.IsClassifier, warnings);
+    }
+
+    /// <summary>Gives some text columns one more category, for all the values that no site has named.</summary>
+    public static Schema WithOtherValues(Schema schema, bool[] isNeeded)
+    {
+        var table = (TableFeatures)schema.Features;
+        var columns = table.Columns.Zip(isNeeded, (column, needsOther) => needsOther ? WithOther(column) : column);
+        return schema with { Features = table.With([.. columns]) };
+
+        static Column WithOther(Column column) =>
+            new(column.Name, column.Role, column.Format, [.. column.Categories.Union([ValueLookup.Other])])
+            {
+                HasReference = column.HasReference,
+            };
     }
 
     private static Column Complete(Column planned, List<ColumnStatistics> parts, TrainingOptions options)

@@ -32,7 +32,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         foreach (var parts in MatchColumns(sources))
         {
             var all = parts.Select(part => part.Evidence).Aggregate((soFar, own) => soFar.Merge(own));
-            var column = DecideColumn(all, sources, options.Loss);
+            var column = DecideColumn(all, parts, sources, options.Loss);
             columns.Add(column);
             warnings.AddRange(DecisionWarnings.About(column, all, parts));
         }
@@ -106,7 +106,12 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
                 .FirstOrDefault();
     }
 
-    private static Column DecideColumn(ColumnEvidence all, List<SourceProfile> sources, Loss loss)
+    private static Column DecideColumn(
+        ColumnEvidence all,
+        List<ColumnPart> parts,
+        List<SourceProfile> sources,
+        Loss loss
+    )
     {
         var declaredOrders = sources.Select(source => source.DeclaredOrder);
         var format = FormatRules.Decide(all, declaredOrders.FirstOrDefault(order => order != DateOrder.Unknown));
@@ -126,7 +131,9 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         }
 
         var skippedRows = sources.Sum(source => source.SkippedRows);
-        if (!all.IsDeclaredNumeric && IdRules.IsId(all, format, skippedRows, sources[0].HasHeader))
+        var isIdAtOneSite =
+            !format.IsNumeric && parts.Exists(part => part.Source.MinCount > 1 && IdRules.IsIdAtOneSite(part.Evidence));
+        if (!all.IsDeclaredNumeric && (isIdAtOneSite || IdRules.IsId(all, format, skippedRows, sources[0].HasHeader)))
         {
             return new(all.Name, ColumnRole.Id, format);
         }

@@ -80,7 +80,11 @@ internal sealed class ByteSource : IDisposable
     /// <summary>The error for any exception that a library throws at a damaged file.</summary>
     public static InputException Unreadable(string name, Exception error) =>
         error as InputException
-        ?? new(name, 0, $"the file is damaged or cut short ({error.Message.TrimEnd('.')}); copy it again.");
+        ?? new(name, 0, $"the file is damaged or cut short ({error.Message.TrimEnd('.')}); copy it again.")
+        {
+            // A library's own message may quote the file.
+            Cause = "the file is damaged or cut short; copy it again.",
+        };
 
     public static void RequireModerateExpansion(string name, long compressedBytes, long expandedBytes)
     {

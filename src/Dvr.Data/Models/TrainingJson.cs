@@ -39,7 +39,7 @@ internal static class TrainingJson
             json.WriteStartObject();
             json.WriteString("name", site.Name);
             json.WriteNumber("rows", site.Used);
-            json.WriteNumber("left_out", site.LeftOut);
+            json.WriteFinite("left_out", site.LeftOut);
             json.WriteEndObject();
         }
     }
@@ -128,5 +128,9 @@ internal static class TrainingJson
     }
 
     private static SiteRows ReadSite(JsonElement site) =>
-        new(site.Text("name"), site.GetProperty("rows").GetInt64(), site.GetProperty("left_out").GetInt64());
+        new(
+            site.Text("name"),
+            site.GetProperty("rows").GetInt64(),
+            site.Number("left_out") is >= 0 and var leftOut ? (long)leftOut : null
+        );
 }

@@ -174,7 +174,10 @@ internal sealed class ParquetSource : ITableSource, IDisposable
         catch (NotSupportedException error)
         {
             var cause = $"it uses a part of Parquet that dvr cannot read ({error.Message.TrimEnd('.')})";
-            throw new InputException(Name, 0, $"{cause}; save it with the default encodings, or as CSV.");
+            throw new InputException(Name, 0, $"{cause}; save it with the default encodings, or as CSV.")
+            {
+                Cause = "it uses a part of Parquet that dvr cannot read.",
+            };
         }
         catch (Exception error)
         {

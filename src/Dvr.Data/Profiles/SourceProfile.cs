@@ -13,6 +13,9 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
     /// <summary>What its reader skipped or assumed.</summary>
     public List<string> Notes { get; init; } = [];
 
+    /// <summary>What rests on fewer rows than this is left out of all that it tells.</summary>
+    public int MinCount { get; init; } = 1;
+
     public List<string> Positive { get; init; } = [];
 
     /// <summary>Whether the user has said that its labels are classes.</summary>
@@ -25,7 +28,7 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
 
     public List<ColumnEvidence> Columns { get; init; } = [];
 
-    /// <summary>How many rows had no label. They leave gaps in a column that numbers the rows.</summary>
+    /// <summary>At most how many rows had no label. They leave gaps in a column that numbers the rows.</summary>
     public long SkippedRows { get; init; }
 
     public MarkEvidence Marks { get; init; } = MarkEvidence.None;
@@ -38,6 +41,7 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
         new(from.Int(), from.Text())
         {
             Notes = from.List(from.Text),
+            MinCount = from.Int(),
             Positive = from.List(from.Text),
             HasDeclaredClasses = from.Flag(),
             Classes = from.List<ClassCount>(),
@@ -51,7 +55,7 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
 
     public void Pack(Packer to)
     {
-        to.Int(Number).Text(Name).List(Notes, to.Text);
+        to.Int(Number).Text(Name).List(Notes, to.Text).Int(MinCount);
         to.List(Positive, to.Text).Flag(HasDeclaredClasses).List(Classes);
         to.Flag(HasHeader).List(Columns).Long(SkippedRows);
         to.Item(Marks).Int((int)DeclaredOrder).List(NaValues, to.Text);

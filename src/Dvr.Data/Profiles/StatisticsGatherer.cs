@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Numerics;
@@ -13,7 +14,7 @@ namespace Dvr.Profiles;
 internal sealed class StatisticsGatherer(CellReader cells, int column, ColumnFormat format) : IColumnVisitor
 {
     private readonly OutlierFinder _outliers = new();
-    private readonly HashSet<string> _categories = [];
+    private readonly Dictionary<string, long> _rowsOfEach = [];
     private Moments _moments;
 
     public void Visit(ReadOnlySpan<TableRow> rows)
@@ -28,11 +29,12 @@ internal sealed class StatisticsGatherer(CellReader cells, int column, ColumnFor
         }
     }
 
-    public ColumnStatistics Statistics()
-    {
-        var outlier = format.Kind == CellKind.Number ? _outliers.Find(_moments.Count) : double.NaN;
-        return new(_moments, outlier, [.. _categories]);
-    }
+    public Moments Numbers => _moments;
+
+    /// <summary>A number that looks like a mark of missing cells, or NaN.</summary>
+    public double Outlier => format.Kind == CellKind.Number ? _outliers.Find(_moments.Count) : double.NaN;
+
+    public Dictionary<string, long> RowsOfEachCategory => _rowsOfEach;
 
     [MethodImpl(Jit.Optimize)]
     private void AddNumbers(ReadOnlySpan<TableRow> rows)
@@ -49,10 +51,10 @@ internal sealed class StatisticsGatherer(CellReader cells, int column, ColumnFor
 
     private void AddCategories(ReadOnlySpan<TableRow> rows)
     {
-        var lookup = _categories.GetAlternateLookup<ReadOnlySpan<char>>();
+        var lookup = _rowsOfEach.GetAlternateLookup<ReadOnlySpan<char>>();
         foreach (var row in rows)
         {
-            lookup.Add(cells.Category(row, column, format));
+            CollectionsMarshal.GetValueRefOrAddDefault(lookup, cells.Category(row, column, format), out _)++;
         }
     }
 }

@@ -40,3 +40,14 @@ internal sealed record TableStatistics(
 
     public void Pack(Packer to) => to.Int(Number).List(Columns).List(Classes).Long(Rows).List(Notes, to.Text);
 }
+
+/// <summary>The statistics of some tables, in the order of their numbers.</summary>
+internal sealed record StatisticsList(List<TableStatistics> Tables) : IPackable<StatisticsList>
+{
+    public static StatisticsList Merge(StatisticsList one, StatisticsList other) =>
+        new([.. one.Tables.Concat(other.Tables).OrderBy(table => table.Number)]);
+
+    public static StatisticsList Unpack(Unpacker from) => new(from.List<TableStatistics>());
+
+    public void Pack(Packer to) => to.List(Tables);
+}

@@ -51,6 +51,7 @@ internal sealed class Column(
         {
             ColumnRole.Number when Shift == 0 && Scale == 1 => Invariant($"{NumberName}, as it is (mean {Mean:G6})"),
             ColumnRole.Number => Invariant($"{NumberName}, standardised (mean {Mean:G6}, scale {Scale:G6})"),
+            ColumnRole.Text when Categories.Count == 0 => "text, whose values are all withheld",
             ColumnRole.Text when HasReference => Invariant(
                 $"text, one feature for each of {FeatureCount} values beside the reference '{Categories[0]}'"
             ),

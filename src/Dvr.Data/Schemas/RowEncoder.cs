@@ -46,7 +46,13 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
         foreach (var ((column, _, _), tally) in inputs.Zip(_tallies))
         {
             var isNumber = column.Role == ColumnRole.Number;
-            if (tally.UnknownCells > 0)
+            if (tally.UnknownCells > 0 && column.Lookup.PositionOfOther >= 0 && cells is CellReader)
+            {
+                yield return Invariant(
+                    $"in the column '{column.Name}', {tally.UnknownCells:N0} cell(s) count as {ValueLookup.Other}, "
+                ) + $"since the model does not name their value, such as '{tally.FirstUnknown}'.";
+            }
+            else if (tally.UnknownCells > 0)
             {
                 yield return Invariant($"in the column '{column.Name}', ignored {tally.UnknownCells:N0} cell(s) ")
                     + $"with a value that the model has not seen, such as '{tally.FirstUnknown}'.";
@@ -93,7 +99,8 @@ internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
     {
         var (column, position, _) = inputs[input];
         var offset = cells.FindCategory(row, position, column.Format, column.Lookup);
-        if (offset < 0)
+        var countsAsOther = offset == column.Lookup.PositionOfOther && row[position] is not ValueLookup.Other;
+        if (offset < 0 || countsAsOther)
         {
             _tallies[input].UnknownCells++;
             _tallies[input].FirstUnknown ??= row[position].IsEmpty

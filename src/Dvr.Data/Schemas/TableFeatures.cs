@@ -43,6 +43,15 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
 
     private FeatureName[] Names => field ??= [.. Inputs.SelectMany(input => FeatureNames(input.Column))];
 
+    /// <summary>The same table with other decisions about its columns.</summary>
+    public TableFeatures With(List<Column> decided) =>
+        new(decided, hasHeader)
+        {
+            Mark = Mark,
+            NaValues = NaValues,
+            DropsMissing = DropsMissing,
+        };
+
     public override FeatureName NameOf(int slot) => Names[slot];
 
     public static TableFeatures UnpackTable(Unpacker from) =>

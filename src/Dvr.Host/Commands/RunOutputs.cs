@@ -4,7 +4,6 @@ using Dvr.Models;
 using Dvr.Output;
 using Dvr.Reports;
 using Dvr.Schemas;
-using Dvr.Solving;
 using Dvr.Terminal;
 using Dvr.Text;
 
@@ -57,7 +56,8 @@ internal sealed class RunOutputs
         string?[] inputs = [.. dataFiles, test];
         string?[] outputs = [_modelPath, _coefficientsPath, _tracePath, _reportPath];
         InputFiles.RequireOneStandardInput(inputs);
-        OutputGuard.Check(outputs, inputs, settings);
+        var auditFile = settings.Has(SettingKeys.Name) ? settings.Text(GuardKeys.Audit) : null;
+        OutputGuard.Check([.. outputs, auditFile], inputs, settings);
         _summaryWriter = OutputGuard.TakesStandardOutput(outputs, settings) ? invocation.Error : invocation.Output;
         TestPath = test is null ? null : pipes.Rereadable(test);
     }
@@ -65,9 +65,10 @@ internal sealed class RunOutputs
     /// <summary>The test file. It is read twice: to check it before training, and to measure the model after.</summary>
     public string? TestPath { get; }
 
-    public Trainer CreateTrainer(Akka.Actor.ActorSystem? system) =>
+    public Trainer CreateTrainer(Akka.Actor.ActorSystem? system, string? auditFile = null) =>
         new(_options, system)
         {
+            AuditFile = auditFile,
             LoggerFactory = _invocation.LoggerFactory,
             TestFile = TestPath,
             TestOptions = _testOptions,

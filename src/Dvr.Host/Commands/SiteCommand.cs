@@ -1,6 +1,10 @@
+using Dvr.Auditing;
 using Dvr.Configuration;
+using Dvr.Output;
+using Dvr.Runs;
 using Dvr.SetUp;
 using Dvr.Terminal;
+using Dvr.Text;
 
 namespace Dvr.Commands;
 
@@ -24,19 +28,42 @@ internal static class SiteCommand
                 .. SettingGroups.Solver,
                 .. SettingGroups.Reading,
                 .. SettingGroups.Outputs,
+                .. SettingGroups.Guards,
+                GuardKeys.Preview,
+                GuardKeys.Audit,
                 SettingKeys.Child,
                 .. SettingGroups.General,
             ],
-            Examples: ["dvr site oslo.csv --config cluster.conf --name oslo --model oslo.model --checkpoint state"],
+            Examples:
+            [
+                "dvr site oslo.csv --config cluster.conf --name oslo --model oslo.model --checkpoint state",
+                "dvr site oslo.csv --config cluster.conf --name oslo --preview",
+            ],
             Run
         );
 
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var options = OptionsBinder.Training(settings);
+        var given = OptionsBinder.Training(settings);
         var childKind = settings.Text(SettingKeys.Child);
+
+        // The children of train --processes are on one machine, and keep the defaults of train.
+        var options = childKind is null
+            ? GuardKeys.AtSite(given, settings, invocation.Warn)
+            : given with
+            {
+                MinCount = given.MinCount ?? 1,
+            };
+        if (settings.IsOn(GuardKeys.Preview))
+        {
+            return Preview(invocation, files, settings, options);
+        }
         var cluster = OptionsBinder.Cluster(settings) with { SharesOneFile = childKind == SiteProcesses.SharedFile };
         var name = settings.Required(SettingKeys.Name);
+        var auditFile = settings.Text(GuardKeys.Audit);
+
+        // This fault comes first, since a site may not even tell the others of a fault without its audit file.
+        OutputGuard.Check([auditFile], [.. files, settings.Text(SettingKeys.Test)], settings);
         using var pipes = new PipeCopies(invocation);
         var outputs = PrepareOutputs();
         if (childKind is not null)
@@ -44,7 +71,7 @@ internal static class SiteCommand
             SiteProcesses.FollowParent(invocation);
         }
 
-        var trainer = outputs.CreateTrainer(system: null);
+        var trainer = outputs.CreateTrainer(system: null, auditFile);
         var view = new ProgressView(invocation, options.Tolerance, outputs.CheckSchema);
         var result = view.Show(
             progress => trainer.JoinAsync(cluster, name, Load, outputs.SaveModel, progress, invocation.Cancellation),
@@ -64,6 +91,7 @@ internal static class SiteCommand
                 var messenger = new Trainer(options with { CheckpointDirectory = null })
                 {
                     LoggerFactory = invocation.LoggerFactory,
+                    AuditFile = auditFile,
                 };
                 new ProgressView(invocation, options.Tolerance, onSchema: _ => { }).Show(
                     progress =>
@@ -91,5 +119,29 @@ internal static class SiteCommand
 
             return childKind is null ? Partition.OfSite(data, name) : Partition.Whole(data);
         }
+    }
+
+    private static ExitStatus Preview(Invocation invocation, string[] files, Settings settings, TrainingOptions options)
+    {
+        var cluster = OptionsBinder.Cluster(settings);
+        var name = settings.Text(SettingKeys.Name) ?? "here";
+        var node = cluster.Sites.Count > 0 && settings.Has(SettingKeys.Name) ? cluster.IndexOf(name) : 0;
+        var data = RunPreparation.Guarded(InputFiles.Load(invocation, files, settings)[0], options);
+        var preview = SetUpPreview.Of(
+            Partition.OfSite(data, name),
+            node,
+            options,
+            hasTestFile: settings.Has(SettingKeys.Test)
+        );
+        if (settings.IsOn(SettingKeys.Json))
+        {
+            invocation.Output.WriteLine(PreviewJson.Of(preview));
+        }
+        else
+        {
+            Passage.Print(invocation.Output, new PreviewText(preview, options, cluster).Passages());
+        }
+
+        return ExitStatus.Done;
     }
 }

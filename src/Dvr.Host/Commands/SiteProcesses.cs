@@ -102,7 +102,14 @@ internal static class SiteProcesses
 
     private static SettingKey[] KeysNotPassedTo(int node)
     {
-        SettingKey[] forNoChild = [SettingKeys.Config, SettingKeys.Processes, .. SettingGroups.Cluster];
+        SettingKey[] forNoChild =
+        [
+            SettingKeys.Config,
+            SettingKeys.Processes,
+            GuardKeys.Preview,
+            GuardKeys.Audit,
+            .. SettingGroups.Cluster,
+        ];
         return node == 0 ? forNoChild : [.. forNoChild, .. SettingGroups.Outputs, SettingKeys.Verbose];
     }
 

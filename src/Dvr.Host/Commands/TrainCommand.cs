@@ -20,6 +20,7 @@ internal static class TrainCommand
                 .. SettingGroups.Solver,
                 .. SettingGroups.Reading,
                 .. SettingGroups.Outputs,
+                .. SettingGroups.Guards,
                 SettingKeys.Processes,
                 .. SettingGroups.General,
             ],

@@ -26,6 +26,8 @@ internal static class OptionsBinder
             References = References(settings),
             SiteEffects = settings.IsOn(SettingKeys.SiteEffects),
             Folds = settings.Int32(SettingKeys.Folds),
+            MinCount = settings.Int32(GuardKeys.MinCount),
+            MinRows = settings.Int32(GuardKeys.MinRows),
             Standardize = !settings.IsOn(SettingKeys.NoStandardize),
             BalanceClasses = balancesClasses,
             ClassWeights = balancesClasses ? defaults.ClassWeights : ListedClassWeights(settings),

@@ -83,6 +83,8 @@ internal static class SettingGroups
         Trace,
         Report,
     ];
+    public static readonly SettingKey[] Guards = [GuardKeys.MinCount, GuardKeys.MinRows];
+
     public static readonly SettingKey[] Generating = [SettingKeys.Rows, Features, Entries, Classes, Noise, Skip];
     public static readonly SettingKey[] General = [Config, Json, Quiet, Verbose];
     public static readonly SettingKey[] Cluster =
@@ -109,6 +111,9 @@ internal static class SettingGroups
         .. Solver,
         .. Reading,
         .. Outputs,
+        .. Guards,
+        GuardKeys.Preview,
+        GuardKeys.Audit,
         Processes,
         Name,
         SettingKeys.Output,

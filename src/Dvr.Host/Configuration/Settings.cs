@@ -50,6 +50,8 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
 
     public bool Has(SettingKey key) => given.ContainsKey(key.Name);
 
+    public bool IsFromFile(SettingKey key) => given.GetValueOrDefault(key.Name)?.Folder is not null;
+
     public string Required(SettingKey key) =>
         Text(key) ?? throw new InputException($"this command needs {key.Flag} {key.ValueName}.");
 

@@ -57,7 +57,12 @@ internal static class MeasureText
     {
         string[] header = ["site", "rows used", "left out"];
         var rows = sites.Select(site =>
-            new[] { site.Name, Invariant($"{site.Used:N0}"), Invariant($"{site.LeftOut:N0}") }
+            new[]
+            {
+                site.Name,
+                Invariant($"{site.Used:N0}"),
+                site.LeftOut is { } leftOut ? Invariant($"{leftOut:N0}") : "a few",
+            }
         );
         return new([], sites.Count + missing.Count > 1 && sites.Count > 0 ? [header, .. rows] : [])
         {

@@ -1,5 +1,4 @@
 using Dvr.Metrics;
-using Dvr.Text;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;

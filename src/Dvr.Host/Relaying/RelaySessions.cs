@@ -32,7 +32,7 @@ internal sealed class RelaySessions(
         using var silence = CancellationTokenSource.CreateLinkedTokenSource(stop);
         silence.CancelAfter(RelayServer.HandshakeTimeout);
         var (secure, peer) = await trust.Secure(stream, calledName: null, silence.Token);
-        using var connection = new Connection(secure, peer);
+        using var connection = new Connection(secure, peer, audit: null);
         var session = new Session(connection, cluster.Sites.Count);
         if (Register(peer, session) is { } fault)
         {

@@ -26,6 +26,8 @@ internal static class FlagSpelling
         (OptionNames.Lambda, "--lambda"),
         (OptionNames.References, "--reference"),
         (OptionNames.SiteEffects, "--site-effects"),
+        (OptionNames.MinCount, "--min-count"),
+        (OptionNames.MinRows, "--min-rows"),
         (OptionNames.RobustErrors, "--errors robust"),
         (OptionNames.ForSite, "--site"),
         (OptionNames.SquaredLoss, "--loss squared"),

@@ -31,7 +31,7 @@ public sealed class InputException : Exception
     public long Line { get; }
 
     /// <summary>The part of the message that other sites may learn.</summary>
-    internal string Cause { get; }
+    internal string Cause { get; init; }
 
     private static string BuildMessage(string file, long line, string cause, string? found, string? choices)
     {

@@ -27,6 +27,8 @@ internal static class OptionNames
     public const string Lambda = "TrainingOptions.Lambda";
     public const string References = "TrainingOptions.References";
     public const string SiteEffects = "TrainingOptions.SiteEffects";
+    public const string MinCount = "TrainingOptions.MinCount";
+    public const string MinRows = "TrainingOptions.MinRows";
     public const string RobustErrors = "StandardErrors.Robust";
     public const string ForSite = "Model.ForSite";
     public const string SquaredLoss = "Loss.Squared";

@@ -202,6 +202,22 @@ public sealed record TrainingOptions
     /// <summary>The real time between checkpoints. With zero, one is written after every pass.</summary>
     public TimeSpan CheckpointInterval { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>
+    /// The fewest rows of a site, or of one data set, that a category's name, a class's name, a count or a mean may
+    /// rest on if it is to leave. It is 3 by default at a site, and 1 in one process. Sites may differ in it.
+    /// </summary>
+    public int? MinCount { get; init; }
+
+    /// <summary>
+    /// A site or data set with fewer usable rows refuses to take part. Without it, a small site is warned.
+    /// </summary>
+    public int? MinRows { get; init; }
+
+    /// <summary>
+    /// Whether <see cref="MinRows"/> is not the site's own choice, so that it does not replace the warning.
+    /// </summary>
+    internal bool IsMinRowsShared { get; init; }
+
     /// <summary>Whether a run in one process also measures the model on its training rows.</summary>
     internal bool MeasuresTrainingRows { get; init; }
 

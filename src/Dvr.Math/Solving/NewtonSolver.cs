@@ -15,6 +15,8 @@ namespace Dvr.Solving;
 /// </summary>
 internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolverHost host) : ISolver
 {
+    public const string SumName = "loss, gradient and Hessian";
+
     private const int LoadFields = 2;
 
     private readonly NewtonRows _rows = NewtonRows.For(problem);
@@ -96,9 +98,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
 
         var duration = node.Clock.TakeDurations().Single();
         double[] maxima = [.. host.GetRequests().ToMaxima(), largestChange, duration];
-        return node.AllReduce("loss, gradient and Hessian", new Totals(terms.Numbers, maxima), totals =>
-            Decide(state, totals)
-        );
+        return node.AllReduce(SumName, new Totals(terms.Numbers, maxima), totals => Decide(state, totals));
     }
 
     /// <summary>

@@ -16,6 +16,8 @@ internal static class OptionsValidator
         RequirePositive(options.Tolerance, "tolerance");
         RequirePositive(options.MaxPasses, "max-passes");
         RequirePositive(options.MaxRounds, "max-rounds");
+        RequirePositive(options.MinCount, "min-count");
+        RequirePositive(options.MinRows, "min-rows");
         RequirePositive(options.TimeLimit?.TotalSeconds, "time-limit");
         Require(options.Tau is null or (>= 0 and <= 1e15), "tau must be a number from 0 up.");
         Require(options.CheckpointInterval >= TimeSpan.Zero, "checkpoint-interval cannot be negative.");

@@ -14,10 +14,12 @@ namespace Dvr.Solving;
 /// <param name="Requests">What any node has asked for.</param>
 internal sealed record PassSignal(EpochFigures Figures, ControlRequests Requests) : IPackable<PassSignal>
 {
+    public const string SumName = "restart test and requests";
+
     public static Routine<PassSignal> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
     {
         var part = new Totals([own.RestartTest, own.Error, own.Move], requests.ToMaxima());
-        return node.AllReduce("restart test and requests", part, FromTotals);
+        return node.AllReduce(SumName, part, FromTotals);
     }
 
     public static PassSignal Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));

@@ -1,4 +1,3 @@
-using Dvr.Checkpoints;
 using Dvr.SetUp;
 
 namespace Dvr.Lifecycle;

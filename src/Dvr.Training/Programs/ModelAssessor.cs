@@ -83,7 +83,7 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
             try
             {
                 context.Control.OwnTest = scorer.Score(file.Path, file.Options);
-                own = scorer.Accumulator;
+                own = site is not null && HasTooFewRows(scorer.Accumulator.Totals) ? own : scorer.Accumulator;
             }
             catch (InputException error)
             {
@@ -93,6 +93,21 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
         }
 
         return Pool(model, own, site ?? "");
+    }
+
+    private bool HasTooFewRows(ScoreTotals totals)
+    {
+        var guard = context.Partition.Data.Guard;
+        var hasTooFew =
+            guard.IsTooFew(totals.Rows) || guard.IsTooFew(totals.LabelledRows) || guard.IsTooFew(totals.MeasuredRows);
+        if (hasTooFew)
+        {
+            guard.Note(
+                Invariant($"withheld the measures of its test file, which has fewer than {guard.MinCount} usable rows.")
+            );
+        }
+
+        return hasTooFew;
     }
 
     /// <summary>Lists the sites' own measures in the order of the sites, if there are several sites.</summary>

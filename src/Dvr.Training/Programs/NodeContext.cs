@@ -1,3 +1,4 @@
+using Dvr.Diagnostics;
 using Dvr.Graphs;
 using Dvr.Packing;
 using Dvr.SetUp;
@@ -33,6 +34,9 @@ internal sealed record NodeContext(
 
     /// <summary>After sites were lost, this reads what the site has kept from before. Otherwise it is null.</summary>
     public Func<WarmStart?>? LoadWarmStart { get; init; }
+
+    /// <summary>Is told of each reduction, if the site keeps an audit file.</summary>
+    public AttemptReductions? Reductions { get; init; }
 
     /// <summary>The file that this node measures the model on. Only one node in a process has it.</summary>
     public TestFile? TestFile => IsReporter ? Control.TestFile : null;

@@ -1,13 +1,9 @@
 using Dvr.Collectives;
 using Dvr.Common;
-using Dvr.Datasets;
-using Dvr.Losses;
-using Dvr.Problems;
 using Dvr.Results;
 using Dvr.Routines;
 using Dvr.Schemas;
 using Dvr.SetUp;
-using Dvr.Simulation;
 using Dvr.Solving;
 
 namespace Dvr.Programs;
@@ -33,6 +29,11 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         var state = fits.State;
         var schema = state.Start.Schema;
         RequireMemory(schema);
+        if (checkpoint is not null)
+        {
+            NewAgreement().RecallFindings(schema);
+        }
+
         if (context.IsReporter)
         {
             var notice = Invariant($"agreed on {schema.Features.Count:N0} features.");
@@ -43,6 +44,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         var counter = new ProblemCounter(context, communicator);
         var (problem, size) = await counter.Describe(data);
         state.Choice ??= schema.FollowsVersion1 ? MethodChoice.OfVersion1(_options) : MethodChoice.Of(_options, size);
+        WarnOfFewRows(data, size, state.Choice);
         if (!state.Start.HasLambda && !_options.ChooseLambda)
         {
             state.Start = state.Start with { Lambda = problem.Lambda };
@@ -130,8 +132,19 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
             return kept;
         }
 
-        var schema = await new SchemaAgreement(communicator, context.Node, context.Partition, _options).Run();
+        var schema = await NewAgreement().Run();
         return new(schema, Lambda: double.NaN, Weights: []);
+    }
+
+    private SchemaAgreement NewAgreement() => new(communicator, context.Node, context.Partition, _options);
+
+    private void WarnOfFewRows(NodeData data, ProblemSize size, MethodChoice choice)
+    {
+        if (context.Partition.Site is not null && (_options.MinRows is null || _options.IsMinRowsShared))
+        {
+            var newtonTerms = choice.Method == MethodCatalog.Newton.Name ? size.VectorLength : 0;
+            context.Partition.Data.Guard.WarnOfFewRows(data.RowCount, newtonTerms);
+        }
     }
 
     private void RequireMemory(Schema schema)

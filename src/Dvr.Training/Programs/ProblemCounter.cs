@@ -1,11 +1,7 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Datasets;
-using Dvr.Losses;
 using Dvr.Problems;
-using Dvr.Results;
 using Dvr.Routines;
-using Dvr.Schemas;
 using Dvr.SetUp;
 using Dvr.Simulation;
 using Dvr.Solving;

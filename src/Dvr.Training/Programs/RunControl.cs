@@ -19,6 +19,9 @@ internal sealed class RunControl(
 
     public ILogger? Log { get; init; }
 
+    /// <summary>Where a site notes what its sums are, if it keeps an audit file.</summary>
+    public ReductionRegistry? Reductions { get; init; }
+
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(_started);
 
     public bool IsCancelled => cancellation.IsCancellationRequested;

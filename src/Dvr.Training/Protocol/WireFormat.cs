@@ -15,6 +15,9 @@ internal static class WireFormat
 {
     public const int Version = 2;
 
+    /// <summary>The number of Akka's serializer for these messages.</summary>
+    public const int SerializerId = 4051;
+
     public const string FrameManifest = "F";
     private const string StatusManifest = "S";
     private const string ResultManifest = "R";

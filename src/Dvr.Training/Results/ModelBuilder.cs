@@ -1,4 +1,3 @@
-using Dvr.Checkpoints;
 using Dvr.Datasets;
 using Dvr.Graphs;
 using Dvr.Losses;

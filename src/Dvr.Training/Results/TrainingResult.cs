@@ -1,7 +1,5 @@
 using Dvr.Common;
-using Dvr.Datasets;
 using Dvr.Graphs;
-using Dvr.Losses;
 using Dvr.Models;
 using Dvr.Results;
 using Dvr.Solving;
@@ -36,7 +34,7 @@ public sealed class TrainingResult
     internal TrainingResult(
         RunOutcome outcome,
         TrainingOptions options,
-        Dataset data,
+        IReadOnlyList<Dataset> data,
         Graph graph,
         TimeSpan elapsed,
         string? interruption = null,
@@ -49,7 +47,8 @@ public sealed class TrainingResult
         Elapsed = elapsed;
         var choice = outcome.Choice ?? MethodChoice.OfVersion1(options);
         Solver = choice.Method;
-        Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options)];
+        var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text);
+        Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
         (Status, Reason) = outcome.StopReason switch
         {
             StopReason.Converged => (TrainingStatus.Converged, "it converged"),
@@ -73,7 +72,7 @@ public sealed class TrainingResult
             Sites = Sites,
             MissingSites = MissingSites,
         };
-        var builder = new ModelBuilder(outcome.Schema, options, data);
+        var builder = new ModelBuilder(outcome.Schema, options, data[0]);
         var weights = outcome.Fits.Select(fit => fit.Best.Weights);
         Model = builder.Build(weights, builder.WithOrigin(training, graph), outcome.Assessment.Statistics);
     }
@@ -132,7 +131,8 @@ public sealed class TrainingResult
     public IReadOnlyList<LambdaTrial> LambdaPath => Outcome.LambdaTrials.AsReadOnly();
 
     /// <summary>
-    /// What was skipped, assumed or found odd in the data of all nodes. Read these before you trust the model.
+    /// What was skipped, assumed or found odd in the data of all nodes. Read these before you trust the model. The last
+    /// are about what this process has withheld, and no other site has them.
     /// </summary>
     public IReadOnlyList<string> Warnings { get; }
 

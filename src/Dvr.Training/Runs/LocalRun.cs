@@ -58,7 +58,7 @@ internal static class LocalRun
         return AttachCheckpoints(
             contexts,
             new FolderBlobStore(folder),
-            [.. RunSettings.OfComputation(options, graph), split],
+            [.. RunSettings.OfComputation(options, graph), split, RunSettings.OfGuard(options)],
             control
         );
     }

@@ -39,6 +39,13 @@ internal static class RunPreparation
         };
     }
 
+    /// <summary>Puts a data set under the guards that the options ask for.</summary>
+    /// <param name="data">The data set.</param>
+    /// <param name="options">The run's options.</param>
+    /// <param name="onFinding">Is told at once of what is withheld.</param>
+    public static Dataset Guarded(Dataset data, TrainingOptions options, Action<string>? onFinding = null) =>
+        data.Under(new(data.Name, options.MinCount ?? 1, options.MinRows ?? 0) { OnFinding = onFinding });
+
     public static Graph BuildGraph(int nodes, TrainingOptions options)
     {
         var graph = options.Topology.Build(nodes, options.Seed);

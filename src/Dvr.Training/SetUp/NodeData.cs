@@ -96,7 +96,7 @@ internal abstract class NodeData
                 index = schema.ClassOf(label.Name);
                 if (index < 0)
                 {
-                    throw data.SchemaMismatch();
+                    throw data.UnknownClass(label);
                 }
 
                 indexOfLabel[label] = index;

@@ -78,7 +78,10 @@ internal static class RunSettings
 
     /// <summary>Whether a record of format version 1 that lacks this setting may still be resumed under it.</summary>
     public static bool IsImpliedByVersion1(Setting setting) =>
-        setting is { Key: "split" } or { Key: "intercept", Value: "penalized" } or { Key: "missing", Value: "impute" };
+        setting
+            is { Key: "split" or "min-count" }
+                or { Key: "intercept", Value: "penalized" }
+                or { Key: "missing", Value: "impute" };
 
     /// <summary>The first setting that differs, in words, or null if there is none.</summary>
     public static string? Difference(IEnumerable<Setting> here, IReadOnlyCollection<Setting> there)
@@ -94,6 +97,10 @@ internal static class RunSettings
 
         return null;
     }
+
+    /// <summary>The setting that a node's own records must keep, but in which sites may differ.</summary>
+    public static Setting OfGuard(TrainingOptions options) =>
+        new("min-count", Text(options.MinCount > 1 ? options.MinCount : null));
 
     public static long Hash(IEnumerable<string> parts) =>
         (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Join('\n', parts)));

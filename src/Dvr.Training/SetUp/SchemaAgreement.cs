@@ -1,7 +1,7 @@
 using Dvr.Collectives;
+using Dvr.Columns;
 using Dvr.Datasets;
 using Dvr.Decisions;
-using Dvr.Packing;
 using Dvr.Profiles;
 using Dvr.Routines;
 using Dvr.Schemas;
@@ -19,7 +19,8 @@ internal sealed class SchemaAgreement(
     TrainingOptions options
 )
 {
-    private const string ProfileMerge = "profiles of the data";
+    public const string ProfileMerge = "profiles of the data";
+    public const string StatisticsMerge = "statistics of the columns";
 
     public async Routine<Schema> Run()
     {
@@ -36,6 +37,19 @@ internal sealed class SchemaAgreement(
         );
     }
 
+    /// <summary>Finds again what the data's guard withholds, in a run that resumes after its set-up.</summary>
+    public void RecallFindings(Schema schema)
+    {
+        if (partition.DescribesDataset && partition.Data.Guard.IsOn && !schema.FollowsVersion1)
+        {
+            partition.Data.Profile(new(node, partition.Name), options.Loss);
+            if (partition.Data is TableDataset table && schema.Features is TableFeatures features)
+            {
+                table.Statistics(node, features, options.Loss);
+            }
+        }
+    }
+
     /// <summary>
     /// A table takes two merges. The first decides what each column is from counts alone, so that the values of an id
     /// never leave a site. The second gathers the means, categories and classes under that decision.
@@ -48,19 +62,28 @@ internal sealed class SchemaAgreement(
         var own = new StatisticsList(
             partition.DescribesDataset ? [table.Statistics(node, plan.Features, options.Loss)] : []
         );
-        return await communicator.AllMerge("statistics of the columns", own, StatisticsList.Merge, all =>
+        var schema = await communicator.AllMerge(StatisticsMerge, own, StatisticsList.Merge, all =>
             SchemaBuilder.ForTables(plan, all.Tables, options)
         );
+
+        var hasText = plan.Features.ColumnWith(ColumnRole.Text) is not null;
+        return hasText && plan.Sources.Exists(source => source.MinCount > 1)
+            ? await AddOtherValues(schema, table.Guard)
+            : schema;
     }
 
-    /// <summary>The statistics of some tables, in the order of their numbers.</summary>
-    private sealed record StatisticsList(List<TableStatistics> Tables) : IPackable<StatisticsList>
+    /// <summary>Each node says only whether it has withheld a value of a column that nobody has named.</summary>
+    private Routine<Schema> AddOtherValues(Schema schema, DisclosureGuard guard)
     {
-        public static StatisticsList Merge(StatisticsList one, StatisticsList other) =>
-            new([.. one.Tables.Concat(other.Tables).OrderBy(table => table.Number)]);
+        var findings = guard.Findings;
+        var ownNeeds = ((TableFeatures)schema.Features).Columns.Select(column => HasUnnamedValue(column) ? 1.0 : 0);
+        return communicator.AllReduce("columns with withheld values", new Totals([], [.. ownNeeds]), totals =>
+            SchemaBuilder.WithOtherValues(schema, Array.ConvertAll(totals.Maxima, need => need > 0))
+        );
 
-        public static StatisticsList Unpack(Unpacker from) => new(from.List<TableStatistics>());
-
-        public void Pack(Packer to) => to.List(Tables);
+        bool HasUnnamedValue(Column column) =>
+            column.Role == ColumnRole.Text
+            && findings.FindLast(finding => finding.Column == column.Name)?.Values is { } withheld
+            && withheld.Exists(value => column.Lookup.Find(value) < 0);
     }
 }

@@ -7,6 +7,8 @@ namespace Dvr.SetUp;
 /// <summary>How many rows each data set of a run gives. A data set that is divided over nodes counts once.</summary>
 internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<SiteCensus>
 {
+    public const string MergeName = "rows of each site";
+
     public static SiteCensus Empty { get; } = new([]);
 
     public List<SiteRows> Sites => Entries.ConvertAll(entry => new SiteRows(entry.Name, entry.Used, entry.LeftOut));
@@ -22,38 +24,52 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
         Partition partition,
         NodeData data,
         bool hasTestFile
-    )
+    ) =>
+        communicator.AllMerge(
+            MergeName,
+            OfNode(node, partition, data.RowCount, data.HasOffsets, hasTestFile),
+            Merge,
+            all => partition.Site is null ? all.WithShortNames() : all
+        );
+
+    /// <summary>One node's own entry.</summary>
+    public static SiteCensus OfNode(int node, Partition partition, int used, bool hasOffsets, bool hasTestFile)
     {
         var unlabelled = partition.DescribesDataset ? partition.Data.UnlabelledRows : 0;
-        var leftOut = partition.Rows.Length - data.RowCount + unlabelled;
+        var leftOut = partition.Rows.Length - used + unlabelled;
+        var isWithheld = !partition.IsPart && partition.Data.Guard.IsTooFew(leftOut);
         var own = new Entry(
             partition.IsPart ? 0 : node,
             partition.Site ?? partition.Name,
-            data.RowCount,
-            leftOut,
-            data.HasOffsets,
+            used,
+            isWithheld ? null : leftOut,
+            hasOffsets,
             hasTestFile
         );
-        return communicator.AllMerge("rows of each site", new SiteCensus([own]), Merge, all =>
-            partition.Site is null ? all.WithShortNames() : all
-        );
+        return new([own]);
     }
 
     /// <summary>The name of the data set that a node trains on.</summary>
     public string NameOf(int node) => Entries[Entries.Count == 1 ? 0 : node].Name;
 
     public static SiteCensus Unpack(Unpacker from) =>
-        new(from.List(() => new Entry(from.Int(), from.Text(), from.Long(), from.Long(), from.Flag(), from.Flag())));
+        new(
+            from.List(() =>
+                new Entry(from.Int(), from.Text(), from.Long(), ReadLeftOut(from), from.Flag(), from.Flag())
+            )
+        );
 
     public void Pack(Packer to) =>
         to.List(Entries, entry =>
             to.Int(entry.Node)
                 .Text(entry.Name)
                 .Long(entry.Used)
-                .Long(entry.LeftOut)
+                .Long(entry.LeftOut ?? -1)
                 .Flag(entry.HasOffsets)
                 .Flag(entry.HasTestFile)
         );
+
+    private static long? ReadLeftOut(Unpacker from) => from.Long() is >= 0 and var count ? count : null;
 
     private static SiteCensus Merge(SiteCensus one, SiteCensus other)
     {
@@ -63,7 +79,7 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
                 parts.First() with
                 {
                     Used = parts.Sum(part => part.Used),
-                    LeftOut = parts.Sum(part => part.LeftOut),
+                    LeftOut = parts.Any(part => part.LeftOut is null) ? null : parts.Sum(part => part.LeftOut),
                     HasTestFile = parts.Any(part => part.HasTestFile),
                 }
             ),
@@ -86,5 +102,5 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
         return new(Entries.ConvertAll(entry => entry with { Name = nameOf(entry) }));
     }
 
-    internal sealed record Entry(int Node, string Name, long Used, long LeftOut, bool HasOffsets, bool HasTestFile);
+    internal sealed record Entry(int Node, string Name, long Used, long? LeftOut, bool HasOffsets, bool HasTestFile);
 }

@@ -2,7 +2,6 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Decisions;
 using Dvr.Schemas;
-using Dvr.Tables;
 
 namespace Dvr.SetUp;
 

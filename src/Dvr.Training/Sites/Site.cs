@@ -48,7 +48,7 @@ internal sealed class Site
         View = new(names, self);
         Contacts = new(names.Count);
         Lifecycle = new(cluster, View, shared, Contacts, new UserNotifier(cluster, Contacts, control.Notify));
-        Records = new(blobs, View.OwnName, computation);
+        Records = new(blobs, View.OwnName, [.. computation, RunSettings.OfGuard(options)]);
 
         // The saved roster applies before any other site is heard, since an excluded site must change nothing.
         if (Records.LoadRoster() is { } roster)

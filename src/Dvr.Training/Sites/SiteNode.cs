@@ -27,7 +27,7 @@ internal sealed class SiteNode(TrainingOptions options, RosterView view, SiteRec
     {
         Options = RunPreparation.AdaptOptions(Options, partition.Data);
         records.OpenFor(partition.Data, control.Notify);
-        _partition = partition;
+        _partition = partition with { Data = RunPreparation.Guarded(partition.Data, Options, control.Notify) };
     }
 
     public NodeContext PrepareAttempt(StartCommand command)
@@ -42,6 +42,7 @@ internal sealed class SiteNode(TrainingOptions options, RosterView view, SiteRec
         {
             IsOverNetwork = true,
             IsReporter = true,
+            Reductions = control.Reductions?.Begin(command.Attempt),
             LoadWarmStart = hasLostSites ? checkpoints.LoadWarmStart : null,
         };
         return checkpoints.Attach(context, command.Lineage, command.Resume);

@@ -1,5 +1,3 @@
-using Dvr.Links;
-
 namespace Dvr.Sites;
 
 /// <summary>Counts the bytes that a site has written to its sockets. Several threads may use it.</summary>

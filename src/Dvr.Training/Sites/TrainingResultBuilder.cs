@@ -25,7 +25,7 @@ internal sealed class TrainingResultBuilder(
         return new(
             outcome,
             node.Options,
-            node.Partition.Data,
+            [node.Partition.Data],
             graph,
             control.Elapsed,
             interruption,

@@ -1,9 +1,11 @@
-namespace Dvr.Transport;
+namespace Dvr.Network;
 
 /// <summary>What a packet of Akka.Remote holds, as far as it can be told without creating any object from it.</summary>
 /// <remarks>The numbers are those of the fields in Akka's WireFormats.proto and ContainerFormats.proto.</remarks>
 internal sealed record AkkaPacket
 {
+    public const int ClusterSerializer = 5;
+
     private const int SelectionSerializer = 6;
 
     /// <summary>In a handshake, the host and port that the sender claims, and its incarnation.</summary>

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Dvr.Transport;
+namespace Dvr.Network;
 
 /// <summary>
 /// Reads single fields of a Protocol Buffers message without copying it. Akka's own classes for its packets are
