@@ -57,6 +57,7 @@ public class StoredFormatTests : ToolTest
     [InlineData("poisson")]
     [InlineData("multinomial")]
     [InlineData("elastic-net")]
+    [InlineData("lbfgs")]
     public void Models_and_checkpoints_of_format_version_2_still_open(string run)
     {
         var folder = Path.Combine(Samples, "version-2", run);

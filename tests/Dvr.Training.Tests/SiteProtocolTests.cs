@@ -134,6 +134,23 @@ public class SiteProtocolTests
     }
 
     [Fact]
+    public void Sites_stay_for_one_that_is_slow_to_get_the_result_and_it_does_not_flood_them_with_requests()
+    {
+        using var cluster = Started(2, OnLostSite.Stop);
+        var requests = 0;
+        cluster.Loses = message => message is ResultFragment && ++requests > 0;
+        cluster.Finish(SampleOutcome.Of(features: 1, weight: 11), 0);
+
+        cluster.Run(100);
+        Assert.False(cluster[0].HasLeft);
+        Assert.InRange(requests, 1, 10);
+
+        cluster.Loses = _ => false;
+        cluster.Run(70);
+        Assert.All(cluster.Stages, stage => Assert.Equal(SiteStage.Settled, stage));
+    }
+
+    [Fact]
     public void A_site_that_returns_with_other_data_does_not_take_the_result()
     {
         using var cluster = Started(2, OnLostSite.Wait);

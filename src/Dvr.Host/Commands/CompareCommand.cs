@@ -1,6 +1,7 @@
 using Dvr.Comparing;
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Solving;
 using Dvr.Terminal;
 using Dvr.Text;
 
@@ -23,7 +24,7 @@ internal static class CompareCommand
                 SettingKeys.Seeds,
                 .. SettingGroups.Problem,
                 .. SettingGroups.Layout,
-                .. SettingGroups.Solver.Except([SettingKeys.Checkpoint, SettingKeys.CheckpointInterval]),
+                .. SettingGroups.Solver.Except([SettingKeys.CheckpointInterval]),
                 .. SettingGroups.Reading,
                 .. SettingGroups.General,
             ],
@@ -65,8 +66,18 @@ internal static class CompareCommand
         AtomicFile.RequireFolder(folder);
         OutputGuard.Check(ComparisonFiles.Names.Select(name => Path.Combine(folder, name)), files, settings);
 
-        var comparison = new Comparison(invocation, data, options, settings.IsOn(SettingKeys.Quiet));
+        // A folder that a settings file names is meant for training.
+        var checkpoints = settings.IsFromFile(SettingKeys.Checkpoint) ? null : settings.Text(SettingKeys.Checkpoint);
+        var comparison = new Comparison(invocation, data, options, settings.IsOn(SettingKeys.Quiet))
+        {
+            Finished = checkpoints is null ? null : new(checkpoints, data),
+        };
         var reference = comparison.FindOptimum();
+        if (settings.List(SettingKeys.Methods).Length == 0 && !FitsNewton(reference))
+        {
+            variants.RemoveAll(variant => variant.Name == MethodCatalog.Newton.Name);
+        }
+
         var finished = new List<MethodResult>();
         foreach (var variant in variants)
         {
@@ -93,5 +104,21 @@ internal static class CompareCommand
 
         invocation.WarnOf(reference.Warnings);
         return finished.Count == variants.Count ? ExitStatus.Done : ExitStatus.Stopped;
+    }
+
+    private static bool FitsNewton(TrainingResult reference)
+    {
+        var weights = reference.Outcome.Fits[0].Best.Weights.Length;
+        return MethodChoice.FitsNewton(
+            new(
+                IsTable: false,
+                weights,
+                VectorCount: 1,
+                EntriesPerRow: 0,
+                MaxNodeRows: 0,
+                reference.Graph,
+                IsOverNetwork: false
+            )
+        );
     }
 }

@@ -14,6 +14,8 @@ internal sealed class Comparison(Invocation invocation, Dataset[] data, Training
     /// <summary>The optimum is sought to this fraction of the methods' tolerance.</summary>
     private const double ReferenceAccuracy = 1e-4;
 
+    public FinishedRuns? Finished { get; init; }
+
     public TrainingResult FindOptimum()
     {
         Announce("finding the optimum.");
@@ -59,23 +61,35 @@ internal sealed class Comparison(Invocation invocation, Dataset[] data, Training
         var runs = new List<MethodRun>();
         for (var seed = options.Seed; seed < options.Seed + seeds; seed++)
         {
-            var result = Train(sameProblem with { Seed = seed });
-            if (result.Status == TrainingStatus.Cancelled)
+            var seeded = sameProblem with { Seed = seed };
+            var run = Finished is null ? RunOnce() : Finished.GetOrRun(seeded, RunOnce);
+            if (run is null)
             {
                 return null;
             }
 
-            var run = MethodRun.Of(seed, result, reference);
             runs.Add(run);
-            var passes = TextFormat.Count(result.Passes, "pass", "passes");
-            var rounds = TextFormat.Count(result.Rounds, "round");
-            var duration = TextFormat.Duration(result.Elapsed.TotalSeconds);
-            Announce(
-                Invariant($"{variant.Name}, seed {seed}: {run.Status} after {passes} and {rounds}, in {duration}.")
-            );
+
+            MethodRun? RunOnce() => RunSeed(variant.Name, seeded, reference);
         }
 
         return new(variant.Name, runs);
+    }
+
+    private MethodRun? RunSeed(string name, TrainingOptions seeded, TrainingResult reference)
+    {
+        var result = Train(seeded);
+        if (result.Status == TrainingStatus.Cancelled)
+        {
+            return null;
+        }
+
+        var run = MethodRun.Of(seeded.Seed, result, reference);
+        var passes = TextFormat.Count(result.Passes, "pass", "passes");
+        var rounds = TextFormat.Count(result.Rounds, "round");
+        var duration = TextFormat.Duration(result.Elapsed.TotalSeconds);
+        Announce(Invariant($"{name}, seed {seeded.Seed}: {run.Status} after {passes} and {rounds}, in {duration}."));
+        return run;
     }
 
     private TrainingResult Train(TrainingOptions run)

@@ -12,7 +12,17 @@ internal static class ComparisonFiles
 
     /// <summary>The names of all files that are written.</summary>
     public static string[] Names =>
-        [ReportName, "summary.json", "traces.csv", "gradients.svg", "rounds.svg", "time.svg", "graph.svg"];
+        [
+            ReportName,
+            "summary.json",
+            "traces.csv",
+            "gradients.svg",
+            "rounds.svg",
+            "time.svg",
+            "total-time.svg",
+            "numbers.svg",
+            "graph.svg",
+        ];
 
     public static void Write(string folder, ComparisonResults results)
     {
@@ -39,9 +49,13 @@ internal static class ComparisonFiles
             from method in methods
             from run in method.Runs
             from point in run.Trace
-            let figures = $"{CsvFormat.TraceRow(point.Check)},{CsvFormat.Number(point.Error)}"
-            select Invariant($"{method.Method},{run.Seed},{figures}\n");
-        return $"method,seed,{CsvFormat.TraceHeader},error\n" + string.Concat(lines);
+            let figures = new[] { point.Error, point.Check.Cost.TotalTime, point.Check.Cost.NumbersSent }.Select(
+                CsvFormat.Number
+            )
+            select Invariant(
+                $"{method.Method},{run.Seed},{CsvFormat.TraceRow(point.Check)},{string.Join(',', figures)}\n"
+            );
+        return $"method,seed,{CsvFormat.TraceHeader},error,total_time,numbers_sent\n" + string.Concat(lines);
     }
 
     private static void WriteMethod(Utf8JsonWriter json, MethodResult method)

@@ -5,7 +5,9 @@ using static Dvr.Text.TextFormat;
 
 namespace Dvr.Comparing;
 
-/// <summary>Builds the HTML page of <c>compare</c>, with the three plots that the paper has.</summary>
+/// <summary>
+/// Builds the HTML page of <c>compare</c>, with the three plots that the paper has and two that charge everything.
+/// </summary>
 internal static class ComparisonReport
 {
     public static List<Figure> Plots(ComparisonResults results)
@@ -17,6 +19,8 @@ internal static class ComparisonReport
             PlotErrors(results, "gradients", "row gradients at each node", cost => cost.Passes * maxNodeRows),
             PlotErrors(results, "rounds", "rounds of communication", cost => cost.Rounds),
             PlotErrors(results, "time", $"simulated time (τ = {Brief(reference.Tau)})", cost => cost.Time),
+            PlotErrors(results, "total-time", "total time, with set-up, checks and sums", cost => cost.TotalTime),
+            PlotErrors(results, "numbers", "numbers sent by the busiest node", cost => cost.NumbersSent),
             GraphDrawing.Draw(reference.Graph, results.Options.Topology),
         ];
     }
@@ -25,7 +29,9 @@ internal static class ComparisonReport
     {
         const string AboutTimes =
             "In simulated time a node waits only for its partners. "
-            + "With a barrier, all wait for the slowest after every step.";
+            + "With a barrier, all wait for the slowest after every step. "
+            + "Total time adds set-up, sums over all nodes, and the checks that a run on its own would make. "
+            + "The best method is that with the least total time.";
         var files = string.Join(", ", results.Files.Select(Path.GetFileName));
         return new HtmlPage($"Methods compared on {files}")
             .Paragraphs(DescribeProblem(results), DescribeRules(results))
@@ -72,7 +78,8 @@ internal static class ComparisonReport
             + Invariant(
                 $"relative to P. Its budget is {options.MaxPasses:N0} passes or {options.MaxRounds:N0} rounds. "
             )
-            + $"A row's gradient costs 1 and a round costs τ; set-up and scoring are not charged.{aboutSeeds}";
+            + "A row's gradient costs 1 and a round costs τ; "
+            + $"the checks that only score a method are not charged.{aboutSeeds}";
     }
 
     private static IEnumerable<string[]> ConstantsTable(List<MethodResult> methods)

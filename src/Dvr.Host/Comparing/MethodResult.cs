@@ -4,16 +4,16 @@ namespace Dvr.Comparing;
 internal sealed record MethodResult(string Method, List<MethodRun> Runs)
 {
     /// <summary>
-    /// The median run by simulated time, where runs that did not converge rank last. Tables and plots show it.
+    /// The median run by total time, where runs that did not converge rank last. Tables and plots show it.
     /// </summary>
     public MethodRun Median =>
-        Runs.OrderBy(run => !run.HasConverged).ThenBy(run => run.Cost.Time).ElementAt(Runs.Count / 2);
+        Runs.OrderBy(run => !run.HasConverged).ThenBy(run => run.Cost.TotalTime).ElementAt(Runs.Count / 2);
 
     /// <summary>A header, and a row for each method.</summary>
     public static List<string[]> Table(List<MethodResult> methods)
     {
         var converged = methods.Select(method => method.Median).Where(run => run.HasConverged);
-        var bestTime = converged.Min(run => (double?)run.Cost.Time);
+        var bestTime = converged.Min(run => (double?)run.Cost.TotalTime);
         string[] header =
         [
             "method",
@@ -22,7 +22,9 @@ internal sealed record MethodResult(string Method, List<MethodRun> Runs)
             "rounds",
             "simulated time",
             "with a barrier",
+            "total time",
             "against the best",
+            "numbers sent",
             "relative error",
         ];
         return [header, .. methods.Select(method => method.TableRow(bestTime))];
@@ -35,7 +37,7 @@ internal sealed record MethodResult(string Method, List<MethodRun> Runs)
             return "";
         }
 
-        var ratio = Invariant($"{run.Cost.Time / bestTime:N1}×");
+        var ratio = Invariant($"{run.Cost.TotalTime / bestTime:N1}×");
         return run.HasConverged ? ratio : $"over {ratio}";
     }
 
@@ -51,7 +53,9 @@ internal sealed record MethodResult(string Method, List<MethodRun> Runs)
             Invariant($"{run.Cost.Rounds:N0}"),
             Invariant($"{run.Cost.Time:0.00e0}"),
             Invariant($"{run.Cost.BarrierTime:0.00e0}"),
+            Invariant($"{run.Cost.TotalTime:0.00e0}"),
             AgainstBest(run, bestTime),
+            Invariant($"{run.Cost.NumbersSent:0.0e0}"),
             Invariant($"{run.Error:0.0e0}"),
         ];
     }

@@ -1,6 +1,7 @@
 using Dvr.Certificates;
 using Dvr.Metering;
 using Dvr.Methods;
+using Dvr.Packing;
 
 namespace Dvr.Comparing;
 
@@ -20,7 +21,7 @@ internal sealed record MethodRun(
     double Error,
     List<(GapCheck Check, double Error)> Trace,
     List<PlanConstant> PlanConstants
-)
+) : IPackable<MethodRun>
 {
     private const string Converged = "converged";
     private const string OutOfBudget = "out of budget";
@@ -36,7 +37,7 @@ internal sealed record MethodRun(
     public static MethodRun Of(long seed, TrainingResult result, TrainingResult reference)
     {
         var trace = new List<(GapCheck, double)>();
-        var costOfEarlierFits = RunCost.Zero;
+        var costOfEarlierFits = result.Outcome.TrialCost;
         foreach (var (fit, optimal) in result.Outcome.Fits.Zip(reference.Outcome.Fits))
         {
             foreach (var check in fit.Trace)
@@ -56,5 +57,21 @@ internal sealed record MethodRun(
         };
         var relativeError = (result.Objective - reference.Objective) / result.Objective;
         return new(seed, status, result.Outcome.Cost, relativeError, trace, result.Outcome.Fits[0].PlanConstants);
+    }
+
+    public static MethodRun Unpack(Unpacker from) =>
+        new(
+            from.Long(),
+            from.Text(),
+            RunCost.Unpack(from),
+            from.Number(),
+            from.List(() => (GapCheck.Unpack(from), from.Number())),
+            from.List<PlanConstant>()
+        );
+
+    public void Pack(Packer to)
+    {
+        to.Long(Seed).Text(Status).Item(Cost).Number(Error);
+        to.List(Trace, point => to.Item(point.Check).Number(point.Error)).List(PlanConstants);
     }
 }

@@ -7,7 +7,7 @@ namespace Dvr.Comparing;
 /// </summary>
 internal sealed record MethodVariant(string Name, TrainingOptions Options)
 {
-    /// <summary>With no names, this gives every method that gossips and can solve the problem.</summary>
+    /// <summary>With no names, this gives every method that can solve the problem.</summary>
     public static List<MethodVariant> Parse(string[] names, TrainingOptions options)
     {
         var chosen = names.Length > 0 ? names.Distinct() : AllNames(options);
@@ -26,7 +26,7 @@ internal sealed record MethodVariant(string Name, TrainingOptions Options)
     private static List<string> AllNames(TrainingOptions options)
     {
         var needs = MethodNeeds.Of(options);
-        var others = MethodCatalog.All.Except([MethodCatalog.DvrAuto, MethodCatalog.Newton]);
+        var others = MethodCatalog.All.Except([MethodCatalog.DvrAuto]);
         List<string> names =
         [
             MethodCatalog.Auto,

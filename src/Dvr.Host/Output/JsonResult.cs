@@ -41,6 +41,8 @@ internal static class JsonResult
         json.WriteNumber("rounds", cost.Rounds);
         json.WriteFinite("simulated_time", cost.Time);
         json.WriteFinite("barrier_time", cost.BarrierTime);
+        json.WriteFinite("total_time", cost.TotalTime);
+        json.WriteFinite("numbers_sent", cost.NumbersSent);
     }
 
     private static string ObjectWithWarnings(Action<Utf8JsonWriter> writeProperties, IEnumerable<string> warnings) =>

@@ -93,7 +93,12 @@ internal sealed class Certifier
         VectorMath.Scale(_meanPart.AsSpan(FirstVector), estimate.WeightInMean, estimate.Vector);
         _meanPart[SquaredDistanceAt] = estimate.WeightInMean * SquaredDistance(estimate.Vector, reference);
         var reading = CostReading.Take(_node);
-        return _node.AllReduce("mean of the estimates", new Totals(_meanPart, reading.Times), ToMean);
+        return _node.AllReduce(
+            "mean of the estimates",
+            new Totals(_meanPart, reading.Times),
+            ToMean,
+            _problem.Dimension
+        );
 
         MeanEstimate ToMean(Totals totals)
         {
@@ -121,21 +126,26 @@ internal sealed class Certifier
         // The paper's problem has a gap that falls steadily, and its guard should see each check's own.
         var lowerBound = _penalty.IsPlain ? double.NegativeInfinity : GapCheck.BestLowerBound(earlierChecks);
         var isNotConvex = EvaluateOwnRows(estimate.Weights).IsNotConvex;
+        var passes = 1 + (_lossWithFreeIntercept is null ? 0 : 1) + (_lossWithL1Penalty is null ? 0 : 1);
+        _node.Meter.AddGradients(passes * _problem.RowCount);
         return _node.AllReduce("terms of the gap", new Totals(_part, [isNotConvex ? 1 : 0]), Decide);
 
         CheckDecision Decide(Totals totals)
         {
             if (totals.Maxima[0] > 0)
             {
-                throw new InputException(
-                    "the loss is not convex, or its derivative does not match its value: "
-                        + "a tangent lies above it, so no result can be certified."
-                );
+                throw NotConvex();
             }
 
             return decide(ComputeGap(estimate, totals.Sums, lowerBound));
         }
     }
+
+    public static InputException NotConvex() =>
+        new(
+            "the loss is not convex, or its derivative does not match its value: "
+                + "a tangent lies above it, so no result can be certified."
+        );
 
     private static double SquaredDistance(double[] vector, double[]? reference) =>
         reference is null ? VectorMath.Dot(vector, vector) : VectorMath.SquaredNorm(vector, -1, reference);

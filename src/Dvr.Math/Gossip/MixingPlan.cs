@@ -1,4 +1,5 @@
 using Dvr.Graphs;
+using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Gossip;
@@ -116,6 +117,12 @@ internal sealed record MixingPlan(
         var blocks = RoundUp(Math.Max(MinRoundsPerPass, wanted) / RoundsPerBlock);
         return RoundsPerBlock * blocks;
     }
+
+    /// <summary>Chebyshev steps with all neighbours, on a graph whose spectrum is known.</summary>
+    public static MixingPlan ForEqualNodes(Graph graph, LaplacianSpectrum spectrum) =>
+        graph.NodeCount == 1
+            ? Choose(graph, [1], TrainingMode.Sync, EdgeOrder.Sweep, chebyshev: false)
+            : ForAllNeighbours(VectorMath.Filled(graph.NodeCount, 1), spectrum, chebyshev: true);
 
     public static MixingPlan Unpack(Unpacker from) =>
         new(

@@ -41,15 +41,35 @@ internal sealed class MeteredNode(
     /// <summary>The sums over all nodes since the end of the set-up.</summary>
     public long Sums { get; private set; }
 
-    /// <summary>Starts a sum over all nodes, as <see cref="ICommunicator.AllReduce"/> does.</summary>
-    public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+    public OverheadMeter Meter { get; } = new(index, graph, options.Network, global);
+
+    /// <summary>Starts a sum over all nodes, as <see cref="ICommunicator.AllReduce"/> does, and charges it.</summary>
+    /// <param name="name">What is being summed.</param>
+    /// <param name="part">This node's numbers.</param>
+    /// <param name="decide">Turns the totals into the result.</param>
+    /// <param name="resultNumbers">The length of the vectors in that result, if it has any.</param>
+    public Routine<TResult> AllReduce<TResult>(
+        string name,
+        Totals part,
+        Func<Totals, TResult> decide,
+        int resultNumbers = 0
+    )
+        where TResult : class, IPackable<TResult>
+    {
+        Meter.AddSum(part.Sums.Length, resultNumbers);
+        return AllReduceUncharged(name, part, decide);
+    }
+
+    public Routine<Totals> AllReduce(string name, Totals part) =>
+        AllReduce(name, part, totals => totals, part.Sums.Length);
+
+    /// <summary>Starts a sum that its caller charges in another way.</summary>
+    public Routine<TResult> AllReduceUncharged<TResult>(string name, Totals part, Func<Totals, TResult> decide)
         where TResult : class, IPackable<TResult>
     {
         Sums++;
         return communicator.AllReduce(name, part, decide);
     }
-
-    public Routine<Totals> AllReduce(string name, Totals part) => AllReduce(name, part, totals => totals);
 
     public void EndSetUp() => Sums = 0;
 
@@ -66,12 +86,22 @@ internal sealed class MeteredNode(
     public Routine<double[]> RunExchange(Exchange exchange, double[] vector, int chargedRounds)
     {
         Rounds += chargedRounds;
+        var messages = 0L;
+        for (var round = 0; round < exchange.Rounds; round++)
+        {
+            messages += exchange.Partners(round).Length;
+        }
+
+        Meter.AddNumbers(messages * vector.Length);
         return communicator.RunExchange(exchange, vector, Clock);
     }
 
-    /// <summary>Starts the counts and the clock again from zero, so that set-up is not charged.</summary>
+    /// <summary>
+    /// Starts the counts and the clock again from zero, and makes the time so far part of the set-up.
+    /// </summary>
     public void ResetCosts()
     {
+        Meter.AddTime(Clock.Now);
         _gradients = 0;
         Rounds = 0;
         Clock = new(index, global.Tau, options.Network, options.Seed);
@@ -79,7 +109,7 @@ internal sealed class MeteredNode(
 
     public void Save(Packer to)
     {
-        to.Long(_gradients).Long(Rounds).Long(Sums);
+        to.Long(_gradients).Long(Rounds).Long(Sums).Number(Meter.Spent.Time).Number(Meter.Spent.NumbersSent);
         Clock.Save(to);
     }
 
@@ -88,6 +118,7 @@ internal sealed class MeteredNode(
         _gradients = from.Long();
         Rounds = from.Long();
         Sums = from.IsVersion1 ? 0 : from.Long();
+        Meter.Spent = from.IsVersion1 ? default : new(Time: from.Number(), NumbersSent: from.Number());
         Clock.Load(from);
     }
 }

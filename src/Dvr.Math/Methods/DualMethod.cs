@@ -20,6 +20,8 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
 
     public override double[] Estimate => Catalyst?.Previous ?? Theta;
 
+    public override bool ReadsEpochFigures => true;
+
     public override double WeightInMean => Mixer.Plan.NodeWeights[Node.Index] / Mixer.Plan.NodeWeights.Sum();
 
     protected CatalystLoop? Catalyst { get; private set; }

@@ -33,6 +33,9 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// <summary>The epochs within which a healthy run halves its gap.</summary>
     public virtual double Patience => 50;
 
+    /// <summary>Whether the method itself needs the sum that follows every epoch.</summary>
+    public virtual bool ReadsEpochFigures => false;
+
     /// <summary>The figures that the method planned with, by the names that reports show.</summary>
     public abstract IEnumerable<PlanConstant> PlanConstants { get; }
 
@@ -58,6 +61,14 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
 
     /// <summary>Restores what <see cref="Save"/> wrote. It is called in place of <see cref="Start"/>.</summary>
     public abstract void Load(Unpacker from);
+
+    /// <summary>The smoothness of the node's whole sum. Finding it is charged as set-up.</summary>
+    protected double FindBatchSmoothness()
+    {
+        var (smoothness, gradients) = problem.BatchSmoothness();
+        node.Meter.AddGradients(gradients);
+        return smoothness;
+    }
 }
 
 /// <summary>One figure of a method's plan, such as the eigengap, for reports.</summary>

@@ -16,6 +16,9 @@ internal sealed record GlobalProblem(long Rows, int MaxNodeRows, double Lambda, 
 
     public bool HasFreeIntercept { get; init; }
 
+    /// <summary>The number of weights in the fit. τ is the cost of sending so many numbers.</summary>
+    public int Dimension { get; init; } = int.MaxValue;
+
     /// <summary>
     /// The best model with only an intercept. It is null for the paper's problem, which has no use for it.
     /// </summary>

@@ -40,11 +40,16 @@ internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
         return curvature * rows.Weights[row] * rows.Features.SquaredNorm(row);
     }
 
-    public override double BatchSmoothness()
+    public override (double Value, long Gradients) BatchSmoothness()
     {
         var noScaling = VectorMath.Filled(Dimension, 1);
-        var eigenvalue = rows.LargestEigenvalue(noScaling, PowerIterations, int.MaxValue, new double[Dimension]);
-        return CurvatureBound * eigenvalue;
+        var (eigenvalue, gradients) = rows.LargestEigenvalue(
+            noScaling,
+            PowerIterations,
+            int.MaxValue,
+            new double[Dimension]
+        );
+        return (CurvatureBound * eigenvalue, gradients);
     }
 }
 

@@ -24,8 +24,10 @@ internal abstract class LocalProblem
     /// <summary>The Lipschitz constant of one row's gradient, L_j.</summary>
     public abstract double Smoothness(int row);
 
-    /// <summary>The Lipschitz constant of the gradient of the whole sum.</summary>
-    public abstract double BatchSmoothness();
+    /// <summary>
+    /// The Lipschitz constant of the gradient of the whole sum, and the cost of finding it in row gradients.
+    /// </summary>
+    public abstract (double Value, long Gradients) BatchSmoothness();
 
     /// <summary>
     /// Returns the sum at <paramref name="point"/>, and adds its gradient to <paramref name="gradient"/>.

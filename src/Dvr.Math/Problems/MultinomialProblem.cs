@@ -24,7 +24,8 @@ internal sealed class MultinomialProblem(LabelledRows rows, int classCount) : Lo
 
     public override double Smoothness(int row) => CurvatureBound * rows.Weights[row] * rows.Features.SquaredNorm(row);
 
-    public override double BatchSmoothness() => Enumerable.Range(0, RowCount).Sum(Smoothness);
+    public override (double Value, long Gradients) BatchSmoothness() =>
+        (Enumerable.Range(0, RowCount).Sum(Smoothness), RowCount);
 
     public override double Evaluate(double[] point, Span<double> gradient)
     {

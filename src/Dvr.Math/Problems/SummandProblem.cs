@@ -16,7 +16,8 @@ internal sealed class SummandProblem(IReadOnlyList<ISummand> summands, int dimen
     public override double Smoothness(int row) => summands[row].Smoothness;
 
     /// <summary>The sum of the summands' constants, since nothing tighter is known about them.</summary>
-    public override double BatchSmoothness() => summands.Sum(summand => summand.Smoothness);
+    public override (double Value, long Gradients) BatchSmoothness() =>
+        (summands.Sum(summand => summand.Smoothness), 0);
 
     public double Value(int row, double[] point) => summands[row].Value(point);
 

@@ -32,8 +32,14 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
     /// <param name="iterations">The most iterations.</param>
     /// <param name="maxRows">If there are more rows than this, an evenly spaced sample stands for them.</param>
     /// <param name="scratch">A vector with a place for each feature, which is overwritten.</param>
+    /// <returns>The estimate, and its cost in row gradients.</returns>
     [MethodImpl(Jit.Optimize)]
-    public double LargestEigenvalue(double[] scales, int iterations, int maxRows, double[] scratch)
+    public (double Value, long Gradients) LargestEigenvalue(
+        double[] scales,
+        int iterations,
+        int maxRows,
+        double[] scratch
+    )
     {
         var count = Math.Min(Features.Count, maxRows);
         var stride = (double)Features.Count / count;
@@ -46,14 +52,16 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
         }
 
         var eigenvalue = 0.0;
+        var gradients = 0L;
         for (var iteration = 0; iteration < iterations; iteration++)
         {
             var norm = Math.Sqrt(VectorMath.Dot(iterate, iterate));
             if (norm == 0)
             {
-                return 0;
+                return (0, gradients);
             }
 
+            gradients += count;
             Array.Clear(scratch);
             for (var k = 0; k < count; k++)
             {
@@ -75,6 +83,6 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
             }
         }
 
-        return eigenvalue * stride;
+        return (eigenvalue * stride, gradients);
     }
 }

@@ -28,6 +28,14 @@ public sealed record NetworkConditions
     /// <summary>How long a stall lasts.</summary>
     public double StallTime { get; init; }
 
+    /// <summary>The time of a round between two neighbours, as a multiple of τ.</summary>
+    internal double DelayOf(int one, int other)
+    {
+        var low = Math.Min(one, other);
+        var high = Math.Max(one, other);
+        return Delays.TryGetValue((low, high), out var delay) ? delay : Delays.GetValueOrDefault((high, low), 1);
+    }
+
     internal void Validate(Graph graph)
     {
         var stallsAreValid = StallProbability is >= 0 and <= 1 && StallTime is >= 0 and <= 1e15;

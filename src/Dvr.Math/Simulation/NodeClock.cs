@@ -73,13 +73,9 @@ internal sealed class NodeClock(int node, double tau, NetworkConditions conditio
     {
         var low = Math.Min(node, partner);
         var high = Math.Max(node, partner);
-        if (!conditions.Delays.TryGetValue((low, high), out var delay))
-        {
-            delay = conditions.Delays.GetValueOrDefault((high, low), 1);
-        }
 
         var random = new SeededRandom(seed, RandomPurpose.LinkTime, ((long)low << 32) + high, _step);
-        return tau * delay * Jitter(random);
+        return tau * conditions.DelayOf(node, partner) * Jitter(random);
     }
 
     private double Jitter(SeededRandom random) =>

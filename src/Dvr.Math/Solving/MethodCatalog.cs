@@ -55,10 +55,22 @@ internal static class MethodCatalog
             new NewtonSolver(node, problem, host)
         );
 
+    public static MethodEntry Lbfgs { get; } =
+        new(
+            "lbfgs",
+            Abilities.FreeIntercept
+                | Abilities.UnboundedCurvature
+                | Abilities.Multinomial
+                | Abilities.FirstOrderLoss
+                | Abilities.Summands,
+            (node, problem, host) => new LbfgsSolver(node, problem, host)
+        );
+
     public static IReadOnlyList<MethodEntry> All { get; } =
     [
         DvrAuto,
         Newton,
+        Lbfgs,
         FromPaper("dvr", Acceleration.None),
         FromPaper("dvr-chebyshev", Acceleration.Chebyshev),
         FromPaper("dvr-catalyst", Acceleration.Catalyst),
@@ -68,6 +80,7 @@ internal static class MethodCatalog
         WithSagaGradient("gt-saga", gradient => new GradientTrackingMethod(gradient)),
         WithSagaGradient("dsa", gradient => new ExtraMethod(gradient, mixesGradients: false)),
         WithFullGradient("extra-catalyst", gradient => new ExtraCatalystMethod(gradient)),
+        WithFullGradient("opapc", gradient => new OpapcMethod(gradient)),
     ];
 
     /// <summary>The names that users can write. The first is the default.</summary>

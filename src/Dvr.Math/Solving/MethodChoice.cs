@@ -56,6 +56,11 @@ internal sealed record MethodChoice(string Method, bool HasFreeIntercept) : IPac
             HasFreeIntercept: false
         );
 
+    /// <summary>Whether Newton's method may be chosen for the user, as far as its limits go.</summary>
+    public static bool FitsNewton(ProblemSize size) =>
+        (long)size.VectorLength * size.VectorCount <= Limits.NewtonWeights
+        && NewtonBytes(size) < Limits.NewtonBytesByChoice;
+
     public static MethodChoice Unpack(Unpacker from) => new(from.Text(), from.Flag());
 
     public void Pack(Packer to) => to.Text(Method).Flag(HasFreeIntercept);
@@ -65,14 +70,15 @@ internal sealed record MethodChoice(string Method, bool HasFreeIntercept) : IPac
         var needs = MethodNeeds.Of(options);
         if (!MethodCatalog.DvrAuto.Can(needs))
         {
-            return MethodCatalog.Newton;
+            return FitsNewton(size) || !MethodCatalog.Lbfgs.Can(needs) ? MethodCatalog.Newton : MethodCatalog.Lbfgs;
         }
 
         // A comparison, and an actor for each row, are about DVR.
         var asksForDvr = options.KnownOptima.Length > 0 || options.VirtualNodes == VirtualNodes.PerSample;
         var mayTakeNewton = size.IsTable && !asksForDvr && MethodCatalog.Newton.Can(needs);
-        var fits = size.VectorLength <= Limits.NewtonWeights && NewtonBytes(size) < Limits.NewtonBytesByChoice;
-        return mayTakeNewton && fits && IsNewtonCheaper(options, size) ? MethodCatalog.Newton : MethodCatalog.DvrAuto;
+        return mayTakeNewton && FitsNewton(size) && IsNewtonCheaper(options, size)
+            ? MethodCatalog.Newton
+            : MethodCatalog.DvrAuto;
     }
 
     /// <summary>
@@ -110,8 +116,11 @@ internal sealed record MethodChoice(string Method, bool HasFreeIntercept) : IPac
                 $"newton fits at most {Limits.NewtonWeights:N0} weights, and this model has {weights:N0}"
             );
             var withPenalty = options.Lambda == 0 ? $", with {OptionNames.Lambda} above 0" : "";
-            var withLoss = options.Loss.Link == Link.Softmax ? ", with the logistic loss" : "";
-            throw new InputException($"{cause}; use the method dvr-auto{withPenalty}{withLoss}.");
+            var isMultinomial = options.Loss.Link == Link.Softmax;
+            var withoutL1 = isMultinomial && options.L1Ratio > 0 ? ", without l1-ratio" : "";
+            throw new InputException(
+                $"{cause}; use the method {(isMultinomial ? "lbfgs" : "dvr-auto")}{withPenalty}{withoutL1}."
+            );
         }
 
         Limits.RequireMemory(NewtonBytes(size), "a Hessian at each node", "use fewer nodes, or the method dvr-auto");

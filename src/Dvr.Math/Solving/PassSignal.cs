@@ -19,7 +19,7 @@ internal sealed record PassSignal(EpochFigures Figures, ControlRequests Requests
     public static Routine<PassSignal> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
     {
         var part = new Totals([own.RestartTest, own.Error, own.Move], requests.ToMaxima());
-        return node.AllReduce(SumName, part, FromTotals);
+        return node.AllReduceUncharged(SumName, part, FromTotals);
     }
 
     public static PassSignal Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));

@@ -19,6 +19,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
 {
     private readonly MeteredNode _node = method.Node;
     private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
+    private readonly ScoringChecks? _scoring = ScoringChecks.For(method.Node);
     private ConvergenceMonitor _monitor = ConvergenceMonitor.StartAt(0, method.Node.Global);
     private Routine<PassSignal> _pendingSignal = Routine<PassSignal>.Of(new(Figures: default, Requests: default));
     private Routine<MeanEstimate>? _pendingMean;
@@ -66,8 +67,14 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         var limit = ReachedLimit(default);
         while (limit is null)
         {
+            var startTime = _node.Clock.Now;
             await method.RunEpoch(_epoch);
             _epoch++;
+            if (method.ReadsEpochFigures)
+            {
+                // The last epoch's signal has had this epoch to arrive, and only the rest of its time is waited for.
+                _node.Meter.AddTime(Math.Max(0, _node.Meter.TimeOfSum - (_node.Clock.Now - startTime)));
+            }
 
             var signal = await _pendingSignal;
             var figures = method.EndEpoch(signal.Figures);
@@ -138,8 +145,14 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
     /// <summary>Starts whichever steps of a check have not started yet, and waits for its decision.</summary>
     private async Routine<CheckOutcome> CompleteCheck()
     {
+        var spentBefore = _node.Meter.Spent;
         var estimate = await (_pendingMean ?? AverageEstimates());
         var (check, outcome, monitor) = await (_pendingDecision ?? Evaluate(estimate));
+        if (_scoring?.IsOnlyForScoring(check, outcome, estimate.Epoch, method.Patience) == true)
+        {
+            _node.Meter.Spent = spentBefore;
+        }
+
         _pendingMean = null;
         _pendingDecision = null;
         _monitor = monitor;
@@ -220,7 +233,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         double[] ownLoad = [method.Problem.RowCount, _node.Clock.Computing, _node.Clock.Communicating];
         var reading = CostReading.Take(_node);
         var part = Totals.ForGather(_node.Index, _node.Graph.NodeCount, ownLoad) with { Maxima = reading.Times };
-        return _node.AllReduce("load of each node", part, ToResult);
+        return _node.AllReduceUncharged("load of each node", part, ToResult);
 
         FitResult ToResult(Totals totals)
         {

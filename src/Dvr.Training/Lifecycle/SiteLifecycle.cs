@@ -240,6 +240,15 @@ internal sealed class SiteLifecycle(
 
     private void TrySettle()
     {
+        // On a thin link, the last sum or the result can take longer than the linger time to reach a site.
+        if (
+            view.OtherActiveSites.Any(site =>
+                _absentSince[site] is null && view.LastStatus(site)?.Stage == SiteStage.Training
+            )
+        )
+        {
+            _endedAt = Now;
+        }
         var isOnlyPossibleResult = cluster.OnLostSite != OnLostSite.Continue;
         var majorityHasStored = view.IsMajority(1 + view.OtherActiveSites.Count(HasStored));
         var isSettledElsewhere = view.OtherActiveSites.Any(site => HasStored(site) && HasSettled(site));

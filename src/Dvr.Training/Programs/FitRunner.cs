@@ -156,7 +156,21 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
         }
 
         options = options with { PlansAsVersion1 = Schema.FollowsVersion1 };
-        var node = new MeteredNode(communicator, context.Node, context.Graph, problem, options);
+        var node = new MeteredNode(
+            communicator,
+            context.Node,
+            context.Graph,
+            problem with
+            {
+                Dimension = local.Dimension,
+            },
+            options
+        );
+        if (problem.NullModel is not null)
+        {
+            node.Meter.AddGradients(local.RowCount);
+            node.Meter.AddSum(partNumbers: 0, resultNumbers: 0);
+        }
         var solver = method.CreateSolver(node, local, this);
         var saved = _savedSolver;
         _savedSolver = null;

@@ -6,6 +6,7 @@ using Dvr.Models;
 using Dvr.Results;
 using Dvr.Routines;
 using Dvr.SetUp;
+using Dvr.Simulation;
 using Dvr.Solving;
 
 namespace Dvr.Programs;
@@ -51,7 +52,12 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
             assessment = assessment with { Training = await Measure(model, [(data, weights)]) };
         }
 
-        var cost = RunCost.Zero with { Sums = _communicator.Reductions };
+        var timeOfSum = 2 * SumCost.OneWay(context.Graph, options.Network, outcome.Problem.Tau);
+        var cost = RunCost.Zero with
+        {
+            Sums = _communicator.Reductions,
+            OverheadTime = _communicator.Reductions * timeOfSum,
+        };
         return outcome with { Assessment = assessment, TrialCost = outcome.TrialCost + cost };
     }
 

@@ -1,9 +1,11 @@
 using Dvr.Collectives;
 using Dvr.Common;
+using Dvr.Metering;
 using Dvr.Results;
 using Dvr.Routines;
 using Dvr.Schemas;
 using Dvr.SetUp;
+using Dvr.Simulation;
 using Dvr.Solving;
 
 namespace Dvr.Programs;
@@ -13,19 +15,20 @@ namespace Dvr.Programs;
 /// node runs the same program. It reaches other nodes only through the communicator, so an actor or a plain loop can
 /// drive it.
 /// </summary>
-internal sealed class NodeProgram(NodeContext context, ICommunicator communicator)
+internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
 {
     /// <summary>About how many vectors a node holds for its method, its gossip and its checks.</summary>
     private const int VectorsPerNode = 10;
 
     private readonly TrainingOptions _options = context.Options;
+    private readonly CountingCommunicator _communicator = new(inner);
 
     public async Routine<RunOutcome> Run()
     {
         var checkpoint = context.OpenCheckpoint?.Invoke();
         var fits = checkpoint is null
-            ? new FitRunner(context, communicator, new ProgramState(await AgreeOnStart()))
-            : FitRunner.Resume(context, communicator, checkpoint);
+            ? new FitRunner(context, _communicator, new ProgramState(await AgreeOnStart()))
+            : FitRunner.Resume(context, _communicator, checkpoint);
         var state = fits.State;
         var schema = state.Start.Schema;
         RequireMemory(schema);
@@ -41,7 +44,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         }
 
         var data = await EncodeRows(fits);
-        var counter = new ProblemCounter(context, communicator);
+        var counter = new ProblemCounter(context, _communicator);
         var (problem, size) = await counter.Describe(data);
         state.Choice ??= schema.FollowsVersion1 ? MethodChoice.OfVersion1(_options) : MethodChoice.Of(_options, size);
         WarnOfFewRows(data, size, state.Choice);
@@ -52,6 +55,8 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
 
         if (checkpoint is null)
         {
+            var timeOfSum = 2 * SumCost.OneWay(context.Graph, _options.Network, problem.Tau);
+            state.TrialCost = RunCost.Zero with { OverheadTime = _communicator.Reductions * timeOfSum };
             fits.SaveInitialCheckpoint();
         }
 
@@ -63,7 +68,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         var validation = _options.Folds is { } folds ? new CrossValidation(fits, counter, data, folds) : null;
         if (!state.Start.HasLambda)
         {
-            var search = new LambdaSearch(context, communicator, fits);
+            var search = new LambdaSearch(context, _communicator, fits);
             await (validation is null ? search.ByHoldingOut(data) : search.ByFolds(data, validation));
         }
 
@@ -86,7 +91,10 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
             Choice = state.Choice,
             Assessment = new(fits.Census) { UnconvergedFolds = hasStoppedInFolds ? 0 : state.Folds.Unconverged },
         };
-        return await new ModelAssessor(context, communicator, outcome).Run(data, hasStoppedInFolds ? null : validation);
+        return await new ModelAssessor(context, _communicator, outcome).Run(
+            data,
+            hasStoppedInFolds ? null : validation
+        );
     }
 
     /// <summary>
@@ -95,9 +103,9 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
     private async Routine<NodeData> EncodeRows(FitRunner fits)
     {
         var schema = fits.State.Start.Schema;
-        var data = await NodeData.Encode(communicator, context.Partition, schema, _options);
+        var data = await NodeData.Encode(_communicator, context.Partition, schema, _options);
         fits.Census = await SiteCensus.Take(
-            communicator,
+            _communicator,
             context.Node,
             context.Partition,
             data,
@@ -127,7 +135,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
 
     private async Routine<WarmStart> AgreeOnStart()
     {
-        if (context.LoadWarmStart is { } load && await WarmStart.Agree(communicator, load()) is { } kept)
+        if (context.LoadWarmStart is { } load && await WarmStart.Agree(_communicator, load()) is { } kept)
         {
             return kept;
         }
@@ -136,7 +144,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator communicato
         return new(schema, Lambda: double.NaN, Weights: []);
     }
 
-    private SchemaAgreement NewAgreement() => new(communicator, context.Node, context.Partition, _options);
+    private SchemaAgreement NewAgreement() => new(_communicator, context.Node, context.Partition, _options);
 
     private void WarnOfFewRows(NodeData data, ProblemSize size, MethodChoice choice)
     {

@@ -8,13 +8,22 @@ namespace Dvr.Protocol;
 
 /// <summary>
 /// Lets a site that missed the end of the run fetch the result from one that has it. The result comes one fragment at a
-/// time, and a lost request or fragment is made up for on the next heartbeat.
+/// time, and a lost request or fragment is made up for after some heartbeats.
 /// </summary>
 internal sealed class ResultTransfer(RosterView view, IReadOnlyList<IPeer?> peers)
 {
+    private const int MaxPatience = 256;
+
     private readonly ArrayBufferWriter<byte> _received = new();
     private long _wantedHash;
     private long _requestCount;
+
+    /// <summary>
+    /// The heartbeats after which a request counts as lost. A slow link raises it, so that repeats do not fill it.
+    /// </summary>
+    private int _patience = 1;
+    private int _currentPatience = 1;
+    private int _heartbeatsWaited;
 
     /// <summary>Sends the fragment that a request asks for, if it is a request for this result.</summary>
     public static void Answer(ResultFragment request, IPeer sender, ReadOnlyMemory<byte> packed, long hash)
@@ -32,10 +41,12 @@ internal sealed class ResultTransfer(RosterView view, IReadOnlyList<IPeer?> peer
     public void RequestFromAnySite()
     {
         var holders = view.OtherActiveSites.Where(HasResult).ToArray();
-        if (holders.Length == 0)
+        if (holders.Length == 0 || ++_heartbeatsWaited < _currentPatience)
         {
             return;
         }
+
+        _currentPatience = Math.Min(MaxPatience, 2 * _currentPatience);
 
         var holder = holders[_requestCount % holders.Length];
         _requestCount++;
@@ -57,8 +68,13 @@ internal sealed class ResultTransfer(RosterView view, IReadOnlyList<IPeer?> peer
         var isExpected = _wantedHash != 0 && fragment.Hash == _wantedHash && fragment.Offset == _received.WrittenCount;
         if (!isExpected)
         {
+            // A fragment that comes twice was asked for again too early.
+            _patience = Math.Min(MaxPatience, 2 * _patience);
+            _currentPatience = Math.Max(_currentPatience, _patience);
             return null;
         }
+
+        _currentPatience = _patience;
 
         _received.Write(fragment.Bytes.Span);
         if (_received.WrittenCount < fragment.Length)
@@ -77,6 +93,9 @@ internal sealed class ResultTransfer(RosterView view, IReadOnlyList<IPeer?> peer
 
     private bool HasResult(int site) => view.LastStatus(site) is { ResultHash: not 0 } && peers[site] is not null;
 
-    private void RequestNextFragment(IPeer holder) =>
+    private void RequestNextFragment(IPeer holder)
+    {
+        _heartbeatsWaited = 0;
         holder.Send(new ResultFragment(_wantedHash, _received.WrittenCount));
+    }
 }

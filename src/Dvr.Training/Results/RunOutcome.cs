@@ -11,7 +11,8 @@ namespace Dvr.Results;
 /// <param name="Problem">The numbers of rows, λ and τ.</param>
 /// <param name="Fits">One for each weight vector, or a single one for all vectors of a multinomial model.</param>
 /// <param name="LambdaTrials">The values of λ that were tried, if it was chosen.</param>
-/// <param name="TrialCost">What trying them cost, with the folds and the sums that assess the model.</param>
+/// <param name="TrialCost">What trying them cost, with the folds and the sums that agree the schema and assess the
+/// model.</param>
 internal sealed record RunOutcome(
     Schema Schema,
     GlobalProblem Problem,

@@ -112,6 +112,12 @@ public sealed class TrainingResult
     /// <summary>The simulated time if all nodes had waited for each other after every step.</summary>
     public double BarrierTime => Outcome.Cost.BarrierTime;
 
+    /// <summary>The simulated time with set-up, checks and sums over all nodes.</summary>
+    public double TotalTime => Outcome.Cost.TotalTime;
+
+    /// <summary>The numbers that the busiest node has sent, once the features were agreed.</summary>
+    public double NumbersSent => Outcome.Cost.NumbersSent;
+
     /// <summary>The real time.</summary>
     public TimeSpan Elapsed { get; }
 

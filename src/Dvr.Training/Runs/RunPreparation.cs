@@ -28,7 +28,7 @@ internal static class RunPreparation
         {
             throw new InputException(
                 $"the method {method} is for linear models only; "
-                    + "for summands, use dvr, dvr-chebyshev or dvr-catalyst."
+                    + "for summands, use dvr, dvr-chebyshev, dvr-catalyst or lbfgs."
             );
         }
 

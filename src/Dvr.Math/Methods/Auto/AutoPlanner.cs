@@ -36,8 +36,12 @@ internal static class AutoPlanner
             counts: columnTotals.AsSpan(dimension..)
         );
         var ownSquares = columnTotals[..dimension];
-        var candidates = await node.AllReduce("squares and counts of the features", new Totals(columnTotals), totals =>
-            ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows)
+        node.Meter.AddGradients(problem.RowCount);
+        var candidates = await node.AllReduce(
+            "squares and counts of the features",
+            new Totals(columnTotals),
+            totals => ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows),
+            resultNumbers: ScalingCandidates.MaxCount(dimension, node.Global.MaxNodeRows) * dimension
         );
 
         var hasBound = double.IsFinite(problem.CurvatureBound);
@@ -46,13 +50,18 @@ internal static class AutoPlanner
         var scratch = new double[dimension];
         foreach (var inverseScaling in candidates.InverseScalings)
         {
-            var eigenvalue = rows.LargestEigenvalue(inverseScaling, PowerIterations, SampledRows, scratch);
+            var (eigenvalue, gradients) = rows.LargestEigenvalue(inverseScaling, PowerIterations, SampledRows, scratch);
+            node.Meter.AddGradients(gradients);
             smoothness.Add(lossCurvature * eigenvalue);
             smoothness.Add(lossCurvature * VectorMath.Dot(ownSquares, inverseScaling));
         }
 
-        return await node.AllReduce("smoothness under each scaling", new Totals([], [.. smoothness]), totals =>
-            Choose(node, candidates, [.. totals.Maxima.Chunk(2).Select(pair => new Smoothness(pair[0], pair[1]))])
+        return await node.AllReduce(
+            "smoothness under each scaling",
+            new Totals([], [.. smoothness]),
+            totals =>
+                Choose(node, candidates, [.. totals.Maxima.Chunk(2).Select(pair => new Smoothness(pair[0], pair[1]))]),
+            resultNumbers: dimension
         );
     }
 

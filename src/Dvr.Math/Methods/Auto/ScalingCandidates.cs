@@ -35,7 +35,7 @@ internal sealed record ScalingCandidates(List<double[]> InverseScalings, double[
         var inverseScalings = new List<double[]>();
         var timeFactors = new List<double>();
         var lastThreshold = 0.0;
-        foreach (var (quantile, timeFactor) in squares.Length <= maxNodeRows ? Thresholds : Thresholds[..^1])
+        foreach (var (quantile, timeFactor) in Thresholds[..MaxCount(squares.Length, maxNodeRows)])
         {
             var position = Array.FindIndex(runningCounts, entries => entries >= quantile * runningCounts[^1]);
             var threshold = position < 0 ? 0 : sortedSquares[position];
@@ -50,6 +50,8 @@ internal sealed record ScalingCandidates(List<double[]> InverseScalings, double[
 
         return new(inverseScalings, [.. timeFactors]);
     }
+
+    public static int MaxCount(int features, int maxNodeRows) => Thresholds.Length - (features <= maxNodeRows ? 0 : 1);
 
     public static ScalingCandidates Unpack(Unpacker from) => new(from.List(from.Array<double>), from.Array<double>());
 

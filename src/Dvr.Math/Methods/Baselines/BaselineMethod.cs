@@ -54,7 +54,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
 
     public override async Routine Start(double[]? point)
     {
-        var ownSmoothness = Node.EqualSigma + Problem.BatchSmoothness();
+        var ownSmoothness = Node.EqualSigma + FindBatchSmoothness();
         var planned = await Node.AllReduce("largest smoothness", new Totals([], [ownSmoothness]), MakePlan);
         _plan = BaselinePlan.FromVector(planned.Sums);
         if (SearchesStep)
@@ -191,6 +191,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
         Problem.Evaluate(mean, gradientAtMean);
         var tangentRise = VectorMath.Dot(gradientAtMean, Point) - VectorMath.Dot(gradientAtMean, mean);
         var loss = Problem.Evaluate(Point, new double[mean.Length]);
+        Node.Meter.AddGradients(2 * Problem.RowCount);
         var penalty = Node.EqualSigma / 2 * VectorMath.Dot(Point, Point);
 
         var score = await Node.AllReduce("score of a trial", new Totals([loss - tangentRise + penalty]));

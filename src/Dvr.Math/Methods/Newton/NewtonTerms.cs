@@ -22,9 +22,6 @@ internal sealed class NewtonTerms(int dimension, double[] numbers)
     /// <summary>The gradient with those predicted slopes.</summary>
     public Span<double> PredictedGradient => numbers.AsSpan(2 + dimension, dimension);
 
-    /// <summary>Room for other numbers that ride on the same sum.</summary>
-    public Span<double> Extra => numbers.AsSpan(Length(dimension));
-
     public static int Length(int dimension) => 2 + (2 * dimension) + (dimension * (dimension + 1) / 2);
 
     /// <summary>An entry of the Hessian. It is symmetric, so only its lower triangle is held.</summary>

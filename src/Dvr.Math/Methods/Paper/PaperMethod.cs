@@ -59,13 +59,7 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
     public override async Routine Start(double[]? point)
     {
         var nodes = Node.Graph.NodeCount;
-        var part = Totals.ForGather(
-            Node.Index,
-            nodes,
-            Problem.RowCount,
-            _rowSmoothness.Sum(),
-            Problem.BatchSmoothness()
-        );
+        var part = Totals.ForGather(Node.Index, nodes, Problem.RowCount, _rowSmoothness.Sum(), FindBatchSmoothness());
         UsePlan(await Node.AllReduce("rows and smoothness of each node", part, MakePlan));
         await Initialise(point, useCatalyst: acceleration == Acceleration.Catalyst);
 
