@@ -6,11 +6,12 @@ return args switch
 {
     ["optima", ..] => await Optima.Run(),
     ["hard", ..] => await Optima.RunHard(),
-    ["coverage", ..] => await Coverage.Run(),
+    ["rivals", var figure] => await Rivals.Run(figure),
+["coverage", ..] => await Coverage.Run(),
     ["crashes", ..] => await Crashes.Run(count ?? 50),
     ["links", ..] => await SlowLinks.Run(),
     ["thin", ..] => await SlowLinks.RunThin(),
-    ["fuzz", ..] => Fuzz(count ?? 100_000),
+    ["fuzz", ..] => Fuzz(count ?? 100_000, args.Length > 2 ? args[2..] : Fuzzer.Readers),
     ["actors", var file] => await ActorCost.Run(file),
     ["against", var otherTool] => await RevisionComparison.Run(otherTool),
     ["tables", var otherTool] => await TableReading.Run(otherTool),
@@ -19,10 +20,10 @@ return args switch
     _ => throw new ArgumentException("See bench/run for the commands."),
 };
 
-static int Fuzz(int inputs)
+static int Fuzz(int inputs, string[] readers)
 {
     using var fuzzer = new Fuzzer();
-    foreach (var reader in Fuzzer.Readers)
+    foreach (var reader in readers)
     {
         var refused = fuzzer.Run(reader, inputs, seed: 2);
         Console.WriteLine($"{reader}: {inputs:N0} inputs, {refused:N0} refused, no other exception");

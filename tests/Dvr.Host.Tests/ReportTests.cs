@@ -26,7 +26,7 @@ public class ReportTests : ToolTest
         );
         var traces = File.ReadLines(Scratch["out/traces.csv"]).Skip(1).Select(line => line.Split(','));
         Assert.Equal(6, traces.DistinctBy(cells => (Method: cells[0], Seed: cells[1])).Count());
-        Assert.All(["gradients", "rounds", "time", "graph"], name =>
+        Assert.All(["gradients", "rounds", "time", "total-time", "numbers", "graph"], name =>
             Assert.Equal("svg", System.Xml.Linq.XDocument.Load(Scratch[$"out/{name}.svg"]).Root!.Name.LocalName)
         );
     }
@@ -75,12 +75,12 @@ public class ReportTests : ToolTest
             await Browse(browser, "run.html"),
             figures: ["forest", "roc", "gap", "disagreement", "loads", "graph"]
         );
-        AssertSafePage(await Browse(browser, "out/report.html"), figures: ["gradients", "rounds", "time", "graph"]);
+        AssertSafePage(await Browse(browser, "out/report.html"), figures: ["gradients", "rounds", "time", "total-time", "numbers", "graph"]);
     }
 
     private static void AssertSafePage(ProcessResult shown, string[] figures)
     {
-        var shownFigures = Regex.Matches(shown.Output, "<figure id=\"(\\w+)\"[^>]*><svg");
+        var shownFigures = Regex.Matches(shown.Output, "<figure id=\"([\\w-]+)\"[^>]*><svg");
         Assert.Equal(figures, shownFigures.Select(match => match.Groups[1].Value));
         Assert.Contains("&lt;script&gt;", shown.Output);
         Assert.DoesNotMatch("<script|<img", shown.Output);

@@ -94,6 +94,35 @@ public class BaselineTests
         }
     }
 
+    [Fact]
+    public void OPAPC_takes_the_steps_of_its_formula()
+    {
+        // On this path a Chebyshev step has three rounds, and the third polynomial is 4s³ − 3s.
+        var harness = Start("opapc");
+        var identity = Matrix<double>.Build.DenseIdentity(Nodes);
+        var gamma = Constant(harness, "γ");
+        var stretch = (1 + gamma) / (1 - gamma);
+        var shifted = stretch * (identity - (4 / (1 + gamma) * Gossip));
+        var peak = (4 * Math.Pow(stretch, 3)) - (3 * stretch);
+        var chebyshev = ((peak * identity) - (4 * shifted.Power(3)) + (3 * shifted)) / (peak + 1);
+
+        var share = Math.Sqrt(Sigma * (peak + 1) / (peak - 1) / Smoothness(harness)) / 2;
+        var step = 1 / (4 * share * Smoothness(harness));
+        var current = Zero;
+        var mean = Zero;
+        var dual = Zero;
+        for (var iteration = 0; iteration < Iterations; iteration++)
+        {
+            var query = (share * current) + ((1 - share) * mean);
+            var gradient = Gradient(query) - (Sigma * query);
+            dual += chebyshev * (current - (step * (gradient + dual))) / (step * (1 + (step * Sigma)));
+            var next = (current - (step * (gradient + dual))) / (1 + (step * Sigma));
+            mean = query + (2 * share / (2 - share) * (next - current));
+            current = next;
+            AssertNextIterate(harness, mean);
+        }
+    }
+
     private static MethodHarness Start(string method)
     {
         var options = Problem.Options() with { Method = method, Topology = Topology.Path };

@@ -157,7 +157,7 @@ public sealed record TrainingOptions
     public EdgeOrder EdgeOrder { get; init; }
 
     /// <summary>
-    /// <c>auto</c>, which takes <c>dvr-auto</c> or <c>newton</c>; one of those; the paper's <c>dvr</c>,
+    /// <c>auto</c>, which takes <c>dvr-auto</c>, <c>newton</c> or <c>lbfgs</c>; one of those; the paper's <c>dvr</c>,
     /// <c>dvr-chebyshev</c> or <c>dvr-catalyst</c>; or a baseline such as <c>extra</c>.
     /// </summary>
     public string Method { get; init; } = "auto";
