@@ -7,7 +7,7 @@ return args switch
     ["optima", ..] => await Optima.Run(),
     ["hard", ..] => await Optima.RunHard(),
     ["rivals", var figure] => await Rivals.Run(figure),
-["coverage", ..] => await Coverage.Run(),
+    ["coverage", ..] => await Coverage.Run(),
     ["crashes", ..] => await Crashes.Run(count ?? 50),
     ["links", ..] => await SlowLinks.Run(),
     ["thin", ..] => await SlowLinks.RunThin(),

@@ -2,7 +2,9 @@ using System.IO.Compression;
 
 namespace Dvr.Bench;
 
-/// <summary>The total time of each method's certified run, with one thing changed at a time from a common setting.</summary>
+/// <summary>
+/// The total time of each method's certified run, with one thing changed at a time from a common setting.
+/// </summary>
 internal static class Rivals
 {
     /// <summary>OPAPC is stopped when it has taken this many times as long as the best.</summary>
@@ -10,7 +12,13 @@ internal static class Rivals
 
     public static readonly string[] Methods = ["dvr-auto", "dvr-auto:edge-async", "lbfgs", "newton", "opapc"];
 
-    private static readonly TrainingOptions Common = new() { Nodes = 16, Tau = 250, Lambda = 1e-5, Intercept = false };
+    private static readonly TrainingOptions Common = new()
+    {
+        Nodes = 16,
+        Tau = 250,
+        Lambda = 1e-5,
+        Intercept = false,
+    };
 
     private static readonly Case[] Cases =
     [
@@ -24,14 +32,32 @@ internal static class Rivals
         new("a sixteenth of the rows", Common, EveryNthRow: 16),
         new("λ = 1e-3", Common with { Lambda = 1e-3 }),
         new("λ = 1e-7", Common with { Lambda = 1e-7 }),
-        new("one node ten times slower", Common with { Network = new() { Speeds = new Dictionary<int, double> { [0] = 0.1 } } }),
-        new("nodes that stall", Common with { Network = new() { StallProbability = 0.05, StallTime = 20_000 } }),
+        new(
+            "one node ten times slower",
+            Common with
+            {
+                Network = new() { Speeds = new Dictionary<int, double> { [0] = 0.1 } },
+            }
+        ),
+        new(
+            "nodes that stall",
+            Common with
+            {
+                Network = new() { StallProbability = 0.05, StallTime = 20_000 },
+            }
+        ),
     ];
 
     public static async Task<int> Run(string figurePath)
     {
         var panels = new List<string>();
-        foreach (var (title, file) in new[] { ("RCV1 subset: 26,962 features", RealData.Rcv1), ("a9a: 123 features", "a9a.gz") })
+        foreach (
+            var (title, file) in new[]
+            {
+                ("RCV1 subset: 26,962 features", RealData.Rcv1),
+                ("a9a: 123 features", "a9a.gz"),
+            }
+        )
         {
             Console.WriteLine($"{title, -30} {string.Join(' ', Methods.Select(method => $"{method, 20}"))}");
             var rows = new List<(string, double[])>();
@@ -40,7 +66,10 @@ internal static class Rivals
                 var times = await TotalTimes(Load(file, setting.EveryNthRow), setting.Options);
                 var best = times.Where(double.IsFinite).Min();
                 rows.Add((setting.Name, Array.ConvertAll(times, time => time / best)));
-                Console.WriteLine($"{setting.Name, -30} {string.Join(' ', times.Select(time => $"{time, 12:0.00e0} {time / best, 6:F2}×"))}");
+                Console.WriteLine(
+                    $"{setting.Name, -30} "
+                        + $"{string.Join(' ', times.Select(time => $"{time, 12:0.00e0} {time / best, 6:F2}×"))}"
+                );
             }
 
             panels.Add(RivalsFigure.Panel($"panel{panels.Count}", title, rows));
@@ -54,7 +83,9 @@ internal static class Rivals
     private static Dataset Load(string file, int everyNthRow)
     {
         using var scratch = new ScratchFolder();
-        using var text = new StreamReader(new GZipStream(File.OpenRead(RealData.Path(file)), CompressionMode.Decompress));
+        using var text = new StreamReader(
+            new GZipStream(File.OpenRead(RealData.Path(file)), CompressionMode.Decompress)
+        );
         var lines = text.ReadToEnd().Split('\n').Where((_, number) => number % everyNthRow == 0);
         return Dataset.Load(scratch.Write("rows", string.Join('\n', lines)));
     }

@@ -12,7 +12,14 @@ internal static class RivalsFigure
     private const int Width = 560;
     private const int Height = 470;
 
-    private static readonly MarkerType[] Marks = [MarkerType.Circle, MarkerType.Diamond, MarkerType.Square, MarkerType.Triangle, MarkerType.Cross];
+    private static readonly MarkerType[] Marks =
+    [
+        MarkerType.Circle,
+        MarkerType.Diamond,
+        MarkerType.Square,
+        MarkerType.Triangle,
+        MarkerType.Cross,
+    ];
 
     public static string Panel(string name, string title, List<(string Setting, double[] Ratios)> rows)
     {
@@ -20,19 +27,47 @@ internal static class RivalsFigure
         plot.Title = title;
         plot.TitleFontSize = 14;
         plot.PlotMargins = new(190, double.NaN, double.NaN, double.NaN);
-        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.BottomCenter, LegendOrientation = LegendOrientation.Horizontal });
+        plot.Legends.Add(
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.BottomCenter,
+                LegendOrientation = LegendOrientation.Horizontal,
+            }
+        );
 
-        var settings = new CategoryAxis { StartPosition = 1, EndPosition = 0, IsTickCentered = true };
+        var settings = new CategoryAxis
+        {
+            StartPosition = 1,
+            EndPosition = 0,
+            IsTickCentered = true,
+        };
         settings.Labels.AddRange(rows.Select(row => row.Setting));
-        var ratios = new LogarithmicAxis { Base = 2, Minimum = 0.85, Maximum = 40, IntervalLength = 40 };
+        var ratios = new LogarithmicAxis
+        {
+            Base = 2,
+            Minimum = 0.85,
+            Maximum = 40,
+            IntervalLength = 40,
+        };
         plot.Axes.Add(Figure.Styled(settings, AxisPosition.Left, title: ""));
         plot.Axes.Add(Figure.Styled(ratios, AxisPosition.Bottom, "total time over that of the best method"));
 
         foreach (var (method, methodName) in Rivals.Methods.Index())
         {
             var colour = Figure.Colours[method];
-            var marks = new ScatterSeries { Title = Figure.LegendTitle(methodName), MarkerType = Marks[method], MarkerSize = 4.5, MarkerFill = colour, MarkerStroke = colour };
-            marks.Points.AddRange(rows.Select((row, position) => new ScatterPoint(row.Ratios[method], position)).Where(point => double.IsFinite(point.X)));
+            var marks = new ScatterSeries
+            {
+                Title = Figure.LegendTitle(methodName),
+                MarkerType = Marks[method],
+                MarkerSize = 4.5,
+                MarkerFill = colour,
+                MarkerStroke = colour,
+            };
+            marks.Points.AddRange(
+                rows.Select((row, position) => new ScatterPoint(row.Ratios[method], position))
+                    .Where(point => double.IsFinite(point.X))
+            );
             if (marks.Points.Count > 0)
             {
                 plot.Series.Add(marks);
@@ -45,6 +80,7 @@ internal static class RivalsFigure
     public static string SideBySide(List<string> panels)
     {
         var placed = panels.Select((svg, position) => $"<g transform=\"translate({position * Width})\">{svg}</g>");
-        return $"<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {panels.Count * Width} {Height}\">{string.Concat(placed)}</svg>\n";
+        return $"<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {panels.Count * Width} "
+            + $"{Height}\">{string.Concat(placed)}</svg>\n";
     }
 }

@@ -79,6 +79,16 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
             var outcome = await LocalRunActor.Run(host, Array.ConvertAll(nodes, NodeSpec.For)).ConfigureAwait(false);
             return new(outcome, adapted, guarded, nodes[0].Graph, control.Elapsed) { OwnTest = control.OwnTest };
         }
+        catch (InputException)
+        {
+            // What has been withheld may be the cause, and there will be no result to list it.
+            foreach (var finding in guarded.SelectMany(own => own.Guard.Findings))
+            {
+                control.Notify(finding.Text);
+            }
+
+            throw;
+        }
         catch (TrainingException error)
         {
             control.Log?.RunFailed(error);

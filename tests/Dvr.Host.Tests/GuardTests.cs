@@ -94,6 +94,12 @@ public class GuardTests : ToolTest
 
         Assert.Single(preview.Output.Split('\n'), line => line.Contains("      mean "));
         Assert.Contains("60 rows are used, and a few left out", preview.Output);
+
+        var sorted = Header + Rows(30, row => $"{(row == 7 ? "" : "a")},{1000 + (row * row)},{row % 2}");
+        Assert.Single(
+            Tool.Run("site", Scratch.Write("sorted", sorted), "--preview --lambda 0").Output.Split('\n'),
+            line => line.Contains("      mean ")
+        );
     }
 
     [Fact]
@@ -149,6 +155,66 @@ public class GuardTests : ToolTest
         AssertAllEnd(ends[1..], 0, "withheld the measures of its test file");
         AssertAllEnd(ends[1..], 0, "it has only 8 row(s)");
     }
+
+    [Fact]
+    public void A_short_list_of_codes_stays_text_however_many_sites_have_it()
+    {
+        var codes =
+            Header
+            + Rows(70, row =>
+                $"{(row % 7 == 0 || row == 1 ? "10+" : Invariant($"{row % 10}"))},{row % 11},{row % 3 % 2}"
+            );
+
+        var ended = Tool.Run([
+            "train",
+            .. "abcdef".Select(name => Scratch.Write($"{name}", codes)),
+            "--json --min-count 3",
+        ]);
+
+        Assert.Contains("kind=10+", TermsOfKind(ended));
+    }
+
+    [Fact]
+    public void The_shared_file_cannot_make_a_site_send_a_column_of_names()
+    {
+        var own = Scratch.Write("own", "patient,x,label\n" + Rows(32, row => $"person {row / 4},{row % 5},{row % 2}"));
+
+        var shared = Tool.Run(
+            "site",
+            own,
+            "--preview --json --config",
+            Scratch.Write("conf", "dvr.categorical = [patient]")
+        );
+        var chosen = Tool.Run("site", own, "--preview --json --categorical patient");
+
+        Assert.DoesNotContain("person", shared.Json.GetProperty("set_up").GetRawText());
+        Assert.Contains("person 7", chosen.Json.GetProperty("set_up").GetRawText());
+        Assert.Contains("MAY IDENTIFY PEOPLE", chosen.Output);
+    }
+
+    [Fact]
+    public void An_outcome_that_is_rare_everywhere_has_a_way_forward_and_no_site_shows_its_own_AUC()
+    {
+        var rare = Header + Rows(30, row => $"a,{row * 7 % 11},{(row < 2 ? "died" : "alive")}");
+
+        var refused = Train(rare, rare);
+        AssertAllEnd([refused], 2, "name it in --positive at all sites");
+        Assert.Contains("withheld the class 'died'", refused.Error);
+
+        var validation = Train(rare, rare, "--min-count 3 --positive died --folds 3").Json.GetProperty("validation");
+        Assert.InRange(validation.GetProperty("auc").GetDouble(), 0, 1);
+        Assert.All(validation.GetProperty("sites").EnumerateArray(), site =>
+            Assert.Equal("null", site.GetProperty("auc").GetRawText())
+        );
+    }
+
+    [Fact]
+    public void A_reference_that_every_site_withholds_is_put_down_to_that() =>
+        AssertAllEnd(
+            [Train(Common + "c,1,1\n", Common + "c,2,0\n", "--min-count 3 --reference kind=c")],
+            2,
+            "fewer than its --min-count"
+        );
 
     [SkippableFact]
     public void The_guards_change_no_coefficient_of_the_heart_fit()

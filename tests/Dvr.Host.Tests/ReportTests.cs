@@ -75,7 +75,10 @@ public class ReportTests : ToolTest
             await Browse(browser, "run.html"),
             figures: ["forest", "roc", "gap", "disagreement", "loads", "graph"]
         );
-        AssertSafePage(await Browse(browser, "out/report.html"), figures: ["gradients", "rounds", "time", "total-time", "numbers", "graph"]);
+        AssertSafePage(
+            await Browse(browser, "out/report.html"),
+            figures: ["gradients", "rounds", "time", "total-time", "numbers", "graph"]
+        );
     }
 
     private static void AssertSafePage(ProcessResult shown, string[] figures)

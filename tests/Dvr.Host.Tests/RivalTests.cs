@@ -1,5 +1,3 @@
-using Dvr.Testing;
-
 namespace Dvr.Tests;
 
 /// <summary>L-BFGS and OPAPC, through the command line.</summary>
@@ -8,9 +6,16 @@ public class RivalTests : ToolTest
     [SkippableFact]
     public void Both_are_as_strong_as_their_references_on_the_RCV1_subset()
     {
-        var ended = Tool.Run("compare", Needs.Data(RealData.Rcv1), "--nodes 16 --lambda 1e-5 --tau 250 --no-intercept --methods lbfgs,opapc --json --out", Scratch["out"]);
+        var ended = Tool.Run(
+            "compare",
+            Needs.Data(RealData.Rcv1),
+            "--nodes 16 --lambda 1e-5 --tau 250 --no-intercept --methods lbfgs,opapc --json --out",
+            Scratch["out"]
+        );
 
-        Assert.All(ended.Json.EnumerateArray(), method => Assert.Equal("converged", method.GetProperty("status").GetString()));
+        Assert.All(ended.Json.EnumerateArray(), method =>
+            Assert.Equal("converged", method.GetProperty("status").GetString())
+        );
         Assert.InRange(ended.Json[0].GetProperty("passes").GetDouble(), 1, 32);
         Assert.InRange(ended.Json[1].GetProperty("passes").GetDouble(), 1, 480);
     }
@@ -26,7 +31,11 @@ public class RivalTests : ToolTest
         Assert.Equal((0, "lbfgs"), (ended.Status, ended.Json.GetProperty("solver").GetString()));
         Assert.DoesNotContain("fold", ended.Error);
         Assert.InRange(ended.Number("gap"), 0, 1e-6 * ended.Number("objective"));
-        AssertAllEnd([Tool.Run("train", Scratch["wide"], "--loss multinomial --l1-ratio 1")], 2, "use the method lbfgs, without l1-ratio");
+        AssertAllEnd(
+            [Tool.Run("train", Scratch["wide"], "--loss multinomial --l1-ratio 1")],
+            2,
+            "use the method lbfgs, without l1-ratio"
+        );
     }
 
     [Fact]
@@ -45,14 +54,18 @@ public class RivalTests : ToolTest
     [Fact]
     public void A_comparison_resumes_with_the_runs_that_it_has_not_finished()
     {
-        ProcessResult Compare(string options) => Tool.Run("compare", Small, $"{options} --json --out", Scratch["out"], "--checkpoint", Scratch["state"]);
+        ProcessResult Compare(string options) =>
+            Tool.Run("compare", Small, $"{options} --json --out", Scratch["out"], "--checkpoint", Scratch["state"]);
         Compare("--methods lbfgs");
 
         var resumed = Compare("--methods lbfgs,newton");
 
         Assert.DoesNotContain("lbfgs, seed 1", resumed.Error);
         Assert.Contains("newton, seed 1", resumed.Error);
-        Assert.Equal(Tool.Run("compare", Small, "--methods lbfgs,newton --json --out", Scratch["fresh"]).Output, resumed.Output);
+        Assert.Equal(
+            Tool.Run("compare", Small, "--methods lbfgs,newton --json --out", Scratch["fresh"]).Output,
+            resumed.Output
+        );
         Assert.Equal(File.ReadAllText(Scratch["fresh/traces.csv"]), File.ReadAllText(Scratch["out/traces.csv"]));
         Assert.Contains("lbfgs, seed 1", Compare("--methods lbfgs --lambda 0.1").Error);
     }

@@ -120,7 +120,16 @@ public class CertificateTests
     public void It_holds_for_LBFGS_with_a_free_intercept(string loss) =>
         ForAll(Gen.Select(Problems(loss), Layouts), 40, sample =>
         {
-            var result = AssertCovered(sample.Item1, InterceptKind.Free, sample.Item2 with { MaxPasses = 20_000, MaxRounds = null }, MethodCatalog.Lbfgs);
+            var result = AssertCovered(
+                sample.Item1,
+                InterceptKind.Free,
+                sample.Item2 with
+                {
+                    MaxPasses = 20_000,
+                    MaxRounds = null,
+                },
+                MethodCatalog.Lbfgs
+            );
             Assert.Equal(TrainingStatus.Converged, result.Status);
         });
 
@@ -131,11 +140,11 @@ public class CertificateTests
     [InlineData(1e-2, 0.5, true)]
     [InlineData(1e-2, 1, true)]
     [InlineData(1e-3, 1, false)]
-[InlineData(1e-2, 0, false, "lbfgs")]
-[InlineData(1, 0, true, "lbfgs")]
-[InlineData(1e-2, 0, true, "lbfgs")]
-[InlineData(1e-5, 0, true, "lbfgs")]
-public void It_holds_for_the_multinomial_loss(double lambda, double ratio, bool isFree, string method = "newton") =>
+    [InlineData(1e-2, 0, false, "lbfgs")]
+    [InlineData(1, 0, true, "lbfgs")]
+    [InlineData(1e-2, 0, true, "lbfgs")]
+    [InlineData(1e-5, 0, true, "lbfgs")]
+    public void It_holds_for_the_multinomial_loss(double lambda, double ratio, bool isFree, string method = "newton") =>
         ForAll(Gen.Select(Gen.Int[1, 100_000], Gen.Int[3, 5]), 5, sample =>
         {
             var (seed, classCount) = sample;
@@ -149,7 +158,8 @@ public void It_holds_for_the_multinomial_loss(double lambda, double ratio, bool 
             var options = new TrainingOptions
             {
                 Loss = Loss.Multinomial,
-                Lambda = lambda, Method = method,
+                Lambda = lambda,
+                Method = method,
                 L1Ratio = ratio,
                 InterceptKind = isFree ? InterceptKind.Free : InterceptKind.Penalized,
             };

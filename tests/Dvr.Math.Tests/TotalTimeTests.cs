@@ -1,5 +1,3 @@
-using Dvr.Testing;
-
 namespace Dvr.Tests;
 
 /// <summary>Five equal nodes on a path, whose tree is two hops deep. Each has 10 rows and 40 features.</summary>
@@ -32,7 +30,14 @@ public class TotalTimeTests
     {
         var network = new NetworkConditions { Delays = new Dictionary<(int, int), double> { [(1, 0)] = 5 } };
 
-        var result = Train(new() { Method = "lbfgs", MaxPasses = 4, Network = network });
+        var result = Train(
+            new()
+            {
+                Method = "lbfgs",
+                MaxPasses = 4,
+                Network = network,
+            }
+        );
 
         Assert.Equal(4 * (Rows + (2 * (5 + 1) * Tau)), result.SimulatedTime);
     }
@@ -45,14 +50,25 @@ public class TotalTimeTests
 
         var moreChecks = longer.Outcome.Fits[0].Trace.Count - brief.Outcome.Fits[0].Trace.Count;
         Assert.InRange(moreChecks, 2, 10);
-        Assert.Equal(moreChecks * (Rows + (5 * OneWay)), longer.Outcome.Cost.OverheadTime - brief.Outcome.Cost.OverheadTime, 1e-6);
+        Assert.Equal(
+            moreChecks * (Rows + (5 * OneWay)),
+            longer.Outcome.Cost.OverheadTime - brief.Outcome.Cost.OverheadTime,
+            1e-6
+        );
     }
 
     [Fact]
     public void The_checks_that_only_score_a_method_are_not_charged()
     {
         var alone = Train(new() { Method = "extra", MaxPasses = 39 });
-        var scored = Train(new() { Method = "extra", MaxPasses = 39, KnownOptima = [0] });
+        var scored = Train(
+            new()
+            {
+                Method = "extra",
+                MaxPasses = 39,
+                KnownOptima = [0],
+            }
+        );
 
         Assert.Equal(39, scored.Outcome.Fits[0].Trace.Count);
         Assert.InRange(scored.Outcome.Cost.OverheadTime / alone.Outcome.Cost.OverheadTime, 0.75, 1.25);
@@ -69,5 +85,16 @@ public class TotalTimeTests
     }
 
     private static TrainingResult Train(TrainingOptions options) =>
-        LockstepNetwork.Train([Problem.ToDataset()], options with { Lambda = 0.1, Intercept = false, Nodes = 5, Topology = Topology.Path, Tau = Tau, Tolerance = 1e-13 });
+        LockstepNetwork.Train(
+            [Problem.ToDataset()],
+            options with
+            {
+                Lambda = 0.1,
+                Intercept = false,
+                Nodes = 5,
+                Topology = Topology.Path,
+                Tau = Tau,
+                Tolerance = 1e-13,
+            }
+        );
 }

@@ -36,6 +36,10 @@ internal sealed record DistinctValues(int Count, long Digest, HashSet<int>? Hash
         return counted.Sum(file => (long)file.Count);
     }
 
+    /// <summary>The same in one process, and between sites a lower bound.</summary>
+    public static long CountAtLeast(List<DistinctValues> files) =>
+        files.TrueForAll(file => file.Hashes is not null) ? CountAll(files) : files.Max(file => file.Count);
+
     public static DistinctValues Unpack(Unpacker from) => new(from.Int(), from.Long(), Hashes: null);
 
     public void Pack(Packer to) => to.Int(Count).Long(Digest);

@@ -73,7 +73,7 @@ internal sealed class TableDataset : LabelledDataset
             AreDeclaredClasses = _declared.LabelsAreClasses,
             Positive = Positive,
         };
-        var classes = Guard.Filter(finder.Find(loss));
+        var classes = Guard.Filter(finder.Find(loss), Positive);
 
         var survey = new ColumnSurvey(CellsUnder(planned), Guard);
         var columns = survey.Run(rows, planned.Columns, loss);

@@ -21,11 +21,11 @@ internal sealed class ClassRules(List<SourceProfile> sources)
 
     public List<string> Warnings { get; } = [];
 
-    /// <summary>What a message about an absent class must add if sites withhold their rare ones.</summary>
-    private string UnlessWithheld =>
+    private string RemedyForOneClass =>
         sources.Exists(source => source.MinCount > 1)
-            ? $" (but each site withholds a class with fewer rows than its {OptionNames.MinCount}, and says so)"
-            : "";
+            ? $"if a site has withheld a rare class, name it in {OptionNames.Positive} at all sites, "
+                + $"or lower {OptionNames.MinCount} there."
+            : "check the label column and the files.";
 
     public List<string> Decide()
     {
@@ -42,8 +42,7 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (classes.Count < 2)
         {
             throw new InputException(
-                $"all rows have the same label{UnlessWithheld}, and a classifier needs two classes; "
-                    + "check the label column and the files."
+                $"all rows have the same label, and a classifier needs two classes; {RemedyForOneClass}"
             );
         }
 
@@ -80,14 +79,11 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (absent.Count == Positive.Names.Count)
         {
             throw new InputException(
-                $"no row has a label that {OptionNames.Positive} names ({Listed(absent, ", ")}){UnlessWithheld}; "
-                    + "check its spelling."
+                $"no row has a label that {OptionNames.Positive} names ({Listed(absent, ", ")}); check its spelling."
             );
         }
 
-        Warnings.AddRange(
-            absent.Select(name => $"no row has the label '{name}', which {OptionNames.Positive} names{UnlessWithheld}.")
-        );
+        Warnings.AddRange(absent.Select(name => $"no row has the label '{name}', which {OptionNames.Positive} names."));
         var positive = Positive.Names[0];
         return names.FindAll(name => !Positive.Include(name)) switch
         {

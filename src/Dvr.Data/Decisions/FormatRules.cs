@@ -66,7 +66,7 @@ internal static class FormatRules
 
     /// <summary>A short list of codes, such as 2, 3, 4 and "5 or more", is text and has no stray cell.</summary>
     private static bool AreStray(long odd, long usual, ColumnEvidence column) =>
-        usual > odd && (AreRare(odd, usual) || DistinctValues.CountAll(column.Distinct) > ManyDifferentValues);
+        usual > odd && (AreRare(odd, usual) || DistinctValues.CountAtLeast(column.Distinct) > ManyDifferentValues);
 
     private static bool AreRare(long odd, long usual) => usual > odd && (odd <= 2 || 10 * odd <= usual);
 

@@ -43,7 +43,7 @@ internal static class ReferenceRules
                 continue;
             }
 
-            var values = InNaturalOrder(column, first: given is null ? null : Find(column, given));
+            var values = InNaturalOrder(column, first: given is null ? null : Find(column, given, options));
             decided.Add(
                 new(column.Name, column.Role, column.Format, values) { HasReference = hasConstant || given is not null }
             );
@@ -74,7 +74,7 @@ internal static class ReferenceRules
         }
     }
 
-    private static string Find(Column column, string given)
+    private static string Find(Column column, string given, TrainingOptions options)
     {
         var position = column.Lookup.Find(given) is >= 0 and var asWritten
             ? asWritten
@@ -82,8 +82,9 @@ internal static class ReferenceRules
         if (position < 0)
         {
             var values = string.Join(", ", column.Categories.Where(value => value.Length > 0).Take(MaxValuesListed));
+            var orTooFew = options.MinCount > 1 ? $", or at each site fewer than its {OptionNames.MinCount}" : "";
             throw new InputException(
-                $"{OptionNames.References} names '{given}', which no row has in the column '{column.Name}'; "
+                $"{OptionNames.References} names '{given}', which no row has in the column '{column.Name}'{orTooFew}; "
                     + $"give a value such as {values}."
             );
         }

@@ -47,6 +47,11 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// <summary>Is told of each finding at once.</summary>
     public Action<string>? OnFinding { get; init; }
 
+    /// <summary>
+    /// Whether it is not the site's own choice which columns are kept as text, so that names stay withheld.
+    /// </summary>
+    public bool IsCategoricalShared { get; init; }
+
     public List<OwnFinding> Findings
     {
         get
@@ -133,14 +138,17 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     }
 
     /// <summary>The classes whose names may leave, without their lines.</summary>
-    public List<ClassCount> Filter(List<ClassCount> classes)
+    /// <remarks>The user has named the positive labels to all sites, so of a rare one only the count is withheld, as
+    /// 0.</remarks>
+    public List<ClassCount> Filter(List<ClassCount> classes, PositiveLabels positive)
     {
         if (!IsOn)
         {
             return classes;
         }
 
-        foreach (var rare in classes.Where(own => IsTooFew(own.Rows) && own.Name.Length > 0))
+        var withheld = classes.FindAll(own => IsTooFew(own.Rows) && !positive.Include(own.Name));
+        foreach (var rare in withheld.Where(own => own.Name.Length > 0))
         {
             Note(
                 Invariant(
@@ -149,7 +157,7 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             );
         }
 
-        var shared = classes.Where(own => !IsTooFew(own.Rows)).Select(own => own with { FirstLine = 0 });
+        var shared = classes.Except(withheld).Select(own => own with { Rows = ZeroIfTooFew(own.Rows), FirstLine = 0 });
         return [.. shared.OrderBy(own => own.Name, StringComparer.Ordinal)];
     }
 
@@ -160,6 +168,19 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     public List<string> Filter(string column, Dictionary<string, long> rowsOfEach, bool isNamedLikePerson)
     {
         var inOrder = rowsOfEach.Keys.Order(StringComparer.Ordinal).ToList();
+        if (IsOn && IsCategoricalShared && isNamedLikePerson && inOrder.Count >= MinPeople)
+        {
+            var remedy = $"only {OptionNames.Categorical} on this site's own command line sends them";
+            Note(
+                new OwnFinding(
+                    $"{name}: withheld all values of the column '{column}', which may be names; {remedy}.",
+                    column,
+                    inOrder
+                )
+            );
+            return [];
+        }
+
         var withheld = inOrder.FindAll(value => IsTooFew(rowsOfEach[value]));
         var shared = inOrder.FindAll(value => !IsTooFew(rowsOfEach[value]));
         if (withheld.Count > 0)
@@ -194,8 +215,9 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// </summary>
     private static Moments CountOnlyUnlessRowNumbers(ColumnEvidence own)
     {
-        var mayBeRowNumbers =
-            own.DeclaredRole == ColumnRole.Number && !own.Clues.HasAny(Clues.NotRising | Clues.Fraction);
+        // Whole numbers that rise in steps of 1 have the variance (n² − 1)/12. A few gaps are allowed for.
+        var isRising = own.DeclaredRole == ColumnRole.Number && !own.Clues.HasAny(Clues.NotRising | Clues.Fraction);
+        var mayBeRowNumbers = isRising && Math.Sqrt(12 * own.Numbers.Variance) <= 1.25 * own.Numbers.Count;
         var areAllZero = own.Numbers is { Mean: 0, SquaredDeviations: 0 };
         return mayBeRowNumbers || areAllZero
             ? own.Numbers

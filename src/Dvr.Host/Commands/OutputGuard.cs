@@ -51,7 +51,7 @@ internal static class OutputGuard
     {
         var isNamedTopology = Topology.FromName(settings.Text(SettingKeys.Topology) ?? "") is not null;
         var edges = isNamedTopology ? null : settings.InputPath(SettingKeys.Topology);
-        var certificates = FilesIn(settings.InputPath(SettingKeys.Certificates), [".pem", ".key"]);
+        var certificates = FilesIn(settings.InputPath(ClusterKeys.Certificates), [".pem", ".key"]);
         var records = FilesIn(settings.Text(SettingKeys.Checkpoint), [".checkpoint", ".epoch", ".result", ".settled"]);
         return [settings.Text(SettingKeys.Config), edges, .. certificates, .. records];
     }

@@ -29,7 +29,7 @@ internal static class RelayCommand
 
         cluster.Validate();
         Action<string> notify = settings.IsOn(SettingKeys.Quiet) ? _ => { } : invocation.Warn;
-        var server = new RelayServer(cluster, settings.Text(SettingKeys.RelayBind), notify);
+        var server = new RelayServer(cluster, settings.Text(ClusterKeys.RelayBind), notify);
         server.Run(invocation.LoggerFactory, invocation.Cancellation).GetAwaiter().GetResult();
         return ExitStatus.Done;
     }

@@ -46,6 +46,7 @@ internal static class GuardKeys
         {
             MinCount = minCount,
             IsMinRowsShared = settings.IsFromFile(MinRows),
+            IsCategoricalShared = settings.IsFromFile(SettingKeys.Categorical),
         };
     }
 }

@@ -79,17 +79,17 @@ internal static class OptionsBinder
     public static ClusterOptions Cluster(Settings settings)
     {
         var defaults = new ClusterOptions([
-            .. settings.List(SettingKeys.Sites).Select(site => ParseSite(settings, site)),
+            .. settings.List(ClusterKeys.Sites).Select(site => ParseSite(settings, site)),
         ]);
         return defaults with
         {
-            Certificates = settings.InputPath(SettingKeys.Certificates),
-            Relay = settings.Text(SettingKeys.Relay),
-            Revoked = settings.List(SettingKeys.Revoked),
-            OnLostSite = settings.OneOf<OnLostSite>(SettingKeys.OnLostSite),
-            JoinTimeout = settings.Time(SettingKeys.JoinTimeout) ?? defaults.JoinTimeout,
-            LostAfter = settings.Time(SettingKeys.LostAfter) ?? defaults.LostAfter,
-            Linger = settings.Time(SettingKeys.Linger) ?? defaults.Linger,
+            Certificates = settings.InputPath(ClusterKeys.Certificates),
+            Relay = settings.Text(ClusterKeys.Relay),
+            Revoked = settings.List(ClusterKeys.Revoked),
+            OnLostSite = settings.OneOf<OnLostSite>(ClusterKeys.OnLostSite),
+            JoinTimeout = settings.Time(ClusterKeys.JoinTimeout) ?? defaults.JoinTimeout,
+            LostAfter = settings.Time(ClusterKeys.LostAfter) ?? defaults.LostAfter,
+            Linger = settings.Time(ClusterKeys.Linger) ?? defaults.Linger,
         };
     }
 
@@ -135,7 +135,7 @@ internal static class OptionsBinder
     {
         if (!fields.StartsWith(SettingsFile.SiteMark, StringComparison.Ordinal))
         {
-            throw settings.WrongValue(SettingKeys.Sites, "a list of { name = …, address = \"host:port\" }", fields);
+            throw settings.WrongValue(ClusterKeys.Sites, "a list of { name = …, address = \"host:port\" }", fields);
         }
 
         var values = fields[SettingsFile.SiteMark.Length..].Split(SettingsFile.FieldSeparator);

@@ -89,15 +89,15 @@ internal static class SettingGroups
     public static readonly SettingKey[] General = [Config, Json, Quiet, Verbose];
     public static readonly SettingKey[] Cluster =
     [
-        SettingKeys.Sites,
-        SettingKeys.Certificates,
-        Revoked,
-        SettingKeys.Relay,
-        RelayBind,
-        SettingKeys.OnLostSite,
-        JoinTimeout,
-        LostAfter,
-        Linger,
+        ClusterKeys.Sites,
+        ClusterKeys.Certificates,
+        ClusterKeys.Revoked,
+        ClusterKeys.Relay,
+        ClusterKeys.RelayBind,
+        ClusterKeys.OnLostSite,
+        ClusterKeys.JoinTimeout,
+        ClusterKeys.LostAfter,
+        ClusterKeys.Linger,
     ];
 
     /// <summary>Those that a settings file may hold. One file can serve every command.</summary>

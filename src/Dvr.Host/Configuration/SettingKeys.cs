@@ -289,15 +289,6 @@ internal static class SettingKeys
     public static readonly SettingKey Jitter = new("network.jitter", "");
     public static readonly SettingKey StallProbability = new("network.stall-probability", "");
     public static readonly SettingKey StallTime = new("network.stall-time", "");
-    public static readonly SettingKey Sites = new("cluster.sites", "", IsList: true);
-    public static readonly SettingKey Certificates = new("cluster.certificates", "");
-    public static readonly SettingKey Revoked = new("cluster.revoked", "", IsList: true);
-    public static readonly SettingKey Relay = new("cluster.relay", "");
-    public static readonly SettingKey RelayBind = new("cluster.relay-bind", "");
-    public static readonly SettingKey OnLostSite = new("cluster.on-lost-site", "");
-    public static readonly SettingKey JoinTimeout = new("cluster.join-timeout", "");
-    public static readonly SettingKey LostAfter = new("cluster.lost-after", "");
-    public static readonly SettingKey Linger = new("cluster.linger", "");
 
     /// <summary>Lists the choices for the help. The first is the default.</summary>
     private static string OneOf(IEnumerable<string> choices)

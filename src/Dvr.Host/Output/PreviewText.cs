@@ -2,6 +2,7 @@ using Dvr.Auditing;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Decisions;
+using Dvr.Labels;
 using Dvr.Losses;
 using Dvr.Profiles;
 using Dvr.Schemas;
@@ -23,6 +24,13 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
 
     private static string Describe(Moments numbers) =>
         Invariant($"mean {numbers.Mean:G6} and standard deviation {numbers.Deviation:G6} of {numbers.Count:N0} values");
+
+    private static string Describe(ClassCount count)
+    {
+        var name = count.Name.Length == 0 ? "of all other labels" : $"'{count.Name}'";
+        var rows = count.Rows == 0 ? "a few rows" : TextFormat.Count(count.Rows, "row");
+        return $"  the class {name} has {rows}";
+    }
 
     private static string Counts(ColumnEvidence column)
     {
@@ -95,10 +103,7 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             "Sent before training, about the site:",
             "  its name, the settings of the study, and one hash of the whole file",
             Invariant($"  {own.Used:N0} rows are used, and {leftOut} left out"),
-            .. classes.Select(count =>
-                Invariant($"  the class {(count.Name.Length == 0 ? "of all other labels" : $"'{count.Name}'")} has ")
-                + Invariant($"{count.Rows:N0} rows")
-            ),
+            .. classes.Select(Describe),
             .. notes.Select(note => $"  the note \"{FlagSpelling.Apply(note)}\""),
             "  for each feature, how many rows have it and the sum of its squares, if DVR trains",
         ]);

@@ -120,6 +120,7 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
         var barrierTime = Brief(Result.BarrierTime);
         var withBarrier = barrierTime == time ? "" : $", or {barrierTime} with a barrier after every step";
         var units = $"If a row's gradient takes 1 and a round τ = {Brief(Result.Tau)}";
-        return $"{units}, the simulated time is {time}{withBarrier}. " + $"With set-up, checks and sums it is {Brief(Result.TotalTime)}.";
+        return $"{units}, the simulated time is {time}{withBarrier}. "
+            + $"With set-up, checks and sums it is {Brief(Result.TotalTime)}.";
     }
 }

@@ -218,6 +218,9 @@ public sealed record TrainingOptions
     /// </summary>
     internal bool IsMinRowsShared { get; init; }
 
+    /// <summary>Whether the list of columns to keep as text is not the site's own choice.</summary>
+    internal bool IsCategoricalShared { get; init; }
+
     /// <summary>Whether a run in one process also measures the model on its training rows.</summary>
     internal bool MeasuresTrainingRows { get; init; }
 

@@ -16,6 +16,10 @@ namespace Dvr.Assessment;
 /// <param name="own">This node's predictions. There may be none.</param>
 internal sealed class MeasurePooling(ICommunicator communicator, Model model, MeasureAccumulator own)
 {
+    /// <summary>
+    /// The node's own AUC is not listed if one of its classes has fewer rows, whose ranks it would give away.
+    /// </summary>
+    public int MinCount { get; init; } = 1;
     private const int MaxRefinements = 3;
     private const int CalibrationGroups = 10;
 
@@ -67,8 +71,14 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
         var scores = own.Sample.Scores.Select(all =>
             all.Where(double.IsFinite).Aggregate(default(Moments), (soFar, score) => soFar.With(score))
         );
-        var isListed = site is not null && own.Totals.Rows > 0;
-        return new(own.Totals, [.. scores], isListed ? [new(site!, own.Total(notes: []) with { Notes = [] })] : []);
+        if (site is null || own.Totals.Rows == 0)
+        {
+            return new(own.Totals, [.. scores], []);
+        }
+        var listed = own.Total(notes: []) with { Notes = [] };
+        var hasRareClass =
+            _hasClasses && own.Sample.Targets.CountBy(target => target).Any(rows => rows.Value < MinCount);
+        return new(own.Totals, [.. scores], [new(site, hasRareClass ? listed with { Auc = null } : listed)]);
     }
 
     private async Routine<List<ScoreHistogram>> SumHistograms(List<double[]> edgesOfEach)

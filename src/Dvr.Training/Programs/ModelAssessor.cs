@@ -119,7 +119,11 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
     /// <summary>Lists the sites' own measures in the order of the sites, if there are several sites.</summary>
     private async Routine<Measures?> Pool(Model model, MeasureAccumulator own, string? site)
     {
-        if (await new MeasurePooling(_communicator, model, own).Run(site) is not { } pooled)
+        var pooling = new MeasurePooling(_communicator, model, own)
+        {
+            MinCount = site is { Length: > 0 } ? context.Partition.Data.Guard.MinCount : 1,
+        };
+        if (await pooling.Run(site) is not { } pooled)
         {
             return null;
         }

@@ -275,22 +275,7 @@ internal sealed class SiteProtocol
         }
     }
 
-    private void Fail(Exception error)
-    {
-        if (_lifecycle.HasEnded)
-        {
-            return;
-        }
-
-        var name = _site.View.OwnName;
-        var linger = Invariant($"{_site.Cluster.Linger.TotalSeconds:F0} s");
-        _site.OwnError = error;
-        _site.Control.Log?.RunFailed(error);
-        _site.Control.Notify(
-            $"telling the other sites, which can take {linger}, that the run cannot go on: {error.Message}"
-        );
-        _lifecycle.Fail(SiteFaultFactory.OwnError(name, error, isInAttempt: _attempts.RunningAttempt is not null));
-    }
+    private void Fail(Exception error) => _site.Fail(error, isInAttempt: _attempts.RunningAttempt is not null);
 
     private void LogStage()
     {

@@ -44,7 +44,13 @@ internal static class RunPreparation
     /// <param name="options">The run's options.</param>
     /// <param name="onFinding">Is told at once of what is withheld.</param>
     public static Dataset Guarded(Dataset data, TrainingOptions options, Action<string>? onFinding = null) =>
-        data.Under(new(data.Name, options.MinCount ?? 1, options.MinRows ?? 0) { OnFinding = onFinding });
+        data.Under(
+            new(data.Name, options.MinCount ?? 1, options.MinRows ?? 0)
+            {
+                OnFinding = onFinding,
+                IsCategoricalShared = options.IsCategoricalShared,
+            }
+        );
 
     public static Graph BuildGraph(int nodes, TrainingOptions options)
     {

@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Diagnostics;
 using Dvr.Lifecycle;
 using Dvr.Programs;
 using Dvr.Runs;
@@ -85,7 +86,22 @@ internal sealed class Site
     public SiteResultStore ResultStore { get; }
 
     /// <summary>The error that ended the run at this site. Other sites learn less than it says.</summary>
-    public Exception? OwnError { get; set; }
+    public Exception? OwnError { get; private set; }
+
+    /// <summary>Ends the run over an error at this site, unless it has ended already.</summary>
+    public void Fail(Exception error, bool isInAttempt)
+    {
+        if (Lifecycle.HasEnded)
+        {
+            return;
+        }
+
+        var linger = Invariant($"{Cluster.Linger.TotalSeconds:F0} s");
+        OwnError = error;
+        Control.Log?.RunFailed(error);
+        Control.Notify($"telling the other sites, which can take {linger}, that the run cannot go on: {error.Message}");
+        Lifecycle.Fail(SiteFaultFactory.OwnError(View.OwnName, error, isInAttempt));
+    }
 
     private static string Describe(List<string> names) =>
         names.Count <= MaxNamesListed ? string.Join(", ", names) : Invariant($"#{RunSettings.Hash(names):x}");
