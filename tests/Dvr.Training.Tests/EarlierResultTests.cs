@@ -1,3 +1,5 @@
+using Dvr.Sites;
+
 namespace Dvr.Tests;
 
 /// <summary>What sites do when they are started again after a finished run.</summary>
@@ -38,5 +40,20 @@ public sealed class EarlierResultTests : IDisposable
         _cluster.Run(15);
 
         Assert.True(Assert.Single(_cluster[0].StoredResults).IsReused);
+    }
+
+    [Fact]
+    public void Sites_that_have_waited_in_vain_for_the_rest_give_the_result_however_long_it_takes_to_store()
+    {
+        _cluster.Restart(0);
+        _cluster.Restart(2);
+        _cluster[2].HasSlowDisk = true;
+
+        _cluster.Run(605);
+        _cluster[2].Protocol.OnResultStored();
+        _cluster.Run(5);
+
+        Assert.True(SiteConclusion.Of(_cluster[0].Site).IsReused);
+        Assert.True(SiteConclusion.Of(_cluster[2].Site).IsReused);
     }
 }

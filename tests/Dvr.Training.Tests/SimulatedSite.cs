@@ -37,6 +37,9 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     public bool HasLeft { get; private set; }
 
+    /// <summary>Whether storing a result does not end until the test says so.</summary>
+    public bool HasSlowDisk { get; set; }
+
     public List<string> Notices { get; } = [];
 
     public List<TrainingResult> StoredResults { get; } = [];
@@ -66,7 +69,10 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
     public void StoreInBackground(Action store)
     {
         store();
-        _cluster.Later(Protocol.OnResultStored);
+        if (!HasSlowDisk)
+        {
+            _cluster.Later(Protocol.OnResultStored);
+        }
     }
 
     public void Exit(SiteExit reason)

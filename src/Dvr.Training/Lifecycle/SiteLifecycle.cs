@@ -193,7 +193,7 @@ internal sealed class SiteLifecycle(
     }
 
     /// <summary>Moves the time on, and acts on every timeout that has passed.</summary>
-    public void Tick(TimeSpan now, Func<int, bool> isPresent)
+    public void Tick(TimeSpan now, Func<int, bool> isPresent, bool isStoringResult)
     {
         Now = now;
         foreach (var site in view.OtherActiveSites)
@@ -205,16 +205,16 @@ internal sealed class SiteLifecycle(
         {
             TrySettle();
         }
-        else if (IsRunning && _obstacles.FindSecondProcess(now) is { } secondProcess)
+        else if (IsRunning && !isStoringResult)
         {
-            Fail(secondProcess, staysToInform: false);
-        }
-        else if (IsRunning && !_hasRunBegun && _obstacles.FindUnconnectedPair(now, AbsentSites) is { } unconnected)
-        {
-            Fail(unconnected);
-        }
-        else if (IsRunning)
-        {
+            var obstacle = _obstacles.FindSecondProcess(now)
+                ?? (_hasRunBegun ? null : _obstacles.FindUnconnectedPair(now, AbsentSites));
+            if (obstacle is not null)
+            {
+                Fail(obstacle, staysToInform: obstacle.SpreadsToOtherSites);
+                return;
+            }
+
             notices.ReportAbsences(AbsentSites, _hasRunBegun, AbsenceOf);
             ApplyTimeouts(AbsentSites);
         }

@@ -131,12 +131,14 @@ internal sealed class SiteProtocol
             Rejoin();
         }
 
-        _lifecycle.Tick(now, _membership.IsPresent);
+        // An earlier result is due when the wait for the others ends, so it is taken before that wait can fail.
         if (_site.Node.HasData && !HasAcceptedResult)
         {
-            ReconsiderEarlierResult();
+            ReconsiderEarlierResult(now);
             _transfer.RequestFromAnySite();
         }
+
+        _lifecycle.Tick(now, _membership.IsPresent, isStoringResult: HasAcceptedResult);
 
         var mustStopAlone = MustStopAlone();
         if (mustStopAlone && !HasAcceptedResult && _lifecycle.Stage == SiteStage.Training)
@@ -202,12 +204,9 @@ internal sealed class SiteProtocol
         }
     }
 
-    private void ReconsiderEarlierResult()
+    private void ReconsiderEarlierResult(TimeSpan now)
     {
-        if (
-            _lifecycle.IsRunning
-            && _site.EarlierResult.TakeIfDue(_lifecycle.Now, _membership.IsPresent) is var (result, isReused)
-        )
+        if (_lifecycle.IsRunning && _site.EarlierResult.TakeIfDue(now, _membership.IsPresent) is var (result, isReused))
         {
             _lifecycle.IsResultReused = isReused;
             AcceptResult(result);
