@@ -9,6 +9,12 @@ internal static class Program
 {
     public static int Main(string[] arguments)
     {
+        // A site mostly waits for the network, and threads that spin before they sleep would double its idle cost.
+        if (arguments is ["site", ..])
+        {
+            AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", 0);
+        }
+
         using var cancellation = new CancellationTokenSource();
         var invocation = new Invocation(
             arguments,
