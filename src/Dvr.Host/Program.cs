@@ -18,7 +18,7 @@ internal static class Program
         using var cancellation = new CancellationTokenSource();
         var invocation = new Invocation(
             arguments,
-            Console.Out,
+            OpenOutput(),
             Console.Error,
             !Console.IsErrorRedirected,
             cancellation
@@ -42,5 +42,14 @@ internal static class Program
         {
             signal.Cancel = invocation.Interrupt();
         }
+    }
+
+    /// <summary><see cref="Console.Out"/> makes a system call for every 256 letters, which slows long output.</summary>
+    private static TextWriter OpenOutput()
+    {
+        const int BufferLetters = 1 << 15;
+        var writer = new StreamWriter(Console.OpenStandardOutput(), Console.Error.Encoding, BufferLetters);
+        writer.AutoFlush = true;
+        return TextWriter.Synchronized(writer);
     }
 }

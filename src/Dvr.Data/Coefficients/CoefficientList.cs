@@ -39,11 +39,11 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
     /// All coefficients in order if there are no more than <paramref name="count"/>. Otherwise, the features with the
     /// largest weights, the largest first. Weights of standardised columns can be compared, whatever their units.
     /// </summary>
-    public List<Coefficient> Largest(int count)
+    public IReadOnlyList<Coefficient> Largest(int count)
     {
         if (Count <= count)
         {
-            return [.. this];
+            return this;
         }
 
         var largest = new PriorityQueue<int, double>();
@@ -66,8 +66,13 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
         return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => this[item.Element])];
     }
 
-    public IEnumerator<Coefficient> GetEnumerator() =>
-        Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+    public IEnumerator<Coefficient> GetEnumerator()
+    {
+        for (var index = 0; index < Count; index++)
+        {
+            yield return this[index];
+        }
+    }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 }

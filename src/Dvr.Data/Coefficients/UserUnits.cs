@@ -32,18 +32,23 @@ internal sealed class UserUnits
     /// </summary>
     public bool HasConstant { get; }
 
+    /// <summary>The coefficient in a slot. Adding zero turns −0 into 0.</summary>
     public double Coefficient(double[] weights, int slot) =>
-        Combination(slot).Sum(part => part.Factor * weights[part.Slot]);
+        slot == _interceptSlot
+            ? Combination(slot).Sum(part => part.Factor * weights[part.Slot])
+            : (FactorOf(slot) * weights[slot]) + 0.0;
 
     /// <summary>The weights that make up a coefficient, each with its factor.</summary>
     public IEnumerable<(int Slot, double Factor)> Combination(int slot)
     {
         if (slot != _interceptSlot)
         {
-            return [(slot, 1 / (_numbers.GetValueOrDefault(slot)?.Scale ?? 1))];
+            return [(slot, FactorOf(slot))];
         }
 
         var ofShifts = _numbers.Select(number => (number.Key, -number.Value.Shift / number.Value.Scale));
         return _hasIntercept ? ofShifts.Append((slot, 1)) : ofShifts;
     }
+
+    private double FactorOf(int slot) => _numbers.TryGetValue(slot, out var column) ? 1 / column.Scale : 1;
 }

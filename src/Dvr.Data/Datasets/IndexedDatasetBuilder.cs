@@ -85,11 +85,13 @@ internal static class IndexedDatasetBuilder
     [MethodImpl(Jit.Optimize)]
     private static void FlagIndices(SparseBlock block, bool[] isUsed)
     {
+        var narrow = block.Indices;
+        var wide = block.WideIndices;
         var entries = block.EntryCount;
         for (var entry = 0; entry < entries; entry++)
         {
             // A flag is written only once, since threads can share a cache line only as long as they just read it.
-            ref var flag = ref isUsed[block.IndexOf(entry)];
+            ref var flag = ref isUsed[wide is null ? narrow[entry] : wide[entry]];
             if (!flag)
             {
                 flag = true;
@@ -101,10 +103,16 @@ internal static class IndexedDatasetBuilder
     private static void ToRows(SparseBlock block, IndexedFeatures features, Span<SparseRow> rows)
     {
         var slots = block.Indices;
-        var entries = block.EntryCount;
-        for (var entry = 0; entry < entries; entry++)
+        if (block.WideIndices is { } wide)
         {
-            slots[entry] = features.SlotOf(block.IndexOf(entry));
+            for (var entry = 0; entry < block.EntryCount; entry++)
+            {
+                slots[entry] = features.SlotOf(wide[entry]);
+            }
+        }
+        else
+        {
+            features.ReplaceWithSlots(slots.AsSpan(0, block.EntryCount));
         }
 
         for (var row = 0; row < block.RowCount; row++)

@@ -8,13 +8,20 @@ internal static class JsonWriting
     /// <summary>JSON has no NaN or infinity, so those become null.</summary>
     public static void WriteFinite(this Utf8JsonWriter json, string name, double? value)
     {
+        json.WritePropertyName(name);
+        json.WriteFiniteValue(value);
+    }
+
+    /// <summary>The same for a value whose name has been written.</summary>
+    public static void WriteFiniteValue(this Utf8JsonWriter json, double? value)
+    {
         if (value is { } number && double.IsFinite(number))
         {
-            json.WriteNumber(name, number);
+            json.WriteNumberValue(number);
         }
         else
         {
-            json.WriteNull(name);
+            json.WriteNullValue();
         }
     }
 

@@ -1,6 +1,7 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Labels;
@@ -54,12 +55,11 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
             RequireClasses(counts);
         }
 
-        List<ClassCount> classes =
-        [
-            .. counts.Select(pair => new ClassCount(pair.Key.Name, pair.Value.Rows, lineOf(pair.Value.First))),
-        ];
+        var classes = counts.ConvertAll(count => new ClassCount(count.Label.Name, count.Rows, lineOf(count.FirstRow)));
         return Positive.AreGiven ? WithOneNegativeClass(classes) : classes;
     }
+
+    private static bool IsBoolean(Label label) => label.Word?.Length != 1 && Booleans.Parse(label.Name) is not null;
 
     private static bool IsAmount(Label label) =>
         label.Word is { } word
@@ -82,13 +82,13 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
         ];
     }
 
-    private void RequireClasses(Dictionary<Label, (long Rows, int First)> counts)
+    private void RequireClasses(List<LabelCount> counts)
     {
-        var words = counts.Where(pair => !pair.Key.IsNumber).ToList();
+        var words = counts.FindAll(count => !count.Label.IsNumber);
         var areAllBooleans =
             words.Count > 0
-            && counts.Keys.All(label => label.Word?.Length != 1 && Booleans.Parse(label.Name) is not null);
-        var wordRows = words.Sum(pair => pair.Value.Rows);
+            && counts.TrueForAll(count => IsBoolean(count.Label));
+        var wordRows = words.Sum(count => count.Rows);
         var areNearlyAllNumbers = wordRows <= Math.Max(2, labels.Length / 100) && labels.Length >= 20 * wordRows;
         if (!AreDeclaredClasses && !areAllBooleans && areNearlyAllNumbers && wordRows > 0)
         {
@@ -96,10 +96,10 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
         }
 
         var isOverLimit = counts.Count > Limits.Classes;
-        var count = isOverLimit ? Invariant($"more than {Limits.Classes}") : Invariant($"{counts.Count}");
-        if (!AreDeclaredClasses && LookLikeMeasurements([.. counts.Keys]))
+        var howMany = isOverLimit ? Invariant($"more than {Limits.Classes}") : Invariant($"{counts.Count}");
+        if (!AreDeclaredClasses && LookLikeMeasurements(counts))
         {
-            var cause = $"its labels are {count} different numbers, which look like measurements and not classes";
+            var cause = $"its labels are {howMany} different numbers, which look like measurements and not classes";
             throw new InputException(file, 0, $"{cause}; use {OptionNames.SquaredLoss}.");
         }
 
@@ -109,7 +109,7 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
             throw new InputException(
                 file,
                 0,
-                $"it has {count} different labels, too many to be classes; check which column is the label."
+                $"it has {howMany} different labels, too many to be classes; check which column is the label."
             );
         }
     }
@@ -135,29 +135,41 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
         }
     }
 
-    private Dictionary<Label, (long Rows, int First)> CountRows()
+    [MethodImpl(Jit.Optimize)]
+    private List<LabelCount> CountRows()
     {
-        var counts = new Dictionary<Label, (long Rows, int First)>();
+        var distinct = new DistinctLabels();
+        var counts = new List<LabelCount>();
         for (var row = 0; row < labels.Length && (counts.Count <= Limits.Classes || Positive.AreGiven); row++)
         {
-            ref var count = ref CollectionsMarshal.GetValueRefOrAddDefault(counts, labels[row], out var isKnown);
-            count = (count.Rows + 1, isKnown ? count.First : row);
+            var number = distinct.NumberOf(labels[row]);
+            if (number == counts.Count)
+            {
+                counts.Add(new(labels[row], row));
+            }
+
+            counts[number].Rows++;
         }
 
         return counts;
     }
 
-    private bool LookLikeMeasurements(List<Label> distinct)
+    private bool LookLikeMeasurements(List<LabelCount> distinct)
     {
-        if (distinct.Any(label => label.Word is not null))
+        if (distinct.Exists(count => count.Label.Word is not null))
         {
             return distinct.Count > FewClasses
-                && distinct.All(label => label.IsNumber || IsAmount(label))
-                && distinct.Any(IsAmount);
+                && distinct.TrueForAll(count => count.Label.IsNumber || IsAmount(count.Label))
+                && distinct.Exists(count => IsAmount(count.Label));
         }
 
-        var hasFractions = distinct.Count > FewClasses && distinct.Any(label => !double.IsInteger(label.Number));
+        var hasFractions = distinct.Count > FewClasses && distinct.Exists(count => !double.IsInteger(count.Label.Number));
         var hasFewRowsEach = distinct.Count > Math.Max(100, labels.Length / 20);
         return distinct.Count > Limits.Classes || hasFractions || hasFewRowsEach;
+    }
+
+    private sealed record LabelCount(Label Label, int FirstRow)
+    {
+        public long Rows { get; set; }
     }
 }

@@ -133,6 +133,7 @@ internal sealed unsafe class LibsvmParser
     {
         var indices = _indices;
         var values = _values;
+        var lastShortEntry = _end - ShortEntry.Reach;
         var firstEntry = _entryCount;
         var entry = firstEntry;
         var lastIndex = -1L;
@@ -141,26 +142,18 @@ internal sealed unsafe class LibsvmParser
         for (at = SkipBlanks(at); !EndsRow(*at); at = SkipBlanks(at))
         {
             var start = at;
-            var digits = 0UL;
-            at = ReadDigits(at, ref digits);
-            var index = (long)digits;
-
-            // As an unsigned number, this comparison also catches an index with no digits.
-            if (*at != ':' || (ulong)(at - start - 1) >= MaxSafeIndexDigits)
+            long index = 0;
+            double value = 0;
+            at = start <= lastShortEntry ? ShortEntry.Read(start, out index, out value) : null;
+            if (at == null)
             {
-                if (WordAt(start).StartsWith("qid:"u8))
+                if (*start == 'q' && WordAt(start).StartsWith("qid:"u8))
                 {
                     at = start + WordAt(start).Length;
                     continue;
                 }
 
-                index = ReadLongIndex(start, at);
-            }
-
-            at = ReadNumber(at + 1, _end, out var value);
-            if (at == null || !EndsWord(*at) || !(Math.Abs(value) <= Limits.Magnitude))
-            {
-                throw ValueError(start);
+                at = ReadAnyEntry(start, out index, out value);
             }
 
             isSorted &= index > lastIndex;
@@ -181,6 +174,26 @@ internal sealed unsafe class LibsvmParser
         var largestInRow = isSorted && !hasZero ? lastIndex : SortAndDropZeros(firstEntry);
         _largestIndex = Math.Max(_largestIndex, largestInRow);
         return at;
+    }
+
+    /// <summary>Reads an entry of any length and notation, and returns where it ends.</summary>
+    [MethodImpl(Jit.Inline)]
+    private byte* ReadAnyEntry(byte* start, out long index, out double value)
+    {
+        var digits = 0UL;
+        var colon = ReadDigits(start, ref digits);
+
+        // As an unsigned number, this comparison also catches an index with no digits.
+        var isSafe = *colon == ':' && (ulong)(colon - start - 1) < MaxSafeIndexDigits;
+        index = isSafe ? (long)digits : ReadLongIndex(start, colon);
+
+        var end = ReadNumber(colon + 1, _end, out value);
+        if (end == null || !EndsWord(*end) || !(Math.Abs(value) <= Limits.Magnitude))
+        {
+            throw ValueError(start);
+        }
+
+        return end;
     }
 
     private long ReadLongIndex(byte* start, byte* digitsEnd)

@@ -11,9 +11,9 @@ namespace Dvr.Libsvm;
 internal static unsafe class LibsvmTokens
 {
     /// <summary>A whole number of up to this many digits is exact as a double.</summary>
-    private const int MaxExactDigits = 15;
+    public const int MaxExactDigits = 15;
 
-    private static ReadOnlySpan<double> PowersOfTen =>
+    public static ReadOnlySpan<double> PowersOfTen =>
         [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
     /// <summary>Whether this is the end of the line, or the start of a comment.</summary>

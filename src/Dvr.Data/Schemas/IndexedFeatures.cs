@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
 using Dvr.Packing;
@@ -47,7 +48,7 @@ internal sealed class IndexedFeatures : FeatureMap
 
     public override int Count => Indices.Length;
 
-    public override FeatureName NameOf(int slot) => new(Invariant($"{Indices[slot]}"));
+    public override FeatureName NameOf(int slot) => new(Indices[slot].ToString(CultureInfo.InvariantCulture));
 
     /// <summary>The indices 1, 2, 3, … up to <paramref name="count"/>.</summary>
     public static long[] FromOneTo(int count) => [.. Enumerable.Range(1, count).Select(index => (long)index)];
@@ -56,6 +57,17 @@ internal sealed class IndexedFeatures : FeatureMap
     [MethodImpl(Jit.Inline)]
     public int SlotOf(long index) =>
         (ulong)index < (ulong)_slotByIndex.Length ? _slotByIndex[index] : Array.BinarySearch(Indices, index);
+
+    /// <summary>Writes each index's slot over it.</summary>
+    [MethodImpl(Jit.Optimize)]
+    public void ReplaceWithSlots(Span<int> indices)
+    {
+        var table = _slotByIndex;
+        foreach (ref var index in indices)
+        {
+            index = (uint)index < (uint)table.Length ? table[index] : SlotOf(index);
+        }
+    }
 
     public override void Pack(Packer to) => to.Flag(false).Array(Indices);
 }

@@ -93,7 +93,7 @@ internal static class CompareCommand
 
         if (settings.IsOn(SettingKeys.Json))
         {
-            invocation.Output.WriteLine(ComparisonFiles.SummaryJson(finished));
+            ComparisonFiles.PrintSummary(invocation.Output, finished);
         }
         else if (finished.Count > 0)
         {

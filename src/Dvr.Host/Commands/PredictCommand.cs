@@ -79,7 +79,7 @@ internal static class PredictCommand
 
         if (printsJson)
         {
-            invocation.Output.WriteLine(JsonResult.Of(measures, model));
+            JsonResult.Print(invocation.Output, measures, model);
         }
         else if (!settings.IsOn(SettingKeys.Quiet))
         {

@@ -168,7 +168,7 @@ internal sealed class RunOutputs
             return;
         }
 
-        _invocation.Output.WriteLine(JsonResult.Of(result, _options, summary.Test, warnings));
+        JsonResult.Print(_invocation.Output, result, _options, summary.Test, warnings);
         if (result.Status != TrainingStatus.Converged)
         {
             _invocation.Warn($"not converged: {result.Reason}.");

@@ -37,7 +37,7 @@ internal static class ShowCommand
 
         if (settings.IsOn(SettingKeys.Json))
         {
-            writer.WriteLine(JsonResult.Of(model));
+            JsonResult.Print(writer, model);
         }
         else
         {

@@ -26,7 +26,7 @@ internal static class ComparisonFiles
 
     public static void Write(string folder, ComparisonResults results)
     {
-        Save("summary.json", SummaryJson(results.Methods) + "\n");
+        AtomicFile.WriteText(Path.Combine(folder, "summary.json"), writer => PrintSummary(writer, results.Methods));
         Save("traces.csv", TracesCsv(results.Methods));
         var plots = ComparisonReport.Plots(results);
         foreach (var plot in plots)
@@ -40,8 +40,8 @@ internal static class ComparisonFiles
             AtomicFile.WriteText(Path.Combine(folder, name), writer => writer.Write(text));
     }
 
-    public static string SummaryJson(List<MethodResult> methods) =>
-        JsonResult.Text(json => json.WriteList(null, methods, method => WriteMethod(json, method)));
+    public static void PrintSummary(TextWriter writer, List<MethodResult> methods) =>
+        JsonPrinter.Print(writer, json => json.WriteList(null, methods, method => WriteMethod(json, method)));
 
     private static string TracesCsv(List<MethodResult> methods)
     {

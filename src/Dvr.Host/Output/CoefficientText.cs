@@ -19,7 +19,7 @@ internal static class CoefficientText
     public static List<Coefficient> Shown(Model model)
     {
         var all = model.CoefficientList;
-        var shown = all.Largest(all.Count <= MaxListedInFull ? MaxListedInFull : LargestListed);
+        var shown = all.Largest(all.Count <= MaxListedInFull ? MaxListedInFull : LargestListed).ToList();
         return HasReferenceClass(model) ? shown.FindAll(coefficient => coefficient.Class != model.Classes[0]) : shown;
     }
 

@@ -1,5 +1,3 @@
-using System.Buffers;
-using System.Text;
 using System.Text.Json;
 using Dvr.Certificates;
 using Dvr.Common;
@@ -16,24 +14,19 @@ internal static class JsonResult
     /// <summary>A model with more coefficients than this has only the largest listed.</summary>
     private const int MaxCoefficients = 100_000;
 
-    public static string Text(Action<Utf8JsonWriter> write)
-    {
-        var buffer = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n" }))
-        {
-            write(json);
-        }
+    public static void Print(
+        TextWriter writer,
+        TrainingResult result,
+        TrainingOptions options,
+        Measures? test,
+        List<string> warnings
+    ) => PrintObject(writer, json => WriteRun(json, result, options, test), warnings);
 
-        return Encoding.UTF8.GetString(buffer.WrittenSpan);
-    }
+    public static void Print(TextWriter writer, Measures measures, Model model) =>
+        PrintObject(writer, json => WriteMeasures(json, measures, model), measures.Notes.Select(FlagSpelling.Apply));
 
-    public static string Of(TrainingResult result, TrainingOptions options, Measures? test, List<string> warnings) =>
-        ObjectWithWarnings(json => WriteRun(json, result, options, test), warnings);
-
-    public static string Of(Measures measures, Model model) =>
-        ObjectWithWarnings(json => WriteMeasures(json, measures, model), measures.Notes.Select(FlagSpelling.Apply));
-
-    public static string Of(Model model) => ObjectWithWarnings(json => WriteModel(json, model), warnings: []);
+    public static void Print(TextWriter writer, Model model) =>
+        PrintObject(writer, json => WriteModel(json, model), warnings: []);
 
     public static void WriteCost(Utf8JsonWriter json, RunCost cost)
     {
@@ -45,8 +38,8 @@ internal static class JsonResult
         json.WriteFinite("numbers_sent", cost.NumbersSent);
     }
 
-    private static string ObjectWithWarnings(Action<Utf8JsonWriter> writeProperties, IEnumerable<string> warnings) =>
-        Text(json =>
+    private static void PrintObject(TextWriter writer, Action<Utf8JsonWriter> writeProperties, IEnumerable<string> warnings) =>
+        JsonPrinter.Print(writer, json =>
         {
             json.WriteStartObject();
             writeProperties(json);
@@ -123,6 +116,9 @@ internal static class JsonResult
             TrainingJson.Write(json, statistics);
         }
 
+        // The names are escaped once, and not for every coefficient.
+        var termName = JsonEncodedText.Encode("term");
+        var figureNames = Array.ConvertAll(CoefficientFile.Figures, figure => JsonEncodedText.Encode(figure.Name));
         var listed = model.CoefficientList.Largest(MaxCoefficients);
         json.WriteList("coefficients", listed, WriteCoefficient);
         if (listed.Count < model.Coefficients.Count)
@@ -133,15 +129,16 @@ internal static class JsonResult
         void WriteCoefficient(Coefficient coefficient)
         {
             json.WriteStartObject();
-            json.WriteString("term", coefficient.Term);
+            json.WriteString(termName, coefficient.Term);
             if (coefficient.Class is not null)
             {
                 json.WriteString("class", coefficient.Class);
             }
 
-            foreach (var (name, figure) in CoefficientFile.Figures)
+            for (var k = 0; k < figureNames.Length; k++)
             {
-                json.WriteFinite(name, figure(coefficient));
+                json.WritePropertyName(figureNames[k]);
+                json.WriteFiniteValue(CoefficientFile.Figures[k].Of(coefficient));
             }
 
             json.WriteEndObject();

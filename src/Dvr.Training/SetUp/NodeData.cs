@@ -1,9 +1,11 @@
+using System.Runtime.CompilerServices;
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Labels;
 using Dvr.Losses;
 using Dvr.Metrics;
+using Dvr.Numerics;
 using Dvr.Problems;
 using Dvr.Routines;
 using Dvr.Rows;
@@ -83,26 +85,23 @@ internal abstract class NodeData
     /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
     public virtual void Measure(Model model, MeasureAccumulator measures) { }
 
+    [MethodImpl(Jit.Optimize)]
     private static double[] ClassIndices(LabelledDataset data, Label[] labels, Schema schema)
     {
         // Spelling a label's name is slow, so it is done once for each different label.
-        var indexOfLabel = new Dictionary<Label, int>();
+        var distinct = new DistinctLabels();
+        var classOfLabel = new List<int>();
         var indices = new double[labels.Length];
         for (var k = 0; k < labels.Length; k++)
         {
-            var label = labels[k];
-            if (!indexOfLabel.TryGetValue(label, out var index))
+            var number = distinct.NumberOf(labels[k]);
+            if (number == classOfLabel.Count)
             {
-                index = schema.ClassOf(label.Name);
-                if (index < 0)
-                {
-                    throw data.UnknownClass(label);
-                }
-
-                indexOfLabel[label] = index;
+                var index = schema.ClassOf(labels[k].Name);
+                classOfLabel.Add(index >= 0 ? index : throw data.UnknownClass(labels[k]));
             }
 
-            indices[k] = index;
+            indices[k] = classOfLabel[number];
         }
 
         return indices;
