@@ -155,6 +155,53 @@ public class LibsvmTests : ReaderTest
     }
 
     [Fact]
+    public void The_reader_of_short_entries_agrees_with_the_base_library_at_every_length_of_each_part()
+    {
+        var random = new Random(1);
+        var entries = (
+            from indexDigits in Enumerable.Range(1, 10)
+            from wholeDigits in Enumerable.Range(0, 11)
+            from decimals in Enumerable.Range(0, 18)
+            from exponent in (string[])["", "e-2"]
+            where wholeDigits + decimals > 0
+            let fraction = decimals == 0 ? "" : "." + Digits(decimals)
+            select (Index: Digits(indexDigits), Value: Digits(wholeDigits) + fraction + exponent)
+        ).ToList();
+        string[] endings = ["\n", " \n", "\r\n", "\t\n", "#1:2\n"];
+        var lines = entries.Select((entry, row) => $"1 {entry.Index}:{entry.Value}{endings[row % endings.Length]}");
+        var bytes = Encoding.ASCII.GetBytes(string.Concat(lines));
+
+        var block = LibsvmParser.Parse("entries", new(bytes, 1, entries.Count), needsLabels: true);
+
+        var indices = Enumerable.Range(0, block.EntryCount).Select(block.IndexOf);
+        Assert.Equal(entries.Select(entry => long.Parse(entry.Index, CultureInfo.InvariantCulture)), indices);
+        Assert.Equal(
+            entries.Select(entry => double.Parse(entry.Value, CultureInfo.InvariantCulture)),
+            block.Values[..block.EntryCount]
+        );
+
+        // The last digit is not 0, since an entry whose value is 0 is dropped.
+        string Digits(int count) =>
+            count == 0 ? "" : random.GetString("0123456789", count - 1) + random.GetString("123456789", 1);
+    }
+
+    [Theory]
+    [InlineData("1:2:3")]
+    [InlineData("1:2.5.1")]
+    [InlineData("1:2,5")]
+    [InlineData("1:2x")]
+    [InlineData("1.5:2")]
+    [InlineData(":2")]
+    [InlineData("1:")]
+    [InlineData("1:.")]
+    public void A_damaged_entry_is_refused_in_the_middle_of_a_file_as_at_its_end(string entry)
+    {
+        var goodRows = string.Concat(Enumerable.Repeat("1 1:1\n", 10));
+        AssertRefused($"{goodRows}1 {entry}\n", 11, $"'{entry}'");
+        AssertRefused($"{goodRows}1 {entry}\n{goodRows}", 11, $"'{entry}'");
+    }
+
+    [Fact]
     public void Numbers_of_every_length_are_read_to_the_last_bit()
     {
         var random = new Random(1);

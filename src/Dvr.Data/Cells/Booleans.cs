@@ -40,13 +40,13 @@ internal static class Booleans
     /// </summary>
     public static List<string>? Unify(IReadOnlyList<List<string>> valuesOfEachFile)
     {
-        var bothFirst = valuesOfEachFile.OrderByDescending(values => values.DistinctBy(value => Parse(value)).Count());
-        var spellings = bothFirst.SelectMany(values => values.Order(StringComparer.Ordinal)).Distinct().ToList();
-        if (!AreAll(spellings))
+        if (!AreAll([.. valuesOfEachFile.SelectMany(values => values)]))
         {
             return null;
         }
 
+        var bothFirst = valuesOfEachFile.OrderByDescending(values => values.DistinctBy(value => Parse(value)).Count());
+        var spellings = bothFirst.SelectMany(values => values.Order(StringComparer.Ordinal)).Distinct().ToList();
         var unified = spellings.DistinctBy(value => Parse(value)).OrderBy(value => Parse(value)).ToList();
         return unified.Count < spellings.Count ? unified : null;
     }

@@ -151,7 +151,9 @@ internal sealed class ClassRules(List<SourceProfile> sources)
 
     private void WarnOfSmallClasses(List<string> classes)
     {
-        var counts = sources.SelectMany(source => source.Classes.Select(own => (Source: source, Class: own))).ToList();
+        var counts = sources
+            .SelectMany(source => source.Classes.Select(own => new ClassInSource(source, own)))
+            .ToList();
         var rows = counts.Sum(count => count.Class.Rows);
         var byName = counts.GroupBy(count => count.Class.Name).ToList();
         var smallest = byName.Min(group => group.Sum(count => count.Class.Rows));
@@ -188,4 +190,6 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         var last = Label.Of(classes[^1]).Number;
         return first is 0 or 1 && last - first == classes.Count - 1 && fewestRows >= MinRowsForRareClass;
     }
+
+    private sealed record ClassInSource(SourceProfile Source, ClassCount Class);
 }

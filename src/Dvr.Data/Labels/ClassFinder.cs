@@ -85,9 +85,7 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
     private void RequireClasses(List<LabelCount> counts)
     {
         var words = counts.FindAll(count => !count.Label.IsNumber);
-        var areAllBooleans =
-            words.Count > 0
-            && counts.TrueForAll(count => IsBoolean(count.Label));
+        var areAllBooleans = words.Count > 0 && counts.TrueForAll(count => IsBoolean(count.Label));
         var wordRows = words.Sum(count => count.Rows);
         var areNearlyAllNumbers = wordRows <= Math.Max(2, labels.Length / 100) && labels.Length >= 20 * wordRows;
         if (!AreDeclaredClasses && !areAllBooleans && areNearlyAllNumbers && wordRows > 0)
@@ -163,7 +161,8 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
                 && distinct.Exists(count => IsAmount(count.Label));
         }
 
-        var hasFractions = distinct.Count > FewClasses && distinct.Exists(count => !double.IsInteger(count.Label.Number));
+        var hasFractions =
+            distinct.Count > FewClasses && distinct.Exists(count => !double.IsInteger(count.Label.Number));
         var hasFewRowsEach = distinct.Count > Math.Max(100, labels.Length / 20);
         return distinct.Count > Limits.Classes || hasFractions || hasFewRowsEach;
     }

@@ -14,7 +14,7 @@ internal sealed class LibsvmReader
 
     private readonly LineReader _lines;
     private readonly Lock _lock = new();
-    private readonly List<(long FirstLine, SparseBlock Block)> _parsed = [];
+    private readonly List<ParsedChunk> _parsed = [];
     private volatile Exception? _firstError;
     private long _bytesHeld;
 
@@ -55,7 +55,7 @@ internal sealed class LibsvmReader
                 Limits.RequireMemory(bytesHeld, $"reading {_lines.Name}", "split it over more sites");
                 lock (_lock)
                 {
-                    _parsed.Add((chunk.FirstLine, block));
+                    _parsed.Add(new(chunk.FirstLine, block));
                 }
             }
         }
@@ -70,4 +70,6 @@ internal sealed class LibsvmReader
             }
         }
     }
+
+    private sealed record ParsedChunk(long FirstLine, SparseBlock Block);
 }

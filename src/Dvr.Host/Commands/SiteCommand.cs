@@ -45,19 +45,25 @@ internal static class SiteCommand
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
         var given = OptionsBinder.Training(settings);
-        var childKind = settings.Text(SettingKeys.Child);
 
         // The children of train --processes are on one machine, and keep the defaults of train.
-        var options = childKind is null
-            ? GuardKeys.AtSite(given, settings, invocation.Warn)
-            : given with
-            {
-                MinCount = given.MinCount ?? 1,
-            };
+        var options = given with { MinCount = given.MinCount ?? 1 };
+        if (!settings.Has(SettingKeys.Child))
+        {
+            options = GuardKeys.AtSite(given, settings, invocation.Warn);
+        }
+
         if (settings.IsOn(GuardKeys.Preview))
         {
             return Preview(invocation, files, settings, options);
         }
+
+        return Train(invocation, files, settings, options);
+    }
+
+    private static ExitStatus Train(Invocation invocation, string[] files, Settings settings, TrainingOptions options)
+    {
+        var childKind = settings.Text(SettingKeys.Child);
         var cluster = OptionsBinder.Cluster(settings) with { SharesOneFile = childKind == SiteProcesses.SharedFile };
         var name = settings.Required(SettingKeys.Name);
         var auditFile = settings.Text(GuardKeys.Audit);
@@ -87,26 +93,25 @@ internal static class SiteCommand
             }
             catch (InputException error)
             {
-                // The site joins only to tell the others, which would otherwise wait for it. That ends with the error.
-                var messenger = new Trainer(options with { CheckpointDirectory = null })
-                {
-                    LoggerFactory = invocation.LoggerFactory,
-                    AuditFile = auditFile,
-                };
-                new ProgressView(invocation, options.Tolerance, onSchema: _ => { }).Show(
-                    progress =>
-                        messenger.JoinAsync(
-                            cluster,
-                            name,
-                            Partition () => throw error,
-                            store: null,
-                            progress,
-                            invocation.Cancellation
-                        ),
-                    settings.IsOn(SettingKeys.Quiet)
-                );
+                TellOtherSites(error);
                 throw;
             }
+        }
+
+        // The site joins only to tell the others, which would otherwise wait for it. That ends with the error.
+        void TellOtherSites(InputException error)
+        {
+            var messenger = new Trainer(options with { CheckpointDirectory = null })
+            {
+                LoggerFactory = invocation.LoggerFactory,
+                AuditFile = auditFile,
+            };
+            new ProgressView(invocation, options.Tolerance, onSchema: _ => { }).Show(
+                progress => messenger.JoinAsync(cluster, name, Fail, store: null, progress, invocation.Cancellation),
+                settings.IsOn(SettingKeys.Quiet)
+            );
+
+            Partition Fail() => throw error;
         }
 
         Partition Load()

@@ -143,7 +143,7 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
 
     /// <summary>The value of an enumeration. If it was not given, it is the first.</summary>
     public T OneOf<T>(SettingKey key)
-        where T : struct, Enum => OneOf(key, Enum.GetValues<T>(), choice => KebabCase.Of(choice));
+        where T : struct, Enum => (T)OneOf(key, [.. typeof(T).GetEnumValues().Cast<object>()], KebabCase.Of);
 
     /// <summary>The choice with the given name, in any letter case. If none was given, it is the first.</summary>
     public T OneOf<T>(SettingKey key, IReadOnlyList<T> choices, Func<T, string> nameOf)

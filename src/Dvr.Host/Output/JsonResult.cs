@@ -38,8 +38,11 @@ internal static class JsonResult
         json.WriteFinite("numbers_sent", cost.NumbersSent);
     }
 
-    private static void PrintObject(TextWriter writer, Action<Utf8JsonWriter> writeProperties, IEnumerable<string> warnings) =>
-        JsonPrinter.Print(writer, json =>
+    private static void PrintObject(
+        TextWriter writer,
+        Action<Utf8JsonWriter> writeProperties,
+        IEnumerable<string> warnings
+    ) => JsonPrinter.Print(writer, json =>
         {
             json.WriteStartObject();
             writeProperties(json);

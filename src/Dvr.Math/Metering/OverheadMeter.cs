@@ -17,8 +17,7 @@ internal sealed class OverheadMeter(int node, Graph graph, NetworkConditions con
 
     public Overhead Spent { get; set; }
 
-    /// <summary>The time of a sum that carries at most one vector each way.</summary>
-    public double TimeOfSum => 2 * _oneWay;
+    public double TimeOfSum { get; } = SumCost.UpAndDown(graph, conditions, global.Tau);
 
     public void AddTime(double time) => Spent = Spent with { Time = Spent.Time + time };
 

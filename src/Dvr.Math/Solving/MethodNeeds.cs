@@ -6,8 +6,16 @@ namespace Dvr.Solving;
 /// <summary>Says which methods can solve the problem that some options describe.</summary>
 internal static class MethodNeeds
 {
-    public static Abilities Of(TrainingOptions options) =>
-        List(options).Aggregate(Abilities.None, (all, need) => all | need.Ability);
+    public static Abilities Of(TrainingOptions options)
+    {
+        var all = Abilities.None;
+        foreach (var need in List(options))
+        {
+            all |= need.Ability;
+        }
+
+        return all;
+    }
 
     /// <summary>Refuses a problem that the chosen method cannot solve, and names one that can.</summary>
     public static void RequireMet(TrainingOptions options)
@@ -44,23 +52,29 @@ internal static class MethodNeeds
             : $"only newton can, and it needs a built-in loss, so give {OptionNames.Lambda} a number above 0";
     }
 
-    private static IEnumerable<(Abilities Ability, string Description)> List(TrainingOptions options)
+    private static List<Need> List(TrainingOptions options)
     {
         var loss = options.Loss;
-        (bool IsNeeded, Abilities Ability, string Description)[] needs =
+        List<Need> needs =
         [
-            (options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
-            (loss.Link == Link.Softmax, Abilities.Multinomial, $"the {loss} loss"),
-            (!double.IsFinite(loss.Formulas.CurvatureBound), Abilities.UnboundedCurvature, $"the {loss} loss"),
-            (loss.Formulas is not ISecondOrderLoss, Abilities.FirstOrderLoss, "a loss that has no second derivative"),
-            (options.L1Ratio > 0, Abilities.L1Penalty, "an L1 penalty"),
-            (
+            new(options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
+            new(loss.Link == Link.Softmax, Abilities.Multinomial, $"the {loss} loss"),
+            new(!double.IsFinite(loss.Formulas.CurvatureBound), Abilities.UnboundedCurvature, $"the {loss} loss"),
+            new(
+                loss.Formulas is not ISecondOrderLoss,
+                Abilities.FirstOrderLoss,
+                "a loss that has no second derivative"
+            ),
+            new(options.L1Ratio > 0, Abilities.L1Penalty, "an L1 penalty"),
+            new(
                 options is { Intercept: true, InterceptKind: InterceptKind.Free },
                 Abilities.FreeIntercept,
                 "a free intercept"
             ),
-            (options.Mode == TrainingMode.EdgeAsync, Abilities.EdgeAsync, "edge-asynchronous steps"),
+            new(options.Mode == TrainingMode.EdgeAsync, Abilities.EdgeAsync, "edge-asynchronous steps"),
         ];
-        return needs.Where(need => need.IsNeeded).Select(need => (need.Ability, need.Description));
+        return needs.FindAll(need => need.Applies);
     }
+
+    private sealed record Need(bool Applies, Abilities Ability, string Description);
 }

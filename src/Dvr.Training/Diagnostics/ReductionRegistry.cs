@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using Dvr.Collectives;
 using Dvr.Packing;
-using Dvr.Routines;
-using Dvr.Simulation;
 using Dvr.Solving;
 
 namespace Dvr.Diagnostics;
@@ -78,34 +76,11 @@ internal sealed class AttemptReductions
         }
     }
 
-    private sealed class Observer(AttemptReductions reductions, ICommunicator inner) : ICommunicator
+    private sealed class Observer(AttemptReductions reductions, ICommunicator inner) : ObservingCommunicator(inner)
     {
-        public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => inner.RunLocalSteps(rows, rule);
+        protected override void OnExchange() => reductions._hasTrained = true;
 
-        public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
-        {
-            reductions._hasTrained = true;
-            return inner.RunExchange(exchange, vector, clock);
-        }
-
-        public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
-            where TResult : class, IPackable<TResult>
-        {
-            reductions.Add<Totals, TResult>(name, ReductionDescription.Sum);
-            return inner.AllReduce(name, part, decide);
-        }
-
-        public Routine<TResult> AllMerge<TPart, TResult>(
-            string name,
-            TPart part,
-            Func<TPart, TPart, TPart> merge,
-            Func<TPart, TResult> decide
-        )
-            where TPart : class, IPackable<TPart>
-            where TResult : class, IPackable<TResult>
-        {
-            reductions.Add<TPart, TResult>(name, "merge");
-            return inner.AllMerge(name, part, merge, decide);
-        }
+        protected override void OnReduction<TPart, TResult>(string name, bool isSum) =>
+            reductions.Add<TPart, TResult>(name, isSum ? ReductionDescription.Sum : "merge");
     }
 }

@@ -224,6 +224,9 @@ internal sealed class SiteLifecycle(
 
     private bool HasSettled(int site) => view.LastStatus(site)?.Stage == SiteStage.Settled;
 
+    private bool IsPresentAndTraining(int site) =>
+        _absentSince[site] is null && view.LastStatus(site)?.Stage == SiteStage.Training;
+
     private bool KnowsOfEnd(int site)
     {
         if (Stage == SiteStage.Settled)
@@ -241,14 +244,11 @@ internal sealed class SiteLifecycle(
     private void TrySettle()
     {
         // On a thin link, the last sum or the result can take longer than the linger time to reach a site.
-        if (
-            view.OtherActiveSites.Any(site =>
-                _absentSince[site] is null && view.LastStatus(site)?.Stage == SiteStage.Training
-            )
-        )
+        if (view.OtherActiveSites.Any(IsPresentAndTraining))
         {
             _endedAt = Now;
         }
+
         var isOnlyPossibleResult = cluster.OnLostSite != OnLostSite.Continue;
         var majorityHasStored = view.IsMajority(1 + view.OtherActiveSites.Count(HasStored));
         var isSettledElsewhere = view.OtherActiveSites.Any(site => HasStored(site) && HasSettled(site));

@@ -52,7 +52,7 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
             assessment = assessment with { Training = await Measure(model, [(data, weights)]) };
         }
 
-        var timeOfSum = 2 * SumCost.OneWay(context.Graph, options.Network, outcome.Problem.Tau);
+        var timeOfSum = SumCost.UpAndDown(context.Graph, options.Network, outcome.Problem.Tau);
         var cost = RunCost.Zero with
         {
             Sums = _communicator.Reductions,

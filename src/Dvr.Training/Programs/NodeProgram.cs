@@ -55,7 +55,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
 
         if (checkpoint is null)
         {
-            var timeOfSum = 2 * SumCost.OneWay(context.Graph, _options.Network, problem.Tau);
+            var timeOfSum = SumCost.UpAndDown(context.Graph, _options.Network, problem.Tau);
             state.TrialCost = RunCost.Zero with { OverheadTime = _communicator.Reductions * timeOfSum };
             fits.SaveInitialCheckpoint();
         }

@@ -8,13 +8,16 @@ using Dvr.Solving;
 
 namespace Dvr.Programs;
 
+/// <summary>A problem, and the figures of its size by which a method is chosen.</summary>
+internal sealed record CountedProblem(GlobalProblem Problem, ProblemSize Size);
+
 /// <summary>Describes the problem that some rows of all nodes make.</summary>
 internal sealed class ProblemCounter(NodeContext context, ICommunicator communicator)
 {
     private readonly TrainingOptions _options = context.Options;
 
     /// <summary>Counts the rows of all nodes. The default λ and τ follow from the counts.</summary>
-    public async Routine<(GlobalProblem Problem, ProblemSize Size)> Describe(NodeData data)
+    public async Routine<CountedProblem> Describe(NodeData data)
     {
         var local = data.ProblemFor(0);
         var part = new Totals(Sums: [data.RowCount, local.Entries], Maxima: [data.RowCount]);
@@ -39,7 +42,7 @@ internal sealed class ProblemCounter(NodeContext context, ICommunicator communic
             context.Graph,
             context.IsOverNetwork
         );
-        return (problem, size);
+        return new(problem, size);
     }
 
     private double LambdaFor(double rows)

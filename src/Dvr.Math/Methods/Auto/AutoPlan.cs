@@ -25,7 +25,7 @@ internal sealed record AutoPlan(
     /// The newest two are kept, so that all nodes of one process use the same arrays. The list is replaced and never
     /// changed. If two nodes replace it at once, one of them has only made an equal copy.
     /// </summary>
-    private List<(int Level, Preconditioner Preconditioner)> _recent = [];
+    private List<LevelSteps> _recent = [];
 
     /// <summary>During the fit, b may be its planned value times 2 to any power from this to the highest.</summary>
     public int LowestLevel { get; init; }
@@ -36,14 +36,14 @@ internal sealed record AutoPlan(
     public Preconditioner PreconditionerAt(int level)
     {
         var recent = _recent;
-        if (recent.Find(known => known.Level == level).Preconditioner is { } shared)
+        if (recent.Find(known => known.Level == level) is { } shared)
         {
-            return shared;
+            return shared.Preconditioner;
         }
 
         var curvature = Math.ScaleB(BaseCurvature, level);
         var preconditioner = Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => curvature * factor));
-        _recent = [.. recent.TakeLast(1), (level, preconditioner)];
+        _recent = [.. recent.TakeLast(1), new(level, preconditioner)];
         return preconditioner;
     }
 
@@ -84,4 +84,6 @@ internal sealed record AutoPlan(
             .Int(MaxRoundsPerPass)
             .Int(LowestLevel)
             .Int(HighestLevel);
+
+    private sealed record LevelSteps(int Level, Preconditioner Preconditioner);
 }

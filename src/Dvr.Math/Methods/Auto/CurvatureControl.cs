@@ -29,15 +29,20 @@ internal sealed class CurvatureControl : IPackable<CurvatureControl>
 
     public void Update(EpochFigures figures, AutoPlan plan)
     {
-        _recent = _skipsNext ? [] : [.. _recent.TakeLast(Window - 1), figures];
-        _skipsNext = false;
+        Remember(figures);
         if (_recent.Count < Window)
         {
             return;
         }
 
-        var error = _recent.Sum(epoch => epoch.Error);
-        var move = _recent.Sum(epoch => epoch.Move);
+        var error = 0.0;
+        var move = 0.0;
+        for (var k = 0; k < Window; k++)
+        {
+            error += _recent[k].Error;
+            move += _recent[k].Move;
+        }
+
         var isTooLarge = error < (Level > 0 ? AbovePlan : BelowPlan).Low * move;
         var isTooSmall = error > (Level >= 0 ? AbovePlan : BelowPlan).High * move;
         if (isTooLarge && Level > plan.LowestLevel)
@@ -57,9 +62,24 @@ internal sealed class CurvatureControl : IPackable<CurvatureControl>
         {
             Level = from.Int(),
             _skipsNext = from.Flag(),
-
             _recent = from.List<EpochFigures>(),
         };
 
     public void Pack(Packer to) => to.Int(Level).Flag(_skipsNext).List(_recent);
+
+    private void Remember(EpochFigures figures)
+    {
+        if (_skipsNext)
+        {
+            _skipsNext = false;
+            _recent.Clear();
+            return;
+        }
+
+        _recent.Add(figures);
+        if (_recent.Count > Window)
+        {
+            _recent.RemoveAt(0);
+        }
+    }
 }
