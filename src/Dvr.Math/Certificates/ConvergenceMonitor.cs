@@ -100,6 +100,26 @@ internal sealed record ConvergenceMonitor(
         return new(check, hasStalled ? CheckOutcome.Stalled : CheckOutcome.Continue, next);
     }
 
+    /// <summary>
+    /// One check gives no rate, but a fit starts with a gap of about its objective. If the rate since then would meet
+    /// the target by the second check, the nodes wait for that check, and save the two passes that would overlap it.
+    /// </summary>
+    /// <param name="first">The decision that this monitor has just made. Only that of a first check is changed.</param>
+    /// <param name="tolerance">The gap to reach, as a fraction of the objective.</param>
+    public CheckDecision ExpectingEarlyEnd(CheckDecision first, double tolerance)
+    {
+        var next = first.Monitor;
+        if (double.IsFinite(LastCheck.Gap) || first.Outcome != CheckOutcome.Continue)
+        {
+            return first;
+        }
+
+        var relativeGap = first.Check.Gap / Math.Abs(first.Check.Objective);
+        var stretch = (double)(next.NextCheckEpoch - LastCheck.Epoch) / (next.LastCheck.Epoch - LastCheck.Epoch);
+        var willHaveEnded = Math.Pow(relativeGap, stretch) <= tolerance;
+        return willHaveEnded ? first with { Monitor = next with { NextCheckBlocks = true } } : first;
+    }
+
     public static ConvergenceMonitor Unpack(Unpacker from) =>
         new(
             NextCheckEpoch: from.Long(),

@@ -91,6 +91,7 @@ internal abstract class MarginDualState(LabelledRows rows) : DualState
     {
         for (var row = 0; row < Slopes.Length; row++)
         {
+            rows.Features.PrefetchAfter(row);
             if (Slopes[row] != 0)
             {
                 rows.Features.AddTo(row, sum, rows.Weights[row] * Slopes[row]);

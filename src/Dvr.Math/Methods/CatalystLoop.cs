@@ -21,8 +21,7 @@ internal sealed class CatalystLoop(double[] centre, double[] previous, long epoc
     /// </summary>
     public double[] Previous => previous;
 
-    /// <summary>
-    /// Extrapolates with momentum that has grown since the last restart, and returns the figures.</summary>
+    /// <summary>Extrapolates with momentum that has grown since the last restart, and returns the figures.</summary>
     public EpochFigures ExtrapolateWithRamp(double[] theta, Preconditioner preconditioner, bool restart)
     {
         _epochsSinceRestart = restart ? 0 : _epochsSinceRestart + 1;

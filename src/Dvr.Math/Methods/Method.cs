@@ -26,12 +26,14 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// <summary>Under an L1 penalty, this turns the mean of the estimates into weights.</summary>
     public virtual Shrinkage? Shrinkage => null;
 
-    /// <summary>The method's dual state, if it has one. It gives a tighter certificate than the gradient alone.
-    /// </summary>
+    /// <summary>The dual state, if there is one. It gives a tighter certificate than the gradient alone.</summary>
     public virtual DualState? Duals => null;
 
     /// <summary>The epochs within which a healthy run halves its gap.</summary>
     public virtual double Patience => 50;
+
+    /// <summary>Whether the nodes wait for the second check when the first suggests that it will be the last.</summary>
+    public virtual bool ExpectsEarlyEnd => false;
 
     /// <summary>Whether the method itself needs the sum that follows every epoch.</summary>
     public virtual bool ReadsEpochFigures => false;

@@ -65,13 +65,13 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
             Array.Clear(scratch);
             for (var k = 0; k < count; k++)
             {
-                var row = (int)(k * stride);
+                var row = VisitSampledRow(k, count, stride);
                 Features.AddTo(row, scratch, Math.Sqrt(Weights[row]) * iterate[k] / norm, scales);
             }
 
             for (var k = 0; k < count; k++)
             {
-                var row = (int)(k * stride);
+                var row = VisitSampledRow(k, count, stride);
                 iterate[k] = Math.Sqrt(Weights[row]) * Features.Dot(row, scratch);
             }
 
@@ -84,5 +84,14 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
         }
 
         return (eigenvalue * stride, gradients);
+    }
+
+    /// <summary>The row at a position of an evenly spaced sample. One a little way ahead is prefetched.</summary>
+    [MethodImpl(Jit.Inline)]
+    private int VisitSampledRow(int position, int count, double stride)
+    {
+        var ahead = Math.Min(position + SparseRows.PrefetchDistance, count - 1);
+        Features.Prefetch((int)(ahead * stride));
+        return (int)(position * stride);
     }
 }

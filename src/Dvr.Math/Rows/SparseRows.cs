@@ -101,6 +101,7 @@ internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
     {
         for (var row = 0; row < rows.Length; row++)
         {
+            PrefetchAfter(row);
             var slots = rows[row].Slots;
             var values = rows[row].Values;
             var weight = rowWeights[row];

@@ -182,9 +182,14 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         // The root decides later, when the training has moved on, so these two are read now.
         var monitor = _monitor;
         var patience = method.Patience;
-        return _certifier.Evaluate(estimate, _trace, check =>
-            monitor.Decide(check, estimate.Epoch, patience, _node.Global, _node.Options.Tolerance)
-        );
+        return _certifier.Evaluate(estimate, _trace, Decide);
+
+        CheckDecision Decide(GapCheck check)
+        {
+            var tolerance = _node.Options.Tolerance;
+            var decision = monitor.Decide(check, estimate.Epoch, patience, _node.Global, tolerance);
+            return method.ExpectsEarlyEnd ? monitor.ExpectingEarlyEnd(decision, tolerance) : decision;
+        }
     }
 
     /// <summary>Returns the reason to stop, or null to go on.</summary>

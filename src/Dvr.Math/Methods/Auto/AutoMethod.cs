@@ -46,6 +46,8 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Penalty.SigmaForPlans));
 
+    public override bool ExpectsEarlyEnd => !Node.Options.PlansAsVersion1;
+
     public override IEnumerable<PlanConstant> PlanConstants =>
         [
             new("γ", Plan.Mixing.Spectrum.Eigengap),
@@ -164,6 +166,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         var (features, _, weights) = problem.Rows;
         for (var row = 0; row < _couplings.Length; row++)
         {
+            features.PrefetchAfter(row);
             _couplings[row] = factor * (weights[row] * features.SquaredNorm(row, plannedScales));
         }
     }
