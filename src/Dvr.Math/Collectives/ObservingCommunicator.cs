@@ -4,7 +4,7 @@ using Dvr.Simulation;
 
 namespace Dvr.Collectives;
 
-/// <summary>Passes everything on to another communicator, and tells its subclass of each step before it starts.</summary>
+/// <summary>Passes everything on to another communicator, and first tells its subclass what is sent.</summary>
 internal abstract class ObservingCommunicator(ICommunicator inner) : ICommunicator
 {
     public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => inner.RunLocalSteps(rows, rule);

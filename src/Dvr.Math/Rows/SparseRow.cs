@@ -12,6 +12,9 @@ namespace Dvr.Rows;
 /// </summary>
 internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, int start, int length)
 {
+    /// <summary>In a longer row, the processor sees for itself which memory comes next.</summary>
+    private const int PrefetchedEntries = 128;
+
     public SparseRow(int[] slots, double[] values, int start, int length)
         : this(slots, start, values, start, length) { }
 
@@ -134,12 +137,9 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
     [MethodImpl(Jit.Inline)]
     public void Prefetch()
     {
-        for (int k = 0, end = Math.Min(length, 128); k < end; k += 16)
-        {
-            CpuCache.Prefetch(ref Unsafe.Add(ref FirstSlot, k));
-            CpuCache.Prefetch(ref Unsafe.Add(ref FirstValue, k));
-            CpuCache.Prefetch(ref Unsafe.Add(ref FirstValue, Math.Min(k + 8, length - 1)));
-        }
+        var entries = Math.Min(length, PrefetchedEntries);
+        CpuCache.Prefetch(ref FirstSlot, entries);
+        CpuCache.Prefetch(ref FirstValue, entries);
     }
 
     [MethodImpl(Jit.Inline)]
