@@ -114,6 +114,8 @@ def main() -> None:
     large = Problem(generate("large", ROWS), 1e-5)
     large.solvers(large.race("none", "--nodes 2 --no-intercept", "--nodes 81 --no-intercept"))
     large.race("penalised", "")
+    wide = Problem(generate("separable", 20_000, features=3_000_000, entries=450, noise=0), 1 / 20_000)
+    wide.race("none", "--no-intercept", "--nodes 2 --no-intercept")
     two = ["--nodes", 2, "--no-intercept", "--lambda", 1e-5, "--model", WORK / "model"]
     once, tenfold = in_turns(3, [DVR, "train", large.path, *two], [DVR, "train", generate("tenfold", 10 * ROWS), *two])
     print(f"ten times the rows: {tenfold[0] / once[0]:.1f}x the time, {tenfold[1] / once[1]:.1f}x the memory")

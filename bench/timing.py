@@ -19,10 +19,10 @@ def run(*command: object) -> tuple[float, float, str]:
     return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000, done.stdout
 
 
-def generate(name: str, rows: int) -> Path:
+def generate(name: str, rows: int, features: int = 47_236, entries: int = 75, noise: float = 0.3) -> Path:
     """In two halves at once."""
     if not (WORK / name).exists():
-        shape = ["--features", "47236", "--entries", "75", "--quiet", "--rows", str(rows // 2)]
+        shape = f"--features {features} --entries {entries} --noise {noise} --rows {rows // 2} --quiet".split()
         halves = [subprocess.Popen([DVR, "generate", WORK / f"half{k}", "--skip", str(k * rows // 2), *shape]) for k in (0, 1)]
         assert [half.wait() for half in halves] == [0, 0]
         with open(WORK / "half0", "ab") as first, open(WORK / "half1", "rb") as second:
