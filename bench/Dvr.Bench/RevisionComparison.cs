@@ -70,18 +70,24 @@ internal static class RevisionComparison
         }
     }
 
+    /// <summary>Each turn has its own seed, since the passes of one build vary by a third from seed to seed.</summary>
     private static async Task CompareTimes(string otherTool, string file, string options)
     {
-        var arguments = Arguments(file, options);
-        var seconds = await Timing.Medians(
-            Turns,
-            status: 0,
-            [.. ToolProcess.Dvr, .. arguments],
-            [otherTool, .. arguments]
-        );
-        Console.WriteLine(
-            $"{options}: {seconds[0]:F2} s against {seconds[1]:F2} s, ratio {seconds[0] / seconds[1]:F3}"
-        );
+        var ratios = new List<double>();
+        for (var seed = 1; seed <= Turns; seed++)
+        {
+            var arguments = Arguments(file, Invariant($"{options} --seed {seed}"));
+            var seconds = await Timing.Medians(
+                turns: 1,
+                status: 0,
+                [.. ToolProcess.Dvr, .. arguments],
+                [otherTool, .. arguments]
+            );
+            ratios.Add(seconds[0] / seconds[1]);
+        }
+
+        var mean = Math.Exp(ratios.Average(Math.Log));
+        Console.WriteLine($"{options}: mean ratio {mean:F3}, from {ratios.Min():F2} to {ratios.Max():F2}");
     }
 
     private static string[] Arguments(string file, string options) =>
