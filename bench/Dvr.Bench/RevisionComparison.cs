@@ -76,7 +76,7 @@ internal static class RevisionComparison
         var ratios = new List<double>();
         for (var seed = 1; seed <= Turns; seed++)
         {
-            var arguments = Arguments(file, Invariant($"{options} --seed {seed}"));
+            var arguments = Arguments(file, $"{options} --seed {seed}");
             var seconds = await Timing.Medians(
                 turns: 1,
                 status: 0,

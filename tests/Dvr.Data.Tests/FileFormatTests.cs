@@ -72,6 +72,18 @@ public class FileFormatTests : ReaderTest
     }
 
     [Fact]
+    public async Task A_Parquet_footer_that_has_no_end_is_refused_and_not_read_for_ever()
+    {
+        var file = await TableFiles.Parquet(Rows);
+
+        // The footer's last byte ends it. In its place, a field begins whose number never comes.
+        const int LastOfFooter = 9;
+        file[^LastOfFooter] = 0x76;
+
+        Refusal.Says("its metadata has no end", () => Train(file));
+    }
+
+    [Fact]
     public async Task A_binary_table_that_is_cut_short_is_refused()
     {
         foreach (var file in (byte[][])[await TableFiles.Parquet(Rows), TableFiles.Workbook(Rows)])

@@ -72,6 +72,8 @@ internal sealed class Fuzzer : IDisposable
         };
     }
 
+    private static TimeSpan LongestRead => TimeSpan.FromMinutes(2);
+
     public static string[] Readers =>
         ["libsvm", "csv", "typed", "edges", "settings", "model", "wire", "relay", "packet", "checkpoint"];
 
@@ -101,6 +103,7 @@ internal sealed class Fuzzer : IDisposable
         {
             var (sound, accepts) = seeds[input % seeds.Length];
             var damaged = Damage([.. sound], random);
+            using var watchdog = new Timer(_ => GiveUp(reader, damaged), null, LongestRead, Timeout.InfiniteTimeSpan);
             try
             {
                 refused += accepts(damaged) ? 0 : 1;
@@ -118,6 +121,10 @@ internal sealed class Fuzzer : IDisposable
     }
 
     public void Dispose() => _scratch.Dispose();
+
+    /// <summary>A reader that never returns cannot be stopped, so the whole process ends.</summary>
+    private static void GiveUp(string reader, byte[] input) =>
+        Environment.FailFast($"The {reader} reader never returns on {Convert.ToBase64String(input)}");
 
     private static Seed[] SeedsFor(Func<byte[], bool> accepts, params byte[][] inputs) =>
         Array.ConvertAll(inputs, bytes => new Seed(bytes, accepts));

@@ -25,7 +25,7 @@ internal sealed class ParquetSource : ITableSource, IDisposable
     public ParquetSource(string name, Stream stream, Func<string, bool> isNeeded)
     {
         Name = name;
-        _reader = Guarded(() => ParquetReader.CreateAsync(stream).GetAwaiter().GetResult());
+        _reader = Guarded(() => Open(stream));
         var fields = Guarded(() => _reader.Schema.Fields);
         Layout = TableLayout.Of(name, line: 0, [.. fields.Select(field => field.Name.Trim())], hasHeader: true);
         var obstacles = Guarded(() => fields.Select(ObstacleTo).ToList());
@@ -76,6 +76,12 @@ internal sealed class ParquetSource : ITableSource, IDisposable
     public void Validate(TableRow row) { }
 
     public void Dispose() => _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
+
+    private static ParquetReader Open(Stream stream)
+    {
+        ParquetFooter.Check(stream);
+        return ParquetReader.CreateAsync(new EndCheckedStream(stream)).GetAwaiter().GetResult();
+    }
 
     private static bool IsSimple(Field field) =>
         field is DataField { IsArray: false, MaxRepetitionLevel: 0 } data
