@@ -3,11 +3,8 @@ using Akka.TestKit.Xunit2;
 using Dvr.Collectives;
 using Dvr.Hosting;
 using Dvr.Nodes;
-using Dvr.Packing;
 using Dvr.Programs;
-using Dvr.Routines;
 using Dvr.Runs;
-using Dvr.Simulation;
 using Dvr.Solving;
 
 namespace Dvr.Tests;
@@ -162,27 +159,9 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
         }
     }
 
-    private sealed class ObservedCommunicator(ICommunicator inner, Action beforeExchange) : ICommunicator
+    private sealed class ObservedCommunicator(ICommunicator inner, Action beforeExchange) : ObservingCommunicator(inner)
     {
-        public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => inner.RunLocalSteps(rows, rule);
-
-        public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
-        {
-            beforeExchange();
-            return inner.RunExchange(exchange, vector, clock);
-        }
-
-        public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
-            where TResult : class, IPackable<TResult> => inner.AllReduce(name, part, decide);
-
-        public Routine<TResult> AllMerge<TPart, TResult>(
-            string name,
-            TPart part,
-            Func<TPart, TPart, TPart> merge,
-            Func<TPart, TResult> decide
-        )
-            where TPart : class, IPackable<TPart>
-            where TResult : class, IPackable<TResult> => inner.AllMerge(name, part, merge, decide);
+        protected override void OnExchange() => beforeExchange();
     }
 }
 

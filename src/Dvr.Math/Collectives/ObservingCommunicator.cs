@@ -37,7 +37,7 @@ internal abstract class ObservingCommunicator(ICommunicator inner) : ICommunicat
 
     protected virtual void OnExchange() { }
 
-    protected abstract void OnReduction<TPart, TResult>(string name, bool isSum)
+    protected virtual void OnReduction<TPart, TResult>(string name, bool isSum)
         where TPart : class, IPackable<TPart>
-        where TResult : class, IPackable<TResult>;
+        where TResult : class, IPackable<TResult> { }
 }

@@ -17,7 +17,7 @@ internal sealed class OverheadMeter(int node, Graph graph, NetworkConditions con
 
     public Overhead Spent { get; set; }
 
-    public double TimeOfSum { get; } = SumCost.UpAndDown(graph, conditions, global.Tau);
+    public double TimeOfSum => 2 * _oneWay;
 
     public void AddTime(double time) => Spent = Spent with { Time = Spent.Time + time };
 
