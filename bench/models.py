@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -110,7 +111,7 @@ def validation() -> None:
 
 
 def l1_logistic() -> None:
-    """LIBLINEAR gets the loosest tolerance at which it comes as close to the optimum as dvr proves that it does."""
+    """Each tool gets the loosest tolerance at which its true error meets the target. dvr is also timed proving that."""
     path, strength = generate("large", ROWS), 1e-5
     features, labels = load_svmlight_file(str(path))
 
@@ -119,18 +120,34 @@ def l1_logistic() -> None:
         weights = np.array(text.split(), float) * (-1 if "label -1" in header else 1)
         return np.logaddexp(0, -labels * (features @ weights)).mean() + strength * np.abs(weights).sum()
 
-    ours = [DVR, "train", path, "--nodes", 2, "--no-intercept", "--lambda", strength, "--l1-ratio", 1, "--json"]
-    ours += ["--model", MODEL, "--model-format", "liblinear"]
-    result = json.loads(run(*ours)[2])
+    def loosest_tolerance(command_with: Callable[[float], list]) -> float:
+        for tolerance in (3e-1, 1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):
+            run(*command_with(tolerance))
+            if objective_of_model() <= (1 + TARGET) * optimum:
+                return tolerance
+        raise SystemExit(f"{command_with(tolerance)[0]} did not reach the target")
+
+    def ours(tolerance: float) -> list:
+        problem = ["--nodes", 2, "--no-intercept", "--lambda", strength, "--l1-ratio", 1, "--tolerance", tolerance]
+        return [DVR, "train", path, *problem, "--json", "--model", MODEL, "--model-format", "liblinear"]
+
+    def theirs(tolerance: float) -> list:
+        return ["liblinear-train", "-q", "-s", 6, "-c", 1 / (strength * ROWS), "-e", tolerance, path, MODEL]
+
+    proven = json.loads(run(*ours(TARGET))[2])
     optimum = objective_of_model()
-    for tolerance in (1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 3e-6, 1e-6):
-        theirs = ["liblinear-train", "-q", "-s", 6, "-c", 1 / (strength * ROWS), "-e", tolerance, path, MODEL]
-        run(*theirs)
-        if objective_of_model() <= (1 + TARGET) * optimum:
-            break
-    (seconds, _), (their_seconds, _) = in_turns(5, ours, theirs)
-    print(f"L1 logistic, {result['nonzero']:,} weights, {result['passes']} passes: {seconds:.2f} s")
-    print(f"  LIBLINEAR -s 6 -e {tolerance}: {their_seconds:.2f} s (dvr takes {seconds / their_seconds:.2f}x)")
+    our_tolerance = loosest_tolerance(ours)
+    their_tolerance = loosest_tolerance(theirs)
+    unproven = json.loads(run(*ours(our_tolerance))[2])
+
+    times = in_turns(5, ours(TARGET), ours(our_tolerance), theirs(their_tolerance))
+    proven_seconds, unproven_seconds, their_seconds = (seconds for seconds, _ in times)
+    print(f"L1 logistic, {proven['nonzero']:,} weights. LIBLINEAR -s 6 -e {their_tolerance}: {their_seconds:.2f} s")
+    for name, result, seconds in (
+        ("with the target proven", proven, proven_seconds),
+        (f"with --tolerance {our_tolerance}", unproven, unproven_seconds),
+    ):
+        print(f"  dvr {name}, {result['passes']} passes: {seconds:.2f} s ({seconds / their_seconds:.2f}x)")
 
 
 def poisson_table() -> None:
