@@ -52,6 +52,29 @@ public class MethodContractTests
         Assert.Equal(0, onOneNode.Rounds);
     }
 
+    /// <summary>On these problems the step that wins the brief trial neither converges nor blows up.</summary>
+    [Theory]
+    [InlineData("gt-saga", "logistic", 4, 1, 0.05)]
+    [InlineData("gt-saga", "squared-hinge", 17, 1, 0.05)]
+    [InlineData("dsa", "logistic", 17, 1, 0.003)]
+    [InlineData("dsa", "squared-hinge", 16, 4, 0.003)]
+    public void A_searched_step_that_oscillates_is_halved(
+        string method,
+        string loss,
+        int seed,
+        int nodes,
+        double lambda
+    )
+    {
+        var problem = DenseProblem.Random(seed, 48, 4, loss, lambda);
+        var options = problem.Options() with { Method = method, Nodes = nodes, MaxPasses = 8000 };
+
+        var result = LockstepNetwork.Train([problem.ToDataset()], options);
+
+        Assert.Equal(TrainingStatus.Converged, result.Status);
+        Assert.InRange(result.Objective - problem.Optimum(), -1e-14, result.Gap);
+    }
+
     [Theory]
     [MemberData(nameof(MethodsAndLosses))]
     public void On_equal_nodes_its_time_is_its_gradients_plus_its_rounds(string method, string loss)

@@ -167,9 +167,12 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         }
 
         ReportCheck(check);
-        var hasDivergedSlowly = outcome == CheckOutcome.Stalled && SlowDivergence.IsShownBy(_trace, monitor);
-        return hasDivergedSlowly ? CheckOutcome.Diverged : outcome;
+        return outcome == CheckOutcome.Stalled && HasDivergedSlowly() ? CheckOutcome.Diverged : outcome;
     }
+
+    private bool HasDivergedSlowly() =>
+        SlowDivergence.IsShownBy(_trace, _monitor)
+        || (method.SearchesStep && SlowDivergence.IsOscillating(_trace, _monitor));
 
     private Routine<MeanEstimate> AverageEstimates()
     {

@@ -47,11 +47,6 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
 
     protected double StepSize => Math.ScaleB(1 / Plan.Smoothness, _stepExponent);
 
-    /// <summary>
-    /// Whether the step is found by trial, because the proven one is too small for a fair comparison.
-    /// </summary>
-    protected abstract bool SearchesStep { get; }
-
     public override async Routine Start(double[]? point)
     {
         var ownSmoothness = Node.EqualSigma + FindBatchSmoothness();
