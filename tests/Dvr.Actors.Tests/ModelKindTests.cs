@@ -120,7 +120,7 @@ public sealed class ModelKindTests : IDisposable
                 Mode = TrainingMode.EdgeAsync,
             },
         ];
-        return ways.Where(way => MethodCatalog.Find(way.Method).Can(MethodNeeds.Of(way)));
+        return ways.Where(way => MethodCatalog.Find(way.Method).Can(ProblemRequirements.Of(way)));
     }
 
     /// <summary>A third of the targets are swapped, so that a model can fit too closely.</summary>

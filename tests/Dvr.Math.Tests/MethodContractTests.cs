@@ -12,7 +12,7 @@ public class MethodContractTests
             var pairs = new TheoryData<string, string>();
             foreach (var loss in Loss.BuiltIn)
             {
-                var needs = MethodNeeds.Of(new() { Loss = loss });
+                var needs = ProblemRequirements.Of(new() { Loss = loss });
                 MethodCatalog
                     .All.Where(method => method.Can(needs))
                     .ToList()

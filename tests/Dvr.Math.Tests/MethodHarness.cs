@@ -36,8 +36,8 @@ internal sealed class MethodHarness
             var weights = problem.Weights?[range] ?? VectorMath.Filled(size, 1);
             var local = options.Loss.CreateProblem(new(features, problem.Targets[range], weights));
             var node = new MeteredNode(Network.Communicators[index], index, Graph, global, options);
-            var entry = MethodCatalog.Find(MethodChoice.OfVersion1(options).Method);
-            return ((Solver)entry.CreateSolver(node, local, null!)).Method;
+            var entry = MethodCatalog.Find(ResolvedDefaults.OfVersion1(options).Method);
+            return ((GossipSolver)entry.CreateSolver(node, local, null!)).Method;
         }
     }
 

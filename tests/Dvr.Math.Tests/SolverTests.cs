@@ -29,7 +29,7 @@ public class SolverTests
         {
             var method = (DualMethod)harness.Methods[node];
             var host = new CorruptingHost(victim: node == 1 ? method : null, damage);
-            return new Solver(method, host).Start(null);
+            return new GossipSolver(method, host).Start(null);
         });
         Assert.Equal(StopReason.Converged, fits[0].StopReason);
         Assert.Equal(Problem.Optimum(), Problem.Objective(fits[0].Best.Weights), 1e-13);

@@ -63,7 +63,7 @@ internal sealed class SiteNetwork : IDisposable
 
     public int Self => _site.View.Self;
 
-    public PeerContacts Contacts => _site.Contacts;
+    public PeerReachability Reachability => _site.Reachability;
 
     /// <summary>Why the others will not admit this site's certificate, if they will not.</summary>
     public InputException? OwnCertificateError => _trust?.OwnError;
@@ -71,7 +71,7 @@ internal sealed class SiteNetwork : IDisposable
     /// <summary>Takes over each connection from a caller whose certificate is sound.</summary>
     public Func<Connection, CancellationToken, Task>? OnCalled { get; set; }
 
-    /// <summary>Connects to a site. A failure is also noted in <see cref="Contacts"/>.</summary>
+    /// <summary>Connects to a site. A failure is also noted in <see cref="Reachability"/>.</summary>
     /// <exception cref="ContactException">It cannot be reached, or is not admitted.</exception>
     public async Task<Connection> Call(int site)
     {
@@ -84,7 +84,7 @@ internal sealed class SiteNetwork : IDisposable
         catch (Exception error) when (ContactException.IsExpected(error))
         {
             var problem = ContactException.Explain(error);
-            Contacts.OnProblem(site, problem);
+            Reachability.OnProblem(site, problem);
             throw new ContactException(problem);
         }
     }
@@ -229,7 +229,7 @@ internal sealed class SiteNetwork : IDisposable
 
         if (calledName is null && _site.View.Find(peer.Name) is >= 0 and var claimed)
         {
-            Contacts.OnProblem(claimed, new(fault));
+            Reachability.OnProblem(claimed, new(fault));
         }
 
         await connection.Refuse(fault);

@@ -86,13 +86,13 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
                 if (!_rules.Admits(content))
                 {
                     var fault = content.Handshake is null ? ContactFault.ForbiddenMessage : ContactFault.OtherAddress;
-                    network.Contacts.OnProblem(site, new(fault));
+                    network.Reachability.OnProblem(site, new(fault));
                     return fault;
                 }
 
                 if (!hasHandshake && firstPacket is null)
                 {
-                    network.Contacts.OnConnected(site);
+                    network.Reachability.OnConnected(site);
                 }
 
                 hasHandshake = true;
@@ -104,7 +104,7 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
             // A connection that has worked may end for many reasons, and the next call will find the one that lasts.
             if (error is ContactException || error is InvalidDataException && !hasHandshake)
             {
-                network.Contacts.OnProblem(site, ContactException.Explain(error));
+                network.Reachability.OnProblem(site, ContactException.Explain(error));
             }
 
             return null;

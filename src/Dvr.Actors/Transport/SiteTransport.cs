@@ -115,7 +115,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
         {
             if (site >= 0 && fault != ContactFault.NameInUse)
             {
-                _network.Contacts.OnProblem(site, new(fault));
+                _network.Reachability.OnProblem(site, new(fault));
             }
 
             await connection.Refuse(fault);
@@ -124,7 +124,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
 
         var listener = await _listener.Task.WaitAsync(cancellation);
         connection.PeerName = _network.Cluster.Sites[site].Name;
-        connection.OnArrival = () => _network.Contacts.OnArrival(site);
+        connection.OnArrival = () => _network.Reachability.OnArrival(site);
         listener.Notify(
             new InboundAssociation(
                 Start(new(_network, _addresses, site, connection) { CallerIncarnation = incarnation }, firstPacket)

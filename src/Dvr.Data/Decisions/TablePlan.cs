@@ -114,7 +114,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
     )
     {
         var declaredOrders = sources.Select(source => source.DeclaredOrder);
-        var format = FormatRules.Decide(all, declaredOrders.FirstOrDefault(order => order != DateOrder.Unknown));
+        var format = ColumnTypeRules.Decide(all, declaredOrders.FirstOrDefault(order => order != DateOrder.Unknown));
         if (all.DeclaredRole == ColumnRole.Label)
         {
             return new(all.Name, ColumnRole.Label, LabelFormat(all, format, loss));

@@ -109,7 +109,7 @@ internal static class CompareCommand
     private static bool FitsNewton(TrainingResult reference)
     {
         var weights = reference.Outcome.Fits[0].Best.Weights.Length;
-        return MethodChoice.FitsNewton(
+        return ResolvedDefaults.FitsNewton(
             new(
                 IsTable: false,
                 weights,

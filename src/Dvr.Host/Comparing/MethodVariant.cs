@@ -25,7 +25,7 @@ internal sealed record MethodVariant(string Name, TrainingOptions Options)
     /// <summary>In sync mode, the default method also runs in the other mode, in second place.</summary>
     private static List<string> AllNames(TrainingOptions options)
     {
-        var needs = MethodNeeds.Of(options);
+        var needs = ProblemRequirements.Of(options);
         var others = MethodCatalog.All.Except([MethodCatalog.DvrAuto]);
         List<string> names =
         [

@@ -9,7 +9,7 @@ namespace Dvr.Plots;
 /// <summary>A bar for each node, which shows where its simulated time went.</summary>
 internal static class LoadPlot
 {
-    public static Figure Draw(IReadOnlyList<NodeLoad> loads, double total)
+    public static Figure Draw(IReadOnlyList<NodeBusyTime> loads, double total)
     {
         var plot = Figure.NewPlot();
         plot.Axes.Add(
@@ -42,7 +42,7 @@ internal static class LoadPlot
                 LegendOrientation = LegendOrientation.Horizontal,
             }
         );
-        (string Name, OxyColor Colour, Func<NodeLoad, double> From, Func<NodeLoad, double> To)[] layers =
+        (string Name, OxyColor Colour, Func<NodeBusyTime, double> From, Func<NodeBusyTime, double> To)[] layers =
         [
             ("computing", Figure.Colours[1], _ => 0, load => load.Computing),
             ("communicating", Figure.Colours[5], load => load.Computing, load => load.Computing + load.Communicating),

@@ -139,7 +139,7 @@ internal static class RunReport
         var totalTime = Math.Max(1, fits.Sum(fit => fit.Cost.Time));
         return [LoadPlot.Draw([.. fits[0].Loads.Select(TotalLoad)], totalTime), graph];
 
-        NodeLoad TotalLoad(NodeLoad first, int node) =>
+        NodeBusyTime TotalLoad(NodeBusyTime first, int node) =>
             new(first.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating));
     }
 }

@@ -20,9 +20,9 @@ internal sealed record CheckedWeights(double[] Weights, GapCheck Check) : IPacka
 /// <summary>
 /// The simulated time that one node spent computing and communicating. For the rest of the run, it waited.
 /// </summary>
-internal sealed record NodeLoad(int Rows, double Computing, double Communicating) : IPackable<NodeLoad>
+internal sealed record NodeBusyTime(int Rows, double Computing, double Communicating) : IPackable<NodeBusyTime>
 {
-    public static NodeLoad Unpack(Unpacker from) => new(from.Int(), from.Number(), from.Number());
+    public static NodeBusyTime Unpack(Unpacker from) => new(from.Int(), from.Number(), from.Number());
 
     public void Pack(Packer to) => to.Int(Rows).Number(Computing).Number(Communicating);
 }
@@ -39,7 +39,7 @@ internal sealed record FitResult(
     CheckedWeights Best,
     RunCost Cost,
     List<GapCheck> Trace,
-    List<NodeLoad> Loads,
+    List<NodeBusyTime> Loads,
     List<PlanConstant> PlanConstants
 ) : IPackable<FitResult>
 {
@@ -58,7 +58,7 @@ internal sealed record FitResult(
             CheckedWeights.Unpack(from),
             RunCost.Unpack(from),
             from.List<GapCheck>(),
-            from.List<NodeLoad>(),
+            from.List<NodeBusyTime>(),
             from.List<PlanConstant>()
         )
         {

@@ -40,7 +40,7 @@ internal sealed record MethodEntry(
 /// <summary>The list of all methods.</summary>
 internal static class MethodCatalog
 {
-    /// <summary>This name is no method of its own. <see cref="MethodChoice"/> picks one for it.</summary>
+    /// <summary>This name is no method of its own. <see cref="ResolvedDefaults"/> picks one for it.</summary>
     public const string Auto = "auto";
 
     private const Abilities CommonModels = Abilities.FreeIntercept | Abilities.L1Penalty | Abilities.UnboundedCurvature;
@@ -96,7 +96,7 @@ internal static class MethodCatalog
         Func<MeteredNode, LocalProblem, Method> create
     ) =>
         new(name, abilities | Abilities.FirstOrderLoss, (node, problem, host) =>
-            new Solver(create(node, problem), host)
+            new GossipSolver(create(node, problem), host)
         );
 
     private static MethodEntry FromPaper(string name, Acceleration acceleration) =>

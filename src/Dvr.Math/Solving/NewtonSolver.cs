@@ -65,7 +65,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         }
     }
 
-    private Routine<SummedPass<NewtonDecision>> Sum(NewtonState state, double[] point)
+    private Routine<PassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)
     {
         var terms = new NewtonTerms(problem.Dimension, _passes.ExtraNumbers);
         var largestChange = _rows.Evaluate(point, state, terms);
@@ -83,7 +83,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         node.Meter.AddGradients(gradientsPerRow * problem.RowCount);
     }
 
-    private FitResult BuildResult(StopReason reason, NewtonState state, List<NodeLoad> loads) =>
+    private FitResult BuildResult(StopReason reason, NewtonState state, List<NodeBusyTime> loads) =>
         _passes.BuildResult(reason, loads) with
         {
             Collinear = state.Collinear,

@@ -39,7 +39,7 @@ internal static class OptionsValidator
             options.Errors == StandardErrors.Model || options.Lambda == 0,
             $"a penalised fit has no standard errors; give {OptionNames.Lambda} 0, or leave out errors."
         );
-        MethodNeeds.RequireMet(options);
+        ProblemRequirements.RequireMet(options);
     }
 
     private static void ValidatePenalty(TrainingOptions options)

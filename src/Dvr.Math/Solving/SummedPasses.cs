@@ -9,16 +9,16 @@ using Dvr.Routines;
 namespace Dvr.Solving;
 
 /// <summary>What the root has made of one pass, with the costs and requests that have ridden on its sum.</summary>
-internal sealed record SummedPass<TDecision>(
+internal sealed record PassOutcome<TDecision>(
     TDecision Decision,
     RunCost Cost,
     ControlRequests Requests,
-    List<NodeLoad> Loads
-) : IPackable<SummedPass<TDecision>>
+    List<NodeBusyTime> Loads
+) : IPackable<PassOutcome<TDecision>>
     where TDecision : class, IPackable<TDecision>
 {
-    public static SummedPass<TDecision> Unpack(Unpacker from) =>
-        new(from.Item<TDecision>(), RunCost.Unpack(from), ControlRequests.Unpack(from), from.List<NodeLoad>());
+    public static PassOutcome<TDecision> Unpack(Unpacker from) =>
+        new(from.Item<TDecision>(), RunCost.Unpack(from), ControlRequests.Unpack(from), from.List<NodeBusyTime>());
 
     public void Pack(Packer to) => to.Item(Decision).Item(Cost).Item(Requests).List(Loads);
 }
@@ -44,7 +44,7 @@ internal sealed class SummedPasses(MeteredNode node, LocalProblem problem, ISolv
     /// <param name="part">The node's numbers, with <see cref="ExtraNumbers"/> unused ones at the end of its
     /// sums.</param>
     /// <param name="decide">Runs at the root.</param>
-    public Routine<SummedPass<TDecision>> Sum<TDecision>(string name, Totals part, Func<Totals, TDecision> decide)
+    public Routine<PassOutcome<TDecision>> Sum<TDecision>(string name, Totals part, Func<Totals, TDecision> decide)
         where TDecision : class, IPackable<TDecision>
     {
         var ownNumbers = part.Sums.Length - ExtraNumbers;
@@ -61,14 +61,14 @@ internal sealed class SummedPasses(MeteredNode node, LocalProblem problem, ISolv
         double[] maxima = [.. part.Maxima, .. host.GetRequests().ToMaxima(), .. costs];
         return node.AllReduceUncharged(name, new Totals(part.Sums, maxima), Decide);
 
-        SummedPass<TDecision> Decide(Totals totals)
+        PassOutcome<TDecision> Decide(Totals totals)
         {
             var cost = CostAfterPass(totals.Maxima[^costs.Length..]);
             var requests = ControlRequests.FromMaxima(totals.Maxima.AsSpan(part.Maxima.Length));
             var loads = totals
                 .Sums[ownNumbers..]
                 .Chunk(LoadFields)
-                .Select(own => new NodeLoad((int)own[0], own[1], cost.Passes * meter.TimeOfSum));
+                .Select(own => new NodeBusyTime((int)own[0], own[1], cost.Passes * meter.TimeOfSum));
             return new(decide(totals), cost, requests, [.. loads]);
         }
     }
@@ -117,7 +117,7 @@ internal sealed class SummedPasses(MeteredNode node, LocalProblem problem, ISolv
         node.Load(from);
     }
 
-    public FitResult BuildResult(StopReason reason, List<NodeLoad> loads)
+    public FitResult BuildResult(StopReason reason, List<NodeBusyTime> loads)
     {
         var best = _best ?? CheckedWeights.WithoutProof(new double[problem.Dimension], Cost);
         List<PlanConstant> constants = [new("weights", problem.Dimension), new("tree depth", node.Graph.Tree.Depth)];

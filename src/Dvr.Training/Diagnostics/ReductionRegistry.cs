@@ -61,7 +61,7 @@ internal sealed class AttemptReductions
         where TPart : class, IPackable<TPart>
         where TResult : class, IPackable<TResult>
     {
-        if (name is PassSignal.SumName or NewtonSolver.SumName or LbfgsSolver.SumName)
+        if (name is EpochTotals.SumName or NewtonSolver.SumName or LbfgsSolver.SumName)
         {
             _hasTrained = true;
             Interlocked.Increment(ref _passes);

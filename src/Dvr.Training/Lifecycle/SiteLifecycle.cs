@@ -14,14 +14,14 @@ internal sealed class SiteLifecycle(
     ClusterOptions cluster,
     RosterView view,
     List<Setting> settings,
-    PeerContacts contacts,
+    PeerReachability reachability,
     UserNotifier notices
 )
 {
     /// <summary>How long a site stays if it already knew at its start that all sites have the result.</summary>
     private static readonly TimeSpan ShortLinger = TimeSpan.FromSeconds(2);
 
-    private readonly JoinObstacles _obstacles = new(cluster, view, contacts, notices);
+    private readonly JoinStallDetector _joinStalls = new(cluster, view, reachability, notices);
     private readonly TimeSpan?[] _absentSince = new TimeSpan?[view.ConfiguredCount];
 
     /// <summary>The names of the sites that need not be told of a failure here.</summary>
@@ -207,11 +207,11 @@ internal sealed class SiteLifecycle(
         }
         else if (IsRunning && !isStoringResult)
         {
-            var obstacle = _obstacles.FindSecondProcess(now)
-                ?? (_hasRunBegun ? null : _obstacles.FindUnconnectedPair(now, AbsentSites));
-            if (obstacle is not null)
+            var stall = _joinStalls.FindSecondProcess(now)
+                ?? (_hasRunBegun ? null : _joinStalls.FindUnconnectedPair(now, AbsentSites));
+            if (stall is not null)
             {
-                Fail(obstacle, staysToInform: obstacle.SpreadsToOtherSites);
+                Fail(stall, staysToInform: stall.SpreadsToOtherSites);
                 return;
             }
 

@@ -3,7 +3,7 @@ using Dvr.Common;
 namespace Dvr.Lifecycle;
 
 /// <summary>Tells a site's user about the other sites. It never gives the same notice twice in a row.</summary>
-internal sealed class UserNotifier(ClusterOptions cluster, PeerContacts contacts, Action<string> notify)
+internal sealed class UserNotifier(ClusterOptions cluster, PeerReachability reachability, Action<string> notify)
 {
     /// <summary>During the run, a shorter absence than this is not mentioned. A site may still be joining.</summary>
     private static readonly TimeSpan ShortestAbsenceToReport = TimeSpan.FromSeconds(1);
@@ -46,7 +46,7 @@ internal sealed class UserNotifier(ClusterOptions cluster, PeerContacts contacts
         {
             var (name, address, _) = cluster.Sites[site];
             var way = cluster.Sites[site].DialsOutOnly ? $"through {cluster.Relay}" : address;
-            return contacts.ProblemWith(site) is { } problem ? $"{name} ({way}: {problem})" : $"{name} ({way})";
+            return reachability.ProblemWith(site) is { } problem ? $"{name} ({way}: {problem})" : $"{name} ({way})";
         }
     }
 

@@ -59,7 +59,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
         _fitCount = data.FitCount;
         while (state.Fits.Count < _fitCount)
         {
-            context.Log?.FitStarted(state.EndedFitCount, state.Choice!.Method, problem.Lambda, problem.Tau);
+            context.Log?.FitStarted(state.EndedFitCount, state.Defaults!.Method, problem.Lambda, problem.Tau);
             var earlierStop = _requestedStop;
             var fit = await FitVector(
                 state.Fits.Count,
@@ -138,9 +138,9 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             options = options with { MaxPasses = 0 };
         }
 
-        var method = MethodCatalog.Find(state.Choice!.Method);
+        var method = MethodCatalog.Find(state.Defaults!.Method);
         var local = data.ProblemFor(vector);
-        var wantsFreeIntercept = state.Choice.HasFreeIntercept;
+        var wantsFreeIntercept = state.Defaults.HasFreeIntercept;
         if (
             wantsFreeIntercept
             || method == MethodCatalog.Newton
@@ -193,7 +193,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
 
         return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost)
         {
-            Choice = state.Choice,
+            Defaults = state.Defaults,
             Assessment = new(Census),
         };
     }

@@ -46,8 +46,10 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
         var data = await EncodeRows(fits);
         var counter = new ProblemCounter(context, _communicator);
         var (problem, size) = await counter.Describe(data);
-        state.Choice ??= schema.FollowsVersion1 ? MethodChoice.OfVersion1(_options) : MethodChoice.Of(_options, size);
-        WarnOfFewRows(data, size, state.Choice);
+        state.Defaults ??= schema.FollowsVersion1
+            ? ResolvedDefaults.OfVersion1(_options)
+            : ResolvedDefaults.Of(_options, size);
+        WarnOfFewRows(data, size, state.Defaults);
         if (!state.Start.HasLambda && !_options.ChooseLambda)
         {
             state.Start = state.Start with { Lambda = problem.Lambda };
@@ -88,7 +90,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
         );
         var outcome = new RunOutcome(state.Start.Schema, problem, state.Fits, state.LambdaTrials, state.TrialCost)
         {
-            Choice = state.Choice,
+            Defaults = state.Defaults,
             Assessment = new(fits.Census) { UnconvergedFolds = hasStoppedInFolds ? 0 : state.Folds.Unconverged },
         };
         return await new ModelAssessor(context, _communicator, outcome).Run(
@@ -146,11 +148,11 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
 
     private SchemaAgreement NewAgreement() => new(_communicator, context.Node, context.Partition, _options);
 
-    private void WarnOfFewRows(NodeData data, ProblemSize size, MethodChoice choice)
+    private void WarnOfFewRows(NodeData data, ProblemSize size, ResolvedDefaults defaults)
     {
         if (context.Partition.Site is not null && (_options.MinRows is null || _options.IsMinRowsShared))
         {
-            var newtonTerms = choice.Method == MethodCatalog.Newton.Name ? size.VectorLength : 0;
+            var newtonTerms = defaults.Method == MethodCatalog.Newton.Name ? size.VectorLength : 0;
             context.Partition.Data.Guard.WarnOfFewRows(data.RowCount, newtonTerms);
         }
     }

@@ -13,7 +13,7 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
     public WarmStart Start { get; set; } = start;
 
     /// <summary>The method and the kind of intercept. It is null until the rows have been counted.</summary>
-    public MethodChoice? Choice { get; set; }
+    public ResolvedDefaults? Defaults { get; set; }
 
     /// <summary>How many fits have ended, including those that only tried a λ.</summary>
     public int EndedFitCount { get; set; }
@@ -64,7 +64,7 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
             LambdaTrials = LambdaTrial.UnpackList(from),
             BestTrialWeights = from.List(from.Array<double>),
             TrialCost = RunCost.Unpack(from),
-            Choice = from.IsVersion1 ? null : from.Optional<MethodChoice>(),
+            Defaults = from.IsVersion1 ? null : from.Optional<ResolvedDefaults>(),
             Folds = from.IsVersion1 ? new() : FoldState.Unpack(from),
         };
 
@@ -72,6 +72,6 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
     {
         to.Item(Start).Int(EndedFitCount).List(Fits).Optional(CurrentBest);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.List(BestTrialWeights, weights => to.Array(weights)).Item(TrialCost).Optional(Choice).Item(Folds);
+        to.List(BestTrialWeights, weights => to.Array(weights)).Item(TrialCost).Optional(Defaults).Item(Folds);
     }
 }

@@ -197,7 +197,7 @@ internal sealed class SiteProtocol
     {
         foreach (var site in _site.View.OtherActiveSites)
         {
-            if (_site.Contacts.TakeArrivals(site) && _site.View.LastStatus(site) is not null)
+            if (_site.Reachability.TakeArrivals(site) && _site.View.LastStatus(site) is not null)
             {
                 _membership.OnHeardFrom(site, now);
             }

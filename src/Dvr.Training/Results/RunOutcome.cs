@@ -22,7 +22,7 @@ internal sealed record RunOutcome(
 ) : IPackable<RunOutcome>
 {
     /// <summary>The method that ran and the kind of intercept. A record of format version 1 has none.</summary>
-    public MethodChoice? Choice { get; init; }
+    public ResolvedDefaults? Defaults { get; init; }
 
     public ModelAssessment Assessment { get; init; } = ModelAssessment.None;
 
@@ -39,7 +39,7 @@ internal sealed record RunOutcome(
             RunCost.Unpack(from)
         )
         {
-            Choice = from.IsVersion1 ? null : from.Optional<MethodChoice>(),
+            Defaults = from.IsVersion1 ? null : from.Optional<ResolvedDefaults>(),
             Assessment = from.IsVersion1 ? ModelAssessment.None : ModelAssessment.Unpack(from),
         };
 
@@ -49,6 +49,6 @@ internal sealed record RunOutcome(
         to.Long(Problem.Rows).Int(Problem.MaxNodeRows).Number(Problem.Lambda).Number(Problem.Tau);
         to.List(Fits);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.Item(TrialCost).Optional(Choice).Item(Assessment);
+        to.Item(TrialCost).Optional(Defaults).Item(Assessment);
     }
 }

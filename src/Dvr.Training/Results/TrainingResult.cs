@@ -45,8 +45,8 @@ public sealed class TrainingResult
         Graph = graph;
         MissingSites = missingSites ?? [];
         Elapsed = elapsed;
-        var choice = outcome.Choice ?? MethodChoice.OfVersion1(options);
-        Solver = choice.Method;
+        var defaults = outcome.Defaults ?? ResolvedDefaults.OfVersion1(options);
+        Solver = defaults.Method;
         var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text);
         Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
         (Status, Reason) = outcome.StopReason switch
@@ -68,7 +68,7 @@ public sealed class TrainingResult
         var training = new TrainingSummary(KebabCase.Of(Status), Lambda, Objective, Gap, Rows)
         {
             L1Ratio = options.L1Ratio,
-            HasFreeIntercept = choice.HasFreeIntercept,
+            HasFreeIntercept = defaults.HasFreeIntercept,
             Sites = Sites,
             MissingSites = MissingSites,
         };

@@ -47,8 +47,8 @@ internal sealed class Site
         Cluster = cluster;
         Control = control;
         View = new(names, self);
-        Contacts = new(names.Count);
-        Lifecycle = new(cluster, View, shared, Contacts, new UserNotifier(cluster, Contacts, control.Notify));
+        Reachability = new(names.Count);
+        Lifecycle = new(cluster, View, shared, Reachability, new UserNotifier(cluster, Reachability, control.Notify));
         Records = new(blobs, View.OwnName, [.. computation, RunSettings.OfGuard(options)]);
 
         // The saved roster applies before any other site is heard, since an excluded site must change nothing.
@@ -73,7 +73,7 @@ internal sealed class Site
 
     public SiteRecords Records { get; }
 
-    public PeerContacts Contacts { get; }
+    public PeerReachability Reachability { get; }
 
     public EarlierResult EarlierResult { get; }
 

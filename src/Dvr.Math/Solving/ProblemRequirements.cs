@@ -4,7 +4,7 @@ using Dvr.Losses;
 namespace Dvr.Solving;
 
 /// <summary>Says which methods can solve the problem that some options describe.</summary>
-internal static class MethodNeeds
+internal static class ProblemRequirements
 {
     public static Abilities Of(TrainingOptions options)
     {
@@ -52,10 +52,10 @@ internal static class MethodNeeds
             : $"only newton can, and it needs a built-in loss, so give {OptionNames.Lambda} a number above 0";
     }
 
-    private static List<Need> List(TrainingOptions options)
+    private static List<RequiredAbility> List(TrainingOptions options)
     {
         var loss = options.Loss;
-        List<Need> needs =
+        List<RequiredAbility> needs =
         [
             new(options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
             new(loss.Link == Link.Softmax, Abilities.Multinomial, $"the {loss} loss"),
@@ -76,5 +76,5 @@ internal static class MethodNeeds
         return needs.FindAll(need => need.Applies);
     }
 
-    private sealed record Need(bool Applies, Abilities Ability, string Description);
+    private sealed record RequiredAbility(bool Applies, Abilities Ability, string Description);
 }

@@ -31,13 +31,13 @@ internal sealed record ProblemSize(
 /// </summary>
 /// <param name="Method">The name of the method that runs.</param>
 /// <param name="HasFreeIntercept">Whether the intercept is left out of the penalty.</param>
-internal sealed record MethodChoice(string Method, bool HasFreeIntercept) : IPackable<MethodChoice>
+internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : IPackable<ResolvedDefaults>
 {
     /// <summary>About how many sums Newton's method takes on a table, and how many passes DVR takes.</summary>
     private const int TypicalSums = 7;
     private const int TypicalPasses = 100;
 
-    public static MethodChoice Of(TrainingOptions options, ProblemSize size)
+    public static ResolvedDefaults Of(TrainingOptions options, ProblemSize size)
     {
         var method =
             options.Method == MethodCatalog.Auto ? ChooseMethod(options, size) : MethodCatalog.Find(options.Method);
@@ -50,7 +50,7 @@ internal sealed record MethodChoice(string Method, bool HasFreeIntercept) : IPac
     }
 
     /// <summary>What a run of format version 1 did, which had no such choices.</summary>
-    public static MethodChoice OfVersion1(TrainingOptions options) =>
+    public static ResolvedDefaults OfVersion1(TrainingOptions options) =>
         new(
             options.Method == MethodCatalog.Auto ? MethodCatalog.DvrAuto.Name : options.Method,
             HasFreeIntercept: false
@@ -61,13 +61,13 @@ internal sealed record MethodChoice(string Method, bool HasFreeIntercept) : IPac
         (long)size.VectorLength * size.VectorCount <= Limits.NewtonWeights
         && NewtonBytes(size) < Limits.NewtonBytesByChoice;
 
-    public static MethodChoice Unpack(Unpacker from) => new(from.Text(), from.Flag());
+    public static ResolvedDefaults Unpack(Unpacker from) => new(from.Text(), from.Flag());
 
     public void Pack(Packer to) => to.Text(Method).Flag(HasFreeIntercept);
 
     private static MethodEntry ChooseMethod(TrainingOptions options, ProblemSize size)
     {
-        var needs = MethodNeeds.Of(options);
+        var needs = ProblemRequirements.Of(options);
         if (!MethodCatalog.DvrAuto.Can(needs))
         {
             return FitsNewton(size) || !MethodCatalog.Lbfgs.Can(needs) ? MethodCatalog.Newton : MethodCatalog.Lbfgs;

@@ -12,21 +12,21 @@ namespace Dvr.Solving;
 /// </summary>
 /// <param name="Figures">What the method has measured, over all nodes.</param>
 /// <param name="Requests">What any node has asked for.</param>
-internal sealed record PassSignal(EpochFigures Figures, ControlRequests Requests) : IPackable<PassSignal>
+internal sealed record EpochTotals(EpochFigures Figures, ControlRequests Requests) : IPackable<EpochTotals>
 {
     public const string SumName = "restart test and requests";
 
-    public static Routine<PassSignal> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
+    public static Routine<EpochTotals> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
     {
         var part = new Totals([own.RestartTest, own.Error, own.Move], requests.ToMaxima());
         return node.AllReduceUncharged(SumName, part, FromTotals);
     }
 
-    public static PassSignal Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));
+    public static EpochTotals Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));
 
     public void Pack(Packer to) => to.Item(Figures).Item(Requests);
 
-    private static PassSignal FromTotals(Totals totals)
+    private static EpochTotals FromTotals(Totals totals)
     {
         var figures = new EpochFigures(RestartTest: totals.Sums[0], Error: totals.Sums[1], Move: totals.Sums[2]);
         return new(figures, ControlRequests.FromMaxima(totals.Maxima));

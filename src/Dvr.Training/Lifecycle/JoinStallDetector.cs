@@ -1,10 +1,10 @@
 namespace Dvr.Lifecycle;
 
 /// <summary>Finds the two reasons for which a site could wait for ever although all sites are running.</summary>
-internal sealed class JoinObstacles(
+internal sealed class JoinStallDetector(
     ClusterOptions cluster,
     RosterView view,
-    PeerContacts contacts,
+    PeerReachability reachability,
     UserNotifier notices
 )
 {
@@ -20,8 +20,8 @@ internal sealed class JoinObstacles(
 
     public SiteFault? FindSecondProcess(TimeSpan now)
     {
-        var isRefusedAgain = contacts.NameRefusals > _nameRefusals;
-        _nameRefusals = contacts.NameRefusals;
+        var isRefusedAgain = reachability.NameRefusals > _nameRefusals;
+        _nameRefusals = reachability.NameRefusals;
         return _nameInUse.Update(isRefusedAgain, now) ? SiteFaultFactory.NameInUse(view.OwnName) : null;
     }
 

@@ -8,7 +8,7 @@ namespace Dvr.Decisions;
 /// A column with a few cells that do not fit still gets the format of the others. Reading it then fails at the first
 /// such cell, which gives the user its line.
 /// </remarks>
-internal static class FormatRules
+internal static class ColumnTypeRules
 {
     private const int ManyDifferentValues = 50;
 

@@ -15,13 +15,13 @@ namespace Dvr.Solving;
 /// next, and its decision takes effect after the third. All nodes act at those fixed epochs, however early or late the
 /// sums arrive, so timing cannot change the result.
 /// </remarks>
-internal sealed class Solver(Method method, ISolverHost host) : ISolver
+internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
 {
     private readonly MeteredNode _node = method.Node;
     private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
     private readonly ScoringChecks? _scoring = ScoringChecks.For(method.Node);
     private ConvergenceMonitor _monitor = ConvergenceMonitor.StartAt(0, method.Node.Global);
-    private Routine<PassSignal> _pendingSignal = Routine<PassSignal>.Of(new(Figures: default, Requests: default));
+    private Routine<EpochTotals> _pendingTotals = Routine<EpochTotals>.Of(new(Figures: default, Requests: default));
     private Routine<MeanEstimate>? _pendingMean;
     private Routine<CheckDecision>? _pendingDecision;
     private List<GapCheck> _trace = [];
@@ -46,7 +46,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         _monitor = ConvergenceMonitor.Unpack(from);
         _trace = from.List<GapCheck>();
         _best = from.Optional<CheckedWeights>();
-        _pendingSignal = Routine<PassSignal>.Of(new(EpochFigures.Unpack(from), Requests: default));
+        _pendingTotals = Routine<EpochTotals>.Of(new(EpochFigures.Unpack(from), Requests: default));
         _pendingMean = AsCompleted(from.Optional<MeanEstimate>());
         _pendingDecision = AsCompleted(from.Optional<CheckDecision>());
         _node.Load(from);
@@ -72,13 +72,13 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
             _epoch++;
             if (method.ReadsEpochFigures)
             {
-                // The last epoch's signal has had this epoch to arrive, and only the rest of its time is waited for.
+                // The last epoch's totals have had this epoch to arrive, and only the rest of their time is waited for.
                 _node.Meter.AddTime(Math.Max(0, _node.Meter.TimeOfSum - (_node.Clock.Now - startTime)));
             }
 
-            var signal = await _pendingSignal;
-            var figures = method.EndEpoch(signal.Figures);
-            _pendingSignal = PassSignal.Send(_node, figures, host.GetRequests());
+            var totals = await _pendingTotals;
+            var figures = method.EndEpoch(totals.Figures);
+            _pendingTotals = EpochTotals.Send(_node, figures, host.GetRequests());
 
             var outcome = await AdvanceCheck();
             if (await ActOn(outcome) is { } reason)
@@ -86,8 +86,8 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
                 return await Finish(reason);
             }
 
-            limit = ReachedLimit(signal.Requests);
-            if (limit is not null || signal.Requests.Checkpoint)
+            limit = ReachedLimit(totals.Requests);
+            if (limit is not null || totals.Requests.Checkpoint)
             {
                 await SaveCheckpoint();
             }
@@ -221,7 +221,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
     /// </summary>
     private async Routine SaveCheckpoint()
     {
-        var signal = await _pendingSignal;
+        var totals = await _pendingTotals;
         var estimate = _pendingMean is null ? null : await _pendingMean;
         var decision = _pendingDecision is null ? null : await _pendingDecision;
         host.SaveCheckpoint(_epoch, Write);
@@ -229,7 +229,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
         void Write(Packer to)
         {
             to.Long(_epoch).Number(_barrierTime).Item(_monitor).List(_trace).Optional(_best);
-            to.Item(signal.Figures).Optional(estimate).Optional(decision);
+            to.Item(totals.Figures).Optional(estimate).Optional(decision);
             _node.Save(to);
             method.Save(to);
         }
@@ -245,7 +245,9 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
 
         FitResult ToResult(Totals totals)
         {
-            var loads = totals.Sums.Chunk(ownLoad.Length).Select(load => new NodeLoad((int)load[0], load[1], load[2]));
+            var loads = totals
+                .Sums.Chunk(ownLoad.Length)
+                .Select(load => new NodeBusyTime((int)load[0], load[1], load[2]));
             var cost = reading.ToRunCost(totals.Maxima, _barrierTime);
             return BuildResult(_best is null ? StopReason.Diverged : reason, cost, [.. loads]);
         }
@@ -254,7 +256,7 @@ internal sealed class Solver(Method method, ISolverHost host) : ISolver
     private void ReportCheck(GapCheck check) =>
         host.OnChecked(check, BuildResult(StopReason.Unfinished, check.Cost, loads: []));
 
-    private FitResult BuildResult(StopReason reason, RunCost cost, List<NodeLoad> loads)
+    private FitResult BuildResult(StopReason reason, RunCost cost, List<NodeBusyTime> loads)
     {
         var best = _best ?? CheckedWeights.WithoutProof(new double[method.Problem.Dimension], cost);
         return new(reason, best, cost, [.. _trace], loads, [.. method.PlanConstants]);

@@ -4,7 +4,7 @@ namespace Dvr.Lifecycle;
 /// What the network knows about each other site: whether its bytes arrive, and why it cannot be reached. The network
 /// writes from its own threads, and the site's protocol reads.
 /// </summary>
-internal sealed class PeerContacts(int siteCount)
+internal sealed class PeerReachability(int siteCount)
 {
     private readonly ContactProblem?[] _problems = new ContactProblem?[siteCount];
     private readonly bool[] _hasArrivals = new bool[siteCount];
