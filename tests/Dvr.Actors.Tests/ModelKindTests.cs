@@ -66,8 +66,20 @@ public sealed class ModelKindTests : IDisposable
 
         Assert.InRange(result.Objective - problem.WithIntercept().Optimum(), -1e-14, 1e-6 * result.Objective);
         Assert.Equal(result.Model.Vectors[0][^1], result.Model.Predict(new double[5]).Value);
-        Refusal.Says("built-in loss", (options with { InterceptKind = InterceptKind.Free }).Validate);
-        Refusal.Says("built-in loss", (options with { L1Ratio = 0, Lambda = 0 }).Validate);
+        Refusal.Says("second-order formulas", (options with { InterceptKind = InterceptKind.Free }).Validate);
+        Refusal.Says("second-order formulas", (options with { L1Ratio = 0, Lambda = 0 }).Validate);
+    }
+
+    [Fact]
+    public void An_own_loss_on_targets_far_from_zero_warns_of_its_penalised_intercept()
+    {
+        var problem = DenseProblem.Random(3, 200, 5, "huber", 2e-2);
+        var data = Dataset.FromRows(problem.Rows, [.. problem.Targets.Select(target => target + 100)]);
+        var options = new TrainingOptions { Loss = Loss.Regression("huber", new Huber(ReferenceLoss.HuberWidth)) };
+
+        var result = LockstepNetwork.Train([data], options);
+
+        Assert.EndsWith("subtract a typical value from the labels.", Assert.Single(result.Warnings));
     }
 
     [SkippableTheory]

@@ -61,6 +61,33 @@ public class RegressionTests : ReaderTest
         Assert.Equal(isFree, Train(data, options: options).Model.Training!.HasFreeIntercept);
     }
 
+    [Theory]
+    [InlineData("dvr", InterceptKind.Auto, 2000, true)]
+    [InlineData("dvr", InterceptKind.Auto, 0, false)]
+    [InlineData("dvr", InterceptKind.Penalized, 2000, false)]
+    [InlineData("auto", InterceptKind.Auto, 2000, false)]
+    public void An_unasked_penalty_on_a_large_intercept_gets_a_warning(
+        string method,
+        InterceptKind kind,
+        double shift,
+        bool warns
+    )
+    {
+        var problem = DenseProblem.Random(3, rows: 200, features: 3, "squared", lambda: 1.0 / 200);
+        var data = Dataset.FromRows(problem.Rows, [.. problem.Targets.Select(target => target + shift)]);
+        var options = new TrainingOptions
+        {
+            Loss = Loss.Squared,
+            Method = method,
+            InterceptKind = kind,
+        };
+
+        var result = LockstepNetwork.Train([data], options);
+
+        Assert.Equal(TrainingStatus.Converged, result.Status);
+        Assert.Equal(warns, result.Warnings.Any(warning => warning.Contains("or use InterceptKind.Free")));
+    }
+
     [Fact]
     public void Without_a_penalty_the_first_value_is_the_reference_and_rows_with_gaps_are_left_out()
     {

@@ -24,6 +24,7 @@ internal static class FlagSpelling
         (OptionNames.DecimalPoint, "--decimal-mark point"),
         (OptionNames.DecimalComma, "--decimal-mark comma"),
         (OptionNames.Lambda, "--lambda"),
+        (OptionNames.FreeIntercept, "--intercept free"),
         (OptionNames.References, "--reference"),
         (OptionNames.SiteEffects, "--site-effects"),
         (OptionNames.MinCount, "--min-count"),

@@ -25,6 +25,7 @@ internal static class OptionNames
     public const string DecimalPoint = "DecimalMark.Point";
     public const string DecimalComma = "DecimalMark.Comma";
     public const string Lambda = "TrainingOptions.Lambda";
+    public const string FreeIntercept = "InterceptKind.Free";
     public const string References = "TrainingOptions.References";
     public const string SiteEffects = "TrainingOptions.SiteEffects";
     public const string MinCount = "TrainingOptions.MinCount";

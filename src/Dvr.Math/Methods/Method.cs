@@ -35,7 +35,7 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// <summary>Whether the nodes wait for the second check when the first suggests that it will be the last.</summary>
     public virtual bool ExpectsEarlyEnd => false;
 
-    /// <summary>Whether the step is found by trial, because the proven one is too small for a fair comparison.</summary>
+    /// <summary>Whether the step is found by trial, since the proven one is too small for a fair comparison.</summary>
     public virtual bool SearchesStep => false;
 
     /// <summary>Whether the method itself needs the sum that follows every epoch.</summary>

@@ -52,7 +52,8 @@ internal static class OptionsValidator
         );
         Require(
             options.InterceptKind != InterceptKind.Free || options.Loss.Formulas is ISecondOrderLoss,
-            $"a free intercept needs a built-in loss, and {options.Loss} is not one; leave the intercept penalized."
+            $"a free intercept needs a loss with second-order formulas, which {options.Loss} does not provide; "
+                + "leave the intercept penalized."
         );
     }
 

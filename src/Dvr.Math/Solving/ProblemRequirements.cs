@@ -49,7 +49,8 @@ internal static class ProblemRequirements
 
         return MethodCatalog.Newton.Can(needs & ~Abilities.EdgeAsync)
             ? $"use the method newton, with {OptionNames.SyncMode}"
-            : $"only newton can, and it needs a built-in loss, so give {OptionNames.Lambda} a number above 0";
+            : "only newton can, and it needs a loss with second-order formulas, "
+                + $"so give {OptionNames.Lambda} a number above 0";
     }
 
     private static List<RequiredAbility> List(TrainingOptions options)
@@ -63,7 +64,7 @@ internal static class ProblemRequirements
             new(
                 loss.Formulas is not ISecondOrderLoss,
                 Abilities.FirstOrderLoss,
-                "a loss that has no second derivative"
+                "a loss that provides no second-order formulas"
             ),
             new(options.L1Ratio > 0, Abilities.L1Penalty, "an L1 penalty"),
             new(

@@ -1,4 +1,7 @@
 using Dvr.Common;
+using Dvr.Losses;
+using Dvr.Problems;
+using Dvr.Solving;
 
 namespace Dvr.Results;
 
@@ -6,6 +9,9 @@ namespace Dvr.Results;
 internal static class FitFindings
 {
     private const int MaxTermsListed = 12;
+
+    /// <summary>The share of the objective above which the penalty on an intercept is reported.</summary>
+    private const double LargeInterceptShare = 0.1;
 
     public static IEnumerable<string> Warnings(RunOutcome outcome, TrainingOptions options)
     {
@@ -21,6 +27,15 @@ internal static class FitFindings
             yield return "the standard errors take class weights for counts of rows, which they are not; "
                 + $"use {OptionNames.RobustErrors}.";
         }
+
+        if (ShareOfUnaskedInterceptPenalty(outcome, options) is > LargeInterceptShare and var share)
+        {
+            var otherRemedy = options.Loss.Formulas is ISecondOrderLoss ? $", or use {OptionNames.FreeIntercept}" : "";
+            yield return Invariant(
+                $"the intercept is penalised, and that penalty is {100 * share:F0}% of the objective, "
+            ) + $"so the fit may be poor; subtract a typical value from the labels{otherRemedy}.";
+        }
+
         var collinear = outcome.Fits.SelectMany(fit => fit.Collinear).ToHashSet();
         if (collinear.Count > 0)
         {
@@ -52,6 +67,28 @@ internal static class FitFindings
         var terms = slots.Count == 0 ? "some terms" : Terms(outcome, slots);
         return $"there is separation, so the weights of {terms} grow without bound and no optimum exists; "
             + $"add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+    }
+
+    /// <summary>
+    /// The share of a regression's objective that is the penalty on its intercept. It is large if the labels are far
+    /// from 0. It counts as 0 if the user has asked for that penalty.
+    /// </summary>
+    private static double ShareOfUnaskedInterceptPenalty(RunOutcome outcome, TrainingOptions options)
+    {
+        var isByDefault = options is { Intercept: true, InterceptKind: InterceptKind.Auto };
+        var isPenalised = outcome.Defaults is not { HasFreeIntercept: true };
+        if (options.Loss.IsClassifier || !isByDefault || !isPenalised)
+        {
+            return 0;
+        }
+
+        if (outcome.Fits is not [{ StopReason: StopReason.Converged, Best: var best }])
+        {
+            return 0;
+        }
+
+        var penalty = new Penalty(outcome.Problem.Lambda, options.L1Ratio, FreeEvery: 0);
+        return penalty.Value(best.Weights[outcome.Schema.FeatureCount..]) / best.Check.Objective;
     }
 
     private static string Terms(RunOutcome outcome, HashSet<int> slots)
