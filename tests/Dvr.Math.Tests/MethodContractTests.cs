@@ -55,6 +55,7 @@ public class MethodContractTests
     /// <summary>On these problems the step that wins the brief trial neither converges nor blows up.</summary>
     [Theory]
     [InlineData("gt-saga", "logistic", 4, 1, 0.05)]
+    [InlineData("gt-saga", "logistic", 15, 1, 0.05)]
     [InlineData("gt-saga", "squared-hinge", 17, 1, 0.05)]
     [InlineData("dsa", "logistic", 17, 1, 0.003)]
     [InlineData("dsa", "squared-hinge", 16, 4, 0.003)]

@@ -35,8 +35,8 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// <summary>Whether the nodes wait for the second check when the first suggests that it will be the last.</summary>
     public virtual bool ExpectsEarlyEnd => false;
 
-    /// <summary>Whether the step is found by trial, since the proven one is too small for a fair comparison.</summary>
-    public virtual bool SearchesStep => false;
+    /// <summary>The epochs since a step that was found by trial last changed. It is 0 for any other step.</summary>
+    public virtual long EpochsOnSearchedStep => 0;
 
     /// <summary>Whether the method itself needs the sum that follows every epoch.</summary>
     public virtual bool ReadsEpochFigures => false;

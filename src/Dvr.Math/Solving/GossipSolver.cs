@@ -167,12 +167,10 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         }
 
         ReportCheck(check);
-        return outcome == CheckOutcome.Stalled && HasDivergedSlowly() ? CheckOutcome.Diverged : outcome;
+        var hasDivergedSlowly = outcome == CheckOutcome.Stalled && SlowDivergence.IsShownBy(_trace, monitor);
+        var oscillates = !endsFit && Oscillation.IsShownBy(_trace, _epoch, method.EpochsOnSearchedStep);
+        return hasDivergedSlowly || oscillates ? CheckOutcome.Diverged : outcome;
     }
-
-    private bool HasDivergedSlowly() =>
-        SlowDivergence.IsShownBy(_trace, _monitor)
-        || (method.SearchesStep && SlowDivergence.IsOscillating(_trace, _monitor));
 
     private Routine<MeanEstimate> AverageEstimates()
     {

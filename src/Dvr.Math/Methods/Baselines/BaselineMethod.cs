@@ -30,6 +30,8 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
 
     public override double[] Estimate => Point;
 
+    public override long EpochsOnSearchedStep => SearchesStep ? Iterations / IterationsPerEpoch : 0;
+
     public override IEnumerable<PlanConstant> PlanConstants =>
         [.. ProblemConstants, new(StepConstantName, StepSize * Plan.Smoothness)];
 
@@ -47,6 +49,13 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
 
     protected double StepSize => Math.ScaleB(1 / Plan.Smoothness, _stepExponent);
 
+    /// <summary>
+    /// Whether the step is found by trial, because the proven one is too small for a fair comparison.
+    /// </summary>
+    protected abstract bool SearchesStep { get; }
+
+    private int IterationsPerEpoch => gradient.IsStochastic ? Math.Min(StochasticEpoch, Node.Global.MaxNodeRows) : 1;
+
     public override async Routine Start(double[]? point)
     {
         var ownSmoothness = Node.EqualSigma + FindBatchSmoothness();
@@ -61,8 +70,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
         Reset(point);
     }
 
-    public override Routine RunEpoch(long epoch) =>
-        RunIterations(gradient.IsStochastic ? Math.Min(StochasticEpoch, Node.Global.MaxNodeRows) : 1);
+    public override Routine RunEpoch(long epoch) => RunIterations(IterationsPerEpoch);
 
     /// <summary>
     /// A step that won a brief trial can still be unstable later, so it is halved. The costs so far stay charged.

@@ -26,6 +26,8 @@ internal sealed class ExtraCatalystMethod(LocalGradient gradient) : BaselineMeth
     public override IEnumerable<PlanConstant> PlanConstants =>
         [.. ProblemConstants, new("β", Beta), new("inner steps", Plan.InnerSteps)];
 
+    protected override bool SearchesStep => false;
+
     /// <summary>The weight of the pull towards the centre, γ·L_b.</summary>
     private double Beta => Plan.Spectrum.Eigengap * Plan.Smoothness;
 

@@ -14,7 +14,7 @@ internal sealed class ExtraMethod(LocalGradient gradient, bool mixesGradients) :
     private double[] _spare = [];
     private double[] _previousGradient = [];
 
-    public override bool SearchesStep => Gradient.IsStochastic;
+    protected override bool SearchesStep => Gradient.IsStochastic;
 
     protected override async Routine Iterate()
     {

@@ -14,7 +14,7 @@ internal sealed class GradientTrackingMethod(LocalGradient gradient) : BaselineM
     private double[] _spare = [];
     private double[] _previousGradient = [];
 
-    public override bool SearchesStep => true;
+    protected override bool SearchesStep => true;
 
     /// <summary>
     /// The tracker is updated first. It and the previous gradient start at zero, so its first value is g.

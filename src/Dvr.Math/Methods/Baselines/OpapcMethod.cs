@@ -26,6 +26,8 @@ internal sealed class OpapcMethod(LocalGradient gradient) : BaselineMethod(gradi
     public override IEnumerable<PlanConstant> PlanConstants =>
         [.. ProblemConstants, new("K", Mixer.Plan.RoundsPerStep)];
 
+    protected override bool SearchesStep => false;
+
     private Mixer Mixer => field ??= new(Node, MixingPlan.ForEqualNodes(Node.Graph, Plan.Spectrum));
 
     protected override async Routine Iterate()
