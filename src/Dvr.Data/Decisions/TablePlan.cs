@@ -34,7 +34,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
             var all = parts.Select(part => part.Evidence).Aggregate((soFar, own) => soFar.Merge(own));
             var column = DecideColumn(all, parts, sources, options.Loss);
             columns.Add(column);
-            warnings.AddRange(DecisionWarnings.About(column, all, parts));
+            warnings.AddRange(ColumnTypeWarnings.About(column, all, parts));
         }
 
         List<string> naValues = [.. sources.SelectMany(source => source.NaValues).Distinct()];
@@ -58,9 +58,9 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
     public void Pack(Packer to) => to.Item(Features).List(Warnings, to.Text).List(Sources);
 
     /// <summary>Groups the columns of the same name, in the order of the first table.</summary>
-    private static IEnumerable<List<ColumnPart>> MatchColumns(List<SourceProfile> sources)
+    private static IEnumerable<List<ColumnInSource>> MatchColumns(List<SourceProfile> sources)
     {
-        var all = sources.SelectMany(source => source.Columns.Select(column => new ColumnPart(source, column)));
+        var all = sources.SelectMany(source => source.Columns.Select(column => new ColumnInSource(source, column)));
         foreach (var group in all.GroupBy(part => ColumnKey.Of(part.Evidence.Name)))
         {
             // A column that only some tables have must be ignored or empty.
@@ -79,7 +79,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
     }
 
     /// <summary>Names the tables that differ from the most, and what they have instead.</summary>
-    private static InputException ColumnMismatch(List<ColumnPart> parts, List<SourceProfile> sources)
+    private static InputException ColumnMismatch(List<ColumnInSource> parts, List<SourceProfile> sources)
     {
         const string Remedy = "give all files the same columns.";
         var name = parts[0].Evidence.Name;
@@ -108,7 +108,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
 
     private static Column DecideColumn(
         ColumnEvidence all,
-        List<ColumnPart> parts,
+        List<ColumnInSource> parts,
         List<SourceProfile> sources,
         Loss loss
     )
@@ -156,4 +156,4 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
 }
 
 /// <summary>One table's part of a column.</summary>
-internal sealed record ColumnPart(SourceProfile Source, ColumnEvidence Evidence);
+internal sealed record ColumnInSource(SourceProfile Source, ColumnEvidence Evidence);

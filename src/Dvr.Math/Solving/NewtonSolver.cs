@@ -65,7 +65,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         }
     }
 
-    private Routine<PassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)
+    private Routine<RootDecision<NewtonDecision>> Sum(NewtonState state, double[] point)
     {
         var terms = new NewtonTerms(problem.Dimension, _passes.ExtraNumbers);
         var largestChange = _rows.Evaluate(point, state, terms);

@@ -6,12 +6,12 @@ using Dvr.Schemas;
 namespace Dvr.Decisions;
 
 /// <summary>Says where the decision about a column could be wrong, and which option overrides it.</summary>
-internal static class DecisionWarnings
+internal static class ColumnTypeWarnings
 {
     private const int MinNumbersInFile = 10;
     private const int MaxFilesListed = 5;
 
-    public static IEnumerable<string> About(Column column, ColumnEvidence all, List<ColumnPart> parts)
+    public static IEnumerable<string> About(Column column, ColumnEvidence all, List<ColumnInSource> parts)
     {
         var name = $"the column '{column.Name}'";
         if (column.Role == ColumnRole.Id)
@@ -41,7 +41,7 @@ internal static class DecisionWarnings
         }
     }
 
-    private static string? AboutNumbers(Column column, ColumnEvidence all, List<ColumnPart> parts)
+    private static string? AboutNumbers(Column column, ColumnEvidence all, List<ColumnInSource> parts)
     {
         var isOrderDeclared = parts.Exists(part => part.Source.DeclaredOrder != DateOrder.Unknown);
         if (column.Format.Kind == CellKind.Date && all.Clues.HasAny(Clues.ShortYear) && !isOrderDeclared)
@@ -66,7 +66,7 @@ internal static class DecisionWarnings
         return null;
     }
 
-    private static string? AboutText(Column column, ColumnEvidence all, List<ColumnPart> parts)
+    private static string? AboutText(Column column, ColumnEvidence all, List<ColumnInSource> parts)
     {
         if (all.DeclaredRole != ColumnRole.Number || column.Format.Kind == CellKind.Code)
         {
@@ -83,7 +83,7 @@ internal static class DecisionWarnings
             : null;
     }
 
-    private static string Names(List<ColumnPart> parts)
+    private static string Names(List<ColumnInSource> parts)
     {
         var listed = string.Join(", ", parts.Take(MaxFilesListed).Select(part => part.Source.Name));
         return parts.Count > MaxFilesListed ? Invariant($"{listed} and {parts.Count - MaxFilesListed} more") : listed;
