@@ -1,5 +1,4 @@
 using CsCheck;
-using Dvr.Losses;
 using Dvr.Solving;
 using static Dvr.Tests.RandomCases;
 
@@ -31,8 +30,7 @@ public class CertificateTests
         get
         {
             var models = new TheoryData<string, double, InterceptKind?>();
-            var withSecondDerivative = Loss.BuiltIn.Where(loss => loss.Formulas is ISecondOrderLoss);
-            foreach (var loss in withSecondDerivative.Except([Loss.Multinomial]))
+            foreach (var loss in SecondOrderLossTests.Losses)
             {
                 foreach (var ratio in (double[])[0, 0.5, 1])
                 {
@@ -86,11 +84,7 @@ public class CertificateTests
     }
 
     [Theory]
-    [InlineData("logistic")]
-    [InlineData("squared-hinge")]
-    [InlineData("squared")]
-    [InlineData("poisson")]
-    [InlineData("gamma")]
+    [MemberData(nameof(SecondOrderLossTests.Names), MemberType = typeof(SecondOrderLossTests))]
     public void It_holds_without_a_penalty(string loss) =>
         ForAll(Gen.Select(Gen.Int[1, 100_000], Gen.Int[1, 4], Layouts), 15, sample =>
         {
@@ -112,11 +106,7 @@ public class CertificateTests
         });
 
     [Theory]
-    [InlineData("logistic")]
-    [InlineData("squared-hinge")]
-    [InlineData("squared")]
-    [InlineData("poisson")]
-    [InlineData("gamma")]
+    [MemberData(nameof(SecondOrderLossTests.Names), MemberType = typeof(SecondOrderLossTests))]
     public void It_holds_for_LBFGS_with_a_free_intercept(string loss) =>
         ForAll(Gen.Select(Problems(loss), Layouts), 40, sample =>
         {

@@ -47,4 +47,6 @@ internal readonly struct GammaLoss : ISecondOrderLoss
 
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
         (target * Math.Exp(-offset), 1);
+
+    public double InterceptOf(double ratio) => Math.Log(ratio);
 }

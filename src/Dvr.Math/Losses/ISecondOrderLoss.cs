@@ -33,5 +33,5 @@ internal interface ISecondOrderLoss : IStepLoss
     (double Numerator, double Denominator) InterceptTerms(double target, double offset);
 
     /// <summary>That model's intercept, from the ratio.</summary>
-    double InterceptOf(double ratio) => Math.Log(ratio);
+    double InterceptOf(double ratio);
 }

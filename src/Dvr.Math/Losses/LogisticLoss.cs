@@ -64,4 +64,6 @@ internal readonly struct LogisticLoss : ISecondOrderLoss
     /// </summary>
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
         target > 0 ? (1, 0) : (0, Math.Exp(offset));
+
+    public double InterceptOf(double ratio) => Math.Log(ratio);
 }

@@ -52,4 +52,6 @@ internal readonly struct PoissonLoss : ISecondOrderLoss
 
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
         (target, Math.Exp(offset));
+
+    public double InterceptOf(double ratio) => Math.Log(ratio);
 }
