@@ -3,7 +3,12 @@ namespace Dvr.Tests;
 /// <summary>What only a real process shows.</summary>
 public class ProcessTests : ToolTest
 {
-    private static readonly (string, string) SmallHeap = ("DOTNET_GCHeapHardLimit", "0x10000000");
+    /// <summary>A container with little memory on a machine with many cores, where threads multiply each buffer.</summary>
+    private static readonly (string, string)[] SmallContainer =
+    [
+        ("DOTNET_GCHeapHardLimit", "0x10000000"),
+        ("DOTNET_PROCESSOR_COUNT", "32"),
+    ];
 
     [Fact]
     public async Task One_core_standard_input_and_a_foreign_locale_give_the_same_bits()
@@ -69,10 +74,11 @@ public class ProcessTests : ToolTest
     [Theory]
     [InlineData("1 1:1 ", "2:2 ", "longer than 32 MB")]
     [InlineData("", "1 1:1 2:1 3:1\n", "MB of memory")]
+    [InlineData("1 1:1\n", "0\n", "MB of memory")]
     [InlineData("x,y\n", "1,a\n", "MB of memory")]
     public async Task Endless_input_is_refused_under_a_cap_on_memory(string start, string repeated, string words)
     {
-        using var process = new ToolProcess([.. ToolProcess.Dvr, "train", "-"], SmallHeap);
+        using var process = new ToolProcess([.. ToolProcess.Dvr, "train", "-"], SmallContainer);
         var block = System.Text.Encoding.ASCII.GetBytes(string.Concat(Enumerable.Repeat(repeated, 100_000)));
         await Assert.ThrowsAnyAsync<IOException>(async () =>
         {
@@ -106,7 +112,7 @@ public class ProcessTests : ToolTest
         Assert.Equal(0, hugeIndices.Status);
 
         static Task<ProcessResult> Capped(params string[] arguments) =>
-            ToolProcess.Run([.. ToolProcess.Dvr, "train", .. arguments], SmallHeap);
+            ToolProcess.Run([.. ToolProcess.Dvr, "train", .. arguments], SmallContainer);
     }
 
     [Fact]

@@ -28,7 +28,11 @@ internal static class CsvParser
         int? maxRows = null
     )
     {
-        var blocks = ParallelWork.Map(WholeRows(chunks, separator), part => ParsePart(file, part, separator, maxRows));
+        var blocks = ParallelWork.Map(
+            WholeRows(chunks, separator),
+            part => ParsePart(file, part, separator, maxRows),
+            LineReader.MaxChunksInProgress
+        );
         foreach (var block in blocks)
         {
             for (var row = 0; row < block.Count; row++)

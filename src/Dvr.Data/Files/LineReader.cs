@@ -14,6 +14,9 @@ internal sealed class LineReader : IDisposable
 {
     public const int ChunkBytes = 1 << 20;
 
+    /// <summary>About the most memory that parsing one chunk takes, which it does if the rows are very short.</summary>
+    private const long MaxBytesToParseChunk = 16L * ChunkBytes;
+
     /// <summary>DOS tools end a file with this byte, Ctrl-Z.</summary>
     private const byte EndOfFileMark = 0x1A;
 
@@ -47,6 +50,13 @@ internal sealed class LineReader : IDisposable
             throw;
         }
     }
+
+    /// <summary>
+    /// How many chunks may be parsed at once. A reader's check on memory sees a chunk only once it is parsed, so those
+    /// in progress must fit into the memory that the check leaves free.
+    /// </summary>
+    public static int MaxChunksInProgress =>
+        (int)Math.Clamp(Limits.ReservedMemory / MaxBytesToParseChunk, 1, int.MaxValue);
 
     public string Name => _source.Name;
 

@@ -19,8 +19,17 @@ internal static class ParallelWork
     /// <summary>
     /// Maps the items in order, and works on a few ahead of the one that is asked for. An error comes out in its turn.
     /// </summary>
-    public static IEnumerable<TResult> Map<TItem, TResult>(IEnumerable<TItem> items, Func<TItem, TResult> map)
+    /// <param name="items">What to map.</param>
+    /// <param name="map">The work on one item.</param>
+    /// <param name="maxInProgress">The most items that have been taken and whose result has not been given out.</param>
+    public static IEnumerable<TResult> Map<TItem, TResult>(
+        IEnumerable<TItem> items,
+        Func<TItem, TResult> map,
+        int maxInProgress
+    )
     {
+        var enoughForAllCores = (2 * Environment.ProcessorCount) + 1;
+        var maxPending = Math.Min(maxInProgress, enoughForAllCores);
         var pending = new Queue<Lazy<TResult>>();
         foreach (var item in items)
         {
@@ -32,7 +41,7 @@ internal static class ParallelWork
             }
 
             pending.Enqueue(result);
-            if (pending.Count > 2 * Environment.ProcessorCount)
+            if (pending.Count >= maxPending)
             {
                 yield return pending.Dequeue().Value;
             }

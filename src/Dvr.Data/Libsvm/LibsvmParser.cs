@@ -21,6 +21,9 @@ internal sealed unsafe class LibsvmParser
     private readonly Dictionary<string, string> _words = [];
 
     private long[]? _wideIndices;
+    private int[] _rowEnds = [];
+    private Label[] _labels = [];
+    private long[] _rowLines = [];
     private long _largestIndex;
     private long _line;
     private int _entryCount;
@@ -35,6 +38,9 @@ internal sealed unsafe class LibsvmParser
         // Pinned arrays are never moved, which saves the garbage collector from copying the whole data set.
         _indices = GC.AllocateUninitializedArray<int>(maxEntries, pinned: true);
         _values = GC.AllocateUninitializedArray<double>(maxEntries, pinned: true);
+
+        // A blank line must cost no memory. Rows without entries are rare, so room for them is made when they come.
+        SetRowCapacity(Math.Min(chunk.Lines, maxEntries));
     }
 
     /// <param name="file">The name for messages.</param>
@@ -46,9 +52,6 @@ internal sealed unsafe class LibsvmParser
     [MethodImpl(Jit.Optimize)]
     private SparseBlock ReadRows(LineChunk chunk, bool needsLabels)
     {
-        var rowEnds = new int[chunk.Lines];
-        var labels = new Label[chunk.Lines];
-        var lines = new long[chunk.Lines];
         var rowCount = 0;
         fixed (byte* start = chunk.Bytes.Span)
         {
@@ -58,10 +61,15 @@ internal sealed unsafe class LibsvmParser
                 at = SkipBlanks(SkipByteOrderMark(at));
                 if (!EndsRow(*at))
                 {
-                    labels[rowCount] = ReadLabel(ref at, needsLabels);
+                    if (rowCount == _rowEnds.Length)
+                    {
+                        SetRowCapacity(Math.Min(chunk.Lines, (2 * rowCount) + 1));
+                    }
+
+                    _labels[rowCount] = ReadLabel(ref at, needsLabels);
                     at = ReadEntries(at);
-                    rowEnds[rowCount] = _entryCount;
-                    lines[rowCount] = _line;
+                    _rowEnds[rowCount] = _entryCount;
+                    _rowLines[rowCount] = _line;
                     rowCount++;
                 }
 
@@ -72,13 +80,19 @@ internal sealed unsafe class LibsvmParser
             }
         }
 
-        Array.Resize(ref rowEnds, rowCount);
-        Array.Resize(ref labels, rowCount);
-        return new(_indices, _wideIndices, _values, rowEnds, labels)
+        SetRowCapacity(rowCount);
+        return new(_indices, _wideIndices, _values, _rowEnds, _labels)
         {
             LargestIndex = _largestIndex,
-            Lines = lines[..rowCount],
+            Lines = _rowLines,
         };
+    }
+
+    private void SetRowCapacity(int rows)
+    {
+        Array.Resize(ref _rowEnds, rows);
+        Array.Resize(ref _labels, rows);
+        Array.Resize(ref _rowLines, rows);
     }
 
     [MethodImpl(Jit.Optimize)]

@@ -28,7 +28,8 @@ internal sealed class LibsvmReader
     {
         var reader = new LibsvmReader(lines);
         var isSmall = lines.FirstChunk.Length < LineReader.ChunkBytes / 2;
-        var threads = isSmall ? 1 : Math.Min(MaxThreads, Environment.ProcessorCount);
+        var cores = Math.Min(MaxThreads, Environment.ProcessorCount);
+        var threads = isSmall ? 1 : Math.Min(cores, LineReader.MaxChunksInProgress);
         ParallelWork.For(threads, _ => reader.ParseChunks());
         if (reader._firstError is { } error)
         {

@@ -24,10 +24,13 @@ internal static class Limits
 
     public static long AvailableMemory => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
+    /// <summary>The memory that <see cref="RequireMemory"/> keeps free for everything but the data.</summary>
+    public static long ReservedMemory => AvailableMemory / 5;
+
     /// <summary>Refuses work that would leave no room for anything else.</summary>
     public static void RequireMemory(double bytes, string purpose, string remedy)
     {
-        if (bytes > 0.8 * AvailableMemory)
+        if (bytes > AvailableMemory - ReservedMemory)
         {
             var needed = Invariant($"{bytes / 1e6:N0} MB");
             var available = Invariant($"{AvailableMemory / 1e6:N0} MB");
