@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
+using System.Text.RegularExpressions;
+using Dvr.Losses;
 
 namespace Dvr.Tests;
 
@@ -150,6 +152,40 @@ public class CoefficientTests : ToolTest
         Assert.Equal("term,estimate,std_error,statistic,p_value,conf_low,conf_high", lines[0]);
         Assert.All(lines[1..], line => Assert.EndsWith(",,,,,", line));
         Assert.Contains("simulated time", Tool.Run("train", Small, "--nodes 9").Output);
+    }
+
+    [Theory]
+    [InlineData("logistic")]
+    [InlineData("squared-hinge")]
+    [InlineData("squared")]
+    public void The_options_that_a_penalised_fit_suggests_give_p_values(string loss)
+    {
+        var data = Scratch.Write("data", "x,y\n1,0\n2,1\n3,0\n4,0\n5,1\n6,1\n");
+        var penalised = Tool.Run("train", data, "--loss", loss).Output;
+        var suggested = Regex.Match(penalised, "intervals; (.+) gives them").Groups[1].Value;
+        var terms = ByTerm(Tool.Run("train", data, "--loss", loss, suggested, "--json"));
+        Assert.InRange(Figure(terms["x"], "p_value"), 1e-3, 1);
+    }
+
+    [Fact]
+    public void No_options_are_suggested_for_a_users_loss()
+    {
+        var options = new TrainingOptions { Loss = Loss.Regression("own", new SquaredLoss()) };
+        LockstepNetwork.Train([Dataset.Load(Small)], options).Model.Save(Scratch["model"]);
+        var shown = Tool.Run("show", Scratch["model"]);
+        Assert.Contains("no honest p-values or intervals.", shown.Output);
+    }
+
+    /// <summary>
+    /// The intercept is the mean label of the group a. Each group has two labels 0.04 apart, so its standard error is
+    /// 0.02, and t with 2 degrees of freedom puts the ends of the interval 0.086 away.
+    /// </summary>
+    [Fact]
+    public void A_narrow_interval_around_a_large_coefficient_has_enough_digits()
+    {
+        var data = Scratch.Write("data", "g,y\na,2000.10\na,2000.14\nb,2001.10\nb,2001.14\n");
+        var ended = Tool.Run("train", data, "--loss squared --lambda 0");
+        Assert.Matches(@"\(intercept\) +2000\.12 .* 2000\.03 to 2000\.21\n", ended.Output);
     }
 
     [Fact]

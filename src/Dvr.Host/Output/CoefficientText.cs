@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Inference;
 using Dvr.Losses;
 using Dvr.Schemas;
 using Dvr.Text;
@@ -54,7 +55,7 @@ internal static class CoefficientText
     {
         var ratioName = RatioName(model);
         yield return (model.Vectors.Length > 1 ? "class: term" : "term", NameOf);
-        yield return ("estimate", coefficient => Digits(coefficient.Estimate, 4));
+        yield return ("estimate", coefficient => DigitsDownToError(coefficient.Estimate, 4, coefficient.StdError));
         if (model.Statistics is { } statistics)
         {
             yield return ("std. error", coefficient => Digits(coefficient.StdError, 4));
@@ -68,7 +69,9 @@ internal static class CoefficientText
 
         if (ratioName is not null)
         {
-            yield return (ratioName, coefficient => IsBlank(coefficient) ? "" : OnItsScale(coefficient.Estimate));
+            yield return (ratioName, coefficient =>
+                IsBlank(coefficient) ? "" : OnItsScale(coefficient.Estimate, coefficient)
+            );
         }
 
         if (model.Statistics is not null)
@@ -81,13 +84,23 @@ internal static class CoefficientText
             (ratioName is not null && coefficient.Term == FeatureName.Intercept)
             || (model.Statistics is not null && coefficient.StdError is null);
 
-        string OnItsScale(double number) =>
-            ratioName is null ? Digits(number, 4) : Digits(Math.Exp(number), Math.Abs(number) < 0.1 ? 4 : 3);
+        string OnItsScale(double number, Coefficient coefficient)
+        {
+            if (ratioName is null)
+            {
+                return DigitsDownToError(number, 4, coefficient.StdError);
+            }
+
+            var ratio = Math.Exp(number);
+            var minDigits = Math.Abs(number) < 0.1 ? 4 : 3;
+            return DigitsDownToError(ratio, minDigits, ratio * coefficient.StdError);
+        }
 
         string Interval(Coefficient coefficient) =>
             IsBlank(coefficient)
                 ? ""
-                : $"{OnItsScale(coefficient.ConfLow!.Value)} to {OnItsScale(coefficient.ConfHigh!.Value)}";
+                : $"{OnItsScale(coefficient.ConfLow!.Value, coefficient)} to "
+                    + OnItsScale(coefficient.ConfHigh!.Value, coefficient);
     }
 
     private static IEnumerable<string> References(Model model)
@@ -148,6 +161,18 @@ internal static class CoefficientText
                 "This loss has no likelihood, so only --errors robust gives standard errors.",
             { Lambda: 0 } => "There are no standard errors, since the fit has not converged.",
             _ when model.Coefficients.Count > Limits.NewtonWeights => null,
-            _ => "A penalised fit has no honest p-values or intervals; --lambda 0 gives them.",
+            _ => $"A penalised fit has no honest p-values or intervals{HowToGetErrors(model)}.",
         };
+
+    /// <summary>The end of that sentence. It is empty if the loss cannot be fitted without a penalty.</summary>
+    private static string HowToGetErrors(Model model)
+    {
+        var loss = Loss.BuiltIn.FirstOrDefault(builtIn => builtIn.Name == model.LossName);
+        if (loss?.Formulas is not ISecondOrderLoss)
+        {
+            return "";
+        }
+
+        return Family.Of(loss) is null ? "; --lambda 0 --errors robust gives them" : "; --lambda 0 gives them";
+    }
 }

@@ -64,6 +64,24 @@ internal static class TextFormat
             : known.ToString(Invariant($"F{decimals}"), CultureInfo.InvariantCulture);
     }
 
+    /// <summary>
+    /// At least so many significant digits, and more if it takes more to reach the first digit of the number's standard
+    /// error. Otherwise the two ends of a narrow interval would look alike.
+    /// </summary>
+    public static string DigitsDownToError(double number, int minDigits, double? standardError)
+    {
+        const int MaxDigits = 12;
+        if (standardError is not > 0)
+        {
+            return Digits(number, minDigits);
+        }
+
+        var firstPlace = Math.Floor(Math.Log10(Math.Abs(number)));
+        var lastPlace = Math.Floor(Math.Log10(standardError.Value));
+        var digits = (int)(firstPlace - lastPlace + 1);
+        return Digits(number, Math.Clamp(digits, minDigits, MaxDigits));
+    }
+
     /// <summary>The number that a user has written, or null if the text is not a finite number.</summary>
     public static double? ParseNumber(string text)
     {
