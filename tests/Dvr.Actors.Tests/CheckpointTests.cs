@@ -70,6 +70,22 @@ public sealed class CheckpointTests : IDisposable
     }
 
     [Fact]
+    public void A_fit_that_has_undone_halvings_of_its_curvature_resumes_with_the_same_bits()
+    {
+        var options = Saving with { Loss = NarrowHuberCase.Loss, Lambda = 1e-5, MaxPasses = 300 };
+        Dataset[] data = [NarrowHuberCase.Data(features: 1)];
+        var undisturbed = LockstepNetwork.Train(data, options with { CheckpointDirectory = null });
+
+        for (var passes = 50; passes < options.MaxPasses; passes += 50)
+        {
+            LockstepNetwork.Train(data, options with { MaxPasses = passes });
+        }
+
+        var resumed = LockstepNetwork.Train(data, options);
+        Assert.Equal(undisturbed.Model.WeightsSha256, resumed.Model.WeightsSha256);
+    }
+
+    [Fact]
     public async Task Three_classes_with_a_chosen_lambda_survive_being_cancelled_again_and_again()
     {
         var data = Dataset.FromRows(Problem.Rows, Problem.Targets.Select((target, row) => row % 4 == 0 ? 7 : target));

@@ -26,6 +26,31 @@ public class LibraryTests
     }
 
     [Theory]
+    [InlineData(1, 1e-5, TrainingMode.Sync)]
+    [InlineData(1, 1e-7, TrainingMode.Sync)]
+    [InlineData(5, 1e-5, TrainingMode.Sync)]
+    [InlineData(5, 1e-5, TrainingMode.EdgeAsync)]
+    public void A_Huber_loss_converges_when_the_errors_are_far_beyond_its_width(
+        int features,
+        double lambda,
+        TrainingMode mode
+    )
+    {
+        var options = new TrainingOptions
+        {
+            Loss = NarrowHuberCase.Loss,
+            Lambda = lambda,
+            Nodes = 4,
+            Mode = mode,
+            MaxPasses = 10_000,
+        };
+
+        var result = LockstepNetwork.Train([NarrowHuberCase.Data(features)], options);
+
+        Assert.Equal(TrainingStatus.Converged, result.Status);
+    }
+
+    [Theory]
     [InlineData("auto", TrainingMode.Sync)]
     [InlineData("dvr", TrainingMode.Sync)]
     [InlineData("dvr", TrainingMode.EdgeAsync)]

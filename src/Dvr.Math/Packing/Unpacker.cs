@@ -17,13 +17,15 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
     /// </summary>
     public bool IsVersion1 { get; set; }
 
+    public bool IsAtEnd => _rest.IsEmpty;
+
     /// <exception cref="InvalidDataException">The bytes are not exactly one such value.</exception>
     public static T ReadAll<T>(ReadOnlyMemory<byte> bytes)
         where T : IPackable<T>
     {
         var from = new Unpacker(bytes);
         var value = T.Unpack(from);
-        if (!from._rest.IsEmpty)
+        if (!from.IsAtEnd)
         {
             throw new InvalidDataException("there are bytes left over");
         }

@@ -32,6 +32,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     private int _lastLevel;
 
     private CurvatureControl _control = new();
+    private HalvingBackOff _backOff = new();
     private Preconditioner? _preconditioner;
     private AutoPlan? _plan;
     private Mixer? _mixer;
@@ -87,7 +88,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         figures = figures with { Error = _duals.StepError };
         _duals.StepError = 0;
 
-        _control.Update(earlier, Plan);
+        _control.Update(earlier, Plan, _backOff);
 
         if (_control.Level != _lastLevel)
         {
@@ -115,6 +116,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         }
 
         _control = new();
+        _backOff = new();
         UsePlan(Plan.AfterDivergence());
         DoubleRoundsPerPass();
         await Initialise(point, useCatalyst: true);
@@ -126,7 +128,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     {
         to.Item(_control).Int(_lastLevel).Item(Plan).Int(_roundsPerPass).Int(_recoveries);
         base.Save(to);
-        to.Array(_lastTheta);
+        to.Array(_lastTheta).Item(_backOff);
     }
 
     public override void Load(Unpacker from)
@@ -142,6 +144,9 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         _recoveries = from.Int();
         base.Load(from);
         _lastTheta = from.IsVersion1 ? [] : from.Vector(_lastTheta.Length);
+
+        // Checkpoints of format version 1, and some of version 2, end before this.
+        _backOff = from.IsAtEnd ? new() : HalvingBackOff.Unpack(from);
     }
 
     private void KeepTheta()
