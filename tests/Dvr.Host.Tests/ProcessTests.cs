@@ -3,7 +3,7 @@ namespace Dvr.Tests;
 /// <summary>What only a real process shows.</summary>
 public class ProcessTests : ToolTest
 {
-    /// <summary>A container with little memory on a machine with many cores, where threads multiply each buffer.</summary>
+    /// <summary>Little memory on a machine with many cores, where each thread has its own buffers.</summary>
     private static readonly (string, string)[] SmallContainer =
     [
         ("DOTNET_GCHeapHardLimit", "0x10000000"),

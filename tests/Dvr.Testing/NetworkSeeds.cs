@@ -49,7 +49,7 @@ internal static class NetworkSeeds
         [
             new(RelayMessageKind.Ping),
             new(RelayMessageKind.Call, "oslo", ticket),
-            new(RelayMessageKind.Unavailable, "lima", ticket, ContactFault.Revoked),
+            new(RelayMessageKind.Unavailable, "lima", ticket, ConnectionFault.Revoked),
         ];
         return Framed(
             packet => RelayMessage.Read(packet),
@@ -100,7 +100,7 @@ internal static class NetworkSeeds
             read();
             return true;
         }
-        catch (Exception error) when (error is InvalidDataException or ContactException or EndOfStreamException)
+        catch (Exception error) when (error is InvalidDataException or ConnectionException or EndOfStreamException)
         {
             return false;
         }

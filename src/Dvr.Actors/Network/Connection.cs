@@ -36,7 +36,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
 
     public TimeSpan Silence => TimeSpan.FromMilliseconds(Environment.TickCount64 - Volatile.Read(ref _lastArrival));
 
-    /// <exception cref="ContactException">The other end refuses this one.</exception>
+    /// <exception cref="ConnectionException">The other end refuses this one.</exception>
     /// <exception cref="IOException">The stream has ended.</exception>
     /// <exception cref="InvalidDataException">The bytes are not a packet.</exception>
     public async ValueTask<byte[]> Read(CancellationToken cancellation)
@@ -52,7 +52,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
         await Fill(packet, cancellation);
         if (packet is [RefusalMark, var fault])
         {
-            throw new ContactException(new((ContactFault)fault, IsRefusalOfThisSite: true));
+            throw new ConnectionException(new((ConnectionFault)fault, IsRefusalOfThisSite: true));
         }
 
         return packet;
@@ -73,7 +73,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
     }
 
     /// <summary>Tells the other end why it is not admitted, and closes.</summary>
-    public async Task Refuse(ContactFault fault)
+    public async Task Refuse(ConnectionFault fault)
     {
         using var timeout = new CancellationTokenSource(TimeToReadRefusal);
         try
@@ -83,7 +83,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
             // To close with unread bytes would reset the connection, and the refusal could be lost.
             await stream.CopyToAsync(Stream.Null, timeout.Token);
         }
-        catch (Exception error) when (ContactException.IsExpected(error))
+        catch (Exception error) when (ConnectionException.IsExpected(error))
         {
             // It has gone already.
         }

@@ -26,7 +26,7 @@ internal sealed class RelayClient(
     private readonly TaskCompletionSource _firstTry = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     private volatile PacketSender? _control;
-    private volatile ContactProblem _problem = new(ContactFault.TimedOut, IsAboutRelay: true);
+    private volatile ConnectionFailure _failure = new(ConnectionFault.TimedOut, IsAboutRelay: true);
 
     public Task FirstTry => _firstTry.Task;
 
@@ -39,18 +39,18 @@ internal sealed class RelayClient(
             {
                 await KeepControlConnection(stop);
             }
-            catch (Exception error) when (ContactException.IsExpected(error))
+            catch (Exception error) when (ConnectionException.IsExpected(error))
             {
                 // A relay that has just died is found refusing by the next try.
-                var problem = _control is null ? ContactException.Explain(error) : new(ContactFault.Refused);
-                _problem = problem with { IsAboutRelay = true };
+                var failure = _control is null ? ConnectionException.Explain(error) : new(ConnectionFault.Refused);
+                _failure = failure with { IsAboutRelay = true };
             }
 
             _control = null;
             _firstTry.TrySetResult();
             foreach (var call in _calls.Values)
             {
-                call.TrySetException(new ContactException(_problem));
+                call.TrySetException(new ConnectionException(_failure));
             }
 
             await Task.Delay(RetryInterval, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -61,7 +61,7 @@ internal sealed class RelayClient(
     public async Task<Stream> Call(string site, CancellationToken cancellation)
     {
         await FirstTry;
-        var control = _control ?? throw new ContactException(_problem);
+        var control = _control ?? throw new ConnectionException(_failure);
         var ticket = RandomNumberGenerator.GetHexString(RelayMessage.TicketLength);
         var reply = _calls[ticket] = new(TaskCreationOptions.RunContinuationsAsynchronously);
         try
@@ -69,7 +69,7 @@ internal sealed class RelayClient(
             Send(control, new(RelayMessageKind.Call, site, ticket));
             if (await reply.Task.WaitAsync(cancellation) is { Kind: RelayMessageKind.Unavailable, Fault: var fault })
             {
-                throw new ContactException(new(fault));
+                throw new ConnectionException(new(fault));
             }
         }
         finally

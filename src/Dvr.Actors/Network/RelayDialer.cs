@@ -66,7 +66,7 @@ internal sealed class RelayDialer : IDisposable
     {
         if (_trust.Identify(certificate, ClusterOptions.RelayName).Fault is { } fault)
         {
-            throw new ContactException(new(fault));
+            throw new ConnectionException(new(fault));
         }
 
         return true;

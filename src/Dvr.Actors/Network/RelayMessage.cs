@@ -34,7 +34,7 @@ internal sealed record RelayMessage(
     RelayMessageKind Kind,
     string Site = "",
     string Ticket = "",
-    ContactFault Fault = default
+    ConnectionFault Fault = default
 ) : IPackable<RelayMessage>
 {
     public const string ControlPath = "/dvr/control";
@@ -51,21 +51,21 @@ internal sealed record RelayMessage(
     public static TimeSpan MaxSilence { get; } = TimeSpan.FromSeconds(15);
 
     /// <exception cref="InvalidDataException">The bytes are not such a message.</exception>
-    /// <exception cref="ContactException">They have another version.</exception>
+    /// <exception cref="ConnectionException">They have another version.</exception>
     public static RelayMessage Read(byte[] packet) => Unpacker.ReadAll<RelayMessage>(packet);
 
     public static RelayMessage Unpack(Unpacker from)
     {
         if (from.Int() != WireFormat.Version)
         {
-            throw new ContactException(new(ContactFault.OtherVersion));
+            throw new ConnectionException(new(ConnectionFault.OtherVersion));
         }
 
         var message = new RelayMessage(
             from.EnumValue<RelayMessageKind>(),
             from.Text(),
             from.Text(),
-            from.EnumValue<ContactFault>()
+            from.EnumValue<ConnectionFault>()
         );
         var hasTicket = message.Ticket.Length == TicketLength && message.Ticket.All(char.IsAsciiHexDigit);
         return hasTicket || message.Kind == RelayMessageKind.Ping

@@ -72,7 +72,7 @@ internal sealed class SiteNetwork : IDisposable
     public Func<Connection, CancellationToken, Task>? OnCalled { get; set; }
 
     /// <summary>Connects to a site. A failure is also noted in <see cref="Reachability"/>.</summary>
-    /// <exception cref="ContactException">It cannot be reached, or is not admitted.</exception>
+    /// <exception cref="ConnectionException">It cannot be reached, or is not admitted.</exception>
     public async Task<Connection> Call(int site)
     {
         using var timeout = NewTimeout(HandshakeTimeout);
@@ -81,11 +81,11 @@ internal sealed class SiteNetwork : IDisposable
             var callee = Cluster.Sites[site];
             return await Secure(await OpenStream(callee, timeout.Token), callee.Name, timeout.Token);
         }
-        catch (Exception error) when (ContactException.IsExpected(error))
+        catch (Exception error) when (ConnectionException.IsExpected(error))
         {
-            var problem = ContactException.Explain(error);
-            Reachability.OnProblem(site, problem);
-            throw new ContactException(problem);
+            var failure = ConnectionException.Explain(error);
+            Reachability.OnFailure(site, failure);
+            throw new ConnectionException(failure);
         }
     }
 
@@ -102,7 +102,7 @@ internal sealed class SiteNetwork : IDisposable
                 using var connection = await Call(site);
                 await connection.Read(timeout.Token);
             }
-            catch (Exception error) when (ContactException.IsExpected(error))
+            catch (Exception error) when (ConnectionException.IsExpected(error))
             {
                 // A refusal is the expected answer.
             }
@@ -165,7 +165,7 @@ internal sealed class SiteNetwork : IDisposable
         {
             return await TcpStreams.Connect(host, port, _site.Traffic, timeout.Token);
         }
-        catch (Exception error) when (_relay is not null && ContactException.IsExpected(error))
+        catch (Exception error) when (_relay is not null && ConnectionException.IsExpected(error))
         {
             return await _relay.Call(callee.Name, cancellation);
         }
@@ -187,7 +187,7 @@ internal sealed class SiteNetwork : IDisposable
                     await stream.DisposeAsync();
                 }
             }
-            catch (Exception error) when (ContactException.IsExpected(error))
+            catch (Exception error) when (ConnectionException.IsExpected(error))
             {
                 // The process may have run out of sockets for a moment.
                 await Task.Delay(TimeSpan.FromMilliseconds(100));
@@ -205,7 +205,7 @@ internal sealed class SiteNetwork : IDisposable
             connection = await Secure(await open(timeout.Token), calledName: null, timeout.Token);
             await (OnCalled ?? throw new IOException("The site is not ready."))(connection, timeout.Token);
         }
-        catch (Exception error) when (ContactException.IsExpected(error))
+        catch (Exception error) when (ConnectionException.IsExpected(error))
         {
             connection?.Dispose();
         }
@@ -229,11 +229,11 @@ internal sealed class SiteNetwork : IDisposable
 
         if (calledName is null && _site.View.Find(peer.Name) is >= 0 and var claimed)
         {
-            Reachability.OnProblem(claimed, new(fault));
+            Reachability.OnFailure(claimed, new(fault));
         }
 
         await connection.Refuse(fault);
-        throw new ContactException(new(fault));
+        throw new ConnectionException(new(fault));
     }
 
     private CancellationTokenSource NewTimeout(TimeSpan after)

@@ -8,7 +8,7 @@ namespace Dvr.Tls;
 /// <param name="Name">The name in its certificate. It is only a claim if there is a fault.</param>
 /// <param name="Fingerprint">That certificate's fingerprint.</param>
 /// <param name="Fault">Why it is not admitted, or null if it is.</param>
-internal sealed record PeerIdentity(string Name, string Fingerprint, ContactFault? Fault);
+internal sealed record PeerIdentity(string Name, string Fingerprint, ConnectionFault? Fault);
 
 /// <summary>A site's or the relay's own certificate, and the rules by which it admits those of others.</summary>
 internal sealed class ClusterTrust
@@ -30,7 +30,7 @@ internal sealed class ClusterTrust
             OwnError = new(
                 files.CertificatePath(ownName),
                 0,
-                $"{ContactProblem.Describe(fault)}; have a new request signed with dvr certs, "
+                $"{ConnectionFailure.Describe(fault)}; have a new request signed with dvr certs, "
                     + "and use the study's ca.pem."
             );
         }
@@ -48,14 +48,14 @@ internal sealed class ClusterTrust
     {
         if (certificate is null)
         {
-            return new("", "", ContactFault.NoHandshake);
+            return new("", "", ConnectionFault.NoHandshake);
         }
 
         var name = certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
         var fingerprint = TlsFolder.Fingerprint(certificate);
         var fault = FaultInChain(certificate);
-        fault ??= _revoked.Contains(fingerprint) ? ContactFault.Revoked : null;
-        fault ??= expectedName is null || name == expectedName ? null : ContactFault.OtherName;
+        fault ??= _revoked.Contains(fingerprint) ? ConnectionFault.Revoked : null;
+        fault ??= expectedName is null || name == expectedName ? null : ConnectionFault.OtherName;
         return new(name, fingerprint, fault);
     }
 
@@ -119,7 +119,7 @@ internal sealed class ClusterTrust
             DisableCertificateDownloads = true,
         };
 
-    private ContactFault? FaultInChain(X509Certificate2 certificate)
+    private ConnectionFault? FaultInChain(X509Certificate2 certificate)
     {
         using var chain = new X509Chain { ChainPolicy = ChainPolicy() };
         if (chain.Build(certificate))
@@ -128,6 +128,6 @@ internal sealed class ClusterTrust
         }
 
         var isOnlyOutOfDate = chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid);
-        return isOnlyOutOfDate ? ContactFault.Expired : ContactFault.OtherAuthority;
+        return isOnlyOutOfDate ? ConnectionFault.Expired : ConnectionFault.OtherAuthority;
     }
 }

@@ -74,7 +74,7 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
     /// <summary>
     /// Returns the fault for which the other site must be refused, or null if the connection has just ended.
     /// </summary>
-    private async Task<ContactFault?> ReadAll(byte[]? firstPacket)
+    private async Task<ConnectionFault?> ReadAll(byte[]? firstPacket)
     {
         var listener = await ReadHandlerSource.Task;
         var hasHandshake = false;
@@ -85,8 +85,10 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
                 var content = AkkaPacket.Read(packet);
                 if (!_rules.Admits(content))
                 {
-                    var fault = content.Handshake is null ? ContactFault.ForbiddenMessage : ContactFault.OtherAddress;
-                    network.Reachability.OnProblem(site, new(fault));
+                    var fault = content.Handshake is null
+                        ? ConnectionFault.ForbiddenMessage
+                        : ConnectionFault.OtherAddress;
+                    network.Reachability.OnFailure(site, new(fault));
                     return fault;
                 }
 
@@ -99,12 +101,12 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
                 listener.Notify(new InboundPayload(UnsafeByteOperations.UnsafeWrap(packet)));
             }
         }
-        catch (Exception error) when (ContactException.IsExpected(error))
+        catch (Exception error) when (ConnectionException.IsExpected(error))
         {
             // A connection that has worked may end for many reasons, and the next call will find the one that lasts.
-            if (error is ContactException || error is InvalidDataException && !hasHandshake)
+            if (error is ConnectionException || error is InvalidDataException && !hasHandshake)
             {
-                network.Reachability.OnProblem(site, ContactException.Explain(error));
+                network.Reachability.OnFailure(site, ConnectionException.Explain(error));
             }
 
             return null;

@@ -75,10 +75,10 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
             await _backoffs[site].BeforeCall();
             return Start(new(_network, _addresses, site, await _network.Call(site)), firstPacket: null);
         }
-        catch (ContactException error)
+        catch (ConnectionException error)
         {
             // A refusal is repeated quickly, since only one that lasts ends the site.
-            if (!error.Problem.IsAboutIdentity)
+            if (!error.Failure.IsAboutIdentity)
             {
                 _backoffs[site].OnFailure();
             }
@@ -113,9 +113,9 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
             : claimed;
         if (FaultOfCaller(site, claimed, incarnation) is { } fault)
         {
-            if (site >= 0 && fault != ContactFault.NameInUse)
+            if (site >= 0 && fault != ConnectionFault.NameInUse)
             {
-                _network.Reachability.OnProblem(site, new(fault));
+                _network.Reachability.OnFailure(site, new(fault));
             }
 
             await connection.Refuse(fault);
@@ -135,23 +135,23 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
     /// <param name="site">The site that the certificate names, or −1.</param>
     /// <param name="claimed">The site whose address the caller gives as its own, or −1.</param>
     /// <param name="incarnation">The caller's incarnation.</param>
-    private ContactFault? FaultOfCaller(int site, int claimed, long incarnation)
+    private ConnectionFault? FaultOfCaller(int site, int claimed, long incarnation)
     {
         if (site < 0)
         {
-            return ContactFault.NotListed;
+            return ConnectionFault.NotListed;
         }
 
         if (claimed != site)
         {
-            return claimed < 0 ? ContactFault.OtherAddress : ContactFault.OtherName;
+            return claimed < 0 ? ConnectionFault.OtherAddress : ConnectionFault.OtherName;
         }
 
         var ofOtherProcesses = _open.Keys.Where(open =>
             open.Site == site && open.CallerIncarnation is { } other && other != incarnation
         );
         return site == _network.Self || ofOtherProcesses.Any(open => open.Silence < SilenceOfLiveProcess)
-            ? ContactFault.NameInUse
+            ? ConnectionFault.NameInUse
             : null;
     }
 

@@ -85,7 +85,7 @@ internal sealed class RelayServer(ClusterOptions cluster, string? bind, Action<s
             await using var stream = new WebSocketBytes(await context.WebSockets.AcceptWebSocketAsync());
             await (isControl ? sessions.Serve(stream, stop) : streams.Join(ticket, stream, stop));
         }
-        catch (Exception error) when (ContactException.IsExpected(error))
+        catch (Exception error) when (ConnectionException.IsExpected(error))
         {
             // Sites come and go, and each connects again by itself.
         }

@@ -25,7 +25,7 @@ internal sealed class RelaySessions(
     private readonly Dictionary<string, Session> _sessions = [];
 
     /// <summary>Why the last caller under each site's name was refused. Its callers are told.</summary>
-    private readonly Dictionary<string, ContactFault> _refusals = [];
+    private readonly Dictionary<string, ConnectionFault> _refusals = [];
 
     public async Task Serve(Stream stream, CancellationToken stop)
     {
@@ -49,11 +49,11 @@ internal sealed class RelaySessions(
                 silence.CancelAfter(RelayMessage.MaxSilence);
             }
         }
-        catch (ContactException error)
-            when (error.Problem is { Fault: ContactFault.OtherVersion, IsRefusalOfThisSite: false })
+        catch (ConnectionException error)
+            when (error.Failure is { Fault: ConnectionFault.OtherVersion, IsRefusalOfThisSite: false })
         {
-            NoteRefusal(peer.Name, ContactFault.OtherVersion);
-            await connection.Refuse(ContactFault.OtherVersion);
+            NoteRefusal(peer.Name, ConnectionFault.OtherVersion);
+            await connection.Refuse(ConnectionFault.OtherVersion);
         }
         finally
         {
@@ -62,14 +62,14 @@ internal sealed class RelaySessions(
         }
     }
 
-    private ContactFault? Register(PeerIdentity peer, Session session)
+    private ConnectionFault? Register(PeerIdentity peer, Session session)
     {
         lock (_lock)
         {
             var earlier = _sessions.GetValueOrDefault(peer.Name);
             var fault = peer.Fault;
-            fault ??= _names.Contains(peer.Name) ? null : ContactFault.NotListed;
-            fault ??= earlier?.Connection.Silence < SilenceOfLiveSite ? ContactFault.NameInUse : null;
+            fault ??= _names.Contains(peer.Name) ? null : ConnectionFault.NotListed;
+            fault ??= earlier?.Connection.Silence < SilenceOfLiveSite ? ConnectionFault.NameInUse : null;
             if (fault is not null)
             {
                 NoteRefusal(peer.Name, fault.Value);
@@ -87,14 +87,14 @@ internal sealed class RelaySessions(
     /// <summary>
     /// Nothing is kept or said about other names, so that strangers cannot fill the memory or the log.
     /// </summary>
-    private void NoteRefusal(string name, ContactFault fault)
+    private void NoteRefusal(string name, ConnectionFault fault)
     {
         lock (_lock)
         {
             if (_names.Contains(name) && _refusals.GetValueOrDefault(name) != fault)
             {
                 _refusals[name] = fault;
-                notify($"refused a caller under the name {name}: {ContactProblem.Describe(fault)}.");
+                notify($"refused a caller under the name {name}: {ConnectionFailure.Describe(fault)}.");
             }
         }
     }
@@ -123,12 +123,12 @@ internal sealed class RelaySessions(
         {
             if (!_sessions.TryGetValue(message.Site, out var callee))
             {
-                var fault = _refusals.GetValueOrDefault(message.Site, ContactFault.NotAtRelay);
+                var fault = _refusals.GetValueOrDefault(message.Site, ConnectionFault.NotAtRelay);
                 session.Send(
                     message with
                     {
                         Kind = RelayMessageKind.Unavailable,
-                        Fault = fault == ContactFault.NameInUse ? ContactFault.NotAtRelay : fault,
+                        Fault = fault == ConnectionFault.NameInUse ? ConnectionFault.NotAtRelay : fault,
                     }
                 );
             }
@@ -143,7 +143,7 @@ internal sealed class RelaySessions(
                     message with
                     {
                         Kind = RelayMessageKind.Unavailable,
-                        Fault = ContactFault.TooManyConnections,
+                        Fault = ConnectionFault.TooManyConnections,
                     }
                 );
             }

@@ -15,7 +15,7 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
 {
     public const string SumName = "loss and gradient";
 
-    private readonly SummedPasses _passes = new(node, problem, host);
+    private readonly SummedPassRunner _passes = new(node, problem, host);
 
     public async Routine<FitResult> Start(double[]? point)
     {

@@ -17,7 +17,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
 
     private readonly NewtonRows _rows = NewtonRows.For(problem);
     private readonly NewtonRules _rules = new(problem, node.Global, node.Options.Tolerance);
-    private readonly SummedPasses _passes = new(node, problem, host);
+    private readonly SummedPassRunner _passes = new(node, problem, host);
 
     /// <summary>
     /// The rules take their scale from the null model, so the first sum is there, and the second at the point.

@@ -6,32 +6,32 @@ namespace Dvr.Lifecycle;
 /// </summary>
 internal sealed class PeerReachability(int siteCount)
 {
-    private readonly ContactProblem?[] _problems = new ContactProblem?[siteCount];
+    private readonly ConnectionFailure?[] _failures = new ConnectionFailure?[siteCount];
     private readonly bool[] _hasArrivals = new bool[siteCount];
     private long _nameRefusals;
 
     /// <summary>How often this site has been refused because another process has its name.</summary>
     public long NameRefusals => Interlocked.Read(ref _nameRefusals);
 
-    public ContactProblem? ProblemWith(int site) => Volatile.Read(ref _problems[site]);
+    public ConnectionFailure? LastFailure(int site) => Volatile.Read(ref _failures[site]);
 
-    public void OnProblem(int site, ContactProblem problem)
+    public void OnFailure(int site, ConnectionFailure failure)
     {
-        if (problem is { Fault: ContactFault.NameInUse, IsRefusalOfThisSite: true })
+        if (failure is { Fault: ConnectionFault.NameInUse, IsRefusalOfThisSite: true })
         {
             Interlocked.Increment(ref _nameRefusals);
         }
 
         // A refusal by the relay is found anew with every try, so it need not be kept.
         var keepsEarlier =
-            ProblemWith(site) is { IsAboutIdentity: true, IsAboutRelay: false } && !problem.IsAboutIdentity;
+            LastFailure(site) is { IsAboutIdentity: true, IsAboutRelay: false } && !failure.IsAboutIdentity;
         if (!keepsEarlier)
         {
-            Volatile.Write(ref _problems[site], problem);
+            Volatile.Write(ref _failures[site], failure);
         }
     }
 
-    public void OnConnected(int site) => Volatile.Write(ref _problems[site], null);
+    public void OnConnected(int site) => Volatile.Write(ref _failures[site], null);
 
     public void OnArrival(int site) => Volatile.Write(ref _hasArrivals[site], true);
 

@@ -27,7 +27,7 @@ internal sealed record RootDecision<TDecision>(
 /// What the methods that do not gossip have in common. Each of their turns is one pass over the rows and one sum over
 /// all nodes, and is a check too. This class keeps the costs, the trace and the best weights.
 /// </summary>
-internal sealed class SummedPasses(MeteredNode node, LocalProblem problem, ISolverHost host)
+internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, ISolverHost host)
 {
     private const int LoadFields = 2;
 

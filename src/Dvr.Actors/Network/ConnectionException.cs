@@ -6,9 +6,9 @@ using Dvr.Lifecycle;
 namespace Dvr.Network;
 
 /// <summary>A connection could not be made or was refused, for a known reason.</summary>
-internal sealed class ContactException(ContactProblem problem) : IOException(problem.ToString())
+internal sealed class ConnectionException(ConnectionFailure failure) : IOException(failure.ToString())
 {
-    public ContactProblem Problem => problem;
+    public ConnectionFailure Failure => failure;
 
     /// <summary>Whether an error is one that a network or its other end can cause.</summary>
     public static bool IsExpected(Exception error) =>
@@ -23,26 +23,26 @@ internal sealed class ContactException(ContactProblem problem) : IOException(pro
                 or InvalidDataException
                 or TimeoutException;
 
-    public static ContactProblem Explain(Exception error) =>
+    public static ConnectionFailure Explain(Exception error) =>
         error switch
         {
-            ContactException known => known.Problem,
-            OperationCanceledException or TimeoutException => new(ContactFault.TimedOut),
+            ConnectionException known => known.Failure,
+            OperationCanceledException or TimeoutException => new(ConnectionFault.TimedOut),
             SocketException socket => new(FaultOf(socket.SocketErrorCode)),
             HttpRequestException { HttpRequestError: HttpRequestError.ProxyTunnelError } => new(
-                ContactFault.ProxyRefused
+                ConnectionFault.ProxyRefused
             ),
             { InnerException: { } inner } => Explain(inner),
-            _ => new(ContactFault.NoHandshake),
+            _ => new(ConnectionFault.NoHandshake),
         };
 
-    private static ContactFault FaultOf(SocketError error) =>
+    private static ConnectionFault FaultOf(SocketError error) =>
         error switch
         {
-            SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain => ContactFault.NoSuchHost,
-            SocketError.ConnectionRefused => ContactFault.Refused,
-            SocketError.TimedOut => ContactFault.TimedOut,
-            SocketError.ConnectionReset or SocketError.Shutdown => ContactFault.NoHandshake,
-            _ => ContactFault.NoRoute,
+            SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain => ConnectionFault.NoSuchHost,
+            SocketError.ConnectionRefused => ConnectionFault.Refused,
+            SocketError.TimedOut => ConnectionFault.TimedOut,
+            SocketError.ConnectionReset or SocketError.Shutdown => ConnectionFault.NoHandshake,
+            _ => ConnectionFault.NoRoute,
         };
 }
