@@ -70,16 +70,39 @@ public sealed class ModelKindTests : IDisposable
         Refusal.Says("second-order formulas", (options with { L1Ratio = 0, Lambda = 0 }).Validate);
     }
 
-    [Fact]
-    public void An_own_loss_on_targets_far_from_zero_warns_of_its_penalised_intercept()
+    [Theory]
+    [InlineData(100)]
+    [InlineData(1e5)]
+    [InlineData(-1e5)]
+    public void An_own_loss_on_targets_far_from_zero_warns_of_its_penalised_intercept(double shift)
     {
         var problem = DenseProblem.Random(3, 200, 5, "huber", 2e-2);
-        var data = Dataset.FromRows(problem.Rows, [.. problem.Targets.Select(target => target + 100)]);
+        var data = Dataset.FromRows(problem.Rows, [.. problem.Targets.Select(target => target + shift)]);
         var options = new TrainingOptions { Loss = Loss.Regression("huber", new Huber(ReferenceLoss.HuberWidth)) };
 
         var result = LockstepNetwork.Train([data], options);
 
         Assert.EndsWith("subtract a typical value from the labels.", Assert.Single(result.Warnings));
+    }
+
+    [Fact]
+    public void An_own_loss_may_refuse_targets_that_are_not_in_its_data()
+    {
+        var data = Dataset.FromRows(
+            [
+                [1],
+                [2],
+                [3],
+            ],
+            [0.1, 3, 0.2]
+        );
+        var options = new TrainingOptions
+        {
+            Loss = Loss.Regression("own", new LossOfPositiveTargets()),
+            Lambda = 1e-3,
+            Nodes = 1,
+        };
+        Assert.Equal(TrainingStatus.Converged, LockstepNetwork.Train([data], options).Status);
     }
 
     [SkippableTheory]
@@ -157,5 +180,18 @@ public sealed class ModelKindTests : IDisposable
             InterceptKind = InterceptKind.Free,
         };
         return (Dataset.FromRows(drawn.Rows, labels), options);
+    }
+
+    private readonly struct LossOfPositiveTargets : IMarginLoss
+    {
+        public double CurvatureBound => 1;
+
+        public double Value(double margin, double target) => Math.Pow(Derivative(margin, target), 2) / 2;
+
+        public double Derivative(double margin, double target)
+        {
+            ArgumentOutOfRangeException.ThrowIfNegativeOrZero(target);
+            return margin - target;
+        }
     }
 }

@@ -167,10 +167,12 @@ public class CoefficientTests : ToolTest
         Assert.InRange(Figure(terms["x"], "p_value"), 1e-3, 1);
     }
 
-    [Fact]
-    public void No_options_are_suggested_for_a_users_loss()
+    [Theory]
+    [InlineData("own")]
+    [InlineData("poisson")]
+    public void No_options_are_suggested_for_a_users_loss(string name)
     {
-        var options = new TrainingOptions { Loss = Loss.Regression("own", new SquaredLoss()) };
+        var options = new TrainingOptions { Loss = Loss.Regression(name, new SquaredLoss()) };
         LockstepNetwork.Train([Dataset.Load(Small)], options).Model.Save(Scratch["model"]);
         var shown = Tool.Run("show", Scratch["model"]);
         Assert.Contains("no honest p-values or intervals.", shown.Output);

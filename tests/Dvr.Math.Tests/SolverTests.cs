@@ -1,6 +1,7 @@
 using Dvr.Certificates;
 using Dvr.Methods;
 using Dvr.Packing;
+using Dvr.Results;
 using Dvr.Solving;
 
 namespace Dvr.Tests;
@@ -16,7 +17,12 @@ public class SolverTests
         Assert.Equal(TrainingStatus.Limit, result.Status);
         Assert.Equal(StopReason.RoundingLimit, result.Outcome.StopReason);
         Assert.InRange(result.Gap, 1e-16, 1e-12);
+        Assert.EndsWith("the tolerance is too small", result.Reason);
     }
+
+    [Fact]
+    public void A_stop_far_from_the_optimum_does_not_blame_the_tolerance() =>
+        Assert.Contains("try another method", FitFindings.RoundingLimit(gap: 2, objective: 2));
 
     [Theory]
     [InlineData(1e-6, 1)]

@@ -4,6 +4,7 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Labels;
+using Dvr.Losses;
 using Dvr.Profiles;
 using Dvr.Rows;
 using Dvr.Schemas;
@@ -68,6 +69,11 @@ internal sealed class TableDataset : LabelledDataset
         }
 
         var rows = kept.Length == Count ? _rows : [.. kept.Select(row => _rows[row])];
+        if (loss.Link == Link.Log)
+        {
+            rows.ForEach(OffsetsUnder(planned).RequireLogarithms);
+        }
+
         var finder = new ClassFinder(Name, LabelsOf(kept, planned), row => rows[row].Line)
         {
             AreDeclaredClasses = _declared.LabelsAreClasses,
@@ -89,8 +95,7 @@ internal sealed class TableDataset : LabelledDataset
 
     public override double[]? OffsetsOf(int[] chosen, FeatureMap features)
     {
-        var table = AsTable(features);
-        var offsets = new OffsetReader(new ColumnPositions(table, _table).Offsets, CellsUnder(table));
+        var offsets = OffsetsUnder(AsTable(features));
         return offsets.HasColumns ? Array.ConvertAll(chosen, row => offsets.Read(_rows[row])) : null;
     }
 
@@ -170,6 +175,9 @@ internal sealed class TableDataset : LabelledDataset
             : Label.FromWord(text.ToString());
 
     private TableFeatures AsTable(FeatureMap features) => features as TableFeatures ?? throw SchemaMismatch();
+
+    private OffsetReader OffsetsUnder(TableFeatures table) =>
+        new(new ColumnPositions(table, _table).Offsets, CellsUnder(table));
 
     private RowFilter FilterUnder(TableFeatures features) =>
         new(features, new CellReader(_evidence.Value, features.Mark), HasGaps);

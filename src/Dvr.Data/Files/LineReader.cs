@@ -14,7 +14,7 @@ internal sealed class LineReader : IDisposable
 {
     public const int ChunkBytes = 1 << 20;
 
-    /// <summary>About the most memory that parsing one chunk takes, which it does if the rows are very short.</summary>
+    /// <summary>About the most memory that parsing one chunk takes. Very short rows take the most.</summary>
     private const long MaxBytesToParseChunk = 16L * ChunkBytes;
 
     /// <summary>DOS tools end a file with this byte, Ctrl-Z.</summary>

@@ -1,4 +1,5 @@
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Tables;
 
 namespace Dvr.Schemas;
@@ -6,6 +7,8 @@ namespace Dvr.Schemas;
 /// <summary>Reads what a row adds to its margin: its offset, and the logarithm of its exposure.</summary>
 internal sealed class OffsetReader(ColumnInput[] columns, ICellReader cells)
 {
+    private static readonly double LargestLogarithm = Math.Log(Limits.Magnitude);
+
     public bool HasColumns => columns.Length > 0;
 
     /// <summary>It is null if a cell is missing, and −∞ for an exposure of 0.</summary>
@@ -35,6 +38,24 @@ internal sealed class OffsetReader(ColumnInput[] columns, ICellReader cells)
         }
 
         return total;
+    }
+
+    /// <summary>Under a log link, a row's expected value is multiplied by the exponential of its offset.</summary>
+    /// <exception cref="InputException">That factor is too large or too small to compute with.</exception>
+    public void RequireLogarithms(TableRow row)
+    {
+        foreach (var input in columns)
+        {
+            if (input.Column.Role == ColumnRole.Offset && Math.Abs(ReadCell(row, input) ?? 0) > LargestLogarithm)
+            {
+                var cause = Invariant($"must hold a logarithm, at most {LargestLogarithm:F0} in size");
+                throw cells.Table.CellError(
+                    row,
+                    input.Position,
+                    $"{cause}; for a time or a size, use {OptionNames.Exposure}"
+                );
+            }
+        }
     }
 
     private double? ReadCell(TableRow row, ColumnInput input)

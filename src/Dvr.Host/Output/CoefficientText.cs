@@ -167,7 +167,8 @@ internal static class CoefficientText
     /// <summary>The end of that sentence. It is empty if the loss cannot be fitted without a penalty.</summary>
     private static string HowToGetErrors(Model model)
     {
-        var loss = Loss.BuiltIn.FirstOrDefault(builtIn => builtIn.Name == model.LossName);
+        // A user's loss may have the name of a newer built-in one, but never its link.
+        var loss = Loss.BuiltIn.FirstOrDefault(builtIn => builtIn.Name == model.LossName && builtIn.Link == model.Link);
         if (loss?.Formulas is not ISecondOrderLoss)
         {
             return "";

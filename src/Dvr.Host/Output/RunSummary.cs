@@ -51,12 +51,14 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
 
     private bool IsCluster => Result.BytesSent.Count > 0;
 
+    private string NotConverged => $"Not converged: {FlagSpelling.Apply(Result.Reason)}.";
+
     private string Verdict =>
         Result switch
         {
             { Status: TrainingStatus.Converged } => $"Converged: the {ModelSummary.Proof(Result.Model.Training!)}",
-            { Outcome.StopReason: StopReason.Separated } => $"Not converged: {FlagSpelling.Apply(Result.Reason)}.",
-            _ => $"Not converged: {Result.Reason}. The {ModelSummary.Proof(Result.Model.Training!)}",
+            { Outcome.StopReason: StopReason.Separated } => NotConverged,
+            _ => $"{NotConverged} The {ModelSummary.Proof(Result.Model.Training!)}",
         };
 
     private IEnumerable<string> OpeningLines()

@@ -37,12 +37,15 @@ internal readonly struct GammaLoss : ISecondOrderLoss
     public double HeightAboveTangent(double margin, double slope, double target)
     {
         var curvatureAtTangent = 1 - slope;
-        if (curvatureAtTangent <= 0)
+        if (curvatureAtTangent < 0)
         {
             return double.PositiveInfinity;
         }
 
-        return curvatureAtTangent * Value(margin, target / curvatureAtTangent);
+        // The tangent with a slope of 1 is the asymptote. Slopes round to 1 for amounts far below the expected one.
+        return curvatureAtTangent == 0
+            ? Curvature(margin, target)
+            : curvatureAtTangent * Value(margin, target / curvatureAtTangent);
     }
 
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>

@@ -6,6 +6,9 @@ namespace Dvr.Losses;
 /// <summary>The loss of a support vector machine, max(0, 1 − yu)², for a margin u and a target y of −1 or +1.</summary>
 internal readonly struct SquaredHingeLoss : ISecondOrderLoss
 {
+    /// <summary>A row this near to the hinge is on it. Separated rows land there, apart from rounding errors.</summary>
+    private const double OnHinge = 1e-12;
+
     public double CurvatureBound => 2;
 
     public double Value(double margin, double target) => Shortfall(margin, target) * Shortfall(margin, target);
@@ -27,7 +30,7 @@ internal readonly struct SquaredHingeLoss : ISecondOrderLoss
         return (marginWithoutRow + (2 * coupling * target)) / (1 + (2 * coupling));
     }
 
-    public double Curvature(double margin, double target) => Shortfall(margin, target) > 0 ? 2 : 0;
+    public double Curvature(double margin, double target) => Shortfall(margin, target) > OnHinge ? 2 : 0;
 
     /// <summary>A slope can shrink to zero, but cannot change its sign.</summary>
     public double SlopeRange(double margin, double target) => 2 * Math.Min(1, Shortfall(margin, target));

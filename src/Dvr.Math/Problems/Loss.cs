@@ -58,6 +58,9 @@ public sealed class Loss
 
     internal Link Link { get; private set; }
 
+    /// <summary>Whether a row's loss can fall for ever as its margin grows, as for a class or a count of 0.</summary>
+    internal bool CanSeparate => IsClassifier || (Link == Link.Log && UnmetNeed(0) is null);
+
     /// <summary>
     /// Your own loss for numeric targets. Sites and checkpoints tell losses apart by <paramref name="name"/>, so put
     /// any parameter in it.

@@ -229,6 +229,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
             to.Long(_epoch).Number(_barrierTime).Item(_monitor).List(_trace).Optional(_best);
             to.Item(totals.Figures).Optional(estimate).Optional(decision);
             _node.Save(to);
+
+            // The method's state comes last, since its end may be optional.
             method.Save(to);
         }
     }

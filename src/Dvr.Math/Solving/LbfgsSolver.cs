@@ -66,7 +66,7 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
         }
     }
 
-    private Routine<RootDecision<LbfgsDecision>> Sum(LbfgsTurn turn, LbfgsRules rules, InterceptProof? proof)
+    private Routine<SummedPassOutcome<LbfgsDecision>> Sum(LbfgsTurn turn, LbfgsRules rules, InterceptProof? proof)
     {
         if (turn.ProofPlan is { } plan)
         {

@@ -16,7 +16,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
     public const string SumName = "loss, gradient and Hessian";
 
     private readonly NewtonRows _rows = NewtonRows.For(problem);
-    private readonly NewtonRules _rules = new(problem, node.Global, node.Options.Tolerance);
+    private readonly NewtonRules _rules = new(problem, node.Global, node.Options);
     private readonly SummedPassRunner _passes = new(node, problem, host);
 
     /// <summary>
@@ -53,7 +53,8 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
             var (decision, cost, requests, loads) = await Sum(state, point);
             var check = new GapCheck(cost, decision.Objective, decision.Gap, Disagreement: 0);
             var isNearKnownOptimum = _passes.Record(point, check, decision.Outcome == NewtonOutcome.Converged);
-            state = decision.Next;
+            var mustConfirm = _rules.MustConfirmCollinear(state, decision.Next);
+            state = mustConfirm ? await ConfirmCollinear(decision.Next) : decision.Next;
             host.OnChecked(check, BuildResult(StopReason.Unfinished, state, loads: []));
 
             var reason = isNearKnownOptimum ? StopReason.Converged : ReasonOf(decision.Outcome);
@@ -65,7 +66,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         }
     }
 
-    private Routine<RootDecision<NewtonDecision>> Sum(NewtonState state, double[] point)
+    private Routine<SummedPassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)
     {
         var terms = new NewtonTerms(problem.Dimension, _passes.ExtraNumbers);
         var largestChange = _rows.Evaluate(point, state, terms);
@@ -73,6 +74,26 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         return _passes.Sum(SumName, new Totals(terms.Numbers, [largestChange]), totals =>
             _rules.Decide(state, new NewtonTerms(problem.Dimension, totals.Sums), totals.Maxima[0])
         );
+    }
+
+    /// <summary>Finds the collinear features again, from a sum in which every row counts.</summary>
+    private Routine<NewtonState> ConfirmCollinear(NewtonState state)
+    {
+        var terms = new NewtonTerms(problem.Dimension, extraNumbers: 0);
+        ((LinearNewtonRows)_rows).FillFeatureProducts(terms);
+        ChargeHessian();
+        return node.AllReduce(
+            "products of the features",
+            new Totals(terms.Numbers),
+            Decide,
+            resultNumbers: 3 * problem.Dimension
+        );
+
+        NewtonState Decide(Totals totals) =>
+            state with
+            {
+                Collinear = _rules.FindCollinear(new(problem.Dimension, totals.Sums)),
+            };
     }
 
     private void ChargeHessian()
@@ -87,6 +108,7 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         _passes.BuildResult(reason, loads) with
         {
             Collinear = state.Collinear,
-            Unbounded = reason == StopReason.Separated ? _rules.UnboundedSlots(state) : [],
+            Unbounded =
+                reason == StopReason.Separated ? SeparationRule.UnboundedSlots(state, problem.VectorLength) : [],
         };
 }

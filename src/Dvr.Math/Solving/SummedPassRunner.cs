@@ -9,15 +9,15 @@ using Dvr.Routines;
 namespace Dvr.Solving;
 
 /// <summary>What the root has made of one pass, with the costs and requests that have ridden on its sum.</summary>
-internal sealed record RootDecision<TDecision>(
+internal sealed record SummedPassOutcome<TDecision>(
     TDecision Decision,
     RunCost Cost,
     ControlRequests Requests,
     List<NodeBusyTime> Loads
-) : IPackable<RootDecision<TDecision>>
+) : IPackable<SummedPassOutcome<TDecision>>
     where TDecision : class, IPackable<TDecision>
 {
-    public static RootDecision<TDecision> Unpack(Unpacker from) =>
+    public static SummedPassOutcome<TDecision> Unpack(Unpacker from) =>
         new(from.Item<TDecision>(), RunCost.Unpack(from), ControlRequests.Unpack(from), from.List<NodeBusyTime>());
 
     public void Pack(Packer to) => to.Item(Decision).Item(Cost).Item(Requests).List(Loads);
@@ -44,7 +44,11 @@ internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, I
     /// <param name="part">The node's numbers, with <see cref="ExtraNumbers"/> unused ones at the end of its
     /// sums.</param>
     /// <param name="decide">Runs at the root.</param>
-    public Routine<RootDecision<TDecision>> Sum<TDecision>(string name, Totals part, Func<Totals, TDecision> decide)
+    public Routine<SummedPassOutcome<TDecision>> Sum<TDecision>(
+        string name,
+        Totals part,
+        Func<Totals, TDecision> decide
+    )
         where TDecision : class, IPackable<TDecision>
     {
         var ownNumbers = part.Sums.Length - ExtraNumbers;
@@ -61,7 +65,7 @@ internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, I
         double[] maxima = [.. part.Maxima, .. host.GetRequests().ToMaxima(), .. costs];
         return node.AllReduceUncharged(name, new Totals(part.Sums, maxima), Decide);
 
-        RootDecision<TDecision> Decide(Totals totals)
+        SummedPassOutcome<TDecision> Decide(Totals totals)
         {
             var cost = CostAfterPass(totals.Maxima[^costs.Length..]);
             var requests = ControlRequests.FromMaxima(totals.Maxima.AsSpan(part.Maxima.Length));

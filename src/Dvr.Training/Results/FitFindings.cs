@@ -10,8 +10,8 @@ internal static class FitFindings
 {
     private const int MaxTermsListed = 12;
 
-    /// <summary>The share of the objective above which the penalty on an intercept is reported.</summary>
-    private const double LargeInterceptShare = 0.1;
+    /// <summary>Above this relative gap, no tolerance that anyone would choose is met.</summary>
+    private const double NearOptimum = 1e-3;
 
     public static IEnumerable<string> Warnings(RunOutcome outcome, TrainingOptions options)
     {
@@ -28,12 +28,11 @@ internal static class FitFindings
                 + $"use {OptionNames.RobustErrors}.";
         }
 
-        if (ShareOfUnaskedInterceptPenalty(outcome, options) is > LargeInterceptShare and var share)
+        if (IsSpoiltByUnaskedInterceptPenalty(outcome, options))
         {
             var otherRemedy = options.Loss.Formulas is ISecondOrderLoss ? $", or use {OptionNames.FreeIntercept}" : "";
-            yield return Invariant(
-                $"the intercept is penalised, and that penalty is {100 * share:F0}% of the objective, "
-            ) + $"so the fit may be poor; subtract a typical value from the labels{otherRemedy}.";
+            yield return "the intercept is penalised, which pulls all predictions towards 0, so the fit may be poor; "
+                + $"subtract a typical value from the labels{otherRemedy}.";
         }
 
         var collinear = outcome.Fits.SelectMany(fit => fit.Collinear).ToHashSet();
@@ -55,6 +54,12 @@ internal static class FitFindings
         }
     }
 
+    /// <summary>Why a run that rounding errors have stopped has not converged, as a clause.</summary>
+    public static string RoundingLimit(double gap, double objective) =>
+        gap <= NearOptimum * objective
+            ? "rounding errors let it get no closer, so the tolerance is too small"
+            : $"rounding errors stopped it early; try another method, or a larger {OptionNames.Lambda}";
+
     /// <summary>Why a run with separation has no result, as a clause.</summary>
     public static string Separation(RunOutcome outcome)
     {
@@ -69,26 +74,22 @@ internal static class FitFindings
             + $"add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
     }
 
-    /// <summary>
-    /// The share of a regression's objective that is the penalty on its intercept. It is large if the labels are far
-    /// from 0. It counts as 0 if the user has asked for that penalty.
-    /// </summary>
-    private static double ShareOfUnaskedInterceptPenalty(RunOutcome outcome, TrainingOptions options)
+    private static bool IsSpoiltByUnaskedInterceptPenalty(RunOutcome outcome, TrainingOptions options)
     {
         var isByDefault = options is { Intercept: true, InterceptKind: InterceptKind.Auto };
         var isPenalised = outcome.Defaults is not { HasFreeIntercept: true };
         if (options.Loss.IsClassifier || !isByDefault || !isPenalised)
         {
-            return 0;
+            return false;
         }
 
         if (outcome.Fits is not [{ StopReason: StopReason.Converged, Best: var best }])
         {
-            return 0;
+            return false;
         }
 
         var penalty = new Penalty(outcome.Problem.Lambda, options.L1Ratio, FreeEvery: 0);
-        return penalty.Value(best.Weights[outcome.Schema.FeatureCount..]) / best.Check.Objective;
+        return InterceptPenaltyCheck.SpoilsFit(options.Loss.Formulas, penalty, best);
     }
 
     private static string Terms(RunOutcome outcome, HashSet<int> slots)

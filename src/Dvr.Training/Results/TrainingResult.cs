@@ -52,10 +52,7 @@ public sealed class TrainingResult
         (Status, Reason) = outcome.StopReason switch
         {
             StopReason.Converged => (TrainingStatus.Converged, "it converged"),
-            StopReason.RoundingLimit => (
-                TrainingStatus.Limit,
-                "rounding errors let it get no closer, so the tolerance is too small"
-            ),
+            StopReason.RoundingLimit => (TrainingStatus.Limit, FitFindings.RoundingLimit(Gap, Objective)),
             StopReason.PassLimit => (TrainingStatus.Limit, "it reached max-passes"),
             StopReason.RoundLimit => (TrainingStatus.Limit, "it reached max-rounds"),
             StopReason.TimeLimit => (TrainingStatus.Limit, "it reached time-limit"),

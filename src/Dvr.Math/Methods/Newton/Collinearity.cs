@@ -9,7 +9,7 @@ internal static class Collinearity
     /// This is a Cholesky factorisation that skips a row whose pivot is no more than rounding errors. MathNet's cannot,
     /// and a pivoted one would not keep the user's order.
     /// </summary>
-    /// <param name="terms">Terms whose Hessian gives every row some curvature.</param>
+    /// <param name="terms">Terms with a Hessian. Only the rows that have curvature in it count.</param>
     /// <param name="order">The slots of the features, with those that should be kept first.</param>
     /// <param name="rowsInSum">
     /// The most rows that a node has added up. The Hessian's rounding errors grow with them.

@@ -43,15 +43,22 @@ internal sealed class LinearNewtonRows(LinearProblem problem) : NewtonRows
             largestChange = Math.Max(largestChange, Math.Abs(change));
         }
 
-        _gram.Compute(_curvatures);
-        for (var row = 0; row < point.Length; row++)
+        FillHessian(_curvatures, terms);
+        return largestChange;
+    }
+
+    /// <summary>Writes the Hessian that the rows would have if the loss had a curvature of 1 everywhere.</summary>
+    public void FillFeatureProducts(NewtonTerms terms) => FillHessian(problem.Rows.Weights, terms);
+
+    private void FillHessian(double[] curvatures, NewtonTerms terms)
+    {
+        _gram.Compute(curvatures);
+        for (var row = 0; row < problem.Dimension; row++)
         {
             for (var column = 0; column <= row; column++)
             {
                 terms.Hessian(row, column) = _gram[row, column];
             }
         }
-
-        return largestChange;
     }
 }

@@ -7,20 +7,16 @@ using Dvr.Rows;
 namespace Dvr.Methods.Newton;
 
 /// <summary>
-/// What the root does with each sum of Newton's method: it certifies the point, and stops, halves the step or takes the
-/// next. docs/methods.md describes the rules.
+/// What the root does with each sum of Newton's method: it certifies the point, and stops, shortens the step or takes
+/// the next. docs/methods.md describes the rules.
 /// </summary>
-internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, double tolerance)
+internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, TrainingOptions options)
 {
     /// <summary>Without a penalty, a fit ends only once its last step changed no margin by more than this.</summary>
     private const double ShortStep = 1e-3;
 
-    /// <summary>Under separation, every step changes some margin by about 1 or more.</summary>
-    private const double LongStep = 0.5;
-    private const int LongStepsAtSeparation = 3;
-
-    /// <summary>The objective has levelled off once a step gains only this fraction of the first objective.</summary>
-    private const double NoGain = 1e-10;
+    /// <summary>A slope along a step is beyond rounding errors if it is worth this fraction of the objective.</summary>
+    private const double ClearSlope = 1e-10;
 
     /// <summary>An objective below this fraction of the first is all rounding errors: the fit is perfect.</summary>
     private const double PerfectFit = 1e-20;
@@ -30,13 +26,18 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
     private const double MinFraction = 1e-12;
     private const int MaxIdleSteps = 3;
 
+    /// <summary>Where the rows have almost no curvature, a step can change a margin by far more than this.</summary>
+    private const double HugeStep = 1e3;
+
     private readonly Penalty _penalty = global.PenaltyOf(problem);
     private readonly int _length = problem.VectorLength;
     private readonly IStepLoss? _loss = (problem as LinearProblem)?.Formulas;
     private readonly bool _hasIntercept = FeaturesOf(problem).HasIntercept;
 
     /// <summary>Least squares always has an optimum, and its margins have the label's unit.</summary>
-    private bool MaySeparate => _penalty.Lambda == 0 && _loss is not ISecondOrderLoss { IsQuadratic: true };
+    private bool NeedsShortStep => _penalty.Lambda == 0 && _loss is not ISecondOrderLoss { IsQuadratic: true };
+
+    private bool MaySeparate => _penalty.Lambda == 0 && options.Loss.CanSeparate;
 
     /// <summary>Weights from a similar problem. The first step goes there, if that is downhill.</summary>
     public double[]? WarmStart { get; set; }
@@ -62,12 +63,13 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
         if (!IsFinite(terms, objective))
         {
             var outcome = state.IsAtStart ? NewtonOutcome.Overflow : NewtonOutcome.Continue;
-            return Halve(state, new(objective, Gap: double.PositiveInfinity, outcome, state));
+            return Shorten(state, new(objective, Gap: double.PositiveInfinity, outcome, state), largestChange);
         }
 
         var known = state.IsAtStart ? WithFirstFindings(state, terms, objective) : state;
         var model = new QuadraticModel(terms, global.Rows, point, _penalty, MovableSlots(known));
-        var gap = Math.Min(objective, Gap(terms, point, objective, model)) + (Certifier.RoundingError * objective);
+        var provenGap = MustConfirmCollinear(state, known) ? objective : Gap(terms, point, objective, model);
+        var gap = Math.Min(objective, provenGap) + (Certifier.RoundingError * objective);
         var decision = new NewtonDecision(objective, gap, NewtonOutcome.Continue, known);
         if (HasConverged(decision, isStepShort: !state.IsAtStart && largestChange < ShortStep))
         {
@@ -75,27 +77,49 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
         }
 
         var hasRisen = objective > (1 + (10 * Certifier.RoundingError)) * state.Objective;
-        return hasRisen ? Halve(state, decision) : Advance(decision, point, model, largestChange);
+        var mustShorten = hasRisen || HasOvershot(state, objective, model);
+        return mustShorten ? Shorten(state, decision, largestChange) : Advance(decision, point, model, largestChange);
     }
 
-    /// <summary>After separation, the slots in a weight vector whose steps have not shrunk.</summary>
-    public int[] UnboundedSlots(NewtonState state)
+    /// <summary>
+    /// Whether the first Hessian has shown collinear features that may not be so. Rows without curvature are missing
+    /// from it, as under large offsets. A quadratic loss and a multinomial one give all rows the same at the start.
+    /// </summary>
+    public bool MustConfirmCollinear(NewtonState before, NewtonState after) =>
+        before.IsAtStart && after.Collinear.Length > 0 && _loss is ISecondOrderLoss { IsQuadratic: false };
+
+    /// <summary>The slots of the features that earlier ones determine, as far as this Hessian shows.</summary>
+    public int[] FindCollinear(NewtonTerms terms)
     {
-        var changes = state.Step.Zip(state.FeatureSizes, (step, size) => Math.Abs(step) * size).ToArray();
-        var smallest = 1e-3 * changes.Max();
-        var slots = Enumerable.Range(0, changes.Length).Where(slot => changes[slot] > smallest);
-        return [.. slots.Select(slot => slot % _length).Distinct().Order()];
+        // The intercept is in the last slot, and is the first term to keep.
+        var slots = Enumerable.Range(0, _length);
+        var order = _hasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
+        return Collinearity.Find(terms, order, global.MaxNodeRows);
     }
 
     private static SparseRows FeaturesOf(LocalProblem problem) =>
         problem is MultinomialProblem multinomial ? multinomial.Rows.Features : ((LinearProblem)problem).Rows.Features;
 
-    private static NewtonDecision Halve(NewtonState state, NewtonDecision decision) =>
-        decision with
+    private static bool IsIdle(NewtonState state, double objective) =>
+        objective >= (1 - Certifier.RoundingError) * state.Objective;
+
+    private static bool IsPerfectFit(NewtonDecision decision) =>
+        decision.Objective <= PerfectFit * decision.Next.FirstObjective;
+
+    /// <summary>Halves the part of the step that is tried. A huge one is cut to its square root.</summary>
+    private static NewtonDecision Shorten(NewtonState state, NewtonDecision decision, double largestChange)
+    {
+        var triedChange = state.Fraction * largestChange;
+        var isMeasured = double.IsFinite(triedChange);
+        var divisor = isMeasured && triedChange > HugeStep ? Math.Sqrt(triedChange) : 2;
+        var isStillLong = isMeasured && triedChange > ShortStep;
+        var givesUp = state.Fraction < MinFraction && !isStillLong;
+        return decision with
         {
-            Outcome = state.Fraction < MinFraction ? NewtonOutcome.RoundingLimit : decision.Outcome,
-            Next = state with { Fraction = state.Fraction / 2 },
+            Outcome = givesUp ? NewtonOutcome.RoundingLimit : decision.Outcome,
+            Next = state with { Fraction = state.Fraction / divisor },
         };
+    }
 
     /// <summary>No entry of a Hessian is larger than the largest on its diagonal.</summary>
     private bool IsFinite(NewtonTerms terms, double objective) =>
@@ -104,13 +128,22 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
     private bool HasConverged(NewtonDecision decision, bool isStepShort)
     {
         var error = global.KnownOptimum is { } optimum ? decision.Objective - optimum : decision.Gap;
-        var isPerfect = decision.Objective <= PerfectFit * decision.Next.FirstObjective;
+        var isPerfect = IsPerfectFit(decision);
         if (isPerfect && _loss is SquaredHingeLoss && MaySeparate)
         {
             return false;
         }
 
-        return (error <= tolerance * decision.Objective || isPerfect) && (isStepShort || !MaySeparate);
+        return (error <= options.Tolerance * decision.Objective || isPerfect) && (isStepShort || !NeedsShortStep);
+    }
+
+    /// <summary>
+    /// Whether the step has passed the minimum and ended as high as it began. Two such steps can undo each other.
+    /// </summary>
+    private bool HasOvershot(NewtonState state, double objective, QuadraticModel model)
+    {
+        var endsUphill = _penalty.L1 == 0 && model.Decrease(state.Step) < -ClearSlope * objective;
+        return endsUphill && IsIdle(state, objective);
     }
 
     private NewtonDecision Advance(NewtonDecision decision, double[] point, QuadraticModel model, double largestChange)
@@ -124,22 +157,19 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
             ShiftLastWeights(step, by: -intercepts.Average());
         }
 
-        var isIdle = decision.Objective >= (1 - Certifier.RoundingError) * state.Objective;
         var next = state with
         {
             Origin = point,
             Step = step,
             Fraction = 1,
             Objective = decision.Objective,
-            LongSteps = largestChange >= LongStep ? state.LongSteps + 1 : 0,
-            IdleSteps = isIdle ? state.IdleSteps + 1 : 0,
+            LongSteps = largestChange >= SeparationRule.LongStep ? state.LongSteps + 1 : 0,
+            IdleSteps = IsIdle(state, decision.Objective) ? state.IdleSteps + 1 : 0,
         };
 
-        // Rows that are separated lose their curvature: slowly under most losses, and at once beyond the hinge.
-        var hasLevelledOff = model.Decrease(step) <= NoGain * state.FirstObjective || model.FreeSystem.IsSingular;
-        var runsAway = next.LongSteps >= LongStepsAtSeparation && hasLevelledOff;
-        var isBeyondHinge = _loss is SquaredHingeLoss && model.FreeSystem.IsSingular;
-        if (MaySeparate && (runsAway || isBeyondHinge))
+        var lastGain = state.Objective - decision.Objective;
+        var isBeyondHinge = _loss is SquaredHingeLoss && IsPerfectFit(decision);
+        if (MaySeparate && (isBeyondHinge || SeparationRule.IsMet(_loss, next, model, lastGain)))
         {
             return decision with { Outcome = NewtonOutcome.Separated };
         }
@@ -162,19 +192,13 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, do
         return isProof ? Math.Pow(Math.Sqrt(gap) + Math.Sqrt(remainder), 2) : double.PositiveInfinity;
     }
 
-    /// <summary>At the start all rows have some curvature, so the Hessian shows the features themselves.</summary>
-    private NewtonState WithFirstFindings(NewtonState state, NewtonTerms terms, double objective)
-    {
-        // The intercept is in the last slot, and is the first term to keep.
-        var slots = Enumerable.Range(0, _length);
-        var order = _hasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
-        return state with
+    private NewtonState WithFirstFindings(NewtonState state, NewtonTerms terms, double objective) =>
+        state with
         {
             FirstObjective = objective,
-            Collinear = _penalty.Lambda == 0 ? Collinearity.Find(terms, order, global.MaxNodeRows) : [],
+            Collinear = _penalty.Lambda == 0 ? FindCollinear(terms) : [],
             FeatureSizes = [.. state.Origin.Select((_, slot) => Math.Sqrt(terms.Hessian(slot, slot)))],
         };
-    }
 
     /// <summary>
     /// Adding the same to all classes' weights changes no probability. So where no penalty settles them, those of the
