@@ -27,7 +27,7 @@ public class CurvatureControlTests
     };
 
     private CurvatureControl _control = new();
-    private HalvingBackOff _backOff = new();
+    private CurvatureHalvingDelay _halvingDelay = new();
 
     [Theory]
     [InlineData(SmallError)]
@@ -59,9 +59,9 @@ public class CurvatureControlTests
         var epochs = 0;
         while (_control.Level == level && epochs < 1000)
         {
-            _control.Update(new(RestartTest: 0, error, Move: 1), Plan, _backOff);
+            _control.Update(new(RestartTest: 0, error, Move: 1), Plan, _halvingDelay);
             _control = Unpacker.ReadAll<CurvatureControl>(Packer.ToBytes(_control));
-            _backOff = Unpacker.ReadAll<HalvingBackOff>(Packer.ToBytes(_backOff));
+            _halvingDelay = Unpacker.ReadAll<CurvatureHalvingDelay>(Packer.ToBytes(_halvingDelay));
             epochs++;
         }
 

@@ -49,7 +49,7 @@ internal static class NetworkSeeds
         [
             new(RelayMessageKind.Ping),
             new(RelayMessageKind.Call, "oslo", ticket),
-            new(RelayMessageKind.Unavailable, "lima", ticket, ConnectionFault.Revoked),
+            new(RelayMessageKind.Unavailable, "lima", ticket, ConnectionFailureKind.Revoked),
         ];
         return Framed(
             packet => RelayMessage.Read(packet),

@@ -52,7 +52,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
         await Fill(packet, cancellation);
         if (packet is [RefusalMark, var fault])
         {
-            throw new ConnectionException(new((ConnectionFault)fault, IsRefusalOfThisSite: true));
+            throw new ConnectionException(new((ConnectionFailureKind)fault, IsRefusalOfThisSite: true));
         }
 
         return packet;
@@ -73,7 +73,7 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
     }
 
     /// <summary>Tells the other end why it is not admitted, and closes.</summary>
-    public async Task Refuse(ConnectionFault fault)
+    public async Task Refuse(ConnectionFailureKind fault)
     {
         using var timeout = new CancellationTokenSource(TimeToReadRefusal);
         try

@@ -27,22 +27,22 @@ internal sealed class ConnectionException(ConnectionFailure failure) : IOExcepti
         error switch
         {
             ConnectionException known => known.Failure,
-            OperationCanceledException or TimeoutException => new(ConnectionFault.TimedOut),
+            OperationCanceledException or TimeoutException => new(ConnectionFailureKind.TimedOut),
             SocketException socket => new(FaultOf(socket.SocketErrorCode)),
             HttpRequestException { HttpRequestError: HttpRequestError.ProxyTunnelError } => new(
-                ConnectionFault.ProxyRefused
+                ConnectionFailureKind.ProxyRefused
             ),
             { InnerException: { } inner } => Explain(inner),
-            _ => new(ConnectionFault.NoHandshake),
+            _ => new(ConnectionFailureKind.NoHandshake),
         };
 
-    private static ConnectionFault FaultOf(SocketError error) =>
+    private static ConnectionFailureKind FaultOf(SocketError error) =>
         error switch
         {
-            SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain => ConnectionFault.NoSuchHost,
-            SocketError.ConnectionRefused => ConnectionFault.Refused,
-            SocketError.TimedOut => ConnectionFault.TimedOut,
-            SocketError.ConnectionReset or SocketError.Shutdown => ConnectionFault.NoHandshake,
-            _ => ConnectionFault.NoRoute,
+            SocketError.HostNotFound or SocketError.NoData or SocketError.TryAgain => ConnectionFailureKind.NoSuchHost,
+            SocketError.ConnectionRefused => ConnectionFailureKind.Refused,
+            SocketError.TimedOut => ConnectionFailureKind.TimedOut,
+            SocketError.ConnectionReset or SocketError.Shutdown => ConnectionFailureKind.NoHandshake,
+            _ => ConnectionFailureKind.NoRoute,
         };
 }

@@ -20,7 +20,11 @@ internal sealed class PacketAudit(AuditLog log, bool isToRelay)
         var packet = framed[sizeof(int)..];
         if (packet.Span is [Connection.RefusalMark, var fault])
         {
-            log.Record(recipient, framed.Span, new PacketDescription("refusal", KebabCase.Of((ConnectionFault)fault)));
+            log.Record(
+                recipient,
+                framed.Span,
+                new PacketDescription("refusal", KebabCase.Of((ConnectionFailureKind)fault))
+            );
         }
         else if (isToRelay)
         {

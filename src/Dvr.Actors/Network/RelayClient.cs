@@ -26,7 +26,7 @@ internal sealed class RelayClient(
     private readonly TaskCompletionSource _firstTry = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     private volatile PacketSender? _control;
-    private volatile ConnectionFailure _failure = new(ConnectionFault.TimedOut, IsAboutRelay: true);
+    private volatile ConnectionFailure _failure = new(ConnectionFailureKind.TimedOut, IsAboutRelay: true);
 
     public Task FirstTry => _firstTry.Task;
 
@@ -42,7 +42,9 @@ internal sealed class RelayClient(
             catch (Exception error) when (ConnectionException.IsExpected(error))
             {
                 // A relay that has just died is found refusing by the next try.
-                var failure = _control is null ? ConnectionException.Explain(error) : new(ConnectionFault.Refused);
+                var failure = _control is null
+                    ? ConnectionException.Explain(error)
+                    : new(ConnectionFailureKind.Refused);
                 _failure = failure with { IsAboutRelay = true };
             }
 

@@ -34,7 +34,7 @@ internal sealed record RelayMessage(
     RelayMessageKind Kind,
     string Site = "",
     string Ticket = "",
-    ConnectionFault Fault = default
+    ConnectionFailureKind Fault = default
 ) : IPackable<RelayMessage>
 {
     public const string ControlPath = "/dvr/control";
@@ -58,14 +58,14 @@ internal sealed record RelayMessage(
     {
         if (from.Int() != WireFormat.Version)
         {
-            throw new ConnectionException(new(ConnectionFault.OtherVersion));
+            throw new ConnectionException(new(ConnectionFailureKind.OtherVersion));
         }
 
         var message = new RelayMessage(
             from.EnumValue<RelayMessageKind>(),
             from.Text(),
             from.Text(),
-            from.EnumValue<ConnectionFault>()
+            from.EnumValue<ConnectionFailureKind>()
         );
         var hasTicket = message.Ticket.Length == TicketLength && message.Ticket.All(char.IsAsciiHexDigit);
         return hasTicket || message.Kind == RelayMessageKind.Ping

@@ -8,7 +8,7 @@ namespace Dvr.Tls;
 /// <param name="Name">The name in its certificate. It is only a claim if there is a fault.</param>
 /// <param name="Fingerprint">That certificate's fingerprint.</param>
 /// <param name="Fault">Why it is not admitted, or null if it is.</param>
-internal sealed record PeerIdentity(string Name, string Fingerprint, ConnectionFault? Fault);
+internal sealed record PeerIdentity(string Name, string Fingerprint, ConnectionFailureKind? Fault);
 
 /// <summary>A site's or the relay's own certificate, and the rules by which it admits those of others.</summary>
 internal sealed class ClusterTrust
@@ -48,14 +48,14 @@ internal sealed class ClusterTrust
     {
         if (certificate is null)
         {
-            return new("", "", ConnectionFault.NoHandshake);
+            return new("", "", ConnectionFailureKind.NoHandshake);
         }
 
         var name = certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
         var fingerprint = TlsFolder.Fingerprint(certificate);
         var fault = FaultInChain(certificate);
-        fault ??= _revoked.Contains(fingerprint) ? ConnectionFault.Revoked : null;
-        fault ??= expectedName is null || name == expectedName ? null : ConnectionFault.OtherName;
+        fault ??= _revoked.Contains(fingerprint) ? ConnectionFailureKind.Revoked : null;
+        fault ??= expectedName is null || name == expectedName ? null : ConnectionFailureKind.OtherName;
         return new(name, fingerprint, fault);
     }
 
@@ -119,7 +119,7 @@ internal sealed class ClusterTrust
             DisableCertificateDownloads = true,
         };
 
-    private ConnectionFault? FaultInChain(X509Certificate2 certificate)
+    private ConnectionFailureKind? FaultInChain(X509Certificate2 certificate)
     {
         using var chain = new X509Chain { ChainPolicy = ChainPolicy() };
         if (chain.Build(certificate))
@@ -128,6 +128,6 @@ internal sealed class ClusterTrust
         }
 
         var isOnlyOutOfDate = chain.ChainStatus.All(status => status.Status == X509ChainStatusFlags.NotTimeValid);
-        return isOnlyOutOfDate ? ConnectionFault.Expired : ConnectionFault.OtherAuthority;
+        return isOnlyOutOfDate ? ConnectionFailureKind.Expired : ConnectionFailureKind.OtherAuthority;
     }
 }

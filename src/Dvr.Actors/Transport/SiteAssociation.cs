@@ -74,7 +74,7 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
     /// <summary>
     /// Returns the fault for which the other site must be refused, or null if the connection has just ended.
     /// </summary>
-    private async Task<ConnectionFault?> ReadAll(byte[]? firstPacket)
+    private async Task<ConnectionFailureKind?> ReadAll(byte[]? firstPacket)
     {
         var listener = await ReadHandlerSource.Task;
         var hasHandshake = false;
@@ -86,8 +86,8 @@ internal sealed class SiteAssociation(SiteNetwork network, SiteAddresses address
                 if (!_rules.Admits(content))
                 {
                     var fault = content.Handshake is null
-                        ? ConnectionFault.ForbiddenMessage
-                        : ConnectionFault.OtherAddress;
+                        ? ConnectionFailureKind.ForbiddenMessage
+                        : ConnectionFailureKind.OtherAddress;
                     network.Reachability.OnFailure(site, new(fault));
                     return fault;
                 }

@@ -113,7 +113,7 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
             : claimed;
         if (FaultOfCaller(site, claimed, incarnation) is { } fault)
         {
-            if (site >= 0 && fault != ConnectionFault.NameInUse)
+            if (site >= 0 && fault != ConnectionFailureKind.NameInUse)
             {
                 _network.Reachability.OnFailure(site, new(fault));
             }
@@ -135,23 +135,23 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
     /// <param name="site">The site that the certificate names, or −1.</param>
     /// <param name="claimed">The site whose address the caller gives as its own, or −1.</param>
     /// <param name="incarnation">The caller's incarnation.</param>
-    private ConnectionFault? FaultOfCaller(int site, int claimed, long incarnation)
+    private ConnectionFailureKind? FaultOfCaller(int site, int claimed, long incarnation)
     {
         if (site < 0)
         {
-            return ConnectionFault.NotListed;
+            return ConnectionFailureKind.NotListed;
         }
 
         if (claimed != site)
         {
-            return claimed < 0 ? ConnectionFault.OtherAddress : ConnectionFault.OtherName;
+            return claimed < 0 ? ConnectionFailureKind.OtherAddress : ConnectionFailureKind.OtherName;
         }
 
         var ofOtherProcesses = _open.Keys.Where(open =>
             open.Site == site && open.CallerIncarnation is { } other && other != incarnation
         );
         return site == _network.Self || ofOtherProcesses.Any(open => open.Silence < SilenceOfLiveProcess)
-            ? ConnectionFault.NameInUse
+            ? ConnectionFailureKind.NameInUse
             : null;
     }
 

@@ -25,7 +25,7 @@ internal sealed class RelaySessions(
     private readonly Dictionary<string, Session> _sessions = [];
 
     /// <summary>Why the last caller under each site's name was refused. Its callers are told.</summary>
-    private readonly Dictionary<string, ConnectionFault> _refusals = [];
+    private readonly Dictionary<string, ConnectionFailureKind> _refusals = [];
 
     public async Task Serve(Stream stream, CancellationToken stop)
     {
@@ -50,10 +50,10 @@ internal sealed class RelaySessions(
             }
         }
         catch (ConnectionException error)
-            when (error.Failure is { Fault: ConnectionFault.OtherVersion, IsRefusalOfThisSite: false })
+            when (error.Failure is { Fault: ConnectionFailureKind.OtherVersion, IsRefusalOfThisSite: false })
         {
-            NoteRefusal(peer.Name, ConnectionFault.OtherVersion);
-            await connection.Refuse(ConnectionFault.OtherVersion);
+            NoteRefusal(peer.Name, ConnectionFailureKind.OtherVersion);
+            await connection.Refuse(ConnectionFailureKind.OtherVersion);
         }
         finally
         {
@@ -62,14 +62,14 @@ internal sealed class RelaySessions(
         }
     }
 
-    private ConnectionFault? Register(PeerIdentity peer, Session session)
+    private ConnectionFailureKind? Register(PeerIdentity peer, Session session)
     {
         lock (_lock)
         {
             var earlier = _sessions.GetValueOrDefault(peer.Name);
             var fault = peer.Fault;
-            fault ??= _names.Contains(peer.Name) ? null : ConnectionFault.NotListed;
-            fault ??= earlier?.Connection.Silence < SilenceOfLiveSite ? ConnectionFault.NameInUse : null;
+            fault ??= _names.Contains(peer.Name) ? null : ConnectionFailureKind.NotListed;
+            fault ??= earlier?.Connection.Silence < SilenceOfLiveSite ? ConnectionFailureKind.NameInUse : null;
             if (fault is not null)
             {
                 NoteRefusal(peer.Name, fault.Value);
@@ -87,7 +87,7 @@ internal sealed class RelaySessions(
     /// <summary>
     /// Nothing is kept or said about other names, so that strangers cannot fill the memory or the log.
     /// </summary>
-    private void NoteRefusal(string name, ConnectionFault fault)
+    private void NoteRefusal(string name, ConnectionFailureKind fault)
     {
         lock (_lock)
         {
@@ -123,12 +123,12 @@ internal sealed class RelaySessions(
         {
             if (!_sessions.TryGetValue(message.Site, out var callee))
             {
-                var fault = _refusals.GetValueOrDefault(message.Site, ConnectionFault.NotAtRelay);
+                var fault = _refusals.GetValueOrDefault(message.Site, ConnectionFailureKind.NotAtRelay);
                 session.Send(
                     message with
                     {
                         Kind = RelayMessageKind.Unavailable,
-                        Fault = fault == ConnectionFault.NameInUse ? ConnectionFault.NotAtRelay : fault,
+                        Fault = fault == ConnectionFailureKind.NameInUse ? ConnectionFailureKind.NotAtRelay : fault,
                     }
                 );
             }
@@ -143,7 +143,7 @@ internal sealed class RelaySessions(
                     message with
                     {
                         Kind = RelayMessageKind.Unavailable,
-                        Fault = ConnectionFault.TooManyConnections,
+                        Fault = ConnectionFailureKind.TooManyConnections,
                     }
                 );
             }

@@ -1,7 +1,7 @@
 namespace Dvr.Lifecycle;
 
 /// <summary>Why a connection was not made. Refusals carry these numbers over the wire.</summary>
-internal enum ConnectionFault
+internal enum ConnectionFailureKind
 {
     NoSuchHost,
     Refused,
@@ -32,15 +32,15 @@ internal enum ConnectionFault
 /// end.</param>
 /// <param name="IsAboutRelay">Whether that other end is the relay.</param>
 internal sealed record ConnectionFailure(
-    ConnectionFault Fault,
+    ConnectionFailureKind Fault,
     bool IsRefusalOfThisSite = false,
     bool IsAboutRelay = false
 )
 {
     /// <summary>
-    /// Such a failure says more than a later one to connect, and lasts until a connection is made.
+    /// Such a failure is kept until a connection is made, since a later timeout would tell the user less.
     /// </summary>
-    public bool IsAboutIdentity => Fault >= ConnectionFault.OtherAuthority;
+    public bool IsAboutIdentity => Fault >= ConnectionFailureKind.OtherAuthority;
 
     /// <summary>The failure as a clause about the site that is awaited.</summary>
     public override string ToString()
@@ -54,25 +54,25 @@ internal sealed record ConnectionFailure(
         return IsAboutRelay ? $"no contact with the relay: {cause}" : cause;
     }
 
-    public static string Describe(ConnectionFault fault) =>
+    public static string Describe(ConnectionFailureKind fault) =>
         fault switch
         {
-            ConnectionFault.NoSuchHost => "no such host",
-            ConnectionFault.Refused => "connection refused",
-            ConnectionFault.TimedOut => "timed out",
-            ConnectionFault.NoRoute => "no route to the host",
-            ConnectionFault.NoHandshake => "something else answers there, or only one end uses certificates",
-            ConnectionFault.ProxyRefused => "the HTTP proxy refuses the connection",
-            ConnectionFault.NotAtRelay => "it has not connected to the relay",
-            ConnectionFault.TooManyConnections => "too many connections",
-            ConnectionFault.OtherAuthority => "the certificate is from another authority",
-            ConnectionFault.Expired => "the certificate has expired, or a clock is wrong",
-            ConnectionFault.Revoked => "the certificate is revoked",
-            ConnectionFault.OtherName => "the certificate is for another name",
-            ConnectionFault.NotListed => "the name is not in cluster.sites",
-            ConnectionFault.OtherAddress => "cluster.sites has different addresses at the two ends",
-            ConnectionFault.NameInUse => "another process runs under the same name",
-            ConnectionFault.ForbiddenMessage => "a message was of a forbidden kind, or under another name",
+            ConnectionFailureKind.NoSuchHost => "no such host",
+            ConnectionFailureKind.Refused => "connection refused",
+            ConnectionFailureKind.TimedOut => "timed out",
+            ConnectionFailureKind.NoRoute => "no route to the host",
+            ConnectionFailureKind.NoHandshake => "something else answers there, or only one end uses certificates",
+            ConnectionFailureKind.ProxyRefused => "the HTTP proxy refuses the connection",
+            ConnectionFailureKind.NotAtRelay => "it has not connected to the relay",
+            ConnectionFailureKind.TooManyConnections => "too many connections",
+            ConnectionFailureKind.OtherAuthority => "the certificate is from another authority",
+            ConnectionFailureKind.Expired => "the certificate has expired, or a clock is wrong",
+            ConnectionFailureKind.Revoked => "the certificate is revoked",
+            ConnectionFailureKind.OtherName => "the certificate is for another name",
+            ConnectionFailureKind.NotListed => "the name is not in cluster.sites",
+            ConnectionFailureKind.OtherAddress => "cluster.sites has different addresses at the two ends",
+            ConnectionFailureKind.NameInUse => "another process runs under the same name",
+            ConnectionFailureKind.ForbiddenMessage => "a message was of a forbidden kind, or under another name",
             _ => "the two ends have other versions of dvr",
         };
 }

@@ -13,18 +13,18 @@ internal sealed class PeerReachability(int siteCount)
     /// <summary>How often this site has been refused because another process has its name.</summary>
     public long NameRefusals => Interlocked.Read(ref _nameRefusals);
 
-    public ConnectionFailure? LastFailure(int site) => Volatile.Read(ref _failures[site]);
+    public ConnectionFailure? FailureWith(int site) => Volatile.Read(ref _failures[site]);
 
     public void OnFailure(int site, ConnectionFailure failure)
     {
-        if (failure is { Fault: ConnectionFault.NameInUse, IsRefusalOfThisSite: true })
+        if (failure is { Fault: ConnectionFailureKind.NameInUse, IsRefusalOfThisSite: true })
         {
             Interlocked.Increment(ref _nameRefusals);
         }
 
         // A refusal by the relay is found anew with every try, so it need not be kept.
         var keepsEarlier =
-            LastFailure(site) is { IsAboutIdentity: true, IsAboutRelay: false } && !failure.IsAboutIdentity;
+            FailureWith(site) is { IsAboutIdentity: true, IsAboutRelay: false } && !failure.IsAboutIdentity;
         if (!keepsEarlier)
         {
             Volatile.Write(ref _failures[site], failure);

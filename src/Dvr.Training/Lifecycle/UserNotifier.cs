@@ -46,7 +46,7 @@ internal sealed class UserNotifier(ClusterOptions cluster, PeerReachability reac
         {
             var (name, address, _) = cluster.Sites[site];
             var way = cluster.Sites[site].DialsOutOnly ? $"through {cluster.Relay}" : address;
-            return reachability.LastFailure(site) is { } failure ? $"{name} ({way}: {failure})" : $"{name} ({way})";
+            return reachability.FailureWith(site) is { } failure ? $"{name} ({way}: {failure})" : $"{name} ({way})";
         }
     }
 

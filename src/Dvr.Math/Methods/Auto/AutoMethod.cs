@@ -32,7 +32,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     private int _lastLevel;
 
     private CurvatureControl _control = new();
-    private HalvingBackOff _backOff = new();
+    private CurvatureHalvingDelay _halvingDelay = new();
     private Preconditioner? _preconditioner;
     private AutoPlan? _plan;
     private Mixer? _mixer;
@@ -88,7 +88,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         figures = figures with { Error = _duals.StepError };
         _duals.StepError = 0;
 
-        _control.Update(earlier, Plan, _backOff);
+        _control.Update(earlier, Plan, _halvingDelay);
 
         if (_control.Level != _lastLevel)
         {
@@ -116,7 +116,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         }
 
         _control = new();
-        _backOff = new();
+        _halvingDelay = new();
         UsePlan(Plan.AfterDivergence());
         DoubleRoundsPerPass();
         await Initialise(point, useCatalyst: true);
@@ -128,7 +128,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
     {
         to.Item(_control).Int(_lastLevel).Item(Plan).Int(_roundsPerPass).Int(_recoveries);
         base.Save(to);
-        to.Array(_lastTheta).Item(_backOff);
+        to.Array(_lastTheta).Item(_halvingDelay);
     }
 
     public override void Load(Unpacker from)
@@ -145,8 +145,8 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         base.Load(from);
         _lastTheta = from.IsVersion1 ? [] : from.Vector(_lastTheta.Length);
 
-        // Checkpoints of format version 1, and some of version 2, end before this.
-        _backOff = from.IsAtEnd ? new() : HalvingBackOff.Unpack(from);
+        // This is optional in format version 2, and absent in version 1. It must stay last in the checkpoint.
+        _halvingDelay = from.IsAtEnd ? new() : CurvatureHalvingDelay.Unpack(from);
     }
 
     private void KeepTheta()

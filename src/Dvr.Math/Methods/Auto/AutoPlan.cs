@@ -25,7 +25,7 @@ internal sealed record AutoPlan(
     /// The newest two are kept, so that all nodes of one process use the same arrays. The list is replaced and never
     /// changed. If two nodes replace it at once, one of them has only made an equal copy.
     /// </summary>
-    private List<LevelSteps> _recent = [];
+    private List<CachedPreconditioner> _recent = [];
 
     /// <summary>During the fit, b may be its planned value times 2 to any power from this to the highest.</summary>
     public int LowestLevel { get; init; }
@@ -85,5 +85,5 @@ internal sealed record AutoPlan(
             .Int(LowestLevel)
             .Int(HighestLevel);
 
-    private sealed record LevelSteps(int Level, Preconditioner Preconditioner);
+    private sealed record CachedPreconditioner(int Level, Preconditioner Preconditioner);
 }

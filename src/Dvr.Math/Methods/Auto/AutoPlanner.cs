@@ -16,7 +16,7 @@ internal static class AutoPlanner
     private const int PowerIterations = 3;
     private const int SampledRows = 2048;
 
-    /// <summary>The theorem asks for half of <see cref="Smoothness.Rounds"/> in each inner loop.</summary>
+    /// <summary>The theorem asks for half of <see cref="WorstNodeSmoothness.Rounds"/> in each inner loop.</summary>
     private const double TheoremDivisor = 2;
 
     /// <summary>In practice, a sixteenth of what the theorem asks for is enough.</summary>
@@ -59,13 +59,12 @@ internal static class AutoPlanner
         return await node.AllReduce(
             "smoothness under each scaling",
             new Totals([], [.. smoothness]),
-            totals =>
-                Choose(node, candidates, [.. totals.Maxima.Chunk(2).Select(pair => new Smoothness(pair[0], pair[1]))]),
+            totals => Choose(node, candidates, WorstNodeSmoothness.FromPairs(totals.Maxima)),
             resultNumbers: dimension
         );
     }
 
-    private static AutoPlan Choose(MeteredNode node, ScalingCandidates candidates, Smoothness[] smoothness)
+    private static AutoPlan Choose(MeteredNode node, ScalingCandidates candidates, WorstNodeSmoothness[] smoothness)
     {
         var equalWeights = VectorMath.Filled(node.Graph.NodeCount, 1);
         var mixing = MixingPlan.Choose(
@@ -125,8 +124,11 @@ internal static class AutoPlanner
     /// <summary>How smooth the hardest node's problem is under one scaling.</summary>
     /// <param name="Batch">The smoothness of a node's whole sum, Λ.</param>
     /// <param name="RowSum">The sum of the smoothness of a node's rows, R.</param>
-    private sealed record Smoothness(double Batch, double RowSum)
+    private sealed record WorstNodeSmoothness(double Batch, double RowSum)
     {
+        public static WorstNodeSmoothness[] FromPairs(double[] numbers) =>
+            [.. numbers.Chunk(2).Select(pair => new WorstNodeSmoothness(pair[0], pair[1]))];
+
         /// <summary>The local steps of one inner loop at the curvature b, which are m + R/b.</summary>
         public double Steps(int rows, double curvature) => rows + (RowSum / curvature);
 

@@ -27,7 +27,7 @@ internal sealed class CurvatureControl : IPackable<CurvatureControl>
     /// <summary>b is its planned value times 2 to this power.</summary>
     public int Level { get; private set; }
 
-    public void Update(EpochFigures figures, AutoPlan plan, HalvingBackOff backOff)
+    public void Update(EpochFigures figures, AutoPlan plan, CurvatureHalvingDelay delay)
     {
         Remember(figures);
         if (_recent.Count < Window)
@@ -45,17 +45,17 @@ internal sealed class CurvatureControl : IPackable<CurvatureControl>
 
         var isTooLarge = error < (Level > 0 ? AbovePlan : BelowPlan).Low * move;
         var isTooSmall = error > (Level >= 0 ? AbovePlan : BelowPlan).High * move;
-        backOff.CountEpoch(isTooLarge);
-        if (backOff.AllowsHalving && Level > plan.LowestLevel)
+        delay.CountEpoch(isTooLarge);
+        if (delay.AllowsHalving && Level > plan.LowestLevel)
         {
             Level--;
-            backOff.OnHalved();
+            delay.OnHalved();
             _skipsNext = true;
         }
         else if (isTooSmall && Level < plan.HighestLevel)
         {
             Level++;
-            backOff.OnDoubled();
+            delay.OnDoubled();
             _skipsNext = true;
         }
     }

@@ -4,9 +4,10 @@ namespace Dvr.Methods.Auto;
 
 /// <summary>
 /// Makes each halving of the base curvature b wait twice as long once a halving has been undone. Without it, b can
-/// cycle for ever on a loss with a kink: b falls where the rows are flat, the weights overshoot the kink, and b rises.
+/// cycle for ever on a loss whose curvature lies in a narrow band: b falls while the rows are outside the band, the
+/// weights overshoot it, and b rises again.
 /// </summary>
-internal sealed class HalvingBackOff : IPackable<HalvingBackOff>
+internal sealed class CurvatureHalvingDelay : IPackable<CurvatureHalvingDelay>
 {
     private long _epochsRequired = 1;
 
@@ -35,7 +36,7 @@ internal sealed class HalvingBackOff : IPackable<HalvingBackOff>
         _lastChangeWasHalving = false;
     }
 
-    public static HalvingBackOff Unpack(Unpacker from) =>
+    public static CurvatureHalvingDelay Unpack(Unpacker from) =>
         new()
         {
             _epochsRequired = from.Long(),
