@@ -1,11 +1,14 @@
 namespace Dvr.Terminal;
 
 /// <summary>
-/// Estimates how long a fit still needs. The gap falls about geometrically, so its rate since an earlier check of the
-/// same fit gives the time to go.
+/// Estimates how long a fit still needs. The relative gap falls about geometrically, so its rate since an earlier check
+/// of the same fit gives the time to go.
 /// </summary>
 internal sealed class TimeLeftEstimator(double tolerance)
 {
+    /// <summary>A rate says nothing about a fall that is over this many times the one that was measured.</summary>
+    private const double MaxExtrapolation = 100;
+
     private TrainingProgress? _earlier;
     private double _earlierSeconds;
 
@@ -27,14 +30,17 @@ internal sealed class TimeLeftEstimator(double tolerance)
             _earlierSeconds = seconds;
         }
 
-        if (!isSameFit || step.Gap >= earlier!.Gap)
+        if (!isSameFit)
         {
             return null;
         }
 
-        var fallSoFar = Math.Log(earlier.Gap / step.Gap);
-        var fallToGo = Math.Log(step.Gap / (tolerance * step.Objective));
+        var fallSoFar = Math.Log(RelativeGap(earlier!) / RelativeGap(step));
+        var fallToGo = Math.Log(RelativeGap(step) / tolerance);
+        var isRateKnown = fallSoFar > 0 && fallToGo <= MaxExtrapolation * fallSoFar;
         var left = elapsed * fallToGo / fallSoFar;
-        return left > 0.1 ? left : null;
+        return isRateKnown && left > 0.1 ? left : null;
     }
+
+    private static double RelativeGap(TrainingProgress step) => step.Gap / step.Objective;
 }
