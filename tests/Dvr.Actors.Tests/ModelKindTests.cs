@@ -68,6 +68,7 @@ public sealed class ModelKindTests : IDisposable
         Assert.Equal(result.Model.Vectors[0][^1], result.Model.Predict(new double[5]).Value);
         Refusal.Says("second-order formulas", (options with { InterceptKind = InterceptKind.Free }).Validate);
         Refusal.Says("second-order formulas", (options with { L1Ratio = 0, Lambda = 0 }).Validate);
+        Refusal.Says("second-order formulas", (options with { Errors = StandardErrors.Robust }).Validate);
     }
 
     [Theory]

@@ -36,6 +36,10 @@ internal static class OptionsValidator
             Invariant($"folds must be from 2 to {MaxFolds}, not {options.Folds}.")
         );
         Require(
+            options.Errors == StandardErrors.Model || options.Loss.Formulas is ISecondOrderLoss,
+            "a loss that provides no second-order formulas has no standard errors; leave out errors."
+        );
+        Require(
             options.Errors == StandardErrors.Model || options.Lambda == 0,
             $"a penalised fit has no standard errors; give {OptionNames.Lambda} 0, or leave out errors."
         );
