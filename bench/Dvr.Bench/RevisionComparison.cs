@@ -1,4 +1,4 @@
-using Dvr.Solving;
+using Dvr.Defaults;
 
 namespace Dvr.Bench;
 

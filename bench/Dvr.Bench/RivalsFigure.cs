@@ -1,4 +1,5 @@
-using Dvr.Plots;
+using Dvr.Preparation;
+using Dvr.Reports;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;

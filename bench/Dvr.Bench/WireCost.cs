@@ -1,16 +1,14 @@
 using System.Diagnostics;
 using Akka.Actor;
+using Dvr.Cells;
 using Dvr.Cluster;
 using Dvr.Collectives;
 using Dvr.Commands;
-using Dvr.Gossip;
 using Dvr.Links;
 using Dvr.Nodes;
-using Dvr.Protocol;
 using Dvr.Results;
-using Dvr.Routines;
 using Dvr.Simulation;
-using Dvr.Transport;
+using Dvr.Sites;
 
 namespace Dvr.Bench;
 

@@ -1,15 +1,13 @@
 using Akka.Actor;
-using Dvr.Auditing;
+using Dvr.Analyses;
 using Dvr.Cluster;
-using Dvr.Diagnostics;
-using Dvr.Hosting;
+using Dvr.Columns;
+using Dvr.Defaults;
+using Dvr.Disclosure;
 using Dvr.Nodes;
-using Dvr.Profiles;
-using Dvr.Programs;
-using Dvr.Runs;
-using Dvr.SetUp;
+using Dvr.Preparation;
+using Dvr.Results;
 using Dvr.Sites;
-using Dvr.Solving;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr;

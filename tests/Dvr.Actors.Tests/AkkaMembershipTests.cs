@@ -1,5 +1,5 @@
 using Dvr.Cluster;
-using Dvr.Lifecycle;
+using Dvr.Sites;
 using AkkaCluster = Akka.Cluster.Cluster;
 
 namespace Dvr.Tests;

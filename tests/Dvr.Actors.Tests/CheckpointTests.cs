@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
-using Dvr.Solving;
+using Dvr.Defaults;
+using Dvr.Methods;
 
 namespace Dvr.Tests;
 

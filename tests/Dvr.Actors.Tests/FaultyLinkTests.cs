@@ -1,12 +1,10 @@
 using Akka.Actor;
-using Dvr.Hosting;
+using Dvr.Analyses;
+using Dvr.Cluster;
 using Dvr.Links;
 using Dvr.Nodes;
-using Dvr.Programs;
-using Dvr.Protocol;
 using Dvr.Results;
-using Dvr.Runs;
-using Dvr.Transport;
+using Dvr.Sites;
 
 namespace Dvr.Tests;
 

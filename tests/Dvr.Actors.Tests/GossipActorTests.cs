@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Akka.TestKit;
 using Akka.TestKit.Xunit2;
-using Dvr.Gossip;
+using Dvr.Collectives;
 using Dvr.Graphs;
 using Dvr.Links;
 using Dvr.Nodes;

@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using Dvr.Hosting;
+using Dvr.Nodes;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Tests;

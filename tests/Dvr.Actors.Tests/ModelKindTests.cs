@@ -1,5 +1,6 @@
-using Dvr.Losses;
-using Dvr.Solving;
+using Dvr.Defaults;
+using Dvr.Methods;
+using Dvr.Problems;
 
 namespace Dvr.Tests;
 

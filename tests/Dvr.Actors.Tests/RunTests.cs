@@ -1,11 +1,10 @@
 using Akka.Actor;
 using Akka.TestKit.Xunit2;
+using Dvr.Analyses;
 using Dvr.Collectives;
-using Dvr.Hosting;
+using Dvr.Defaults;
+using Dvr.Methods;
 using Dvr.Nodes;
-using Dvr.Programs;
-using Dvr.Runs;
-using Dvr.Solving;
 
 namespace Dvr.Tests;
 

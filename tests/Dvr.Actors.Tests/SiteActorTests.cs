@@ -1,14 +1,11 @@
 using Akka.Actor;
 using Akka.TestKit.TestActors;
+using Dvr.Analyses;
 using Dvr.Cluster;
-using Dvr.Lifecycle;
+using Dvr.Common;
 using Dvr.Links;
-using Dvr.Packing;
-using Dvr.Programs;
-using Dvr.Protocol;
-using Dvr.SetUp;
+using Dvr.Preparation;
 using Dvr.Sites;
-using Dvr.Transport;
 
 namespace Dvr.Tests;
 

@@ -1,4 +1,4 @@
-using Dvr.Labels;
+using Dvr.Cells;
 
 namespace Dvr.Tests;
 

@@ -1,9 +1,10 @@
 using System.Globalization;
 using System.Text;
+using Dvr.Cells;
 using Dvr.Datasets;
 using Dvr.Files;
-using Dvr.Libsvm;
-using Dvr.Schemas;
+using Dvr.Formats.Libsvm;
+using Dvr.Terms;
 
 namespace Dvr.Tests;
 

@@ -1,6 +1,6 @@
 using System.Text;
 using Dvr.Files;
-using Dvr.Libsvm;
+using Dvr.Formats.Libsvm;
 
 namespace Dvr.Tests;
 
@@ -34,7 +34,7 @@ public class ReadingMemoryTests
 
         var block = LibsvmParser.Parse("data", chunk, needsLabels: true);
 
-        Assert.Equal(rows.Select(row => new Labels.Label(row)), block.Labels);
+        Assert.Equal(rows.Select(row => new Cells.Label(row)), block.Labels);
         Assert.Equal(rows.Select(row => (2L * row) + 1), block.Lines);
         Assert.Equal(new int[rows.Count], block.RowEnds);
     }

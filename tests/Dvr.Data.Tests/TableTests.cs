@@ -1,6 +1,7 @@
+using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Packing;
-using Dvr.Schemas;
+using Dvr.Common;
+using Dvr.Terms;
 
 namespace Dvr.Tests;
 

@@ -1,4 +1,6 @@
-using Dvr.Losses;
+using Dvr.Cells;
+using Dvr.Formats;
+using Dvr.Problems;
 
 namespace Dvr.Tests;
 

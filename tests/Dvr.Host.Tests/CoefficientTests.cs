@@ -1,7 +1,10 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Dvr.Losses;
+using Dvr.Cells;
+using Dvr.Problems;
+using Dvr.Reports;
+using Dvr.Terms;
 
 namespace Dvr.Tests;
 

@@ -1,3 +1,4 @@
+using Dvr.Files;
 using Dvr.Text;
 
 namespace Dvr.Tests;

@@ -1,7 +1,8 @@
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
-using Dvr.Auditing;
+using Dvr.Disclosure;
+using Dvr.Files;
 
 namespace Dvr.Tests;
 

@@ -1,7 +1,8 @@
-using Dvr.Auditing;
-using Dvr.Packing;
-using Dvr.Runs;
-using Dvr.SetUp;
+using Dvr.Analyses;
+using Dvr.Common;
+using Dvr.Disclosure;
+using Dvr.Files;
+using Dvr.Preparation;
 
 namespace Dvr.Tests;
 

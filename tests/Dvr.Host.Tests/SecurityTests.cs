@@ -2,10 +2,10 @@ using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
+using Dvr.Cluster;
 using Dvr.Configuration;
 using Dvr.Network;
 using Dvr.Tls;
-using Dvr.Transport;
 
 namespace Dvr.Tests;
 

@@ -1,6 +1,9 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Dvr.Programs;
+using Dvr.Analyses;
+using Dvr.Cells;
+using Dvr.Files;
+using Dvr.Reports;
 
 namespace Dvr.Tests;
 

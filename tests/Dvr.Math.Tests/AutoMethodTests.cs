@@ -1,8 +1,8 @@
-using Dvr.Gossip;
-using Dvr.Metering;
+using Dvr.Collectives;
+using Dvr.Costs;
 using Dvr.Methods;
+using Dvr.Methods.Dvr;
 using Dvr.Numerics;
-using Dvr.Solving;
 
 namespace Dvr.Tests;
 

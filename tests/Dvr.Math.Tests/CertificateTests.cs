@@ -1,5 +1,6 @@
 using CsCheck;
-using Dvr.Solving;
+using Dvr.Defaults;
+using Dvr.Methods;
 using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;

@@ -1,5 +1,5 @@
 using Dvr.Certificates;
-using Dvr.Metering;
+using Dvr.Costs;
 using Dvr.Problems;
 
 namespace Dvr.Tests;

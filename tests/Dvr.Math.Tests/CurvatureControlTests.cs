@@ -1,6 +1,6 @@
-using Dvr.Gossip;
-using Dvr.Methods.Auto;
-using Dvr.Packing;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Methods.Dvr;
 
 namespace Dvr.Tests;
 

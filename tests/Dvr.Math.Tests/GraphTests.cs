@@ -1,4 +1,4 @@
-using Dvr.Gossip;
+using Dvr.Collectives;
 using Dvr.Graphs;
 using Dvr.Numerics;
 using MathNet.Numerics.LinearAlgebra;

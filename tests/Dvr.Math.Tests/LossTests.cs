@@ -1,5 +1,5 @@
-using Dvr.Losses;
-using Dvr.Rows;
+using Dvr.Numerics;
+using Dvr.Problems;
 
 namespace Dvr.Tests;
 

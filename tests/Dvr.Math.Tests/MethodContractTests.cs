@@ -1,4 +1,5 @@
-using Dvr.Solving;
+using Dvr.Defaults;
+using Dvr.Methods;
 
 namespace Dvr.Tests;
 

@@ -1,12 +1,11 @@
+using Dvr.Collectives;
+using Dvr.Costs;
+using Dvr.Defaults;
 using Dvr.Graphs;
-using Dvr.Metering;
 using Dvr.Methods;
-using Dvr.Methods.Paper;
+using Dvr.Methods.Dvr;
 using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Routines;
-using Dvr.Rows;
-using Dvr.Solving;
 
 namespace Dvr.Tests;
 

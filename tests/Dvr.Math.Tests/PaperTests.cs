@@ -1,6 +1,7 @@
-using Dvr.Gossip;
-using Dvr.Metering;
+using Dvr.Collectives;
+using Dvr.Costs;
 using Dvr.Methods;
+using Dvr.Methods.Dvr;
 using Dvr.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 

@@ -1,8 +1,7 @@
 using CsCheck;
-using Dvr.Losses;
-using Dvr.Methods;
+using Dvr.Methods.Dvr;
 using Dvr.Numerics;
-using Dvr.Rows;
+using Dvr.Problems;
 using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;

@@ -1,4 +1,4 @@
-using Dvr.Losses;
+using Dvr.Problems;
 
 namespace Dvr.Tests;
 

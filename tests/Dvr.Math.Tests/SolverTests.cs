@@ -1,8 +1,8 @@
 using Dvr.Certificates;
+using Dvr.Common;
 using Dvr.Methods;
-using Dvr.Packing;
+using Dvr.Methods.Dvr;
 using Dvr.Results;
-using Dvr.Solving;
 
 namespace Dvr.Tests;
 

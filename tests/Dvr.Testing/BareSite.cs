@@ -1,5 +1,5 @@
+using Dvr.Analyses;
 using Dvr.Network;
-using Dvr.Programs;
 using Dvr.Sites;
 
 namespace Dvr.Testing;

@@ -1,11 +1,13 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Checkpoints;
+using Dvr.Common;
 using Dvr.Configuration;
-using Dvr.Packing;
-using Dvr.Programs;
-using Dvr.Schemas;
+using Dvr.Defaults;
+using Dvr.Terms;
 
 namespace Dvr.Testing;
 

@@ -1,9 +1,7 @@
+using Dvr.Analyses;
 using Dvr.Collectives;
+using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Packing;
-using Dvr.Programs;
-using Dvr.Routines;
-using Dvr.Runs;
 using Dvr.Simulation;
 
 namespace Dvr.Testing;

@@ -1,10 +1,9 @@
 using Dvr.Checkpoints;
-using Dvr.Lifecycle;
+using Dvr.Cluster;
+using Dvr.Common;
 using Dvr.Links;
 using Dvr.Network;
-using Dvr.Packing;
-using Dvr.Protocol;
-using Dvr.Transport;
+using Dvr.Sites;
 
 namespace Dvr.Testing;
 

@@ -1,10 +1,10 @@
 using Dvr.Certificates;
-using Dvr.Metering;
+using Dvr.Costs;
+using Dvr.Methods;
 using Dvr.Numerics;
 using Dvr.Problems;
 using Dvr.Results;
-using Dvr.Schemas;
-using Dvr.Solving;
+using Dvr.Terms;
 
 namespace Dvr.Testing;
 

@@ -1,5 +1,6 @@
+using Dvr.Cells;
 using Dvr.Files;
-using Dvr.Libsvm;
+using Dvr.Formats.Libsvm;
 
 namespace Dvr.Testing;
 

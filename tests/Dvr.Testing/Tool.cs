@@ -1,6 +1,6 @@
 using Akka.Actor;
 using Dvr.Commands;
-using Dvr.Hosting;
+using Dvr.Nodes;
 using Dvr.Terminal;
 
 namespace Dvr.Testing;

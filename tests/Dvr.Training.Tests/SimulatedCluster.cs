@@ -1,8 +1,7 @@
-using Dvr.Lifecycle;
 using Dvr.Links;
-using Dvr.Protocol;
+using Dvr.Preparation;
 using Dvr.Results;
-using Dvr.SetUp;
+using Dvr.Sites;
 
 namespace Dvr.Tests;
 

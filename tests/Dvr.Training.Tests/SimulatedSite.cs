@@ -1,7 +1,6 @@
-using Dvr.Lifecycle;
+using Dvr.Analyses;
+using Dvr.Checkpoints;
 using Dvr.Links;
-using Dvr.Programs;
-using Dvr.Protocol;
 using Dvr.Sites;
 
 namespace Dvr.Tests;

@@ -1,6 +1,4 @@
-using Dvr.Lifecycle;
 using Dvr.Links;
-using Dvr.Protocol;
 using Dvr.Sites;
 
 namespace Dvr.Tests;

@@ -1,7 +1,6 @@
 using Akka.Cluster;
-using Dvr.Lifecycle;
-using Dvr.Protocol;
-using Dvr.Transport;
+using Dvr.Cells;
+using Dvr.Sites;
 
 namespace Dvr.Cluster;
 

@@ -1,9 +1,8 @@
 using Akka.Actor;
+using Dvr.Analyses;
 using Dvr.Links;
 using Dvr.Nodes;
-using Dvr.Programs;
-using Dvr.Protocol;
-using Dvr.Transport;
+using Dvr.Sites;
 
 namespace Dvr.Cluster;
 

@@ -1,8 +1,6 @@
 using Akka.Actor;
-using Dvr.Lifecycle;
 using Dvr.Links;
-using Dvr.Protocol;
-using Dvr.Transport;
+using Dvr.Sites;
 
 namespace Dvr.Cluster;
 

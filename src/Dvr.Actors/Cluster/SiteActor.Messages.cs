@@ -1,4 +1,4 @@
-using Dvr.SetUp;
+using Dvr.Preparation;
 
 namespace Dvr.Cluster;
 

@@ -1,13 +1,10 @@
 using System.Diagnostics;
 using Akka.Actor;
 using Akka.Remote;
-using Dvr.Diagnostics;
-using Dvr.Hosting;
-using Dvr.Lifecycle;
 using Dvr.Links;
 using Dvr.Nodes;
-using Dvr.Protocol;
-using Dvr.SetUp;
+using Dvr.Preparation;
+using Dvr.Results;
 using Dvr.Sites;
 
 namespace Dvr.Cluster;

@@ -1,9 +1,8 @@
-using Dvr.Auditing;
-using Dvr.Diagnostics;
+using Dvr.Analyses;
+using Dvr.Disclosure;
 using Dvr.Network;
-using Dvr.Protocol;
-using Dvr.Runs;
-using Dvr.SetUp;
+using Dvr.Preparation;
+using Dvr.Results;
 using Dvr.Sites;
 using Microsoft.Extensions.Logging;
 

@@ -1,8 +1,7 @@
 using Akka.Actor;
-using Dvr.Hosting;
 using Dvr.Links;
 using Dvr.Network;
-using Dvr.Transport;
+using Dvr.Nodes;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Cluster;

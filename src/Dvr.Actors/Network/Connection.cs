@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
-using Dvr.Lifecycle;
+using Dvr.Sites;
 using Dvr.Tls;
 
 namespace Dvr.Network;

@@ -1,7 +1,7 @@
 using System.Net.Sockets;
 using System.Net.WebSockets;
 using System.Security.Authentication;
-using Dvr.Lifecycle;
+using Dvr.Sites;
 
 namespace Dvr.Network;
 

@@ -1,9 +1,8 @@
 using System.Text.Json.Nodes;
-using Dvr.Auditing;
 using Dvr.Common;
-using Dvr.Lifecycle;
+using Dvr.Disclosure;
 using Dvr.Links;
-using Dvr.Protocol;
+using Dvr.Sites;
 
 namespace Dvr.Network;
 

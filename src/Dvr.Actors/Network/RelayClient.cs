@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
-using Dvr.Lifecycle;
-using Dvr.Packing;
+using Dvr.Common;
+using Dvr.Sites;
 
 namespace Dvr.Network;
 

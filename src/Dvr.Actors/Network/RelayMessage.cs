@@ -1,6 +1,6 @@
-using Dvr.Lifecycle;
-using Dvr.Packing;
-using Dvr.Protocol;
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Sites;
 
 namespace Dvr.Network;
 

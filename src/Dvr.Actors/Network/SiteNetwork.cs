@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
-using Dvr.Auditing;
-using Dvr.Lifecycle;
+using Dvr.Disclosure;
 using Dvr.Sites;
 using Dvr.Tls;
 

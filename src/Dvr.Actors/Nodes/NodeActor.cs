@@ -1,10 +1,7 @@
 using Akka.Actor;
 using Dvr.Collectives;
-using Dvr.Diagnostics;
-using Dvr.Hosting;
-using Dvr.Packing;
+using Dvr.Common;
 using Dvr.Results;
-using Dvr.Routines;
 using Dvr.Simulation;
 
 namespace Dvr.Nodes;

@@ -1,8 +1,7 @@
+using Dvr.Analyses;
 using Dvr.Collectives;
 using Dvr.Graphs;
-using Dvr.Programs;
 using Dvr.Results;
-using Dvr.Routines;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Nodes;

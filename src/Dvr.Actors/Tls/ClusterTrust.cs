@@ -1,6 +1,6 @@
 using System.Net.Security;
 using System.Security.Cryptography.X509Certificates;
-using Dvr.Lifecycle;
+using Dvr.Sites;
 
 namespace Dvr.Tls;
 

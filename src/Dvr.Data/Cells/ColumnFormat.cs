@@ -1,4 +1,5 @@
-using Dvr.Packing;
+using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Cells;
 

@@ -1,5 +1,5 @@
 using Dvr.Common;
-using Dvr.Tables;
+using Dvr.Formats;
 
 namespace Dvr.Columns;
 

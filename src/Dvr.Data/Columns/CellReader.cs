@@ -1,9 +1,8 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Labels;
+using Dvr.Formats;
 using Dvr.Numerics;
-using Dvr.Tables;
 
 namespace Dvr.Columns;
 
@@ -107,7 +106,7 @@ internal sealed class CellReader : ICellReader
     }
 
     public Label Label(TableRow row, int column, ColumnFormat format) =>
-        IsMissing(row[column], format) ? Labels.Label.Missing : PresentLabel(row, column, format);
+        IsMissing(row[column], format) ? Cells.Label.Missing : PresentLabel(row, column, format);
 
     /// <summary>The label of a row that is known to have one.</summary>
     public Label PresentLabel(TableRow row, int column, ColumnFormat format)
@@ -117,8 +116,8 @@ internal sealed class CellReader : ICellReader
             !format.IsNumeric && NumberText.TryParse(text, out var written) && written.Unit is not null;
         var number = isClassWithUnit ? null : TryRead(row, column, format);
         return number is { } value
-            ? Labels.Label.Of(value, text)
-            : Labels.Label.FromWord(Accents.Compose(text).ToString());
+            ? Cells.Label.Of(value, text)
+            : Cells.Label.FromWord(Accents.Compose(text).ToString());
     }
 
     public bool IsMissing(ReadOnlySpan<char> text, ColumnFormat format) =>

@@ -1,6 +1,6 @@
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Packing;
+using Dvr.Files;
 
 namespace Dvr.Columns;
 

@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
+using Dvr.Formats;
 using Dvr.Numerics;
-using Dvr.Tables;
 
 namespace Dvr.Columns;
 

@@ -1,7 +1,7 @@
 using System.Runtime.ExceptionServices;
 using System.Runtime.InteropServices;
 using Dvr.Files;
-using Dvr.Tables;
+using Dvr.Formats;
 
 namespace Dvr.Columns;
 

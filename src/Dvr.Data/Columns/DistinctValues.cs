@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using Dvr.Packing;
+using Dvr.Common;
 
 namespace Dvr.Columns;
 

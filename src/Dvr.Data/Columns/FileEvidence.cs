@@ -1,5 +1,5 @@
 using Dvr.Cells;
-using Dvr.Tables;
+using Dvr.Formats;
 
 namespace Dvr.Columns;
 

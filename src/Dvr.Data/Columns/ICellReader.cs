@@ -1,6 +1,5 @@
 using Dvr.Cells;
-using Dvr.Labels;
-using Dvr.Tables;
+using Dvr.Formats;
 
 namespace Dvr.Columns;
 

@@ -1,7 +1,6 @@
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Packing;
-using Dvr.Tables;
+using Dvr.Formats;
 
 namespace Dvr.Columns;
 

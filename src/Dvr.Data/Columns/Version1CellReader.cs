@@ -1,6 +1,6 @@
 using Dvr.Cells;
-using Dvr.Labels;
-using Dvr.Tables;
+using Dvr.Files;
+using Dvr.Formats;
 
 namespace Dvr.Columns;
 
@@ -32,12 +32,12 @@ internal sealed class Version1CellReader(Table table) : ICellReader
         categories.FindExact(CellText.IsMissing(row[column]) ? "" : row[column]);
 
     public Label Label(TableRow row, int column, ColumnFormat format) =>
-        CellText.IsMissing(row[column]) ? Labels.Label.Missing : ToLabel(row[column], ReadNumber(row, column));
+        CellText.IsMissing(row[column]) ? Cells.Label.Missing : ToLabel(row[column], ReadNumber(row, column));
 
     /// <param name="text">A cell that is not missing.</param>
     /// <param name="number">Its number, or NaN.</param>
     public static Label ToLabel(ReadOnlySpan<char> text, double number) =>
-        double.IsNaN(number) ? Labels.Label.FromWord(text.ToString()) : Labels.Label.Of(number, text);
+        double.IsNaN(number) ? Cells.Label.FromWord(text.ToString()) : Cells.Label.Of(number, text);
 
     /// <summary>The cell's number, or NaN if it is a word.</summary>
     private double ReadNumber(TableRow row, int column)

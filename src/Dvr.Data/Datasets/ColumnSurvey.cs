@@ -1,9 +1,7 @@
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Decisions;
-using Dvr.Profiles;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Formats;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

@@ -1,8 +1,8 @@
 using System.IO.Hashing;
+using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
-using Dvr.Labels;
-using Dvr.Profiles;
 
 namespace Dvr;
 

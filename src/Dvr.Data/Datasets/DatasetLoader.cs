@@ -1,9 +1,8 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Libsvm;
-using Dvr.Readers;
-using Dvr.Tables;
+using Dvr.Formats;
+using Dvr.Formats.Libsvm;
 
 namespace Dvr.Datasets;
 

@@ -1,6 +1,7 @@
+using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Tables;
+using Dvr.Formats;
 
 namespace Dvr.Datasets;
 

@@ -1,7 +1,7 @@
+using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Labels;
-using Dvr.Libsvm;
-using Dvr.Schemas;
+using Dvr.Formats.Libsvm;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

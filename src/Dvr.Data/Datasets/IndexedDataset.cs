@@ -1,10 +1,10 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Labels;
-using Dvr.Profiles;
-using Dvr.Rows;
-using Dvr.Schemas;
+using Dvr.Numerics;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

@@ -1,11 +1,10 @@
 using System.Runtime.CompilerServices;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Files;
-using Dvr.Labels;
-using Dvr.Libsvm;
+using Dvr.Formats.Libsvm;
 using Dvr.Numerics;
-using Dvr.Rows;
-using Dvr.Schemas;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

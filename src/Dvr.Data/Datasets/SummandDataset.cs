@@ -1,9 +1,9 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Numerics;
-using Dvr.Profiles;
-using Dvr.Schemas;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

@@ -3,12 +3,11 @@ using System.Text;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Labels;
-using Dvr.Losses;
-using Dvr.Profiles;
-using Dvr.Rows;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Files;
+using Dvr.Formats;
+using Dvr.Numerics;
+using Dvr.Problems;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

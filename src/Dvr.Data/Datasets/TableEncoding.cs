@@ -1,7 +1,7 @@
 using Dvr.Columns;
-using Dvr.Rows;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Formats;
+using Dvr.Numerics;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

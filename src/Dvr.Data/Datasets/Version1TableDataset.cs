@@ -2,11 +2,10 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Labels;
-using Dvr.Profiles;
-using Dvr.Rows;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Files;
+using Dvr.Formats;
+using Dvr.Numerics;
+using Dvr.Terms;
 
 namespace Dvr.Datasets;
 

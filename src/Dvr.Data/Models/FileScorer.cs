@@ -1,10 +1,9 @@
+using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Labels;
-using Dvr.Libsvm;
-using Dvr.Metrics;
-using Dvr.Readers;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Datasets;
+using Dvr.Formats;
+using Dvr.Formats.Libsvm;
+using Dvr.Terms;
 
 namespace Dvr.Models;
 

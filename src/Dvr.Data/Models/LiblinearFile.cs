@@ -1,7 +1,8 @@
 using System.Globalization;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Files;
-using Dvr.Schemas;
+using Dvr.Terms;
 
 namespace Dvr.Models;
 

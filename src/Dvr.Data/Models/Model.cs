@@ -1,14 +1,14 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
-using Dvr.Coefficients;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Files;
-using Dvr.Losses;
+using Dvr.Formats;
 using Dvr.Models;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Problems;
+using Dvr.Terms;
 
 namespace Dvr;
 

@@ -4,7 +4,7 @@ using System.Text;
 using System.Text.Json;
 using Dvr.Common;
 using Dvr.Files;
-using Dvr.Losses;
+using Dvr.Problems;
 
 namespace Dvr.Models;
 

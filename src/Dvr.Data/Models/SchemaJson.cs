@@ -3,7 +3,7 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
-using Dvr.Schemas;
+using Dvr.Terms;
 
 namespace Dvr.Models;
 

@@ -1,9 +1,8 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Labels;
-using Dvr.Schemas;
-using Dvr.Tables;
+using Dvr.Formats;
+using Dvr.Terms;
 
 namespace Dvr.Models;
 

@@ -3,6 +3,7 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using Dvr.Configuration;
+using Dvr.Files;
 using Dvr.Terminal;
 using Dvr.Text;
 

@@ -1,7 +1,7 @@
 using Dvr.Comparing;
 using Dvr.Configuration;
+using Dvr.Defaults;
 using Dvr.Files;
-using Dvr.Solving;
 using Dvr.Terminal;
 using Dvr.Text;
 

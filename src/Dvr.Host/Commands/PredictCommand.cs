@@ -1,4 +1,5 @@
 using System.Text;
+using Dvr.Cells;
 using Dvr.Configuration;
 using Dvr.Files;
 using Dvr.Output;

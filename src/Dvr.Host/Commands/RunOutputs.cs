@@ -1,10 +1,12 @@
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Configuration;
 using Dvr.Files;
 using Dvr.Models;
 using Dvr.Output;
 using Dvr.Reports;
-using Dvr.Schemas;
 using Dvr.Terminal;
+using Dvr.Terms;
 using Dvr.Text;
 
 namespace Dvr.Commands;

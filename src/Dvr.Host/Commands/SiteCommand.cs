@@ -1,8 +1,9 @@
-using Dvr.Auditing;
+using Dvr.Analyses;
 using Dvr.Configuration;
+using Dvr.Disclosure;
+using Dvr.Files;
 using Dvr.Output;
-using Dvr.Runs;
-using Dvr.SetUp;
+using Dvr.Preparation;
 using Dvr.Terminal;
 using Dvr.Text;
 

@@ -1,9 +1,10 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Configuration;
-using Dvr.Runs;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;

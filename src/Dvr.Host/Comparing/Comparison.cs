@@ -1,3 +1,4 @@
+using Dvr.Methods;
 using Dvr.Terminal;
 using Dvr.Text;
 

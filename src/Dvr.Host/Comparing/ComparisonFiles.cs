@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Dvr.Cells;
 using Dvr.Files;
 using Dvr.Output;
 using Dvr.Text;

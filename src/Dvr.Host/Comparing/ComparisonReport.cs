@@ -1,5 +1,5 @@
-using Dvr.Metering;
-using Dvr.Plots;
+using Dvr.Cells;
+using Dvr.Costs;
 using Dvr.Reports;
 using static Dvr.Text.TextFormat;
 

@@ -1,7 +1,8 @@
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
-using Dvr.Runs;
-using Dvr.SetUp;
+using Dvr.Preparation;
 
 namespace Dvr.Comparing;
 

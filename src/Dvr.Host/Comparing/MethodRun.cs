@@ -1,7 +1,8 @@
 using Dvr.Certificates;
-using Dvr.Metering;
+using Dvr.Common;
+using Dvr.Costs;
+using Dvr.Files;
 using Dvr.Methods;
-using Dvr.Packing;
 
 namespace Dvr.Comparing;
 

@@ -1,4 +1,4 @@
-using Dvr.Profiles;
+using Dvr.Columns;
 
 namespace Dvr.Configuration;
 

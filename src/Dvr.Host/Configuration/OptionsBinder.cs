@@ -1,6 +1,12 @@
 using System.Globalization;
-using Dvr.Libsvm;
-using Dvr.Solving;
+using Dvr.Cells;
+using Dvr.Defaults;
+using Dvr.Files;
+using Dvr.Formats.Libsvm;
+using Dvr.Methods;
+using Dvr.Preparation;
+using Dvr.Problems;
+using Dvr.Terms;
 
 namespace Dvr.Configuration;
 

@@ -1,4 +1,8 @@
-using Dvr.Solving;
+using Dvr.Cells;
+using Dvr.Defaults;
+using Dvr.Methods;
+using Dvr.Sites;
+using Dvr.Terms;
 
 namespace Dvr.Configuration;
 

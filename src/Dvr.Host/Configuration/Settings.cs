@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Text;
 

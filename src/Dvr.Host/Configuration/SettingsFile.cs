@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Files;
 using Dvr.Text;
 

@@ -1,3 +1,5 @@
+using Dvr.Cells;
+using Dvr.Files;
 using Dvr.Text;
 
 namespace Dvr.Output;

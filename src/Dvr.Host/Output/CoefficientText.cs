@@ -1,7 +1,8 @@
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Inference;
-using Dvr.Losses;
-using Dvr.Schemas;
+using Dvr.Problems;
+using Dvr.Terms;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
 

@@ -1,6 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Schemas;
+using Dvr.Terms;
 using Dvr.Text;
 
 namespace Dvr.Output;

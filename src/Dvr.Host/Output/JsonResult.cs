@@ -1,8 +1,8 @@
 using System.Text.Json;
 using Dvr.Certificates;
 using Dvr.Common;
+using Dvr.Costs;
 using Dvr.Files;
-using Dvr.Metering;
 using Dvr.Models;
 using Dvr.Text;
 

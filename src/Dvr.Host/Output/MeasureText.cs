@@ -1,4 +1,5 @@
-using Dvr.Losses;
+using Dvr.Cells;
+using Dvr.Problems;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
 

@@ -1,4 +1,6 @@
+using Dvr.Cells;
 using Dvr.Models;
+using Dvr.Problems;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
 

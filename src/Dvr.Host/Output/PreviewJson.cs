@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Dvr.Auditing;
+using Dvr.Disclosure;
 using Dvr.Text;
 
 namespace Dvr.Output;

@@ -1,12 +1,9 @@
-using Dvr.Auditing;
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Decisions;
-using Dvr.Labels;
-using Dvr.Losses;
-using Dvr.Profiles;
-using Dvr.Schemas;
-using Dvr.Solving;
+using Dvr.Defaults;
+using Dvr.Disclosure;
+using Dvr.Problems;
+using Dvr.Terms;
 using Dvr.Text;
 
 namespace Dvr.Output;

@@ -1,6 +1,9 @@
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Defaults;
+using Dvr.Methods;
 using Dvr.Methods.Baselines;
-using Dvr.Solving;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
 

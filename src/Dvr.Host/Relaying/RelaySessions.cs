@@ -1,7 +1,7 @@
 using System.Threading.Channels;
-using Dvr.Lifecycle;
+using Dvr.Common;
 using Dvr.Network;
-using Dvr.Packing;
+using Dvr.Sites;
 using Dvr.Tls;
 
 namespace Dvr.Relaying;

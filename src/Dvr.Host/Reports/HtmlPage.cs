@@ -1,6 +1,6 @@
 using System.Net;
 using System.Text;
-using Dvr.Plots;
+using Dvr.Formats;
 using Dvr.Text;
 
 namespace Dvr.Reports;

@@ -1,9 +1,10 @@
+using Dvr.Cells;
 using Dvr.Certificates;
 using Dvr.Columns;
+using Dvr.Defaults;
+using Dvr.Methods;
 using Dvr.Output;
-using Dvr.Plots;
-using Dvr.Schemas;
-using Dvr.Solving;
+using Dvr.Terms;
 using Dvr.Text;
 
 namespace Dvr.Reports;

@@ -1,5 +1,6 @@
 using Akka.Actor;
-using Dvr.Hosting;
+using Dvr.Cells;
+using Dvr.Nodes;
 using Dvr.Text;
 using Microsoft.Extensions.Logging;
 

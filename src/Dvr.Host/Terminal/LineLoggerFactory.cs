@@ -1,5 +1,6 @@
+using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Diagnostics;
+using Dvr.Results;
 using Dvr.Text;
 using Microsoft.Extensions.Logging;
 

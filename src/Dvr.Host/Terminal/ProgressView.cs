@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Dvr.Schemas;
+using Dvr.Terms;
 using Dvr.Text;
 using Spectre.Console;
 

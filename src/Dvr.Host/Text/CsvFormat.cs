@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Certificates;
 
 namespace Dvr.Text;

@@ -1,4 +1,6 @@
 using System.Globalization;
+using Dvr.Cells;
+using Dvr.Formats;
 
 namespace Dvr.Text;
 

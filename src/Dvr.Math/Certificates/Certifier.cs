@@ -1,10 +1,7 @@
 using Dvr.Collectives;
-using Dvr.Duals;
-using Dvr.Losses;
-using Dvr.Metering;
+using Dvr.Costs;
 using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Routines;
 
 namespace Dvr.Certificates;
 

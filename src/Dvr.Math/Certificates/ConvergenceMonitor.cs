@@ -1,4 +1,4 @@
-using Dvr.Packing;
+using Dvr.Common;
 using Dvr.Problems;
 
 namespace Dvr.Certificates;

@@ -1,5 +1,5 @@
-using Dvr.Metering;
-using Dvr.Packing;
+using Dvr.Common;
+using Dvr.Costs;
 
 namespace Dvr.Certificates;
 

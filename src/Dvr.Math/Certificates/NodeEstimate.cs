@@ -1,4 +1,4 @@
-using Dvr.Rows;
+using Dvr.Numerics;
 
 namespace Dvr.Certificates;
 

@@ -1,4 +1,4 @@
-using Dvr.Metering;
+using Dvr.Costs;
 using Dvr.Problems;
 
 namespace Dvr.Certificates;

@@ -1,5 +1,4 @@
-using Dvr.Packing;
-using Dvr.Routines;
+using Dvr.Common;
 using Dvr.Simulation;
 
 namespace Dvr.Collectives;

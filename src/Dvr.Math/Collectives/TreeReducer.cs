@@ -1,6 +1,5 @@
+using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Packing;
-using Dvr.Routines;
 
 namespace Dvr.Collectives;
 

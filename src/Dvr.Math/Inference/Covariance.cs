@@ -1,4 +1,4 @@
-using Dvr.Methods.Newton;
+using Dvr.Methods.Tree;
 using Dvr.Numerics;
 
 namespace Dvr.Inference;

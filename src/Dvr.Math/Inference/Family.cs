@@ -1,4 +1,4 @@
-using Dvr.Losses;
+using Dvr.Problems;
 using MathNet.Numerics;
 
 namespace Dvr.Inference;

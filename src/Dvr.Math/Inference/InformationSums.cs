@@ -1,5 +1,5 @@
+using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Rows;
 
 namespace Dvr.Inference;
 

@@ -1,7 +1,5 @@
 using Dvr.Collectives;
-using Dvr.Losses;
 using Dvr.Problems;
-using Dvr.Routines;
 
 namespace Dvr.Inference;
 

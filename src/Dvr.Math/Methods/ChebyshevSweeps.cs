@@ -1,8 +1,7 @@
-using Dvr.Gossip;
+using Dvr.Collectives;
+using Dvr.Costs;
 using Dvr.Graphs;
-using Dvr.Metering;
 using Dvr.Numerics;
-using Dvr.Routines;
 
 namespace Dvr.Methods;
 

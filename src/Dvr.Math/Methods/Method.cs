@@ -1,9 +1,9 @@
-using Dvr.Duals;
-using Dvr.Metering;
-using Dvr.Packing;
+using Dvr.Certificates;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Costs;
+using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Routines;
-using Dvr.Rows;
 
 namespace Dvr.Methods;
 

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
-using Dvr.Losses;
 using Dvr.Numerics;
-using Dvr.Rows;
 
 namespace Dvr.Problems;
 

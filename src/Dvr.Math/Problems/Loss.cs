@@ -1,6 +1,5 @@
-using Dvr.Losses;
+using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Rows;
 
 namespace Dvr;
 

@@ -1,5 +1,4 @@
-using Dvr.Losses;
-using Dvr.Rows;
+using Dvr.Numerics;
 
 namespace Dvr.Problems;
 

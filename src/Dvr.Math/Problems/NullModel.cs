@@ -1,7 +1,5 @@
 using Dvr.Collectives;
-using Dvr.Losses;
-using Dvr.Packing;
-using Dvr.Routines;
+using Dvr.Common;
 
 namespace Dvr.Problems;
 

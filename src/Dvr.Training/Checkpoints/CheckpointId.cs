@@ -1,6 +1,5 @@
 using System.Globalization;
-using Dvr.Packing;
-using Dvr.Programs;
+using Dvr.Common;
 
 namespace Dvr.Checkpoints;
 

@@ -1,6 +1,6 @@
+using Dvr.Analyses;
+using Dvr.Common;
 using Dvr.Files;
-using Dvr.Packing;
-using Dvr.Programs;
 
 namespace Dvr.Checkpoints;
 

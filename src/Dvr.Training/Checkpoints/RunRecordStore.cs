@@ -1,6 +1,7 @@
 using System.IO.Hashing;
-using Dvr.Packing;
-using Dvr.SetUp;
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Preparation;
 
 namespace Dvr.Checkpoints;
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using Dvr.Collectives;
 using Dvr.Common;
-using Dvr.Packing;
+using Dvr.Files;
 
 namespace Dvr.Links;
 

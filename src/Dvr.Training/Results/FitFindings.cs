@@ -1,7 +1,7 @@
+using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Losses;
+using Dvr.Methods;
 using Dvr.Problems;
-using Dvr.Solving;
 
 namespace Dvr.Results;
 

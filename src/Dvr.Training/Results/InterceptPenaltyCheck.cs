@@ -1,6 +1,6 @@
 using Dvr.Common;
+using Dvr.Methods;
 using Dvr.Problems;
-using Dvr.Solving;
 
 namespace Dvr.Results;
 

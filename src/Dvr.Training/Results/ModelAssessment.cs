@@ -1,5 +1,5 @@
-using Dvr.Packing;
-using Dvr.SetUp;
+using Dvr.Common;
+using Dvr.Preparation;
 
 namespace Dvr.Results;
 

@@ -1,9 +1,9 @@
 using Dvr.Datasets;
 using Dvr.Graphs;
-using Dvr.Losses;
 using Dvr.Models;
-using Dvr.Schemas;
-using Dvr.SetUp;
+using Dvr.Preparation;
+using Dvr.Problems;
+using Dvr.Terms;
 
 namespace Dvr.Results;
 

@@ -1,8 +1,10 @@
-using Dvr.Metering;
-using Dvr.Packing;
+using Dvr.Common;
+using Dvr.Costs;
+using Dvr.Defaults;
+using Dvr.Files;
+using Dvr.Methods;
 using Dvr.Problems;
-using Dvr.Schemas;
-using Dvr.Solving;
+using Dvr.Terms;
 
 namespace Dvr.Results;
 

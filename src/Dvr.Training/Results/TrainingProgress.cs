@@ -1,4 +1,4 @@
-using Dvr.Schemas;
+using Dvr.Terms;
 
 namespace Dvr;
 

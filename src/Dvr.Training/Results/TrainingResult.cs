@@ -1,8 +1,10 @@
+using Dvr.Analyses;
 using Dvr.Common;
+using Dvr.Defaults;
 using Dvr.Graphs;
+using Dvr.Methods;
 using Dvr.Models;
 using Dvr.Results;
-using Dvr.Solving;
 
 namespace Dvr;
 

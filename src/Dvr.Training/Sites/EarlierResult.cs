@@ -1,5 +1,4 @@
-using Dvr.Lifecycle;
-using Dvr.Packing;
+using Dvr.Common;
 
 namespace Dvr.Sites;
 

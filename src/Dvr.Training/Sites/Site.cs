@@ -1,10 +1,9 @@
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
-using Dvr.Diagnostics;
-using Dvr.Lifecycle;
-using Dvr.Programs;
-using Dvr.Runs;
-using Dvr.SetUp;
+using Dvr.Preparation;
+using Dvr.Results;
 
 namespace Dvr.Sites;
 

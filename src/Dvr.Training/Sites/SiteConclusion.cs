@@ -1,6 +1,5 @@
 using System.Runtime.ExceptionServices;
-using Dvr.Lifecycle;
-using Dvr.Solving;
+using Dvr.Methods;
 
 namespace Dvr.Sites;
 

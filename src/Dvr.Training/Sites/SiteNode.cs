@@ -1,8 +1,6 @@
-using Dvr.Lifecycle;
-using Dvr.Programs;
+using Dvr.Analyses;
+using Dvr.Preparation;
 using Dvr.Results;
-using Dvr.Runs;
-using Dvr.SetUp;
 
 namespace Dvr.Sites;
 

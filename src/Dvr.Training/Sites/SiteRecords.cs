@@ -1,5 +1,5 @@
 using Dvr.Checkpoints;
-using Dvr.SetUp;
+using Dvr.Preparation;
 
 namespace Dvr.Sites;
 

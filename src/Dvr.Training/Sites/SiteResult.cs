@@ -1,5 +1,5 @@
 using System.IO.Hashing;
-using Dvr.Packing;
+using Dvr.Common;
 using Dvr.Results;
 
 namespace Dvr.Sites;

@@ -1,6 +1,6 @@
-using Dvr.Packing;
+using Dvr.Common;
+using Dvr.Methods;
 using Dvr.Results;
-using Dvr.Solving;
 
 namespace Dvr.Sites;
 

@@ -1,7 +1,6 @@
-using Dvr.Lifecycle;
-using Dvr.Programs;
+using Dvr.Analyses;
+using Dvr.Methods;
 using Dvr.Results;
-using Dvr.Solving;
 
 namespace Dvr.Sites;
 

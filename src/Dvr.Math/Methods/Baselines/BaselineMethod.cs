@@ -1,9 +1,7 @@
 using Dvr.Collectives;
-using Dvr.Gossip;
+using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Numerics;
-using Dvr.Packing;
-using Dvr.Routines;
 
 namespace Dvr.Methods.Baselines;
 

@@ -1,7 +1,7 @@
-using Dvr.Metering;
+using Dvr.Collectives;
+using Dvr.Costs;
 using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Routines;
 
 namespace Dvr.Methods.Baselines;
 

@@ -1,7 +1,7 @@
-using Dvr.Metering;
-using Dvr.Packing;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Costs;
 using Dvr.Problems;
-using Dvr.Routines;
 
 namespace Dvr.Methods.Baselines;
 

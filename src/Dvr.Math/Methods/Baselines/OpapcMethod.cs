@@ -1,7 +1,7 @@
-using Dvr.Gossip;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Methods.Dvr;
 using Dvr.Numerics;
-using Dvr.Packing;
-using Dvr.Routines;
 
 namespace Dvr.Methods.Baselines;
 

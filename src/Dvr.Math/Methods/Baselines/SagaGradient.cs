@@ -1,8 +1,8 @@
-using Dvr.Metering;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Costs;
 using Dvr.Numerics;
-using Dvr.Packing;
 using Dvr.Problems;
-using Dvr.Routines;
 
 namespace Dvr.Methods.Baselines;
 

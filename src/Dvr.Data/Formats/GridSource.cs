@@ -1,0 +1,143 @@
+namespace Dvr.Formats;
+
+/// <summary>A row from the start of a file, from which its layout is worked out.</summary>
+internal sealed record SampleRow(long Line, string[] Cells)
+{
+    public const int MaxRows = 2000;
+
+    public static List<SampleRow> Take(IEnumerable<TableRow> rows) =>
+        [.. rows.Where(row => row.Characters > 0).Take(MaxRows).Select(row => new SampleRow(row.Line, row.ToArray()))];
+
+    /// <summary>The most common number of cells in a row. A tie goes to the larger.</summary>
+    public static int UsualWidth(List<SampleRow> rows)
+    {
+        var rowsByWidth = rows.CountBy(row => row.Cells.Length);
+        return rows.Count == 0 ? 0 : rowsByWidth.MaxBy(width => (width.Value, width.Key)).Key;
+    }
+}
+
+/// <summary>
+/// A table in a format that has only rows of cells, as CSV and a workbook have. Its titles and its header are told from
+/// its data by their content.
+/// </summary>
+internal sealed class GridSource : ITableSource
+{
+    private readonly IEnumerable<TableRow> _rows;
+    private readonly List<string> _notes = [];
+    private readonly int _minRowWidth;
+    private readonly bool _hasRowNames;
+
+    /// <param name="name">What messages call the file.</param>
+    /// <param name="sample">Its first rows that are not empty.</param>
+    /// <param name="rows">All its rows, from the first.</param>
+    /// <param name="header">Whether it has a header, if the user has said so.</param>
+    /// <param name="expectedNames">Column names that show a row to be the header.</param>
+    public GridSource(
+        string name,
+        List<SampleRow> sample,
+        IEnumerable<TableRow> rows,
+        bool? header,
+        IReadOnlyCollection<string> expectedNames
+    )
+    {
+        Name = name;
+        _rows = rows;
+        if (sample.Count == 0)
+        {
+            Layout = new([], HasHeader: false);
+            return;
+        }
+
+        var cells = sample.ConvertAll(row => row.Cells);
+        var usualWidth = SampleRow.UsualWidth(sample);
+        _hasRowNames = header != false && HeaderFinder.HasRowNames(cells, usualWidth, expectedNames);
+        var (titleRows, hasHeader) = _hasRowNames ? (0, true) : FindHeader(cells, usualWidth, header, expectedNames);
+        var first = sample[titleRows];
+        Layout = TableLayout.Of(name, first.Line, first.Cells, hasHeader);
+        FirstDataLine = first.Line + (hasHeader ? 1 : 0);
+        _minRowWidth = Math.Max(HeaderFinder.FilledWidth(first.Cells), Math.Min(usualWidth, first.Cells.Length));
+        if (titleRows > 0)
+        {
+            _notes.Add(Invariant($"skipped {titleRows} title row(s) above the table."));
+        }
+
+        if (_hasRowNames)
+        {
+            _notes.Add(
+                "the header has one name fewer than the rows have cells, "
+                    + "so each row's first cell is taken for its name, as R writes it, and left out."
+            );
+        }
+    }
+
+    public string Name { get; }
+
+    public TableLayout Layout { get; set; }
+
+    public long FirstDataLine { get; }
+
+    public IEnumerable<string> Notes => _notes;
+
+    public long EmptyRows { get; private set; }
+
+    public void AddNote(string note) => _notes.Add(note);
+
+    public IEnumerable<TableRow> ReadRows()
+    {
+        foreach (var row in _rows)
+        {
+            if (row.Line < FirstDataLine)
+            {
+                continue;
+            }
+
+            if (row.Characters == 0)
+            {
+                EmptyRows++;
+                continue;
+            }
+
+            yield return _hasRowNames && row.Width > 1 ? row.WithoutFirstCell() : row;
+        }
+    }
+
+    public void Validate(TableRow row)
+    {
+        var names = Layout.ColumnNames;
+        if (row.Width < _minRowWidth || row.FilledWidth > names.Length)
+        {
+            var cause = Invariant($"the row has {row.Width} cells but the table has {names.Length} columns");
+            throw new InputException(
+                Name,
+                row.Line,
+                $"{cause}; mend the row, and quote cells that hold the separator."
+            );
+        }
+
+        if (Layout.HasHeader && row[0].SequenceEqual(names[0]) && row.ToArray().SequenceEqual(names))
+        {
+            throw new InputException(
+                Name,
+                row.Line,
+                "the header is repeated here; remove the line, or give the parts as separate files."
+            );
+        }
+    }
+
+    private static (int TitleRows, bool HasHeader) FindHeader(
+        List<string[]> cells,
+        int usualWidth,
+        bool? header,
+        IReadOnlyCollection<string> expectedNames
+    )
+    {
+        var titleRows = HeaderFinder.CountTitleRows(cells, usualWidth, expectedNames);
+        if (header ?? HeaderFinder.IsHeader(cells[titleRows], cells[(titleRows + 1)..], expectedNames))
+        {
+            return (titleRows, true);
+        }
+
+        // With no header below it, a row of full width is data with missing cells and not a title.
+        return (cells.Take(titleRows).TakeWhile(row => row.Length < usualWidth).Count(), false);
+    }
+}

@@ -1,0 +1,78 @@
+using System.Collections;
+using Dvr.Terms;
+
+namespace Dvr.Models;
+
+/// <summary>
+/// A model's coefficients, vector by vector, each with its intercept first. There may be millions, so each is worked
+/// out when it is asked for.
+/// </summary>
+internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[][] vectors, FitStatistics? statistics)
+    : IReadOnlyList<Coefficient>
+{
+    private readonly UserUnits _units = new(schema, hasIntercept);
+    private readonly WaldTest? _test = statistics is null ? null : new(statistics);
+
+    public int Count => vectors.Length * TermCount;
+
+    private int TermCount => schema.FeatureCount + FirstFeature;
+
+    private int FirstFeature => _units.HasConstant ? 1 : 0;
+
+    public Coefficient this[int index]
+    {
+        get
+        {
+            ArgumentOutOfRangeException.ThrowIfNegative(index);
+            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Count);
+            var (vector, term) = Math.DivRem(index, TermCount);
+            var slot = term < FirstFeature ? schema.FeatureCount : term - FirstFeature;
+            var coefficient = new Coefficient(schema.NameOf(slot).Term, _units.Coefficient(vectors[vector], slot))
+            {
+                Class = vectors.Length > 1 ? schema.Classes[vector] : null,
+            };
+            return _test?.Apply(coefficient, statistics!.ErrorsBySlot[vector][slot]) ?? coefficient;
+        }
+    }
+
+    /// <summary>
+    /// All coefficients in order if there are no more than <paramref name="count"/>. Otherwise, the features with the
+    /// largest weights, the largest first. Weights of standardised columns can be compared, whatever their units.
+    /// </summary>
+    public IReadOnlyList<Coefficient> Largest(int count)
+    {
+        if (Count <= count)
+        {
+            return this;
+        }
+
+        var largest = new PriorityQueue<int, double>();
+        foreach (var (vector, weights) in vectors.Index())
+        {
+            var smallestKept = 0.0;
+            for (var slot = 0; slot < schema.FeatureCount; slot++)
+            {
+                if (Math.Abs(weights[slot]) > smallestKept)
+                {
+                    largest.Enqueue((vector * TermCount) + FirstFeature + slot, Math.Abs(weights[slot]));
+                    if (largest.Count > count)
+                    {
+                        largest.TryDequeue(out _, out smallestKept);
+                    }
+                }
+            }
+        }
+
+        return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => this[item.Element])];
+    }
+
+    public IEnumerator<Coefficient> GetEnumerator()
+    {
+        for (var index = 0; index < Count; index++)
+        {
+            yield return this[index];
+        }
+    }
+
+    IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+}

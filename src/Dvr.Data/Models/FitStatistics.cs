@@ -1,0 +1,51 @@
+using Dvr.Common;
+
+namespace Dvr;
+
+/// <summary>
+/// The figures of a fit without a penalty, as R's <c>summary(glm(…))</c> gives them. A figure is null where the model
+/// is not one likelihood: for the squared hinge, and for several classes against the rest.
+/// </summary>
+public sealed record FitStatistics : IPackable<FitStatistics>
+{
+    internal FitStatistics() { }
+
+    /// <summary>The kind of the coefficients' standard errors.</summary>
+    public StandardErrors Errors { get; internal init; }
+
+    /// <summary>The deviance of all rows, with their weights.</summary>
+    public double? Deviance { get; internal init; }
+
+    /// <summary>The deviance of a model with no more than the intercept and the offsets.</summary>
+    public double? NullDeviance { get; internal init; }
+
+    /// <summary>Akaike's information criterion.</summary>
+    public double? Aic { get; internal init; }
+
+    /// <summary>For the squared and gamma losses, Pearson's χ² over the residual degrees of freedom.</summary>
+    public double? Dispersion { get; internal init; }
+
+    /// <summary>The rows that have any weight, less the coefficients that were estimated in one fit.</summary>
+    public long ResidualDegreesOfFreedom { get; internal init; }
+
+    /// <summary>For each weight vector, the standard errors of its coefficients by slot. NaN stands for none.</summary>
+    internal List<double[]> ErrorsBySlot { get; init; } = [];
+
+    static FitStatistics IPackable<FitStatistics>.Unpack(Unpacker from) =>
+        new()
+        {
+            Errors = from.EnumValue<StandardErrors>(),
+            Deviance = from.OptionalNumber(),
+            NullDeviance = from.OptionalNumber(),
+            Aic = from.OptionalNumber(),
+            Dispersion = from.OptionalNumber(),
+            ResidualDegreesOfFreedom = from.Long(),
+            ErrorsBySlot = from.List(from.Array<double>),
+        };
+
+    void IPackable.Pack(Packer to)
+    {
+        to.Int((int)Errors).OptionalNumber(Deviance).OptionalNumber(NullDeviance).OptionalNumber(Aic);
+        to.OptionalNumber(Dispersion).Long(ResidualDegreesOfFreedom).List(ErrorsBySlot, errors => to.Array(errors));
+    }
+}

@@ -1,0 +1,103 @@
+using System.Collections.ObjectModel;
+using Dvr.Common;
+using Dvr.Models;
+
+namespace Dvr;
+
+/// <summary>
+/// How well a model does on a file. A measure is null where it does not apply, or the file's labels do not allow it.
+/// </summary>
+public sealed record Measures : IPackable<Measures>
+{
+    internal Measures() { }
+
+    /// <summary>The rows predicted.</summary>
+    public long Rows { get; internal init; }
+
+    /// <summary>The fraction of labelled rows that got their own class.</summary>
+    public double? Accuracy { get; internal init; }
+
+    /// <summary>The mean of −ln(probability of the row's own class), for logistic models.</summary>
+    public double? LogLoss { get; internal init; }
+
+    /// <summary>
+    /// The area under the ROC curve. With more than two classes, the mean over the classes, each against the rest.
+    /// </summary>
+    public double? Auc { get; internal init; }
+
+    /// <summary>If AUC is taken from histograms of several nodes' scores, the most by which it can be off.</summary>
+    public double? AucError { get; internal init; }
+
+    /// <summary>The root of the mean squared error.</summary>
+    public double? Rmse { get; internal init; }
+
+    /// <summary>The fraction of the labels' variance that the model explains.</summary>
+    public double? R2 { get; internal init; }
+
+    /// <summary>
+    /// The mean deviance of a row: twice the loss for the squared, Poisson and gamma losses, and twice the log loss for
+    /// a model that gives probabilities.
+    /// </summary>
+    public double? Deviance { get; internal init; }
+
+    /// <summary>What was ignored, or could not be measured.</summary>
+    public IReadOnlyList<string> Notes { get; internal init; } = [];
+
+    /// <summary>For measures over several sites, each site's own, by its name.</summary>
+    public IReadOnlyDictionary<string, Measures> Sites { get; internal init; } =
+        ReadOnlyDictionary<string, Measures>.Empty;
+
+    /// <summary>For each weight vector, the true positive rate against the false positive rate.</summary>
+    internal List<List<CurvePoint>> RocCurves { get; init; } = [];
+
+    /// <summary>The mean label against the mean prediction, in up to ten groups of rows with similar scores.</summary>
+    internal List<CurvePoint> Calibration { get; init; } = [];
+
+    static Measures IPackable<Measures>.Unpack(Unpacker from)
+    {
+        var measures = UnpackFigures(from) with { AucError = from.OptionalNumber() };
+        var sites = new OrderedDictionary<string, Measures>();
+        foreach (var site in from.List(from.Text))
+        {
+            sites[site] = UnpackFigures(from);
+        }
+
+        return measures with
+        {
+            Sites = sites,
+            RocCurves = from.List(from.List<CurvePoint>),
+            Calibration = from.List<CurvePoint>(),
+        };
+    }
+
+    /// <summary>The notes are left out, since they may quote cells.</summary>
+    void IPackable.Pack(Packer to)
+    {
+        PackFigures(to);
+        to.OptionalNumber(AucError).List([.. Sites.Keys], to.Text);
+        foreach (var site in Sites.Values)
+        {
+            site.PackFigures(to);
+        }
+
+        to.List(RocCurves, curve => to.List(curve)).List(Calibration);
+    }
+
+    private static Measures UnpackFigures(Unpacker from) =>
+        new()
+        {
+            Rows = from.Long(),
+            Accuracy = from.OptionalNumber(),
+            LogLoss = from.OptionalNumber(),
+            Auc = from.OptionalNumber(),
+            Rmse = from.OptionalNumber(),
+            R2 = from.OptionalNumber(),
+            Deviance = from.OptionalNumber(),
+        };
+
+    private void PackFigures(Packer to)
+    {
+        to.Long(Rows).OptionalNumber(Accuracy).OptionalNumber(LogLoss).OptionalNumber(Auc);
+        to.OptionalNumber(Rmse).OptionalNumber(R2).OptionalNumber(Deviance);
+    }
+}

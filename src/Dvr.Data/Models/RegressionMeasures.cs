@@ -1,0 +1,47 @@
+using Dvr.Cells;
+using Dvr.Collectives;
+using Dvr.Problems;
+
+namespace Dvr.Models;
+
+/// <summary>Accumulates the root-mean-square error, R² and the deviance.</summary>
+internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAccumulator(scoresPerRow: 1)
+{
+    /// <summary>The model's loss if it is built in, and so is half a deviance.</summary>
+    private readonly Loss? _loss = Loss.BuiltIn.FirstOrDefault(loss => loss.Name == lossName && loss.Link == link);
+    private long _rowsWithoutExposure;
+
+    protected override string UnusableLabelNote(string example)
+    {
+        var wanted = _loss?.UnmetNeed(-1) ?? "a number";
+        return $"is not {wanted}, such as '{example}', and are not measured.";
+    }
+
+    protected override double? TargetOf(Label label) =>
+        label.IsNumber && _loss?.UnmetNeed(label.Number) is null ? label.Number : null;
+
+    protected override void Compare(Prediction prediction, double target)
+    {
+        if (double.IsNegativeInfinity(prediction.Scores[0]))
+        {
+            _rowsWithoutExposure++;
+            return;
+        }
+
+        Totals.MeasuredRows++;
+        Totals.Labels = Totals.Labels.With(target);
+        Totals.SquaredErrors += Math.Pow(prediction.Value - target, 2);
+        Totals.Loss = (Totals.Loss ?? 0) + _loss?.Formulas.Value(prediction.Scores[0], target);
+        Sample.Add(prediction.Scores, target);
+    }
+
+    protected override Measures Measure(List<string> notes)
+    {
+        if (_rowsWithoutExposure > 0)
+        {
+            notes.Add(Invariant($"{_rowsWithoutExposure:N0} row(s) have an exposure of 0, and are not measured."));
+        }
+
+        return Totals.ToMeasures(hasClasses: false);
+    }
+}

@@ -1,0 +1,54 @@
+using Dvr.Columns;
+using Dvr.Terms;
+
+namespace Dvr.Models;
+
+/// <summary>
+/// Turns weights on standardised columns into coefficients on the user's own numbers. A feature is (x − shift)/scale,
+/// so its coefficient is weight/scale, and −weight·shift/scale goes into the intercept.
+/// </summary>
+internal sealed class UserUnits
+{
+    private readonly Dictionary<int, Column> _numbers = [];
+    private readonly int _interceptSlot;
+    private readonly bool _hasIntercept;
+
+    public UserUnits(Schema schema, bool hasIntercept)
+    {
+        _interceptSlot = schema.FeatureCount;
+        _hasIntercept = hasIntercept;
+        if (schema.Features is TableFeatures table)
+        {
+            _numbers = table
+                .Inputs.Where(input => input.Column.Role == ColumnRole.Number)
+                .ToDictionary(input => input.FirstSlot, input => input.Column);
+        }
+
+        HasConstant = hasIntercept || _numbers.Values.Any(column => column.Shift != 0);
+    }
+
+    /// <summary>
+    /// Whether the coefficients include an intercept. Shifted columns make one even if the weights have none.
+    /// </summary>
+    public bool HasConstant { get; }
+
+    /// <summary>The coefficient in a slot. Adding zero turns −0 into 0.</summary>
+    public double Coefficient(double[] weights, int slot) =>
+        slot == _interceptSlot
+            ? Combination(slot).Sum(part => part.Factor * weights[part.Slot])
+            : (FactorOf(slot) * weights[slot]) + 0.0;
+
+    /// <summary>The weights that make up a coefficient, each with its factor.</summary>
+    public IEnumerable<(int Slot, double Factor)> Combination(int slot)
+    {
+        if (slot != _interceptSlot)
+        {
+            return [(slot, FactorOf(slot))];
+        }
+
+        var ofShifts = _numbers.Select(number => (number.Key, -number.Value.Shift / number.Value.Scale));
+        return _hasIntercept ? ofShifts.Append((slot, 1)) : ofShifts;
+    }
+
+    private double FactorOf(int slot) => _numbers.TryGetValue(slot, out var column) ? 1 / column.Scale : 1;
+}

@@ -1,0 +1,79 @@
+using Dvr.Cells;
+using Dvr.Common;
+
+namespace Dvr.Terms;
+
+/// <summary>The features and classes of a model. All nodes of a run agree on them before training.</summary>
+/// <param name="Features">The slot of each feature.</param>
+/// <param name="Classes">
+/// The class names in order, or none for regression. Of two, the second is the positive one.
+/// </param>
+internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPackable<Schema>
+{
+    private readonly ValueLookup _classes = new(Classes);
+
+    /// <summary>Whether it was made by the rules of format version 1, by which its files must still be read.</summary>
+    public bool FollowsVersion1 { get; init; }
+
+    public PositiveLabels Positive { get; init; } = PositiveLabels.None;
+
+    /// <summary>
+    /// What was skipped, assumed or found odd in the training data. A model file does not keep these.
+    /// </summary>
+    public List<string> Warnings { get; init; } = [];
+
+    /// <summary>The number of weight vectors in a model: one, or one for each of more than two classes.</summary>
+    public int VectorCount => Classes.Count > 2 ? Classes.Count : 1;
+
+    public SiteEffects SiteEffects { get; init; } = SiteEffects.None;
+
+    /// <summary>The number of weights in a vector, without the intercept.</summary>
+    public int FeatureCount => Features.Count + SiteEffects.Count;
+
+    /// <summary>The name of a weight. The slot after all features is the intercept's.</summary>
+    public FeatureName NameOf(int slot)
+    {
+        if (slot < Features.Count)
+        {
+            return Features.NameOf(slot);
+        }
+
+        return slot < FeatureCount ? SiteEffects.Names.ElementAt(slot - Features.Count) : new(FeatureName.Intercept);
+    }
+
+    /// <summary>The position of a label's class, or −1.</summary>
+    public int ClassOf(string label)
+    {
+        if (Positive.AreGiven)
+        {
+            return Positive.Include(label) ? 1 : 0;
+        }
+
+        return FollowsVersion1 ? _classes.FindExact(label) : _classes.Find(label);
+    }
+
+    public static Schema Unpack(Unpacker from)
+    {
+        var schema = new Schema(FeatureMap.Unpack(from), from.List(from.Text));
+        if (from.IsVersion1)
+        {
+            return schema with { FollowsVersion1 = true };
+        }
+
+        return schema with
+        {
+            FollowsVersion1 = from.Flag(),
+            Positive = new(from.List(from.Text)),
+            Warnings = from.List(from.Text),
+            SiteEffects = SiteEffects.Unpack(from),
+        };
+    }
+
+    public void Pack(Packer to) =>
+        to.Item(Features)
+            .List(Classes, to.Text)
+            .Flag(FollowsVersion1)
+            .List(Positive.Names, to.Text)
+            .List(Warnings, to.Text)
+            .Item(SiteEffects);
+}

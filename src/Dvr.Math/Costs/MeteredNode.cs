@@ -1,0 +1,123 @@
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Graphs;
+using Dvr.Problems;
+using Dvr.Simulation;
+
+namespace Dvr.Costs;
+
+/// <summary>
+/// One node as a method sees it during one fit. The method's local steps and exchanges go through this class, which
+/// counts them and advances the simulated clock.
+/// </summary>
+internal sealed class MeteredNode(
+    ICommunicator communicator,
+    int index,
+    Graph graph,
+    GlobalProblem global,
+    TrainingOptions options
+)
+{
+    private long _gradients;
+
+    public int Index => index;
+
+    public Graph Graph => graph;
+
+    public GlobalProblem Global => global;
+
+    public TrainingOptions Options => options;
+
+    public NodeClock Clock { get; private set; } = new(index, global.Tau, options.Network, options.Seed);
+
+    /// <summary>A node's part of the penalty's weight when all parts are equal: σ = λN/n.</summary>
+    public double EqualSigma => global.Lambda * global.Rows / graph.NodeCount;
+
+    public double Passes => (double)_gradients / global.MaxNodeRows;
+
+    public long Rounds { get; private set; }
+
+    /// <summary>The sums over all nodes since the end of the set-up.</summary>
+    public long Sums { get; private set; }
+
+    public OverheadMeter Meter { get; } = new(index, graph, options.Network, global);
+
+    /// <summary>Starts a sum over all nodes, as <see cref="ICommunicator.AllReduce"/> does, and charges it.</summary>
+    /// <param name="name">What is being summed.</param>
+    /// <param name="part">This node's numbers.</param>
+    /// <param name="decide">Turns the totals into the result.</param>
+    /// <param name="resultNumbers">The length of the vectors in that result, if it has any.</param>
+    public Routine<TResult> AllReduce<TResult>(
+        string name,
+        Totals part,
+        Func<Totals, TResult> decide,
+        int resultNumbers = 0
+    )
+        where TResult : class, IPackable<TResult>
+    {
+        Meter.AddSum(part.Sums.Length, resultNumbers);
+        return AllReduceUncharged(name, part, decide);
+    }
+
+    public Routine<Totals> AllReduce(string name, Totals part) =>
+        AllReduce(name, part, totals => totals, part.Sums.Length);
+
+    /// <summary>Starts a sum that its caller charges in another way.</summary>
+    public Routine<TResult> AllReduceUncharged<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+        where TResult : class, IPackable<TResult>
+    {
+        Sums++;
+        return communicator.AllReduce(name, part, decide);
+    }
+
+    public void EndSetUp() => Sums = 0;
+
+    /// <param name="rows">This node's rows to step on.</param>
+    /// <param name="rule">The step.</param>
+    /// <param name="chargedSteps">The steps that the fullest node takes meanwhile. All nodes count this number.</param>
+    public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule, int chargedSteps)
+    {
+        _gradients += chargedSteps;
+        Clock.Compute(rows.Length);
+        return rows.IsEmpty ? Routine.Done() : communicator.RunLocalSteps(rows, rule);
+    }
+
+    public Routine<double[]> RunExchange(Exchange exchange, double[] vector, int chargedRounds)
+    {
+        Rounds += chargedRounds;
+        var messages = 0L;
+        for (var round = 0; round < exchange.Rounds; round++)
+        {
+            messages += exchange.Partners(round).Length;
+        }
+
+        Meter.AddNumbers(messages * vector.Length);
+        return communicator.RunExchange(exchange, vector, Clock);
+    }
+
+    /// <summary>
+    /// Starts the counts and the clock again from zero, and makes the time so far part of the set-up.
+    /// </summary>
+    public void ResetCosts()
+    {
+        Meter.AddTime(Clock.Now);
+        _gradients = 0;
+        Rounds = 0;
+        Clock = new(index, global.Tau, options.Network, options.Seed);
+    }
+
+    public void Save(Packer to)
+    {
+        to.Long(_gradients).Long(Rounds).Long(Sums).Number(Meter.Spent.Time).Number(Meter.Spent.NumbersSent);
+        Clock.Save(to);
+    }
+
+    public void Load(Unpacker from)
+    {
+        _gradients = from.Long();
+        Rounds = from.Long();
+        Sums = from.IsVersion1 ? 0 : from.Long();
+        Meter.Spent = from.IsVersion1 ? default : new(Time: from.Number(), NumbersSent: from.Number());
+        Clock.Load(from);
+    }
+}

@@ -1,0 +1,81 @@
+using Dvr.Common;
+using Dvr.Problems;
+
+namespace Dvr.Defaults;
+
+/// <summary>Says which methods can solve the problem that some options describe.</summary>
+internal static class ProblemRequirements
+{
+    public static Abilities Of(TrainingOptions options)
+    {
+        var all = Abilities.None;
+        foreach (var need in List(options))
+        {
+            all |= need.Ability;
+        }
+
+        return all;
+    }
+
+    /// <summary>Refuses a problem that the chosen method cannot solve, and names one that can.</summary>
+    public static void RequireMet(TrainingOptions options)
+    {
+        var chosen = options.Method == MethodCatalog.Auto ? null : MethodCatalog.Find(options.Method);
+        var needs = Of(options);
+        var able = MethodCatalog.All.FirstOrDefault(method => method.Can(needs));
+        if (chosen?.Can(needs) ?? able is not null)
+        {
+            return;
+        }
+
+        var blamed = chosen ?? MethodCatalog.DvrAuto;
+        if (blamed.Can(needs & ~Abilities.EdgeAsync))
+        {
+            throw new InputException(
+                $"the method {blamed.Name} has no edge-asynchronous form; use {OptionNames.SyncMode}."
+            );
+        }
+
+        var unmet = List(options).First(need => !blamed.Can(need.Ability)).Description;
+        throw new InputException($"the method {blamed.Name} cannot fit a model with {unmet}; {Remedy(able, needs)}.");
+    }
+
+    private static string Remedy(MethodEntry? able, Abilities needs)
+    {
+        if (able is not null)
+        {
+            return $"use the method {able.Name}";
+        }
+
+        return MethodCatalog.Newton.Can(needs & ~Abilities.EdgeAsync)
+            ? $"use the method newton, with {OptionNames.SyncMode}"
+            : "only newton can, and it needs a loss with second-order formulas, "
+                + $"so give {OptionNames.Lambda} a number above 0";
+    }
+
+    private static List<RequiredAbility> List(TrainingOptions options)
+    {
+        var loss = options.Loss;
+        List<RequiredAbility> needs =
+        [
+            new(options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
+            new(loss.Link == Link.Softmax, Abilities.Multinomial, $"the {loss} loss"),
+            new(!double.IsFinite(loss.Formulas.CurvatureBound), Abilities.UnboundedCurvature, $"the {loss} loss"),
+            new(
+                loss.Formulas is not ISecondOrderLoss,
+                Abilities.FirstOrderLoss,
+                "a loss that provides no second-order formulas"
+            ),
+            new(options.L1Ratio > 0, Abilities.L1Penalty, "an L1 penalty"),
+            new(
+                options is { Intercept: true, InterceptKind: InterceptKind.Free },
+                Abilities.FreeIntercept,
+                "a free intercept"
+            ),
+            new(options.Mode == TrainingMode.EdgeAsync, Abilities.EdgeAsync, "edge-asynchronous steps"),
+        ];
+        return needs.FindAll(need => need.Applies);
+    }
+
+    private sealed record RequiredAbility(bool Applies, Abilities Ability, string Description);
+}

@@ -1,0 +1,90 @@
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Problems;
+
+namespace Dvr.Methods.Dvr;
+
+/// <summary>The parameters of the default method, which are the same at all nodes.</summary>
+/// <param name="Mixing">How the nodes average their vectors.</param>
+/// <param name="Penalty">Each node's part of the penalty.</param>
+/// <param name="BaseCurvature">The curvature b that Catalyst gives to a feature whose scaling is 1.</param>
+/// <param name="Scaling">The factor s_k of each feature. Its Catalyst weight β_k follows from σ + β_k = b·s_k.</param>
+/// <param name="InitialRoundsPerPass">The rounds in a pass at the start.</param>
+/// <param name="MaxRoundsPerPass">
+/// The rounds that the theorem asks for. After stalls, a pass may have up to this many.
+/// </param>
+internal sealed record AutoPlan(
+    MixingPlan Mixing,
+    NodePenalty Penalty,
+    double BaseCurvature,
+    double[] Scaling,
+    int InitialRoundsPerPass,
+    int MaxRoundsPerPass
+) : IPackable<AutoPlan>
+{
+    /// <summary>
+    /// The newest two are kept, so that all nodes of one process use the same arrays. The list is replaced and never
+    /// changed. If two nodes replace it at once, one of them has only made an equal copy.
+    /// </summary>
+    private List<CachedPreconditioner> _recent = [];
+
+    /// <summary>During the fit, b may be its planned value times 2 to any power from this to the highest.</summary>
+    public int LowestLevel { get; init; }
+
+    public int HighestLevel { get; init; }
+
+    /// <summary>The steps when b is its planned value times 2 to the power <paramref name="level"/>.</summary>
+    public Preconditioner PreconditionerAt(int level)
+    {
+        var recent = _recent;
+        if (recent.Find(known => known.Level == level) is { } shared)
+        {
+            return shared.Preconditioner;
+        }
+
+        var curvature = Math.ScaleB(BaseCurvature, level);
+        var preconditioner = Penalty.ToPreconditioner(Array.ConvertAll(Scaling, factor => curvature * factor));
+        _recent = [.. recent.TakeLast(1), new(level, preconditioner)];
+        return preconditioner;
+    }
+
+    /// <summary>
+    /// A safer plan. With four times the curvature, the inner problem stays stable with less communication.
+    /// </summary>
+    public AutoPlan AfterDivergence()
+    {
+        var maxRounds = Math.Max(MaxRoundsPerPass, 4 * Mixing.MinRoundsPerPass);
+        return new(Mixing, Penalty, 4 * BaseCurvature, Scaling, InitialRoundsPerPass, maxRounds)
+        {
+            LowestLevel = LowestLevel,
+            HighestLevel = HighestLevel,
+        };
+    }
+
+    public static AutoPlan Unpack(Unpacker from) =>
+        new(
+            MixingPlan.Unpack(from),
+            NodePenalty.Unpack(from),
+            BaseCurvature: from.Number(),
+            Scaling: from.Array<double>(),
+            InitialRoundsPerPass: from.Int(),
+            MaxRoundsPerPass: from.Int()
+        )
+        {
+            // A fit of format version 1 keeps its b.
+            LowestLevel = from.IsVersion1 ? 0 : from.Int(),
+            HighestLevel = from.IsVersion1 ? 0 : from.Int(),
+        };
+
+    public void Pack(Packer to) =>
+        to.Item(Mixing)
+            .Item(Penalty)
+            .Number(BaseCurvature)
+            .Array(Scaling)
+            .Int(InitialRoundsPerPass)
+            .Int(MaxRoundsPerPass)
+            .Int(LowestLevel)
+            .Int(HighestLevel);
+
+    private sealed record CachedPreconditioner(int Level, Preconditioner Preconditioner);
+}

@@ -1,0 +1,137 @@
+using Dvr.Collectives;
+using Dvr.Costs;
+using Dvr.Numerics;
+using Dvr.Problems;
+
+namespace Dvr.Methods.Dvr;
+
+/// <summary>
+/// Chooses the Catalyst weights and the rounds in a pass that minimise the expected time. docs/methods.md has the
+/// formulas. The root makes the choice and sends it to all nodes, since different processors could round differently.
+/// </summary>
+internal static class AutoPlanner
+{
+    private const int PowerIterations = 3;
+    private const int SampledRows = 2048;
+
+    /// <summary>The theorem asks for half of <see cref="WorstNodeSmoothness.Rounds"/> in each inner loop.</summary>
+    private const double TheoremDivisor = 2;
+
+    /// <summary>In practice, a sixteenth of what the theorem asks for is enough.</summary>
+    private const double PracticalDivisor = 32;
+
+    /// <summary>During a fit, b may rise to 2 to this power times its planned value.</summary>
+    private const int MaxDoublings = 6;
+
+    public static async Routine<AutoPlan> Plan(MeteredNode node, LinearProblem problem)
+    {
+        var rows = problem.Rows;
+        var dimension = problem.Dimension;
+        var columnTotals = new double[2 * dimension];
+        rows.Features.AddColumnTotals(
+            rows.Weights,
+            squares: columnTotals.AsSpan(..dimension),
+            counts: columnTotals.AsSpan(dimension..)
+        );
+        var ownSquares = columnTotals[..dimension];
+        node.Meter.AddGradients(problem.RowCount);
+        var candidates = await node.AllReduce(
+            "squares and counts of the features",
+            new Totals(columnTotals),
+            totals => ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows),
+            resultNumbers: ScalingCandidates.MaxCount(dimension, node.Global.MaxNodeRows) * dimension
+        );
+
+        var hasBound = double.IsFinite(problem.CurvatureBound);
+        var lossCurvature = hasBound ? problem.CurvatureBound : node.Global.NullModel!.Curvature;
+        var smoothness = new List<double>();
+        var scratch = new double[dimension];
+        foreach (var inverseScaling in candidates.InverseScalings)
+        {
+            var (eigenvalue, gradients) = rows.LargestEigenvalue(inverseScaling, PowerIterations, SampledRows, scratch);
+            node.Meter.AddGradients(gradients);
+            smoothness.Add(lossCurvature * eigenvalue);
+            smoothness.Add(lossCurvature * VectorMath.Dot(ownSquares, inverseScaling));
+        }
+
+        return await node.AllReduce(
+            "smoothness under each scaling",
+            new Totals([], [.. smoothness]),
+            totals => Choose(node, candidates, WorstNodeSmoothness.FromPairs(totals.Maxima)),
+            resultNumbers: dimension
+        );
+    }
+
+    private static AutoPlan Choose(MeteredNode node, ScalingCandidates candidates, WorstNodeSmoothness[] smoothness)
+    {
+        var equalWeights = VectorMath.Filled(node.Graph.NodeCount, 1);
+        var mixing = MixingPlan.Choose(
+            node.Graph,
+            equalWeights,
+            node.Options.Mode,
+            node.Options.EdgeOrder,
+            chebyshev: true
+        );
+        var penalty = NodePenalty.Of(node);
+        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep, PlansAsVersion1: false })
+        {
+            mixing = mixing.OrChebyshevSweeps(node.Graph);
+        }
+
+        var sigma = penalty.SigmaForPlans;
+        var rows = node.Global.MaxNodeRows;
+
+        var bestTime = double.PositiveInfinity;
+        var bestCandidate = 0;
+        var bestCurvature = sigma;
+        for (var candidate = 0; candidate < smoothness.Length; candidate++)
+        {
+            var largestCurvature = Math.Max(sigma, 2 * smoothness[candidate].RowSum);
+            for (var curvature = sigma; curvature <= largestCurvature; curvature *= 2)
+            {
+                var steps = smoothness[candidate].Steps(rows, curvature);
+                var wantedRounds = smoothness[candidate].Rounds(mixing, curvature) / PracticalDivisor;
+                var innerLoopTime = steps + (node.Global.Tau * Math.Max(mixing.MinRoundsPerPass, wantedRounds));
+                var innerLoops = candidates.TimeFactors[candidate] * Math.Sqrt(curvature / sigma);
+                var time = innerLoops * innerLoopTime;
+                if (time < bestTime)
+                {
+                    bestTime = time;
+                    bestCandidate = candidate;
+                    bestCurvature = curvature;
+                }
+            }
+        }
+
+        var best = smoothness[bestCandidate];
+        var roundsPerPass = best.Rounds(mixing, bestCurvature) * rows / best.Steps(rows, bestCurvature);
+        return new(
+            mixing,
+            penalty,
+            bestCurvature,
+            Scaling: Array.ConvertAll(candidates.InverseScalings[bestCandidate], inverse => 1 / inverse),
+            InitialRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / PracticalDivisor),
+            MaxRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / TheoremDivisor)
+        )
+        {
+            LowestLevel = node.Options.PlansAsVersion1 ? 0 : Math.ILogB(penalty.SmallestCurvature / bestCurvature),
+            HighestLevel = node.Options.PlansAsVersion1 ? 0 : MaxDoublings,
+        };
+    }
+
+    /// <summary>How smooth the hardest node's problem is under one scaling.</summary>
+    /// <param name="Batch">The smoothness of a node's whole sum, Λ.</param>
+    /// <param name="RowSum">The sum of the smoothness of a node's rows, R.</param>
+    private sealed record WorstNodeSmoothness(double Batch, double RowSum)
+    {
+        public static WorstNodeSmoothness[] FromPairs(double[] numbers) =>
+            [.. numbers.Chunk(2).Select(pair => new WorstNodeSmoothness(pair[0], pair[1]))];
+
+        /// <summary>The local steps of one inner loop at the curvature b, which are m + R/b.</summary>
+        public double Steps(int rows, double curvature) => rows + (RowSum / curvature);
+
+        /// <summary>The rounds that 1 + Λ/b exact averages take.</summary>
+        public double Rounds(MixingPlan mixing, double curvature) =>
+            mixing.RoundsPerExactAverage * (1 + (Batch / curvature));
+    }
+}

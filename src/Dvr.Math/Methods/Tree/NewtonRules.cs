@@ -1,0 +1,224 @@
+using Dvr.Certificates;
+using Dvr.Numerics;
+using Dvr.Problems;
+
+namespace Dvr.Methods.Tree;
+
+/// <summary>
+/// What the root does with each sum of Newton's method: it certifies the point, and stops, shortens the step or takes
+/// the next. docs/methods.md describes the rules.
+/// </summary>
+internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, TrainingOptions options)
+{
+    /// <summary>Without a penalty, a fit ends only once its last step changed no margin by more than this.</summary>
+    private const double ShortStep = 1e-3;
+
+    /// <summary>A slope along a step is beyond rounding errors if it is worth this fraction of the objective.</summary>
+    private const double ClearSlope = 1e-10;
+
+    /// <summary>An objective below this fraction of the first is all rounding errors: the fit is perfect.</summary>
+    private const double PerfectFit = 1e-20;
+
+    /// <summary>The most that an inexact linear solve may be worth, as a fraction of the objective.</summary>
+    private const double MaxResidual = 1e-10;
+    private const double MinFraction = 1e-12;
+    private const int MaxIdleSteps = 3;
+
+    /// <summary>Where the rows have almost no curvature, a step can change a margin by far more than this.</summary>
+    private const double HugeStep = 1e3;
+
+    private readonly Penalty _penalty = global.PenaltyOf(problem);
+    private readonly int _length = problem.VectorLength;
+    private readonly IStepLoss? _loss = (problem as LinearProblem)?.Formulas;
+    private readonly bool _hasIntercept = FeaturesOf(problem).HasIntercept;
+
+    /// <summary>Least squares always has an optimum, and its margins have the label's unit.</summary>
+    private bool NeedsShortStep => _penalty.Lambda == 0 && _loss is not ISecondOrderLoss { IsQuadratic: true };
+
+    private bool MaySeparate => _penalty.Lambda == 0 && options.Loss.CanSeparate;
+
+    /// <summary>Weights from a similar problem. The first step goes there, if that is downhill.</summary>
+    public double[]? WarmStart { get; set; }
+
+    public NewtonState Start()
+    {
+        var point = _hasIntercept ? global.NullModel!.ToWeights(problem.Dimension) : new double[problem.Dimension];
+        if (_penalty.Lambda == 0 && problem.VectorCount > 1)
+        {
+            ShiftLastWeights(point, by: -point[_length - 1]);
+        }
+
+        return new(point, Step: new double[point.Length]);
+    }
+
+    /// <param name="state">The state whose point was evaluated.</param>
+    /// <param name="terms">The sums over all rows.</param>
+    /// <param name="largestChange">The most by which the state's whole step changes any margin.</param>
+    public NewtonDecision Decide(NewtonState state, NewtonTerms terms, double largestChange)
+    {
+        var point = state.Point();
+        var objective = (terms.Loss / global.Rows) + _penalty.Value(point);
+        if (!IsFinite(terms, objective))
+        {
+            var outcome = state.IsAtStart ? NewtonOutcome.Overflow : NewtonOutcome.Continue;
+            return Shorten(state, new(objective, Gap: double.PositiveInfinity, outcome, state), largestChange);
+        }
+
+        var known = state.IsAtStart ? WithFirstFindings(state, terms, objective) : state;
+        var model = new QuadraticModel(terms, global.Rows, point, _penalty, MovableSlots(known));
+        var provenGap = MustConfirmCollinear(state, known) ? objective : Gap(terms, point, objective, model);
+        var gap = Math.Min(objective, provenGap) + (Certifier.RoundingError * objective);
+        var decision = new NewtonDecision(objective, gap, NewtonOutcome.Continue, known);
+        if (HasConverged(decision, isStepShort: !state.IsAtStart && largestChange < ShortStep))
+        {
+            return decision with { Outcome = NewtonOutcome.Converged };
+        }
+
+        var hasRisen = objective > (1 + (10 * Certifier.RoundingError)) * state.Objective;
+        var mustShorten = hasRisen || HasOvershot(state, objective, model);
+        return mustShorten ? Shorten(state, decision, largestChange) : Advance(decision, point, model, largestChange);
+    }
+
+    /// <summary>
+    /// Whether the first Hessian has shown collinear features that may not be so. Rows without curvature are missing
+    /// from it, as under large offsets. A quadratic loss and a multinomial one give all rows the same at the start.
+    /// </summary>
+    public bool MustConfirmCollinear(NewtonState before, NewtonState after) =>
+        before.IsAtStart && after.Collinear.Length > 0 && _loss is ISecondOrderLoss { IsQuadratic: false };
+
+    /// <summary>The slots of the features that earlier ones determine, as far as this Hessian shows.</summary>
+    public int[] FindCollinear(NewtonTerms terms)
+    {
+        // The intercept is in the last slot, and is the first term to keep.
+        var slots = Enumerable.Range(0, _length);
+        var order = _hasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
+        return Collinearity.Find(terms, order, global.MaxNodeRows);
+    }
+
+    private static SparseRows FeaturesOf(LocalProblem problem) =>
+        problem is MultinomialProblem multinomial ? multinomial.Rows.Features : ((LinearProblem)problem).Rows.Features;
+
+    private static bool IsIdle(NewtonState state, double objective) =>
+        objective >= (1 - Certifier.RoundingError) * state.Objective;
+
+    private static bool IsPerfectFit(NewtonDecision decision) =>
+        decision.Objective <= PerfectFit * decision.Next.FirstObjective;
+
+    /// <summary>Halves the part of the step that is tried. A huge one is cut to its square root.</summary>
+    private static NewtonDecision Shorten(NewtonState state, NewtonDecision decision, double largestChange)
+    {
+        var triedChange = state.Fraction * largestChange;
+        var isMeasured = double.IsFinite(triedChange);
+        var divisor = isMeasured && triedChange > HugeStep ? Math.Sqrt(triedChange) : 2;
+        var isStillLong = isMeasured && triedChange > ShortStep;
+        var givesUp = state.Fraction < MinFraction && !isStillLong;
+        return decision with
+        {
+            Outcome = givesUp ? NewtonOutcome.RoundingLimit : decision.Outcome,
+            Next = state with { Fraction = state.Fraction / divisor },
+        };
+    }
+
+    /// <summary>No entry of a Hessian is larger than the largest on its diagonal.</summary>
+    private bool IsFinite(NewtonTerms terms, double objective) =>
+        double.IsFinite(objective + Enumerable.Range(0, problem.Dimension).Sum(slot => terms.Hessian(slot, slot)));
+
+    private bool HasConverged(NewtonDecision decision, bool isStepShort)
+    {
+        var error = global.KnownOptimum is { } optimum ? decision.Objective - optimum : decision.Gap;
+        var isPerfect = IsPerfectFit(decision);
+        if (isPerfect && _loss is SquaredHingeLoss && MaySeparate)
+        {
+            return false;
+        }
+
+        return (error <= options.Tolerance * decision.Objective || isPerfect) && (isStepShort || !NeedsShortStep);
+    }
+
+    /// <summary>
+    /// Whether the step has passed the minimum and ended as high as it began. Two such steps can undo each other.
+    /// </summary>
+    private bool HasOvershot(NewtonState state, double objective, QuadraticModel model)
+    {
+        var endsUphill = _penalty.L1 == 0 && model.Decrease(state.Step) < -ClearSlope * objective;
+        return endsUphill && IsIdle(state, objective);
+    }
+
+    private NewtonDecision Advance(NewtonDecision decision, double[] point, QuadraticModel model, double largestChange)
+    {
+        var state = decision.Next;
+        var warmStep = state.IsAtStart && WarmStart is not null ? model.StepTowards(WarmStart) : null;
+        var step = warmStep ?? model.Minimise();
+        if (_penalty is { Lambda: > 0, FreeEvery: > 0 } && problem.VectorCount > 1)
+        {
+            var intercepts = step.Where((_, slot) => _penalty.IsFree(slot));
+            ShiftLastWeights(step, by: -intercepts.Average());
+        }
+
+        var next = state with
+        {
+            Origin = point,
+            Step = step,
+            Fraction = 1,
+            Objective = decision.Objective,
+            LongSteps = largestChange >= SeparationRule.LongStep ? state.LongSteps + 1 : 0,
+            IdleSteps = IsIdle(state, decision.Objective) ? state.IdleSteps + 1 : 0,
+        };
+
+        var lastGain = state.Objective - decision.Objective;
+        var isBeyondHinge = _loss is SquaredHingeLoss && IsPerfectFit(decision);
+        if (MaySeparate && (isBeyondHinge || SeparationRule.IsMet(_loss, next, model, lastGain)))
+        {
+            return decision with { Outcome = NewtonOutcome.Separated };
+        }
+
+        var outcome = next.IdleSteps >= MaxIdleSteps ? NewtonOutcome.RoundingLimit : NewtonOutcome.Continue;
+        return decision with { Outcome = outcome, Next = next };
+    }
+
+    /// <summary>
+    /// The predicted slopes prove a bound if their gradient is zero on the weights without a penalty. It is so only as
+    /// far as the last linear solve was exact, and what the remainder is worth is measured with the new Hessian.
+    /// </summary>
+    private double Gap(NewtonTerms terms, double[] point, double objective, QuadraticModel model)
+    {
+        var gradient = terms.PredictedGradient.ToArray();
+        var remainder =
+            Math.Abs(VectorMath.Dot(gradient, model.FreeSystem.Solve(gradient))) / global.Rows / global.Rows;
+        var gap = new DualPoint(gradient, terms.Divergence).Gap(point, _penalty, global.Rows, terms.Loss / global.Rows);
+        var isProof = remainder <= MaxResidual * objective && double.IsFinite(gap);
+        return isProof ? Math.Pow(Math.Sqrt(gap) + Math.Sqrt(remainder), 2) : double.PositiveInfinity;
+    }
+
+    private NewtonState WithFirstFindings(NewtonState state, NewtonTerms terms, double objective) =>
+        state with
+        {
+            FirstObjective = objective,
+            Collinear = _penalty.Lambda == 0 ? FindCollinear(terms) : [],
+            FeatureSizes = [.. state.Origin.Select((_, slot) => Math.Sqrt(terms.Hessian(slot, slot)))],
+        };
+
+    /// <summary>
+    /// Adding the same to all classes' weights changes no probability. So where no penalty settles them, those of the
+    /// first class stay as they are.
+    /// </summary>
+    private int[] MovableSlots(NewtonState state)
+    {
+        var collinear = state.Collinear.ToHashSet();
+        return [.. Enumerable.Range(0, problem.Dimension).Where(IsMovable)];
+
+        bool IsMovable(int slot)
+        {
+            var isReference = problem.VectorCount > 1 && slot < _length && _penalty.IsFree(slot);
+            return !isReference && !collinear.Contains(slot % _length);
+        }
+    }
+
+    private void ShiftLastWeights(double[] weights, double by)
+    {
+        for (var slot = _length - 1; slot < weights.Length; slot += _length)
+        {
+            weights[slot] += by;
+        }
+    }
+}

@@ -1,0 +1,139 @@
+using Dvr.Certificates;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Costs;
+using Dvr.Problems;
+
+namespace Dvr.Methods.Tree;
+
+/// <summary>What the root has made of one pass, with the costs and requests that have ridden on its sum.</summary>
+internal sealed record SummedPassOutcome<TDecision>(
+    TDecision Decision,
+    RunCost Cost,
+    ControlRequests Requests,
+    List<NodeBusyTime> Loads
+) : IPackable<SummedPassOutcome<TDecision>>
+    where TDecision : class, IPackable<TDecision>
+{
+    public static SummedPassOutcome<TDecision> Unpack(Unpacker from) =>
+        new(from.Item<TDecision>(), RunCost.Unpack(from), ControlRequests.Unpack(from), from.List<NodeBusyTime>());
+
+    public void Pack(Packer to) => to.Item(Decision).Item(Cost).Item(Requests).List(Loads);
+}
+
+/// <summary>
+/// What the methods that do not gossip have in common. Each of their turns is one pass over the rows and one sum over
+/// all nodes, and is a check too. This class keeps the costs, the trace and the best weights.
+/// </summary>
+internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, ISolverHost host)
+{
+    private const int LoadFields = 2;
+
+    private List<GapCheck> _trace = [];
+    private CheckedWeights? _best;
+
+    /// <summary>The room that a part must have at its end.</summary>
+    public int ExtraNumbers => LoadFields * node.Graph.NodeCount;
+
+    private RunCost Cost => _trace is [.., var last] ? last.Cost : RunCost.Zero;
+
+    /// <summary>Charges the pass that has just been made, and starts its sum.</summary>
+    /// <param name="name">What is being summed.</param>
+    /// <param name="part">The node's numbers, with <see cref="ExtraNumbers"/> unused ones at the end of its
+    /// sums.</param>
+    /// <param name="decide">Runs at the root.</param>
+    public Routine<SummedPassOutcome<TDecision>> Sum<TDecision>(
+        string name,
+        Totals part,
+        Func<Totals, TDecision> decide
+    )
+        where TDecision : class, IPackable<TDecision>
+    {
+        var ownNumbers = part.Sums.Length - ExtraNumbers;
+        node.Clock.Compute(problem.RowCount);
+        part.Sums[ownNumbers + (LoadFields * node.Index)] = problem.RowCount;
+        part.Sums[ownNumbers + (LoadFields * node.Index) + 1] = node.Clock.Computing;
+
+        // The paper's measure has one vector each way. Whatever the sum carries beyond that is overhead.
+        var meter = node.Meter;
+        meter.AddSum(ownNumbers, problem.Dimension);
+        meter.AddTime(-meter.TimeOfSum);
+
+        double[] costs = [node.Clock.TakeDurations().Single(), meter.Spent.Time, meter.Spent.NumbersSent];
+        double[] maxima = [.. part.Maxima, .. host.GetRequests().ToMaxima(), .. costs];
+        return node.AllReduceUncharged(name, new Totals(part.Sums, maxima), Decide);
+
+        SummedPassOutcome<TDecision> Decide(Totals totals)
+        {
+            var cost = CostAfterPass(totals.Maxima[^costs.Length..]);
+            var requests = ControlRequests.FromMaxima(totals.Maxima.AsSpan(part.Maxima.Length));
+            var loads = totals
+                .Sums[ownNumbers..]
+                .Chunk(LoadFields)
+                .Select(own => new NodeBusyTime((int)own[0], own[1], cost.Passes * meter.TimeOfSum));
+            return new(decide(totals), cost, requests, [.. loads]);
+        }
+    }
+
+    /// <summary>Adds a check to the trace, and returns whether it ends a comparison's run by its true error.</summary>
+    public bool Record(double[] point, GapCheck check, bool hasConverged)
+    {
+        var isNearKnownOptimum =
+            check.IsFinite && check.Objective - node.Global.KnownOptimum <= node.Options.Tolerance * check.Objective;
+        _trace.Add(check);
+        var isLowest = _best is null || check.Objective <= _best.Check.Objective;
+        if (check.IsFinite && (isLowest || hasConverged || isNearKnownOptimum))
+        {
+            _best = new(point, check);
+        }
+
+        return isNearKnownOptimum;
+    }
+
+    /// <summary>Saves a checkpoint if one is due, and returns the limit that has been reached, if any.</summary>
+    /// <param name="requests">What any node has asked for.</param>
+    /// <param name="writeState">Writes the method's own state, which comes first.</param>
+    public StopReason? SaveOrStop(ControlRequests requests, Action<Packer> writeState)
+    {
+        var limit = requests.ReachedLimit(Cost.Passes, Cost.Rounds, node.Options);
+        if (limit is not null || requests.Checkpoint)
+        {
+            host.SaveCheckpoint(_trace.Count, Write);
+        }
+
+        return limit;
+
+        void Write(Packer to)
+        {
+            writeState(to);
+            to.List(_trace).Optional(_best);
+            node.Save(to);
+        }
+    }
+
+    /// <summary>Reads what follows the method's own state in a checkpoint.</summary>
+    public void Load(Unpacker from)
+    {
+        _trace = from.List<GapCheck>();
+        _best = from.Optional<CheckedWeights>();
+        node.Load(from);
+    }
+
+    public FitResult BuildResult(StopReason reason, List<NodeBusyTime> loads)
+    {
+        var best = _best ?? CheckedWeights.WithoutProof(new double[problem.Dimension], Cost);
+        List<PlanConstant> constants = [new("weights", problem.Dimension), new("tree depth", node.Graph.Tree.Depth)];
+        return new(reason, best, Cost, [.. _trace], loads, constants);
+    }
+
+    /// <summary>
+    /// A sum waits for the slowest node, and then takes a round for each hop up the tree and down again.
+    /// </summary>
+    private RunCost CostAfterPass(double[] largest)
+    {
+        var time = largest[0] + node.Meter.TimeOfSum;
+        var cost =
+            Cost + new RunCost(Passes: 1, Rounds: 2 * node.Graph.Tree.Depth, time, BarrierTime: time) { Sums = 1 };
+        return cost with { OverheadTime = largest[1], NumbersSent = largest[2] };
+    }
+}

@@ -1,0 +1,30 @@
+using System.Runtime.CompilerServices;
+using Dvr.Numerics;
+
+namespace Dvr.Problems;
+
+/// <summary>The loss of least squares, (u − y)²/2, for a margin u and a target y.</summary>
+internal readonly struct SquaredLoss : ISecondOrderLoss
+{
+    public double CurvatureBound => 1;
+
+    public bool IsQuadratic => true;
+
+    public double Value(double margin, double target) => (margin - target) * (margin - target) / 2;
+
+    public double Derivative(double margin, double target) => margin - target;
+
+    public double Curvature(double margin, double target) => 1;
+
+    public double StartMargin(double target) => target;
+
+    [MethodImpl(Jit.Inline)]
+    public double NextMargin(double margin, double slope, double nodeMargin, double coupling, double target) =>
+        margin + ((nodeMargin - margin) / (1 + coupling));
+
+    public double HeightAboveTangent(double margin, double slope, double target) => Value(margin - target, slope);
+
+    public (double Numerator, double Denominator) InterceptTerms(double target, double offset) => (target - offset, 1);
+
+    public double InterceptOf(double ratio) => ratio;
+}

@@ -1,0 +1,154 @@
+using Dvr.Collectives;
+using Dvr.Columns;
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Models;
+using Dvr.Problems;
+
+namespace Dvr.Analyses;
+
+/// <summary>
+/// Measures a model over the predictions of all nodes. No score leaves a node: AUC and the curves come from histograms,
+/// whose bins all nodes make finer together until AUC is accurate.
+/// </summary>
+/// <param name="communicator">Sums over all nodes.</param>
+/// <param name="model">The model, of which only the kind matters.</param>
+/// <param name="own">This node's predictions. There may be none.</param>
+internal sealed class MeasurePooling(ICommunicator communicator, Model model, MeasureAccumulator own)
+{
+    /// <summary>
+    /// The node's own AUC is not listed if one of its classes has fewer rows, whose ranks it would give away.
+    /// </summary>
+    public int MinCount { get; init; } = 1;
+    private const int MaxRefinements = 3;
+    private const int CalibrationGroups = 10;
+
+    private readonly bool _hasClasses = model.Classes.Count > 0;
+
+    /// <summary>The pooled measures, or null if no node has any row.</summary>
+    /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
+    public async Routine<Measures?> Run(string? site)
+    {
+        var summary = await communicator.AllMerge("totals of the predictions", OwnSummary(site), Summary.Merge, all =>
+            all
+        );
+        if (summary.Totals.Rows == 0)
+        {
+            return null;
+        }
+
+        var measures = summary.Totals.ToMeasures(_hasClasses) with { Sites = summary.Sites.ToDictionary() };
+        if (summary.Totals.MeasuredRows == 0)
+        {
+            return measures;
+        }
+
+        var histograms = await SumHistograms(summary.Scores.ConvertAll(ScoreHistogram.FirstEdges));
+        for (var round = 0; round < MaxRefinements && AucError(histograms) > ScoreHistogram.WantedError; round++)
+        {
+            histograms = await SumHistograms(histograms.ConvertAll(histogram => histogram.FinerEdges()));
+        }
+
+        var hasCalibration = !_hasClasses || (model.GivesProbabilities && histograms.Count == 1);
+        measures = measures with
+        {
+            Auc = histograms.Average(histogram => histogram.Auc),
+            AucError = AucError(histograms),
+            RocCurves = _hasClasses ? histograms.ConvertAll(histogram => histogram.RocCurve()) : [],
+            Calibration = hasCalibration ? await Calibrate(histograms[0].EdgesOfGroups(CalibrationGroups)) : [],
+        };
+
+        // If one node has all the rows, its own AUC is exact.
+        var holdsAll = summary.Sites is [var only] && only.Value.Rows == measures.Rows;
+        return holdsAll ? measures with { Auc = summary.Sites[0].Value.Auc, AucError = null } : measures;
+    }
+
+    private static double? AucError(List<ScoreHistogram> histograms) =>
+        histograms.Where(histogram => histogram.Auc is not null).Average(histogram => (double?)histogram.AucError);
+
+    private Summary OwnSummary(string? site)
+    {
+        var scores = own.Sample.Scores.Select(all =>
+            all.Where(double.IsFinite).Aggregate(default(Moments), (soFar, score) => soFar.With(score))
+        );
+        if (site is null || own.Totals.Rows == 0)
+        {
+            return new(own.Totals, [.. scores], []);
+        }
+        var listed = own.Total(notes: []) with { Notes = [] };
+        var hasRareClass =
+            _hasClasses && own.Sample.Targets.CountBy(target => target).Any(rows => rows.Value < MinCount);
+        return new(own.Totals, [.. scores], [new(site, hasRareClass ? listed with { Auc = null } : listed)]);
+    }
+
+    private async Routine<List<ScoreHistogram>> SumHistograms(List<double[]> edgesOfEach)
+    {
+        var ownCounts = edgesOfEach.SelectMany(
+            (edges, vector) => ScoreHistogram.Count(own.Sample, vector, edges, _hasClasses)
+        );
+        var counts = (await communicator.AllReduce("histograms of the scores", new Totals([.. ownCounts]))).Sums;
+        var histograms = new List<ScoreHistogram>();
+        var start = 0;
+        foreach (var edges in edgesOfEach)
+        {
+            var end = start + (2 * (edges.Length + 1));
+            histograms.Add(new(edges, counts[start..end]));
+            start = end;
+        }
+
+        return histograms;
+    }
+
+    private async Routine<List<CurvePoint>> Calibrate(double[] edges)
+    {
+        // Each group has its rows, the sum of their predictions and the sum of their labels.
+        const int Fields = 3;
+        var sums = new double[Fields * (edges.Length + 1)];
+        var sample = own.Sample;
+        foreach (var (score, target) in sample.Scores[0].Zip(sample.Targets))
+        {
+            var group = Fields * ScoreHistogram.BinOf(score, edges);
+            sums[group] += sample.RowsForEach;
+            sums[group + 1] += sample.RowsForEach * ExpectedLabel(score);
+            sums[group + 2] += sample.RowsForEach * target;
+        }
+
+        var totals = await communicator.AllReduce("groups for calibration", new Totals(sums));
+        var groups = totals.Sums.Chunk(Fields).Where(group => group[0] > 0);
+        return [.. groups.Select(group => new CurvePoint(group[1] / group[0], group[2] / group[0]))];
+    }
+
+    private double ExpectedLabel(double score)
+    {
+        if (_hasClasses)
+        {
+            return 1 / (1 + Math.Exp(-score));
+        }
+
+        return model.Link == Link.Log ? Math.Exp(score) : score;
+    }
+
+    /// <summary>
+    /// The totals of some nodes, the moments of their scores under each vector, and their own measures.
+    /// </summary>
+    private sealed record Summary(ScoreTotals Totals, List<Moments> Scores, List<KeyValuePair<string, Measures>> Sites)
+        : IPackable<Summary>
+    {
+        public static Summary Merge(Summary one, Summary other) =>
+            new(
+                one.Totals.Plus(other.Totals),
+                [.. one.Scores.Zip(other.Scores, (left, right) => left.Merge(right))],
+                [.. one.Sites, .. other.Sites]
+            );
+
+        public static Summary Unpack(Unpacker from) =>
+            new(
+                ScoreTotals.Unpack(from),
+                from.List<Moments>(),
+                from.List(() => KeyValuePair.Create(from.Text(), from.Item<Measures>()))
+            );
+
+        public void Pack(Packer to) =>
+            to.Item(Totals).List(Scores).List(Sites, site => to.Text(site.Key).Item(site.Value));
+    }
+}

@@ -1,0 +1,46 @@
+using Dvr.Checkpoints;
+using Dvr.Common;
+using Dvr.Disclosure;
+using Dvr.Graphs;
+using Dvr.Preparation;
+using Microsoft.Extensions.Logging;
+
+namespace Dvr.Analyses;
+
+/// <summary>Everything that one node's program is given.</summary>
+/// <param name="Node">The node's number.</param>
+/// <param name="Graph">The network.</param>
+/// <param name="Partition">The node's rows.</param>
+/// <param name="Options">The run's options.</param>
+/// <param name="Control">Real time, cancellation and progress reports.</param>
+internal sealed record NodeContext(
+    int Node,
+    Graph Graph,
+    Partition Partition,
+    TrainingOptions Options,
+    RunControl Control
+)
+{
+    /// <summary>Whether vectors cross a real network, which raises the default τ.</summary>
+    public bool IsOverNetwork { get; init; }
+
+    /// <summary>Whether this node reports progress and writes to the log. One node in each process does.</summary>
+    public bool IsReporter { get; init; }
+
+    /// <summary>Stores a checkpoint at a position. It is null if the run keeps none.</summary>
+    public Action<RunPosition, Action<Packer>>? SaveCheckpoint { get; init; }
+
+    /// <summary>Opens the checkpoint to resume from. It is null if the run starts from the beginning.</summary>
+    public Func<Unpacker>? OpenCheckpoint { get; init; }
+
+    /// <summary>After sites were lost, this reads what the site has kept from before. Otherwise it is null.</summary>
+    public Func<WarmStart?>? LoadWarmStart { get; init; }
+
+    /// <summary>Is told of each reduction, if the site keeps an audit file.</summary>
+    public AttemptReductions? Reductions { get; init; }
+
+    /// <summary>The file that this node measures the model on. Only one node in a process has it.</summary>
+    public TestFile? TestFile => IsReporter ? Control.TestFile : null;
+
+    public ILogger? Log => IsReporter ? Control.Log : null;
+}

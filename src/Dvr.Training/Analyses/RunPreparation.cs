@@ -1,0 +1,81 @@
+using Dvr.Common;
+using Dvr.Datasets;
+using Dvr.Defaults;
+using Dvr.Graphs;
+using Dvr.Methods;
+
+namespace Dvr.Analyses;
+
+/// <summary>What is done to the options and checked before any run, in one process or at a site.</summary>
+internal static class RunPreparation
+{
+    private const double BytesPerActor = 2500;
+
+    /// <summary>The options as they apply to this kind of data.</summary>
+    public static TrainingOptions AdaptOptions(TrainingOptions options, Dataset data)
+    {
+        if (data is not SummandDataset)
+        {
+            return options;
+        }
+
+        if (options.Lambda == 0 || options.L1Ratio > 0)
+        {
+            throw new InputException("summands need a plain L2 penalty; give lambda above 0, and no l1-ratio.");
+        }
+
+        var method = options.Method == MethodCatalog.Auto ? "dvr-catalyst" : options.Method;
+        if (!MethodCatalog.Find(method).Can(Abilities.Summands))
+        {
+            throw new InputException(
+                $"the method {method} is for linear models only; "
+                    + "for summands, use dvr, dvr-chebyshev, dvr-catalyst or lbfgs."
+            );
+        }
+
+        return options with
+        {
+            Intercept = false,
+            Method = method,
+        };
+    }
+
+    /// <summary>Puts a data set under the guards that the options ask for.</summary>
+    /// <param name="data">The data set.</param>
+    /// <param name="options">The run's options.</param>
+    /// <param name="onFinding">Is told at once of what is withheld.</param>
+    public static Dataset Guarded(Dataset data, TrainingOptions options, Action<string>? onFinding = null) =>
+        data.Under(
+            new(data.Name, options.MinCount ?? 1, options.MinRows ?? 0)
+            {
+                OnFinding = onFinding,
+                IsCategoricalShared = options.IsCategoricalShared,
+            }
+        );
+
+    public static Graph BuildGraph(int nodes, TrainingOptions options)
+    {
+        var graph = options.Topology.Build(nodes, options.Seed);
+        options.Network.Validate(graph);
+        return graph;
+    }
+
+    /// <summary>Refuses an actor for each row where there are too many rows for that.</summary>
+    public static void RequireRowActors(long rows, TrainingOptions options)
+    {
+        const string Remedy = "use pooled, which gives the same model";
+        if (options.VirtualNodes != VirtualNodes.PerSample)
+        {
+            return;
+        }
+
+        if (rows > Limits.RowActors)
+        {
+            throw new InputException(
+                Invariant($"per-sample would make {rows:N0} actors, and the limit is {Limits.RowActors:N0}; {Remedy}.")
+            );
+        }
+
+        Limits.RequireMemory(BytesPerActor * rows, "an actor for each row", Remedy);
+    }
+}

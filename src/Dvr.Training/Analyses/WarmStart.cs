@@ -1,0 +1,52 @@
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Files;
+using Dvr.Terms;
+
+namespace Dvr.Analyses;
+
+/// <summary>What the next fits start from. A run that goes on without some of its sites keeps exactly this.</summary>
+/// <param name="Schema">The features and classes.</param>
+/// <param name="Lambda">λ, or NaN while it is not yet known.</param>
+/// <param name="Weights">Good weights to start from. There may be fewer of them than weight vectors.</param>
+internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> Weights) : IPackable<WarmStart>
+{
+    public bool HasLambda => !double.IsNaN(Lambda);
+
+    /// <summary>
+    /// The sites' checkpoints may differ or be missing, so all sites take the one that has got furthest.
+    /// </summary>
+    public static async Routine<WarmStart?> Agree(ICommunicator communicator, WarmStart? own)
+    {
+        var furthest = await communicator.AllMerge("warm starts", new Offer(own), Offer.Further, offer => offer);
+        return furthest.Start;
+    }
+
+    public static WarmStart Unpack(Unpacker from)
+    {
+        // Version 1 had no problem without a penalty, and wrote 0 for a λ that was not yet known.
+        var start = new WarmStart(Schema.Unpack(from), from.Number(), from.List(from.Array<double>));
+        return from.IsVersion1 && start.Lambda == 0 ? start with { Lambda = double.NaN } : start;
+    }
+
+    public void Pack(Packer to) => to.Item(Schema).Number(Lambda).List(Weights, vector => to.Array(vector));
+
+    /// <summary>What one site has to offer, which may be nothing.</summary>
+    private sealed record Offer(WarmStart? Start) : IPackable<Offer>
+    {
+        /// <summary>Knowing λ counts for more than any number of weight vectors.</summary>
+        private int Progress =>
+            Start switch
+            {
+                null => -1,
+                { HasLambda: true } => Limits.Classes + 1 + Start.Weights.Count,
+                _ => Start.Weights.Count,
+            };
+
+        public static Offer Further(Offer one, Offer other) => other.Progress > one.Progress ? other : one;
+
+        public static Offer Unpack(Unpacker from) => new(from.Optional<WarmStart>());
+
+        public void Pack(Packer to) => to.Optional(Start);
+    }
+}

@@ -1,0 +1,78 @@
+using System.Text.Json.Nodes;
+using Dvr.Common;
+using Dvr.Links;
+using Dvr.Sites;
+
+namespace Dvr.Disclosure;
+
+/// <summary>
+/// Says what a message on its way out is. Only the kinds that it knows to be numbers or repeats go without their
+/// content.
+/// </summary>
+internal sealed class MessageDescriber(ReductionRegistry reductions)
+{
+    private readonly Dictionary<Recipient, ReadOnlyMemory<byte>> _lastStatuses = [];
+
+    /// <summary>The fragments of each message that has not yet gone out whole, by their numbers.</summary>
+    private readonly Dictionary<
+        (Recipient, long Attempt, FrameKind, long Number),
+        SortedDictionary<long, byte[]>
+    > _fragments = [];
+
+    public PacketDescription Describe(Recipient recipient, IWireMessage message) =>
+        message switch
+        {
+            Frame { Kind: FrameKind.Vector } => new("vector"),
+            Frame { Kind: FrameKind.Acknowledgement or FrameKind.Probe or FrameKind.ProbeReply } => new(
+                "acknowledgement"
+            ),
+            Frame frame => DescribeReduction(recipient, frame),
+            SiteStatus status => DescribeStatus(recipient, status),
+            ResultFragment => new("result"),
+            _ => new("other", message.GetType().Name, ContentJson.Of(message)),
+        };
+
+    private PacketDescription DescribeStatus(Recipient recipient, SiteStatus status)
+    {
+        var withoutCounters = Packer.ToBytes(status with { Sequence = 0, BytesSent = 0 });
+        var isRepeat = withoutCounters.Span.SequenceEqual(_lastStatuses.GetValueOrDefault(recipient).Span);
+        _lastStatuses[recipient] = withoutCounters;
+        return new("status", Content: isRepeat ? null : ContentJson.Of(status));
+    }
+
+    /// <summary>
+    /// A fragment is recorded as its bytes, except the one that completes a message, which gets that message.
+    /// </summary>
+    private PacketDescription DescribeReduction(Recipient recipient, Frame frame)
+    {
+        var reduction = reductions.Find(frame.Attempt, frame.Number);
+        if (reduction?.Kind == ReductionDescription.Sum)
+        {
+            return new(reduction.Kind, reduction.Name);
+        }
+
+        if (reduction is not null && Assemble(recipient, frame) is { } whole)
+        {
+            var read = frame.Kind == FrameKind.ReductionPart ? reduction.ReadPart : reduction.ReadResult;
+            return new(reduction.Kind, reduction.Name, ContentJson.Of(read(whole)));
+        }
+
+        var fragment = new JsonObject { ["base64"] = Convert.ToBase64String(frame.Fragment.Bytes) };
+        return new(reduction?.Kind ?? "other", reduction?.Name, fragment);
+    }
+
+    private byte[]? Assemble(Recipient recipient, Frame frame)
+    {
+        var key = (recipient, frame.Attempt, frame.Kind, frame.Number);
+        _fragments.TryAdd(key, []);
+        var fragments = _fragments[key];
+        fragments[frame.Sequence] = frame.Fragment.Bytes.ToArray();
+        if (fragments.Values.Sum(bytes => (long)bytes.Length) < frame.Length)
+        {
+            return null;
+        }
+
+        _fragments.Remove(key);
+        return [.. fragments.Values.SelectMany(bytes => bytes)];
+    }
+}

@@ -1,0 +1,87 @@
+using System.Collections.Concurrent;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Methods;
+using Dvr.Methods.Tree;
+
+namespace Dvr.Disclosure;
+
+/// <summary>What one reduction is, which its frames do not say.</summary>
+/// <param name="Name">What is summed or merged.</param>
+/// <param name="Kind">"set-up" before the first pass, and after it "sum" or "merge".</param>
+/// <param name="ReadPart">Reads the bytes of a part.</param>
+/// <param name="ReadResult">Reads the bytes of the result.</param>
+internal sealed record ReductionDescription(
+    string Name,
+    string Kind,
+    Func<ReadOnlyMemory<byte>, object> ReadPart,
+    Func<ReadOnlyMemory<byte>, object> ReadResult
+)
+{
+    public const string Sum = "sum";
+}
+
+/// <summary>The reductions of a site's attempts. Its node writes, and the audit log reads from other threads.</summary>
+internal sealed class ReductionRegistry
+{
+    private readonly ConcurrentDictionary<long, AttemptReductions> _attempts = [];
+    private volatile AttemptReductions? _latest;
+
+    /// <summary>How many passes the latest attempt has made.</summary>
+    public long Passes => _latest?.Passes ?? 0;
+
+    public AttemptReductions Begin(long attempt) => _latest = _attempts[attempt] = new();
+
+    public ReductionDescription? Find(long attempt, long number) => _attempts.GetValueOrDefault(attempt)?.Find(number);
+}
+
+/// <summary>The reductions of one attempt, in the order of their numbers.</summary>
+internal sealed class AttemptReductions
+{
+    private readonly List<ReductionDescription> _inOrder = [];
+
+    /// <summary>The same sums come in every pass, and share one description.</summary>
+    private readonly Dictionary<(string Name, string Kind, Type Result), ReductionDescription> _known = [];
+    private bool _hasTrained;
+    private long _passes;
+
+    public long Passes => Interlocked.Read(ref _passes);
+
+    /// <summary>A communicator that notes each reduction here before it starts.</summary>
+    public ICommunicator Observe(ICommunicator inner) => new Observer(this, inner);
+
+    public ReductionDescription? Find(long number)
+    {
+        lock (_inOrder)
+        {
+            return number >= 0 && number < _inOrder.Count ? _inOrder[(int)number] : null;
+        }
+    }
+
+    private void Add<TPart, TResult>(string name, string kindInTraining)
+        where TPart : class, IPackable<TPart>
+        where TResult : class, IPackable<TResult>
+    {
+        if (name is EpochTotals.SumName or NewtonSolver.SumName or LbfgsSolver.SumName)
+        {
+            _hasTrained = true;
+            Interlocked.Increment(ref _passes);
+        }
+
+        var kind = _hasTrained ? kindInTraining : "set-up";
+        var key = (name, kind, typeof(TResult));
+        lock (_inOrder)
+        {
+            _known.TryAdd(key, new(name, kind, Unpacker.ReadAll<TPart>, Unpacker.ReadAll<TResult>));
+            _inOrder.Add(_known[key]);
+        }
+    }
+
+    private sealed class Observer(AttemptReductions reductions, ICommunicator inner) : ObservingCommunicator(inner)
+    {
+        protected override void OnExchange() => reductions._hasTrained = true;
+
+        protected override void OnReduction<TPart, TResult>(string name, bool isSum) =>
+            reductions.Add<TPart, TResult>(name, isSum ? ReductionDescription.Sum : "merge");
+    }
+}

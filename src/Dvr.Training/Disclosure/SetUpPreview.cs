@@ -1,0 +1,66 @@
+using Dvr.Columns;
+using Dvr.Datasets;
+using Dvr.Preparation;
+using Dvr.Terms;
+
+namespace Dvr.Disclosure;
+
+/// <summary>What a site would tell the others about its data, worked out by the code that tells it.</summary>
+/// <remarks>The columns are decided from this site's evidence alone. In a run, that of all sites decides.</remarks>
+/// <param name="Profile">The first message.</param>
+/// <param name="Plan">For a table, what its columns are taken for.</param>
+/// <param name="Statistics">For a table, the second message.</param>
+/// <param name="Census">The count of its rows.</param>
+/// <param name="Guard">What has been withheld from those.</param>
+internal sealed record SetUpPreview(
+    DataProfile Profile,
+    TablePlan? Plan,
+    TableStatistics? Statistics,
+    SiteCensus Census,
+    DisclosureGuard Guard
+)
+{
+    /// <summary>The messages under their subjects in the audit file.</summary>
+    public IEnumerable<(string Subject, object Content)> Messages
+    {
+        get
+        {
+            yield return (SchemaAgreement.ProfileMerge, Profile);
+            if (Statistics is not null)
+            {
+                yield return (SchemaAgreement.StatisticsMerge, new StatisticsList([Statistics]));
+            }
+
+            yield return (SiteCensus.MergeName, Census);
+        }
+    }
+
+    public static SetUpPreview Of(Partition partition, int node, TrainingOptions options, bool hasTestFile)
+    {
+        var data = partition.Data;
+        var profile = data.Profile(new(node, partition.Name), options.Loss);
+        var plan = data is TableDataset ? TablePlan.Decide(profile.Sources, options) : null;
+        var statistics = plan is null ? null : ((TableDataset)data).Statistics(node, plan.Features, options.Loss);
+
+        var used = (int)(statistics?.Rows ?? (data.Guard.Admits(data.Count) ? data.Count : 0));
+        var hasOffsets = plan?.Features.Columns.Exists(column =>
+            column.Role is ColumnRole.Offset or ColumnRole.Exposure
+        ) ?? false;
+        if (options.MinRows is null || options.IsMinRowsShared)
+        {
+            var ownTerms = plan?.Features.Columns.Zip(statistics!.Columns, CountTerms).Sum() + 1;
+            data.Guard.WarnOfFewRows(used, newtonTerms: options.Lambda == 0 ? ownTerms ?? 0 : 0);
+        }
+
+        return new(
+            profile,
+            plan,
+            statistics,
+            SiteCensus.OfNode(node, partition, used, hasOffsets, hasTestFile),
+            data.Guard
+        );
+    }
+
+    private static int CountTerms(Column column, ColumnStatistics own) =>
+        column.Role == ColumnRole.Number ? 1 : Math.Max(0, own.Categories.Count - 1);
+}

@@ -1,0 +1,169 @@
+using System.Runtime.CompilerServices;
+using Dvr.Cells;
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Datasets;
+using Dvr.Models;
+using Dvr.Numerics;
+using Dvr.Problems;
+using Dvr.Terms;
+
+namespace Dvr.Preparation;
+
+/// <summary>A node's rows, encoded in the agreed schema. It makes the local problem of each weight vector.</summary>
+internal abstract class NodeData
+{
+    public abstract int RowCount { get; }
+
+    /// <summary>How many problems make a model: one for each class against the rest, or else one.</summary>
+    public virtual int FitCount => 1;
+
+    public virtual bool HasOffsets => false;
+
+    /// <summary>Each row's number in its data set.</summary>
+    public int[] RowNumbers { get; private init; } = [];
+
+    public static async Routine<NodeData> Encode(
+        ICommunicator communicator,
+        Partition partition,
+        Schema schema,
+        TrainingOptions options
+    )
+    {
+        if (partition.Data is SummandDataset general)
+        {
+            return new SummandData(Array.ConvertAll(partition.Rows, row => general.Summands[row]), general.Dimension)
+            {
+                RowNumbers = partition.Rows,
+            };
+        }
+
+        partition = schema.FollowsVersion1 ? partition.AsVersion1() : partition;
+        var data = (LabelledDataset)partition.Data;
+        var hasClasses = schema.Classes.Count > 0;
+        var rows = data.UsableRows(partition.Rows, schema.Features);
+        var labels = data.LabelsOf(rows, schema.Features);
+        var targets = hasClasses ? ClassIndices(data, labels, schema) : Array.ConvertAll(labels, label => label.Number);
+        var classWeights = options.BalanceClasses
+            ? await ClassWeights.Balanced(communicator, targets, schema.Classes.Count)
+            : ClassWeights.Listed(options.ClassWeights, schema.Classes);
+
+        var weights = data.WeightsOf(rows, schema.Features);
+        for (var k = 0; k < weights.Length && hasClasses; k++)
+        {
+            weights[k] *= classWeights[(int)targets[k]];
+        }
+
+        var encoded = data.Encode(rows, schema.Features);
+        var features = new SparseRows(encoded, schema.Features.Count, options.Intercept);
+        var offsets = data.OffsetsOf(rows, schema.Features);
+        if (offsets is not null && schema.Classes.Count > 2)
+        {
+            throw new InputException(
+                "an offset is added to one margin, and more than two classes have several; leave it out."
+            );
+        }
+
+        return new LinearData(new(features, targets, weights) { Offsets = offsets }, schema.Classes.Count, options.Loss)
+        {
+            RowNumbers = rows,
+        };
+    }
+
+    /// <summary>The problem whose solution is the weight vector with this number.</summary>
+    public abstract LocalProblem ProblemFor(int vector);
+
+    public abstract NodeData Select(int[] chosen);
+
+    /// <summary>The same rows with the features of the site effects, as those of one site.</summary>
+    public virtual NodeData AtSite(SiteEffects effects, string site) =>
+        throw new InputException($"summands have no intercept; leave out {OptionNames.SiteEffects}.");
+
+    /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
+    public virtual void Measure(Model model, MeasureAccumulator measures) { }
+
+    [MethodImpl(Jit.Optimize)]
+    private static double[] ClassIndices(LabelledDataset data, Label[] labels, Schema schema)
+    {
+        // Spelling a label's name is slow, so it is done once for each different label.
+        var distinct = new DistinctLabels();
+        var classOfLabel = new List<int>();
+        var indices = new double[labels.Length];
+        for (var k = 0; k < labels.Length; k++)
+        {
+            var number = distinct.NumberOf(labels[k]);
+            if (number == classOfLabel.Count)
+            {
+                var index = schema.ClassOf(labels[k].Name);
+                classOfLabel.Add(index >= 0 ? index : throw data.UnknownClass(labels[k]));
+            }
+
+            indices[k] = classOfLabel[number];
+        }
+
+        return indices;
+    }
+
+    /// <summary>The target of each row is the number to fit, or the index of its class.</summary>
+    private sealed class LinearData(LabelledRows rows, int classCount, Loss loss) : NodeData
+    {
+        public override int RowCount => rows.Features.Count;
+
+        public override int FitCount => classCount > 2 && !IsMultinomial ? classCount : 1;
+
+        public override bool HasOffsets => rows.Offsets is not null;
+
+        private bool IsMultinomial => classCount > 2 && loss.Link == Link.Softmax;
+
+        /// <summary>
+        /// Unless all classes are fitted at once, each vector tells one class from the rest. Of two classes, that is
+        /// the second.
+        /// </summary>
+        public override LocalProblem ProblemFor(int vector)
+        {
+            if (classCount == 0)
+            {
+                return loss.CreateProblem(rows);
+            }
+
+            if (IsMultinomial)
+            {
+                return new MultinomialProblem(rows, classCount);
+            }
+
+            var positiveClass = classCount == 2 ? 1 : vector;
+            var signs = Array.ConvertAll(rows.Targets, index => index == positiveClass ? 1.0 : -1.0);
+            return loss.CreateProblem(rows with { Targets = signs });
+        }
+
+        public override NodeData Select(int[] chosen) => new LinearData(rows.Select(chosen), classCount, loss);
+
+        public override NodeData AtSite(SiteEffects effects, string site)
+        {
+            var features = rows.Features.WithIndicators(effects.Count, effects.PositionOf(site));
+            return new LinearData(rows with { Features = features }, classCount, loss) { RowNumbers = RowNumbers };
+        }
+
+        public override void Measure(Model model, MeasureAccumulator measures)
+        {
+            for (var row = 0; row < RowCount; row++)
+            {
+                var scores = Array.ConvertAll(model.Vectors, vector => rows.Margin(row, vector));
+                measures.Add(
+                    new Prediction(model.Schema.Classes, scores, model.GivesProbabilities, model.Link),
+                    rows.Targets[row]
+                );
+            }
+        }
+    }
+
+    private sealed class SummandData(ISummand[] summands, int dimension) : NodeData
+    {
+        public override int RowCount => summands.Length;
+
+        public override LocalProblem ProblemFor(int vector) => new SummandProblem(summands, dimension);
+
+        public override NodeData Select(int[] chosen) =>
+            new SummandData(Array.ConvertAll(chosen, row => summands[row]), dimension);
+    }
+}

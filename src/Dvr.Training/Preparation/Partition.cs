@@ -1,0 +1,76 @@
+using Dvr.Numerics;
+using Dvr.Sites;
+
+namespace Dvr.Preparation;
+
+/// <summary>The rows of a data set that one node trains on.</summary>
+/// <param name="Data">The data set.</param>
+/// <param name="Rows">The node's rows.</param>
+/// <param name="DescribesDataset">
+/// Whether this node profiles the whole data set during set-up. Exactly one of its nodes does, so that the schema does
+/// not depend on how the rows were divided.
+/// </param>
+internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset)
+{
+    /// <summary>What the other nodes' messages call the data.</summary>
+    public string Name { get; private init; } = Data.Name;
+
+    /// <summary>The name of the real site whose rows these are, or null if they go by their file.</summary>
+    public string? Site { get; private init; }
+
+    /// <summary>Whether the data set is divided over all nodes.</summary>
+    public bool IsPart { get; private init; }
+
+    /// <summary>Gives the same node's rows as format version 1 read and divided them.</summary>
+    public Func<Partition> AsVersion1 { get; private init; } = () => Whole(Data.AsVersion1());
+
+    public static Partition Whole(Dataset data) =>
+        new(data, [.. Enumerable.Range(0, data.Count)], DescribesDataset: true);
+
+    /// <summary>All rows of a site. The other sites know them by its name, and not by its file.</summary>
+    public static Partition OfSite(Dataset data, string site) =>
+        Whole(data) with
+        {
+            Name = $"site {site}",
+            Site = site,
+        };
+
+    /// <summary>Divides the rows among the nodes as evenly as possible.</summary>
+    public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
+    {
+        var order = Whole(data).Rows;
+        if (split == Split.Random)
+        {
+            new SeededRandom(seed, RandomPurpose.Split).Permute(order);
+        }
+        else if (split == Split.ByLabel)
+        {
+            Array.Sort(order, CompareByLabel);
+        }
+
+        var partitions = new Partition[nodes];
+        var version1 = new Lazy<Partition[]>(() => Divide(data.AsVersion1(), nodes, split, seed));
+        for (var node = 0; node < nodes; node++)
+        {
+            // Sorted rows are read in the order in which they lie in memory.
+            var rows = order[FirstRowOf(node)..FirstRowOf(node + 1)];
+            Array.Sort(rows);
+            var own = node;
+            partitions[node] = new(data, rows, DescribesDataset: node == 0)
+            {
+                IsPart = true,
+                AsVersion1 = () => version1.Value[own],
+            };
+        }
+
+        return partitions;
+
+        int FirstRowOf(int node) => (int)((long)order.Length * node / nodes);
+
+        int CompareByLabel(int row, int other)
+        {
+            var byLabel = data.CompareLabels(row, other);
+            return byLabel != 0 ? byLabel : row - other;
+        }
+    }
+}

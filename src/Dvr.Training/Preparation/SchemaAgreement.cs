@@ -1,0 +1,86 @@
+using Dvr.Collectives;
+using Dvr.Columns;
+using Dvr.Datasets;
+using Dvr.Terms;
+
+namespace Dvr.Preparation;
+
+/// <summary>
+/// One node's part in agreeing the features and classes. The nodes merge what their data sets hold, and one of them
+/// decides for all.
+/// </summary>
+internal sealed class SchemaAgreement(
+    ICommunicator communicator,
+    int node,
+    Partition partition,
+    TrainingOptions options
+)
+{
+    public const string ProfileMerge = "profiles of the data";
+    public const string StatisticsMerge = "statistics of the columns";
+
+    public async Routine<Schema> Run()
+    {
+        var ownProfile = partition.DescribesDataset
+            ? partition.Data.Profile(new(node, partition.Name), options.Loss)
+            : DataProfile.Empty;
+        if (partition.Data is TableDataset table)
+        {
+            return await AgreeOnTable(table, ownProfile);
+        }
+
+        return await communicator.AllMerge(ProfileMerge, ownProfile, DataProfile.Merge, profile =>
+            SchemaBuilder.ForIndexed(profile, options)
+        );
+    }
+
+    /// <summary>Finds again what the data's guard withholds, in a run that resumes after its set-up.</summary>
+    public void RecallFindings(Schema schema)
+    {
+        if (partition.DescribesDataset && partition.Data.Guard.IsOn && !schema.FollowsVersion1)
+        {
+            partition.Data.Profile(new(node, partition.Name), options.Loss);
+            if (partition.Data is TableDataset table && schema.Features is TableFeatures features)
+            {
+                table.Statistics(node, features, options.Loss);
+            }
+        }
+    }
+
+    /// <summary>
+    /// A table takes two merges. The first decides what each column is from counts alone, so that the values of an id
+    /// never leave a site. The second gathers the means, categories and classes under that decision.
+    /// </summary>
+    private async Routine<Schema> AgreeOnTable(TableDataset table, DataProfile ownProfile)
+    {
+        var plan = await communicator.AllMerge(ProfileMerge, ownProfile, DataProfile.Merge, profile =>
+            TablePlan.Decide(profile.Sources, options)
+        );
+        var own = new StatisticsList(
+            partition.DescribesDataset ? [table.Statistics(node, plan.Features, options.Loss)] : []
+        );
+        var schema = await communicator.AllMerge(StatisticsMerge, own, StatisticsList.Merge, all =>
+            SchemaBuilder.ForTables(plan, all.Tables, options)
+        );
+
+        var hasText = plan.Features.ColumnWith(ColumnRole.Text) is not null;
+        return hasText && plan.Sources.Exists(source => source.MinCount > 1)
+            ? await AddOtherValues(schema, table.Guard)
+            : schema;
+    }
+
+    /// <summary>Each node says only whether it has withheld a value of a column that nobody has named.</summary>
+    private Routine<Schema> AddOtherValues(Schema schema, DisclosureGuard guard)
+    {
+        var findings = guard.Findings;
+        var ownNeeds = ((TableFeatures)schema.Features).Columns.Select(column => HasUnnamedValue(column) ? 1.0 : 0);
+        return communicator.AllReduce("columns with withheld values", new Totals([], [.. ownNeeds]), totals =>
+            SchemaBuilder.WithOtherValues(schema, Array.ConvertAll(totals.Maxima, need => need > 0))
+        );
+
+        bool HasUnnamedValue(Column column) =>
+            column.Role == ColumnRole.Text
+            && findings.FindLast(finding => finding.Column == column.Name)?.Values is { } withheld
+            && withheld.Exists(value => column.Lookup.Find(value) < 0);
+    }
+}

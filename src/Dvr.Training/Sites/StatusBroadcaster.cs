@@ -1,0 +1,53 @@
+using Dvr.Common;
+
+namespace Dvr.Sites;
+
+/// <summary>Builds this site's status, and sends it to all other sites.</summary>
+internal sealed class StatusBroadcaster(
+    Site site,
+    AttemptCoordinator coordinator,
+    IClusterMembership membership,
+    ISiteTransport transport
+)
+{
+    private static readonly TimeSpan RepeatInterval = TimeSpan.FromMilliseconds(500);
+
+    private TimeSpan _lastSentAt;
+    private ReadOnlyMemory<byte> _lastContent;
+    private long _sequence;
+
+    /// <summary>Sends the status if it has changed, or has not been sent for a while.</summary>
+    public void Broadcast()
+    {
+        var status = CurrentStatus();
+        var content = Packer.ToBytes(status);
+        var isRepeatDue = site.Lifecycle.Now - _lastSentAt >= RepeatInterval;
+        if (!isRepeatDue && content.Span.SequenceEqual(_lastContent.Span))
+        {
+            return;
+        }
+
+        // The two counters change all the time, so they are added only after the comparison.
+        _lastContent = content;
+        _lastSentAt = site.Lifecycle.Now;
+        _sequence++;
+        transport.Broadcast(status with { Sequence = _sequence, BytesSent = site.Traffic.BytesSent });
+    }
+
+    private SiteStatus CurrentStatus()
+    {
+        var lifecycle = site.Lifecycle;
+        var status = new SiteStatus(site.View.OwnName, lifecycle.Settings, membership.Incarnation, site.View.Roster)
+        {
+            Stage = lifecycle.Stage,
+            Members = membership.Members,
+            DataDigest = site.Node.DataDigest,
+            ResultHash = lifecycle.ResultHash,
+            Fault = lifecycle.Fault,
+            Unreached = lifecycle.AbsentSites,
+            IsCancelled = site.Control.IsCancelled,
+            IsResultReused = lifecycle.IsResultReused,
+        };
+        return coordinator.AddTo(status);
+    }
+}
