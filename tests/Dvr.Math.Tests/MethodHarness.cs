@@ -35,7 +35,8 @@ internal sealed class MethodHarness
             var weights = problem.Weights?[range] ?? VectorMath.Filled(size, 1);
             var local = options.Loss.CreateProblem(new(features, problem.Targets[range], weights));
             var node = new MeteredNode(Network.Communicators[index], index, Graph, global, options);
-            var entry = MethodCatalog.Find(ResolvedDefaults.OfVersion1(options).Method);
+            var entry =
+                options.Method == MethodCatalog.Auto ? MethodCatalog.DvrAuto : MethodCatalog.Find(options.Method);
             return ((GossipSolver)entry.CreateSolver(node, local, null!)).Method;
         }
     }

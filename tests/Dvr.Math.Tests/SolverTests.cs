@@ -124,6 +124,6 @@ public class SolverTests
             }
         }
 
-        public void SaveCheckpoint(long epoch, Action<Packer> save) => Assert.Fail("Nobody asked for a checkpoint.");
+        public void SaveCheckpoint(long epoch, Action<Sections> save) => Assert.Fail("Nobody asked for a checkpoint.");
     }
 }

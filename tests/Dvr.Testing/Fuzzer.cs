@@ -153,7 +153,7 @@ internal sealed class Fuzzer : IDisposable
         var records = new RunRecordStore(blobs, [new("loss", "logistic")], data: null);
         double[] weights = [1, 2];
         var state = new ProgramState(new WarmStart(schema, Lambda: 1, [weights]));
-        records.Write(Name, state.Pack);
+        records.Write(Name, new Sections().Add("program", state));
         return new(blobs.Read(Name)![..^sizeof(ulong)], Accepts);
 
         bool Accepts(byte[] bytes)

@@ -1,5 +1,6 @@
 using Dvr.Certificates;
 using Dvr.Costs;
+using Dvr.Defaults;
 using Dvr.Methods;
 using Dvr.Numerics;
 using Dvr.Problems;
@@ -23,7 +24,8 @@ internal static class SampleOutcome
             new GlobalProblem(Rows: 2, MaxNodeRows: 1, Lambda: 1, Tau: 1),
             [fit],
             LambdaTrials: [],
-            RunCost.Zero
+            RunCost.Zero,
+            new ResolvedDefaults("dvr-auto", HasFreeIntercept: false)
         );
     }
 }

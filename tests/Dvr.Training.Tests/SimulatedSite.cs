@@ -84,8 +84,10 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     /// <summary>Has the running node save a checkpoint, whose content is its epoch.</summary>
     public void SaveCheckpoint(long epoch) =>
-        Attempt!.Value.Node.SaveCheckpoint!(RunPosition.Of(fit: 0, epoch), to => to.Long(epoch));
+        Attempt!.Value.Node.SaveCheckpoint!(RunPosition.Of(fit: 0, epoch), sections =>
+            sections.Add("epoch", to => to.Long(epoch))
+        );
 
     /// <summary>The epoch of the checkpoint that the running attempt resumes from, if there is one.</summary>
-    public long? ResumedEpoch() => Attempt!.Value.Node.OpenCheckpoint?.Invoke().Long();
+    public long? ResumedEpoch() => Attempt!.Value.Node.OpenCheckpoint?.Invoke().Open("epoch").Long();
 }

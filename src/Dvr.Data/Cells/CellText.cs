@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Dvr.Cells;
 
 /// <summary>
-/// Reads plain numbers and the usual marks of a missing cell. Models of format version 1 read cells by these rules
+/// Reads plain numbers and the usual marks of a missing cell. The literal rules read cells by these
 /// alone, so they must not change.
 /// </summary>
 internal static class CellText

@@ -107,8 +107,8 @@ public abstract class Dataset
     /// <param name="loss">The loss, which decides whether the labels are classes.</param>
     internal abstract DataProfile Profile(SourceProfile source, Loss loss);
 
-    /// <summary>The rows as format version 1 read them, for a run that resumes from such a checkpoint.</summary>
-    internal virtual Dataset AsVersion1() => Under(new(Name));
+    /// <summary>The rows by the literal rules, for a run that has begun with those.</summary>
+    internal virtual Dataset ReadLiterally() => Under(new(Name));
 
     private protected abstract void AddContent(XxHash128 hash);
 

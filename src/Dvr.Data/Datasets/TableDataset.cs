@@ -20,7 +20,7 @@ internal sealed class TableDataset : LabelledDataset
     private readonly List<TableRow> _rows;
     private readonly int _skippedRows;
     private readonly Lazy<FileEvidence> _evidence;
-    private readonly Lazy<Version1TableDataset> _version1;
+    private readonly Lazy<LiteralTableDataset> _literal;
 
     /// <param name="table">The table that they were read from.</param>
     /// <param name="declared">What the user has said about its columns.</param>
@@ -42,9 +42,7 @@ internal sealed class TableDataset : LabelledDataset
         _rows = rows;
         _skippedRows = skipped.Count;
         _evidence = new(() => new(table, rows, declared.Columns, options));
-        _version1 = new(() =>
-            Version1TableDataset.Of(table, declared.Roles, [.. rows, .. skipped, .. table.FooterRows])
-        );
+        _literal = new(() => LiteralTableDataset.Of(table, declared.Roles, [.. rows, .. skipped, .. table.FooterRows]));
         Positive = new(options.Positive);
     }
 
@@ -149,22 +147,22 @@ internal sealed class TableDataset : LabelledDataset
         return new(DataKind.Table, Indices: [], [profile]);
     }
 
-    internal override Dataset AsVersion1() => _version1.Value;
+    internal override Dataset ReadLiterally() => _literal.Value;
 
     /// <summary>
-    /// The digest is that of version 1 unless a newer option is given, so its checkpoints are recognised.
+    /// Stored checkpoints hold this digest, so a further option may add to it only when it is given.
     /// </summary>
     private protected override void AddContent(XxHash128 hash)
     {
-        _version1.Value.AddContentTo(hash);
-        string[] newer =
+        _literal.Value.AddContentTo(hash);
+        string[] further =
         [
             .. _options.Numeric.Select(name => $"numeric {name}"),
             .. _options.NaValues.Select(mark => $"missing {mark}"),
             .. Positive.Names.Select(name => $"positive {name}"),
             _options.DateFormat ?? "",
         ];
-        hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', newer)));
+        hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', further)));
     }
 
     /// <summary>The label before the decimal mark is known, which is good enough to order the rows by.</summary>

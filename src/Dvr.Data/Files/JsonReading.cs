@@ -23,12 +23,9 @@ internal static class JsonReading
         return number.ValueKind == JsonValueKind.Null ? double.NaN : number.GetDouble();
     }
 
-    /// <summary>A value that is written as its name in kebab case, or null if it is left out.</summary>
-    public static T? Choice<T>(this JsonElement parent, string name)
-        where T : struct, Enum =>
-        parent.TryGetProperty(name, out var value)
-            ? Enum.GetValues<T>().First(choice => KebabCase.Of(choice) == TextOf(value))
-            : null;
+    /// <summary>A value that is written as its name in kebab case.</summary>
+    public static T Choice<T>(this JsonElement parent, string name)
+        where T : struct, Enum => Enum.GetValues<T>().First(choice => KebabCase.Of(choice) == parent.Text(name));
 
     private static string TextOf(JsonElement text) =>
         text.GetString() ?? throw new InvalidDataException("a name is null");

@@ -38,9 +38,9 @@ internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
     public char Separator { get; init; } = ',';
 
     /// <summary>
-    /// The decimal mark by the rules of format version 1, which looked at the first rows of one file.
+    /// The decimal mark by the literal rules, which look at the first rows of one file.
     /// </summary>
-    public DecimalMark Version1Mark { get; init; } = DecimalMark.Point;
+    public DecimalMark LiteralMark { get; init; } = DecimalMark.Point;
 
     /// <summary>Whether its columns are found by name even for a model that was trained without a header.</summary>
     public bool GoesByName { get; init; }

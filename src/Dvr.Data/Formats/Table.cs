@@ -30,7 +30,7 @@ internal sealed class Table(ITableSource source)
     /// <summary>The rows of data, without any totals or notes below them. They can be read only once.</summary>
     public IEnumerable<TableRow> ReadRows() => _footer.ReadRows();
 
-    /// <summary>The rows as format version 1 read them, when it knew of no totals.</summary>
+    /// <summary>The rows by the literal rules, which know of no totals.</summary>
     public IEnumerable<TableRow> ReadAllRows()
     {
         foreach (var row in source.ReadRows())

@@ -1,4 +1,5 @@
 using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Formats;
@@ -123,7 +124,8 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
             throw NoRows(file);
         }
 
-        using var rows = (model.Schema.FollowsVersion1 ? table.ReadAllRows() : table.ReadRows()).GetEnumerator();
+        var isLiteral = model.Schema.Rules == CellRules.Literal;
+        using var rows = (isLiteral ? table.ReadAllRows() : table.ReadRows()).GetEnumerator();
         var firstRows = new List<TableRow>();
         var firstRowCount = Math.Min(SampleRow.MaxRows, 1 + (MaxFirstCells / table.Layout.ColumnNames.Length));
         while (firstRows.Count < firstRowCount && rows.MoveNext())

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Terms;
@@ -147,7 +148,7 @@ internal static class LiblinearFile
 
         var schema = new Schema(new IndexedFeatures(IndexedFeatures.FromOneTo(featureCount)), classes)
         {
-            FollowsVersion1 = true,
+            Rules = CellRules.Literal,
         };
         return new(schema, loss.Name, hasBias, vectors);
     }

@@ -76,9 +76,10 @@ internal static class ModelFile
         try
         {
             using var document = JsonDocument.Parse(bytes);
-            RequireKnownVersion(path, document.RootElement);
+            var version = RequireKnownVersion(path, document.RootElement);
             RequireChecksum(bytes.Span, document.RootElement);
-            return ReadModel(document.RootElement);
+            using var upgraded = ModelMigration.Upgrade(version, document.RootElement);
+            return ReadModel((upgraded ?? document).RootElement);
         }
         catch (Exception error) when (IsDamage(error))
         {
@@ -96,7 +97,7 @@ internal static class ModelFile
                 or FormatException
                 or ArgumentException;
 
-    private static void RequireKnownVersion(string path, JsonElement root)
+    private static int RequireKnownVersion(string path, JsonElement root)
     {
         var version = root.GetProperty("version").GetInt32();
         if (version > Version)
@@ -107,6 +108,8 @@ internal static class ModelFile
                 Invariant($"the model has format version {version}, and this dvr reads up to {Version}; upgrade dvr.")
             );
         }
+
+        return version;
     }
 
     private static void RequireChecksum(ReadOnlySpan<byte> bytes, JsonElement root)
@@ -132,7 +135,7 @@ internal static class ModelFile
         {
             Training = TrainingJson.ReadTraining(root),
             Statistics = TrainingJson.ReadStatistics(root, vectors),
-            Link = root.Choice<Link>("link") ?? Link.Identity,
+            Link = root.Choice<Link>("link"),
             IsSparse = root.IsOn("sparse"),
         };
     }

@@ -12,7 +12,7 @@ internal static class SchemaJson
 {
     public static void Write(Utf8JsonWriter json, Schema schema)
     {
-        json.WriteNumber("rules", schema.FollowsVersion1 ? 1 : 2);
+        json.WriteNumber("rules", (int)schema.Rules);
         json.WriteList("classes", schema.Classes, json.WriteStringValue);
         json.WriteList("positive", schema.Positive.Names, json.WriteStringValue);
         if (schema.SiteEffects is { Sites.Count: > 0 } effects)
@@ -39,11 +39,10 @@ internal static class SchemaJson
         json.WriteList("columns", table.Columns, column => WriteColumn(json, column));
     }
 
-    /// <summary>It reads format version 1 too, which has none of the properties about rules and formats.</summary>
     public static Schema Read(JsonElement root) =>
         new(ReadFeatures(root), root.Texts("classes"))
         {
-            FollowsVersion1 = !root.TryGetProperty("rules", out var rules) || rules.GetInt32() == 1,
+            Rules = root.GetProperty("rules").GetInt32() == 1 ? CellRules.Literal : CellRules.Standard,
             Positive = new(root.Texts("positive")),
             SiteEffects = root.TryGetProperty("site_effects", out var effects)
                 ? ReadSiteEffects(effects)
@@ -96,7 +95,7 @@ internal static class SchemaJson
         var columns = root.GetProperty("columns").EnumerateArray().Select(ReadColumn);
         return new TableFeatures([.. columns], root.GetProperty("header").GetBoolean())
         {
-            Mark = root.Choice<DecimalMark>("decimal_mark") ?? DecimalMark.Auto,
+            Mark = root.Choice<DecimalMark>("decimal_mark"),
             NaValues = root.Texts("na_values"),
             DropsMissing = root.IsOn("drops_missing"),
         };
@@ -105,11 +104,11 @@ internal static class SchemaJson
     private static Column ReadColumn(JsonElement column)
     {
         var name = column.Text("name");
-        var role = column.Choice<ColumnRole>("role") ?? throw new InvalidDataException("a column has no role");
+        var role = column.Choice<ColumnRole>("role");
         var format = new ColumnFormat(
-            column.Choice<CellKind>("cells") ?? Column.PlainFormatOf(role).Kind,
+            column.Choice<CellKind>("cells"),
             column.TryGetProperty("unit", out _) ? column.Text("unit") : "",
-            column.Choice<DateOrder>("date_order") ?? DateOrder.Unknown
+            column.TryGetProperty("date_order", out _) ? column.Choice<DateOrder>("date_order") : DateOrder.Unknown
         );
         if (role != ColumnRole.Number)
         {

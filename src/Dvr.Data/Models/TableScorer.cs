@@ -29,9 +29,9 @@ internal sealed class TableScorer
         _features = (TableFeatures)model.Schema.Features;
         int? labelColumn = options.Label is null ? null : table.RequireColumn(options.Label, OptionNames.Label);
         _positions = new(_features, table, labelColumn);
-        if (model.Schema.FollowsVersion1)
+        if (model.Schema.Rules == CellRules.Literal)
         {
-            _cells = new Version1CellReader(table);
+            _cells = new LiteralCellReader(table);
         }
         else
         {

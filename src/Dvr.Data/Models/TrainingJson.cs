@@ -77,10 +77,7 @@ internal static class TrainingJson
             training.Number("gap"),
             training.GetProperty("rows").GetInt64()
         );
-        if (!training.TryGetProperty("settings", out var settings))
-        {
-            return summary;
-        }
+        var settings = training.GetProperty("settings");
 
         return summary with
         {
@@ -115,7 +112,7 @@ internal static class TrainingJson
 
         return new()
         {
-            Errors = statistics.Choice<StandardErrors>("errors") ?? StandardErrors.Model,
+            Errors = statistics.Choice<StandardErrors>("errors"),
             Deviance = Known("deviance"),
             NullDeviance = Known("null_deviance"),
             Aic = Known("aic"),

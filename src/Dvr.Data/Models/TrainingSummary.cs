@@ -7,7 +7,7 @@ internal sealed record TrainingSummary(string Status, double Lambda, double Obje
 
     public bool HasFreeIntercept { get; init; }
 
-    /// <summary>The version of dvr. Format version 1 has neither this nor the properties below.</summary>
+    /// <summary>The release of dvr, if the file records its origin.</summary>
     public string? Version { get; init; }
 
     public IReadOnlyList<SiteRows> Sites { get; init; } = [];

@@ -74,21 +74,17 @@ internal sealed class Column(
             _ => $"number in {format.Unit}",
         };
 
-    /// <summary>The format of a column from format version 1, which stored none.</summary>
-    public static ColumnFormat PlainFormatOf(ColumnRole role) =>
-        role == ColumnRole.Number ? ColumnFormat.Number : ColumnFormat.Text;
-
     public static Column Unpack(Unpacker from)
     {
         var name = from.Text();
         var role = from.EnumValue<ColumnRole>();
-        var format = from.IsVersion1 ? PlainFormatOf(role) : ColumnFormat.Unpack(from);
+        var format = ColumnFormat.Unpack(from);
         return new(name, role, format, from.List(from.Text))
         {
             Mean = from.Number(),
             Shift = from.Number(),
             Scale = from.Number(),
-            HasReference = !from.IsVersion1 && from.Flag(),
+            HasReference = from.Flag(),
         };
     }
 

@@ -1,4 +1,5 @@
 using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
 
 namespace Dvr.Terms;
@@ -12,8 +13,7 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
 {
     private readonly ValueLookup _classes = new(Classes);
 
-    /// <summary>Whether it was made by the rules of format version 1, by which its files must still be read.</summary>
-    public bool FollowsVersion1 { get; init; }
+    public CellRules Rules { get; init; } = CellRules.Standard;
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
@@ -49,30 +49,22 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
             return Positive.Include(label) ? 1 : 0;
         }
 
-        return FollowsVersion1 ? _classes.FindExact(label) : _classes.Find(label);
+        return Rules == CellRules.Literal ? _classes.FindExact(label) : _classes.Find(label);
     }
 
-    public static Schema Unpack(Unpacker from)
-    {
-        var schema = new Schema(FeatureMap.Unpack(from), from.List(from.Text));
-        if (from.IsVersion1)
+    public static Schema Unpack(Unpacker from) =>
+        new(FeatureMap.Unpack(from), from.List(from.Text))
         {
-            return schema with { FollowsVersion1 = true };
-        }
-
-        return schema with
-        {
-            FollowsVersion1 = from.Flag(),
+            Rules = from.EnumValue<CellRules>(),
             Positive = new(from.List(from.Text)),
             Warnings = from.List(from.Text),
             SiteEffects = SiteEffects.Unpack(from),
         };
-    }
 
     public void Pack(Packer to) =>
         to.Item(Features)
             .List(Classes, to.Text)
-            .Flag(FollowsVersion1)
+            .Int((int)Rules)
             .List(Positive.Names, to.Text)
             .List(Warnings, to.Text)
             .Item(SiteEffects);

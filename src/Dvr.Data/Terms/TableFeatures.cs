@@ -57,9 +57,9 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
     public static TableFeatures UnpackTable(Unpacker from) =>
         new(from.List<Column>(), hasHeader: from.Flag())
         {
-            Mark = from.IsVersion1 ? DecimalMark.Auto : from.EnumValue<DecimalMark>(),
-            NaValues = from.IsVersion1 ? [] : from.List(from.Text),
-            DropsMissing = !from.IsVersion1 && from.Flag(),
+            Mark = from.EnumValue<DecimalMark>(),
+            NaValues = from.List(from.Text),
+            DropsMissing = from.Flag(),
         };
 
     public override void Pack(Packer to) =>

@@ -23,14 +23,14 @@ internal sealed class FinishedRuns(string folder, Dataset[] data)
         var records = new RunRecordStore(_blobs, settings, data: null);
         if (records.Open(name) is { } stored)
         {
-            return MethodRun.Unpack(stored);
+            return stored.Read<MethodRun>(RecordSections.Result);
         }
 
         // A run that real time has cut short might get further next time.
         var finished = run();
         if (finished is not null && (options.TimeLimit is null || finished.HasConverged))
         {
-            records.Write(name, finished.Pack);
+            records.Write(name, new Sections().Add(RecordSections.Result, finished));
         }
 
         return finished;

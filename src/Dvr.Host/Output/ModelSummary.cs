@@ -73,7 +73,7 @@ internal static class ModelSummary
         yield return $"{ending}: the {Proof(training)}";
         if (training.Version is null)
         {
-            yield return "The file has format version 1, which records no sites or settings.";
+            yield return "The file records no sites or settings.";
             yield break;
         }
 

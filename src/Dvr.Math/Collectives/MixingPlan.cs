@@ -136,7 +136,7 @@ internal sealed record MixingPlan(
             EdgesPerRound: from.Number()
         )
         {
-            SweepGap = from.IsVersion1 ? 0 : from.Number(),
+            SweepGap = from.Number(),
         };
 
     public void Pack(Packer to) =>

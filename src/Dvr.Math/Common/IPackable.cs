@@ -1,8 +1,8 @@
 namespace Dvr.Common;
 
 /// <summary>
-/// A value with a binary form. That form is part of the wire and checkpoint formats: to change it, raise their
-/// versions.
+/// A value with a binary form. That form is part of the wire and checkpoint formats: docs/formats.md says how
+/// to change it.
 /// </summary>
 internal interface IPackable
 {

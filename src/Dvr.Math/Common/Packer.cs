@@ -63,7 +63,8 @@ internal sealed class Packer(int capacity = 256)
         return this;
     }
 
-    private Packer Raw<T>(ReadOnlySpan<T> values)
+    /// <summary>Writes values without their number.</summary>
+    public Packer Raw<T>(ReadOnlySpan<T> values)
         where T : unmanaged
     {
         var bytes = MemoryMarshal.AsBytes(values);

@@ -12,12 +12,7 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
 {
     private ReadOnlyMemory<byte> _rest = bytes;
 
-    /// <summary>
-    /// Whether the bytes are from a checkpoint of format version 1, in which some values have fewer fields.
-    /// </summary>
-    public bool IsVersion1 { get; set; }
-
-    public bool IsAtEnd => _rest.IsEmpty;
+    public int RemainingBytes => _rest.Length;
 
     /// <exception cref="InvalidDataException">The bytes are not exactly one such value.</exception>
     public static T ReadAll<T>(ReadOnlyMemory<byte> bytes)
@@ -25,12 +20,20 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
     {
         var from = new Unpacker(bytes);
         var value = T.Unpack(from);
-        if (!from.IsAtEnd)
+        if (from.RemainingBytes > 0)
         {
             throw new InvalidDataException("there are bytes left over");
         }
 
         return value;
+    }
+
+    public ReadOnlyMemory<byte> Take(long count)
+    {
+        RequireRemaining(count);
+        var taken = _rest[..(int)count];
+        _rest = _rest[(int)count..];
+        return taken;
     }
 
     public int Int() => MemoryMarshal.Read<int>(Take(sizeof(int)).Span);
@@ -100,14 +103,6 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
         }
 
         return values;
-    }
-
-    private ReadOnlyMemory<byte> Take(long count)
-    {
-        RequireRemaining(count);
-        var taken = _rest[..(int)count];
-        _rest = _rest[(int)count..];
-        return taken;
     }
 
     private void RequireRemaining(long count)

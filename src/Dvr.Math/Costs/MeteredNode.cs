@@ -116,8 +116,8 @@ internal sealed class MeteredNode(
     {
         _gradients = from.Long();
         Rounds = from.Long();
-        Sums = from.IsVersion1 ? 0 : from.Long();
-        Meter.Spent = from.IsVersion1 ? default : new(Time: from.Number(), NumbersSent: from.Number());
+        Sums = from.Long();
+        Meter.Spent = new(Time: from.Number(), NumbersSent: from.Number());
         Clock.Load(from);
     }
 }

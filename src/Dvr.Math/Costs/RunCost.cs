@@ -33,9 +33,9 @@ internal sealed record RunCost(double Passes, long Rounds, double Time, double B
     public static RunCost Unpack(Unpacker from) =>
         new(Passes: from.Number(), Rounds: from.Long(), Time: from.Number(), BarrierTime: from.Number())
         {
-            Sums = from.IsVersion1 ? 0 : from.Long(),
-            OverheadTime = from.IsVersion1 ? 0 : from.Number(),
-            NumbersSent = from.IsVersion1 ? 0 : from.Number(),
+            Sums = from.Long(),
+            OverheadTime = from.Number(),
+            NumbersSent = from.Number(),
         };
 
     public void Pack(Packer to) =>

@@ -37,6 +37,12 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
     private const int TypicalSums = 7;
     private const int TypicalPasses = 100;
 
+    /// <summary>
+    /// Whether <c>dvr-auto</c> keeps to the plain plan that it starts with. A run that has begun so must go on so, to
+    /// end with the same bits. It keeps these defaults even if it loses sites.
+    /// </summary>
+    public bool HasFixedPlan { get; init; }
+
     public static ResolvedDefaults Of(TrainingOptions options, ProblemSize size)
     {
         var method =
@@ -49,21 +55,15 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
         return new(method.Name, IsInterceptFree(options, method, size.IsTable));
     }
 
-    /// <summary>What a run of format version 1 did, which had no such choices.</summary>
-    public static ResolvedDefaults OfVersion1(TrainingOptions options) =>
-        new(
-            options.Method == MethodCatalog.Auto ? MethodCatalog.DvrAuto.Name : options.Method,
-            HasFreeIntercept: false
-        );
-
     /// <summary>Whether Newton's method may be chosen for the user, as far as its limits go.</summary>
     public static bool FitsNewton(ProblemSize size) =>
         (long)size.VectorLength * size.VectorCount <= Limits.NewtonWeights
         && NewtonBytes(size) < Limits.NewtonBytesByChoice;
 
-    public static ResolvedDefaults Unpack(Unpacker from) => new(from.Text(), from.Flag());
+    public static ResolvedDefaults Unpack(Unpacker from) =>
+        new(from.Text(), from.Flag()) { HasFixedPlan = from.Flag() };
 
-    public void Pack(Packer to) => to.Text(Method).Flag(HasFreeIntercept);
+    public void Pack(Packer to) => to.Text(Method).Flag(HasFreeIntercept).Flag(HasFixedPlan);
 
     private static MethodEntry ChooseMethod(TrainingOptions options, ProblemSize size)
     {

@@ -12,11 +12,8 @@ internal readonly record struct EpochFigures(double RestartTest, double Error, d
 {
     public bool AsksForRestart => RestartTest > 0;
 
-    /// <summary>Format version 1 kept only whether to restart.</summary>
     public static EpochFigures Unpack(Unpacker from) =>
-        from.IsVersion1
-            ? new(RestartTest: from.Flag() ? 1 : 0, Error: 0, Move: 0)
-            : new(RestartTest: from.Number(), Error: from.Number(), Move: from.Number());
+        new(RestartTest: from.Number(), Error: from.Number(), Move: from.Number());
 
     public void Pack(Packer to) => to.Number(RestartTest).Number(Error).Number(Move);
 }

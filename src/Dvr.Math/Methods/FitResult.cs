@@ -61,9 +61,9 @@ internal sealed record FitResult(
             from.List<PlanConstant>()
         )
         {
-            Collinear = from.IsVersion1 ? [] : from.Array<int>(),
-            Unbounded = from.IsVersion1 ? [] : from.Array<int>(),
-            HasForcedPenalty = !from.IsVersion1 && from.Flag(),
+            Collinear = from.Array<int>(),
+            Unbounded = from.Array<int>(),
+            HasForcedPenalty = from.Flag(),
         };
 
     public void Pack(Packer to)

@@ -37,8 +37,9 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
     }
 
     /// <summary>Goes on from the state that <see cref="SaveCheckpoint"/> wrote.</summary>
-    public Routine<FitResult> Resume(Unpacker from)
+    public Routine<FitResult> Resume(Sections saved)
     {
+        var from = saved.Open(SolverSections.Solver);
         _epoch = from.Long();
         _barrierTime = from.Number();
         _monitor = ConvergenceMonitor.Unpack(from);
@@ -47,8 +48,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         _pendingTotals = Routine<EpochTotals>.Of(new(EpochFigures.Unpack(from), Requests: default));
         _pendingMean = AsCompleted(from.Optional<MeanEstimate>());
         _pendingDecision = AsCompleted(from.Optional<CheckDecision>());
-        _node.Load(from);
-        method.Load(from);
+        _node.Load(saved.Open(SolverSections.Costs));
+        method.Load(saved);
         if (_trace is [.., var latest])
         {
             ReportCheck(latest);
@@ -220,16 +221,19 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         var totals = await _pendingTotals;
         var estimate = _pendingMean is null ? null : await _pendingMean;
         var decision = _pendingDecision is null ? null : await _pendingDecision;
-        host.SaveCheckpoint(_epoch, Write);
+        host.SaveCheckpoint(_epoch, AddSections);
+
+        void AddSections(Sections sections)
+        {
+            sections.Add(SolverSections.Solver, Write);
+            sections.Add(SolverSections.Costs, _node.Save);
+            method.Save(sections);
+        }
 
         void Write(Packer to)
         {
             to.Long(_epoch).Number(_barrierTime).Item(_monitor).List(_trace).Optional(_best);
             to.Item(totals.Figures).Optional(estimate).Optional(decision);
-            _node.Save(to);
-
-            // The method's state comes last, since its end may be optional.
-            method.Save(to);
         }
     }
 

@@ -1,3 +1,4 @@
+using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Common;
 
@@ -10,5 +11,39 @@ internal interface ISolver
     Routine<FitResult> Start(double[]? point);
 
     /// <summary>Goes on from the state that the solver wrote for <see cref="ISolverHost.SaveCheckpoint"/>.</summary>
-    Routine<FitResult> Resume(Unpacker from);
+    Routine<FitResult> Resume(Sections saved);
+}
+
+/// <summary>The names of the sections that solvers add to a checkpoint.</summary>
+internal static class SolverSections
+{
+    public const string Solver = "solver";
+    public const string Costs = "costs";
+    public const string Method = "method";
+    public const string Duals = "duals";
+    public const string Curvature = "curvature";
+    public const string HalvingDelay = "halving delay";
+}
+
+/// <summary>What the solver needs from the program that runs it.</summary>
+internal interface ISolverHost
+{
+    ControlRequests GetRequests();
+
+    /// <summary>
+    /// A check has been made. <paramref name="soFar"/> is the result that the fit would give if it ended now.
+    /// </summary>
+    void OnChecked(GapCheck check, FitResult soFar);
+
+    /// <summary>
+    /// Saves a checkpoint. All nodes are at the same epoch, and have saved every earlier checkpoint.
+    /// <paramref name="addSolver"/> adds the solver's state.
+    /// </summary>
+    void SaveCheckpoint(long epoch, Action<Sections> addSolver);
+
+    /// <summary>
+    /// The fit ends early on request. Its last check may still prove convergence, but at a point that an undisturbed
+    /// run would have passed, so no later checkpoint may build on it.
+    /// </summary>
+    void OnStopRequested(StopReason reason) { }
 }

@@ -62,10 +62,10 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// </summary>
     public virtual Routine<bool> TryRecover(double[]? point) => Routine<bool>.Of(false);
 
-    public abstract void Save(Packer to);
+    public abstract void Save(Sections sections);
 
     /// <summary>Restores what <see cref="Save"/> wrote. It is called in place of <see cref="Start"/>.</summary>
-    public abstract void Load(Unpacker from);
+    public abstract void Load(Sections saved);
 
     /// <summary>The smoothness of the node's whole sum. Finding it is charged as set-up.</summary>
     protected double FindBatchSmoothness()

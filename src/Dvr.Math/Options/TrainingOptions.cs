@@ -1,3 +1,5 @@
+using Dvr.Methods;
+
 namespace Dvr;
 
 /// <summary>How a single data set is dealt out to nodes.</summary>
@@ -227,8 +229,6 @@ public sealed record TrainingOptions
     /// <summary>P* of each weight vector, when methods are being compared.</summary>
     internal double[] KnownOptima { get; init; } = [];
 
-    /// <summary>
-    /// Whether the run began in format version 1. Its later fits then plan as that version did, and get its bits.
-    /// </summary>
-    internal bool PlansAsVersion1 { get; init; }
+    /// <summary>Whether <c>dvr-auto</c> keeps to the plain plan that it starts with.</summary>
+    internal bool HasFixedPlan { get; init; }
 }

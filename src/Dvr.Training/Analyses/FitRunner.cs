@@ -23,7 +23,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
     private TimeSpan _lastSavedAt = context.Control.Elapsed;
 
     /// <summary>The rest of the checkpoint, which the next solver resumes from.</summary>
-    private Unpacker? _savedSolver;
+    private Sections? _savedSolver;
 
     /// <summary>
     /// The request that stopped the run early. The remaining vectors then keep their starting points.
@@ -38,10 +38,10 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
 
     private Schema Schema => state.Start.Schema;
 
-    public static FitRunner Resume(NodeContext context, ICommunicator communicator, Unpacker checkpoint)
+    public static FitRunner Resume(NodeContext context, ICommunicator communicator, Sections checkpoint)
     {
-        var state = ProgramState.Unpack(checkpoint);
-        var hasSolver = checkpoint.Flag();
+        var state = checkpoint.Read<ProgramState>("program");
+        var hasSolver = checkpoint.Has(SolverSections.Solver);
         return new(context, communicator, state) { _savedSolver = hasSolver ? checkpoint : null };
     }
 
@@ -83,7 +83,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
     /// <summary>Saves the state before the first fit, so that the schema survives even an early crash.</summary>
     public void SaveInitialCheckpoint() => Save(epoch: 0, writeSolver: null);
 
-    public void SaveCheckpoint(long epoch, Action<Packer> writeSolver) => Save(epoch, writeSolver);
+    public void SaveCheckpoint(long epoch, Action<Sections> writeSolver) => Save(epoch, writeSolver);
 
     public void OnStopRequested(StopReason reason) => _requestedStop ??= reason;
 
@@ -155,7 +155,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             };
         }
 
-        options = options with { PlansAsVersion1 = Schema.FollowsVersion1 };
+        options = options with { HasFixedPlan = state.Defaults.HasFixedPlan };
         var node = new MeteredNode(
             communicator,
             context.Node,
@@ -191,14 +191,13 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             fits.AddRange(Enumerable.Repeat(unstarted, unstartedCount));
         }
 
-        return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost)
+        return new(Schema, _problem!, fits, [.. state.LambdaTrials], state.TrialCost, state.Defaults!)
         {
-            Defaults = state.Defaults,
             Assessment = new(Census),
         };
     }
 
-    private void Save(long epoch, Action<Packer>? writeSolver)
+    private void Save(long epoch, Action<Sections>? writeSolver)
     {
         // Nothing is saved after a fit that a limit has ended, so the same command with a higher limit resumes that
         // fit.
@@ -212,9 +211,9 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
 
         _lastSavedAt = _control.Elapsed;
 
-        void Write(Packer to)
+        void Write(Sections to)
         {
-            to.Item(state).Flag(writeSolver is not null);
+            to.Add("program", state);
             writeSolver?.Invoke(to);
         }
     }

@@ -28,10 +28,10 @@ internal sealed record NodeContext(
     public bool IsReporter { get; init; }
 
     /// <summary>Stores a checkpoint at a position. It is null if the run keeps none.</summary>
-    public Action<RunPosition, Action<Packer>>? SaveCheckpoint { get; init; }
+    public Action<RunPosition, Action<Sections>>? SaveCheckpoint { get; init; }
 
     /// <summary>Opens the checkpoint to resume from. It is null if the run starts from the beginning.</summary>
-    public Func<Unpacker>? OpenCheckpoint { get; init; }
+    public Func<Sections>? OpenCheckpoint { get; init; }
 
     /// <summary>After sites were lost, this reads what the site has kept from before. Otherwise it is null.</summary>
     public Func<WarmStart?>? LoadWarmStart { get; init; }

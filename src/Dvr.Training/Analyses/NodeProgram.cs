@@ -45,9 +45,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
         var data = await EncodeRows(fits);
         var counter = new ProblemCounter(context, _communicator);
         var (problem, size) = await counter.Describe(data);
-        state.Defaults ??= schema.FollowsVersion1
-            ? ResolvedDefaults.OfVersion1(_options)
-            : ResolvedDefaults.Of(_options, size);
+        state.Defaults ??= state.Start.Defaults ?? ResolvedDefaults.Of(_options, size);
         WarnOfFewRows(data, size, state.Defaults);
         if (!state.Start.HasLambda && !_options.ChooseLambda)
         {
@@ -87,9 +85,15 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
             _options,
             hasStoppedInFolds ? state.Folds.Weights[0] : state.Start.Weights
         );
-        var outcome = new RunOutcome(state.Start.Schema, problem, state.Fits, state.LambdaTrials, state.TrialCost)
+        var outcome = new RunOutcome(
+            state.Start.Schema,
+            problem,
+            state.Fits,
+            state.LambdaTrials,
+            state.TrialCost,
+            state.Defaults
+        )
         {
-            Defaults = state.Defaults,
             Assessment = new(fits.Census) { UnconvergedFolds = hasStoppedInFolds ? 0 : state.Folds.Unconverged },
         };
         return await new ModelAssessor(context, _communicator, outcome).Run(

@@ -65,8 +65,8 @@ internal sealed class ProgramState(WarmStart start) : IPackable<ProgramState>
             LambdaTrials = LambdaTrial.UnpackList(from),
             BestTrialWeights = from.List(from.Array<double>),
             TrialCost = RunCost.Unpack(from),
-            Defaults = from.IsVersion1 ? null : from.Optional<ResolvedDefaults>(),
-            Folds = from.IsVersion1 ? new() : FoldState.Unpack(from),
+            Defaults = from.Optional<ResolvedDefaults>(),
+            Folds = FoldState.Unpack(from),
         };
 
     public void Pack(Packer to)

@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Common;
+using Dvr.Defaults;
 using Dvr.Files;
 using Dvr.Terms;
 
@@ -11,6 +12,9 @@ namespace Dvr.Analyses;
 /// <param name="Weights">Good weights to start from. There may be fewer of them than weight vectors.</param>
 internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> Weights) : IPackable<WarmStart>
 {
+    /// <summary>The defaults, if they are to be kept.</summary>
+    public ResolvedDefaults? Defaults { get; init; }
+
     public bool HasLambda => !double.IsNaN(Lambda);
 
     /// <summary>
@@ -24,12 +28,14 @@ internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> We
 
     public static WarmStart Unpack(Unpacker from)
     {
-        // Version 1 had no problem without a penalty, and wrote 0 for a λ that was not yet known.
-        var start = new WarmStart(Schema.Unpack(from), from.Number(), from.List(from.Array<double>));
-        return from.IsVersion1 && start.Lambda == 0 ? start with { Lambda = double.NaN } : start;
+        return new(Schema.Unpack(from), from.Number(), from.List(from.Array<double>))
+        {
+            Defaults = from.Optional<ResolvedDefaults>(),
+        };
     }
 
-    public void Pack(Packer to) => to.Item(Schema).Number(Lambda).List(Weights, vector => to.Array(vector));
+    public void Pack(Packer to) =>
+        to.Item(Schema).Number(Lambda).List(Weights, vector => to.Array(vector)).Optional(Defaults);
 
     /// <summary>What one site has to offer, which may be nothing.</summary>
     private sealed record Offer(WarmStart? Start) : IPackable<Offer>

@@ -51,10 +51,12 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
             OpenCheckpoint = resumeFrom is null ? null : () => Open(resumeFrom),
         };
 
-        void Save(RunPosition position, Action<Packer> write)
+        void Save(RunPosition position, Action<Sections> addSections)
         {
             var name = new CheckpointId(lineage, position).FileName(owner);
-            records.Write(name, write);
+            var sections = new Sections();
+            addSections(sections);
+            records.Write(name, sections);
             DeleteAllBut(name, previousName);
             previousName = name;
         }
@@ -67,7 +69,7 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
     {
         var furthest = ListCheckpoints().MaxBy(id => id.Position.Value);
         var body = furthest is null ? null : records.Open(furthest.FileName(owner));
-        return body is null ? null : ProgramState.Unpack(body).ToWarmStart();
+        return body is null ? null : body.Read<ProgramState>("program").ToWarmStart();
     }
 
     public void DeleteThoseOfOtherRuns()
@@ -84,7 +86,7 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
         name.Contains(".checkpoint.", StringComparison.Ordinal)
         && name.EndsWith(AtomicFile.TemporarySuffix, StringComparison.Ordinal);
 
-    private Unpacker Open(CheckpointId id) =>
+    private Sections Open(CheckpointId id) =>
         records.Open(id.FileName(owner))
         ?? throw new TrainingException("a checkpoint changed while it was being read; run the same command again.");
 

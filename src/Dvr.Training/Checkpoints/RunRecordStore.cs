@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using Dvr.Checkpoints.Migration;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Preparation;
@@ -7,7 +8,7 @@ namespace Dvr.Checkpoints;
 
 /// <summary>
 /// Reads and writes the stored records of one run. Each has a magic number, the format version, the run's settings, the
-/// digest of its data, a body and a checksum.
+/// digest of its data, named sections and a checksum.
 /// </summary>
 /// <param name="blobs">Where the records lie.</param>
 /// <param name="settings">The settings that a record must have been written with.</param>
@@ -16,7 +17,7 @@ namespace Dvr.Checkpoints;
 /// </param>
 internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Dataset? data)
 {
-    public const int Version = 2;
+    public const int Version = 3;
 
     /// <summary>These are the bytes of "dvrckpt" and a line feed.</summary>
     private const long Magic = 0x0A74706B63727664;
@@ -34,17 +35,16 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
 
     private string DataDigest => data?.Digest ?? "";
 
-    public void Write(string name, Action<Packer> writeBody)
+    public void Write(string name, Sections body)
     {
-        var to = new Packer().Long(Magic).Int(Version).List(settings).Text(DataDigest);
-        writeBody(to);
+        var to = new Packer().Long(Magic).Int(Version).List(settings).Text(DataDigest).Item(body);
         to.Long((long)XxHash3.HashToUInt64(to.Written.Span));
         blobs.Write(name, to.Written);
     }
 
     /// <summary>The body of a record, or null if the record is absent or damaged.</summary>
     /// <exception cref="InputException">It is from other data, other settings or a newer release.</exception>
-    public Unpacker? Open(string name) => Read(name).Body;
+    public Sections? Open(string name) => Read(name).Body;
 
     /// <summary>Whether a record exists, but cannot be read.</summary>
     public bool IsDamaged(string name) => Read(name).IsDamaged;
@@ -53,7 +53,7 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
     /// <exception cref="InputException">
     /// It is damaged, or from other data, other settings or a newer release.
     /// </exception>
-    public Unpacker? OpenIntact(string name)
+    public Sections? OpenIntact(string name)
     {
         var (body, isDamaged) = Read(name);
         if (isDamaged)
@@ -72,7 +72,7 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         bytes.Length >= MinRecordBytes
         && BitConverter.ToUInt64(bytes[^ChecksumBytes..]) == XxHash3.HashToUInt64(bytes[..^ChecksumBytes]);
 
-    private (Unpacker? Body, bool IsDamaged) Read(string name)
+    private (Sections? Body, bool IsDamaged) Read(string name)
     {
         if (blobs.Read(name) is not { } bytes)
         {
@@ -87,10 +87,12 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         try
         {
             var from = new Unpacker(bytes.AsMemory(sizeof(long)..^ChecksumBytes));
-            RequireKnownVersion(name, from);
-            if (DifferenceOfRun(from) is not { } difference)
+            var version = RequireKnownVersion(name, from);
+            var recorded = from.List<Setting>();
+            var migration = version < Version ? new RecordMigration(version, recorded, data) : null;
+            if (DifferenceOfRun(migration?.Settings(settings) ?? recorded, digest: from.Text()) is not { } difference)
             {
-                return (from, IsDamaged: false);
+                return (migration?.Body(name, from) ?? Sections.Unpack(from), IsDamaged: false);
             }
 
             return IgnoresOtherRuns() ? (null, IsDamaged: false) : throw Refusal(name, difference);
@@ -101,10 +103,10 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         }
     }
 
-    private void RequireKnownVersion(string name, Unpacker from)
+    private int RequireKnownVersion(string name, Unpacker from)
     {
         var version = from.Int();
-        from.IsVersion1 = version == 1;
+
         if (version is < 1 or > Version)
         {
             throw Refusal(
@@ -112,21 +114,26 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
                 Invariant($"it has format version {version}, and this dvr reads up to {Version}; upgrade dvr, or")
             );
         }
+
+        return version;
     }
 
-    private string? DifferenceOfRun(Unpacker from)
+    private string? DifferenceOfRun(List<Setting> recorded, string digest)
     {
-        // Version 1 did not record every setting.
-        var recorded = from.List<Setting>();
-        var implied = settings.Where(own => from.IsVersion1 && RunSettings.IsImpliedByVersion1(own));
-        var compared = settings.Except(implied.ExceptBy(recorded.Select(other => other.Key), own => own.Key));
-        if (RunSettings.Difference(compared, recorded) is { } difference)
+        if (RunSettings.Difference(settings, recorded) is { } difference)
         {
             return $"it is from a run with other settings ({difference});";
         }
 
-        return from.Text() == DataDigest ? null : $"it is from other data than {Path.GetFileName(data?.Name)};";
+        return digest == DataDigest ? null : $"it is from other data than {Path.GetFileName(data?.Name)};";
     }
 
     private InputException Refusal(string name, string cause) => new(blobs.Describe(name), 0, $"{cause} {Remedy}");
+}
+
+/// <summary>The names of the sections in the records that are not checkpoints.</summary>
+internal static class RecordSections
+{
+    public const string Result = "result";
+    public const string Roster = "roster";
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Collectives;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Models;
@@ -38,7 +39,7 @@ internal abstract class NodeData
             };
         }
 
-        partition = schema.FollowsVersion1 ? partition.AsVersion1() : partition;
+        partition = schema.Rules == CellRules.Literal ? partition.ReadLiterally() : partition;
         var data = (LabelledDataset)partition.Data;
         var hasClasses = schema.Classes.Count > 0;
         var rows = data.UsableRows(partition.Rows, schema.Features);

@@ -21,8 +21,8 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
     /// <summary>Whether the data set is divided over all nodes.</summary>
     public bool IsPart { get; private init; }
 
-    /// <summary>Gives the same node's rows as format version 1 read and divided them.</summary>
-    public Func<Partition> AsVersion1 { get; private init; } = () => Whole(Data.AsVersion1());
+    /// <summary>Gives the same node's rows as the literal rules read and divide them.</summary>
+    public Func<Partition> ReadLiterally { get; private init; } = () => Whole(Data.ReadLiterally());
 
     public static Partition Whole(Dataset data) =>
         new(data, [.. Enumerable.Range(0, data.Count)], DescribesDataset: true);
@@ -49,7 +49,7 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
         }
 
         var partitions = new Partition[nodes];
-        var version1 = new Lazy<Partition[]>(() => Divide(data.AsVersion1(), nodes, split, seed));
+        var literal = new Lazy<Partition[]>(() => Divide(data.ReadLiterally(), nodes, split, seed));
         for (var node = 0; node < nodes; node++)
         {
             // Sorted rows are read in the order in which they lie in memory.
@@ -59,7 +59,7 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
             partitions[node] = new(data, rows, DescribesDataset: node == 0)
             {
                 IsPart = true,
-                AsVersion1 = () => version1.Value[own],
+                ReadLiterally = () => literal.Value[own],
             };
         }
 

@@ -77,13 +77,6 @@ internal static class RunSettings
         return readable.Where(setting => setting is not ({ Value: NotSet or "" or "false" } or { Key: "network" }));
     }
 
-    /// <summary>Whether a record of format version 1 that lacks this setting may still be resumed under it.</summary>
-    public static bool IsImpliedByVersion1(Setting setting) =>
-        setting
-            is { Key: "split" or "min-count" }
-                or { Key: "intercept", Value: "penalized" }
-                or { Key: "missing", Value: "impute" };
-
     /// <summary>The first setting that differs, in words, or null if there is none.</summary>
     public static string? Difference(IEnumerable<Setting> here, IReadOnlyCollection<Setting> there)
     {

@@ -37,7 +37,7 @@ internal sealed class SchemaAgreement(
     /// <summary>Finds again what the data's guard withholds, in a run that resumes after its set-up.</summary>
     public void RecallFindings(Schema schema)
     {
-        if (partition.DescribesDataset && partition.Data.Guard.IsOn && !schema.FollowsVersion1)
+        if (partition.DescribesDataset && partition.Data.Guard.IsOn && schema.Rules == CellRules.Standard)
         {
             partition.Data.Profile(new(node, partition.Name), options.Loss);
             if (partition.Data is TableDataset table && schema.Features is TableFeatures features)

@@ -77,7 +77,7 @@ internal static class FitFindings
     private static bool IsSpoiltByUnaskedInterceptPenalty(RunOutcome outcome, TrainingOptions options)
     {
         var isByDefault = options is { Intercept: true, InterceptKind: InterceptKind.Auto };
-        var isPenalised = outcome.Defaults is not { HasFreeIntercept: true };
+        var isPenalised = !outcome.Defaults.HasFreeIntercept;
         if (options.Loss.IsClassifier || !isByDefault || !isPenalised)
         {
             return false;

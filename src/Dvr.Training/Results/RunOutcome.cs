@@ -15,17 +15,16 @@ namespace Dvr.Results;
 /// <param name="LambdaTrials">The values of λ that were tried, if it was chosen.</param>
 /// <param name="TrialCost">What trying them cost, with the folds and the sums that agree the schema and assess the
 /// model.</param>
+/// <param name="Defaults">The method that ran, and the kind of intercept.</param>
 internal sealed record RunOutcome(
     Schema Schema,
     GlobalProblem Problem,
     List<FitResult> Fits,
     List<LambdaTrial> LambdaTrials,
-    RunCost TrialCost
+    RunCost TrialCost,
+    ResolvedDefaults Defaults
 ) : IPackable<RunOutcome>
 {
-    /// <summary>The method that ran and the kind of intercept. A record of format version 1 has none.</summary>
-    public ResolvedDefaults? Defaults { get; init; }
-
     public ModelAssessment Assessment { get; init; } = ModelAssessment.None;
 
     public StopReason StopReason => Fits.Max(fit => fit.StopReason);
@@ -38,11 +37,11 @@ internal sealed record RunOutcome(
             new GlobalProblem(Rows: from.Long(), MaxNodeRows: from.Int(), Lambda: from.Number(), Tau: from.Number()),
             from.List<FitResult>(),
             LambdaTrial.UnpackList(from),
-            RunCost.Unpack(from)
+            RunCost.Unpack(from),
+            ResolvedDefaults.Unpack(from)
         )
         {
-            Defaults = from.IsVersion1 ? null : from.Optional<ResolvedDefaults>(),
-            Assessment = from.IsVersion1 ? ModelAssessment.None : ModelAssessment.Unpack(from),
+            Assessment = ModelAssessment.Unpack(from),
         };
 
     public void Pack(Packer to)
@@ -51,6 +50,6 @@ internal sealed record RunOutcome(
         to.Long(Problem.Rows).Int(Problem.MaxNodeRows).Number(Problem.Lambda).Number(Problem.Tau);
         to.List(Fits);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.Item(TrialCost).Optional(Defaults).Item(Assessment);
+        to.Item(TrialCost).Item(Defaults).Item(Assessment);
     }
 }

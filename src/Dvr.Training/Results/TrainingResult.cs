@@ -1,6 +1,5 @@
 using Dvr.Analyses;
 using Dvr.Common;
-using Dvr.Defaults;
 using Dvr.Graphs;
 using Dvr.Methods;
 using Dvr.Models;
@@ -47,8 +46,7 @@ public sealed class TrainingResult
         Graph = graph;
         MissingSites = missingSites ?? [];
         Elapsed = elapsed;
-        var defaults = outcome.Defaults ?? ResolvedDefaults.OfVersion1(options);
-        Solver = defaults.Method;
+        Solver = outcome.Defaults.Method;
         var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text);
         Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
         (Status, Reason) = outcome.StopReason switch
@@ -67,7 +65,7 @@ public sealed class TrainingResult
         var training = new TrainingSummary(KebabCase.Of(Status), Lambda, Objective, Gap, Rows)
         {
             L1Ratio = options.L1Ratio,
-            HasFreeIntercept = defaults.HasFreeIntercept,
+            HasFreeIntercept = outcome.Defaults.HasFreeIntercept,
             Sites = Sites,
             MissingSites = MissingSites,
         };

@@ -1,4 +1,5 @@
 using Dvr.Checkpoints;
+using Dvr.Common;
 using Dvr.Preparation;
 
 namespace Dvr.Sites;
@@ -45,7 +46,8 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
         var hasSettled = blobs.Names(SettledName).Contains(SettledName);
         if (!hasSettled && RosterRecords.OpenIntact(RosterName) is { } record)
         {
-            _savedRoster = [.. record.List(record.Flag)];
+            var from = record.Open(RecordSections.Roster);
+            _savedRoster = [.. from.List(from.Flag)];
         }
 
         return _savedRoster;
@@ -59,7 +61,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
         if (!isUnchanged)
         {
             _savedRoster = roster;
-            RosterRecords.Write(RosterName, to => to.List(roster, to.Flag));
+            RosterRecords.Write(RosterName, new Sections().Add(RecordSections.Roster, to => to.List(roster, to.Flag)));
         }
     }
 
@@ -76,17 +78,17 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
         IsSettled = _dataRecords.OpenIntact(SettledName) is not null;
     }
 
-    public SiteResult? LoadResult() =>
-        DataRecords.OpenIntact(ResultName) is { } record ? SiteResult.Unpack(record) : null;
+    public SiteResult? LoadResult() => DataRecords.OpenIntact(ResultName)?.Read<SiteResult>(RecordSections.Result);
 
-    public void SaveResult(SiteResult result) => DataRecords.Write(ResultName, result.Pack);
+    public void SaveResult(SiteResult result) =>
+        DataRecords.Write(ResultName, new Sections().Add(RecordSections.Result, result));
 
     public void SaveSettled()
     {
         if (!IsSettled)
         {
             IsSettled = true;
-            DataRecords.Write(SettledName, _ => { });
+            DataRecords.Write(SettledName, new Sections());
         }
     }
 

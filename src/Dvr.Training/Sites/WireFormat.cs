@@ -12,7 +12,7 @@ internal sealed record ForeignVersion(int Version);
 /// </summary>
 internal static class WireFormat
 {
-    public const int Version = 2;
+    public const int Version = 3;
 
     /// <summary>The number of Akka's serializer for these messages.</summary>
     public const int SerializerId = 4051;

@@ -28,8 +28,8 @@ internal static class CsvTable
         var rows = CsvParser.Parse(lines.Name, text, separator);
         var source = new GridSource(lines.Name, sample, rows, options.Header, expectedNames);
         var dataRows = sample.Where(row => row.Line >= source.FirstDataLine);
-        var mark = options.DecimalMark == DecimalMark.Auto ? Version1Mark(dataRows, separator) : options.DecimalMark;
-        source.Layout = source.Layout with { Separator = separator, Version1Mark = mark };
+        var mark = options.DecimalMark == DecimalMark.Auto ? LiteralMark(dataRows, separator) : options.DecimalMark;
+        source.Layout = source.Layout with { Separator = separator, LiteralMark = mark };
         return source;
     }
 
@@ -92,7 +92,7 @@ internal static class CsvTable
     /// <summary>
     /// Numbers that can be read only one way show the mark. It returns Auto if they disagree or there are none.
     /// </summary>
-    private static DecimalMark Version1Mark(IEnumerable<SampleRow> rows, char separator)
+    private static DecimalMark LiteralMark(IEnumerable<SampleRow> rows, char separator)
     {
         var markedCells = rows.SelectMany(row => row.Cells).Where(cell => cell.AsSpan().ContainsAny('.', ',')).ToList();
         var provenMarks = markedCells.Select(cell => CellText.ProvenMark(cell)).ToHashSet();

@@ -85,16 +85,19 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
         return Routine<bool>.Of(true);
     }
 
-    public override void Save(Packer to)
+    public override void Save(Sections sections)
     {
+        var to = new Packer();
         to.Array(Plan.ToVector()).Int(_stepExponent).Long(Iterations);
         gradient.Save(to);
         to.Array(Point);
         SaveOwnVectors(to);
+        sections.Add(SolverSections.Method, to.Written);
     }
 
-    public override void Load(Unpacker from)
+    public override void Load(Sections saved)
     {
+        var from = saved.Open(SolverSections.Method);
         _plan = BaselinePlan.FromVector(from.Vector(BaselinePlan.VectorLength));
         _stepExponent = from.Int();
         Iterations = from.Long();

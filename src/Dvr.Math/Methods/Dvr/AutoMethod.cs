@@ -46,7 +46,7 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Penalty.SigmaForPlans));
 
-    public override bool ExpectsEarlyEnd => !Node.Options.PlansAsVersion1;
+    public override bool ExpectsEarlyEnd => !Node.Options.HasFixedPlan;
 
     public override IEnumerable<PlanConstant> PlanConstants =>
         [
@@ -123,29 +123,30 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         return true;
     }
 
-    public override void Save(Packer to)
+    public override void Save(Sections sections)
     {
-        to.Item(_control).Int(_lastLevel).Item(Plan).Int(_roundsPerPass).Int(_recoveries);
-        base.Save(to);
-        to.Array(_lastTheta).Item(_halvingDelay);
+        sections.Add(SolverSections.Curvature, to => to.Item(_control).Int(_lastLevel).Array(_lastTheta));
+        sections.Add(SolverSections.HalvingDelay, _halvingDelay);
+        sections.Add(SolverSections.Method, to => to.Item(Plan).Int(_roundsPerPass).Int(_recoveries));
+        base.Save(sections);
     }
 
-    public override void Load(Unpacker from)
+    public override void Load(Sections saved)
     {
-        if (!from.IsVersion1)
+        if (saved.Has(SolverSections.Curvature))
         {
-            _control = CurvatureControl.Unpack(from);
-            _lastLevel = from.Int();
+            var curvature = saved.Open(SolverSections.Curvature);
+            _control = CurvatureControl.Unpack(curvature);
+            _lastLevel = curvature.Int();
+            _lastTheta = curvature.Vector(_lastTheta.Length);
         }
 
+        _halvingDelay = saved.Find<CurvatureHalvingDelay>(SolverSections.HalvingDelay) ?? new();
+        var from = saved.Open(SolverSections.Method);
         UsePlan(AutoPlan.Unpack(from));
         _roundsPerPass = from.Int();
         _recoveries = from.Int();
-        base.Load(from);
-        _lastTheta = from.IsVersion1 ? [] : from.Vector(_lastTheta.Length);
-
-        // This is optional in format version 2, and absent in version 1. It must stay last in the checkpoint.
-        _halvingDelay = from.IsAtEnd ? new() : CurvatureHalvingDelay.Unpack(from);
+        base.Load(saved);
     }
 
     private void KeepTheta()

@@ -71,9 +71,8 @@ internal sealed record AutoPlan(
             MaxRoundsPerPass: from.Int()
         )
         {
-            // A fit of format version 1 keeps its b.
-            LowestLevel = from.IsVersion1 ? 0 : from.Int(),
-            HighestLevel = from.IsVersion1 ? 0 : from.Int(),
+            LowestLevel = from.Int(),
+            HighestLevel = from.Int(),
         };
 
     public void Pack(Packer to) =>

@@ -73,7 +73,7 @@ internal static class AutoPlanner
             chebyshev: true
         );
         var penalty = NodePenalty.Of(node);
-        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep, PlansAsVersion1: false })
+        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep, HasFixedPlan: false })
         {
             mixing = mixing.OrChebyshevSweeps(node.Graph);
         }
@@ -114,8 +114,8 @@ internal static class AutoPlanner
             MaxRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / TheoremDivisor)
         )
         {
-            LowestLevel = node.Options.PlansAsVersion1 ? 0 : Math.ILogB(penalty.SmallestCurvature / bestCurvature),
-            HighestLevel = node.Options.PlansAsVersion1 ? 0 : MaxDoublings,
+            LowestLevel = node.Options.HasFixedPlan ? 0 : Math.ILogB(penalty.SmallestCurvature / bestCurvature),
+            HighestLevel = node.Options.HasFixedPlan ? 0 : MaxDoublings,
         };
     }
 

@@ -50,14 +50,12 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
     /// </summary>
     public override Routine HandleStall() => RestoreInvariant();
 
-    public override void Save(Packer to)
-    {
-        to.Array(Theta).Optional(Catalyst);
-        Duals.Save(to);
-    }
+    public override void Save(Sections sections) =>
+        sections.Add(SolverSections.Duals, to => Duals.Save(to.Array(Theta).Optional(Catalyst)));
 
-    public override void Load(Unpacker from)
+    public override void Load(Sections saved)
     {
+        var from = saved.Open(SolverSections.Duals);
         Theta = from.Vector(Problem.Dimension);
         Catalyst = from.Optional<CatalystLoop>();
         Duals.Load(from);

@@ -34,9 +34,7 @@ internal sealed record NodePenalty(double Sigma, double Threshold, bool HasFreeI
     }
 
     public static NodePenalty Unpack(Unpacker from) =>
-        from.IsVersion1
-            ? new(Sigma: from.Number(), Threshold: 0, HasFreeIntercept: false)
-            : new(Sigma: from.Number(), Threshold: from.Number(), HasFreeIntercept: from.Flag());
+        new(Sigma: from.Number(), Threshold: from.Number(), HasFreeIntercept: from.Flag());
 
     public void Pack(Packer to) => to.Number(Sigma).Number(Threshold).Flag(HasFreeIntercept);
 }

@@ -100,16 +100,16 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
         return default;
     }
 
-    public override void Save(Packer to)
+    public override void Save(Sections sections)
     {
-        to.Item(Plan);
-        base.Save(to);
+        sections.Add(SolverSections.Method, Plan);
+        base.Save(sections);
     }
 
-    public override void Load(Unpacker from)
+    public override void Load(Sections saved)
     {
-        UsePlan(PaperPlan.Unpack(from));
-        base.Load(from);
+        UsePlan(saved.Read<PaperPlan>(SolverSections.Method));
+        base.Load(saved);
     }
 
     /// <summary>Before each step, all nodes draw the same random choice between communicating and computing.</summary>

@@ -22,8 +22,9 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
         return await Run(new(point), NewRules(proof), proof);
     }
 
-    public async Routine<FitResult> Resume(Unpacker from)
+    public async Routine<FitResult> Resume(Sections saved)
     {
+        var from = saved.Open(SolverSections.Solver);
         var proof = await InterceptProof.For(node, problem);
         var turn = LbfgsTurn.Unpack(from);
         var rules = NewRules(proof);

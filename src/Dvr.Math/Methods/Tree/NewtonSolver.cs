@@ -26,8 +26,9 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
         return Run(_rules.Start());
     }
 
-    public Routine<FitResult> Resume(Unpacker from)
+    public Routine<FitResult> Resume(Sections saved)
     {
+        var from = saved.Open(SolverSections.Solver);
         var state = NewtonState.Unpack(from);
         _passes.Load(from);
         return Run(state);

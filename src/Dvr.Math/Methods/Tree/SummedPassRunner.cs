@@ -98,7 +98,7 @@ internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, I
         var limit = requests.ReachedLimit(Cost.Passes, Cost.Rounds, node.Options);
         if (limit is not null || requests.Checkpoint)
         {
-            host.SaveCheckpoint(_trace.Count, Write);
+            host.SaveCheckpoint(_trace.Count, sections => sections.Add(SolverSections.Solver, Write));
         }
 
         return limit;

@@ -10,16 +10,16 @@ using Dvr.Terms;
 namespace Dvr.Datasets;
 
 /// <summary>
-/// A table's rows as format version 1 read them, with any row of totals. A checkpoint of that version holds a margin
-/// for each of these rows, and their digest. So this class must not change.
+/// A table's rows by the literal rules, with any row of totals. Stored checkpoints hold a margin for each of these
+/// rows, and their digest. So this class must not change.
 /// </summary>
-internal sealed class Version1TableDataset(Table table, ColumnRole[] roles, List<TableRow> rows)
+internal sealed class LiteralTableDataset(Table table, ColumnRole[] roles, List<TableRow> rows)
     : LabelledDataset(table.Name, ReadLabels(table, roles, rows), ReadWeights(table, roles, rows))
 {
     /// <param name="table">The table.</param>
     /// <param name="roles">The role that the user gave each column.</param>
     /// <param name="allRows">Its rows in any order, with those that today's rules skip.</param>
-    public static Version1TableDataset Of(Table table, ColumnRole[] roles, IEnumerable<TableRow> allRows)
+    public static LiteralTableDataset Of(Table table, ColumnRole[] roles, IEnumerable<TableRow> allRows)
     {
         var label = Array.IndexOf(roles, ColumnRole.Label);
         return new(table, roles, [.. allRows.Where(row => !CellText.IsMissing(row[label])).OrderBy(row => row.Line)]);
@@ -30,19 +30,19 @@ internal sealed class Version1TableDataset(Table table, ColumnRole[] roles, List
             rows,
             chosen,
             features as TableFeatures ?? throw SchemaMismatch(),
-            new Version1CellReader(table)
+            new LiteralCellReader(table)
         );
 
     public void AddContentTo(XxHash128 hash) => AddContent(hash);
 
     internal override DataProfile Profile(SourceProfile source, Loss loss) =>
-        throw new InvalidOperationException("A new run never follows the rules of format version 1.");
+        throw new InvalidOperationException("A new run never follows the literal rules.");
 
     private protected override void AddContent(XxHash128 hash)
     {
         base.AddContent(hash);
         var names = string.Join('\n', table.Layout.ColumnNames);
-        hash.Append(Encoding.UTF8.GetBytes($"{names}\n{string.Join(',', roles)}\n{table.Layout.Version1Mark}"));
+        hash.Append(Encoding.UTF8.GetBytes($"{names}\n{string.Join(',', roles)}\n{table.Layout.LiteralMark}"));
         foreach (var row in rows)
         {
             row.AddTo(hash);
@@ -55,7 +55,7 @@ internal sealed class Version1TableDataset(Table table, ColumnRole[] roles, List
         return
         [
             .. rows.Select(row =>
-                Version1CellReader.ToLabel(row[column], CellText.Number(row[column], table.Layout.Version1Mark))
+                LiteralCellReader.ToLabel(row[column], CellText.Number(row[column], table.Layout.LiteralMark))
             ),
         ];
     }
@@ -63,6 +63,6 @@ internal sealed class Version1TableDataset(Table table, ColumnRole[] roles, List
     private static double[]? ReadWeights(Table table, ColumnRole[] roles, List<TableRow> rows)
     {
         var column = Array.IndexOf(roles, ColumnRole.Weight);
-        return column < 0 ? null : [.. rows.Select(row => CellText.Number(row[column], table.Layout.Version1Mark))];
+        return column < 0 ? null : [.. rows.Select(row => CellText.Number(row[column], table.Layout.LiteralMark))];
     }
 }

@@ -5,10 +5,10 @@ using Dvr.Formats;
 namespace Dvr.Columns;
 
 /// <summary>
-/// Reads cells for a model or a checkpoint of format version 1. It knows plain numbers only, takes the decimal mark
-/// from each file alone, and compares text letter by letter. It must not change.
+/// Reads cells by <see cref="CellRules.Literal"/>. It knows plain numbers only, takes the decimal mark
+/// from each file alone, and compares text letter by letter. Stored models rely on it, so it must not change.
 /// </summary>
-internal sealed class Version1CellReader(Table table) : ICellReader
+internal sealed class LiteralCellReader(Table table) : ICellReader
 {
     public Table Table => table;
 
@@ -43,7 +43,7 @@ internal sealed class Version1CellReader(Table table) : ICellReader
     private double ReadNumber(TableRow row, int column)
     {
         var text = row[column];
-        var mark = table.Layout.Version1Mark;
+        var mark = table.Layout.LiteralMark;
         var number = CellText.Number(text, mark);
         var mayBeAmbiguous = mark == DecimalMark.Auto && (table.Layout.PointMayGroupThousands || text.Contains(','));
         if (mayBeAmbiguous && Math.Abs(number - CellText.Number(text, DecimalMark.Comma)) > 0)

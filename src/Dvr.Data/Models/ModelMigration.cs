@@ -1,0 +1,48 @@
+using System.Buffers;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Dvr.Columns;
+
+namespace Dvr.Models;
+
+/// <summary>Rewrites a model file of an earlier format version as today's. No other code knows those versions.</summary>
+internal static class ModelMigration
+{
+    /// <summary>Returns null if the model has today's layout already.</summary>
+    public static JsonDocument? Upgrade(int version, JsonElement root)
+    {
+        if (version >= ModelFile.Version)
+        {
+            return null;
+        }
+
+        var model = JsonObject.Create(root)!;
+        AddWhatVersion1Lacks(model);
+        var bytes = new ArrayBufferWriter<byte>();
+        using (var json = new Utf8JsonWriter(bytes))
+        {
+            model.WriteTo(json);
+        }
+
+        return JsonDocument.Parse(bytes.WrittenMemory);
+    }
+
+    private static void AddWhatVersion1Lacks(JsonObject model)
+    {
+        model["link"] = "identity";
+        model["rules"] = (int)CellRules.Literal;
+        model["decimal_mark"] = "auto";
+        foreach (var column in (model["columns"]?.AsArray() ?? []).OfType<JsonObject>())
+        {
+            column["cells"] = (string?)column["role"] == "number" ? "number" : "text";
+        }
+
+        if (model["training"] is JsonObject training)
+        {
+            training["l1_ratio"] = 0;
+            training["dvr_version"] = null;
+            training["sites"] = new JsonArray();
+            training["settings"] = new JsonObject();
+        }
+    }
+}
