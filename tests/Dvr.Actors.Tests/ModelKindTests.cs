@@ -1,6 +1,5 @@
 using Dvr.Defaults;
 using Dvr.Methods;
-using Dvr.Problems;
 
 namespace Dvr.Tests;
 
@@ -11,7 +10,7 @@ public sealed class ModelKindTests : IDisposable
 
     public static TheoryData<string, double> LossesAndRatios =>
         new MatrixOf<string, double>(
-            Loss.BuiltIn.Where(loss => loss.Formulas is ISecondOrderLoss).Select(loss => loss.Name),
+            Loss.BuiltIn.Where(loss => loss.Family.HasSecondOrder).Select(loss => loss.Name),
             [0, 0.5, 1]
         );
 

@@ -1,6 +1,6 @@
 using Dvr.Cells;
+using Dvr.Families;
 using Dvr.Formats;
-using Dvr.Problems;
 
 namespace Dvr.Tests;
 
@@ -12,7 +12,7 @@ public class VanishingCurvatureTests : ReaderTest
     public static TheoryData<string> RegressionLosses =>
         [
             .. Loss
-                .BuiltIn.Where(loss => loss is { IsClassifier: false, Formulas: ISecondOrderLoss })
+                .BuiltIn.Where(loss => loss is { IsClassifier: false, Family.HasSecondOrder: true })
                 .Select(loss => loss.Name),
         ];
 

@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Dvr.Cells;
-using Dvr.Problems;
+using Dvr.Families;
 using Dvr.Reports;
 using Dvr.Terms;
 

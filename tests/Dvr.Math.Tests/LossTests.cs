@@ -1,5 +1,5 @@
+using Dvr.Families;
 using Dvr.Numerics;
-using Dvr.Problems;
 
 namespace Dvr.Tests;
 
@@ -8,7 +8,7 @@ public class LossTests
 {
     /// <summary>A loss with a log link overflows at huge margins, and a fit then goes back to a better point.</summary>
     public static TheoryData<string> Losses =>
-        [.. Loss.BuiltIn.Where(loss => loss.Link != Link.Log).Select(loss => loss.Name)];
+        [.. Loss.BuiltIn.Where(loss => loss.Family.Link != Link.Log).Select(loss => loss.Name)];
 
     [Theory]
     [MemberData(nameof(Losses))]
@@ -20,7 +20,7 @@ public class LossTests
         foreach (var margin in (double[])[-1e50, -1e3, 1e3, 1e50])
         {
             var gradient = new double[1];
-            Assert.InRange(loss.CreateProblem(rows).Evaluate([margin], gradient), 0, double.MaxValue);
+            Assert.InRange(loss.Family.CreateProblem(rows).Evaluate([margin], gradient), 0, double.MaxValue);
             Assert.InRange(gradient[0], double.MinValue, double.MaxValue);
         }
     }

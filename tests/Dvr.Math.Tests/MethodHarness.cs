@@ -33,7 +33,7 @@ internal sealed class MethodHarness
             var range = firstRow..(firstRow + size);
             var features = Sparse(problem.Rows[range], problem.Rows[0].Length);
             var weights = problem.Weights?[range] ?? VectorMath.Filled(size, 1);
-            var local = options.Loss.CreateProblem(new(features, problem.Targets[range], weights));
+            var local = options.Loss.Family.CreateProblem(new(features, problem.Targets[range], weights));
             var node = new MeteredNode(Network.Communicators[index], index, Graph, global, options);
             var entry =
                 options.Method == MethodCatalog.Auto ? MethodCatalog.DvrAuto : MethodCatalog.Find(options.Method);

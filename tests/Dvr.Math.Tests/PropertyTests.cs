@@ -1,4 +1,5 @@
 using CsCheck;
+using Dvr.Families;
 using Dvr.Methods.Dvr;
 using Dvr.Numerics;
 using Dvr.Problems;

@@ -10,7 +10,7 @@ public class SecondOrderLossTests
     private static readonly double[] Margins = [.. Enumerable.Range(-40, 81).Select(step => (step / 8.0) + 0.01)];
 
     public static IEnumerable<Loss> Losses =>
-        Loss.BuiltIn.Where(loss => loss.Formulas is ISecondOrderLoss).Except([Loss.Multinomial]);
+        Loss.BuiltIn.Where(loss => loss.Family.HasSecondOrder).Except([Loss.Multinomial]);
 
     public static TheoryData<string> Names => [.. Losses.Select(loss => loss.Name)];
 
@@ -75,11 +75,11 @@ public class SecondOrderLossTests
     {
         var loss = Losses.Single(known => known.Name == name);
         double[] labels = loss.IsClassifier ? [-1, 1] : [-2, 0, 0.4, 3];
-        foreach (var target in labels.Where(label => loss.UnmetNeed(label) is null))
+        foreach (var target in labels.Where(label => loss.Family.UnmetNeed(label) is null))
         {
             foreach (var margin in Margins)
             {
-                check((ISecondOrderLoss)loss.Formulas, margin, target);
+                check((ISecondOrderLoss)loss.Family.Formulas, margin, target);
             }
         }
     }

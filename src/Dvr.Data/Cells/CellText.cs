@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Dvr.Cells;
 
 /// <summary>
-/// Reads plain numbers and the usual marks of a missing cell. The literal rules read cells by these
-/// alone, so they must not change.
+/// Reads plain numbers and the usual marks of a missing cell. The literal rules read cells by these alone,
+/// so they must not change.
 /// </summary>
 internal static class CellText
 {

@@ -115,7 +115,7 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
     {
         for (var row = 0; row < labels.Length; row++)
         {
-            if (loss.UnmetNeed(labels[row].Number) is { } need)
+            if (loss.Family.UnmetNeed(labels[row].Number) is { } need)
             {
                 var cause = $"the {loss} loss needs {need} as label; mend or remove the line, or choose another loss.";
                 throw new InputException(file, lineOf(row), cause, labels[row].Name);

@@ -3,10 +3,10 @@ using System.Text;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Families;
 using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
-using Dvr.Problems;
 using Dvr.Terms;
 
 namespace Dvr.Datasets;
@@ -66,7 +66,7 @@ internal sealed class TableDataset : LabelledDataset
         }
 
         var rows = kept.Length == Count ? _rows : [.. kept.Select(row => _rows[row])];
-        if (loss.Link == Link.Log)
+        if (loss.Family.Link == Link.Log)
         {
             rows.ForEach(OffsetsUnder(planned).RequireLogarithms);
         }

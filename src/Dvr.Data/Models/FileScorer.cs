@@ -16,7 +16,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
     /// <summary>The first rows of a table are held in memory, up to this many cells.</summary>
     private const int MaxFirstCells = 1 << 20;
 
-    private readonly MeasureAccumulator _measures = MeasureAccumulator.For(model.Schema, model.LossName, model.Link);
+    private readonly MeasureAccumulator _measures = MeasureAccumulator.For(model.Schema, model.Family);
     private readonly List<string> _notes = [];
 
     /// <summary>What has been gathered about the rows so far.</summary>

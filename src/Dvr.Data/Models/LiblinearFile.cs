@@ -150,7 +150,7 @@ internal static class LiblinearFile
         {
             Rules = CellRules.Literal,
         };
-        return new(schema, loss.Name, hasBias, vectors);
+        return new(schema, loss.Family, hasBias, vectors);
     }
 
     /// <summary>Reads the lines up to the one that says "w", and leaves the rest in <paramref name="bytes"/>.</summary>

@@ -1,6 +1,6 @@
 using Dvr.Cells;
 using Dvr.Collectives;
-using Dvr.Problems;
+using Dvr.Families;
 using Dvr.Terms;
 
 namespace Dvr.Models;
@@ -17,8 +17,8 @@ internal abstract class MeasureAccumulator(int scoresPerRow)
 
     public ScoreSample Sample { get; } = new(scoresPerRow);
 
-    public static MeasureAccumulator For(Schema schema, string loss, Link link) =>
-        schema.Classes.Count == 0 ? new RegressionMeasures(loss, link) : new ClassificationMeasures(schema);
+    public static MeasureAccumulator For(Schema schema, Family family) =>
+        schema.Classes.Count == 0 ? new RegressionMeasures(family) : new ClassificationMeasures(schema);
 
     public void Add(Prediction prediction, Label label)
     {

@@ -4,10 +4,10 @@ using System.Text;
 using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Datasets;
+using Dvr.Families;
 using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Models;
-using Dvr.Problems;
 using Dvr.Terms;
 
 namespace Dvr;
@@ -28,7 +28,7 @@ public enum ModelFormat
 /// </summary>
 public sealed class Model
 {
-    internal Model(Schema schema, string loss, bool hasIntercept, double[][] vectors)
+    internal Model(Schema schema, Family family, bool hasIntercept, double[][] vectors)
     {
         var dimension = schema.FeatureCount + (hasIntercept ? 1 : 0);
         var hasRightShape = vectors.Length == schema.VectorCount && vectors.All(vector => vector.Length == dimension);
@@ -38,13 +38,13 @@ public sealed class Model
         }
 
         Schema = schema;
-        LossName = loss;
+        Family = family;
         HasIntercept = hasIntercept;
         Vectors = vectors;
     }
 
     /// <summary>The name of the loss that it was trained with.</summary>
-    public string LossName { get; }
+    public string LossName => Family.Name;
 
     /// <summary>The class names, or none for regression. Of two, the second is the positive one.</summary>
     public IReadOnlyList<string> Classes => Schema.Classes.AsReadOnly();
@@ -90,7 +90,7 @@ public sealed class Model
     /// <summary>How it was trained, unless it is another program's model.</summary>
     internal TrainingSummary? Training { get; init; }
 
-    internal Link Link { get; init; }
+    internal Family Family { get; }
 
     /// <summary>Whether an L1 penalty has set weights to zero, so that its file keeps only the others.</summary>
     internal bool IsSparse { get; init; }
@@ -99,8 +99,6 @@ public sealed class Model
 
     /// <summary>The site whose effect predictions get. Without one they get the mean effect.</summary>
     internal string? Site { get; private init; }
-
-    internal bool GivesProbabilities => LossName == Loss.Logistic.Name || Link == Link.Softmax;
 
     /// <summary>The number of weights that are not zero, without the intercepts.</summary>
     internal int NonZeroCount => Vectors.Sum(vector => vector.Take(Schema.FeatureCount).Count(weight => weight != 0));
@@ -166,11 +164,11 @@ public sealed class Model
             );
         }
 
-        return new(Schema, LossName, HasIntercept, Vectors)
+        return new(Schema, Family, HasIntercept, Vectors)
         {
             Training = Training,
             Statistics = Statistics,
-            Link = Link,
+
             IsSparse = IsSparse,
             Site = site,
         };
@@ -236,7 +234,7 @@ public sealed class Model
             scores[k] += Constants[k];
         }
 
-        return new(Schema.Classes, scores, GivesProbabilities, Link);
+        return new(Schema.Classes, scores, Family);
     }
 
     private double SiteEffect(double[] vector)
@@ -268,10 +266,10 @@ public sealed class Model
         {
             Features = new IndexedFeatures(Array.ConvertAll(kept, slot => features.Indices[slot])),
         };
-        return new(schema, LossName, HasIntercept, Array.ConvertAll(Vectors, KeptWeights))
+        return new(schema, Family, HasIntercept, Array.ConvertAll(Vectors, KeptWeights))
         {
             Training = Training,
-            Link = Link,
+
             IsSparse = true,
         };
 

@@ -2,9 +2,7 @@ using System.Buffers;
 using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
-using Dvr.Common;
 using Dvr.Files;
-using Dvr.Problems;
 
 namespace Dvr.Models;
 
@@ -36,7 +34,7 @@ internal static class ModelFile
         json.WriteString("format", Format);
         json.WriteNumber("version", Version);
         json.WriteString("loss", model.LossName);
-        json.WriteString("link", KebabCase.Of(model.Link));
+        json.WriteString("link", model.Family.Link.Name);
         json.WriteBoolean("sparse", model.IsSparse);
         if (model.Training is { } training)
         {
@@ -124,18 +122,19 @@ internal static class ModelFile
     private static Model ReadModel(JsonElement root)
     {
         var schema = SchemaJson.Read(root);
-        var loss = root.Text("loss");
+        var family = Loss.FindFamily(root.Text("loss"), root.Text("link"))
+            ?? throw new InvalidDataException("this release of dvr does not know its loss");
         var hasIntercept = root.GetProperty("intercept").GetBoolean();
         var length = schema.FeatureCount + (hasIntercept ? 1 : 0);
         var vectors = root.GetProperty("weights")
             .EnumerateArray()
             .Select(vector => WeightsJson.Read(vector, length))
             .ToArray();
-        return new(schema, loss, hasIntercept, vectors)
+        return new(schema, family, hasIntercept, vectors)
         {
             Training = TrainingJson.ReadTraining(root),
             Statistics = TrainingJson.ReadStatistics(root, vectors),
-            Link = root.Choice<Link>("link"),
+
             IsSparse = root.IsOn("sparse"),
         };
     }

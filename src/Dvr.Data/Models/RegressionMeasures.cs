@@ -1,24 +1,22 @@
 using Dvr.Cells;
 using Dvr.Collectives;
-using Dvr.Problems;
+using Dvr.Families;
 
 namespace Dvr.Models;
 
 /// <summary>Accumulates the root-mean-square error, R² and the deviance.</summary>
-internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAccumulator(scoresPerRow: 1)
+internal sealed class RegressionMeasures(Family family) : MeasureAccumulator(scoresPerRow: 1)
 {
-    /// <summary>The model's loss if it is built in, and so is half a deviance.</summary>
-    private readonly Loss? _loss = Loss.BuiltIn.FirstOrDefault(loss => loss.Name == lossName && loss.Link == link);
     private long _rowsWithoutExposure;
 
     protected override string UnusableLabelNote(string example)
     {
-        var wanted = _loss?.UnmetNeed(-1) ?? "a number";
+        var wanted = family.UnmetNeed(-1) ?? "a number";
         return $"is not {wanted}, such as '{example}', and are not measured.";
     }
 
     protected override double? TargetOf(Label label) =>
-        label.IsNumber && _loss?.UnmetNeed(label.Number) is null ? label.Number : null;
+        label.IsNumber && family.UnmetNeed(label.Number) is null ? label.Number : null;
 
     protected override void Compare(Prediction prediction, double target)
     {
@@ -31,7 +29,11 @@ internal sealed class RegressionMeasures(string lossName, Link link) : MeasureAc
         Totals.MeasuredRows++;
         Totals.Labels = Totals.Labels.With(target);
         Totals.SquaredErrors += Math.Pow(prediction.Value - target, 2);
-        Totals.Loss = (Totals.Loss ?? 0) + _loss?.Formulas.Value(prediction.Scores[0], target);
+        if (family.IsLikelihood)
+        {
+            Totals.Loss = (Totals.Loss ?? 0) + family.Formulas.Value(prediction.Scores[0], target);
+        }
+
         Sample.Add(prediction.Scores, target);
     }
 

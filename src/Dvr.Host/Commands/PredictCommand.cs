@@ -56,7 +56,7 @@ internal static class PredictCommand
         {
             model = model.ForSite(site);
         }
-        if (withProbabilities && !model.GivesProbabilities)
+        if (withProbabilities && !model.Family.GivesProbabilities)
         {
             throw new InputException(
                 "only a logistic or multinomial model gives probabilities, "

@@ -89,7 +89,7 @@ internal sealed class RunOutputs
         if (TestPath is not null)
         {
             var zeros = Enumerable.Repeat(new double[schema.FeatureCount], schema.VectorCount);
-            var untrained = new Model(schema, _options.Loss.Name, hasIntercept: false, [.. zeros]);
+            var untrained = new Model(schema, _options.Loss.Family, hasIntercept: false, [.. zeros]);
             untrained.Evaluate(TestPath, options: _testOptions);
         }
 

@@ -1,7 +1,5 @@
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Inference;
-using Dvr.Problems;
 using Dvr.Terms;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
@@ -27,12 +25,7 @@ internal static class CoefficientText
 
     /// <summary>What the exponential of a coefficient is called, or null if it has no meaning.</summary>
     public static string? RatioName(Model model) =>
-        model.Link switch
-        {
-            Link.Log => model.LossName == Loss.Poisson.Name ? "rate ratio" : "ratio of means",
-            Link.Softmax when model.Classes.Count > 2 && !HasReferenceClass(model) => null,
-            _ => model.GivesProbabilities ? "odds ratio" : null,
-        };
+        HasAllClasses(model) && !HasReferenceClass(model) ? null : model.Family.RatioName;
 
     public static string NameOf(Coefficient coefficient) =>
         coefficient.Class is null ? coefficient.Term : $"{coefficient.Class}: {coefficient.Term}";
@@ -49,8 +42,10 @@ internal static class CoefficientText
         return new(lines, [header, .. rows]) { Notes = [.. References(model), .. AboutFit(model)] };
     }
 
-    private static bool HasReferenceClass(Model model) =>
-        model is { Link: Link.Softmax, Classes.Count: > 2, Training.Lambda: 0 };
+    /// <summary>Whether it is one model of more than two classes.</summary>
+    private static bool HasAllClasses(Model model) => model.Family.FitsClassesTogether && model.Classes.Count > 2;
+
+    private static bool HasReferenceClass(Model model) => HasAllClasses(model) && model.Training is { Lambda: 0 };
 
     private static IEnumerable<(string Title, Func<Coefficient, string> Cell)> Columns(Model model)
     {
@@ -168,13 +163,11 @@ internal static class CoefficientText
     /// <summary>The end of that sentence. It is empty if the loss cannot be fitted without a penalty.</summary>
     private static string HowToGetErrors(Model model)
     {
-        // A user's loss may have the name of a newer built-in one, but never its link.
-        var loss = Loss.BuiltIn.FirstOrDefault(builtIn => builtIn.Name == model.LossName && builtIn.Link == model.Link);
-        if (loss?.Formulas is not ISecondOrderLoss)
+        if (!model.Family.HasSecondOrder)
         {
             return "";
         }
 
-        return Family.Of(loss) is null ? "; --lambda 0 --errors robust gives them" : "; --lambda 0 gives them";
+        return model.Family.IsLikelihood ? "; --lambda 0 gives them" : "; --lambda 0 --errors robust gives them";
     }
 }

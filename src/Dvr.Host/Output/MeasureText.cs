@@ -1,5 +1,5 @@
 using Dvr.Cells;
-using Dvr.Problems;
+using Dvr.Families;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
 
@@ -79,7 +79,7 @@ internal static class MeasureText
             ("accuracy", measures.Accuracy is { } accuracy ? Invariant($"{100 * accuracy:F2}%") : ""),
             ("log loss", Digits(measures.LogLoss, 4)),
             ("AUC", Digits(measures.Auc, 4)),
-            ("mean deviance", model.Link == Link.Log ? Digits(measures.Deviance, 4) : ""),
+            ("mean deviance", model.Family.Link == Link.Log ? Digits(measures.Deviance, 4) : ""),
             ("RMSE", Digits(measures.Rmse, 4)),
             ("R²", Digits(measures.R2, 4)),
         ];

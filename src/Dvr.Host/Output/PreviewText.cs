@@ -2,7 +2,6 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Disclosure;
-using Dvr.Problems;
 using Dvr.Terms;
 using Dvr.Text;
 
@@ -146,7 +145,9 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
     {
         var mayBeNewton = options.Method == MethodCatalog.Auto && preview.Plan is not null;
         var isSurelyNewton =
-            options.Method == MethodCatalog.Newton.Name || options.Lambda == 0 || options.Loss.Link == Link.Softmax;
+            options.Method == MethodCatalog.Newton.Name
+            || options.Lambda == 0
+            || options.Loss.Family.FitsClassesTogether;
         List<string> lines = ["Sent during training, and never a row itself:"];
         if (!isSurelyNewton)
         {

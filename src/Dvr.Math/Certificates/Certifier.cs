@@ -54,7 +54,7 @@ internal sealed class Certifier
         _node = node;
         _problem = problem;
         _duals = duals;
-        _penalty = node.Global.PenaltyOf(problem);
+        _penalty = node.Global.PenaltyFor(problem.VectorLength);
         var loss = (problem as LinearProblem)?.Formulas as ISecondOrderLoss;
         _lossWithFreeIntercept = node.Global.HasFreeIntercept ? loss : null;
         _lossWithL1Penalty = _penalty.L1Ratio > 0.99 ? loss : null;

@@ -52,7 +52,7 @@ internal static class MethodCatalog
 
     public static MethodEntry Newton { get; } =
         new("newton", CommonModels | Abilities.NoPenalty | Abilities.Multinomial, (node, problem, host) =>
-            new NewtonSolver(node, problem, host)
+            new NewtonSolver(node, ((ModelProblem)problem).ToSecondOrder(), host)
         );
 
     public static MethodEntry Lbfgs { get; } =

@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Problems;
 
 namespace Dvr.Defaults;
 
@@ -36,7 +35,7 @@ internal static class OptionsValidator
             Invariant($"folds must be from 2 to {MaxFolds}, not {options.Folds}.")
         );
         Require(
-            options.Errors == StandardErrors.Model || options.Loss.Formulas is ISecondOrderLoss,
+            options.Errors == StandardErrors.Model || options.Loss.Family.HasSecondOrder,
             "a loss that provides no second-order formulas has no standard errors; leave out errors."
         );
         Require(
@@ -55,7 +54,7 @@ internal static class OptionsValidator
             "intercept and no-intercept contradict each other; give one of them."
         );
         Require(
-            options.InterceptKind != InterceptKind.Free || options.Loss.Formulas is ISecondOrderLoss,
+            options.InterceptKind != InterceptKind.Free || options.Loss.Family.HasSecondOrder,
             $"a free intercept needs a loss with second-order formulas, which {options.Loss} does not provide; "
                 + "leave the intercept penalized."
         );

@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Problems;
 
 namespace Dvr.Defaults;
 
@@ -59,13 +58,13 @@ internal static class ProblemRequirements
         List<RequiredAbility> needs =
         [
             new(options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
-            new(loss.Link == Link.Softmax, Abilities.Multinomial, $"the {loss} loss"),
-            new(!double.IsFinite(loss.Formulas.CurvatureBound), Abilities.UnboundedCurvature, $"the {loss} loss"),
+            new(loss.Family.FitsClassesTogether, Abilities.Multinomial, $"the {loss} loss"),
             new(
-                loss.Formulas is not ISecondOrderLoss,
-                Abilities.FirstOrderLoss,
-                "a loss that provides no second-order formulas"
+                !double.IsFinite(loss.Family.Formulas.CurvatureBound),
+                Abilities.UnboundedCurvature,
+                $"the {loss} loss"
             ),
+            new(!loss.Family.HasSecondOrder, Abilities.FirstOrderLoss, "a loss that provides no second-order formulas"),
             new(options.L1Ratio > 0, Abilities.L1Penalty, "an L1 penalty"),
             new(
                 options is { Intercept: true, InterceptKind: InterceptKind.Free },

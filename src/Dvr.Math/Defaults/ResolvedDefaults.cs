@@ -1,7 +1,6 @@
 using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Methods;
-using Dvr.Methods.Tree;
 using Dvr.Numerics;
 using Dvr.Problems;
 using Dvr.Simulation;
@@ -94,7 +93,8 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
         var hops = 2 * size.Graph.Tree.Depth;
 
         var hessianPass = size.MaxNodeRows * ((2 * gradient) + GramMatrix.RowCost(length, size.EntriesPerRow));
-        var hessianSum = hops * slowdown * RoundCost.OfRound(NewtonTerms.Length(length), degree, size.IsOverNetwork);
+        var hessianSum =
+            hops * slowdown * RoundCost.OfRound(SecondOrderSums.Length(length), degree, size.IsOverNetwork);
         var factorisation = Math.Pow(length, 3) / 2 * (options.L1Ratio > 0 ? 4 : 1);
         var dvrPass = (size.MaxNodeRows * gradient) + (hops * slowdown * round);
         return TypicalSums * (hessianPass + hessianSum + factorisation) < TypicalPasses * dvrPass;
@@ -116,7 +116,7 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
                 $"newton fits at most {Limits.NewtonWeights:N0} weights, and this model has {weights:N0}"
             );
             var withPenalty = options.Lambda == 0 ? $", with {OptionNames.Lambda} above 0" : "";
-            var isMultinomial = options.Loss.Link == Link.Softmax;
+            var isMultinomial = options.Loss.Family.FitsClassesTogether;
             var withoutL1 = isMultinomial && options.L1Ratio > 0 ? ", without l1-ratio" : "";
             throw new InputException(
                 $"{cause}; use the method {(isMultinomial ? "lbfgs" : "dvr-auto")}{withPenalty}{withoutL1}."
@@ -139,6 +139,6 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
         var isClassifierOfLiblinear = options.Loss == Loss.Logistic || options.Loss == Loss.SquaredHinge;
         var isPlainL2 = options.L1Ratio == 0 && options.Lambda != 0;
         var followsLiblinear = options.C is not null || (isClassifierOfLiblinear && isPlainL2 && !isTable);
-        return !followsLiblinear && method.Can(Abilities.FreeIntercept) && options.Loss.Formulas is ISecondOrderLoss;
+        return !followsLiblinear && method.Can(Abilities.FreeIntercept) && options.Loss.Family.HasSecondOrder;
     }
 }

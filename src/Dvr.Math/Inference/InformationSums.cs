@@ -1,3 +1,4 @@
+using Dvr.Families;
 using Dvr.Numerics;
 using Dvr.Problems;
 
@@ -17,16 +18,16 @@ internal sealed class InformationSums(int dimension, double[] numbers)
     public ResidualSums Residuals => ResidualSums.Of(numbers);
 
     /// <summary>One node's part.</summary>
-    public static InformationSums Of(LocalProblem problem, double[] point, Family? family, bool isRobust)
+    public static InformationSums Of(ModelProblem problem, double[] point, Family family, bool isRobust)
     {
-        var derivatives = RowDerivatives.At(point, problem, family);
-        var rows = derivatives.Rows;
+        var derivatives = problem.DerivativesAt(point);
+        var rows = problem.Rows;
         var triangle = problem.Dimension * (problem.Dimension + 1) / 2;
         var sums = new InformationSums(
             problem.Dimension,
             new double[ResidualSums.Count + ((isRobust ? 2 : 1) * triangle)]
         );
-        sums.AddResiduals(derivatives, family);
+        sums.AddResiduals(rows, derivatives, family);
         sums.FillMatrix(matrix: 0, rows, derivatives.Curvature);
         if (isRobust)
         {
@@ -42,18 +43,18 @@ internal sealed class InformationSums(int dimension, double[] numbers)
 
     public double[][] GradientProducts() => ReadMatrix(1);
 
-    private void AddResiduals(RowDerivatives derivatives, Family? family)
+    private void AddResiduals(LabelledRows rows, RowDerivatives derivatives, Family family)
     {
-        var (_, targets, weights) = derivatives.Rows;
+        var (_, targets, weights) = rows;
         for (var row = 0; row < targets.Length; row++)
         {
             if (weights[row] > 0)
             {
-                var slope = derivatives.Slope(row, vector: 0);
+                var slope = derivatives.Slope(row, 0);
                 numbers[0]++;
                 numbers[1] += weights[row];
-                numbers[2] += family is { HasDispersion: true } ? weights[row] * slope * slope : 0;
-                numbers[3] += family?.FixedTerm(targets[row], weights[row]) ?? 0;
+                numbers[2] += family.HasDispersion ? weights[row] * slope * slope : 0;
+                numbers[3] += family.FixedTerm(targets[row], weights[row]);
             }
         }
     }

@@ -5,7 +5,7 @@ namespace Dvr.Inference;
 
 /// <summary>
 /// Finds the least loss of a model that has only an intercept and the rows' offsets, by Newton's method in one
-/// variable. Only the logistic loss needs this, since the others have a formula.
+/// variable. It serves the losses whose formula for that intercept is not exact.
 /// </summary>
 internal static class InterceptOnlyFit
 {

@@ -24,5 +24,5 @@ internal sealed record GlobalProblem(long Rows, int MaxNodeRows, double Lambda, 
     /// </summary>
     public NullModel? NullModel { get; init; }
 
-    public Penalty PenaltyOf(LocalProblem problem) => new(Lambda, L1Ratio, HasFreeIntercept ? problem.VectorLength : 0);
+    public Penalty PenaltyFor(int vectorLength) => new(Lambda, L1Ratio, HasFreeIntercept ? vectorLength : 0);
 }

@@ -17,3 +17,48 @@ internal interface IStepLoss : IMarginLoss
     /// <param name="target">The row's target, y.</param>
     double NextMargin(double margin, double slope, double nodeMargin, double coupling, double target);
 }
+
+/// <summary>
+/// A loss with the further formulas that Newton's method and a free intercept need. Below, u is a margin, y is a
+/// target, and α is a slope.
+/// </summary>
+internal interface ISecondOrderLoss : IStepLoss
+{
+    /// <summary>Whether the second derivative is the same everywhere.</summary>
+    bool IsQuadratic => false;
+
+    /// <summary>Whether the loss is exactly 0 beyond some margin.</summary>
+    bool HasHinge => false;
+
+    /// <summary>Whether <see cref="InterceptOf"/> is exact even if the rows' offsets differ.</summary>
+    bool IsInterceptExactWithOffsets => true;
+
+    /// <summary>The second derivative in the margin, ℓ''(u).</summary>
+    double Curvature(double margin, double target);
+
+    /// <summary>Its mean over the labels that the model expects at this margin, from which standard errors come.</summary>
+    double ExpectedCurvature(double margin, double target) => Curvature(margin, target);
+
+    /// <summary>The second derivative that plans assume for a row with this target.</summary>
+    double TypicalCurvature(double target) => CurvatureBound;
+
+    /// <summary>
+    /// How far the loss at u lies above its tangent with the slope α. That is ℓ(u) + ℓ*(α) − αu, where ℓ* is the convex
+    /// conjugate. It is infinite if the loss never has that slope.
+    /// </summary>
+    double HeightAboveTangent(double margin, double slope, double target);
+
+    /// <summary>
+    /// How far the slope α = ℓ'(u) may be moved: a φ ≥ 0 such that ℓ*(α + sφ) ≤ ℓ*(α) + sφu + s²φ/(2(1 − |s|)) for all
+    /// s between −1 and 1. For a quadratic loss, this holds for any s and without the factor 1 − |s|.
+    /// </summary>
+    double SlopeRange(double margin, double target) => Curvature(margin, target);
+
+    /// <summary>
+    /// A row's parts of two weighted sums, whose ratio gives the best model that has only an intercept.
+    /// </summary>
+    (double Numerator, double Denominator) InterceptTerms(double target, double offset);
+
+    /// <summary>That model's intercept, from the ratio.</summary>
+    double InterceptOf(double ratio);
+}

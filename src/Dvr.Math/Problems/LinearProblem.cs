@@ -1,20 +1,17 @@
 using System.Runtime.CompilerServices;
+using Dvr.Collectives;
 using Dvr.Numerics;
 
 namespace Dvr.Problems;
 
 /// <summary>The local problem of a linear model, in which row j contributes c_j · ℓ(x_j·w + o_j, y_j).</summary>
-internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
+internal abstract class LinearProblem(LabelledRows rows) : ModelProblem(rows)
 {
     private const int PowerIterations = 100;
 
-    public LabelledRows Rows => rows;
+    public override int Dimension => Rows.Features.Dimension;
 
-    public override int RowCount => rows.Features.Count;
-
-    public override int Dimension => rows.Features.Dimension;
-
-    public override long Entries => rows.Features.Entries;
+    public override long Entries => Rows.Features.Entries;
 
     /// <summary>The loss, for loops that need not be compiled for it.</summary>
     public abstract IStepLoss Formulas { get; }
@@ -34,20 +31,38 @@ internal abstract class LinearProblem(LabelledRows rows) : LocalProblem
     /// <summary>For a loss without a curvature bound, this is only typical of the row.</summary>
     public override double Smoothness(int row)
     {
-        var curvature = (Formulas as ISecondOrderLoss)?.TypicalCurvature(rows.Targets[row]) ?? CurvatureBound;
-        return curvature * rows.Weights[row] * rows.Features.SquaredNorm(row);
+        var curvature = (Formulas as ISecondOrderLoss)?.TypicalCurvature(Rows.Targets[row]) ?? CurvatureBound;
+        return curvature * Rows.Weights[row] * Rows.Features.SquaredNorm(row);
     }
 
     public override (double Value, long Gradients) BatchSmoothness()
     {
         var noScaling = VectorMath.Filled(Dimension, 1);
-        var (eigenvalue, gradients) = rows.LargestEigenvalue(
+        var (eigenvalue, gradients) = Rows.LargestEigenvalue(
             noScaling,
             PowerIterations,
             int.MaxValue,
             new double[Dimension]
         );
         return (CurvatureBound * eigenvalue, gradients);
+    }
+
+    public override Routine<NullModel> FitNullModel(ICommunicator communicator, long allRows) =>
+        NullModel.Fit(communicator, this, allRows);
+
+    public override Routine<InterceptProof> CreateInterceptProof(Func<string, Totals, Routine<Totals>> sum) =>
+        Routine<InterceptProof>.Of(new LinearInterceptProof(this));
+
+    public override SecondOrderProblem ToSecondOrder() => new LinearSecondOrder(this);
+
+    public override RowDerivatives DerivativesAt(double[] point)
+    {
+        var loss = (ISecondOrderLoss)Formulas;
+        double[] margins = [.. Enumerable.Range(0, RowCount).Select(row => Rows.Margin(row, point))];
+        return new(
+            Slope: (row, _) => loss.Derivative(margins[row], Rows.Targets[row]),
+            Curvature: (row, _, _) => loss.ExpectedCurvature(margins[row], Rows.Targets[row])
+        );
     }
 }
 

@@ -12,34 +12,10 @@ namespace Dvr.Problems;
 /// <param name="Curvature">The second derivative of the loss that plans assume.</param>
 internal sealed record NullModel(double[] Intercepts, bool HasOptimum, double Curvature) : IPackable<NullModel>
 {
-    private const string SumName = "terms of the intercept";
+    public const string SumName = "terms of the intercept";
 
-    /// <param name="communicator">Sums over all nodes.</param>
-    /// <param name="problem">This node's problem, which must have a second derivative.</param>
-    /// <param name="allRows">The number of rows at all nodes.</param>
-    public static Routine<NullModel> Fit(ICommunicator communicator, LocalProblem problem, long allRows) =>
-        problem is MultinomialProblem multinomial
-            ? communicator.AllReduce(SumName, new Totals(multinomial.WeightOfEachClass()), OfClasses)
-            : FitOneVector(communicator, (LinearProblem)problem, allRows);
-
-    /// <summary>The weights of this model, for a problem whose rows have an intercept.</summary>
-    public double[] ToWeights(int dimension)
-    {
-        var weights = new double[dimension];
-        var vectorLength = dimension / Intercepts.Length;
-        for (var vector = 0; vector < Intercepts.Length; vector++)
-        {
-            weights[((vector + 1) * vectorLength) - 1] = Intercepts[vector];
-        }
-
-        return weights;
-    }
-
-    public static NullModel Unpack(Unpacker from) => new(from.Array<double>(), from.Flag(), from.Number());
-
-    public void Pack(Packer to) => to.Array(Intercepts).Flag(HasOptimum).Number(Curvature);
-
-    private static Routine<NullModel> FitOneVector(ICommunicator communicator, LinearProblem problem, long allRows)
+    /// <summary>The null model of one weight vector.</summary>
+    public static Routine<NullModel> Fit(ICommunicator communicator, LinearProblem problem, long allRows)
     {
         var loss = (ISecondOrderLoss)problem.Formulas;
         var rows = problem.Rows;
@@ -71,13 +47,20 @@ internal sealed record NullModel(double[] Intercepts, bool HasOptimum, double Cu
         }
     }
 
-    /// <summary>Adding one number to all intercepts changes nothing, so they are made to add up to 0.</summary>
-    private static NullModel OfClasses(Totals totals)
+    /// <summary>The weights of this model, for a problem whose rows have an intercept.</summary>
+    public double[] ToWeights(int dimension)
     {
-        var smallest = totals.Sums.Where(weight => weight > 0).DefaultIfEmpty(1).Min();
-        var logs = Array.ConvertAll(totals.Sums, weight => Math.Log(Math.Max(weight, smallest / 2)));
-        var mean = logs.Average();
-        var intercepts = Array.ConvertAll(logs, log => log - mean);
-        return new(intercepts, HasOptimum: true, Curvature: 0.5);
+        var weights = new double[dimension];
+        var vectorLength = dimension / Intercepts.Length;
+        for (var vector = 0; vector < Intercepts.Length; vector++)
+        {
+            weights[((vector + 1) * vectorLength) - 1] = Intercepts[vector];
+        }
+
+        return weights;
     }
+
+    public static NullModel Unpack(Unpacker from) => new(from.Array<double>(), from.Flag(), from.Number());
+
+    public void Pack(Packer to) => to.Array(Intercepts).Flag(HasOptimum).Number(Curvature);
 }

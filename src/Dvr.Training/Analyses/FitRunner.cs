@@ -147,7 +147,7 @@ internal sealed class FitRunner(NodeContext context, ICommunicator communicator,
             || local is LinearProblem { CurvatureBound: double.PositiveInfinity }
         )
         {
-            var nullModel = await NullModel.Fit(communicator, local, problem.Rows);
+            var nullModel = await ((ModelProblem)local).FitNullModel(communicator, problem.Rows);
             problem = problem with
             {
                 NullModel = nullModel,

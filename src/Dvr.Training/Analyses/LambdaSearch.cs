@@ -101,13 +101,13 @@ internal sealed class LambdaSearch(NodeContext context, ICommunicator communicat
     /// </summary>
     private async Routine<double> LargestFirstSlope(NodeData data, long rows)
     {
-        var hasNullModel = _options.Intercept && _options.Loss.Formulas is ISecondOrderLoss;
+        var hasNullModel = _options.Intercept && _options.Loss.Family.HasSecondOrder;
         var largest = 0.0;
         for (var vector = 0; vector < data.FitCount; vector++)
         {
             var local = data.ProblemFor(vector);
             var point = hasNullModel
-                ? (await NullModel.Fit(communicator, local, rows)).ToWeights(local.Dimension)
+                ? (await ((ModelProblem)local).FitNullModel(communicator, rows)).ToWeights(local.Dimension)
                 : new double[local.Dimension];
             var gradient = new double[local.Dimension];
             local.Evaluate(point, gradient);

@@ -3,7 +3,6 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Models;
-using Dvr.Problems;
 
 namespace Dvr.Analyses;
 
@@ -49,7 +48,7 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
             histograms = await SumHistograms(histograms.ConvertAll(histogram => histogram.FinerEdges()));
         }
 
-        var hasCalibration = !_hasClasses || (model.GivesProbabilities && histograms.Count == 1);
+        var hasCalibration = !_hasClasses || (model.Family.GivesProbabilities && histograms.Count == 1);
         measures = measures with
         {
             Auc = histograms.Average(histogram => histogram.Auc),
@@ -109,23 +108,13 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
         {
             var group = Fields * ScoreHistogram.BinOf(score, edges);
             sums[group] += sample.RowsForEach;
-            sums[group + 1] += sample.RowsForEach * ExpectedLabel(score);
+            sums[group + 1] += sample.RowsForEach * model.Family.Link.Inverse(score);
             sums[group + 2] += sample.RowsForEach * target;
         }
 
         var totals = await communicator.AllReduce("groups for calibration", new Totals(sums));
         var groups = totals.Sums.Chunk(Fields).Where(group => group[0] > 0);
         return [.. groups.Select(group => new CurvePoint(group[1] / group[0], group[2] / group[0]))];
-    }
-
-    private double ExpectedLabel(double score)
-    {
-        if (_hasClasses)
-        {
-            return 1 / (1 + Math.Exp(-score));
-        }
-
-        return model.Link == Link.Log ? Math.Exp(score) : score;
     }
 
     /// <summary>

@@ -58,8 +58,7 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
         return outcome with { Assessment = assessment, TrialCost = outcome.TrialCost + cost };
     }
 
-    private static MeasureAccumulator NoRows(Model model) =>
-        MeasureAccumulator.For(model.Schema, model.LossName, model.Link);
+    private static MeasureAccumulator NoRows(Model model) => MeasureAccumulator.For(model.Schema, model.Family);
 
     private Routine<Measures?> Measure(Model model, IEnumerable<(NodeData Rows, List<double[]> Weights)> parts)
     {

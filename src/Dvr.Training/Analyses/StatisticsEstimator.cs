@@ -1,4 +1,5 @@
 using Dvr.Collectives;
+using Dvr.Families;
 using Dvr.Inference;
 using Dvr.Methods;
 using Dvr.Models;
@@ -19,14 +20,14 @@ internal sealed class StatisticsEstimator(
 )
 {
     private readonly long _rows = census.Entries.Sum(site => site.Used);
-    private readonly Family? _family = Family.Of(options.Loss);
+    private readonly Family _family = options.Loss.Family;
     private readonly bool _isRobust = options.Errors == StandardErrors.Robust;
     private readonly UserUnits _units = new(schema, options.Intercept);
 
     /// <summary>It is null if the loss has no likelihood, unless robust errors are asked for.</summary>
     public async Routine<FitStatistics?> Run(NodeData data, List<FitResult> fits)
     {
-        if (_family is null && !_isRobust)
+        if (!_family.IsLikelihood && !_isRobust)
         {
             return null;
         }
@@ -34,7 +35,7 @@ internal sealed class StatisticsEstimator(
         var ofEach = new List<FitStatistics>();
         foreach (var (vector, fit) in fits.Index())
         {
-            var local = data.ProblemFor(vector);
+            var local = (ModelProblem)data.ProblemFor(vector);
             var own = InformationSums.Of(local, fit.Best.Weights, _family, _isRobust);
             ofEach.Add(
                 await communicator.AllReduce("information matrix", new Totals(own.Numbers), totals =>
@@ -43,7 +44,7 @@ internal sealed class StatisticsEstimator(
             );
         }
 
-        if (fits is [var only] && _family is not null)
+        if (fits is [var only] && _family.IsLikelihood)
         {
             return ofEach[0] with { NullDeviance = await NullDeviance(data.ProblemFor(0), only) };
         }
@@ -76,7 +77,7 @@ internal sealed class StatisticsEstimator(
         var estimated = EstimatedSlots(local, fit);
         var residuals = sums.Residuals;
         var freedom = Math.Max(0, (long)residuals.Rows - estimated.Length);
-        var hasDispersion = _family is { HasDispersion: true };
+        var hasDispersion = _family.HasDispersion;
         var dispersion = hasDispersion ? residuals.Pearson / freedom : 1;
         var covariance = new Covariance(sums, estimated, _isRobust ? null : dispersion);
 
@@ -89,7 +90,7 @@ internal sealed class StatisticsEstimator(
         {
             Errors = options.Errors,
             Deviance = deviance,
-            Aic = IfFinite((2 * parameters) - (2 * _family?.LogLikelihood(deviance, residuals))),
+            Aic = IfFinite((2 * parameters) - (2 * _family.LogLikelihood(deviance, residuals))),
             Dispersion = hasDispersion ? IfFinite(dispersion) : null,
             ResidualDegreesOfFreedom = freedom,
             ErrorsBySlot = [.. errors.Chunk(local.VectorLength)],
@@ -110,13 +111,14 @@ internal sealed class StatisticsEstimator(
     }
 
     /// <summary>
-    /// Newton's method starts from the null model, except that the logistic loss's start ignores offsets.
+    /// Newton's method starts from the null model, unless offsets make that start inexact.
     /// </summary>
     private async Routine<double> NullDeviance(LocalProblem local, FitResult fit)
     {
-        if (options.Intercept && census.HasOffsets && local is LinearProblem { Formulas: LogisticLoss } linear)
+        var isInexact = _family.Formulas is ISecondOrderLoss { IsInterceptExactWithOffsets: false };
+        if (options.Intercept && census.HasOffsets && isInexact)
         {
-            return 2 * await InterceptOnlyFit.TotalLoss(communicator, linear);
+            return 2 * await InterceptOnlyFit.TotalLoss(communicator, (LinearProblem)local);
         }
 
         return 2 * _rows * fit.Trace[0].Objective;

@@ -4,6 +4,7 @@ using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
+using Dvr.Families;
 using Dvr.Models;
 using Dvr.Numerics;
 using Dvr.Problems;
@@ -65,7 +66,11 @@ internal abstract class NodeData
             );
         }
 
-        return new LinearData(new(features, targets, weights) { Offsets = offsets }, schema.Classes.Count, options.Loss)
+        return new LinearData(
+            new(features, targets, weights) { Offsets = offsets },
+            schema.Classes.Count,
+            options.Loss.Family
+        )
         {
             RowNumbers = rows,
         };
@@ -106,43 +111,22 @@ internal abstract class NodeData
     }
 
     /// <summary>The target of each row is the number to fit, or the index of its class.</summary>
-    private sealed class LinearData(LabelledRows rows, int classCount, Loss loss) : NodeData
+    private sealed class LinearData(LabelledRows rows, int classCount, Family family) : NodeData
     {
         public override int RowCount => rows.Features.Count;
 
-        public override int FitCount => classCount > 2 && !IsMultinomial ? classCount : 1;
+        public override int FitCount => family.FitCount(classCount);
 
         public override bool HasOffsets => rows.Offsets is not null;
 
-        private bool IsMultinomial => classCount > 2 && loss.Link == Link.Softmax;
+        public override LocalProblem ProblemFor(int vector) => family.ProblemFor(rows, classCount, vector);
 
-        /// <summary>
-        /// Unless all classes are fitted at once, each vector tells one class from the rest. Of two classes, that is
-        /// the second.
-        /// </summary>
-        public override LocalProblem ProblemFor(int vector)
-        {
-            if (classCount == 0)
-            {
-                return loss.CreateProblem(rows);
-            }
-
-            if (IsMultinomial)
-            {
-                return new MultinomialProblem(rows, classCount);
-            }
-
-            var positiveClass = classCount == 2 ? 1 : vector;
-            var signs = Array.ConvertAll(rows.Targets, index => index == positiveClass ? 1.0 : -1.0);
-            return loss.CreateProblem(rows with { Targets = signs });
-        }
-
-        public override NodeData Select(int[] chosen) => new LinearData(rows.Select(chosen), classCount, loss);
+        public override NodeData Select(int[] chosen) => new LinearData(rows.Select(chosen), classCount, family);
 
         public override NodeData AtSite(SiteEffects effects, string site)
         {
             var features = rows.Features.WithIndicators(effects.Count, effects.PositionOf(site));
-            return new LinearData(rows with { Features = features }, classCount, loss) { RowNumbers = RowNumbers };
+            return new LinearData(rows with { Features = features }, classCount, family) { RowNumbers = RowNumbers };
         }
 
         public override void Measure(Model model, MeasureAccumulator measures)
@@ -150,10 +134,7 @@ internal abstract class NodeData
             for (var row = 0; row < RowCount; row++)
             {
                 var scores = Array.ConvertAll(model.Vectors, vector => rows.Margin(row, vector));
-                measures.Add(
-                    new Prediction(model.Schema.Classes, scores, model.GivesProbabilities, model.Link),
-                    rows.Targets[row]
-                );
+                measures.Add(new Prediction(model.Schema.Classes, scores, model.Family), rows.Targets[row]);
             }
         }
     }

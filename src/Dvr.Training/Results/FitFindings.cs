@@ -30,7 +30,7 @@ internal static class FitFindings
 
         if (IsSpoiltByUnaskedInterceptPenalty(outcome, options))
         {
-            var otherRemedy = options.Loss.Formulas is ISecondOrderLoss ? $", or use {OptionNames.FreeIntercept}" : "";
+            var otherRemedy = options.Loss.Family.HasSecondOrder ? $", or use {OptionNames.FreeIntercept}" : "";
             yield return "the intercept is penalised, which pulls all predictions towards 0, so the fit may be poor; "
                 + $"subtract a typical value from the labels{otherRemedy}.";
         }
@@ -89,7 +89,7 @@ internal static class FitFindings
         }
 
         var penalty = new Penalty(outcome.Problem.Lambda, options.L1Ratio, FreeEvery: 0);
-        return InterceptPenaltyCheck.SpoilsFit(options.Loss.Formulas, penalty, best);
+        return InterceptPenaltyCheck.SpoilsFit(options.Loss.Family.Formulas, penalty, best);
     }
 
     private static string Terms(RunOutcome outcome, HashSet<int> slots)

@@ -1,8 +1,8 @@
 using Dvr.Datasets;
+using Dvr.Families;
 using Dvr.Graphs;
 using Dvr.Models;
 using Dvr.Preparation;
-using Dvr.Problems;
 using Dvr.Terms;
 
 namespace Dvr.Results;
@@ -27,18 +27,18 @@ internal sealed class ModelBuilder(Schema schema, TrainingOptions options, Datas
         FitStatistics? statistics = null
     )
     {
-        var loss = data is SummandDataset ? "summands" : options.Loss.Name;
+        var family = data is SummandDataset ? new NamedFamily("summands") : options.Loss.Family;
         var vectorLength = schema.FeatureCount + (options.Intercept ? 1 : 0);
         return new(
             schema,
-            loss,
+            family,
             options.Intercept,
             [.. weightsOfFits.SelectMany(weights => weights.Chunk(vectorLength))]
         )
         {
             Training = training,
             Statistics = statistics,
-            Link = data is SummandDataset ? Link.Identity : options.Loss.Link,
+
             IsSparse = options.L1Ratio > 0,
         };
     }

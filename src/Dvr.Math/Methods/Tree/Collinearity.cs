@@ -1,4 +1,5 @@
 using Dvr.Numerics;
+using Dvr.Problems;
 
 namespace Dvr.Methods.Tree;
 
@@ -14,7 +15,7 @@ internal static class Collinearity
     /// <param name="rowsInSum">
     /// The most rows that a node has added up. The Hessian's rounding errors grow with them.
     /// </param>
-    public static int[] Find(NewtonTerms terms, IEnumerable<int> order, int rowsInSum)
+    public static int[] Find(SecondOrderSums terms, IEnumerable<int> order, int rowsInSum)
     {
         var relativeError = 1e-13 + (2e-17 * rowsInSum);
         var kept = new List<KeptFeature>();

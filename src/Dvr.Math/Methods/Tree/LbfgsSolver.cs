@@ -13,11 +13,11 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
 {
     public const string SumName = "loss and gradient";
 
-    private readonly SummedPassRunner _passes = new(node, problem, host);
+    private readonly SummedPassRunner _passes = new(node, problem.RowCount, problem.Dimension, host);
 
     public async Routine<FitResult> Start(double[]? point)
     {
-        var proof = await InterceptProof.For(node, problem);
+        var proof = await CreateProof();
         point ??= proof is null ? new double[problem.Dimension] : node.Global.NullModel!.ToWeights(problem.Dimension);
         return await Run(new(point), NewRules(proof), proof);
     }
@@ -25,7 +25,7 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
     public async Routine<FitResult> Resume(Sections saved)
     {
         var from = saved.Open(SolverSections.Solver);
-        var proof = await InterceptProof.For(node, problem);
+        var proof = await CreateProof();
         var turn = LbfgsTurn.Unpack(from);
         var rules = NewRules(proof);
         rules.Load(from);
@@ -33,9 +33,19 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
         return await Run(turn, rules, proof);
     }
 
+    /// <summary>Returns null if the fit has no free intercept.</summary>
+    private async Routine<InterceptProof?> CreateProof() =>
+        node.Global.HasFreeIntercept ? await ((ModelProblem)problem).CreateInterceptProof(node.AllReduce) : null;
+
     /// <summary>Every node has the rules, but only the root's are ever used.</summary>
     private LbfgsRules NewRules(InterceptProof? proof) =>
-        new(problem.Dimension, node.Global.PenaltyOf(problem), node.Global.Rows, node.Options.Tolerance, proof);
+        new(
+            problem.Dimension,
+            node.Global.PenaltyFor(problem.VectorLength),
+            node.Global.Rows,
+            node.Options.Tolerance,
+            proof
+        );
 
     private async Routine<FitResult> Run(LbfgsTurn turn, LbfgsRules rules, InterceptProof? proof)
     {

@@ -8,7 +8,7 @@ namespace Dvr.Methods.Tree;
 /// What the root does with each sum of Newton's method: it certifies the point, and stops, shortens the step or takes
 /// the next. docs/methods.md describes the rules.
 /// </summary>
-internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, TrainingOptions options)
+internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem global, TrainingOptions options)
 {
     /// <summary>Without a penalty, a fit ends only once its last step changed no margin by more than this.</summary>
     private const double ShortStep = 1e-3;
@@ -27,22 +27,22 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
     /// <summary>Where the rows have almost no curvature, a step can change a margin by far more than this.</summary>
     private const double HugeStep = 1e3;
 
-    private readonly Penalty _penalty = global.PenaltyOf(problem);
+    private readonly Penalty _penalty = global.PenaltyFor(problem.VectorLength);
     private readonly int _length = problem.VectorLength;
-    private readonly IStepLoss? _loss = (problem as LinearProblem)?.Formulas;
-    private readonly bool _hasIntercept = FeaturesOf(problem).HasIntercept;
 
     /// <summary>Least squares always has an optimum, and its margins have the label's unit.</summary>
-    private bool NeedsShortStep => _penalty.Lambda == 0 && _loss is not ISecondOrderLoss { IsQuadratic: true };
+    private bool NeedsShortStep => _penalty.Lambda == 0 && !problem.IsQuadratic;
 
-    private bool MaySeparate => _penalty.Lambda == 0 && options.Loss.CanSeparate;
+    private bool MaySeparate => _penalty.Lambda == 0 && options.Loss.Family.CanSeparate;
 
     /// <summary>Weights from a similar problem. The first step goes there, if that is downhill.</summary>
     public double[]? WarmStart { get; set; }
 
     public NewtonState Start()
     {
-        var point = _hasIntercept ? global.NullModel!.ToWeights(problem.Dimension) : new double[problem.Dimension];
+        var point = problem.HasIntercept
+            ? global.NullModel!.ToWeights(problem.Dimension)
+            : new double[problem.Dimension];
         if (_penalty.Lambda == 0 && problem.VectorCount > 1)
         {
             ShiftLastWeights(point, by: -point[_length - 1]);
@@ -54,7 +54,7 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
     /// <param name="state">The state whose point was evaluated.</param>
     /// <param name="terms">The sums over all rows.</param>
     /// <param name="largestChange">The most by which the state's whole step changes any margin.</param>
-    public NewtonDecision Decide(NewtonState state, NewtonTerms terms, double largestChange)
+    public NewtonDecision Decide(NewtonState state, SecondOrderSums terms, double largestChange)
     {
         var point = state.Point();
         var objective = (terms.Loss / global.Rows) + _penalty.Value(point);
@@ -79,24 +79,18 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
         return mustShorten ? Shorten(state, decision, largestChange) : Advance(decision, point, model, largestChange);
     }
 
-    /// <summary>
-    /// Whether the first Hessian has shown collinear features that may not be so. Rows without curvature are missing
-    /// from it, as under large offsets. A quadratic loss and a multinomial one give all rows the same at the start.
-    /// </summary>
+    /// <summary>Whether the first Hessian has shown collinear features, but may lack some rows.</summary>
     public bool MustConfirmCollinear(NewtonState before, NewtonState after) =>
-        before.IsAtStart && after.Collinear.Length > 0 && _loss is ISecondOrderLoss { IsQuadratic: false };
+        before.IsAtStart && after.Collinear.Length > 0 && problem.FillFeatureProducts is not null;
 
     /// <summary>The slots of the features that earlier ones determine, as far as this Hessian shows.</summary>
-    public int[] FindCollinear(NewtonTerms terms)
+    public int[] FindCollinear(SecondOrderSums terms)
     {
         // The intercept is in the last slot, and is the first term to keep.
         var slots = Enumerable.Range(0, _length);
-        var order = _hasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
+        var order = problem.HasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
         return Collinearity.Find(terms, order, global.MaxNodeRows);
     }
-
-    private static SparseRows FeaturesOf(LocalProblem problem) =>
-        problem is MultinomialProblem multinomial ? multinomial.Rows.Features : ((LinearProblem)problem).Rows.Features;
 
     private static bool IsIdle(NewtonState state, double objective) =>
         objective >= (1 - Certifier.RoundingError) * state.Objective;
@@ -120,14 +114,14 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
     }
 
     /// <summary>No entry of a Hessian is larger than the largest on its diagonal.</summary>
-    private bool IsFinite(NewtonTerms terms, double objective) =>
+    private bool IsFinite(SecondOrderSums terms, double objective) =>
         double.IsFinite(objective + Enumerable.Range(0, problem.Dimension).Sum(slot => terms.Hessian(slot, slot)));
 
     private bool HasConverged(NewtonDecision decision, bool isStepShort)
     {
         var error = global.KnownOptimum is { } optimum ? decision.Objective - optimum : decision.Gap;
         var isPerfect = IsPerfectFit(decision);
-        if (isPerfect && _loss is SquaredHingeLoss && MaySeparate)
+        if (isPerfect && problem.HasHinge && MaySeparate)
         {
             return false;
         }
@@ -166,8 +160,8 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
         };
 
         var lastGain = state.Objective - decision.Objective;
-        var isBeyondHinge = _loss is SquaredHingeLoss && IsPerfectFit(decision);
-        if (MaySeparate && (isBeyondHinge || SeparationRule.IsMet(_loss, next, model, lastGain)))
+        var isBeyondHinge = problem.HasHinge && IsPerfectFit(decision);
+        if (MaySeparate && (isBeyondHinge || SeparationRule.IsMet(problem.HasHinge, next, model, lastGain)))
         {
             return decision with { Outcome = NewtonOutcome.Separated };
         }
@@ -180,7 +174,7 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
     /// The predicted slopes prove a bound if their gradient is zero on the weights without a penalty. It is so only as
     /// far as the last linear solve was exact, and what the remainder is worth is measured with the new Hessian.
     /// </summary>
-    private double Gap(NewtonTerms terms, double[] point, double objective, QuadraticModel model)
+    private double Gap(SecondOrderSums terms, double[] point, double objective, QuadraticModel model)
     {
         var gradient = terms.PredictedGradient.ToArray();
         var remainder =
@@ -190,7 +184,7 @@ internal sealed class NewtonRules(LocalProblem problem, GlobalProblem global, Tr
         return isProof ? Math.Pow(Math.Sqrt(gap) + Math.Sqrt(remainder), 2) : double.PositiveInfinity;
     }
 
-    private NewtonState WithFirstFindings(NewtonState state, NewtonTerms terms, double objective) =>
+    private NewtonState WithFirstFindings(NewtonState state, SecondOrderSums terms, double objective) =>
         state with
         {
             FirstObjective = objective,

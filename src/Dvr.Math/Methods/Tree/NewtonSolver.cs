@@ -2,20 +2,17 @@ using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Costs;
-using Dvr.Numerics;
 using Dvr.Problems;
-using Dvr.Simulation;
 
 namespace Dvr.Methods.Tree;
 
 /// <summary>One node's loop for Newton's method. The sum of each pass also carries the certificate.</summary>
-internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolverHost host) : ISolver
+internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem, ISolverHost host) : ISolver
 {
     public const string SumName = "loss, gradient and Hessian";
 
-    private readonly NewtonRows _rows = NewtonRows.For(problem);
     private readonly NewtonRules _rules = new(problem, node.Global, node.Options);
-    private readonly SummedPassRunner _passes = new(node, problem, host);
+    private readonly SummedPassRunner _passes = new(node, problem.RowCount, problem.Dimension, host);
 
     /// <summary>
     /// The rules take their scale from the null model, so the first sum is there, and the second at the point.
@@ -67,20 +64,20 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
 
     private Routine<SummedPassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)
     {
-        var terms = new NewtonTerms(problem.Dimension, _passes.ExtraNumbers);
-        var largestChange = _rows.Evaluate(point, state, terms);
-        ChargeHessian();
+        var terms = new SecondOrderSums(problem.Dimension, _passes.ExtraNumbers);
+        var largestChange = problem.Evaluate(point, new(state.Origin, state.Step, state.Fraction), terms);
+        node.Meter.AddGradients(problem.HessianCost);
         return _passes.Sum(SumName, new Totals(terms.Numbers, [largestChange]), totals =>
-            _rules.Decide(state, new NewtonTerms(problem.Dimension, totals.Sums), totals.Maxima[0])
+            _rules.Decide(state, new SecondOrderSums(problem.Dimension, totals.Sums), totals.Maxima[0])
         );
     }
 
     /// <summary>Finds the collinear features again, from a sum in which every row counts.</summary>
     private Routine<NewtonState> ConfirmCollinear(NewtonState state)
     {
-        var terms = new NewtonTerms(problem.Dimension, extraNumbers: 0);
-        ((LinearNewtonRows)_rows).FillFeatureProducts(terms);
-        ChargeHessian();
+        var terms = new SecondOrderSums(problem.Dimension, extraNumbers: 0);
+        problem.FillFeatureProducts!(terms);
+        node.Meter.AddGradients(problem.HessianCost);
         return node.AllReduce(
             "products of the features",
             new Totals(terms.Numbers),
@@ -93,14 +90,6 @@ internal sealed class NewtonSolver(MeteredNode node, LocalProblem problem, ISolv
             {
                 Collinear = _rules.FindCollinear(new(problem.Dimension, totals.Sums)),
             };
-    }
-
-    private void ChargeHessian()
-    {
-        var entriesPerRow = (double)problem.Entries / Math.Max(1, problem.RowCount);
-        var gradientsPerRow =
-            GramMatrix.RowCost(problem.Dimension, entriesPerRow) / RoundCost.OfGradient(entriesPerRow);
-        node.Meter.AddGradients(gradientsPerRow * problem.RowCount);
     }
 
     private FitResult BuildResult(StopReason reason, NewtonState state, List<NodeBusyTime> loads) =>

@@ -22,7 +22,7 @@ internal sealed class QuadraticModel
     /// <param name="point">The point.</param>
     /// <param name="penalty">The penalty.</param>
     /// <param name="movable">The slots whose weights may change.</param>
-    public QuadraticModel(NewtonTerms terms, long rows, double[] point, Penalty penalty, int[] movable)
+    public QuadraticModel(SecondOrderSums terms, long rows, double[] point, Penalty penalty, int[] movable)
     {
         _point = point;
         _penalty = penalty;

@@ -1,5 +1,3 @@
-using Dvr.Problems;
-
 namespace Dvr.Methods.Tree;
 
 /// <summary>
@@ -16,18 +14,18 @@ internal static class SeparationRule
     /// <summary>The objective has levelled off once a step gains only this fraction of the first objective.</summary>
     private const double NoGain = 1e-10;
 
-    /// <param name="loss">The loss, or null for a multinomial model.</param>
+    /// <param name="hasHinge">Whether the loss has a hinge.</param>
     /// <param name="state">The state with the next step.</param>
     /// <param name="model">The model at that step's origin.</param>
     /// <param name="lastGain">By how much the last step has lowered the objective.</param>
-    public static bool IsMet(IStepLoss? loss, NewtonState state, QuadraticModel model, double lastGain)
+    public static bool IsMet(bool hasHinge, NewtonState state, QuadraticModel model, double lastGain)
     {
         var nextGain = model.Decrease(state.Step);
         var negligible = NoGain * state.FirstObjective;
         var isSingular = model.FreeSystem.IsSingular;
 
         // Under the squared hinge a long step can land exactly on the optimum, so the steps' lengths show nothing.
-        if (loss is SquaredHingeLoss)
+        if (hasHinge)
         {
             return isSingular && nextGain <= negligible;
         }

@@ -2,7 +2,6 @@ using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Costs;
-using Dvr.Problems;
 
 namespace Dvr.Methods.Tree;
 
@@ -25,7 +24,7 @@ internal sealed record SummedPassOutcome<TDecision>(
 /// What the methods that do not gossip have in common. Each of their turns is one pass over the rows and one sum over
 /// all nodes, and is a check too. This class keeps the costs, the trace and the best weights.
 /// </summary>
-internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, ISolverHost host)
+internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimension, ISolverHost host)
 {
     private const int LoadFields = 2;
 
@@ -50,13 +49,13 @@ internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, I
         where TDecision : class, IPackable<TDecision>
     {
         var ownNumbers = part.Sums.Length - ExtraNumbers;
-        node.Clock.Compute(problem.RowCount);
-        part.Sums[ownNumbers + (LoadFields * node.Index)] = problem.RowCount;
+        node.Clock.Compute(rowCount);
+        part.Sums[ownNumbers + (LoadFields * node.Index)] = rowCount;
         part.Sums[ownNumbers + (LoadFields * node.Index) + 1] = node.Clock.Computing;
 
         // The paper's measure has one vector each way. Whatever the sum carries beyond that is overhead.
         var meter = node.Meter;
-        meter.AddSum(ownNumbers, problem.Dimension);
+        meter.AddSum(ownNumbers, dimension);
         meter.AddTime(-meter.TimeOfSum);
 
         double[] costs = [node.Clock.TakeDurations().Single(), meter.Spent.Time, meter.Spent.NumbersSent];
@@ -121,8 +120,8 @@ internal sealed class SummedPassRunner(MeteredNode node, LocalProblem problem, I
 
     public FitResult BuildResult(StopReason reason, List<NodeBusyTime> loads)
     {
-        var best = _best ?? CheckedWeights.WithoutProof(new double[problem.Dimension], Cost);
-        List<PlanConstant> constants = [new("weights", problem.Dimension), new("tree depth", node.Graph.Tree.Depth)];
+        var best = _best ?? CheckedWeights.WithoutProof(new double[dimension], Cost);
+        List<PlanConstant> constants = [new("weights", dimension), new("tree depth", node.Graph.Tree.Depth)];
         return new(reason, best, Cost, [.. _trace], loads, constants);
     }
 

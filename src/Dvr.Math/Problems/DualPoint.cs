@@ -1,7 +1,6 @@
 using Dvr.Numerics;
-using Dvr.Problems;
 
-namespace Dvr.Certificates;
+namespace Dvr.Problems;
 
 /// <summary>
 /// A slope α_j for each row, as far as the duality gap needs it. Any slopes give a valid bound, provided that their

@@ -1,10 +1,10 @@
 using Dvr.Numerics;
 using Dvr.Problems;
 
-namespace Dvr.Methods.Tree;
+namespace Dvr.Families;
 
 /// <summary>The pass of Newton's method for a softmax model.</summary>
-internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : NewtonRows
+internal sealed class MultinomialSecondOrder(MultinomialProblem problem) : SecondOrderProblem
 {
     private readonly int _classes = problem.VectorCount;
     private readonly GramMatrix _gram = new(problem.Rows.Features);
@@ -13,7 +13,17 @@ internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : Newton
     /// <summary>Each row's probability of each class, row after row.</summary>
     private readonly double[] _probabilities = new double[checked(problem.RowCount * problem.VectorCount)];
 
-    public override double Evaluate(double[] point, NewtonState state, NewtonTerms terms)
+    public override int RowCount => problem.RowCount;
+
+    public override double HessianCost => problem.HessianCost;
+
+    public override int VectorLength => problem.VectorLength;
+
+    public override bool HasIntercept => problem.Rows.Features.HasIntercept;
+
+    public override int VectorCount => _classes;
+
+    public override double Evaluate(double[] point, NewtonStep step, SecondOrderSums sums)
     {
         var logs = new double[_classes];
         var predicted = new double[_classes];
@@ -29,19 +39,19 @@ internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : Newton
 
             var probabilities = _probabilities.AsSpan(row * _classes, _classes);
             problem.Probabilities(row, point, logs, probabilities);
-            terms.Loss -= weight * logs[(int)problem.Rows.Targets[row]];
-            problem.AddGradient(row, probabilities, terms.Gradient);
+            sums.Loss -= weight * logs[(int)problem.Rows.Targets[row]];
+            problem.AddGradient(row, probabilities, sums.Gradient);
 
-            largestChange = Math.Max(largestChange, Predict(row, state.Origin, state.Step, predicted, scratch));
-            terms.Divergence += weight * Divergence(predicted, logs);
-            problem.AddGradient(row, predicted, terms.PredictedGradient);
+            largestChange = Math.Max(largestChange, Predict(row, step.Origin, step.Whole, predicted, scratch));
+            sums.Divergence += weight * Divergence(predicted, logs);
+            problem.AddGradient(row, predicted, sums.PredictedGradient);
         }
 
         for (var one = 0; one < _classes; one++)
         {
             for (var other = 0; other <= one; other++)
             {
-                FillHessianBlock(one, other, terms);
+                FillHessianBlock(one, other, sums);
             }
         }
 
@@ -84,7 +94,7 @@ internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : Newton
         return largest;
     }
 
-    private void FillHessianBlock(int one, int other, NewtonTerms terms)
+    private void FillHessianBlock(int one, int other, SecondOrderSums sums)
     {
         for (var row = 0; row < _curvatures.Length; row++)
         {
@@ -99,7 +109,7 @@ internal sealed class MultinomialNewtonRows(MultinomialProblem problem) : Newton
         {
             for (var column = 0; column < length; column++)
             {
-                terms.Hessian((one * length) + row, (other * length) + column) = _gram[row, column];
+                sums.Hessian((one * length) + row, (other * length) + column) = _gram[row, column];
             }
         }
     }

@@ -1,7 +1,30 @@
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
+using Dvr.Problems;
+using MathNet.Numerics;
 
-namespace Dvr.Problems;
+namespace Dvr.Families;
+
+/// <summary>Gamma regression, for amounts such as costs.</summary>
+internal sealed class GammaFamily() : Family<GammaLoss>("gamma", default)
+{
+    public override Link Link => Link.Log;
+
+    public override bool HasDispersion => true;
+
+    public override string RatioName => "ratio of means";
+
+    public override string? UnmetNeed(double label) => label <= 0 ? "an amount above 0" : null;
+
+    public override double FixedTerm(double target, double weight) => -weight * Math.Log(target);
+
+    public override double LogLikelihood(double deviance, ResidualSums sums)
+    {
+        var shape = sums.Weight / deviance;
+        var ofShape = (shape * Math.Log(shape)) - shape - SpecialFunctions.GammaLn(shape);
+        return sums.FixedTerms + (sums.Weight * ofShape) - (shape * deviance / 2);
+    }
+}
 
 /// <summary>
 /// The loss of gamma regression, y·e⁻ᵘ + u − ln y − 1, for a margin u and an amount y > 0. It is half the deviance of
@@ -21,6 +44,8 @@ internal readonly struct GammaLoss : ISecondOrderLoss
 
     [MethodImpl(Jit.Inline)]
     public double Curvature(double margin, double target) => target * Math.Exp(-margin);
+
+    public double ExpectedCurvature(double margin, double target) => 1;
 
     public double TypicalCurvature(double target) => 1;
 

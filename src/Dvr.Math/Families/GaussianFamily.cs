@@ -1,7 +1,22 @@
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
+using Dvr.Problems;
 
-namespace Dvr.Problems;
+namespace Dvr.Families;
+
+/// <summary>Least squares, for any numbers. A row's weight divides its variance.</summary>
+internal sealed class GaussianFamily() : Family<SquaredLoss>("squared", default)
+{
+    public override bool HasDispersion => true;
+
+    public override double FixedTerm(double target, double weight) => Math.Log(weight) / 2;
+
+    public override double LogLikelihood(double deviance, ResidualSums sums)
+    {
+        var variance = deviance / sums.Rows;
+        return sums.FixedTerms - (sums.Rows * (Math.Log(2 * Math.PI * variance) + 1) / 2);
+    }
+}
 
 /// <summary>The loss of least squares, (u − y)²/2, for a margin u and a target y.</summary>
 internal readonly struct SquaredLoss : ISecondOrderLoss

@@ -1,23 +1,38 @@
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
-using Dvr.Problems;
 
-namespace Dvr.Methods.Tree;
+namespace Dvr.Problems;
 
 /// <summary>The pass of Newton's method for a loss of one margin.</summary>
-internal sealed class LinearNewtonRows(LinearProblem problem) : NewtonRows
+internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProblem
 {
     private readonly ISecondOrderLoss _loss = (ISecondOrderLoss)problem.Formulas;
     private readonly GramMatrix _gram = new(problem.Rows.Features);
     private readonly double[] _curvatures = new double[problem.RowCount];
 
+    public override int RowCount => problem.RowCount;
+
+    public override double HessianCost => problem.HessianCost;
+
+    public override int VectorLength => problem.VectorLength;
+
+    public override bool HasIntercept => problem.Rows.Features.HasIntercept;
+
+    public override bool IsQuadratic => _loss.IsQuadratic;
+
+    public override bool HasHinge => _loss.HasHinge;
+
+    /// <summary>Under large offsets, some rows have no curvature at the start. Here each has a curvature of 1.</summary>
+    public override Action<SecondOrderSums>? FillFeatureProducts =>
+        IsQuadratic ? null : sums => FillHessian(problem.Rows.Weights, sums);
+
     [MethodImpl(Jit.Optimize)]
-    public override double Evaluate(double[] point, NewtonState state, NewtonTerms terms)
+    public override double Evaluate(double[] point, NewtonStep step, SecondOrderSums sums)
     {
         var rows = problem.Rows;
         var (features, targets, weights) = rows;
-        var gradient = terms.Gradient;
-        var predictedGradient = terms.PredictedGradient;
+        var gradient = sums.Gradient;
+        var predictedGradient = sums.PredictedGradient;
         var largestChange = 0.0;
         for (var row = 0; row < targets.Length; row++)
         {
@@ -29,33 +44,30 @@ internal sealed class LinearNewtonRows(LinearProblem problem) : NewtonRows
             }
 
             var margin = rows.Margin(row, point);
-            terms.Loss += weight * _loss.Value(margin, target);
+            sums.Loss += weight * _loss.Value(margin, target);
             features.AddTo(row, gradient, weight * _loss.Derivative(margin, target));
             _curvatures[row] = weight * _loss.Curvature(margin, target);
 
-            var change = features.Dot(row, state.Step);
-            var oldMargin = margin - (state.Fraction * change);
+            var change = features.Dot(row, step.Whole);
+            var oldMargin = margin - (step.Fraction * change);
             var predictedSlope = _loss.Derivative(oldMargin, target) + (_loss.Curvature(oldMargin, target) * change);
-            terms.Divergence += weight * _loss.HeightAboveTangent(margin, predictedSlope, target);
+            sums.Divergence += weight * _loss.HeightAboveTangent(margin, predictedSlope, target);
             features.AddTo(row, predictedGradient, weight * predictedSlope);
             largestChange = Math.Max(largestChange, Math.Abs(change));
         }
 
-        FillHessian(_curvatures, terms);
+        FillHessian(_curvatures, sums);
         return largestChange;
     }
 
-    /// <summary>Writes the Hessian that the rows would have if the loss had a curvature of 1 everywhere.</summary>
-    public void FillFeatureProducts(NewtonTerms terms) => FillHessian(problem.Rows.Weights, terms);
-
-    private void FillHessian(double[] curvatures, NewtonTerms terms)
+    private void FillHessian(double[] curvatures, SecondOrderSums sums)
     {
         _gram.Compute(curvatures);
         for (var row = 0; row < problem.Dimension; row++)
         {
             for (var column = 0; column <= row; column++)
             {
-                terms.Hessian(row, column) = _gram[row, column];
+                sums.Hessian(row, column) = _gram[row, column];
             }
         }
     }

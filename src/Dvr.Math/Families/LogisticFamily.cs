@@ -1,12 +1,26 @@
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
+using Dvr.Problems;
 
-namespace Dvr.Problems;
+namespace Dvr.Families;
+
+/// <summary>Logistic regression, for classes.</summary>
+internal class LogisticFamily(string name = "logistic") : Family<LogisticLoss>(name, default)
+{
+    public override bool IsClassifier => true;
+
+    /// <summary>Model files call it the identity, since a classifier's predicted value is its margin.</summary>
+    public override Link Link { get; } = new(Link.Identity.Name, margin => 1 / (1 + Math.Exp(-margin)));
+
+    public override string RatioName => "odds ratio";
+}
 
 /// <summary>The loss of logistic regression, log(1 + exp(−yu)), for a margin u and a target y of −1 or +1.</summary>
 internal readonly struct LogisticLoss : ISecondOrderLoss
 {
     public double CurvatureBound => 0.25;
+
+    public bool IsInterceptExactWithOffsets => false;
 
     [MethodImpl(Jit.Inline)]
     public double Value(double margin, double target) =>

@@ -1,9 +1,4 @@
-using Dvr.Certificates;
-using Dvr.Collectives;
-using Dvr.Costs;
-using Dvr.Problems;
-
-namespace Dvr.Methods.Tree;
+namespace Dvr.Problems;
 
 /// <summary>
 /// Moves the rows' slopes at a point until the free intercept's gradient is zero, so that they prove a gap.
@@ -14,23 +9,6 @@ internal abstract class InterceptProof(LocalProblem problem)
     public virtual int PlanNumbers => 0;
 
     public abstract int ProofNumbers { get; }
-
-    /// <summary>Returns null if the fit has no free intercept.</summary>
-    public static async Routine<InterceptProof?> For(MeteredNode node, LocalProblem problem)
-    {
-        if (!node.Global.HasFreeIntercept)
-        {
-            return null;
-        }
-
-        if (problem is not MultinomialProblem multinomial)
-        {
-            return new LinearInterceptProof((LinearProblem)problem);
-        }
-
-        var weights = await node.AllReduce("weight of each class", new Totals(multinomial.WeightOfEachClass()));
-        return new MultinomialInterceptProof(multinomial, Array.ConvertAll(weights.Sums, weight => weight > 0));
-    }
 
     /// <summary>
     /// An ordinary pass, as <see cref="LocalProblem.Evaluate"/>, which also adds up the terms for a plan.

@@ -1,7 +1,24 @@
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
+using Dvr.Problems;
+using MathNet.Numerics;
 
-namespace Dvr.Problems;
+namespace Dvr.Families;
+
+/// <summary>Poisson regression, for counts.</summary>
+internal sealed class PoissonFamily() : Family<PoissonLoss>("poisson", default)
+{
+    public override bool CanSeparate => true;
+
+    public override Link Link => Link.Log;
+
+    public override string RatioName => "rate ratio";
+
+    public override string? UnmetNeed(double label) => label < 0 ? "a count from 0 up" : null;
+
+    public override double FixedTerm(double target, double weight) =>
+        target == 0 ? 0 : weight * ((target * Math.Log(target)) - target - SpecialFunctions.GammaLn(target + 1));
+}
 
 /// <summary>
 /// The loss of Poisson regression, eᵘ − yu − y + y ln y, for a margin u and a count y ≥ 0. It is half the deviance of

@@ -1,8 +1,7 @@
-using Dvr.Certificates;
 using Dvr.Numerics;
 using Dvr.Problems;
 
-namespace Dvr.Methods.Tree;
+namespace Dvr.Families;
 
 /// <summary>
 /// For a softmax model, the rows of each class scale their slopes by one factor, so that each class gives the others as

@@ -1,7 +1,16 @@
 using System.Runtime.CompilerServices;
 using Dvr.Numerics;
+using Dvr.Problems;
 
-namespace Dvr.Problems;
+namespace Dvr.Families;
+
+/// <summary>A linear support vector machine, for classes.</summary>
+internal sealed class SquaredHingeFamily() : Family<SquaredHingeLoss>("squared-hinge", default)
+{
+    public override bool IsClassifier => true;
+
+    public override bool IsLikelihood => false;
+}
 
 /// <summary>The loss of a support vector machine, max(0, 1 − yu)², for a margin u and a target y of −1 or +1.</summary>
 internal readonly struct SquaredHingeLoss : ISecondOrderLoss
@@ -10,6 +19,8 @@ internal readonly struct SquaredHingeLoss : ISecondOrderLoss
     private const double OnHinge = 1e-12;
 
     public double CurvatureBound => 2;
+
+    public bool HasHinge => true;
 
     public double Value(double margin, double target) => Shortfall(margin, target) * Shortfall(margin, target);
 
