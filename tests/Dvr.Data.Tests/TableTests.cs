@@ -67,8 +67,8 @@ public class TableTests : ReaderTest
         );
         Assert.Equal(ReferenceTable.Optimum(Clean.Split('\n')[..^1], "label", "logistic"), result.Objective, 1e-6);
         Assert.All(
-            ((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns,
-            column => Assert.Equal((0, 1), (column.Shift, column.Scale))
+            ((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Terms,
+            term => Assert.Equal((0, 1), term.Scaling)
         );
         Assert.All(["", "N/A", "?", "null", "NaN"], mark =>
             Assert.Equal(result.Model.WeightsSha256, Train(Clean.Replace("NA", mark)).Model.WeightsSha256)

@@ -75,8 +75,8 @@ internal sealed class CellReader : ICellReader
         throw Table.CellError(row, column, $"holds mostly {found}; mend it, write NA, or name it in {options}");
     }
 
-    public int FindCategory(TableRow row, int column, ColumnFormat format, ValueLookup categories) =>
-        categories.Find(Category(row, column, format)) is >= 0 and var position ? position : categories.PositionOfOther;
+    public int FindCategory(ReadOnlySpan<char> value, ValueLookup categories) =>
+        categories.Find(value) is >= 0 and var position ? position : categories.PositionOfOther;
 
     /// <summary>The cell's value in its one spelling. The empty string stands for a missing cell.</summary>
     public ReadOnlySpan<char> Category(TableRow row, int column, ColumnFormat format)

@@ -14,8 +14,11 @@ internal interface ICellReader
     /// </exception>
     double? Number(TableRow row, int column, ColumnFormat format);
 
-    /// <summary>The position of the cell's value among the categories, or −1.</summary>
-    int FindCategory(TableRow row, int column, ColumnFormat format, ValueLookup categories);
+    /// <summary>The cell's value. The empty string stands for a missing cell.</summary>
+    ReadOnlySpan<char> Category(TableRow row, int column, ColumnFormat format);
+
+    /// <summary>The position of such a value among the categories, or −1.</summary>
+    int FindCategory(ReadOnlySpan<char> value, ValueLookup categories);
 
     Label Label(TableRow row, int column, ColumnFormat format);
 }

@@ -28,8 +28,10 @@ internal sealed class LiteralCellReader(Table table) : ICellReader
         return number;
     }
 
-    public int FindCategory(TableRow row, int column, ColumnFormat format, ValueLookup categories) =>
-        categories.FindExact(CellText.IsMissing(row[column]) ? "" : row[column]);
+    public ReadOnlySpan<char> Category(TableRow row, int column, ColumnFormat format) =>
+        CellText.IsMissing(row[column]) ? "" : row[column];
+
+    public int FindCategory(ReadOnlySpan<char> value, ValueLookup categories) => categories.FindExact(value);
 
     public Label Label(TableRow row, int column, ColumnFormat format) =>
         CellText.IsMissing(row[column]) ? Cells.Label.Missing : ToLabel(row[column], ReadNumber(row, column));

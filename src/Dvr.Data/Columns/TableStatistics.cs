@@ -23,7 +23,7 @@ internal sealed record ColumnStatistics(Moments Numbers, double Outlier, List<st
 /// What one table tells the others once the columns are decided. An id column's values are not in it.
 /// </summary>
 /// <param name="Number">Its number among the data sets of the run.</param>
-/// <param name="Columns">One entry for each of the decided columns.</param>
+/// <param name="Columns">One entry for each of the decided columns, and then one for each derived term.</param>
 /// <param name="Classes">Its classes.</param>
 /// <param name="Rows">How many of its rows are trained on.</param>
 /// <param name="Notes">Why the others are not.</param>

@@ -27,7 +27,7 @@ internal sealed class RowFilter
         // A text column has no features yet while its categories are being gathered, so columns go by their roles.
         var positions = new ColumnPositions(features, cells.Table);
         var inputs = features.Columns.Where(column => column.Role is ColumnRole.Number or ColumnRole.Text);
-        var located = inputs.Select(column => new ColumnInput(column, positions.Of(column), FirstSlot: -1));
+        var located = inputs.Select(positions.Locate);
         _cells = cells;
         _offsets = new(positions.Offsets, cells);
         _required = features.DropsMissing

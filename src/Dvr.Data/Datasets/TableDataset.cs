@@ -58,7 +58,7 @@ internal sealed class TableDataset : LabelledDataset
         {
             return new(
                 source,
-                planned.Columns.ConvertAll(_ => ColumnStatistics.None),
+                [.. planned.SurveyOrder.Select(_ => ColumnStatistics.None)],
                 Classes: [],
                 Rows: 0,
                 [Guard.TooFewRowsNote]
@@ -78,8 +78,8 @@ internal sealed class TableDataset : LabelledDataset
         };
         var classes = Guard.Filter(finder.Find(loss), Positive);
 
-        var survey = new ColumnSurvey(CellsUnder(planned), Guard);
-        var columns = survey.Run(rows, planned.Columns, loss);
+        var survey = new TermSurvey(CellsUnder(planned), Guard);
+        var columns = survey.Run(rows, planned, loss);
         return new(source, columns, classes, kept.Length, [.. filter.Notes(Guard.Spell), .. survey.Notes]);
     }
 
@@ -191,7 +191,7 @@ internal sealed class TableDataset : LabelledDataset
         var filter = FilterUnder(features);
         var positions = new ColumnPositions(features, _table);
         var hasTooFew = new bool[_declared.Columns.Length];
-        foreach (var (column, position, _) in positions.Inputs.Where(input => input.Column.Role == ColumnRole.Number))
+        foreach (var (column, position) in positions.Inputs.Where(input => input.Column.Role == ColumnRole.Number))
         {
             var filled = _rows.Where(row => !cells.IsMissing(row[position], column.Format) && filter.Keeps(row));
             hasTooFew[position] = Guard.IsTooFew(filled.Take(Guard.MinCount).Count());

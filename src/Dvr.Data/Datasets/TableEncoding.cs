@@ -13,7 +13,7 @@ internal static class TableEncoding
 
     public static SparseRow[] Encode(List<TableRow> rows, int[] chosen, TableFeatures features, ICellReader cells)
     {
-        var encoder = new RowEncoder(new ColumnPositions(features, cells.Table).Inputs, cells);
+        var encoder = new RowEncoder(features, new ColumnPositions(features, cells.Table), cells);
         var rowsPerBlock = 1 + (BlockEntries / Math.Max(1, encoder.MaxEntries));
         var encoded = new SparseRow[chosen.Length];
         int[] slots = [];

@@ -46,7 +46,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
             ScoreIndexed(file, (IndexedFeatures)model.Schema.Features);
         }
 
-        if (model is { Schema.SiteEffects.Sites.Count: > 0, Site: null })
+        if (model is { Schema.SiteTerm: not null, Site: null })
         {
             _notes.Add(
                 "its rows get the mean of the sites' intercepts, as for a new site; in predicting, "
@@ -114,7 +114,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
     private void ScoreTable(DataFile file, TableFeatures features, DataOptions options)
     {
         var names = features.Columns.ConvertAll(column => column.Name);
-        var needed = features.Inputs.Select(input => ColumnKey.Of(input.Column.Name)).ToHashSet();
+        var needed = features.Inputs.Select(column => ColumnKey.Of(column.Name)).ToHashSet();
         var reading = features.HasHeader ? options : options with { Header = options.Header ?? false };
         var table = file.OpenTable(reading, features.HasHeader ? names : [], name =>
             needed.Contains(ColumnKey.Of(name))

@@ -138,7 +138,7 @@ public sealed class Model
     {
         if (format == ModelFormat.Liblinear)
         {
-            LiblinearFile.RequireFits(Schema, LossName, hasSiteEffects: Schema.SiteEffects.Sites.Count > 0);
+            LiblinearFile.RequireFits(Schema, LossName, hasSiteEffects: Schema.SiteTerm is not null);
             AtomicFile.WriteText(path, writer => LiblinearFile.Write(this, writer));
         }
         else
@@ -154,7 +154,7 @@ public sealed class Model
     /// <exception cref="InputException">The model has no effect for this site.</exception>
     public Model ForSite(string site)
     {
-        var sites = Schema.SiteEffects.Sites;
+        var sites = Schema.SiteTerm?.Categories ?? [];
         if (!sites.Contains(site))
         {
             var known =
@@ -249,7 +249,7 @@ public sealed class Model
         return sites.Sum(site => site.Used / rows * EffectOf(site.Name));
 
         double EffectOf(string site) =>
-            Schema.SiteEffects.PositionOf(site) is >= 0 and var position ? vector[Schema.Features.Count + position] : 0;
+            Schema.SiteTerm?.FeatureOf(site) is int feature and >= 0 ? vector[Schema.Features.Count + feature] : 0;
     }
 
     /// <summary>A table keeps its features, since they say how its columns are read.</summary>

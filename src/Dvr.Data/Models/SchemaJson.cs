@@ -15,12 +15,12 @@ internal static class SchemaJson
         json.WriteNumber("rules", (int)schema.Rules);
         json.WriteList("classes", schema.Classes, json.WriteStringValue);
         json.WriteList("positive", schema.Positive.Names, json.WriteStringValue);
-        if (schema.SiteEffects is { Sites.Count: > 0 } effects)
+        if (schema.SiteTerm is { } site)
         {
             json.WriteStartObject("site_effects");
-            json.WriteString("name", effects.Column);
-            json.WriteList("sites", effects.Sites, json.WriteStringValue);
-            json.WriteBoolean("has_reference", effects.HasReference);
+            json.WriteString("name", site.Name);
+            json.WriteList("sites", site.Categories, json.WriteStringValue);
+            json.WriteBoolean("has_reference", site.HasReference);
             json.WriteEndObject();
         }
 
@@ -36,7 +36,11 @@ internal static class SchemaJson
         json.WriteString("decimal_mark", KebabCase.Of(table.Mark));
         json.WriteList("na_values", table.NaValues, json.WriteStringValue);
         json.WriteBoolean("drops_missing", table.DropsMissing);
-        json.WriteList("columns", table.Columns, column => WriteColumn(json, column));
+        json.WriteList("columns", table.Columns, column => WriteColumn(json, column, table.PlainTermOf(column)));
+        if (table.DerivedTerms.Any())
+        {
+            json.WriteList("terms", table.DerivedTerms, term => WriteTerm(json, term, table.PositionsOf(term)));
+        }
     }
 
     public static Schema Read(JsonElement root) =>
@@ -44,17 +48,15 @@ internal static class SchemaJson
         {
             Rules = root.GetProperty("rules").GetInt32() == 1 ? CellRules.Literal : CellRules.Standard,
             Positive = new(root.Texts("positive")),
-            SiteEffects = root.TryGetProperty("site_effects", out var effects)
-                ? ReadSiteEffects(effects)
-                : SiteEffects.None,
+            SiteTerm = root.TryGetProperty("site_effects", out var effects) ? ReadSiteTerm(effects) : null,
         };
 
-    private static SiteEffects ReadSiteEffects(JsonElement effects) =>
+    private static CategoryTerm ReadSiteTerm(JsonElement effects) =>
         effects.Texts("sites") is { Count: > 0 } sites
-            ? new(effects.Text("name"), sites, effects.IsOn("has_reference"))
+            ? CategoryTerm.Of(effects.Text("name"), sites, effects.IsOn("has_reference"))
             : throw new InvalidDataException("the site effects have no sites");
 
-    private static void WriteColumn(Utf8JsonWriter json, Column column)
+    private static void WriteColumn(Utf8JsonWriter json, Column column, Term? term)
     {
         json.WriteStartObject();
         json.WriteString("name", column.Name);
@@ -70,18 +72,28 @@ internal static class SchemaJson
             json.WriteString("date_order", KebabCase.Of(column.Format.DateOrder));
         }
 
-        if (column.Role == ColumnRole.Number)
+        if (term is NumberTerm number)
         {
-            json.WriteNumber("mean", column.Mean);
-            json.WriteNumber("shift", column.Shift);
-            json.WriteNumber("scale", column.Scale);
+            json.WriteNumber("mean", number.Mean);
+            json.WriteNumber("shift", number.Shift);
+            json.WriteNumber("scale", number.Scale);
         }
-        else if (column.Role == ColumnRole.Text)
+        else if (term is CategoryTerm text)
         {
-            json.WriteList("categories", column.Categories, json.WriteStringValue);
-            json.WriteBoolean("has_reference", column.HasReference);
+            json.WriteList("categories", text.Categories, json.WriteStringValue);
+            json.WriteBoolean("has_reference", text.HasReference);
         }
 
+        json.WriteEndObject();
+    }
+
+    private static void WriteTerm(Utf8JsonWriter json, Term term, int[] positions)
+    {
+        json.WriteStartObject();
+        json.WriteString("kind", term.Kind.Name);
+        json.WriteList("columns", positions, json.WriteNumberValue);
+        json.WriteList("numbers", term.Parameters.Numbers, json.WriteNumberValue);
+        json.WriteList("texts", term.Parameters.Texts, json.WriteStringValue);
         json.WriteEndObject();
     }
 
@@ -92,8 +104,15 @@ internal static class SchemaJson
             return new IndexedFeatures([.. indices.EnumerateArray().Select(index => index.GetInt64())]);
         }
 
-        var columns = root.GetProperty("columns").EnumerateArray().Select(ReadColumn);
-        return new TableFeatures([.. columns], root.GetProperty("header").GetBoolean())
+        var written = root.GetProperty("columns").EnumerateArray().ToList();
+        var columns = written.ConvertAll(ReadColumn);
+        var terms = columns.Zip(written, ReadPlainTerm).OfType<Term>();
+        if (root.TryGetProperty("terms", out var derived))
+        {
+            terms = terms.Concat(derived.EnumerateArray().Select(term => ReadTerm(term, columns)));
+        }
+
+        return new TableFeatures(columns, [.. terms], root.GetProperty("header").GetBoolean())
         {
             Mark = root.Choice<DecimalMark>("decimal_mark"),
             NaValues = root.Texts("na_values"),
@@ -110,16 +129,30 @@ internal static class SchemaJson
             column.TryGetProperty("unit", out _) ? column.Text("unit") : "",
             column.TryGetProperty("date_order", out _) ? column.Choice<DateOrder>("date_order") : DateOrder.Unknown
         );
-        if (role != ColumnRole.Number)
-        {
-            return new(name, role, format, column.Texts("categories")) { HasReference = column.IsOn("has_reference") };
-        }
+        return new(name, role, format);
+    }
 
-        return new(name, role, format)
+    private static Term? ReadPlainTerm(Column column, JsonElement written) =>
+        column.Role switch
         {
-            Mean = column.Number("mean"),
-            Shift = column.Number("shift"),
-            Scale = column.Number("scale"),
+            ColumnRole.Number => new NumberTerm([column])
+            {
+                Mean = written.Number("mean"),
+                Shift = written.Number("shift"),
+                Scale = written.Number("scale"),
+            },
+            ColumnRole.Text => new CategoryTerm([column])
+            {
+                Categories = written.Texts("categories"),
+                HasReference = written.IsOn("has_reference"),
+            },
+            _ => null,
         };
+
+    private static Term ReadTerm(JsonElement term, List<Column> columns)
+    {
+        int[] positions = [.. term.GetProperty("columns").EnumerateArray().Select(position => position.GetInt32())];
+        var parameters = new TermParameters(WeightsJson.Numbers(term.GetProperty("numbers")), term.Texts("texts"));
+        return TermKind.Restore(term.Text("kind"), columns, positions, parameters);
     }
 }

@@ -43,7 +43,7 @@ internal sealed class TableScorer
             _markNote = evidence.Marks.Doubt(mark, isKnown);
         }
 
-        _encoder = new(_positions.Inputs, _cells) { NotesMissingNumbers = _features.DropsMissing };
+        _encoder = new(_features, _positions, _cells);
         _offsets = new(_positions.Offsets, _cells);
         _slots = new int[_encoder.MaxEntries];
         _values = new double[_encoder.MaxEntries];
@@ -68,7 +68,7 @@ internal sealed class TableScorer
     private ColumnEvidence[] DeclareColumns(Table table)
     {
         var columns = Array.ConvertAll(table.Layout.ColumnNames, name => new ColumnEvidence(name, ColumnRole.Ignored));
-        foreach (var (column, position, _) in _positions.Inputs.Concat(_positions.Offsets))
+        foreach (var (column, position) in _positions.Inputs.Concat(_positions.Offsets))
         {
             columns[position] = new(column.Name, column.Role);
         }

@@ -1,4 +1,3 @@
-using Dvr.Columns;
 using Dvr.Terms;
 
 namespace Dvr.Models;
@@ -9,7 +8,7 @@ namespace Dvr.Models;
 /// </summary>
 internal sealed class UserUnits
 {
-    private readonly Dictionary<int, Column> _numbers = [];
+    private readonly Dictionary<int, (double Shift, double Scale)> _scalings = [];
     private readonly int _interceptSlot;
     private readonly bool _hasIntercept;
 
@@ -17,14 +16,15 @@ internal sealed class UserUnits
     {
         _interceptSlot = schema.FeatureCount;
         _hasIntercept = hasIntercept;
-        if (schema.Features is TableFeatures table)
+        foreach (var (term, firstSlot) in schema.PlacedTerms.Where(placed => placed.Term.Scaling != (0, 1)))
         {
-            _numbers = table
-                .Inputs.Where(input => input.Column.Role == ColumnRole.Number)
-                .ToDictionary(input => input.FirstSlot, input => input.Column);
+            for (var feature = 0; feature < term.Width; feature++)
+            {
+                _scalings[firstSlot + feature] = term.Scaling;
+            }
         }
 
-        HasConstant = hasIntercept || _numbers.Values.Any(column => column.Shift != 0);
+        HasConstant = hasIntercept || _scalings.Values.Any(scaling => scaling.Shift != 0);
     }
 
     /// <summary>
@@ -46,9 +46,9 @@ internal sealed class UserUnits
             return [(slot, FactorOf(slot))];
         }
 
-        var ofShifts = _numbers.Select(number => (number.Key, -number.Value.Shift / number.Value.Scale));
+        var ofShifts = _scalings.Select(number => (number.Key, -number.Value.Shift / number.Value.Scale));
         return _hasIntercept ? ofShifts.Append((slot, 1)) : ofShifts;
     }
 
-    private double FactorOf(int slot) => _numbers.TryGetValue(slot, out var column) ? 1 / column.Scale : 1;
+    private double FactorOf(int slot) => _scalings.TryGetValue(slot, out var scaling) ? 1 / scaling.Scale : 1;
 }

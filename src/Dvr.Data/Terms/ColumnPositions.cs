@@ -18,9 +18,9 @@ internal sealed class ColumnPositions
         _table = table;
         var goesByName = (features.HasHeader && table.Layout.HasHeader) || table.Layout.GoesByName;
         _positionalOrder = goesByName ? null : PositionalOrder(features.Columns, table, labelColumn);
-        Inputs = [.. features.Inputs.Select(input => new ColumnInput(input.Column, Of(input.Column), input.FirstSlot))];
+        Inputs = [.. features.Inputs.Select(Locate)];
         var offsets = features.Columns.Where(column => column.Role is ColumnRole.Offset or ColumnRole.Exposure);
-        Offsets = [.. offsets.Select(column => new ColumnInput(column, Of(column), FirstSlot: -1))];
+        Offsets = [.. offsets.Select(Locate)];
         if (Inputs.Concat(Offsets).FirstOrDefault(input => input.Position < 0) is { } absent)
         {
             throw new InputException(
@@ -41,6 +41,11 @@ internal sealed class ColumnPositions
 
     /// <summary>Where the table has the label, or −1.</summary>
     public int Label { get; }
+
+    public ColumnInput Locate(Column column) => new(column, Of(column));
+
+    public TermCells CellsOf(Term term, ICellReader reader) =>
+        new(term.Columns, Array.ConvertAll(term.Columns, Of), reader);
 
     /// <summary>The model's columns in the order that the table must have them. The table may lack the label.</summary>
     private static List<Column> PositionalOrder(List<Column> columns, Table table, int? labelColumn)
@@ -67,8 +72,8 @@ internal sealed class ColumnPositions
         );
     }
 
-    public int Of(Column column) => _positionalOrder?.IndexOf(column) ?? _table.FindColumn(column.Name);
+    private int Of(Column column) => _positionalOrder?.IndexOf(column) ?? _table.FindColumn(column.Name);
 }
 
-/// <summary>A column of the model, with its position in a table and the slot of its first feature.</summary>
-internal sealed record ColumnInput(Column Column, int Position, int FirstSlot);
+/// <summary>A column of the model, with its position in a table .</summary>
+internal sealed record ColumnInput(Column Column, int Position);

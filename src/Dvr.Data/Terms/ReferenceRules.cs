@@ -10,46 +10,55 @@ internal static class ReferenceRules
 {
     private const int MaxValuesListed = 12;
 
-    /// <summary>
-    /// What the terms of site effects are called. It must differ from the columns that give features.
-    /// </summary>
-    public static string SiteColumn(List<Column> columns) =>
-        columns.Exists(column =>
-            column.Role is ColumnRole.Number or ColumnRole.Text && ColumnKey.Of(column.Name) == ColumnKey.Of("site")
-        )
-            ? "(site)"
-            : "site";
-
-    public static string? GivenFor(string column, TrainingOptions options) =>
-        options.References.FirstOrDefault(reference => ColumnKey.Of(reference.Key) == ColumnKey.Of(column)).Value;
-
-    /// <summary>
-    /// Gives a reference to each text column for which the user has named one, and without a penalty to all.
-    /// </summary>
-    public static List<Column> Apply(List<Column> columns, TrainingOptions options)
+    /// <summary>Gives a reference to each text term for which the user has named one, and without a penalty to all.</summary>
+    public static IEnumerable<Term> Apply(List<Term> terms, TrainingOptions options)
     {
-        RequireTextColumns(columns, options);
-
-        // Without a penalty, the intercept or the first text column stands for each other column's first value.
+        // Without a penalty, the intercept or the first text term stands for each other term's first value.
         var hasConstant = options.Intercept;
-        var decided = new List<Column>();
-        foreach (var column in columns)
+        foreach (var term in terms)
         {
-            var given = GivenFor(column.Name, options);
-            if (column.Role != ColumnRole.Text || (given is null && options.Lambda != 0))
+            var given = GivenFor(term.Name, options);
+            if (term is not CategoryTerm text || (given is null && options.Lambda != 0))
             {
-                decided.Add(column);
+                yield return term;
                 continue;
             }
 
-            var values = InNaturalOrder(column, first: given is null ? null : Find(column, given, options));
-            decided.Add(
-                new(column.Name, column.Role, column.Format, values) { HasReference = hasConstant || given is not null }
-            );
+            var values = InNaturalOrder(text, first: given is null ? null : Find(text, given, options));
+            yield return text with
+            {
+                Categories = values,
+                HasReference = hasConstant || given is not null,
+            };
             hasConstant |= given is null;
         }
+    }
 
-        return decided;
+    /// <summary>The term that gives each site its own intercept.</summary>
+    public static CategoryTerm SiteTerm(FeatureMap features, List<string> sites, TrainingOptions options)
+    {
+        if (sites.Count < 2)
+        {
+            throw new InputException($"{OptionNames.SiteEffects} needs two sites or more; give a file for each.");
+        }
+
+        var table = features as TableFeatures;
+        var column = SiteColumn(table?.Columns ?? []);
+        if (GivenFor(column, options) is not { } reference)
+        {
+            var hasConstant =
+                options.Intercept || table?.Terms.Any(term => term is CategoryTerm { HasReference: false }) == true;
+            return CategoryTerm.Of(column, sites, hasReference: options.Lambda == 0 && hasConstant);
+        }
+
+        if (!sites.Contains(reference))
+        {
+            throw new InputException(
+                $"{OptionNames.References} names the site '{reference}', and the sites are {string.Join(", ", sites)}."
+            );
+        }
+
+        return CategoryTerm.Of(column, [reference, .. sites.Where(site => site != reference)], hasReference: true);
     }
 
     public static void RequireTextColumns(List<Column> columns, TrainingOptions options)
@@ -73,28 +82,41 @@ internal static class ReferenceRules
         }
     }
 
-    private static string Find(Column column, string given, TrainingOptions options)
+    /// <summary>
+    /// What the terms of site effects are called. It must differ from the columns that give features.
+    /// </summary>
+    private static string SiteColumn(List<Column> columns) =>
+        columns.Exists(column =>
+            column.Role is ColumnRole.Number or ColumnRole.Text && ColumnKey.Of(column.Name) == ColumnKey.Of("site")
+        )
+            ? "(site)"
+            : "site";
+
+    private static string? GivenFor(string column, TrainingOptions options) =>
+        options.References.FirstOrDefault(reference => ColumnKey.Of(reference.Key) == ColumnKey.Of(column)).Value;
+
+    private static string Find(CategoryTerm term, string given, TrainingOptions options)
     {
-        var position = column.Lookup.Find(given) is >= 0 and var asWritten
+        var position = term.PositionOf(given) is >= 0 and var asWritten
             ? asWritten
-            : column.Lookup.Find(Label.Of(given).Name);
+            : term.PositionOf(Label.Of(given).Name);
         if (position < 0)
         {
-            var values = string.Join(", ", column.Categories.Where(value => value.Length > 0).Take(MaxValuesListed));
+            var values = string.Join(", ", term.Categories.Where(value => value.Length > 0).Take(MaxValuesListed));
             var orTooFew = options.MinCount > 1 ? $", or at each site fewer than its {OptionNames.MinCount}" : "";
             throw new InputException(
-                $"{OptionNames.References} names '{given}', which no row has in the column '{column.Name}'{orTooFew}; "
+                $"{OptionNames.References} names '{given}', which no row has in the column '{term.Name}'{orTooFew}; "
                     + $"give a value such as {values}."
             );
         }
 
-        return column.Categories[position];
+        return term.Categories[position];
     }
 
     /// <summary>Numbers go by size and words by ordinal order. A missing cell comes last.</summary>
-    private static List<string> InNaturalOrder(Column column, string? first) =>
+    private static List<string> InNaturalOrder(CategoryTerm term, string? first) =>
         [
-            .. column
+            .. term
                 .Categories.OrderBy(value => value != first)
                 .ThenBy(value => value.Length == 0)
                 .ThenBy(Label.Of, Comparer<Label>.Create(Label.Compare)),

@@ -1,122 +1,78 @@
 using System.Runtime.CompilerServices;
-using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 
 namespace Dvr.Terms;
 
 /// <summary>Turns one table's rows into features, in the same way for training and for prediction.</summary>
-internal sealed class RowEncoder(ColumnInput[] inputs, ICellReader cells)
+internal sealed class RowEncoder
 {
-    private const int MinRowsForEmptyNote = 5;
-
-    private readonly Tally[] _tallies = new Tally[inputs.Length];
+    private readonly TableFeatures _features;
+    private readonly (TermEncoder Encoder, int FirstSlot)[] _terms;
     private long _rows;
 
-    /// <summary>Whether a missing number deserves a note, because the model was trained without any.</summary>
-    public bool NotesMissingNumbers { get; init; }
+    public RowEncoder(TableFeatures features, ColumnPositions positions, ICellReader cells)
+    {
+        _features = features;
+        _terms = [.. features.PlacedTerms.Select(placed => (EncoderOf(placed.Term), placed.FirstSlot))];
+        MaxEntries = features.PlacedTerms.Sum(placed => placed.Term.MaxEntries);
 
-    public int MaxEntries => inputs.Length;
+        TermEncoder EncoderOf(Term term) => term.CreateEncoder(positions.CellsOf(term, cells));
+    }
+
+    public int MaxEntries { get; }
 
     /// <summary>Writes the row's non-zero entries, and returns their number.</summary>
     [MethodImpl(Jit.Optimize)]
     public int Encode(TableRow row, Span<int> slots, Span<double> values)
     {
         _rows++;
-        var count = 0;
-        for (var k = 0; k < inputs.Length; k++)
+        var entries = new RowEntries(slots, values);
+        foreach (var (encoder, firstSlot) in _terms)
         {
-            var (offset, value) =
-                inputs[k].Column.Role == ColumnRole.Number ? EncodeNumber(row, k) : EncodeCategory(row, k);
-            if (offset >= 0 && value != 0)
-            {
-                slots[count] = inputs[k].FirstSlot + offset;
-                values[count] = value;
-                count++;
-            }
+            entries.FirstSlot = firstSlot;
+            encoder.Encode(row, ref entries);
         }
 
-        return count;
+        return entries.Count;
     }
 
-    /// <summary>Says in which columns the rows so far do not fit what the model was trained on.</summary>
-    public IEnumerable<string> Notes()
-    {
-        foreach (var ((column, _, _), tally) in inputs.Zip(_tallies))
-        {
-            var isNumber = column.Role == ColumnRole.Number;
-            if (tally.UnknownCells > 0 && column.Lookup.PositionOfOther >= 0 && cells is CellReader)
-            {
-                yield return Invariant(
-                    $"in the column '{column.Name}', {tally.UnknownCells:N0} cell(s) count as {ValueLookup.Other}, "
-                ) + $"since the model does not name their value, such as '{tally.FirstUnknown}'.";
-            }
-            else if (tally.UnknownCells > 0)
-            {
-                yield return Invariant($"in the column '{column.Name}', ignored {tally.UnknownCells:N0} cell(s) ")
-                    + $"with a value that the model has not seen, such as '{tally.FirstUnknown}'.";
-            }
-            else if (isNumber && tally.Numbers == 0 && _rows >= MinRowsForEmptyNote)
-            {
-                yield return $"the column '{column.Name}' is empty, so every row gets the mean of the training data.";
-            }
-            else if (isNumber && tally.Numbers < _rows && NotesMissingNumbers)
-            {
-                yield return Invariant($"the column '{column.Name}' has {_rows - tally.Numbers:N0} missing cell(s), ")
-                    + "which get its mean; training left out such rows.";
-            }
-            else if (isNumber && IsOnOtherScale(column, tally))
-            {
-                yield return Invariant($"the column '{column.Name}' has the mean {tally.Sum / tally.Numbers:G6}, ")
-                    + Invariant($"against {column.Mean:G6} in the training data; ")
-                    + "check that its unit is the same.";
-            }
-        }
-    }
+    /// <summary>Says in which terms the rows so far do not fit what the model was trained on.</summary>
+    public IEnumerable<string> Notes() =>
+        _terms.Select(term => term.Encoder.Note(_rows, _features.DropsMissing)).OfType<string>();
+}
 
-    /// <summary>Only a column that was standardised has its deviation in the model.</summary>
-    private static bool IsOnOtherScale(Column column, Tally tally) =>
-        column is { Format.Kind: CellKind.Number, Scale: not 1 }
-        && tally.Numbers >= ScaleCheck.MinValues
-        && ScaleCheck.Distance(tally.Sum / tally.Numbers, column.Mean, column.Scale) > 0;
+/// <summary>Encodes one term in the rows of one table.</summary>
+internal abstract class TermEncoder
+{
+    /// <summary>Adds the term's features in ascending order.</summary>
+    public abstract void Encode(TableRow row, ref RowEntries entries);
 
+    /// <summary>A sentence on how the rows so far do not fit the training data, or null if they do.</summary>
+    public virtual string? Note(long rows, bool wasTrainedWithoutGaps) => null;
+}
+
+/// <summary>The entries of a row that is being encoded.</summary>
+internal ref struct RowEntries(Span<int> slots, Span<double> values)
+{
+    private readonly Span<int> _slots = slots;
+    private readonly Span<double> _values = values;
+
+    public int Count { get; private set; }
+
+    /// <summary>The slot of the first feature of the term whose turn it is.</summary>
+    public int FirstSlot { get; set; }
+
+    /// <summary>Sets one of that term's features, which are counted from 0.</summary>
     [MethodImpl(Jit.Inline)]
-    private (int Offset, double Value) EncodeNumber(TableRow row, int input)
+    public void Add(int feature, double value)
     {
-        var (column, position, _) = inputs[input];
-        var number = cells.Number(row, position, column.Format);
-        if (number is { } present)
+        if (value != 0)
         {
-            _tallies[input].Numbers++;
-            _tallies[input].Sum += present;
+            _slots[Count] = FirstSlot + feature;
+            _values[Count] = value;
+            Count++;
         }
-
-        return (0, ((number ?? column.Mean) - column.Shift) / column.Scale);
-    }
-
-    private (int Offset, double Value) EncodeCategory(TableRow row, int input)
-    {
-        var (column, position, _) = inputs[input];
-        var offset = cells.FindCategory(row, position, column.Format, column.Lookup);
-        var countsAsOther = offset == column.Lookup.PositionOfOther && row[position] is not ValueLookup.Other;
-        if (offset < 0 || countsAsOther)
-        {
-            _tallies[input].UnknownCells++;
-            _tallies[input].FirstUnknown ??= row[position].IsEmpty
-                ? "(missing)"
-                : InputException.Shorten(row[position].ToString());
-        }
-
-        return (offset - column.FirstEncoded, 1);
-    }
-
-    private struct Tally
-    {
-        public long Numbers;
-        public double Sum;
-        public long UnknownCells;
-        public string? FirstUnknown;
     }
 }

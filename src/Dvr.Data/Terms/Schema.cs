@@ -1,6 +1,7 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Terms;
 
@@ -25,10 +26,14 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
     /// <summary>The number of weight vectors in a model: one, or one for each of more than two classes.</summary>
     public int VectorCount => Classes.Count > 2 ? Classes.Count : 1;
 
-    public SiteEffects SiteEffects { get; init; } = SiteEffects.None;
+    /// <summary>The term of the site as one more column, if each site has its own intercept. It comes last.</summary>
+    public CategoryTerm? SiteTerm { get; init; }
+
+    public IEnumerable<PlacedTerm> PlacedTerms =>
+        SiteTerm is null ? Features.PlacedTerms : Features.PlacedTerms.Append(new(SiteTerm, Features.Count));
 
     /// <summary>The number of weights in a vector, without the intercept.</summary>
-    public int FeatureCount => Features.Count + SiteEffects.Count;
+    public int FeatureCount => Features.Count + (SiteTerm?.Width ?? 0);
 
     /// <summary>The name of a weight. The slot after all features is the intercept's.</summary>
     public FeatureName NameOf(int slot)
@@ -38,7 +43,7 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
             return Features.NameOf(slot);
         }
 
-        return slot < FeatureCount ? SiteEffects.Names.ElementAt(slot - Features.Count) : new(FeatureName.Intercept);
+        return slot < FeatureCount ? SiteTerm!.NameOf(slot - Features.Count) : new(FeatureName.Intercept);
     }
 
     /// <summary>The position of a label's class, or −1.</summary>
@@ -58,14 +63,40 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
             Rules = from.EnumValue<CellRules>(),
             Positive = new(from.List(from.Text)),
             Warnings = from.List(from.Text),
-            SiteEffects = SiteEffects.Unpack(from),
+            SiteTerm = from.Flag() ? CategoryTerm.Of(from.Text(), from.List(from.Text), from.Flag()) : null,
         };
 
-    public void Pack(Packer to) =>
-        to.Item(Features)
-            .List(Classes, to.Text)
-            .Int((int)Rules)
-            .List(Positive.Names, to.Text)
-            .List(Warnings, to.Text)
-            .Item(SiteEffects);
+    public void Pack(Packer to)
+    {
+        to.Item(Features).List(Classes, to.Text).Int((int)Rules).List(Positive.Names, to.Text).List(Warnings, to.Text);
+        to.Flag(SiteTerm is not null);
+        if (SiteTerm is { } site)
+        {
+            to.Text(site.Name).List(site.Categories, to.Text).Flag(site.HasReference);
+        }
+    }
+}
+
+/// <summary>Gives each feature its slot, which is its position in the weight vector.</summary>
+internal abstract class FeatureMap : IPackable<FeatureMap>
+{
+    public abstract int Count { get; }
+
+    /// <summary>The terms that have features. Numbered features have no terms.</summary>
+    public virtual IEnumerable<PlacedTerm> PlacedTerms => [];
+
+    public abstract FeatureName NameOf(int slot);
+
+    public static FeatureMap Unpack(Unpacker from)
+    {
+        var isTable = from.Flag();
+        if (isTable)
+        {
+            return TableFeatures.UnpackTable(from);
+        }
+
+        return new IndexedFeatures(from.Array<long>());
+    }
+
+    public abstract void Pack(Packer to);
 }

@@ -26,16 +26,26 @@ internal static class SchemaBuilder
             throw new InputException($"no row is left to train on: {plan.Sources[0].Name} {tables[0].Notes[0]}");
         }
 
-        var columns = new List<Column>();
+        var terms = new List<Term>();
+        var columns = plan.Features.Columns;
         List<string> warnings = [.. plan.Warnings];
-        foreach (var (position, planned) in plan.Features.Columns.Index())
+        foreach (var (position, planned) in plan.Features.SurveyOrder.Index())
         {
             var parts = tables.ConvertAll(table => table.Columns[position]);
-            columns.Add(Complete(planned, parts, options));
-            warnings.AddRange(ValueWarnings.About(columns[^1], parts, plan.Sources));
+            var term = planned?.Complete(parts, options);
+            if (term is not null)
+            {
+                terms.Add(term);
+            }
+
+            if (position < columns.Count)
+            {
+                warnings.AddRange(ValueWarnings.About(columns[position], term, parts, plan.Sources));
+            }
         }
 
-        var features = plan.Features.With(ReferenceRules.Apply(columns, options));
+        ReferenceRules.RequireTextColumns(columns, options);
+        var features = plan.Features.With(ReferenceRules.Apply(terms, options));
         var sources = plan.Sources.Zip(tables, (source, table) =>
             source with
             {
@@ -46,50 +56,22 @@ internal static class SchemaBuilder
         return Build(features, [.. sources], options.Loss.IsClassifier, warnings);
     }
 
-    /// <summary>Gives some text columns one more category, for all the values that no site has named.</summary>
+    /// <summary>Gives some terms one more category, for all the values that no site has named.</summary>
+    /// <param name="schema">The schema of a table.</param>
+    /// <param name="isNeeded">It follows <see cref="TableFeatures.SurveyOrder"/>.</param>
     public static Schema WithOtherValues(Schema schema, bool[] isNeeded)
     {
         var table = (TableFeatures)schema.Features;
-        var columns = table.Columns.Zip(isNeeded, (column, needsOther) => needsOther ? WithOther(column) : column);
-        return schema with { Features = table.With([.. columns]) };
+        var terms = table.SurveyOrder.Zip(isNeeded, (term, needsOther) => needsOther ? WithOther(term) : term);
+        return schema with { Features = table.With(terms.OfType<Term>()) };
 
-        static Column WithOther(Column column) =>
-            new(column.Name, column.Role, column.Format, [.. column.Categories.Union([ValueLookup.Other])])
-            {
-                HasReference = column.HasReference,
-            };
-    }
-
-    private static Column Complete(Column planned, List<ColumnStatistics> parts, TrainingOptions options)
-    {
-        if (planned.Role == ColumnRole.Text)
-        {
-            var present = parts.ConvertAll(part => part.Categories.FindAll(value => value.Length > 0));
-            var values = Booleans.Unify(present) ?? [.. present.SelectMany(own => own).Distinct()];
-            if (parts.Exists(part => part.Categories.Contains("")))
-            {
-                values.Add("");
-            }
-
-            return new(planned.Name, planned.Role, planned.Format, [.. values.Order(StringComparer.Ordinal)]);
-        }
-
-        if (planned.Role != ColumnRole.Number)
-        {
-            return planned;
-        }
-
-        var numbers = Moments.Merge(parts.Select(part => part.Numbers));
-        var varies = numbers.Deviation > 1e-12 * Math.Abs(numbers.Mean);
-
-        // A shift would be an intercept in disguise, which an unpenalised fit without one must not have.
-        var mayShift = options.Intercept || options.Lambda != 0;
-        return new(planned.Name, planned.Role, planned.Format)
-        {
-            Mean = numbers.Mean,
-            Shift = options.Standardize && mayShift ? numbers.Mean : 0,
-            Scale = options.Standardize && varies ? numbers.Deviation : 1,
-        };
+        static Term? WithOther(Term? term) =>
+            term is CategoryTerm text
+                ? text with
+                {
+                    Categories = [.. text.Categories.Union([ValueLookup.Other])],
+                }
+                : term;
     }
 
     private static Schema Build(
@@ -122,13 +104,14 @@ internal static class SchemaBuilder
 
     private static string WhyNone(FeatureMap features)
     {
-        var unused = (features as TableFeatures)?.Columns.FindAll(column => column.Role != ColumnRole.Label) ?? [];
+        var table = features as TableFeatures;
+        var unused = table?.Columns.FindAll(column => column.Role != ColumnRole.Label) ?? [];
         if (unused.Count == 0)
         {
             return "; check the format and the columns";
         }
 
-        var reasons = unused.Take(MaxColumnsListed).Select(column => $"'{column.Name}': {column.Description}");
+        var reasons = unused.Take(MaxColumnsListed).Select(column => $"'{column.Name}': {table!.Describe(column)}");
         return $" ({string.Join("; ", reasons)}); {OptionNames.Numeric} or {OptionNames.Categorical} keeps a column";
     }
 }

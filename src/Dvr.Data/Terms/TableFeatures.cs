@@ -1,20 +1,38 @@
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Terms;
 
-/// <summary>The features of a table: one for each numeric column, and one for each category of a text column.</summary>
-/// <param name="columns">All columns in the order of the first file, including those that give no feature.</param>
-/// <param name="hasHeader">Whether their names are from a header.</param>
-internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : FeatureMap
+/// <summary>The design of a model on a table: its columns, and the terms that turn them into features.</summary>
+internal sealed class TableFeatures : FeatureMap
 {
-    public List<Column> Columns => columns;
+    private readonly Dictionary<Column, int> _positions;
+    private readonly Dictionary<Column, Term> _plainTerms;
 
-    public bool HasHeader => hasHeader;
+    /// <param name="columns">All columns in the order of the first file, including those that no term reads.</param>
+    /// <param name="terms">The terms, in any order.</param>
+    /// <param name="hasHeader">Whether the columns' names are from a header.</param>
+    public TableFeatures(List<Column> columns, IReadOnlyList<Term> terms, bool hasHeader)
+    {
+        Columns = columns;
+        HasHeader = hasHeader;
+        _positions = columns.Index().ToDictionary(column => column.Item, column => column.Index);
+        _plainTerms = terms.Where(term => term.Kind.IsPlain).DistinctBy(ColumnOf).ToDictionary(ColumnOf);
+        Terms = [.. terms.OrderBy(term => PositionsOf(term).Max()).ThenBy(term => !term.Kind.IsPlain)];
+        Count = terms.Sum(term => term.Width);
 
-    /// <summary>
-    /// The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.
-    /// </summary>
+        static Column ColumnOf(Term term) => term.Columns[0];
+    }
+
+    public List<Column> Columns { get; }
+
+    /// <summary>They are in the order of their last columns, and a derived term follows the plain one.</summary>
+    public IReadOnlyList<Term> Terms { get; }
+
+    public bool HasHeader { get; }
+
+    /// <summary>The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.</summary>
     public DecimalMark Mark { get; init; }
 
     /// <summary>The user's own marks of a missing cell.</summary>
@@ -23,29 +41,47 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
     /// <summary>Whether training leaves out the rows that have a missing cell.</summary>
     public bool DropsMissing { get; init; }
 
-    public Column? ColumnWith(ColumnRole role) => columns.Find(column => column.Role == role);
+    public override int Count { get; }
 
-    public override int Count { get; } = columns.Sum(column => column.FeatureCount);
-
-    /// <summary>The columns that give features, each with the slot of its first feature.</summary>
-    public IEnumerable<(Column Column, int FirstSlot)> Inputs
+    public override IEnumerable<PlacedTerm> PlacedTerms
     {
         get
         {
             var slot = 0;
-            foreach (var column in columns.Where(column => column.FeatureCount > 0))
+            foreach (var term in Terms.Where(term => term.Width > 0))
             {
-                yield return (column, slot);
-                slot += column.FeatureCount;
+                yield return new(term, slot);
+                slot += term.Width;
             }
         }
     }
 
-    private FeatureName[] Names => field ??= [.. Inputs.SelectMany(input => FeatureNames(input.Column))];
+    public IEnumerable<Term> DerivedTerms => Terms.Where(term => !term.Kind.IsPlain);
 
-    /// <summary>The same table with other decisions about its columns.</summary>
-    public TableFeatures With(List<Column> decided) =>
-        new(decided, hasHeader)
+    /// <summary>The columns that give features.</summary>
+    public IEnumerable<Column> Inputs => PlacedTerms.SelectMany(placed => placed.Term.Columns).Distinct();
+
+    /// <summary>
+    /// What a site's statistics are about: for each column its plain term, if it has one, and then the derived terms.
+    /// </summary>
+    public IEnumerable<Term?> SurveyOrder => Columns.Select(PlainTermOf).Concat(DerivedTerms);
+
+    private FeatureName[] Names =>
+        field ??= [.. Terms.SelectMany(term => Enumerable.Range(0, term.Width).Select(term.NameOf))];
+
+    public Column? ColumnWith(ColumnRole role) => Columns.Find(column => column.Role == role);
+
+    public Term? PlainTermOf(Column column) => _plainTerms.GetValueOrDefault(column);
+
+    /// <summary>What has become of a column, in words.</summary>
+    public string Describe(Column column) => PlainTermOf(column)?.Description ?? column.Description;
+
+    /// <summary>The positions of a term's columns in <see cref="Columns"/>.</summary>
+    public int[] PositionsOf(Term term) => Array.ConvertAll(term.Columns, column => _positions[column]);
+
+    /// <summary>The same table with other terms.</summary>
+    public TableFeatures With(IEnumerable<Term> terms) =>
+        new(Columns, [.. terms], HasHeader)
         {
             Mark = Mark,
             NaValues = NaValues,
@@ -54,19 +90,29 @@ internal sealed class TableFeatures(List<Column> columns, bool hasHeader) : Feat
 
     public override FeatureName NameOf(int slot) => Names[slot];
 
-    public static TableFeatures UnpackTable(Unpacker from) =>
-        new(from.List<Column>(), hasHeader: from.Flag())
+    public static TableFeatures UnpackTable(Unpacker from)
+    {
+        var columns = from.List<Column>();
+        return new(columns, from.List(UnpackTerm), hasHeader: from.Flag())
         {
             Mark = from.EnumValue<DecimalMark>(),
             NaValues = from.List(from.Text),
             DropsMissing = from.Flag(),
         };
 
-    public override void Pack(Packer to) =>
-        to.Flag(true).List(columns).Flag(hasHeader).Int((int)Mark).List(NaValues, to.Text).Flag(DropsMissing);
+        Term UnpackTerm() =>
+            TermKind.Restore(from.Text(), columns, from.Array<int>(), new(from.Array<double>(), from.List(from.Text)));
+    }
 
-    private static IEnumerable<FeatureName> FeatureNames(Column column) =>
-        column.Role == ColumnRole.Number
-            ? [new(column.Name)]
-            : column.Categories.Skip(column.FirstEncoded).Select(category => new FeatureName(column.Name, category));
+    public override void Pack(Packer to)
+    {
+        to.Flag(true).List(Columns).List(Terms, PackTerm);
+        to.Flag(HasHeader).Int((int)Mark).List(NaValues, to.Text).Flag(DropsMissing);
+
+        Packer PackTerm(Term term)
+        {
+            var (numbers, texts) = term.Parameters;
+            return to.Text(term.Kind.Name).Array(PositionsOf(term)).Array(numbers).List(texts, to.Text);
+        }
+    }
 }

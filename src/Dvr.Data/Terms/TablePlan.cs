@@ -6,7 +6,7 @@ using Dvr.Formats;
 namespace Dvr.Terms;
 
 /// <summary>What each column of a run's tables is. It is decided once, from the evidence of all of them.</summary>
-/// <param name="Features">The columns with their roles and formats. Their statistics and categories come later.</param>
+/// <param name="Features">The columns and the terms. The parameters of the terms come later.</param>
 /// <param name="Warnings">What was assumed or dropped.</param>
 /// <param name="Sources">The tables, without their evidence.</param>
 internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, List<SourceProfile> Sources)
@@ -36,7 +36,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         }
 
         List<string> naValues = [.. sources.SelectMany(source => source.NaValues).Distinct()];
-        var features = new TableFeatures(columns, sources[0].HasHeader)
+        var features = new TableFeatures(columns, [.. TermKind.ChooseTerms(columns, options)], sources[0].HasHeader)
         {
             Mark = mark,
             NaValues = naValues,

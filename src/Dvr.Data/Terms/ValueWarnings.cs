@@ -11,9 +11,15 @@ internal static class ValueWarnings
     private const int ManyCategories = 20;
 
     /// <param name="column">The column.</param>
+    /// <param name="term">Its plain term, if it has one.</param>
     /// <param name="parts">Its statistics in each table.</param>
     /// <param name="sources">The tables.</param>
-    public static IEnumerable<string> About(Column column, List<ColumnStatistics> parts, List<SourceProfile> sources)
+    public static IEnumerable<string> About(
+        Column column,
+        Term? term,
+        List<ColumnStatistics> parts,
+        List<SourceProfile> sources
+    )
     {
         var name = $"the column '{column.Name}'";
         var withOutlier = parts.FindIndex(part => !double.IsNaN(part.Outlier));
@@ -33,7 +39,7 @@ internal static class ValueWarnings
             yield return $"{name} has {means} in {elsewhere}; check that all use the same unit.";
         }
 
-        if (column.Role == ColumnRole.Text && AboutCategories(column) is { } doubt)
+        if (term is CategoryTerm text && AboutCategories(text.Categories) is { } doubt)
         {
             yield return $"{name} {doubt}";
         }
@@ -73,9 +79,9 @@ internal static class ValueWarnings
         return furthest;
     }
 
-    private static string? AboutCategories(Column column)
+    private static string? AboutCategories(List<string> categories)
     {
-        var values = column.Categories.Where(value => value.Length > 0).ToList();
+        var values = categories.Where(value => value.Length > 0).ToList();
         var words = values.FindAll(value => !NumberText.TryParse(value, out _) && !DateText.TryParse(value, out _));
         var measurements = values.Count(value => !NumberText.IsCode(value)) - words.Count;
         if (words.Count > 0 && measurements > Math.Max(ManyCategories, 4 * words.Count))

@@ -145,7 +145,7 @@ internal sealed class RunOutputs
     {
         if (_isVerbose)
         {
-            table.Columns.ForEach(column => _invocation.Warn($"column '{column.Name}': {column.Description}."));
+            table.Columns.ForEach(column => _invocation.Warn($"column '{column.Name}': {table.Describe(column)}."));
         }
         else if (!_isQuiet)
         {
@@ -156,7 +156,8 @@ internal sealed class RunOutputs
     /// <summary>A run that was interrupted, or had finished before, has not measured the test file itself.</summary>
     private Measures? MeasureOwnTest(Model model, string? site)
     {
-        var atSite = site is not null && model.Schema.SiteEffects.Sites.Contains(site) ? model.ForSite(site) : model;
+        var atSite =
+            site is not null && model.Schema.SiteTerm?.Categories.Contains(site) == true ? model.ForSite(site) : model;
         return TestPath is null ? null : atSite.Evaluate(TestPath, options: _testOptions);
     }
 

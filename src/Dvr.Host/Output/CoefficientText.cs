@@ -101,15 +101,8 @@ internal static class CoefficientText
 
     private static IEnumerable<string> References(Model model)
     {
-        var columns = (model.Schema.Features as TableFeatures)?.Columns ?? [];
-        var names = columns
-            .Where(column => column is { HasReference: true, Categories.Count: > 0 })
-            .Select(column => new FeatureName(column.Name, column.Categories[0]).Term)
-            .ToList();
-        if (model.Schema.SiteEffects is { HasReference: true } effects)
-        {
-            names.Add(new FeatureName(effects.Column, effects.Sites[0]).Term);
-        }
+        var terms = ((model.Schema.Features as TableFeatures)?.Terms ?? []).Append(model.Schema.SiteTerm);
+        var names = terms.Select(term => term?.Reference?.Term).OfType<string>().ToList();
 
         if (HasReferenceClass(model))
         {

@@ -46,15 +46,16 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
 
     private static IEnumerable<string> Describe(Column column, ColumnEvidence evidence, ColumnStatistics statistics)
     {
-        var use = column.Role switch
-        {
-            ColumnRole.Number => column.Format.Kind == CellKind.Date ? "dates, as days since 1970" : "numbers",
-            ColumnRole.Text => "text",
-            _ => column.Description,
-        };
-        yield return $"  '{column.Name}' ({use}): {Counts(evidence)}";
+        return Describe(statistics, evidence.Numbers)
+            .Prepend($"  '{column.Name}' ({column.Description}): {Counts(evidence)}");
+    }
 
-        Moments[] moments = [evidence.Numbers, statistics.Numbers];
+    private static IEnumerable<string> Describe(Term term, ColumnStatistics statistics) =>
+        Describe(statistics, earlier: default).Prepend($"  the term '{term.Name}':");
+
+    private static IEnumerable<string> Describe(ColumnStatistics statistics, Moments earlier)
+    {
+        Moments[] moments = [earlier, statistics.Numbers];
         foreach (
             var line in moments
                 .Where(numbers => numbers.Count > 0 && !double.IsNaN(numbers.Mean))
@@ -108,9 +109,11 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
     private Passage Columns(TablePlan plan)
     {
         var columns = plan.Features.Columns.Zip(_source.Columns, preview.Statistics!.Columns);
+        var derived = plan.Features.DerivedTerms.Zip(preview.Statistics.Columns.Skip(plan.Features.Columns.Count));
         return new([
             "Sent before training, about each column:",
             .. columns.SelectMany(column => Describe(column.First, column.Second, column.Third)),
+            .. derived.SelectMany(term => Describe(term.First, term.Second)),
             "  Also how the numbers and dates are written, such as their decimal mark, "
                 + "and whether any value is withheld.",
             "  If other sites have words in a column of numbers, it is text here too, "

@@ -46,7 +46,7 @@ internal static class RunReport
 
         if (result.Model.Schema.Features is TableFeatures table)
         {
-            var decisions = table.Columns.Select(column => new[] { column.Name, column.Description });
+            var decisions = table.Columns.Select(column => new[] { column.Name, table.Describe(column) });
             page.Heading("Columns")
                 .Table(
                     [

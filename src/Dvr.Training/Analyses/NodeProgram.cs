@@ -121,21 +121,28 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
             return data;
         }
 
-        if (schema.SiteEffects.Sites.Count == 0)
+        if (schema.SiteTerm is null)
         {
-            schema = schema with { SiteEffects = SiteEffectsBuilder.Build(schema, fits.Census, _options) };
+            schema = schema with
+            {
+                SiteTerm = ReferenceRules.SiteTerm(
+                    schema.Features,
+                    fits.Census.Entries.ConvertAll(entry => entry.Name),
+                    _options
+                ),
+            };
             fits.State.Start = fits.State.Start with { Schema = schema };
         }
 
         var site = fits.Census.NameOf(context.Node);
-        if (!schema.SiteEffects.Sites.Contains(site))
+        if (!schema.SiteTerm.Categories.Contains(site))
         {
             throw new InputException(
                 $"the run began with no site named '{site}'; give the files the names that they had."
             );
         }
 
-        return data.AtSite(schema.SiteEffects, site);
+        return data.AtSite(schema.SiteTerm, site);
     }
 
     private async Routine<WarmStart> AgreeOnStart()

@@ -18,7 +18,12 @@ internal static class ContentJson
         PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
         NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower), new FeatureMapConverter() },
+        Converters =
+        {
+            new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower),
+            new SubclassConverter<FeatureMap>(),
+            new SubclassConverter<Term>(),
+        },
         TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { LeaveOutDerivedProperties } },
     };
 
@@ -40,13 +45,14 @@ internal static class ContentJson
         }
     }
 
-    /// <summary>Writes the properties of the kind of map that it is.</summary>
-    private sealed class FeatureMapConverter : JsonConverter<FeatureMap>
+    /// <summary>Writes the properties of the subclass that a value is.</summary>
+    private sealed class SubclassConverter<T> : JsonConverter<T>
+        where T : class
     {
-        public override FeatureMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+        public override T Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             throw new NotSupportedException();
 
-        public override void Write(Utf8JsonWriter writer, FeatureMap value, JsonSerializerOptions options) =>
+        public override void Write(Utf8JsonWriter writer, T value, JsonSerializerOptions options) =>
             JsonSerializer.Serialize(writer, value, value.GetType(), options);
     }
 }

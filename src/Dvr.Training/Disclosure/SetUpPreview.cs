@@ -48,7 +48,7 @@ internal sealed record SetUpPreview(
         ) ?? false;
         if (options.MinRows is null || options.IsMinRowsShared)
         {
-            var ownTerms = plan?.Features.Columns.Zip(statistics!.Columns, CountTerms).Sum() + 1;
+            var ownTerms = plan?.Features.SurveyOrder.Zip(statistics!.Columns, CountFeatures).Sum() + 1;
             data.Guard.WarnOfFewRows(used, newtonTerms: options.Lambda == 0 ? ownTerms ?? 0 : 0);
         }
 
@@ -61,6 +61,6 @@ internal sealed record SetUpPreview(
         );
     }
 
-    private static int CountTerms(Column column, ColumnStatistics own) =>
-        column.Role == ColumnRole.Number ? 1 : Math.Max(0, own.Categories.Count - 1);
+    private static int CountFeatures(Term? term, ColumnStatistics own) =>
+        term is CategoryTerm ? Math.Max(0, own.Categories.Count - 1) : term?.Width ?? 0;
 }

@@ -82,7 +82,7 @@ internal abstract class NodeData
     public abstract NodeData Select(int[] chosen);
 
     /// <summary>The same rows with the features of the site effects, as those of one site.</summary>
-    public virtual NodeData AtSite(SiteEffects effects, string site) =>
+    public virtual NodeData AtSite(CategoryTerm term, string site) =>
         throw new InputException($"summands have no intercept; leave out {OptionNames.SiteEffects}.");
 
     /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
@@ -123,9 +123,9 @@ internal abstract class NodeData
 
         public override NodeData Select(int[] chosen) => new LinearData(rows.Select(chosen), classCount, family);
 
-        public override NodeData AtSite(SiteEffects effects, string site)
+        public override NodeData AtSite(CategoryTerm term, string site)
         {
-            var features = rows.Features.WithIndicators(effects.Count, effects.PositionOf(site));
+            var features = rows.Features.WithIndicators(term.Width, term.FeatureOf(site));
             return new LinearData(rows with { Features = features }, classCount, family) { RowNumbers = RowNumbers };
         }
 

@@ -63,7 +63,7 @@ internal sealed class SchemaAgreement(
             SchemaBuilder.ForTables(plan, all.Tables, options)
         );
 
-        var hasText = plan.Features.ColumnWith(ColumnRole.Text) is not null;
+        var hasText = plan.Features.Terms.Any(term => term is CategoryTerm);
         return hasText && plan.Sources.Exists(source => source.MinCount > 1)
             ? await AddOtherValues(schema, table.Guard)
             : schema;
@@ -73,14 +73,14 @@ internal sealed class SchemaAgreement(
     private Routine<Schema> AddOtherValues(Schema schema, DisclosureGuard guard)
     {
         var findings = guard.Findings;
-        var ownNeeds = ((TableFeatures)schema.Features).Columns.Select(column => HasUnnamedValue(column) ? 1.0 : 0);
+        var ownNeeds = ((TableFeatures)schema.Features).SurveyOrder.Select(term => HasUnnamedValue(term) ? 1.0 : 0);
         return communicator.AllReduce("columns with withheld values", new Totals([], [.. ownNeeds]), totals =>
             SchemaBuilder.WithOtherValues(schema, Array.ConvertAll(totals.Maxima, need => need > 0))
         );
 
-        bool HasUnnamedValue(Column column) =>
-            column.Role == ColumnRole.Text
-            && findings.FindLast(finding => finding.Column == column.Name)?.Values is { } withheld
-            && withheld.Exists(value => column.Lookup.Find(value) < 0);
+        bool HasUnnamedValue(Term? term) =>
+            term is CategoryTerm text
+            && findings.FindLast(finding => finding.Column == text.Name)?.Values is { } withheld
+            && withheld.Exists(value => text.PositionOf(value) < 0);
     }
 }

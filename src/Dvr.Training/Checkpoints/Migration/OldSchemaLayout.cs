@@ -26,20 +26,28 @@ internal sealed class OldSchemaLayout(int version, Unpacker from)
             Rules = beganInVersion1 ? CellRules.Literal : CellRules.Standard,
             Positive = new(from.List(from.Text)),
             Warnings = from.List(from.Text),
-            SiteEffects = new(from.Text(), from.List(from.Text), from.Flag()),
+            SiteTerm = SiteTerm(),
         };
+    }
+
+    private CategoryTerm? SiteTerm()
+    {
+        var term = CategoryTerm.Of(from.Text(), from.List(from.Text), from.Flag());
+        return term.Categories.Count == 0 ? null : term;
     }
 
     private TableFeatures Table()
     {
-        var columns = from.List(Column);
+        var read = from.List(ColumnWithTerm);
+        var columns = read.ConvertAll(pair => pair.Column);
+        List<Term> terms = [.. read.Select(pair => pair.Term).OfType<Term>()];
         var hasHeader = from.Flag();
         if (version == 1)
         {
-            return new(columns, hasHeader);
+            return new(columns, terms, hasHeader);
         }
 
-        return new(columns, hasHeader)
+        return new(columns, terms, hasHeader)
         {
             Mark = from.EnumValue<DecimalMark>(),
             NaValues = from.List(from.Text),
@@ -47,16 +55,25 @@ internal sealed class OldSchemaLayout(int version, Unpacker from)
         };
     }
 
-    private Column Column()
+    /// <summary>Every column had the parameters of both kinds of term, whatever its role.</summary>
+    private (Column Column, Term? Term) ColumnWithTerm()
     {
         var name = from.Text();
         var role = from.EnumValue<ColumnRole>();
-        return new(name, role, Format(role), from.List(from.Text))
+        var column = new Column(name, role, Format(role));
+        var categories = from.List(from.Text);
+        var number = new NumberTerm([column])
         {
             Mean = from.Number(),
             Shift = from.Number(),
             Scale = from.Number(),
-            HasReference = version > 1 && from.Flag(),
+        };
+        var text = new CategoryTerm([column]) { Categories = categories, HasReference = version > 1 && from.Flag() };
+        return role switch
+        {
+            ColumnRole.Number => (column, number),
+            ColumnRole.Text => (column, text),
+            _ => (column, null),
         };
     }
 

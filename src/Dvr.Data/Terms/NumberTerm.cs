@@ -1,0 +1,136 @@
+using System.Runtime.CompilerServices;
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Files;
+using Dvr.Formats;
+using Dvr.Numerics;
+
+namespace Dvr.Terms;
+
+/// <summary>
+/// One feature from one number in each row, which is standardised unless the user says otherwise. A subclass can derive
+/// that number from any cells of the row.
+/// </summary>
+internal record NumberTerm(Column[] Columns) : Term(Columns)
+{
+    public static TermKind Plain { get; } = TermKind.OfEach(ColumnRole.Number, columns => new NumberTerm(columns));
+
+    public override TermKind Kind => Plain;
+
+    /// <summary>The number that stands in for a missing cell.</summary>
+    public double Mean { get; init; }
+
+    public double Shift { get; init; }
+
+    public double Scale { get; init; } = 1;
+
+    public override int Width => 1;
+
+    public override (double Shift, double Scale) Scaling => (Shift, Scale);
+
+    public override string Description =>
+        Scaling == (0, 1)
+            ? Invariant($"{NumberName}, as it is (mean {Mean:G6})")
+            : Invariant($"{NumberName}, standardised (mean {Mean:G6}, scale {Scale:G6})");
+
+    public override TermParameters Parameters => new([Mean, Shift, Scale], []);
+
+    private string NumberName =>
+        Columns[0].Format switch
+        {
+            { Kind: CellKind.Date } => "date, in days since 1970",
+            { Unit: "" } => "number",
+            var format => $"number in {format.Unit}",
+        };
+
+    public override Term With(TermParameters stored) =>
+        stored.Numbers is [var mean, var shift, var scale]
+            ? this with
+            {
+                Mean = mean,
+                Shift = shift,
+                Scale = scale,
+            }
+            : throw new InvalidDataException("a term has the wrong parameters");
+
+    public override FeatureName NameOf(int feature) => new(Name);
+
+    [MethodImpl(Jit.Optimize)]
+    public override void Survey(TermCells cells, ReadOnlySpan<TableRow> rows, StatisticsGatherer gatherer)
+    {
+        foreach (var row in rows)
+        {
+            if (Read(cells, row) is { } number)
+            {
+                gatherer.AddNumber(number);
+            }
+        }
+    }
+
+    public override Term Complete(List<ColumnStatistics> parts, TrainingOptions options)
+    {
+        var numbers = Moments.Merge(parts.Select(part => part.Numbers));
+        var varies = numbers.Deviation > 1e-12 * Math.Abs(numbers.Mean);
+
+        // A shift would be an intercept in disguise, which an unpenalised fit without one must not have.
+        var mayShift = options.Intercept || options.Lambda != 0;
+        return this with
+        {
+            Mean = numbers.Mean,
+            Shift = options.Standardize && mayShift ? numbers.Mean : 0,
+            Scale = options.Standardize && varies ? numbers.Deviation : 1,
+        };
+    }
+
+    public override TermEncoder CreateEncoder(TermCells cells) => new Encoder(this, cells);
+
+    /// <summary>The row's number, or null if it is missing.</summary>
+    protected virtual double? Read(TermCells cells, TableRow row) => cells.Number(row, column: 0);
+
+    private sealed class Encoder(NumberTerm term, TermCells cells) : TermEncoder
+    {
+        private const int MinRowsForEmptyNote = 5;
+
+        private long _numbers;
+        private double _sum;
+
+        /// <summary>Only a column that was standardised has its deviation in the model.</summary>
+        private bool IsOnOtherScale =>
+            term is { Columns: [{ Format.Kind: CellKind.Number }, ..], Scale: not 1 }
+            && _numbers >= ScaleCheck.MinValues
+            && ScaleCheck.Distance(_sum / _numbers, term.Mean, term.Scale) > 0;
+
+        [MethodImpl(Jit.Optimize)]
+        public override void Encode(TableRow row, ref RowEntries entries)
+        {
+            var number = term.Read(cells, row);
+            if (number is { } present)
+            {
+                _numbers++;
+                _sum += present;
+            }
+
+            entries.Add(feature: 0, ((number ?? term.Mean) - term.Shift) / term.Scale);
+        }
+
+        public override string? Note(long rows, bool wasTrainedWithoutGaps)
+        {
+            var column = $"the column '{term.Name}'";
+            if (_numbers == 0 && rows >= MinRowsForEmptyNote)
+            {
+                return $"{column} is empty, so every row gets the mean of the training data.";
+            }
+
+            if (_numbers < rows && wasTrainedWithoutGaps)
+            {
+                return Invariant($"{column} has {rows - _numbers:N0} missing cell(s), ")
+                    + "which get its mean; training left out such rows.";
+            }
+
+            return IsOnOtherScale
+                ? Invariant($"{column} has the mean {_sum / _numbers:G6}, against {term.Mean:G6} ")
+                    + "in the training data; check that its unit is the same."
+                : null;
+        }
+    }
+}

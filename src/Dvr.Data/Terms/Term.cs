@@ -1,0 +1,97 @@
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Files;
+using Dvr.Formats;
+
+namespace Dvr.Terms;
+
+/// <summary>
+/// One part of a model's design: the columns that it reads, what it needs to know about them from all sites, how it
+/// encodes a row, and the names of its features.
+/// </summary>
+/// <remarks>
+/// A term is chosen without parameters. Each site surveys its rows for it, and <see cref="Complete"/> gives it its
+/// parameters from what the sites' guards have let through.
+/// </remarks>
+internal abstract record Term(Column[] Columns)
+{
+    public abstract TermKind Kind { get; }
+
+    /// <summary>What messages and coefficients call it.</summary>
+    public virtual string Name => Columns[0].Name;
+
+    /// <summary>Its number of features.</summary>
+    public abstract int Width { get; }
+
+    /// <summary>The most features that are not zero in one row.</summary>
+    public virtual int MaxEntries => Width;
+
+    /// <summary>The level that has no feature, so that the others are measured against it, if there is one.</summary>
+    public virtual FeatureName? Reference => null;
+
+    /// <summary>Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.</summary>
+    public virtual (double Shift, double Scale) Scaling => (0, 1);
+
+    /// <summary>How it is encoded, in words.</summary>
+    public abstract string Description { get; }
+
+    /// <summary>All that a model file or a checkpoint must keep of it, beside its kind and its columns.</summary>
+    public abstract TermParameters Parameters { get; }
+
+    public abstract Term With(TermParameters stored);
+
+    public abstract FeatureName NameOf(int feature);
+
+    /// <summary>Adds some of a site's rows to what it will tell the others for this term.</summary>
+    public abstract void Survey(TermCells cells, ReadOnlySpan<TableRow> rows, StatisticsGatherer gatherer);
+
+    /// <param name="parts">What each site has told.</param>
+    /// <param name="options">The run's options.</param>
+    public abstract Term Complete(List<ColumnStatistics> parts, TrainingOptions options);
+
+    public abstract TermEncoder CreateEncoder(TermCells cells);
+}
+
+internal sealed record TermParameters(double[] Numbers, List<string> Texts);
+
+/// <summary>A term with the slot of its first feature in the weight vector.</summary>
+internal readonly record struct PlacedTerm(Term Term, int FirstSlot);
+
+/// <summary>Reads a term's columns in the rows of one table. They are numbered as in the term.</summary>
+internal sealed class TermCells(Column[] columns, int[] positions, ICellReader reader)
+{
+    private readonly ColumnFormat[] _formats = Array.ConvertAll(columns, column => column.Format);
+
+    public ICellReader Reader => reader;
+
+    /// <summary>The cell's number, or null if it is missing. A date is its days since 1970.</summary>
+    public double? Number(TableRow row, int column) => reader.Number(row, positions[column], _formats[column]);
+
+    /// <summary>The cell's value in its one spelling. The empty string stands for a missing cell.</summary>
+    public ReadOnlySpan<char> Category(TableRow row, int column) =>
+        reader.Category(row, positions[column], _formats[column]);
+
+    /// <summary>The cell as it is written.</summary>
+    public ReadOnlySpan<char> Text(TableRow row, int column) => row[positions[column]];
+}
+
+/// <summary>What a feature is called.</summary>
+/// <param name="Column">Its column's name, or its index.</param>
+/// <param name="Value">The value of a text column for which it is 1. The empty string is a missing cell.</param>
+internal readonly record struct FeatureName(string Column, string? Value = null)
+{
+    public const string Intercept = "(intercept)";
+
+    /// <summary>The name of its coefficient, such as <c>sex=M</c>.</summary>
+    public string Term => Joined("=");
+
+    public override string ToString() => Joined(" = ");
+
+    private string Joined(string sign) =>
+        Value switch
+        {
+            null => Column,
+            "" => $"{Column}{sign}(missing)",
+            _ => $"{Column}{sign}{Value}",
+        };
+}

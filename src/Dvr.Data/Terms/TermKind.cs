@@ -1,0 +1,44 @@
+using Dvr.Columns;
+using Dvr.Common;
+
+namespace Dvr.Terms;
+
+/// <summary>A kind of term.</summary>
+/// <param name="Name">What model files and checkpoints call it.</param>
+/// <param name="Create">Makes a term on some columns, without its parameters.</param>
+/// <param name="Choose">Gives the columns of each term of this kind that a run has, from all its columns.</param>
+internal sealed record TermKind(
+    string Name,
+    Func<Column[], Term> Create,
+    Func<List<Column>, TrainingOptions, IEnumerable<Column[]>> Choose
+)
+{
+    public static IReadOnlyList<TermKind> All => [NumberTerm.Plain, CategoryTerm.Plain];
+
+    /// <summary>Whether its terms are single columns as they are. All others are derived from columns.</summary>
+    public bool IsPlain { get; private init; }
+
+    /// <summary>The kind that makes a term of each column with this role.</summary>
+    public static TermKind OfEach(ColumnRole role, Func<Column[], Term> create)
+    {
+        return new(KebabCase.Of(role), create, Choose) { IsPlain = true };
+
+        IEnumerable<Column[]> Choose(List<Column> columns, TrainingOptions options) =>
+            columns.Where(column => column.Role == role).Select(column => new[] { column });
+    }
+
+    public static IEnumerable<Term> ChooseTerms(List<Column> columns, TrainingOptions options) =>
+        All.SelectMany(kind => kind.Choose(columns, options).Select(kind.Create));
+
+    /// <exception cref="InvalidDataException">These do not make a term that this release knows.</exception>
+    public static Term Restore(string kindName, List<Column> columns, int[] positions, TermParameters parameters)
+    {
+        var kind = All.FirstOrDefault(kind => kind.Name == kindName);
+        if (kind is null || positions.Length == 0 || Array.Exists(positions, at => at < 0 || at >= columns.Count))
+        {
+            throw new InvalidDataException("this release of dvr does not know one of its terms");
+        }
+
+        return kind.Create(Array.ConvertAll(positions, position => columns[position])).With(parameters);
+    }
+}
