@@ -1,5 +1,5 @@
 using Dvr.Files;
-using Dvr.Text;
+using Dvr.Options;
 
 namespace Dvr.Tests;
 
@@ -188,7 +188,7 @@ public class CommandTests : ToolTest
         Assert.InRange(answers[0].Zip(answers[1]).Count(pair => Math.Abs(pair.First - pair.Second) > 1e-3), 0, 1);
 
         static double[] Numbers(string lines) =>
-            [.. lines.Split('\n')[..^1].Select(line => TextFormat.ParseNumber(line)!.Value)];
+            [.. lines.Split('\n')[..^1].Select(line => SettingValue.ParseNumber(line)!.Value)];
     }
 
     [SkippableFact]

@@ -1,5 +1,5 @@
 using Dvr.Files;
-using Dvr.Text;
+using Dvr.Options;
 
 namespace Dvr.Tests;
 
@@ -45,7 +45,7 @@ public class RegressionCommandTests : ToolTest
         var predicted = Tool.Run("predict", Scratch["model"], data).Output.TrimEnd().Split('\n');
         Assert.Equal(
             [0.75, 2.25, 4, 8, 0],
-            predicted.Select(line => Math.Round(TextFormat.ParseNumber(line)!.Value, 6))
+            predicted.Select(line => Math.Round(SettingValue.ParseNumber(line)!.Value, 6))
         );
 
         var measured = Tool.Run("predict", Scratch["model"], data, "--json");

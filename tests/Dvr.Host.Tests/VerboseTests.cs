@@ -40,7 +40,7 @@ public class VerboseTests : ToolTest
         Assert.All([byFlag, byFile], verbose =>
         {
             Assert.Equal(2, verbose.Status);
-            Assert.Contains("at Dvr.Libsvm.LibsvmParser", verbose.Error);
+            Assert.Contains("at Dvr.Formats.Libsvm.LibsvmParser", verbose.Error);
             Assert.DoesNotContain('\u001b', verbose.Error);
             Assert.EndsWith(plain.Error, verbose.Error);
         });

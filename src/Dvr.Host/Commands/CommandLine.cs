@@ -4,6 +4,7 @@ using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Terminal;
 using Dvr.Text;
 
@@ -100,14 +101,15 @@ internal static class CommandLine
 
     private static Option ToOption(SettingKey key)
     {
+        var help = FlagSpelling.Apply(key.Help);
         if (key.ValueName is null)
         {
-            return new Option<bool>(key.Flag) { Description = key.Help, Arity = ArgumentArity.Zero };
+            return new Option<bool>(key.Flag) { Description = help, Arity = ArgumentArity.Zero };
         }
 
         return new Option<string[]>(key.Flag)
         {
-            Description = key.Help,
+            Description = help,
             HelpName = key.ValueName,
             Hidden = key.Help.Length == 0,
             Arity = ArgumentArity.OneOrMore,

@@ -1,4 +1,7 @@
+using Dvr.Cells;
 using Dvr.Configuration;
+using Dvr.Datasets;
+using Dvr.Options;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;

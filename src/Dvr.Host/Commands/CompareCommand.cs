@@ -2,6 +2,7 @@ using Dvr.Comparing;
 using Dvr.Configuration;
 using Dvr.Defaults;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Terminal;
 using Dvr.Text;
 
@@ -24,7 +25,7 @@ internal static class CompareCommand
                 SettingKeys.Seeds,
                 .. SettingGroups.Problem,
                 .. SettingGroups.Layout,
-                .. SettingGroups.Solver.Except([SettingKeys.CheckpointInterval]),
+                .. SettingGroups.Solver.Except([RunOptions.CheckpointInterval]),
                 .. SettingGroups.Reading,
                 .. SettingGroups.General,
             ],
@@ -42,8 +43,8 @@ internal static class CompareCommand
     {
         var options = OptionsBinder.Training(settings) with
         {
-            MaxPasses = settings.WholeNumber(SettingKeys.MaxPasses) ?? Comparison.DefaultPasses,
-            MaxRounds = settings.WholeNumber(SettingKeys.MaxRounds) ?? Comparison.DefaultRounds,
+            MaxPasses = settings[RunOptions.MaxPasses]?.WholeNumber() ?? Comparison.DefaultPasses,
+            MaxRounds = settings[RunOptions.MaxRounds]?.WholeNumber() ?? Comparison.DefaultRounds,
             CheckpointDirectory = null,
             Folds = null,
         };
@@ -54,7 +55,7 @@ internal static class CompareCommand
         }
 
         var variants = MethodVariant.Parse(settings.List(SettingKeys.Methods), options);
-        var seeds = settings.Int32(SettingKeys.Seeds) ?? 1;
+        var seeds = settings[SettingKeys.Seeds]?.Int32() ?? 1;
         if (seeds is < 1 or > MaxSeeds)
         {
             throw new InputException(Invariant($"seeds must be from 1 to {MaxSeeds}."));
@@ -67,7 +68,7 @@ internal static class CompareCommand
         OutputGuard.Check(ComparisonFiles.Names.Select(name => Path.Combine(folder, name)), files, settings);
 
         // A folder that a settings file names is meant for training.
-        var checkpoints = settings.IsFromFile(SettingKeys.Checkpoint) ? null : settings.Text(SettingKeys.Checkpoint);
+        var checkpoints = settings.IsFromFile(RunOptions.Checkpoint) ? null : settings.Text(RunOptions.Checkpoint);
         var comparison = new Comparison(invocation, data, options, settings.IsOn(SettingKeys.Quiet))
         {
             Finished = checkpoints is null ? null : new(checkpoints, data),

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;
@@ -16,8 +17,8 @@ internal static class GenerateCommand
             Operands: [new("OUT", "The file to write.")],
             Keys:
             [
-                .. SettingGroups.Generating,
-                SettingKeys.Seed,
+                .. SettingKeys.Generating,
+                RunOptions.Seed,
                 SettingKeys.Config,
                 SettingKeys.Quiet,
                 SettingKeys.Verbose,

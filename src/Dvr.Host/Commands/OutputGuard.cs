@@ -1,5 +1,6 @@
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Options;
 
 namespace Dvr.Commands;
 
@@ -49,10 +50,10 @@ internal static class OutputGuard
 
     private static IEnumerable<string?> FilesBehind(Settings settings)
     {
-        var isNamedTopology = Topology.FromName(settings.Text(SettingKeys.Topology) ?? "") is not null;
-        var edges = isNamedTopology ? null : settings.InputPath(SettingKeys.Topology);
+        var isNamedTopology = Topology.FromName(settings.Text(RunOptions.Topology) ?? "") is not null;
+        var edges = isNamedTopology ? null : settings.InputPath(RunOptions.Topology);
         var certificates = FilesIn(settings.InputPath(ClusterKeys.Certificates), [".pem", ".key"]);
-        var records = FilesIn(settings.Text(SettingKeys.Checkpoint), [".checkpoint", ".epoch", ".result", ".settled"]);
+        var records = FilesIn(settings.Text(RunOptions.Checkpoint), [".checkpoint", ".epoch", ".result", ".settled"]);
         return [settings.Text(SettingKeys.Config), edges, .. certificates, .. records];
     }
 

@@ -2,6 +2,7 @@ using System.Text;
 using Dvr.Cells;
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Output;
 using Dvr.Terminal;
 using Dvr.Text;
@@ -26,13 +27,13 @@ internal static class PredictCommand
                 SettingKeys.Output,
                 SettingKeys.Probabilities,
                 SettingKeys.Site,
-                SettingKeys.Format,
-                SettingKeys.Label,
-                SettingKeys.Header,
-                SettingKeys.DecimalMark,
-                SettingKeys.DateFormat,
-                SettingKeys.NaValues,
-                SettingKeys.Sheet,
+                ReadingOptions.Format,
+                ReadingOptions.Label,
+                ReadingOptions.Header,
+                ReadingOptions.DecimalMark,
+                ReadingOptions.DateFormat,
+                ReadingOptions.NaValues,
+                ReadingOptions.Sheet,
                 .. SettingGroups.General,
             ],
             Examples:

@@ -41,7 +41,7 @@ internal sealed class RunOutputs
     {
         _invocation = invocation;
         _options = options;
-        _modelFormat = settings.OneOf<ModelFormat>(SettingKeys.ModelFormat);
+        _modelFormat = settings[SettingKeys.ModelFormat]?.OneOf<ModelFormat>() ?? ModelFormat.Dvr;
         _printsJson = settings.IsOn(SettingKeys.Json);
         _isSimulating = SettingGroups.Simulating.Any(settings.Has);
         _isQuiet = settings.IsOn(SettingKeys.Quiet);
@@ -58,7 +58,7 @@ internal sealed class RunOutputs
         string?[] inputs = [.. dataFiles, test];
         string?[] outputs = [_modelPath, _coefficientsPath, _tracePath, _reportPath];
         InputFiles.RequireOneStandardInput(inputs);
-        var auditFile = settings.Has(SettingKeys.Name) ? settings.Text(GuardKeys.Audit) : null;
+        var auditFile = settings.Has(SettingKeys.Name) ? settings.Text(SettingKeys.Audit) : null;
         OutputGuard.Check([.. outputs, auditFile], inputs, settings);
         _summaryWriter = OutputGuard.TakesStandardOutput(outputs, settings) ? invocation.Error : invocation.Output;
         TestPath = test is null ? null : pipes.Rereadable(test);

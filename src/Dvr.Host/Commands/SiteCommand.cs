@@ -1,7 +1,9 @@
 using Dvr.Analyses;
 using Dvr.Configuration;
+using Dvr.Defaults;
 using Dvr.Disclosure;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Output;
 using Dvr.Preparation;
 using Dvr.Terminal;
@@ -22,16 +24,16 @@ internal static class SiteCommand
                 SettingKeys.Name,
                 .. SettingGroups.Problem,
                 .. SettingGroups.Analysis,
-                SettingKeys.Topology,
-                SettingKeys.Mode,
-                SettingKeys.EdgeOrder,
-                SettingKeys.Method,
+                RunOptions.Topology,
+                RunOptions.Mode,
+                RunOptions.EdgeOrder,
+                OptionCatalog.Method,
                 .. SettingGroups.Solver,
                 .. SettingGroups.Reading,
                 .. SettingGroups.Outputs,
                 .. SettingGroups.Guards,
-                GuardKeys.Preview,
-                GuardKeys.Audit,
+                SettingKeys.Preview,
+                SettingKeys.Audit,
                 SettingKeys.Child,
                 .. SettingGroups.General,
             ],
@@ -51,10 +53,10 @@ internal static class SiteCommand
         var options = given with { MinCount = given.MinCount ?? 1 };
         if (!settings.Has(SettingKeys.Child))
         {
-            options = GuardKeys.AtSite(given, settings, invocation.Warn);
+            options = OptionsBinder.AtSite(given, settings, invocation.Warn);
         }
 
-        if (settings.IsOn(GuardKeys.Preview))
+        if (settings.IsOn(SettingKeys.Preview))
         {
             return Preview(invocation, files, settings, options);
         }
@@ -67,7 +69,7 @@ internal static class SiteCommand
         var childKind = settings.Text(SettingKeys.Child);
         var cluster = OptionsBinder.Cluster(settings) with { SharesOneFile = childKind == SiteProcesses.SharedFile };
         var name = settings.Required(SettingKeys.Name);
-        var auditFile = settings.Text(GuardKeys.Audit);
+        var auditFile = settings.Text(SettingKeys.Audit);
 
         // This fault comes first, since a site may not even tell the others of a fault without its audit file.
         OutputGuard.Check([auditFile], [.. files, settings.Text(SettingKeys.Test)], settings);

@@ -5,6 +5,7 @@ using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Configuration;
+using Dvr.Options;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;
@@ -107,8 +108,8 @@ internal static class SiteProcesses
         [
             SettingKeys.Config,
             SettingKeys.Processes,
-            GuardKeys.Preview,
-            GuardKeys.Audit,
+            SettingKeys.Preview,
+            SettingKeys.Audit,
             .. SettingGroups.Cluster,
         ];
         return node == 0 ? forNoChild : [.. forNoChild, .. SettingGroups.Outputs, SettingKeys.Verbose];

@@ -1,4 +1,6 @@
 using Dvr.Configuration;
+using Dvr.Defaults;
+using Dvr.Files;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;
@@ -16,7 +18,7 @@ internal static class TrainCommand
                 .. SettingGroups.Problem,
                 .. SettingGroups.Analysis,
                 .. SettingGroups.Layout,
-                SettingKeys.Method,
+                OptionCatalog.Method,
                 .. SettingGroups.Solver,
                 .. SettingGroups.Reading,
                 .. SettingGroups.Outputs,

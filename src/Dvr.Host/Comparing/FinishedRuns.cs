@@ -2,6 +2,7 @@ using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Options;
 using Dvr.Preparation;
 
 namespace Dvr.Comparing;
@@ -44,8 +45,8 @@ internal sealed class FinishedRuns(string folder, Dataset[] data)
         [
             .. RunSettings.OfComputation(options, graph),
             .. RunSettings.OfLimits(options),
-            RunSettings.OfGuard(options),
-            new("split", KebabCase.Of(options.Split)),
+            RunSettings.Of(RunOptions.MinCount, options),
+            RunSettings.Of(RunOptions.Split, options),
             new("data", string.Join(' ', data.Select(own => own.Digest))),
             new("build", typeof(Loss).Module.ModuleVersionId.ToString()),
         ];

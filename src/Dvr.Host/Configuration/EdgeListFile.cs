@@ -2,7 +2,7 @@ using System.Globalization;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Graphs;
-using Dvr.Text;
+using Dvr.Options;
 
 namespace Dvr.Configuration;
 
@@ -60,7 +60,7 @@ internal static class EdgeListFile
             return null;
         }
 
-        var weight = words.Length == 3 ? TextFormat.ParseNumber(words[2]) : 1;
+        var weight = words.Length == 3 ? SettingValue.ParseNumber(words[2]) : 1;
         return weight is >= 1e-6 and <= 1e6 ? Edge.Between(one, other, weight.Value) : null;
     }
 

@@ -1,135 +1,66 @@
-using static Dvr.Configuration.SettingKeys;
+using Dvr.Defaults;
+using Dvr.Options;
 
 namespace Dvr.Configuration;
 
 /// <summary>The settings that commands take together.</summary>
 internal static class SettingGroups
 {
-    public static readonly SettingKey[] Problem =
-    [
-        SettingKeys.Loss,
-        Lambda,
-        C,
-        L1Ratio,
-        Intercept,
-        NoIntercept,
-        ClassWeight,
-    ];
-    public static readonly SettingKey[] Analysis = [Errors, Reference, SettingKeys.SiteEffects, Folds];
+    public static readonly SettingKey[] Problem = Of(OptionGroup.Problem);
+    public static readonly SettingKey[] Analysis = Of(OptionGroup.Analysis);
+    public static readonly SettingKey[] Layout = Of(OptionGroup.Layout);
+    public static readonly SettingKey[] Solver = Of(OptionGroup.Solver);
+    public static readonly SettingKey[] Reading = [.. ReadingOptions.All, .. Of(OptionGroup.Reading)];
+    public static readonly SettingKey[] Guards = Of(OptionGroup.Guards);
+    public static readonly SettingKey[] Cluster = [.. ClusterKeys.OfSites, ClusterKeys.RelayBind];
 
     /// <summary>A user who gives one of these is trying out a network or a method.</summary>
-    public static readonly SettingKey[] Simulating =
-    [
-        SettingKeys.Nodes,
-        SettingKeys.Split,
-        SettingKeys.Topology,
-        Mode,
-        SettingKeys.EdgeOrder,
-        Tau,
-        Speeds,
-        Delays,
-        Jitter,
-        StallProbability,
-        StallTime,
-    ];
+    public static readonly SettingKey[] Simulating = [.. Layout, RunOptions.Tau, .. NetworkOptions.All];
 
-    public static readonly SettingKey[] Layout =
-    [
-        SettingKeys.Nodes,
-        SettingKeys.Split,
-        SettingKeys.Topology,
-        Mode,
-        SettingKeys.EdgeOrder,
-    ];
-    public static readonly SettingKey[] Solver =
-    [
-        SettingKeys.CatalystBeta,
-        SettingKeys.CatalystForm,
-        SettingKeys.VirtualNodes,
-        Tau,
-        Tolerance,
-        MaxPasses,
-        MaxRounds,
-        TimeLimit,
-        Seed,
-        Checkpoint,
-        CheckpointInterval,
-    ];
-    public static readonly SettingKey[] Reading =
-    [
-        Format,
-        Label,
-        Weight,
-        Offset,
-        Exposure,
-        Ignore,
-        Categorical,
-        Numeric,
-        Positive,
-        NaValues,
-        Missing,
-        NoStandardize,
-        Header,
-        SettingKeys.DecimalMark,
-        DateFormat,
-        Sheet,
-    ];
     public static readonly SettingKey[] Outputs =
     [
         SettingKeys.Model,
         SettingKeys.ModelFormat,
         SettingKeys.Coefficients,
-        Test,
-        Trace,
-        Report,
+        SettingKeys.Test,
+        SettingKeys.Trace,
+        SettingKeys.Report,
     ];
-    public static readonly SettingKey[] Guards = [GuardKeys.MinCount, GuardKeys.MinRows];
 
-    public static readonly SettingKey[] Generating = [SettingKeys.Rows, Features, Entries, Classes, Noise, Skip];
-    public static readonly SettingKey[] General = [Config, Json, Quiet, Verbose];
-    public static readonly SettingKey[] Cluster =
+    public static readonly SettingKey[] General =
     [
-        ClusterKeys.Sites,
-        ClusterKeys.Certificates,
-        ClusterKeys.Revoked,
-        ClusterKeys.Relay,
-        ClusterKeys.RelayBind,
-        ClusterKeys.OnLostSite,
-        ClusterKeys.JoinTimeout,
-        ClusterKeys.LostAfter,
-        ClusterKeys.Linger,
+        SettingKeys.Config,
+        SettingKeys.Json,
+        SettingKeys.Quiet,
+        SettingKeys.Verbose,
     ];
 
-    /// <summary>Those that a settings file may hold. One file can serve every command.</summary>
+    /// <summary>
+    /// Those that a settings file may hold. One file can serve every command. hocon/reference.conf gives their defaults,
+    /// and a test holds it to this list.
+    /// </summary>
     public static readonly SettingKey[] InFiles =
     [
-        .. Problem,
-        .. Analysis,
-        SettingKeys.Site,
-        .. Layout,
-        Method,
-        .. Solver,
-        .. Reading,
+        .. OptionCatalog.All,
+        .. NetworkOptions.All,
+        .. ReadingOptions.All,
         .. Outputs,
-        .. Guards,
-        GuardKeys.Preview,
-        GuardKeys.Audit,
-        Processes,
-        Name,
-        SettingKeys.Output,
-        Probabilities,
-        Out,
-        SettingKeys.Methods,
-        Seeds,
-        .. Generating,
-        Json,
-        Quiet,
-        Verbose,
-        Speeds,
-        Delays,
-        Jitter,
-        StallProbability,
-        StallTime,
+        .. SettingKeys.Generating,
         .. Cluster,
+        SettingKeys.Site,
+        SettingKeys.Preview,
+        SettingKeys.Audit,
+        SettingKeys.Processes,
+        SettingKeys.Name,
+        SettingKeys.Output,
+        SettingKeys.Probabilities,
+        SettingKeys.Out,
+        SettingKeys.Methods,
+        SettingKeys.Seeds,
+        SettingKeys.Json,
+        SettingKeys.Quiet,
+        SettingKeys.Verbose,
     ];
+
+    private static SettingKey[] Of(OptionGroup group) => [.. OptionCatalog.All.Where(option => option.Group == group)];
 }

@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Text;
 
 namespace Dvr.Configuration;

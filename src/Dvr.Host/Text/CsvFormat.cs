@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Certificates;
+using Dvr.Options;
 
 namespace Dvr.Text;
 
@@ -14,7 +15,7 @@ internal static class CsvFormat
     public static string Text(string text)
     {
         var startsLikeFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..];
-        if (startsLikeFormula && TextFormat.ParseNumber(text) is null)
+        if (startsLikeFormula && SettingValue.ParseNumber(text) is null)
         {
             text = "'" + text;
         }

@@ -1,4 +1,6 @@
 using Dvr.Common;
+using Dvr.Defaults;
+using Dvr.Options;
 
 namespace Dvr.Text;
 
@@ -7,28 +9,16 @@ internal static class FlagSpelling
 {
     private static readonly (string Option, string Flag)[] Flags =
     [
-        (OptionNames.Label, "--label"),
-        (OptionNames.Weight, "--weight"),
-        (OptionNames.Offset, "--offset"),
-        (OptionNames.Exposure, "--exposure"),
+        .. OptionCatalog
+            .All.Concat<SettingKey>(ReadingOptions.All)
+            .Where(key => key.InMessages is not null)
+            .Select(key => (key.InMessages!, key.Flag)),
         (OptionNames.ImputeMissing, "--missing impute"),
-        (OptionNames.Ignore, "--ignore"),
-        (OptionNames.Categorical, "--categorical"),
-        (OptionNames.Numeric, "--numeric"),
-        (OptionNames.Positive, "--positive"),
-        (OptionNames.NaValues, "--na-values"),
-        (OptionNames.DateFormat, "--date-format"),
-        (OptionNames.Sheet, "--sheet"),
         (OptionNames.WithHeader, "--header yes"),
         (OptionNames.CsvFormat, "--format csv"),
         (OptionNames.DecimalPoint, "--decimal-mark point"),
         (OptionNames.DecimalComma, "--decimal-mark comma"),
-        (OptionNames.Lambda, "--lambda"),
         (OptionNames.FreeIntercept, "--intercept free"),
-        (OptionNames.References, "--reference"),
-        (OptionNames.SiteEffects, "--site-effects"),
-        (OptionNames.MinCount, "--min-count"),
-        (OptionNames.MinRows, "--min-rows"),
         (OptionNames.RobustErrors, "--errors robust"),
         (OptionNames.ForSite, "--site"),
         (OptionNames.SquaredLoss, "--loss squared"),

@@ -83,11 +83,4 @@ internal static class TextFormat
         var digits = (int)(firstPlace - lastPlace + 1);
         return Digits(number, Math.Clamp(digits, minDigits, MaxDigits));
     }
-
-    /// <summary>The number that a user has written, or null if the text is not a finite number.</summary>
-    public static double? ParseNumber(string text)
-    {
-        var isNumber = double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number);
-        return isNumber && double.IsFinite(number) ? number : null;
-    }
 }

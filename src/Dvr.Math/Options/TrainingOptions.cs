@@ -85,7 +85,7 @@ public enum StandardErrors
 }
 
 /// <summary>What to train, and how. The defaults need no tuning.</summary>
-public sealed record TrainingOptions
+public sealed partial record TrainingOptions
 {
     /// <summary>The loss.</summary>
     public Loss Loss { get; init; } = Loss.Logistic;

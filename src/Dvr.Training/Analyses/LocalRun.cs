@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Options;
 using Dvr.Preparation;
 
 namespace Dvr.Analyses;
@@ -57,7 +58,7 @@ internal static class LocalRun
         return AttachCheckpoints(
             contexts,
             new FolderBlobStore(folder),
-            [.. RunSettings.OfComputation(options, graph), split, RunSettings.OfGuard(options)],
+            [.. RunSettings.OfComputation(options, graph), split, RunSettings.Of(RunOptions.MinCount, options)],
             control
         );
     }

@@ -2,8 +2,10 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Defaults;
 using Dvr.Files;
 using Dvr.Graphs;
+using Dvr.Options;
 
 namespace Dvr.Preparation;
 
@@ -22,60 +24,26 @@ internal static class RunSettings
 {
     private const string NotSet = "not set";
 
+    private static readonly TrainingOptions Defaults = new();
+
     /// <summary>The settings that decide what a run computes. A checkpoint must have the same ones.</summary>
     public static Setting[] OfComputation(TrainingOptions options, Graph graph) =>
         [
-            new("loss", options.Loss.Name),
-            new("lambda", options.ChooseLambda ? "auto" : Text(options.Lambda)),
-            new("C", Text(options.C)),
-            new("no-intercept", Text(!options.Intercept)),
-            new("l1-ratio", options.L1Ratio == 0 ? NotSet : Text(options.L1Ratio)),
-            new("intercept", options.InterceptKind == InterceptKind.Auto ? NotSet : Text(options.InterceptKind)),
-            new("missing", options.Missing == MissingCells.Auto ? NotSet : Text(options.Missing)),
-            new("no-standardize", Text(!options.Standardize)),
-            new("class-weight", options.BalanceClasses ? "balanced" : Digest(options.ClassWeights)),
-            new("errors", options.Errors == StandardErrors.Model ? NotSet : Text(options.Errors)),
-            new("reference", options.References.Count == 0 ? NotSet : Listed(options.References)),
-            new("site-effects", options.SiteEffects ? Text(true) : NotSet),
-            new("folds", Text(options.Folds)),
-            new("nodes", Text(graph.NodeCount)),
-            new("seed", Text(options.Seed)),
-            new("topology", $"{options.Topology.Name} {EdgeDigest(graph)}"),
-            new("mode", Text(options.Mode)),
-            new("edge-order", Text(options.EdgeOrder)),
-            new("method", options.Method),
-            new("catalyst-beta", Text(options.CatalystBeta)),
-            new("catalyst-form", Text(options.CatalystForm)),
-            new("tau", Text(options.Tau)),
-            new("tolerance", Text(options.Tolerance)),
+            .. InScope(OptionScope.Computation, options with { Nodes = graph.NodeCount }, value => Exact(value, graph)),
             new("network", NetworkText(options.Network)),
         ];
 
-    /// <summary>
-    /// The settings that only decide where a run stops. They may change between runs, but all sites must share them.
-    /// </summary>
-    public static Setting[] OfLimits(TrainingOptions options) =>
-        [new("max-passes", Text(options.MaxPasses)), new("max-rounds", Text(options.MaxRounds))];
+    /// <summary>The settings that only decide where a run stops. They may change between runs, but all sites must share them.</summary>
+    public static IEnumerable<Setting> OfLimits(TrainingOptions options) =>
+        InScope(OptionScope.Limit, options, Readable);
 
-    /// <summary>
-    /// The settings that were given or have a default, with lists spelled out, as a model file records them.
-    /// </summary>
-    public static IEnumerable<Setting> ForPeople(TrainingOptions options, Graph graph)
-    {
-        var readable = OfComputation(options, graph)
-            .Select(setting =>
-                setting.Key switch
-                {
-                    "class-weight" when !options.BalanceClasses => setting with
-                    {
-                        Value = Listed(options.ClassWeights),
-                    },
-                    "topology" => setting with { Value = options.Topology.Name },
-                    _ => setting,
-                }
-            );
-        return readable.Where(setting => setting is not ({ Value: NotSet or "" or "false" } or { Key: "network" }));
-    }
+    /// <summary>One setting that only some records compare.</summary>
+    public static Setting Of(TrainingOption option, TrainingOptions options) => Of(option, options, Readable);
+
+    /// <summary>The settings that were given or have a default, with lists spelled out, as a model file records them.</summary>
+    public static IEnumerable<Setting> ForPeople(TrainingOptions options, Graph graph) =>
+        InScope(OptionScope.Computation, options with { Nodes = graph.NodeCount }, Readable)
+            .Where(setting => setting.Value is not (NotSet or "" or "false"));
 
     /// <summary>The first setting that differs, in words, or null if there is none.</summary>
     public static string? Difference(IEnumerable<Setting> here, IReadOnlyCollection<Setting> there)
@@ -92,23 +60,45 @@ internal static class RunSettings
         return null;
     }
 
-    /// <summary>The setting that a node's own records must keep, but in which sites may differ.</summary>
-    public static Setting OfGuard(TrainingOptions options) =>
-        new("min-count", Text(options.MinCount > 1 ? options.MinCount : null));
-
     public static long Hash(IEnumerable<string> parts) =>
         (long)XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Join('\n', parts)));
 
-    private static string Text(object? value) =>
+    private static IEnumerable<Setting> InScope(
+        OptionScope scope,
+        TrainingOptions options,
+        Func<object?, string> spell
+    ) => OptionCatalog.All.Where(option => option.Scope == scope).Select(option => Of(option, options, spell));
+
+    private static Setting Of(TrainingOption option, TrainingOptions options, Func<object?, string> spell)
+    {
+        var text = spell(option.Get(options));
+        var isLeftOut = !option.RecordsDefault && text == spell(option.Get(Defaults));
+        return new(option.Name, isLeftOut ? NotSet : text);
+    }
+
+    private static string Readable(object? value) =>
         value switch
         {
             null => NotSet,
             Enum or bool => KebabCase.Of(value),
+            Topology topology => topology.Name,
+            IReadOnlyDictionary<string, string> map => string.Join(',', Entries(map)),
+            IReadOnlyDictionary<string, double> map => string.Join(',', Entries(map)),
+            IEnumerable<string> list => string.Join(',', list),
             _ => Invariant($"{value}"),
         };
 
-    private static string Listed<TValue>(IReadOnlyDictionary<string, TValue> map) =>
-        string.Join(',', map.Select(entry => Invariant($"{entry.Key}={entry.Value}")).Order(StringComparer.Ordinal));
+    /// <summary>A value as it is compared. Checkpoints hold these spellings, so they must not change.</summary>
+    private static string Exact(object? value, Graph graph)
+    {
+        var edges = graph.Edges.Select(edge => KeyValuePair.Create((edge.Low, edge.High), edge.Weight));
+        return value switch
+        {
+            Topology topology => $"{topology.Name} {Digest(edges)}",
+            IReadOnlyDictionary<string, double> map => Digest(map),
+            _ => Readable(value),
+        };
+    }
 
     private static string NetworkText(NetworkConditions network)
     {
@@ -116,14 +106,10 @@ internal static class RunSettings
         return $"{noise} {Digest(network.Speeds)} {Digest(network.Delays)}";
     }
 
-    private static string EdgeDigest(Graph graph) =>
-        Digest(graph.Edges.Select(edge => KeyValuePair.Create((edge.Low, edge.High), edge.Weight)));
-
     /// <summary>A short hash of a map, whatever the order of its entries.</summary>
-    private static string Digest<TKey>(IEnumerable<KeyValuePair<TKey, double>> map)
-    {
-        var entries = map.Select(entry => Invariant($"{entry.Key}={entry.Value}")).ToList();
-        entries.Sort(StringComparer.Ordinal);
-        return entries.Count == 0 ? "none" : Invariant($"#{(uint)Hash(entries):x8}");
-    }
+    private static string Digest<TKey>(IEnumerable<KeyValuePair<TKey, double>> map) =>
+        Entries(map) is { Count: > 0 } entries ? Invariant($"#{(uint)Hash(entries):x8}") : "none";
+
+    private static List<string> Entries<TKey, TValue>(IEnumerable<KeyValuePair<TKey, TValue>> map) =>
+        [.. map.Select(entry => Invariant($"{entry.Key}={entry.Value}")).Order(StringComparer.Ordinal)];
 }

@@ -2,6 +2,7 @@ using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Options;
 using Dvr.Preparation;
 using Dvr.Results;
 
@@ -37,7 +38,7 @@ internal sealed class Site
         Setting[] computation = [new("cluster.sites", Describe(names)), .. RunSettings.OfComputation(options, graph)];
         if (cluster.SharesOneFile)
         {
-            computation = [.. computation, new("split", KebabCase.Of(options.Split))];
+            computation = [.. computation, RunSettings.Of(RunOptions.Split, options)];
         }
 
         var policy = new Setting("cluster.on-lost-site", KebabCase.Of(cluster.OnLostSite));
@@ -48,7 +49,7 @@ internal sealed class Site
         View = new(names, self);
         Reachability = new(names.Count);
         Lifecycle = new(cluster, View, shared, Reachability, new UserNotifier(cluster, Reachability, control.Notify));
-        Records = new(blobs, View.OwnName, [.. computation, RunSettings.OfGuard(options)]);
+        Records = new(blobs, View.OwnName, [.. computation, RunSettings.Of(RunOptions.MinCount, options)]);
 
         // The saved roster applies before any other site is heard, since an excluded site must change nothing.
         if (Records.LoadRoster() is { } roster)

@@ -1,0 +1,164 @@
+using Dvr.Cells;
+using Dvr.Common;
+
+namespace Dvr.Options;
+
+/// <summary>The declarations of the options that say how a file is read.</summary>
+internal static class ReadingOptions
+{
+    public static readonly OptionSpec<DataOptions> Format = new(
+        "format",
+        "FORMAT",
+        "libsvm or csv. Default: told by content."
+    )
+    {
+        Set = (options, given) =>
+            options with
+            {
+                Format = given.Text == "tsv" ? DataFormat.Csv : given.OneOf<DataFormat>(),
+            },
+    };
+
+    public static readonly OptionSpec<DataOptions> Label = new(
+        "label",
+        "NAME|NUMBER",
+        "A table's label column. Default: the one named label, target, class or y."
+    )
+    {
+        InMessages = OptionNames.Label,
+        Set = (options, given) => options with { Label = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions> Weight = new("weight", "COLUMN", "A table's column of row weights.")
+    {
+        InMessages = OptionNames.Weight,
+        Set = (options, given) => options with { Weight = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions> Offset = new(
+        "offset",
+        "COLUMN",
+        "A table's column that is added to the margin."
+    )
+    {
+        InMessages = OptionNames.Offset,
+        Set = (options, given) => options with { Offset = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions> Exposure = new(
+        "exposure",
+        "COLUMN",
+        "A table's column whose logarithm is added to the margin, such as the time at risk."
+    )
+    {
+        InMessages = OptionNames.Exposure,
+        Set = (options, given) => options with { Exposure = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions> Ignore = new("ignore", "A,B", "Columns to leave out.")
+    {
+        IsList = true,
+        InMessages = OptionNames.Ignore,
+        Set = (options, given) => options with { Ignore = given.List() },
+    };
+
+    public static readonly OptionSpec<DataOptions> Categorical = new(
+        "categorical",
+        "A,B",
+        "Columns to read as text, whatever they look like."
+    )
+    {
+        IsList = true,
+        InMessages = OptionNames.Categorical,
+        Set = (options, given) => options with { Categorical = given.List() },
+    };
+
+    public static readonly OptionSpec<DataOptions> Numeric = new(
+        "numeric",
+        "A,B",
+        "Columns to keep as numbers, even if they look like ids or codes."
+    )
+    {
+        IsList = true,
+        InMessages = OptionNames.Numeric,
+        Set = (options, given) => options with { Numeric = given.List() },
+    };
+
+    public static readonly OptionSpec<DataOptions> Positive = new(
+        "positive",
+        "A,B",
+        "The labels that make the positive class. All others make the negative one."
+    )
+    {
+        IsList = true,
+        InMessages = OptionNames.Positive,
+        Set = (options, given) => options with { Positive = given.List() },
+    };
+
+    public static readonly OptionSpec<DataOptions> NaValues = new(
+        "na-values",
+        "A,B",
+        "More ways in which a table writes a missing cell, such as -999."
+    )
+    {
+        IsList = true,
+        InMessages = OptionNames.NaValues,
+        Set = (options, given) => options with { NaValues = given.List() },
+    };
+
+    public static readonly OptionSpec<DataOptions> Header = new(
+        "header",
+        "yes|no",
+        "Whether a table has a header. Default: told by content."
+    )
+    {
+        Set = (options, given) => options with { Header = given.YesOrNo() },
+    };
+
+    public static readonly OptionSpec<DataOptions> DecimalMark = new(
+        "decimal-mark",
+        "point|comma",
+        "How to read 1,234 and 1.234 in a table. Default: told by its other numbers."
+    )
+    {
+        Set = (options, given) => options with { DecimalMark = given.OneOf<DecimalMark>() },
+    };
+
+    public static readonly OptionSpec<DataOptions> DateFormat = new(
+        "date-format",
+        "dmy|mdy|ymd",
+        "The order of day, month and year in dates. Default: told by the column."
+    )
+    {
+        InMessages = OptionNames.DateFormat,
+        Set = (options, given) => options with { DateFormat = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions> Sheet = new(
+        "sheet",
+        "NAME|NUMBER",
+        "The sheet of a workbook. Default: the first."
+    )
+    {
+        InMessages = OptionNames.Sheet,
+        Set = (options, given) => options with { Sheet = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions>[] All =
+    [
+        Format,
+        Label,
+        Weight,
+        Offset,
+        Exposure,
+        Ignore,
+        Categorical,
+        Numeric,
+        Positive,
+        NaValues,
+        Header,
+        DecimalMark,
+        DateFormat,
+        Sheet,
+    ];
+}
