@@ -10,76 +10,56 @@ public class CoefficientTests : ToolTest
 {
     private const string Label = "--label readmitted";
 
+    public static TheoryData<string> FitsOfR => [.. KnownFit.OfGeneratedTables().Select(fit => fit.Name)];
+
     [SkippableTheory]
-    [InlineData("")]
+    [InlineData]
     [InlineData("--processes")]
-    public async Task Real_tables_give_the_coefficients_and_errors_of_statsmodels(string how)
+    public async Task Real_tables_give_the_coefficients_and_errors_of_statsmodels(params string[] how)
     {
-        var known = File.ReadLines(Needs.Data("tables/coefficients.tsv"))
-            .Skip(1)
-            .Select(line => line.Split('\t'))
-            .GroupBy(cells => cells[0]);
-        foreach (var (fit, rows) in KnownFit.All().Zip(known))
+        Needs.Data(KnownFit.RealTerms);
+        foreach (var fit in KnownFit.OfRealTables())
         {
-            var nodes = fit.Files.Length == 1 ? "--nodes 2" : "";
-            var options = $"{fit.Options} {how} {nodes} --json".Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            var found = ByTerm(await ToolProcess.Run([.. ToolProcess.Dvr, "train", .. fit.Files, .. options]));
-            Assert.Equal(rows.Select(cells => cells[1]).Order(), found.Keys.Order());
-            foreach (var cells in rows)
-            {
-                var error = Parse(cells[3]);
-                Assert.Equal(Parse(cells[2]), Figure(found[cells[1]], "estimate"), 1e-4 * error);
-                Assert.Equal(error, Figure(found[cells[1]], "std_error"), 1e-4 * error);
-                Assert.Equal(Parse(cells[4]), Figure(found[cells[1]], "p_value"), 1e-3 * Parse(cells[4]));
-            }
+            AssertKnownTerms(fit, await ToolProcess.Run([.. ToolProcess.Dvr, .. fit.Arguments, .. how]));
         }
     }
 
-    [SkippableTheory]
-    [InlineData("--label sick", "sick ~ x + group, binomial")]
-    [InlineData("--label sick --weight w --offset shift", "sick ~ x + group + offset(shift), binomial, weights = w")]
-    [InlineData(
-        "--label count --loss poisson --weight w --offset shift",
-        "count ~ x + group + offset(shift), poisson, weights = w"
-    )]
-    [InlineData("--label amount --loss gamma --weight w", "amount ~ x + group, Gamma(log), weights = w")]
-    [InlineData("--label amount --loss squared --weight w", "amount ~ x + group, gaussian, weights = w")]
-    [InlineData("--label amount --loss squared --no-intercept", "amount ~ 0 + x + group, gaussian")]
-    [InlineData(
-        "--label sick --site-effects --reference group=b",
-        "sick ~ x + relevel(factor(group), 'b') + site, binomial"
-    )]
-    public async Task Errors_deviance_and_AIC_are_those_of_R(string options, string glm)
+    [Fact]
+    public async Task Site_processes_give_the_coefficients_and_errors_of_R()
     {
-        var files = new[] { WriteVisits("east", seed: 1), WriteVisits("west", seed: 2) };
-        var script = $"""
-            rows <- rbind(cbind(read.csv('{files[0]}'), site = 'east'), cbind(read.csv('{files[1]}'), site = 'west'))
-            fit <- glm({glm}, data = rows, control = list(epsilon = 1e-14))
-            table <- summary(fit)$coefficients
-            robust <- sqrt(diag(sandwich::vcovHC(fit, 'HC0')))
-            cat(sprintf('%.15g', c(table[, c(1, 2, 4)], robust, deviance(fit), fit$null.deviance, AIC(fit))))
-            """;
-        var inR = await ToolProcess.Run([Needs.Program("Rscript"), Scratch.Write("fit.R", script)]);
-        Needs.Require(!inR.Error.Contains("no package called"), "R lacks the package sandwich.");
+        var fit = KnownFit.OfGeneratedTable("gamma with weights");
+        AssertKnownTerms(fit, await ToolProcess.Run([.. ToolProcess.Dvr, .. fit.Arguments, "--processes"]));
+    }
 
-        var unused = ((string[])["sick", "count", "amount", "w", "shift"]).Except(options.Split(' '));
-        string[] command = ["train", .. files, options, $"--lambda 0 --json --ignore {string.Join(',', unused)}"];
-        var byModel = Tool.Run(command);
-        var robust = Tool.Run([.. command, "--errors robust"]);
+    [Theory]
+    [MemberData(nameof(FitsOfR))]
+    public void Errors_deviance_and_AIC_are_those_of_R(string name)
+    {
+        var fit = KnownFit.OfGeneratedTable(name);
+
+        var byModel = Tool.Run(fit.Arguments);
+        var robust = Tool.Run([.. fit.Arguments, "--errors robust"]);
+
+        Assert.Equal(fit.Terms.Select(term => term.Name), ByTerm(byModel).Keys);
+        foreach (var term in fit.Terms)
+        {
+            var found = ByTerm(byModel)[term.Name];
+            AssertFigure(term.Estimate, found, "estimate");
+            AssertFigure(term.StdError, found, "std_error");
+            AssertFigure(term.PValue, found, "p_value");
+            AssertFigure(term.RobustError, ByTerm(robust)[term.Name], "std_error");
+        }
+
         var statistics = byModel.Json.GetProperty("statistics");
-        double[] ours =
-        [
-            .. Column(byModel, "estimate"),
-            .. Column(byModel, "std_error"),
-            .. Column(byModel, "p_value"),
-            .. Column(robust, "std_error"),
-            Figure(statistics, "deviance"),
-            Figure(statistics, "null_deviance"),
-            Figure(statistics, "aic"),
-        ];
-        Assert.Equal(inR.Output.Split(' ').Select(Parse), ours, (theirs, own) =>
-            Math.Abs(own - theirs) <= 1e-4 * Math.Abs(theirs)
-        );
+        AssertFigure(fit.Deviance, statistics, "deviance");
+        AssertFigure(fit.NullDeviance, statistics, "null_deviance");
+        AssertFigure(fit.Aic, statistics, "aic");
+
+        static void AssertFigure(double? inR, JsonElement parent, string figure)
+        {
+            var expected = Assert.NotNull(inR);
+            Assert.Equal(expected, Figure(parent, figure), 1e-4 * Math.Abs(expected));
+        }
     }
 
     /// <summary>With one text column the model is saturated, so each log odds has the variance Σ 1/count.</summary>
@@ -150,21 +130,29 @@ public class CoefficientTests : ToolTest
         Assert.DoesNotContain("simulated", ended.Output);
         var lines = File.ReadAllLines(Scratch["csv"]);
         Assert.Equal("term,estimate,std_error,statistic,p_value,conf_low,conf_high", lines[0]);
+        Assert.Equal(
+            ByTerm(Tool.Run(["train", .. Clinics, Label, "--json"])).Keys,
+            lines[1..].Select(line => line.Split(',')[0])
+        );
+        Assert.Contains(lines, line => line.StartsWith("age,", StringComparison.Ordinal));
         Assert.All(lines[1..], line => Assert.EndsWith(",,,,,", line));
         Assert.Contains("simulated time", Tool.Run("train", Small, "--nodes 9").Output);
     }
 
+    /// <summary>
+    /// The p-values are those of R. No row lies beyond the hinge, so that fit is least squares with robust errors.
+    /// </summary>
     [Theory]
-    [InlineData("logistic")]
-    [InlineData("squared-hinge")]
-    [InlineData("squared")]
-    public void The_options_that_a_penalised_fit_suggests_give_p_values(string loss)
+    [InlineData("logistic", 0.272581)]
+    [InlineData("squared-hinge", 0.056210)]
+    [InlineData("squared", 0.326164)]
+    public void The_options_that_a_penalised_fit_suggests_give_p_values(string loss, double pValue)
     {
         var data = Scratch.Write("data", "x,y\n1,0\n2,1\n3,0\n4,0\n5,1\n6,1\n");
         var penalised = Tool.Run("train", data, "--loss", loss).Output;
         var suggested = Regex.Match(penalised, "intervals; (.+) gives them").Groups[1].Value;
         var terms = ByTerm(Tool.Run("train", data, "--loss", loss, suggested, "--json"));
-        Assert.InRange(Figure(terms["x"], "p_value"), 1e-3, 1);
+        Assert.Equal(pValue, Figure(terms["x"], "p_value"), 1e-5);
     }
 
     [Theory]
@@ -207,8 +195,9 @@ public class CoefficientTests : ToolTest
         Assert.Contains(trained.Output.Split("\n\n")[1], shown);
         Assert.Matches(@"south +\d+ +\d+", shown);
         Assert.Matches(@"by dvr \d+\.\d+\.\d+, with loss = logistic, lambda = 0, errors = robust", shown);
-        foreach (var old in Directory.GetFiles(InRepository("tests/Dvr.Host.Tests/Samples"), "*-v1.model"))
+        foreach (var kind in (string[])["csv", "libsvm"])
         {
+            var old = InRepository($"tests/Dvr.Host.Tests/Samples/{kind}-v1.model");
             Assert.Contains("records no sites or settings", Tool.Run("show", old).Output);
             Assert.Contains("(intercept)", Tool.Run("show", old, "--json").Output);
         }
@@ -256,23 +245,16 @@ public class CoefficientTests : ToolTest
             .EnumerateArray()
             .ToDictionary(term => term.GetProperty("term").GetString()!);
 
-    private static IEnumerable<double> Column(ProcessResult ended, string name) =>
-        ByTerm(ended).Values.Select(term => Figure(term, name));
-
-    private string WriteVisits(string site, int seed)
+    private static void AssertKnownTerms(KnownFit fit, ProcessResult ended)
     {
-        var random = new Random(seed);
-        var lines = Enumerable.Range(0, 150).Select(_ => Visit());
-        return Scratch.Write($"{site}.csv", "x,group,w,shift,sick,count,amount\n" + string.Concat(lines));
-
-        string Visit()
+        var found = ByTerm(ended);
+        Assert.NotEmpty(fit.Terms);
+        Assert.Equal(fit.Terms.Select(term => term.Name).Order(), found.Keys.Order());
+        foreach (var term in fit.Terms)
         {
-            var x = 50 + (20 * random.NextDouble());
-            var group = random.Next(3);
-            var level = (x - 45 + (4 * group)) * random.NextDouble();
-            var shift = 3 * random.NextDouble();
-            var inputs = Invariant($"{x:F2},{"abc"[group]},{random.Next(1, 4)},{shift:F2}");
-            return Invariant($"{inputs},{(level > 9 ? 1 : 0)},{(int)(level / 3)},{level + 1:F2}\n");
+            Assert.Equal(term.Estimate, Figure(found[term.Name], "estimate"), 1e-4 * term.StdError);
+            Assert.Equal(term.StdError, Figure(found[term.Name], "std_error"), 1e-4 * term.StdError);
+            Assert.Equal(term.PValue, Figure(found[term.Name], "p_value"), 1e-3 * term.PValue);
         }
     }
 }

@@ -9,23 +9,30 @@ public class RegressionCommandTests : ToolTest
     private const string Claims = "group,years,y\na,0.5,1\na,1.5,2\nb,1,5\nb,2,7\nb,0,1\n";
 
     [SkippableTheory]
-    [InlineData("")]
+    [InlineData]
     [InlineData("--processes")]
-    public async Task Real_tables_give_the_fits_of_statsmodels_in_a_few_sums(string how)
+    public async Task Real_tables_give_the_fits_of_statsmodels_in_a_few_sums(params string[] how)
     {
-        Needs.Data(KnownFit.List);
-        foreach (var fit in KnownFit.All())
+        Needs.Data(KnownFit.RealFits);
+        foreach (var fit in KnownFit.OfRealTables())
         {
-            var nodes = fit.Files.Length == 1 ? "--nodes 2" : "";
-            var options = $"{fit.Options} {how} {nodes} --json".Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            var ended = await ToolProcess.Run([.. ToolProcess.Dvr, "train", .. fit.Files, .. options]);
-
-            Assert.Equal(0, ended.Status);
-            Assert.Equal(fit.Objective, ended.Number("objective"), 1e-9 * fit.Objective);
-            Assert.Equal(fit.Rows, ended.Number("rows"));
-            Assert.InRange(ended.Number("sums"), 1, 10);
-            Assert.Equal("newton", ended.Json.GetProperty("solver").GetString());
+            AssertKnownFit(fit, await ToolProcess.Run([.. ToolProcess.Dvr, .. fit.Arguments, .. how]));
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(CoefficientTests.FitsOfR), MemberType = typeof(CoefficientTests))]
+    public void Generated_tables_give_the_fits_of_R_in_a_few_sums(string name)
+    {
+        var fit = KnownFit.OfGeneratedTable(name);
+        AssertKnownFit(fit, Tool.Run(fit.Arguments));
+    }
+
+    [Fact]
+    public async Task Site_processes_give_the_fit_of_R_in_a_few_sums()
+    {
+        var fit = KnownFit.OfGeneratedTable("poisson with an exposure, codes and gaps");
+        AssertKnownFit(fit, await ToolProcess.Run([.. ToolProcess.Dvr, .. fit.Arguments, "--processes"]));
     }
 
     [Fact]
@@ -110,5 +117,14 @@ public class RegressionCommandTests : ToolTest
         var predicted = Tool.Run("predict", Scratch["model"], Small, "--json");
         Assert.Equal(sparse.Json.GetProperty("test").GetProperty("log_loss").GetDouble(), predicted.Number("log_loss"));
         Assert.Equal("", predicted.Error);
+    }
+
+    private static void AssertKnownFit(KnownFit fit, ProcessResult ended)
+    {
+        Assert.Equal(0, ended.Status);
+        Assert.Equal(fit.Objective, ended.Number("objective"), 1e-9 * fit.Objective);
+        Assert.Equal(fit.Rows, ended.Number("rows"));
+        Assert.InRange(ended.Number("sums"), 1, 10);
+        Assert.Equal("newton", ended.Json.GetProperty("solver").GetString());
     }
 }
