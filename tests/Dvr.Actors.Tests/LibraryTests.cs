@@ -80,6 +80,7 @@ public class LibraryTests
             Problem.Options()
         );
         Assert.Equal(["class a", "class b", "class c"], result.Model.Classes);
+        Assert.Equal(3, result.Outcome.Fits.Count);
         foreach (var (fit, label) in result.Outcome.Fits.Zip([1, 2, 0]))
         {
             var againstTheRest = Problem with { Targets = [.. ThreeClasses.Select(own => own == label ? 1.0 : -1)] };

@@ -30,8 +30,10 @@ public sealed class ModelKindTests : IDisposable
                 LockstepNetwork.Train([data], saving with { MaxPasses = passes });
             }
 
-            var resumed = await new Trainer(saving, Tool.System).TrainAsync(data);
-            Assert.NotEmpty(Directory.GetFiles(saving.CheckpointDirectory));
+            var notices = new List<string?>();
+            var progress = new ProgressCallback(step => notices.Add(step.Notice));
+            var resumed = await new Trainer(saving, Tool.System).TrainAsync(data, progress);
+            Assert.Matches("^resuming from the checkpoint at step [1-9]", notices[0]);
             Assert.Equal(undisturbed.Model.WeightsSha256, resumed.Model.WeightsSha256);
             Assert.Equal(undisturbed.Outcome.Cost, resumed.Outcome.Cost);
         }
@@ -138,7 +140,7 @@ public sealed class ModelKindTests : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    private static IEnumerable<TrainingOptions> EachWayToSolve(TrainingOptions options)
+    private static TrainingOptions[] EachWayToSolve(TrainingOptions options)
     {
         TrainingOptions[] ways =
         [
@@ -156,7 +158,9 @@ public sealed class ModelKindTests : IDisposable
                 Mode = TrainingMode.EdgeAsync,
             },
         ];
-        return ways.Where(way => MethodCatalog.Find(way.Method).Can(ProblemRequirements.Of(way)));
+        var possibleWays = Array.FindAll(ways, way => MethodCatalog.Find(way.Method).Can(ProblemRequirements.Of(way)));
+        Assert.NotEmpty(possibleWays);
+        return possibleWays;
     }
 
     /// <summary>A third of the targets are swapped, so that a model can fit too closely.</summary>

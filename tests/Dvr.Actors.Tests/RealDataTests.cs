@@ -10,7 +10,9 @@ public class RealDataTests
     public async Task Known_optima_are_reached_and_the_gap_covers_the_true_error()
     {
         Needs.Data("optima.tsv");
-        foreach (var (row, known) in RealData.Optima().DistinctBy(known => (known.File, known.Loss)).Index())
+        var optima = RealData.Optima();
+        Assert.NotEmpty(optima);
+        foreach (var (row, known) in optima.DistinctBy(known => (known.File, known.Loss)).Index())
         {
             var layout = RealData.Layouts(known.Options)[3 * row % 8];
             var result = await new Trainer(layout, Tool.System).TrainAsync(RealData.Load(known.File));

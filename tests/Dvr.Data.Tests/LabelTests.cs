@@ -68,6 +68,6 @@ public class LabelTests : ReaderTest
     private static string Coded(string no, string yes) =>
         "x,y\n" + string.Concat(Enumerable.Range(0, 30).Select(row => $"{row % 9},{(row % 9 > row % 7 ? yes : no)}\n"));
 
-    private double? Accuracy(TrainingResult result, string rows) =>
-        result.Model.Evaluate(Scratch.Write("new", rows)).Accuracy;
+    private double Accuracy(TrainingResult result, string rows) =>
+        Assert.NotNull(result.Model.Evaluate(Scratch.Write("new", rows)).Accuracy);
 }

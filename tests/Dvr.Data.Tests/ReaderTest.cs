@@ -76,6 +76,7 @@ public abstract class ReaderTest : IDisposable
     {
         var predictions = new List<Prediction>();
         model.Evaluate(Scratch.Write("rows", text), predictions.Add);
+        Assert.NotEmpty(predictions);
         return predictions;
     }
 
@@ -90,7 +91,14 @@ public abstract class ReaderTest : IDisposable
         var error = Assert.Throws<InputException>(() => Train(text, reading, options));
         Assert.Contains(words, error.Message);
         Assert.Equal(line, error.Line);
-        Assert.StartsWith(line > 0 ? Invariant($"{Scratch["data"]}, line {line}") : "", error.Message);
+        if (line > 0)
+        {
+            Assert.StartsWith(Invariant($"{Scratch["data"]}, line {line}"), error.Message);
+        }
+        else
+        {
+            Assert.DoesNotContain(", line ", error.Message);
+        }
     }
 
     /// <summary>A table of 40 rows. The column x has these cells, and the label y follows the row's number.</summary>

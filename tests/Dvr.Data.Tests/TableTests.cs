@@ -65,10 +65,8 @@ public class TableTests : ReaderTest
             result.Model.FeatureNames
         );
         Assert.Equal(ReferenceTable.Optimum(Clean.Split('\n')[..^1], "label", "logistic"), result.Objective, 1e-6);
-        Assert.All(
-            ((TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features).Columns,
-            column => Assert.Equal((0, 1), (column.Shift, column.Scale))
-        );
+        var unscaled = (TableFeatures)Train(Clean, options: new() { Standardize = false }).Model.Schema.Features;
+        Assert.Equal([(0, 1), (0, 1), (0, 1), (0, 1)], unscaled.Columns.Select(column => (column.Shift, column.Scale)));
         Assert.All(["", "N/A", "?", "null", "NaN"], mark =>
             Assert.Equal(result.Model.WeightsSha256, Train(Clean.Replace("NA", mark)).Model.WeightsSha256)
         );
@@ -180,7 +178,7 @@ public class TableTests : ReaderTest
         Assert.Equal(3, Predict(words, "red,\nblue,big\nred,big\n").Count);
         var labelFirst = Scratch.Write("moved", "0,red,big\n1,blue,small\n1,red,small\n");
         var withLabelFirst = words.Evaluate(labelFirst, options: new() { Label = "1" });
-        Assert.Equal(words.Evaluate(Scratch["data"]).LogLoss, withLabelFirst.LogLoss);
+        Assert.Equal(Assert.NotNull(words.Evaluate(Scratch["data"]).LogLoss), withLabelFirst.LogLoss);
         Refusal.Says("not a column", () => words.Evaluate(Scratch["data"], options: new() { Label = "typo" }));
 
         var numbers = Train("x;y\n1,5;1\n2,5;3\n", options: new() { Loss = Loss.Squared }).Model;

@@ -48,8 +48,9 @@ public class CommandTests : ToolTest
         Assert.All(["accuracy", "log_loss", "auc"], key =>
             Assert.Equal(trained.Json.GetProperty("test").GetProperty(key).GetDouble(), predicted.Number(key))
         );
-        var predictedNegative = File.ReadLines(Scratch["out"]).Select(line => line.StartsWith('-'));
-        var trulyNegative = File.ReadLines(Small).Select(line => line.StartsWith('-'));
+        var predictedNegative = File.ReadLines(Scratch["out"]).Select(line => line.StartsWith('-')).ToArray();
+        var trulyNegative = File.ReadLines(Small).Select(line => line.StartsWith('-')).ToArray();
+        Assert.Equal(trulyNegative.Length, predictedNegative.Length);
         var rightRows = predictedNegative.Zip(trulyNegative).Count(pair => pair.First == pair.Second);
         Assert.Equal(rightRows / 1000.0, predicted.Number("accuracy"));
         Assert.Equal(File.ReadAllText(Scratch["out"]), Tool.Run("predict", Scratch["model"], Small).Output);
@@ -183,7 +184,7 @@ public class CommandTests : ToolTest
             );
         }
 
-        Assert.Equal(300, answers[0].Length);
+        Assert.Equal([300, 300], answers.Select(answer => answer.Length));
         Assert.InRange(answers[0].Zip(answers[1]).Count(pair => Math.Abs(pair.First - pair.Second) > 1e-3), 0, 1);
 
         static double[] Numbers(string lines) =>

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Dvr.Auditing;
 using Dvr.Packing;
 using Dvr.Runs;
@@ -26,6 +27,7 @@ public class GuardTests : ToolTest
 
             var preview = SetUpPreview.Of(Partition.OfSite(data, "b"), node: 1, options, hasTestFile: false);
 
+            Assert.NotEmpty(preview.Messages);
             Assert.Empty(
                 table.FindIn([
                     .. preview.Messages.SelectMany(message => Packer.ToBytes((IPackable)message.Content).ToArray()),
@@ -202,10 +204,13 @@ public class GuardTests : ToolTest
         Assert.Contains("withheld the class 'died'", refused.Error);
 
         var validation = Train(rare, rare, "--min-count 3 --positive died --folds 3").Json.GetProperty("validation");
-        Assert.InRange(validation.GetProperty("auc").GetDouble(), 0, 1);
-        Assert.All(validation.GetProperty("sites").EnumerateArray(), site =>
-            Assert.Equal("null", site.GetProperty("auc").GetRawText())
-        );
+        var unguarded = Train(rare, rare, "--min-count 1 --positive died --folds 3").Json.GetProperty("validation");
+        Assert.Equal(unguarded.GetProperty("auc").GetDouble(), validation.GetProperty("auc").GetDouble(), 1e-3);
+        Assert.Equal([JsonValueKind.Null, JsonValueKind.Null], KindsOfAuc(validation));
+        Assert.Equal([JsonValueKind.Number, JsonValueKind.Number], KindsOfAuc(unguarded));
+
+        static IEnumerable<JsonValueKind> KindsOfAuc(JsonElement measures) =>
+            measures.GetProperty("sites").EnumerateArray().Select(site => site.GetProperty("auc").ValueKind);
     }
 
     [Fact]

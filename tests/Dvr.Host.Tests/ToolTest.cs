@@ -17,13 +17,16 @@ public abstract class ToolTest : IDisposable
 
     internal static string InRepository(string path) => Path.Combine(RealData.Repository, path);
 
-    internal static void AssertAllEnd(IEnumerable<ProcessResult> ends, int status, string words) =>
+    internal static void AssertAllEnd(ProcessResult[] ends, int status, string words)
+    {
+        Assert.NotEmpty(ends);
         Assert.All(ends, ended =>
             Assert.True(
                 ended.Status == status && ended.Error.Contains(words),
                 Invariant($"{ended.Status}: {ended.Error}")
             )
         );
+    }
 
     /// <summary>Status 2, nothing on standard output, and one sentence.</summary>
     internal static void AssertRefused(ProcessResult ended, string words)

@@ -58,6 +58,7 @@ public class ValidationTests : ToolTest
             Model
                 .Load(Scratch["model"])
                 .Evaluate(Write("out", byIsHeldOut[true]), prediction => scores.Add(prediction.Value));
+            Assert.Equal(byIsHeldOut[true].Count(), scores.Count);
             scored.AddRange(
                 scores.Zip(byIsHeldOut[true].Select(line => line.EndsWith("yes", StringComparison.Ordinal)))
             );
@@ -97,11 +98,12 @@ public class ValidationTests : ToolTest
         Assert.Equal(Figure(best, "lambda"), chosen.Number("lambda"));
         Assert.Equal(Figure(best, "validation_loss"), Figure(chosen.Json.GetProperty("validation"), "log_loss"), 1e-4);
 
+        // Each of the ten folds takes at least one pass.
         const string Slow = "--lambda 1e-5 --json";
         var cold = Tool.Run("train", Small, Slow, "--method newton").Number("passes");
         Assert.InRange(
             Tool.Run("train", Small, Slow, "--method newton --folds 10").Number("passes"),
-            0,
+            cold + 10,
             0.9 * 11 * cold
         );
     }
@@ -142,6 +144,7 @@ public class ValidationTests : ToolTest
     {
         var tutorial = File.ReadAllText(InRepository("docs/tutorial.md")).Replace("\\\n", "");
         var steps = Regex.Matches(tutorial, "```sh\ndvr (.*?)\n```\n\n```text\n(.*?)```", RegexOptions.Singleline);
+        Assert.NotEmpty(steps);
         Assert.Equal(Regex.Count(tutorial, "```sh"), steps.Count);
         foreach (Match step in steps)
         {

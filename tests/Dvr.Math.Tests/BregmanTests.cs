@@ -29,7 +29,9 @@ public class BregmanTests
             Assert.InRange(Entropic.Value(point), double.MinValue, before + 1e-13);
         }
 
-        Assert.InRange(Entropic.Value(point), double.MinValue, first - 1);
+        // At the optimum, the slope of the smooth part cancels that of the term 0.1 Σ x.
+        Assert.True(Entropic.Value(point) < first - 1);
+        Assert.All(Blocks, block => Assert.Equal(-0.1, problem.Partial(point, block[0]), 0.01));
     }
 
     [Fact]

@@ -218,7 +218,9 @@ public class CertificateTests
         // The reference's plain formulas for a deviance lose about this much.
         const double Rounding = 1e-15;
         Assert.Equal(objective, result.Objective, (1e-12 * result.Objective) + Rounding);
-        Assert.All(result.Outcome.Fits[0].Trace.Where(check => check.IsFinite), check =>
+        var finiteChecks = result.Outcome.Fits[0].Trace.FindAll(check => check.IsFinite);
+        Assert.NotEmpty(finiteChecks);
+        Assert.All(finiteChecks, check =>
             Assert.InRange(
                 check.Objective - optimum,
                 (-1e-12 * optimum) - Rounding,

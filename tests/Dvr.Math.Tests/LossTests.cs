@@ -12,7 +12,7 @@ public class LossTests
 
     [Theory]
     [MemberData(nameof(Losses))]
-    public void It_stays_finite_at_huge_margins(string name)
+    public void It_keeps_its_value_and_its_slope_at_huge_margins(string name)
     {
         var loss = Loss.BuiltIn.Single(known => known.Name == name);
         double[] row = [1];
@@ -20,8 +20,12 @@ public class LossTests
         foreach (var margin in (double[])[-1e50, -1e3, 1e3, 1e50])
         {
             var gradient = new double[1];
-            Assert.InRange(loss.CreateProblem(rows).Evaluate([margin], gradient), 0, double.MaxValue);
-            Assert.InRange(gradient[0], double.MinValue, double.MaxValue);
+            var value = loss.CreateProblem(rows).Evaluate([margin], gradient);
+
+            var expected = ReferenceLoss.At(name, margin, target: 1);
+            Assert.True(double.IsFinite(value) && double.IsFinite(gradient[0]));
+            Assert.Equal(expected.Value, value, 1e-12 * (1 + expected.Value));
+            Assert.Equal(expected.Slope, gradient[0], 1e-12 * (1 + Math.Abs(expected.Slope)));
         }
     }
 }

@@ -75,7 +75,9 @@ public class SecondOrderLossTests
     {
         var loss = Losses.Single(known => known.Name == name);
         double[] labels = loss.IsClassifier ? [-1, 1] : [-2, 0, 0.4, 3];
-        foreach (var target in labels.Where(label => loss.UnmetNeed(label) is null))
+        var targets = Array.FindAll(labels, label => loss.UnmetNeed(label) is null);
+        Assert.NotEmpty(targets);
+        foreach (var target in targets)
         {
             foreach (var margin in Margins)
             {

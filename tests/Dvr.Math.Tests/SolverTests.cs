@@ -16,7 +16,7 @@ public class SolverTests
         var result = LockstepNetwork.Train([Problem.ToDataset()], Problem.Options() with { Tolerance = 1e-30 });
         Assert.Equal(TrainingStatus.Limit, result.Status);
         Assert.Equal(StopReason.RoundingLimit, result.Outcome.StopReason);
-        Assert.InRange(result.Gap, 1e-16, 1e-12);
+        Assert.InRange(result.Gap, 1e-15, 1e-14);
         Assert.EndsWith("the tolerance is too small", result.Reason);
     }
 
@@ -25,10 +25,10 @@ public class SolverTests
         Assert.Contains("try another method", FitFindings.RoundingLimit(gap: 2, objective: 2));
 
     [Theory]
-    [InlineData(1e-6, 1)]
-    [InlineData(double.NaN, 4)]
-    [InlineData(1e30, 4)]
-    public void A_run_whose_invariant_is_broken_still_ends_at_the_optimum(double damage, int leastChecks)
+    [InlineData(1e-6)]
+    [InlineData(double.NaN)]
+    [InlineData(1e30)]
+    public void A_run_whose_invariant_is_broken_still_ends_at_the_optimum(double damage)
     {
         var harness = new MethodHarness(Problem, [30, 30, 30, 30], Problem.Options() with { Tolerance = 1e-13 });
         var fits = harness.Network.Run(node =>
@@ -39,7 +39,11 @@ public class SolverTests
         });
         Assert.Equal(StopReason.Converged, fits[0].StopReason);
         Assert.Equal(Problem.Optimum(), Problem.Objective(fits[0].Best.Weights), 1e-13);
-        Assert.InRange(fits[0].Trace.Count, leastChecks, 200);
+
+        // Without the damage, the gap would fall at each of nine checks.
+        var trace = fits[0].Trace;
+        Assert.Contains(Enumerable.Range(1, trace.Count - 1), check => !(trace[check].Gap < trace[check - 1].Gap));
+        Assert.InRange(trace.Count, 8, 13);
     }
 
     [Fact]
@@ -82,7 +86,9 @@ public class SolverTests
         Assert.All(uneven, result =>
             Assert.InRange(result.SimulatedTime, 1.1 * even.SimulatedTime, result.BarrierTime * (1 + 1e-12))
         );
-        Assert.All(uneven[2..], result => Assert.InRange(result.SimulatedTime, 0, 0.97 * result.BarrierTime));
+
+        // Random delays hit different nodes at different steps, so nodes that need not wait for all save some time.
+        Assert.All(uneven[2..], result => Assert.InRange(result.SimulatedTime / result.BarrierTime, 0.6, 0.95));
     }
 
     [Fact]
