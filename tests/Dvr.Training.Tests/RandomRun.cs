@@ -10,6 +10,7 @@ internal sealed class RandomRun : IDisposable
 
     private readonly Random _random;
     private readonly List<SimulatedSite> _killedProcesses = [];
+    private readonly Dictionary<(SimulatedSite Receiver, long Sender), long> _newestStatus = [];
 
     public RandomRun(int seed, OnLostSite policy, bool hasFolders)
     {
@@ -123,6 +124,18 @@ internal sealed class RandomRun : IDisposable
         {
             Training.RunOneHeartbeat();
             Cluster.RunOneHeartbeat();
+            Array.ForEach(Cluster.Sites, AssertNoStatusWentBack);
+        }
+    }
+
+    /// <summary>A status that comes late must not replace a newer one of the same process.</summary>
+    private void AssertNoStatusWentBack(SimulatedSite site)
+    {
+        foreach (var status in Cluster.All.Select(site.Site.View.LastStatus).OfType<SiteStatus>())
+        {
+            var newest = _newestStatus.GetValueOrDefault((site, status.Incarnation));
+            Assert.True(status.Sequence >= newest, "A site has gone back to an older status of another.");
+            _newestStatus[(site, status.Incarnation)] = status.Sequence;
         }
     }
 }

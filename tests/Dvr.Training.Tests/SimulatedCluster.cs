@@ -164,7 +164,7 @@ internal sealed class SimulatedCluster : IDisposable
             var receiver = Sites[to];
             var isForEarlierProcess = addressee is not null && addressee != receiver;
 
-            // A site admits a new process under a name only after the connection of the old one has closed.
+            // A site admits a new process under a name only after the old one has fallen silent.
             var isFromReplacedProcess = sender.Incarnation < _lastHeard.GetValueOrDefault((receiver, from)).Incarnation;
             if (receiver.HasLeft || isForEarlierProcess || isFromReplacedProcess || Loses(message))
             {
