@@ -1,4 +1,5 @@
 using Dvr.Configuration;
+using Dvr.Files;
 
 namespace Dvr.Tests;
 
@@ -28,9 +29,9 @@ public class SettingsTests : ToolTest
     [Fact]
     public void Every_example_file_is_valid_and_flags_win_over_it()
     {
-        Assert.All(Directory.GetFiles(InRepository("hocon"), "*.conf", SearchOption.AllDirectories), file =>
-            Assert.NotNull(OptionsBinder.Training(new(SettingsFile.Read(file))))
-        );
+        var files = Directory.GetFiles(InRepository("hocon"), "*.conf", SearchOption.AllDirectories);
+        Assert.Contains(InRepository("hocon/edge-async.conf"), files);
+        Assert.All(files, file => Assert.NotNull(OptionsBinder.Training(new(SettingsFile.Read(file)))));
         var ended = Tool.Run("train", Small, "--json --nodes 6 --config", InRepository("hocon/edge-async.conf"));
         Assert.Equal(6, ended.Number("nodes"));
         Assert.Equal("edge-async", ended.Json.GetProperty("mode").GetString());
