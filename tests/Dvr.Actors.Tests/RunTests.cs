@@ -5,6 +5,7 @@ using Dvr.Collectives;
 using Dvr.Defaults;
 using Dvr.Methods;
 using Dvr.Nodes;
+using Dvr.Simulation;
 
 namespace Dvr.Tests;
 
@@ -158,9 +159,22 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
         }
     }
 
-    private sealed class ObservedCommunicator(ICommunicator inner, Action beforeExchange) : ObservingCommunicator(inner)
+    private sealed class ObservedCommunicator(ICommunicator inner, Action beforeExchange) : ICommunicator
     {
-        protected override void OnExchange() => beforeExchange();
+        public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => inner.RunLocalSteps(rows, rule);
+
+        public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
+        {
+            beforeExchange();
+            return inner.RunExchange(exchange, vector, clock);
+        }
+
+        Routine<TResult> ICommunicator.AllMerge<TPart, TResult>(
+            Subject subject,
+            TPart part,
+            Func<TPart, TPart, TPart> merge,
+            Func<TPart, TResult> decide
+        ) => inner.AllMerge(subject, part, merge, decide);
     }
 }
 

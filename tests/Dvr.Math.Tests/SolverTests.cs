@@ -1,4 +1,5 @@
 using Dvr.Certificates;
+using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Methods;
 using Dvr.Methods.Dvr;

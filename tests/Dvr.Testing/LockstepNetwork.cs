@@ -154,11 +154,8 @@ internal sealed class LockstepNetwork
             return PendingExchange.Done;
         }
 
-        public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
-            where TResult : class, IPackable<TResult> => AllMerge(name, part, Totals.Add, decide);
-
         public Routine<TResult> AllMerge<TPart, TResult>(
-            string name,
+            Subject subject,
             TPart part,
             Func<TPart, TPart, TPart> merge,
             Func<TPart, TResult> decide
@@ -169,7 +166,7 @@ internal sealed class LockstepNetwork
             var result = new Routine<TResult>();
             Reductions.Enqueue(
                 new(
-                    name,
+                    subject.Name,
                     part,
                     Merge: (one, other) => merge((TPart)one, (TPart)other),
                     Decide: merged => decide((TPart)merged),

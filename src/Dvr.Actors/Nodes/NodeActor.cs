@@ -51,25 +51,14 @@ internal sealed class NodeActor : ActorBase, ICommunicator
         return _pendingExchange;
     }
 
-    public Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
-        where TResult : class, IPackable<TResult>
-    {
-        _spec.Log?.SumStarted(name, part.Sums.Length + part.Maxima.Length);
-        return _reducer.Start(part, Totals.Add, decide);
-    }
-
     public Routine<TResult> AllMerge<TPart, TResult>(
-        string name,
+        Subject subject,
         TPart part,
         Func<TPart, TPart, TPart> merge,
         Func<TPart, TResult> decide
     )
         where TPart : class, IPackable<TPart>
-        where TResult : class, IPackable<TResult>
-    {
-        _spec.Log?.MergeStarted(name);
-        return _reducer.Start(part, merge, decide);
-    }
+        where TResult : class, IPackable<TResult> => _reducer.Start(part, merge, decide);
 
     protected override SupervisorStrategy SupervisorStrategy() => Supervision.Escalate;
 

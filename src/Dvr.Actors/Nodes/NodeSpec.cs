@@ -11,13 +11,11 @@ namespace Dvr.Nodes;
 /// <param name="Graph">The network.</param>
 /// <param name="VirtualNodeCount">The node's number of rows if each row gets an actor, and otherwise 1.</param>
 /// <param name="Program">Starts the node's program.</param>
-/// <param name="Log">Is told of each reduction, if this node logs.</param>
 internal sealed record NodeSpec(
     int Index,
     Graph Graph,
     int VirtualNodeCount,
-    Func<ICommunicator, Routine<RunOutcome>> Program,
-    ILogger? Log = null
+    Func<ICommunicator, Routine<RunOutcome>> Program
 )
 {
     public int[] Neighbours => Graph.Neighbours(Index);
@@ -29,8 +27,7 @@ internal sealed record NodeSpec(
             context.Node,
             context.Graph,
             VirtualNodeCount: isPerSample ? context.Partition.Rows.Length : 1,
-            communicator => new NodeProgram(context, context.Reductions?.Observe(communicator) ?? communicator).Run(),
-            context.Log
+            communicator => new NodeProgram(context, communicator).Run()
         );
     }
 }

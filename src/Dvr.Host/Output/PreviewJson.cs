@@ -11,7 +11,7 @@ internal static class PreviewJson
     {
         var messages = preview.Messages.Select(message => new JsonObject
         {
-            ["subject"] = message.Subject,
+            ["subject"] = message.Subject.Name,
             ["content"] = ContentJson.Of(message.Content),
         });
         var findings = preview.Guard.Findings.Select(finding =>

@@ -2,6 +2,8 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Disclosure;
+using Dvr.Methods.Dvr;
+using Dvr.Methods.Tree;
 using Dvr.Terms;
 using Dvr.Text;
 
@@ -102,7 +104,7 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             Invariant($"  {own.Used:N0} rows are used, and {leftOut} left out"),
             .. classes.Select(Describe),
             .. notes.Select(note => $"  the note \"{FlagSpelling.Apply(note)}\""),
-            "  for each feature, how many rows have it and the sum of its squares, if DVR trains",
+            $"  {AutoPlanner.FeatureSum.Content}, if DVR trains",
         ]);
     }
 
@@ -160,7 +162,7 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
         if (mayBeNewton || isSurelyNewton)
         {
             var when = isSurelyNewton ? "in every pass" : "in their place, if Newton's method is quicker";
-            lines.Add($"  {when}, sums over the rows of each feature and of the product of every two");
+            lines.Add($"  {when}, {NewtonSolver.PassSum.Content}");
         }
 
         lines.Add("  the total loss of the rows, and the site's progress");

@@ -1,4 +1,4 @@
-using Dvr.Methods;
+using Dvr.Collectives;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;

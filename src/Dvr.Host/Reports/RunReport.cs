@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Certificates;
+using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Methods;

@@ -91,8 +91,8 @@ internal sealed class Certifier
         _meanPart[SquaredDistanceAt] = estimate.WeightInMean * SquaredDistance(estimate.Vector, reference);
         var reading = CostReading.Take(_node);
         return _node.AllReduce(
-            "mean of the estimates",
-            new Totals(_meanPart, reading.Times),
+            new("mean of the estimates"),
+            new Totals(_meanPart) { Telemetry = new() { Times = reading.Times } },
             ToMean,
             _problem.Dimension
         );
@@ -101,7 +101,7 @@ internal sealed class Certifier
         {
             var mean = totals.Sums[FirstVector];
             var variance = totals.Sums[SquaredDistanceAt] - SquaredDistance(mean, reference);
-            var cost = reading.ToRunCost(totals.Maxima, earlierBarrierTime);
+            var cost = reading.ToRunCost(totals.Telemetry!.Times, earlierBarrierTime);
             estimate.Shrinkage?.Apply(mean, mean);
             return new(epoch, cost, mean, Disagreement: Math.Sqrt(Math.Max(0, variance)));
         }
@@ -125,7 +125,7 @@ internal sealed class Certifier
         var isNotConvex = EvaluateOwnRows(estimate.Weights).IsNotConvex;
         var passes = 1 + (_lossWithFreeIntercept is null ? 0 : 1) + (_lossWithL1Penalty is null ? 0 : 1);
         _node.Meter.AddGradients(passes * _problem.RowCount);
-        return _node.AllReduce("terms of the gap", new Totals(_part, [isNotConvex ? 1 : 0]), Decide);
+        return _node.AllReduce(new("terms of the gap"), new Totals(_part, [isNotConvex ? 1 : 0]), Decide);
 
         CheckDecision Decide(Totals totals)
         {

@@ -27,25 +27,36 @@ internal interface ICommunicator
     Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock);
 
     /// <summary>Starts a sum of numbers over all nodes.</summary>
-    /// <param name="name">What is being summed. It is the same at all nodes.</param>
+    /// <param name="subject">What is being summed. It is the same at all nodes.</param>
     /// <param name="part">This node's numbers. They may be overwritten.</param>
     /// <param name="decide">Runs at the root only, and turns the totals into the result.</param>
-    Routine<TResult> AllReduce<TResult>(string name, Totals part, Func<Totals, TResult> decide)
-        where TResult : class, IPackable<TResult>;
+    Routine<TResult> AllReduce<TResult>(Subject subject, Totals part, Func<Totals, TResult> decide)
+        where TResult : class, IPackable<TResult> => AllMerge(subject, part, Totals.Add, decide);
 
     /// <summary>Starts a reduction that is not a sum of numbers, such as a union of class names.</summary>
-    /// <param name="name">What is being merged. It is the same at all nodes.</param>
+    /// <param name="subject">What is being merged. It is the same at all nodes.</param>
     /// <param name="part">This node's value.</param>
     /// <param name="merge">Combines two values. It may write into the first.</param>
     /// <param name="decide">Runs at the root only, and turns the merged value into the result.</param>
     Routine<TResult> AllMerge<TPart, TResult>(
-        string name,
+        Subject subject,
         TPart part,
         Func<TPart, TPart, TPart> merge,
         Func<TPart, TResult> decide
     )
         where TPart : class, IPackable<TPart>
         where TResult : class, IPackable<TResult>;
+}
+
+/// <summary>How a sum or a merge describes itself to the log, the audit file and the preview.</summary>
+/// <param name="Name">What is summed or merged. The audit file has it as the subject.</param>
+internal sealed record Subject(string Name)
+{
+    /// <summary>What it holds, in words for an operator who must approve it.</summary>
+    public string Content { get; init; } = $"the {Name}";
+
+    /// <summary>Whether a method sends it once in each pass.</summary>
+    public bool EndsPass { get; init; }
 }
 
 /// <summary>
@@ -56,6 +67,6 @@ internal delegate void LocalStepRule(ReadOnlySpan<int> rows);
 internal static class CommunicatorExtensions
 {
     /// <summary>Starts a sum over all nodes whose result is the totals themselves.</summary>
-    public static Routine<Totals> AllReduce(this ICommunicator communicator, string name, Totals part) =>
-        communicator.AllReduce(name, part, totals => totals);
+    public static Routine<Totals> AllReduce(this ICommunicator communicator, Subject subject, Totals part) =>
+        communicator.AllReduce(subject, part, totals => totals);
 }

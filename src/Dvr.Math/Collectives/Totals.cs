@@ -3,21 +3,25 @@ using Dvr.Numerics;
 
 namespace Dvr.Collectives;
 
-/// <summary>The numbers of a sum over nodes: some that are added, and some of which only the largest is kept.</summary>
+/// <summary>
+/// What a node gives to one sum over all nodes. It has three parts, which travel together and are never mixed.
+/// </summary>
+/// <param name="Sums">Numbers from the node's rows that are added.</param>
+/// <param name="Maxima">Numbers from its rows of which only the largest is kept.</param>
 internal sealed record Totals(double[] Sums, double[] Maxima) : IPackable<Totals>
 {
     public Totals(double[] sums)
         : this(sums, []) { }
 
+    /// <summary>News of the run itself, if this sum carries any.</summary>
+    public Telemetry? Telemetry { get; init; }
+
     /// <summary>Adds <paramref name="other"/> into <paramref name="target"/>, and returns the target.</summary>
     public static Totals Add(Totals target, Totals other)
     {
         VectorMath.AddScaled(target.Sums, 1, other.Sums);
-        for (var k = 0; k < target.Maxima.Length; k++)
-        {
-            target.Maxima[k] = Math.Max(target.Maxima[k], other.Maxima[k]);
-        }
-
+        VectorMath.KeepLarger(target.Maxima, other.Maxima);
+        target.Telemetry?.Add(other.Telemetry!);
         return target;
     }
 
@@ -39,7 +43,8 @@ internal sealed record Totals(double[] Sums, double[] Maxima) : IPackable<Totals
         return [.. Sums.Chunk(fieldCount).Select(fields => fields[field])];
     }
 
-    public static Totals Unpack(Unpacker from) => new(Sums: from.Array<double>(), Maxima: from.Array<double>());
+    public static Totals Unpack(Unpacker from) =>
+        new(Sums: from.Array<double>(), Maxima: from.Array<double>()) { Telemetry = from.Optional<Telemetry>() };
 
-    public void Pack(Packer to) => to.Array(Sums).Array(Maxima);
+    public void Pack(Packer to) => to.Array(Sums).Array(Maxima).Optional(Telemetry);
 }

@@ -43,12 +43,12 @@ internal sealed class MeteredNode(
     public OverheadMeter Meter { get; } = new(index, graph, options.Network, global);
 
     /// <summary>Starts a sum over all nodes, as <see cref="ICommunicator.AllReduce"/> does, and charges it.</summary>
-    /// <param name="name">What is being summed.</param>
+    /// <param name="subject">What is being summed.</param>
     /// <param name="part">This node's numbers.</param>
     /// <param name="decide">Turns the totals into the result.</param>
     /// <param name="resultNumbers">The length of the vectors in that result, if it has any.</param>
     public Routine<TResult> AllReduce<TResult>(
-        string name,
+        Subject subject,
         Totals part,
         Func<Totals, TResult> decide,
         int resultNumbers = 0
@@ -56,18 +56,18 @@ internal sealed class MeteredNode(
         where TResult : class, IPackable<TResult>
     {
         Meter.AddSum(part.Sums.Length, resultNumbers);
-        return AllReduceUncharged(name, part, decide);
+        return AllReduceUncharged(subject, part, decide);
     }
 
-    public Routine<Totals> AllReduce(string name, Totals part) =>
-        AllReduce(name, part, totals => totals, part.Sums.Length);
+    public Routine<Totals> AllReduce(Subject subject, Totals part) =>
+        AllReduce(subject, part, totals => totals, part.Sums.Length);
 
     /// <summary>Starts a sum that its caller charges in another way.</summary>
-    public Routine<TResult> AllReduceUncharged<TResult>(string name, Totals part, Func<Totals, TResult> decide)
+    public Routine<TResult> AllReduceUncharged<TResult>(Subject subject, Totals part, Func<Totals, TResult> decide)
         where TResult : class, IPackable<TResult>
     {
         Sums++;
-        return communicator.AllReduce(name, part, decide);
+        return communicator.AllReduce(subject, part, decide);
     }
 
     public void EndSetUp() => Sums = 0;

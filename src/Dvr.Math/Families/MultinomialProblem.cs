@@ -40,11 +40,11 @@ internal sealed class MultinomialProblem(LabelledRows rows, int classCount) : Mo
     }
 
     public override Routine<NullModel> FitNullModel(ICommunicator communicator, long allRows) =>
-        communicator.AllReduce(NullModel.SumName, new Totals(WeightOfEachClass()), NullModelOf);
+        communicator.AllReduce(NullModel.Sum, new Totals(WeightOfEachClass()), NullModelOf);
 
-    public override async Routine<InterceptProof> CreateInterceptProof(Func<string, Totals, Routine<Totals>> sum)
+    public override async Routine<InterceptProof> CreateInterceptProof(Func<Subject, Totals, Routine<Totals>> sum)
     {
-        var weights = await sum("weight of each class", new Totals(WeightOfEachClass()));
+        var weights = await sum(new("weight of each class"), new Totals(WeightOfEachClass()));
         return new MultinomialInterceptProof(this, hasRows: Array.ConvertAll(weights.Sums, weight => weight > 0));
     }
 

@@ -19,7 +19,9 @@ internal static class InterceptOnlyFit
         var intercept = 0.0;
         for (var step = 0; ; step++)
         {
-            var sums = (await communicator.AllReduce("loss of an intercept alone", Terms(problem, intercept))).Sums;
+            var sums = (
+                await communicator.AllReduce(new("loss of an intercept alone"), Terms(problem, intercept))
+            ).Sums;
             var loss = sums[0];
             var slope = sums[1];
             var curvature = sums[2];

@@ -12,12 +12,12 @@ namespace Dvr.Methods;
 /// <param name="Requests">What any node has asked for.</param>
 internal sealed record EpochTotals(EpochFigures Figures, ControlRequests Requests) : IPackable<EpochTotals>
 {
-    public const string SumName = "restart test and requests";
+    private static readonly Subject Sum = new("restart test and requests") { EndsPass = true };
 
     public static Routine<EpochTotals> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
     {
-        var part = new Totals([own.RestartTest, own.Error, own.Move], requests.ToMaxima());
-        return node.AllReduceUncharged(SumName, part, FromTotals);
+        var part = new Totals([own.RestartTest, own.Error, own.Move]) { Telemetry = new() { Requests = requests } };
+        return node.AllReduceUncharged(Sum, part, FromTotals);
     }
 
     public static EpochTotals Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));
@@ -27,6 +27,6 @@ internal sealed record EpochTotals(EpochFigures Figures, ControlRequests Request
     private static EpochTotals FromTotals(Totals totals)
     {
         var figures = new EpochFigures(RestartTest: totals.Sums[0], Error: totals.Sums[1], Move: totals.Sums[2]);
-        return new(figures, ControlRequests.FromMaxima(totals.Maxima));
+        return new(figures, totals.Telemetry!.Requests);
     }
 }

@@ -1,4 +1,5 @@
 using Dvr.Certificates;
+using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Costs;
 
@@ -14,16 +15,6 @@ internal sealed record CheckedWeights(double[] Weights, GapCheck Check) : IPacka
     public static CheckedWeights Unpack(Unpacker from) => new(from.Array<double>(), GapCheck.Unpack(from));
 
     public void Pack(Packer to) => to.Array(Weights).Item(Check);
-}
-
-/// <summary>
-/// The simulated time that one node spent computing and communicating. For the rest of the run, it waited.
-/// </summary>
-internal sealed record NodeBusyTime(int Rows, double Computing, double Communicating) : IPackable<NodeBusyTime>
-{
-    public static NodeBusyTime Unpack(Unpacker from) => new(from.Int(), from.Number(), from.Number());
-
-    public void Pack(Packer to) => to.Int(Rows).Number(Computing).Number(Communicating);
 }
 
 /// <summary>The result of fitting one weight vector.</summary>

@@ -240,18 +240,16 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
     /// <summary>Gathers the final costs in one last sum, from which all nodes get the same result.</summary>
     private Routine<FitResult> Finish(StopReason reason)
     {
-        double[] ownLoad = [method.Problem.RowCount, _node.Clock.Computing, _node.Clock.Communicating];
         var reading = CostReading.Take(_node);
-        var part = Totals.ForGather(_node.Index, _node.Graph.NodeCount, ownLoad) with { Maxima = reading.Times };
-        return _node.AllReduceUncharged("load of each node", part, ToResult);
+        var ownLoad = new NodeBusyTime(method.Problem.RowCount, _node.Clock.Computing, _node.Clock.Communicating);
+        var own = new Telemetry { Times = reading.Times, Loads = { [_node.Index] = ownLoad } };
+        return _node.AllReduceUncharged(new("load of each node"), new Totals([]) { Telemetry = own }, ToResult);
 
         FitResult ToResult(Totals totals)
         {
-            var loads = totals
-                .Sums.Chunk(ownLoad.Length)
-                .Select(load => new NodeBusyTime((int)load[0], load[1], load[2]));
-            var cost = reading.ToRunCost(totals.Maxima, _barrierTime);
-            return BuildResult(_best is null ? StopReason.Diverged : reason, cost, [.. loads]);
+            var all = totals.Telemetry!;
+            var cost = reading.ToRunCost(all.Times, _barrierTime);
+            return BuildResult(_best is null ? StopReason.Diverged : reason, cost, [.. all.Loads.Values]);
         }
     }
 

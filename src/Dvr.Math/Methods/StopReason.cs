@@ -1,3 +1,5 @@
+using Dvr.Collectives;
+
 namespace Dvr.Methods;
 
 /// <summary>
@@ -31,4 +33,30 @@ internal static class StopReasonExtensions
 
     /// <summary>Whether the user or the real clock asked for the stop.</summary>
     public static bool IsRequested(this StopReason reason) => reason is StopReason.Cancelled or StopReason.TimeLimit;
+
+    /// <summary>Why a fit with these requests and costs must stop, or null if it may go on.</summary>
+    public static StopReason? ReachedLimit(
+        this ControlRequests requests,
+        double passes,
+        long rounds,
+        TrainingOptions options
+    )
+    {
+        if (requests.Cancel)
+        {
+            return StopReason.Cancelled;
+        }
+
+        if (requests.OutOfTime)
+        {
+            return StopReason.TimeLimit;
+        }
+
+        if (passes >= options.MaxPasses)
+        {
+            return StopReason.PassLimit;
+        }
+
+        return rounds >= options.MaxRounds ? StopReason.RoundLimit : null;
+    }
 }

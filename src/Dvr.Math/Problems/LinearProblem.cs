@@ -50,7 +50,7 @@ internal abstract class LinearProblem(LabelledRows rows) : ModelProblem(rows)
     public override Routine<NullModel> FitNullModel(ICommunicator communicator, long allRows) =>
         NullModel.Fit(communicator, this, allRows);
 
-    public override Routine<InterceptProof> CreateInterceptProof(Func<string, Totals, Routine<Totals>> sum) =>
+    public override Routine<InterceptProof> CreateInterceptProof(Func<Subject, Totals, Routine<Totals>> sum) =>
         Routine<InterceptProof>.Of(new LinearInterceptProof(this));
 
     public override SecondOrderProblem ToSecondOrder() => new LinearSecondOrder(this);

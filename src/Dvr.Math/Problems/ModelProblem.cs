@@ -30,7 +30,7 @@ internal abstract class ModelProblem(LabelledRows rows) : LocalProblem
     public abstract Routine<NullModel> FitNullModel(ICommunicator communicator, long allRows);
 
     /// <param name="sum">Adds up numbers over all nodes, if the proof needs any.</param>
-    public abstract Routine<InterceptProof> CreateInterceptProof(Func<string, Totals, Routine<Totals>> sum);
+    public abstract Routine<InterceptProof> CreateInterceptProof(Func<Subject, Totals, Routine<Totals>> sum);
 
     public abstract SecondOrderProblem ToSecondOrder();
 

@@ -12,7 +12,7 @@ namespace Dvr.Problems;
 /// <param name="Curvature">The second derivative of the loss that plans assume.</param>
 internal sealed record NullModel(double[] Intercepts, bool HasOptimum, double Curvature) : IPackable<NullModel>
 {
-    public const string SumName = "terms of the intercept";
+    public static readonly Subject Sum = new("terms of the intercept");
 
     /// <summary>The null model of one weight vector.</summary>
     public static Routine<NullModel> Fit(ICommunicator communicator, LinearProblem problem, long allRows)
@@ -29,7 +29,7 @@ internal sealed record NullModel(double[] Intercepts, bool HasOptimum, double Cu
             sums[3] += rows.Weights[row];
         }
 
-        return communicator.AllReduce(SumName, new Totals(sums), Decide);
+        return communicator.AllReduce(Sum, new Totals(sums), Decide);
 
         NullModel Decide(Totals totals)
         {

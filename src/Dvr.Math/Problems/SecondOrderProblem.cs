@@ -54,8 +54,8 @@ internal readonly record struct NewtonStep(double[] Origin, double[] Whole, doub
 /// </summary>
 internal sealed class SecondOrderSums(int dimension, double[] numbers)
 {
-    public SecondOrderSums(int dimension, int extraNumbers)
-        : this(dimension, new double[Length(dimension) + extraNumbers]) { }
+    public SecondOrderSums(int dimension)
+        : this(dimension, new double[Length(dimension)]) { }
 
     public double[] Numbers => numbers;
 

@@ -55,7 +55,7 @@ internal sealed class LambdaSearch(NodeContext context, ICommunicator communicat
     {
         var ownSmoothness = Enumerable.Range(0, training.RowCount).Sum(training.ProblemFor(0).Smoothness);
         var part = new Totals([training.RowCount, ownHeldOutRows, ownSmoothness]);
-        var totals = await communicator.AllReduce("sizes of the held-out split", part);
+        var totals = await communicator.AllReduce(new("sizes of the held-out split"), part);
         var trainingRows = totals.Sums[0];
         var heldOutRows = totals.Sums[1];
         var meanSmoothness = totals.Sums[2] / trainingRows;
@@ -112,7 +112,7 @@ internal sealed class LambdaSearch(NodeContext context, ICommunicator communicat
             var gradient = new double[local.Dimension];
             local.Evaluate(point, gradient);
             var totals = await communicator.AllReduce(
-                "gradient without features",
+                new("gradient without features"),
                 new Totals(gradient),
                 all => new Totals([all.Sums.Max(Math.Abs)])
             );
@@ -134,7 +134,7 @@ internal sealed class LambdaSearch(NodeContext context, ICommunicator communicat
             }
         }
 
-        var totals = await communicator.AllReduce("held-out loss", new Totals([ownLoss]));
+        var totals = await communicator.AllReduce(new("held-out loss"), new Totals([ownLoss]));
         return totals.Sums[0];
     }
 }

@@ -28,8 +28,11 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
     /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
     public async Routine<Measures?> Run(string? site)
     {
-        var summary = await communicator.AllMerge("totals of the predictions", OwnSummary(site), Summary.Merge, all =>
-            all
+        var summary = await communicator.AllMerge(
+            new("totals of the predictions"),
+            OwnSummary(site),
+            Summary.Merge,
+            all => all
         );
         if (summary.Totals.Rows == 0)
         {
@@ -85,7 +88,7 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
         var ownCounts = edgesOfEach.SelectMany(
             (edges, vector) => ScoreHistogram.Count(own.Sample, vector, edges, _hasClasses)
         );
-        var counts = (await communicator.AllReduce("histograms of the scores", new Totals([.. ownCounts]))).Sums;
+        var counts = (await communicator.AllReduce(new("histograms of the scores"), new Totals([.. ownCounts]))).Sums;
         var histograms = new List<ScoreHistogram>();
         var start = 0;
         foreach (var edges in edgesOfEach)
@@ -112,7 +115,7 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
             sums[group + 2] += sample.RowsForEach * target;
         }
 
-        var totals = await communicator.AllReduce("groups for calibration", new Totals(sums));
+        var totals = await communicator.AllReduce(new("groups for calibration"), new Totals(sums));
         var groups = totals.Sums.Chunk(Fields).Where(group => group[0] > 0);
         return [.. groups.Select(group => new CurvePoint(group[1] / group[0], group[2] / group[0]))];
     }

@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Costs;
+using Dvr.Federations;
 using Dvr.Methods;
 using Dvr.Models;
 using Dvr.Preparation;
@@ -9,9 +10,10 @@ using Dvr.Simulation;
 namespace Dvr.Analyses;
 
 /// <summary>The last part of a node's program: the model's standard errors, and its measures over all nodes.</summary>
-internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, RunOutcome outcome)
+internal sealed class ModelAssessor(NodeContext context, Gate inner, RunOutcome outcome)
 {
-    private readonly CountingCommunicator _communicator = new(inner);
+    private readonly Gate _communicator = inner;
+    private readonly long _before = inner.Reductions;
     private readonly ModelBuilder _builder = new(outcome.Schema, context.Options, context.Partition.Data);
     private readonly SiteCensus _census = outcome.Assessment.Census;
 
@@ -52,8 +54,8 @@ internal sealed class ModelAssessor(NodeContext context, ICommunicator inner, Ru
         var timeOfSum = SumCost.UpAndDown(context.Graph, options.Network, outcome.Problem.Tau);
         var cost = RunCost.Zero with
         {
-            Sums = _communicator.Reductions,
-            OverheadTime = _communicator.Reductions * timeOfSum,
+            Sums = (_communicator.Reductions - _before),
+            OverheadTime = (_communicator.Reductions - _before) * timeOfSum,
         };
         return outcome with { Assessment = assessment, TrialCost = outcome.TrialCost + cost };
     }

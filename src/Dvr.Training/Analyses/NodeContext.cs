@@ -1,6 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
-using Dvr.Disclosure;
+using Dvr.Federations;
 using Dvr.Graphs;
 using Dvr.Preparation;
 using Microsoft.Extensions.Logging;

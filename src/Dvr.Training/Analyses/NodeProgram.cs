@@ -2,6 +2,7 @@ using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Defaults;
+using Dvr.Federations;
 using Dvr.Preparation;
 using Dvr.Results;
 using Dvr.Simulation;
@@ -20,7 +21,7 @@ internal sealed class NodeProgram(NodeContext context, ICommunicator inner)
     private const int VectorsPerNode = 10;
 
     private readonly TrainingOptions _options = context.Options;
-    private readonly CountingCommunicator _communicator = new(inner);
+    private readonly Gate _communicator = new(inner, context.Log, context.Reductions);
 
     public async Routine<RunOutcome> Run()
     {

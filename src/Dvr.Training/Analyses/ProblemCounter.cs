@@ -20,7 +20,7 @@ internal sealed class ProblemCounter(NodeContext context, ICommunicator communic
     {
         var local = data.ProblemFor(0);
         var part = new Totals(Sums: [data.RowCount, local.Entries], Maxima: [data.RowCount]);
-        var totals = await communicator.AllReduce("rows and entries", part);
+        var totals = await communicator.AllReduce(new("rows and entries"), part);
         var rows = totals.Sums[0];
         if (rows == 0)
         {

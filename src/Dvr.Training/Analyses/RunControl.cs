@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Dvr.Disclosure;
+using Dvr.Federations;
 using Dvr.Results;
 using Microsoft.Extensions.Logging;
 

@@ -38,7 +38,7 @@ internal sealed class StatisticsEstimator(
             var local = (ModelProblem)data.ProblemFor(vector);
             var own = InformationSums.Of(local, fit.Best.Weights, _family, _isRobust);
             ofEach.Add(
-                await communicator.AllReduce("information matrix", new Totals(own.Numbers), totals =>
+                await communicator.AllReduce(new("information matrix"), new Totals(own.Numbers), totals =>
                     Estimate(local, fit, new(local.Dimension, totals.Sums))
                 )
             );

@@ -22,7 +22,7 @@ internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> We
     /// </summary>
     public static async Routine<WarmStart?> Agree(ICommunicator communicator, WarmStart? own)
     {
-        var furthest = await communicator.AllMerge("warm starts", new Offer(own), Offer.Further, offer => offer);
+        var furthest = await communicator.AllMerge(new("warm starts"), new Offer(own), Offer.Further, offer => offer);
         return furthest.Start;
     }
 

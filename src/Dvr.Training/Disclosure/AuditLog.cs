@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Dvr.Federations;
 using Dvr.Files;
 using Dvr.Links;
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Links;
 using Dvr.Sites;
 

@@ -1,3 +1,4 @@
+using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Datasets;
 using Dvr.Preparation;
@@ -21,7 +22,7 @@ internal sealed record SetUpPreview(
 )
 {
     /// <summary>The messages under their subjects in the audit file.</summary>
-    public IEnumerable<(string Subject, object Content)> Messages
+    public IEnumerable<(Subject Subject, object Content)> Messages
     {
         get
         {
@@ -31,7 +32,7 @@ internal sealed record SetUpPreview(
                 yield return (SchemaAgreement.StatisticsMerge, new StatisticsList([Statistics]));
             }
 
-            yield return (SiteCensus.MergeName, Census);
+            yield return (SiteCensus.Subject, Census);
         }
     }
 

@@ -18,7 +18,7 @@ internal static class ClassWeights
             ownCounts[(int)index]++;
         }
 
-        var counts = (await communicator.AllReduce("rows of each class", new Totals(ownCounts))).Sums;
+        var counts = (await communicator.AllReduce(new("rows of each class"), new Totals(ownCounts))).Sums;
         var meanCount = counts.Sum() / counts.Count(count => count > 0);
         return Array.ConvertAll(counts, count => meanCount / count);
     }

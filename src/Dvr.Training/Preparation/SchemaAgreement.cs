@@ -16,8 +16,8 @@ internal sealed class SchemaAgreement(
     TrainingOptions options
 )
 {
-    public const string ProfileMerge = "profiles of the data";
-    public const string StatisticsMerge = "statistics of the columns";
+    public static readonly Subject ProfileMerge = new("profiles of the data");
+    public static readonly Subject StatisticsMerge = new("statistics of the columns");
 
     public async Routine<Schema> Run()
     {
@@ -74,7 +74,7 @@ internal sealed class SchemaAgreement(
     {
         var findings = guard.Findings;
         var ownNeeds = ((TableFeatures)schema.Features).SurveyOrder.Select(term => HasUnnamedValue(term) ? 1.0 : 0);
-        return communicator.AllReduce("columns with withheld values", new Totals([], [.. ownNeeds]), totals =>
+        return communicator.AllReduce(new("columns with withheld values"), new Totals([], [.. ownNeeds]), totals =>
             SchemaBuilder.WithOtherValues(schema, Array.ConvertAll(totals.Maxima, need => need > 0))
         );
 

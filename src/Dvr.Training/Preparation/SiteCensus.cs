@@ -7,7 +7,7 @@ namespace Dvr.Preparation;
 /// <summary>How many rows each data set of a run gives. A data set that is divided over nodes counts once.</summary>
 internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<SiteCensus>
 {
-    public const string MergeName = "rows of each site";
+    public static readonly Subject Subject = new("rows of each site");
 
     public static SiteCensus Empty { get; } = new([]);
 
@@ -26,7 +26,7 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
         bool hasTestFile
     ) =>
         communicator.AllMerge(
-            MergeName,
+            Subject,
             OfNode(node, partition, data.RowCount, data.HasOffsets, hasTestFile),
             Merge,
             all => partition.Site is null ? all.WithShortNames() : all

@@ -57,7 +57,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
     public override async Routine Start(double[]? point)
     {
         var ownSmoothness = Node.EqualSigma + FindBatchSmoothness();
-        var planned = await Node.AllReduce("largest smoothness", new Totals([], [ownSmoothness]), MakePlan);
+        var planned = await Node.AllReduce(new("largest smoothness"), new Totals([], [ownSmoothness]), MakePlan);
         _plan = BaselinePlan.FromVector(planned.Sums);
         if (SearchesStep)
         {
@@ -189,7 +189,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
     {
         var part = new double[Problem.Dimension];
         VectorMath.Scale(part, WeightInMean, Point);
-        var mean = (await Node.AllReduce("mean of a trial", new Totals(part))).Sums;
+        var mean = (await Node.AllReduce(new("mean of a trial"), new Totals(part))).Sums;
 
         var gradientAtMean = new double[mean.Length];
         Problem.Evaluate(mean, gradientAtMean);
@@ -198,7 +198,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
         Node.Meter.AddGradients(2 * Problem.RowCount);
         var penalty = Node.EqualSigma / 2 * VectorMath.Dot(Point, Point);
 
-        var score = await Node.AllReduce("score of a trial", new Totals([loss - tangentRise + penalty]));
+        var score = await Node.AllReduce(new("score of a trial"), new Totals([loss - tangentRise + penalty]));
         return score.Sums[0];
     }
 }

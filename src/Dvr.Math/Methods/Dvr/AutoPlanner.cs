@@ -23,6 +23,12 @@ internal static class AutoPlanner
     /// <summary>During a fit, b may rise to 2 to this power times its planned value.</summary>
     private const int MaxDoublings = 6;
 
+    public static Subject FeatureSum { get; } =
+        new("squares and counts of the features")
+        {
+            Content = "for each feature, how many rows have it and the sum of its squares",
+        };
+
     public static async Routine<AutoPlan> Plan(MeteredNode node, LinearProblem problem)
     {
         var rows = problem.Rows;
@@ -36,7 +42,7 @@ internal static class AutoPlanner
         var ownSquares = columnTotals[..dimension];
         node.Meter.AddGradients(problem.RowCount);
         var candidates = await node.AllReduce(
-            "squares and counts of the features",
+            FeatureSum,
             new Totals(columnTotals),
             totals => ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows),
             resultNumbers: ScalingCandidates.MaxCount(dimension, node.Global.MaxNodeRows) * dimension
@@ -55,7 +61,7 @@ internal static class AutoPlanner
         }
 
         return await node.AllReduce(
-            "smoothness under each scaling",
+            new("smoothness under each scaling"),
             new Totals([], [.. smoothness]),
             totals => Choose(node, candidates, WorstNodeSmoothness.FromPairs(totals.Maxima)),
             resultNumbers: dimension

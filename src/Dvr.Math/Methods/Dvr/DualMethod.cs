@@ -119,7 +119,7 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
 
     private async Routine RestoreInvariant()
     {
-        var totals = await Node.AllReduce("residual of the invariant", new Totals(InvariantResidual()));
+        var totals = await Node.AllReduce(new("residual of the invariant"), new Totals(InvariantResidual()));
         var residual = totals.Sums;
         var weightInMean = WeightInMean;
         for (var k = 0; k < Theta.Length; k++)

@@ -59,7 +59,7 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
     {
         var nodes = Node.Graph.NodeCount;
         var part = Totals.ForGather(Node.Index, nodes, Problem.RowCount, _rowSmoothness.Sum(), FindBatchSmoothness());
-        UsePlan(await Node.AllReduce("rows and smoothness of each node", part, MakePlan));
+        UsePlan(await Node.AllReduce(new("rows and smoothness of each node"), part, MakePlan));
         await Initialise(point, useCatalyst: acceleration == Acceleration.Catalyst);
 
         PaperPlan MakePlan(Totals all) =>

@@ -11,7 +11,7 @@ namespace Dvr.Methods.Tree;
 /// </summary>
 internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolverHost host) : ISolver
 {
-    public const string SumName = "loss and gradient";
+    private static readonly Subject PassSum = new("loss and gradient") { EndsPass = true };
 
     private readonly SummedPassRunner _passes = new(node, problem.RowCount, problem.Dimension, host);
 
@@ -79,18 +79,18 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
     {
         if (turn.ProofPlan is { } plan)
         {
-            var terms = new double[proof!.ProofNumbers + _passes.ExtraNumbers];
+            var terms = new double[proof!.ProofNumbers];
             proof.AddProofTerms(turn.Point, plan, terms);
-            return _passes.Sum(SumName, new Totals(terms), totals => rules.AfterProof(totals.Sums));
+            return _passes.Sum(PassSum, new Totals(terms), totals => rules.AfterProof(totals.Sums));
         }
 
         // The gradient comes first, then the loss, and then what a proof is planned from.
         var dimension = problem.Dimension;
-        var numbers = new double[dimension + 1 + (proof?.PlanNumbers ?? 0) + _passes.ExtraNumbers];
+        var numbers = new double[dimension + 1 + (proof?.PlanNumbers ?? 0)];
         var gradient = numbers.AsSpan(..dimension);
         numbers[dimension] = proof?.Evaluate(turn.Point, gradient, numbers.AsSpan(dimension + 1))
             ?? problem.Evaluate(turn.Point, gradient);
-        return _passes.Sum(SumName, new Totals(numbers), totals =>
+        return _passes.Sum(PassSum, new Totals(numbers), totals =>
             rules.AfterPass(
                 turn.Point,
                 totals.Sums[dimension],

@@ -9,7 +9,11 @@ namespace Dvr.Methods.Tree;
 /// <summary>One node's loop for Newton's method. The sum of each pass also carries the certificate.</summary>
 internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem, ISolverHost host) : ISolver
 {
-    public const string SumName = "loss, gradient and Hessian";
+    public static readonly Subject PassSum = new("loss, gradient and Hessian")
+    {
+        Content = "sums over the rows of each feature and of the product of every two",
+        EndsPass = true,
+    };
 
     private readonly NewtonRules _rules = new(problem, node.Global, node.Options);
     private readonly SummedPassRunner _passes = new(node, problem.RowCount, problem.Dimension, host);
@@ -64,10 +68,10 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
 
     private Routine<SummedPassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)
     {
-        var terms = new SecondOrderSums(problem.Dimension, _passes.ExtraNumbers);
+        var terms = new SecondOrderSums(problem.Dimension);
         var largestChange = problem.Evaluate(point, new(state.Origin, state.Step, state.Fraction), terms);
         node.Meter.AddGradients(problem.HessianCost);
-        return _passes.Sum(SumName, new Totals(terms.Numbers, [largestChange]), totals =>
+        return _passes.Sum(PassSum, new Totals(terms.Numbers, [largestChange]), totals =>
             _rules.Decide(state, new SecondOrderSums(problem.Dimension, totals.Sums), totals.Maxima[0])
         );
     }
@@ -75,11 +79,11 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     /// <summary>Finds the collinear features again, from a sum in which every row counts.</summary>
     private Routine<NewtonState> ConfirmCollinear(NewtonState state)
     {
-        var terms = new SecondOrderSums(problem.Dimension, extraNumbers: 0);
+        var terms = new SecondOrderSums(problem.Dimension);
         problem.FillFeatureProducts!(terms);
         node.Meter.AddGradients(problem.HessianCost);
         return node.AllReduce(
-            "products of the features",
+            new("products of the features"),
             new Totals(terms.Numbers),
             Decide,
             resultNumbers: 3 * problem.Dimension

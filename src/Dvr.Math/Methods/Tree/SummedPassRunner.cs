@@ -5,7 +5,7 @@ using Dvr.Costs;
 
 namespace Dvr.Methods.Tree;
 
-/// <summary>What the root has made of one pass, with the costs and requests that have ridden on its sum.</summary>
+/// <summary>What the root has made of one pass, with the costs and requests that have travelled with its sum.</summary>
 internal sealed record SummedPassOutcome<TDecision>(
     TDecision Decision,
     RunCost Cost,
@@ -26,51 +26,43 @@ internal sealed record SummedPassOutcome<TDecision>(
 /// </summary>
 internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimension, ISolverHost host)
 {
-    private const int LoadFields = 2;
-
     private List<GapCheck> _trace = [];
     private CheckedWeights? _best;
-
-    /// <summary>The room that a part must have at its end.</summary>
-    public int ExtraNumbers => LoadFields * node.Graph.NodeCount;
 
     private RunCost Cost => _trace is [.., var last] ? last.Cost : RunCost.Zero;
 
     /// <summary>Charges the pass that has just been made, and starts its sum.</summary>
-    /// <param name="name">What is being summed.</param>
-    /// <param name="part">The node's numbers, with <see cref="ExtraNumbers"/> unused ones at the end of its
-    /// sums.</param>
+    /// <param name="subject">What is being summed.</param>
+    /// <param name="part">The node's numbers.</param>
     /// <param name="decide">Runs at the root.</param>
     public Routine<SummedPassOutcome<TDecision>> Sum<TDecision>(
-        string name,
+        Subject subject,
         Totals part,
         Func<Totals, TDecision> decide
     )
         where TDecision : class, IPackable<TDecision>
     {
-        var ownNumbers = part.Sums.Length - ExtraNumbers;
         node.Clock.Compute(rowCount);
-        part.Sums[ownNumbers + (LoadFields * node.Index)] = rowCount;
-        part.Sums[ownNumbers + (LoadFields * node.Index) + 1] = node.Clock.Computing;
 
         // The paper's measure has one vector each way. Whatever the sum carries beyond that is overhead.
         var meter = node.Meter;
-        meter.AddSum(ownNumbers, dimension);
+        meter.AddSum(part.Sums.Length, dimension);
         meter.AddTime(-meter.TimeOfSum);
 
-        double[] costs = [node.Clock.TakeDurations().Single(), meter.Spent.Time, meter.Spent.NumbersSent];
-        double[] maxima = [.. part.Maxima, .. host.GetRequests().ToMaxima(), .. costs];
-        return node.AllReduceUncharged(name, new Totals(part.Sums, maxima), Decide);
+        var own = new Telemetry
+        {
+            Requests = host.GetRequests(),
+            Times = [node.Clock.TakeDurations().Single(), meter.Spent.Time, meter.Spent.NumbersSent],
+            Loads = { [node.Index] = new(rowCount, node.Clock.Computing, Communicating: 0) },
+        };
+        return node.AllReduceUncharged(subject, part with { Telemetry = own }, Decide);
 
         SummedPassOutcome<TDecision> Decide(Totals totals)
         {
-            var cost = CostAfterPass(totals.Maxima[^costs.Length..]);
-            var requests = ControlRequests.FromMaxima(totals.Maxima.AsSpan(part.Maxima.Length));
-            var loads = totals
-                .Sums[ownNumbers..]
-                .Chunk(LoadFields)
-                .Select(own => new NodeBusyTime((int)own[0], own[1], cost.Passes * meter.TimeOfSum));
-            return new(decide(totals), cost, requests, [.. loads]);
+            var all = totals.Telemetry!;
+            var cost = CostAfterPass(all.Times);
+            var loads = all.Loads.Values.Select(load => load with { Communicating = cost.Passes * meter.TimeOfSum });
+            return new(decide(totals), cost, all.Requests, [.. loads]);
         }
     }
 

@@ -1,10 +1,8 @@
 using System.Collections.Concurrent;
 using Dvr.Collectives;
 using Dvr.Common;
-using Dvr.Methods;
-using Dvr.Methods.Tree;
 
-namespace Dvr.Disclosure;
+namespace Dvr.Federations;
 
 /// <summary>What one reduction is, which its frames do not say.</summary>
 /// <param name="Name">What is summed or merged.</param>
@@ -18,7 +16,9 @@ internal sealed record ReductionDescription(
     Func<ReadOnlyMemory<byte>, object> ReadResult
 )
 {
+    public const string SetUp = "set-up";
     public const string Sum = "sum";
+    public const string Merge = "merge";
 }
 
 /// <summary>The reductions of a site's attempts. Its node writes, and the audit log reads from other threads.</summary>
@@ -47,8 +47,7 @@ internal sealed class AttemptReductions
 
     public long Passes => Interlocked.Read(ref _passes);
 
-    /// <summary>A communicator that notes each reduction here before it starts.</summary>
-    public ICommunicator Observe(ICommunicator inner) => new Observer(this, inner);
+    public void EndSetUp() => _hasTrained = true;
 
     public ReductionDescription? Find(long number)
     {
@@ -58,30 +57,22 @@ internal sealed class AttemptReductions
         }
     }
 
-    private void Add<TPart, TResult>(string name, string kindInTraining)
+    public void Add<TPart, TResult>(Subject subject, string kindInTraining)
         where TPart : class, IPackable<TPart>
         where TResult : class, IPackable<TResult>
     {
-        if (name is EpochTotals.SumName or NewtonSolver.SumName or LbfgsSolver.SumName)
+        if (subject.EndsPass)
         {
-            _hasTrained = true;
+            EndSetUp();
             Interlocked.Increment(ref _passes);
         }
 
-        var kind = _hasTrained ? kindInTraining : "set-up";
-        var key = (name, kind, typeof(TResult));
+        var kind = _hasTrained ? kindInTraining : ReductionDescription.SetUp;
+        var key = (subject.Name, kind, typeof(TResult));
         lock (_inOrder)
         {
-            _known.TryAdd(key, new(name, kind, Unpacker.ReadAll<TPart>, Unpacker.ReadAll<TResult>));
+            _known.TryAdd(key, new(subject.Name, kind, Unpacker.ReadAll<TPart>, Unpacker.ReadAll<TResult>));
             _inOrder.Add(_known[key]);
         }
-    }
-
-    private sealed class Observer(AttemptReductions reductions, ICommunicator inner) : ObservingCommunicator(inner)
-    {
-        protected override void OnExchange() => reductions._hasTrained = true;
-
-        protected override void OnReduction<TPart, TResult>(string name, bool isSum) =>
-            reductions.Add<TPart, TResult>(name, isSum ? ReductionDescription.Sum : "merge");
     }
 }

@@ -1,0 +1,52 @@
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Results;
+using Dvr.Simulation;
+using Microsoft.Extensions.Logging;
+
+namespace Dvr.Federations;
+
+/// <summary>
+/// The one way by which a node's numbers reach other nodes. Every exchange, sum and merge of every analysis passes
+/// here, and is counted, logged and noted for the audit file before it starts.
+/// </summary>
+/// <param name="links">Carries what has passed.</param>
+/// <param name="log">The log, if this node writes to it.</param>
+/// <param name="audited">The notes for the audit file, if the site keeps one.</param>
+internal sealed class Gate(ICommunicator links, ILogger? log, AttemptReductions? audited) : ICommunicator
+{
+    /// <summary>The sums and merges so far.</summary>
+    public long Reductions { get; private set; }
+
+    public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => links.RunLocalSteps(rows, rule);
+
+    public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
+    {
+        audited?.EndSetUp();
+        return links.RunExchange(exchange, vector, clock);
+    }
+
+    public Routine<TResult> AllReduce<TResult>(Subject subject, Totals part, Func<Totals, TResult> decide)
+        where TResult : class, IPackable<TResult>
+    {
+        Reductions++;
+        log?.SumStarted(subject.Name, part.Sums.Length + part.Maxima.Length);
+        audited?.Add<Totals, TResult>(subject, ReductionDescription.Sum);
+        return links.AllReduce(subject, part, decide);
+    }
+
+    public Routine<TResult> AllMerge<TPart, TResult>(
+        Subject subject,
+        TPart part,
+        Func<TPart, TPart, TPart> merge,
+        Func<TPart, TResult> decide
+    )
+        where TPart : class, IPackable<TPart>
+        where TResult : class, IPackable<TResult>
+    {
+        Reductions++;
+        log?.MergeStarted(subject.Name);
+        audited?.Add<TPart, TResult>(subject, ReductionDescription.Merge);
+        return links.AllMerge(subject, part, merge, decide);
+    }
+}
