@@ -1,9 +1,9 @@
 using Akka.Actor;
-using Dvr.Analyses;
 using Dvr.Cluster;
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Disclosure;
+using Dvr.Federations;
 using Dvr.Nodes;
 using Dvr.Preparation;
 using Dvr.Results;

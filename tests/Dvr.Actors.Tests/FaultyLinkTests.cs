@@ -1,6 +1,6 @@
 using Akka.Actor;
-using Dvr.Analyses;
 using Dvr.Cluster;
+using Dvr.Federations;
 using Dvr.Links;
 using Dvr.Nodes;
 using Dvr.Results;

@@ -1,8 +1,8 @@
 using Akka.Actor;
 using Akka.TestKit.Xunit2;
-using Dvr.Analyses;
 using Dvr.Collectives;
 using Dvr.Defaults;
+using Dvr.Federations;
 using Dvr.Methods;
 using Dvr.Nodes;
 using Dvr.Simulation;

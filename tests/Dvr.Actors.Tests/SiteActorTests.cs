@@ -1,8 +1,8 @@
 using Akka.Actor;
 using Akka.TestKit.TestActors;
-using Dvr.Analyses;
 using Dvr.Cluster;
 using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Links;
 using Dvr.Preparation;
 using Dvr.Sites;

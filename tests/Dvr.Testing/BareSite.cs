@@ -1,4 +1,4 @@
-using Dvr.Analyses;
+using Dvr.Federations;
 using Dvr.Network;
 using Dvr.Sites;
 

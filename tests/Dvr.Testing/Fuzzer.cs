@@ -1,12 +1,14 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
-using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Configuration;
+using Dvr.Costs;
 using Dvr.Defaults;
+using Dvr.Federations;
+using Dvr.Results;
 using Dvr.Terms;
 
 namespace Dvr.Testing;
@@ -152,8 +154,8 @@ internal sealed class Fuzzer : IDisposable
         var blobs = new MemoryBlobStore();
         var records = new RunRecordStore(blobs, [new("loss", "logistic")], data: null);
         double[] weights = [1, 2];
-        var state = new ProgramState(new WarmStart(schema, Lambda: 1, [weights]));
-        records.Write(Name, new Sections().Add("program", state));
+        var progress = new WarmStart(schema, Lambda: 1, [weights]) { Defaults = new("newton", true) }.ToProgress();
+        records.Write(Name, progress.Set(RecordSections.Fits, new FitProgress(0, [], null, RunCost.Zero)));
         return new(blobs.Read(Name)![..^sizeof(ulong)], Accepts);
 
         bool Accepts(byte[] bytes)
@@ -162,8 +164,8 @@ internal sealed class Fuzzer : IDisposable
             blobs.Write(Name, withChecksum);
             try
             {
-                var start = new CheckpointStore(records, "n").LoadWarmStart();
-                return start is not null && !Packer.ToBytes(start).IsEmpty;
+                var checkpoint = new CheckpointStore(records, "n").OpenFurthest();
+                return checkpoint is not null && !Packer.ToBytes(WarmStart.Of(checkpoint)).IsEmpty;
             }
             catch (Exception error) when (error is InvalidDataException or InputException)
             {

@@ -1,7 +1,9 @@
 using Dvr.Analyses;
 using Dvr.Collectives;
 using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Graphs;
+using Dvr.Preparation;
 using Dvr.Simulation;
 
 namespace Dvr.Testing;
@@ -39,7 +41,7 @@ internal sealed class LockstepNetwork
         var contexts = LocalRun.CreateContexts(data, options, control);
         var graph = contexts[0].Graph;
         var network = new LockstepNetwork(graph, parallel);
-        var outcomes = network.Run(node => new NodeProgram(contexts[node], network._nodes[node]).Run());
+        var outcomes = network.Run(node => NodeProgram.Run(contexts[node], network._nodes[node]));
         return new(outcomes[0], options, data, graph, control.Elapsed);
     }
 

@@ -1,5 +1,6 @@
-using Dvr.Analyses;
 using Dvr.Checkpoints;
+using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Links;
 using Dvr.Sites;
 
@@ -84,10 +85,11 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     /// <summary>Has the running node save a checkpoint, whose content is its epoch.</summary>
     public void SaveCheckpoint(long epoch) =>
-        Attempt!.Value.Node.SaveCheckpoint!(RunPosition.Of(fit: 0, epoch), sections =>
-            sections.Add("epoch", to => to.Long(epoch))
+        Attempt!.Value.Node.Checkpoints!.Save(
+            RunPosition.Of(fit: 0, epoch),
+            new Sections().Set("epoch", to => to.Long(epoch))
         );
 
     /// <summary>The epoch of the checkpoint that the running attempt resumes from, if there is one.</summary>
-    public long? ResumedEpoch() => Attempt!.Value.Node.OpenCheckpoint?.Invoke().Open("epoch").Long();
+    public long? ResumedEpoch() => Attempt!.Value.Node.Checkpoints!.OpenResumed()?.Open("epoch").Long();
 }

@@ -1,5 +1,5 @@
 using Akka.Actor;
-using Dvr.Analyses;
+using Dvr.Federations;
 using Dvr.Links;
 using Dvr.Nodes;
 using Dvr.Sites;

@@ -1,5 +1,6 @@
 using Dvr.Analyses;
 using Dvr.Collectives;
+using Dvr.Federations;
 using Dvr.Graphs;
 using Dvr.Results;
 using Microsoft.Extensions.Logging;
@@ -27,7 +28,7 @@ internal sealed record NodeSpec(
             context.Node,
             context.Graph,
             VirtualNodeCount: isPerSample ? context.Partition.Rows.Length : 1,
-            communicator => new NodeProgram(context, communicator).Run()
+            communicator => NodeProgram.Run(context, communicator)
         );
     }
 }

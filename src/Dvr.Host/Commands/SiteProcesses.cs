@@ -1,10 +1,10 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Configuration;
+using Dvr.Federations;
 using Dvr.Options;
 using Dvr.Terminal;
 

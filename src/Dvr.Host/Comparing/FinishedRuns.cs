@@ -1,9 +1,10 @@
-using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Options;
 using Dvr.Preparation;
+using Dvr.Results;
 
 namespace Dvr.Comparing;
 
@@ -31,7 +32,7 @@ internal sealed class FinishedRuns(string folder, Dataset[] data)
         var finished = run();
         if (finished is not null && (options.TimeLimit is null || finished.HasConverged))
         {
-            records.Write(name, new Sections().Add(RecordSections.Result, finished));
+            records.Write(name, new Sections().Set(RecordSections.Result, finished));
         }
 
         return finished;

@@ -1,7 +1,9 @@
 using System.Text.Json;
+using Dvr.Analyses;
 using Dvr.Certificates;
 using Dvr.Common;
 using Dvr.Costs;
+using Dvr.Disclosure;
 using Dvr.Files;
 using Dvr.Models;
 using Dvr.Text;
@@ -91,9 +93,23 @@ internal static class JsonResult
         TrainingJson.WriteSites(json, result.Sites);
         WritePooled(json, "test", test, result.Model);
         WritePooled(json, "validation", result.Validation, result.Model);
+        WriteOtherResults(json, result.Outcome.Results);
         if (result.HasUsableModel)
         {
             WriteCoefficients(json, result.Model);
+        }
+    }
+
+    /// <summary>A result that has no layout of its own here is written by its properties.</summary>
+    private static void WriteOtherResults(Utf8JsonWriter json, Sections results)
+    {
+        foreach (var followUp in NodeProgram.FollowUps)
+        {
+            if (followUp.ResultIn(results) is { } value and not (Measures or FitStatistics))
+            {
+                json.WritePropertyName(followUp.Key);
+                ContentJson.Of(value)!.WriteTo(json);
+            }
         }
     }
 

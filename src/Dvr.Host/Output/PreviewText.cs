@@ -1,3 +1,4 @@
+using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Defaults;
@@ -166,10 +167,10 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
         }
 
         lines.Add("  the total loss of the rows, and the site's progress");
-        if (preview.Census.HasTestFiles || options.Folds is not null)
-        {
-            lines.Add("  after training, the site's accuracy and other measures, and a histogram of its predictions");
-        }
+        var request = new RunRequest(options, preview.Census.HasTestFiles, IsOverNetwork: true);
+        var wanted = NodeProgram.FollowUps.Where(followUp => followUp.IsWanted(request));
+        var contents = wanted.Select(followUp => followUp.Sends.Content).Except([NewtonSolver.PassSum.Content]);
+        lines.AddRange(contents.Select(content => $"  after training, {content}"));
 
         lines.Add("  on bad input, the line, the column and the kind of fault, but never the cell");
         lines.Add(

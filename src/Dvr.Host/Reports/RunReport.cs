@@ -5,6 +5,7 @@ using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Methods;
 using Dvr.Output;
+using Dvr.Results;
 using Dvr.Terms;
 using Dvr.Text;
 
@@ -87,7 +88,7 @@ internal static class RunReport
     {
         const string Advice = "--folds 5 or --test FILE measures the model on rows that it has not seen.";
         var result = summary.Result;
-        var ofTraining = result.Outcome.Assessment.Training;
+        var ofTraining = result.Outcome.Results.Find<Measures>(RunOutcome.TrainingKey);
         if ((summary.Test ?? result.Validation ?? ofTraining) is not { } plotted)
         {
             page.Paragraphs(Advice);

@@ -15,3 +15,15 @@ internal interface IPackable<TSelf> : IPackable
 {
     static abstract TSelf Unpack(Unpacker from);
 }
+
+/// <summary>
+/// A value that is held by reference inside a process, and as bytes from a file or another process. Only the program that opens
+/// it knows its type.
+/// </summary>
+internal readonly record struct Payload(IPackable? Value, ReadOnlyMemory<byte> Packed = default)
+{
+    public ReadOnlyMemory<byte> ToBytes() => Value is null ? Packed : Packer.ToBytes(Value);
+
+    public T Open<T>()
+        where T : class, IPackable<T> => Value is null ? Unpacker.ReadAll<T>(Packed) : (T)Value;
+}

@@ -5,31 +5,30 @@ namespace Dvr.Common;
 /// </summary>
 internal sealed class Sections : IPackable<Sections>
 {
-    private readonly OrderedDictionary<string, ReadOnlyMemory<byte>> _bytesByName = [];
+    private readonly OrderedDictionary<string, Payload> _byName = [];
 
-    public Sections Add(string name, ReadOnlyMemory<byte> bytes)
-    {
-        _bytesByName.Add(name, bytes);
-        return this;
-    }
+    /// <summary>Sets a section to a value, which is packed only when the whole is.</summary>
+    public Sections Set(string name, IPackable value) => Set(name, new Payload(value));
 
-    public Sections Add(string name, Action<Packer> write)
+    public Sections Set(string name, ReadOnlyMemory<byte> bytes) => Set(name, new Payload(Value: null, bytes));
+
+    public Sections Set(string name, Action<Packer> write)
     {
         var to = new Packer();
         write(to);
-        return Add(name, to.Written);
+        return Set(name, to.Written);
     }
 
-    public Sections Add(string name, IPackable value) => Add(name, value.Pack);
+    public void Remove(string name) => _byName.Remove(name);
 
-    public bool Has(string name) => _bytesByName.ContainsKey(name);
+    public bool Has(string name) => _byName.ContainsKey(name);
 
     /// <exception cref="InvalidDataException">There is no such section.</exception>
-    public Unpacker Open(string name) => new(BytesOf(name));
+    public Unpacker Open(string name) => new(PayloadOf(name).ToBytes());
 
     /// <exception cref="InvalidDataException">There is no such section, or it is not exactly one such value.</exception>
     public T Read<T>(string name)
-        where T : IPackable<T> => Unpacker.ReadAll<T>(BytesOf(name));
+        where T : class, IPackable<T> => PayloadOf(name).Open<T>();
 
     /// <summary>The value in a section, or null if there is no such section.</summary>
     public T? Find<T>(string name)
@@ -38,19 +37,19 @@ internal sealed class Sections : IPackable<Sections>
     public static Sections Unpack(Unpacker from)
     {
         var sections = new Sections();
-        foreach (var (name, bytes) in from.List(() => (from.Text(), from.Bytes())))
-        {
-            if (!sections._bytesByName.TryAdd(name, bytes))
-            {
-                throw new InvalidDataException("a section comes twice");
-            }
-        }
-
+        from.List(() => sections.Set(from.Text(), from.Bytes()));
         return sections;
     }
 
-    public void Pack(Packer to) => to.List(_bytesByName, section => to.Text(section.Key).Array(section.Value.Span));
+    public void Pack(Packer to) =>
+        to.List(_byName, section => to.Text(section.Key).Array(section.Value.ToBytes().Span));
 
-    private ReadOnlyMemory<byte> BytesOf(string name) =>
-        _bytesByName.TryGetValue(name, out var bytes) ? bytes : throw new InvalidDataException("a section is missing");
+    private Sections Set(string name, Payload payload)
+    {
+        _byName[name] = payload;
+        return this;
+    }
+
+    private Payload PayloadOf(string name) =>
+        _byName.TryGetValue(name, out var payload) ? payload : throw new InvalidDataException("a section is missing");
 }

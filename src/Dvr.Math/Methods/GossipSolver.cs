@@ -225,8 +225,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
 
         void AddSections(Sections sections)
         {
-            sections.Add(SolverSections.Solver, Write);
-            sections.Add(SolverSections.Costs, _node.Save);
+            sections.Set(SolverSections.Solver, Write);
+            sections.Set(SolverSections.Costs, _node.Save);
             method.Save(sections);
         }
 

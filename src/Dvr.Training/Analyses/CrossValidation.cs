@@ -1,18 +1,14 @@
 using Dvr.Collectives;
+using Dvr.Federations;
 using Dvr.Methods;
 using Dvr.Preparation;
+using Dvr.Results;
 
 namespace Dvr.Analyses;
 
-/// <summary>Divides every node's rows into folds, and fits a model without each fold.</summary>
-internal sealed class CrossValidation(FitRunner fits, ProblemCounter counter, NodeData data, int folds)
+/// <summary>Divides every node's rows into folds, and fits a model without each fold, at the λ of the data.</summary>
+internal sealed class CrossValidation(int folds, TrainingOptions options) : IAnalysis<FoldProgress>
 {
-    private readonly int[] _foldOfRow = Array.ConvertAll(data.RowNumbers, row => FoldOf(row, folds));
-
-    /// <summary>Each fold's rows at this node, with the weights that were fitted without them.</summary>
-    public IEnumerable<(NodeData Rows, List<double[]> Weights)> HeldOut =>
-        fits.State.Folds.Weights.Select((weights, fold) => (RowsWhere(own => own == fold), weights));
-
     /// <summary>
     /// The sum of the digits of the row's number in base K, modulo K. Every K rows in a row go to all K folds, and
     /// unlike the plain remainder, this follows no period that a sorted table may have.
@@ -28,22 +24,35 @@ internal sealed class CrossValidation(FitRunner fits, ProblemCounter counter, No
         return digitSum % folds;
     }
 
-    /// <summary>Fits the folds that have not ended yet at this λ.</summary>
-    public async Routine FitFolds(double lambda, TrainingOptions options)
+    /// <summary>Each fold's rows at this node, with the weights that were fitted without them.</summary>
+    public static IEnumerable<RowsAndWeights> HeldOut(NodeData rows, FoldProgress fitted) =>
+        fitted.Weights.Select(
+            (weights, fold) => new RowsAndWeights(Select(rows, fitted.Ended, own => own == fold), weights)
+        );
+
+    /// <summary>Fits the folds that have not ended yet.</summary>
+    public async Routine<FoldProgress> Run(Federation federation, PreparedData data)
     {
-        var state = fits.State;
-        while (state.Folds.Ended < folds)
+        var progress = federation.Progress.Find<FoldProgress>(RecordSections.Folds) ?? new(Weights: []);
+        while (progress.Ended < folds)
         {
-            var training = RowsWhere(fold => fold != state.Folds.Ended);
-            var (problem, _) = await counter.Describe(training);
-            await fits.FitAllVectors(training, problem with { Lambda = lambda }, options, state.Folds.NextStart);
-            var hasConverged = state.Fits.TrueForAll(fit =>
+            var training = await data.With(Select(data.Rows, folds, fold => fold != progress.Ended), federation);
+            var fits = await new ModelFit(options, progress.NextStart) { IsTrial = true }.Run(federation, training);
+            var hasConverged = fits.TrueForAll(fit =>
                 fit.StopReason is StopReason.Converged or StopReason.RoundingLimit
             );
-            state.Folds.EndFold(state.TakeTrialFits(), hasConverged);
+            var weights = fits.ConvertAll(fit => fit.Best.Weights);
+            progress = federation.Progress.Keep(RecordSections.Folds, progress.AfterFold(weights, hasConverged));
         }
+
+        return progress;
     }
 
-    private NodeData RowsWhere(Predicate<int> takesFold) =>
-        data.Select([.. Enumerable.Range(0, data.RowCount).Where(row => takesFold(_foldOfRow[row]))]);
+    private static NodeData Select(NodeData rows, int folds, Predicate<int> takesFold) =>
+        rows.Select([
+            .. Enumerable.Range(0, rows.RowCount).Where(row => takesFold(FoldOf(rows.RowNumbers[row], folds))),
+        ]);
 }
+
+/// <summary>Some of a node's rows, with the weight vectors that are to predict them.</summary>
+internal sealed record RowsAndWeights(NodeData Rows, List<double[]> Weights);

@@ -24,16 +24,17 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
 
     private readonly bool _hasClasses = model.Classes.Count > 0;
 
+    public static Subject Summaries { get; } =
+        new("totals of the predictions")
+        {
+            Content = "the site's accuracy and other measures, and a histogram of its predictions",
+        };
+
     /// <summary>The pooled measures, or null if no node has any row.</summary>
     /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
     public async Routine<Measures?> Run(string? site)
     {
-        var summary = await communicator.AllMerge(
-            new("totals of the predictions"),
-            OwnSummary(site),
-            Summary.Merge,
-            all => all
-        );
+        var summary = await communicator.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all);
         if (summary.Totals.Rows == 0)
         {
             return null;

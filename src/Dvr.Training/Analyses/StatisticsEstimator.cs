@@ -1,52 +1,52 @@
 using Dvr.Collectives;
-using Dvr.Families;
+using Dvr.Federations;
 using Dvr.Inference;
 using Dvr.Methods;
+using Dvr.Methods.Tree;
 using Dvr.Models;
-using Dvr.Preparation;
 using Dvr.Problems;
-using Dvr.Terms;
+using Dvr.Results;
 
 namespace Dvr.Analyses;
 
 /// <summary>
 /// Works out the standard errors, deviance and AIC of a fit without a penalty, with one sum for each fit.
 /// </summary>
-internal sealed class StatisticsEstimator(
-    ICommunicator communicator,
-    Schema schema,
-    TrainingOptions options,
-    SiteCensus census
-)
+internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitStatistics?>
 {
-    private readonly long _rows = census.Entries.Sum(site => site.Used);
-    private readonly Family _family = options.Loss.Family;
-    private readonly bool _isRobust = options.Errors == StandardErrors.Robust;
-    private readonly UserUnits _units = new(schema, options.Intercept);
+    /// <summary>It holds no more about the rows than the sums of Newton's method, which such a fit has sent.</summary>
+    private static readonly Subject Information = new("information matrix") { Content = NewtonSolver.PassSum.Content };
 
-    /// <summary>It is null if the loss has no likelihood, unless robust errors are asked for.</summary>
-    public async Routine<FitStatistics?> Run(NodeData data, List<FitResult> fits)
-    {
-        if (!_family.IsLikelihood && !_isRobust)
+    public static FollowUp FollowUp { get; } =
+        new FollowUp<FitStatistics>(RunOutcome.StatisticsKey, Information, model =>
+            model.Outcome is { Problem.Lambda: 0, StopReason: StopReason.Converged or StopReason.RoundingLimit }
+                ? new StatisticsEstimator(model.Outcome.Fits)
+                : null
+        )
         {
-            return null;
-        }
+            IsWanted = run =>
+                run.Options.Lambda == 0
+                && (run.Options.Loss.Family.IsLikelihood || run.Options.Errors == StandardErrors.Robust),
+        };
 
+    public async Routine<FitStatistics?> Run(Federation federation, PreparedData data)
+    {
+        var options = federation.Options;
+        var family = options.Loss.Family;
         var ofEach = new List<FitStatistics>();
         foreach (var (vector, fit) in fits.Index())
         {
-            var local = (ModelProblem)data.ProblemFor(vector);
-            var own = InformationSums.Of(local, fit.Best.Weights, _family, _isRobust);
-            ofEach.Add(
-                await communicator.AllReduce(new("information matrix"), new Totals(own.Numbers), totals =>
-                    Estimate(local, fit, new(local.Dimension, totals.Sums))
-                )
-            );
+            var local = (ModelProblem)data.Rows.ProblemFor(vector);
+            var own = InformationSums.Of(local, fit.Best.Weights, family, options.Errors == StandardErrors.Robust);
+            ofEach.Add(await federation.Gate.AllReduce(Information, new Totals(own.Numbers), Decide));
+
+            FitStatistics Decide(Totals totals) =>
+                Estimate(local, fit, new(local.Dimension, totals.Sums), data, options);
         }
 
-        if (fits is [var only] && _family.IsLikelihood)
+        if (fits is [var only] && family.IsLikelihood)
         {
-            return ofEach[0] with { NullDeviance = await NullDeviance(data.ProblemFor(0), only) };
+            return ofEach[0] with { NullDeviance = await NullDeviance(only, federation, data) };
         }
 
         return ofEach[0] with
@@ -72,25 +72,33 @@ internal sealed class StatisticsEstimator(
 
     private static double? IfFinite(double? number) => number is { } known && double.IsFinite(known) ? known : null;
 
-    private FitStatistics Estimate(LocalProblem local, FitResult fit, InformationSums sums)
+    private static FitStatistics Estimate(
+        LocalProblem local,
+        FitResult fit,
+        InformationSums sums,
+        PreparedData data,
+        TrainingOptions options
+    )
     {
+        var family = options.Loss.Family;
+        var units = new UserUnits(data.Schema, options.Intercept);
         var estimated = EstimatedSlots(local, fit);
         var residuals = sums.Residuals;
         var freedom = Math.Max(0, (long)residuals.Rows - estimated.Length);
-        var hasDispersion = _family.HasDispersion;
+        var hasDispersion = family.HasDispersion;
         var dispersion = hasDispersion ? residuals.Pearson / freedom : 1;
-        var covariance = new Covariance(sums, estimated, _isRobust ? null : dispersion);
+        var covariance = new Covariance(sums, estimated, options.Errors == StandardErrors.Robust ? null : dispersion);
 
-        var deviance = 2 * _rows * fit.Best.Check.Objective;
+        var deviance = 2 * data.Problem.Rows * fit.Best.Check.Objective;
         var parameters = estimated.Length + (hasDispersion ? 1 : 0);
         var errors = Enumerable
             .Range(0, local.Dimension)
-            .Select(slot => covariance.StandardError(Combination(local, slot)));
+            .Select(slot => covariance.StandardError(Combination(local, units, slot)));
         return new()
         {
             Errors = options.Errors,
             Deviance = deviance,
-            Aic = IfFinite((2 * parameters) - (2 * _family.LogLikelihood(deviance, residuals))),
+            Aic = IfFinite((2 * parameters) - (2 * family.LogLikelihood(deviance, residuals))),
             Dispersion = hasDispersion ? IfFinite(dispersion) : null,
             ResidualDegreesOfFreedom = freedom,
             ErrorsBySlot = [.. errors.Chunk(local.VectorLength)],
@@ -98,11 +106,11 @@ internal sealed class StatisticsEstimator(
     }
 
     /// <summary>The coefficient of a slot, as a combination of all the fit's weights.</summary>
-    private double[] Combination(LocalProblem local, int slot)
+    private static double[] Combination(LocalProblem local, UserUnits units, int slot)
     {
         var combination = new double[local.Dimension];
         var inVector = slot % local.VectorLength;
-        foreach (var part in _units.Combination(inVector))
+        foreach (var part in units.Combination(inVector))
         {
             combination[slot - inVector + part.Slot] = part.Factor;
         }
@@ -113,14 +121,15 @@ internal sealed class StatisticsEstimator(
     /// <summary>
     /// Newton's method starts from the null model, unless offsets make that start inexact.
     /// </summary>
-    private async Routine<double> NullDeviance(LocalProblem local, FitResult fit)
+    private static async Routine<double> NullDeviance(FitResult fit, Federation federation, PreparedData data)
     {
-        var isInexact = _family.Formulas is ISecondOrderLoss { IsInterceptExactWithOffsets: false };
-        if (options.Intercept && census.HasOffsets && isInexact)
+        var options = federation.Options;
+        var isInexact = options.Loss.Family.Formulas is ISecondOrderLoss { IsInterceptExactWithOffsets: false };
+        if (options.Intercept && data.Census.HasOffsets && isInexact)
         {
-            return 2 * await InterceptOnlyFit.TotalLoss(communicator, (LinearProblem)local);
+            return 2 * await InterceptOnlyFit.TotalLoss(federation.Gate, (LinearProblem)data.Rows.ProblemFor(0));
         }
 
-        return 2 * _rows * fit.Trace[0].Objective;
+        return 2 * data.Problem.Rows * fit.Trace[0].Objective;
     }
 }

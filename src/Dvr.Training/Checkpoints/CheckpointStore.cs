@@ -1,4 +1,3 @@
-using Dvr.Analyses;
 using Dvr.Common;
 using Dvr.Files;
 
@@ -39,38 +38,23 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
         return ids;
     }
 
-    /// <summary>
-    /// Lets a node save checkpoints under this lineage, and resume from <paramref name="resumeFrom"/> if given.
-    /// </summary>
-    public NodeContext Attach(NodeContext context, long lineage, CheckpointId? resumeFrom)
+    public void Write(CheckpointId id, Sections progress, CheckpointId? previous)
     {
-        var previousName = resumeFrom?.FileName(owner);
-        return context with
-        {
-            SaveCheckpoint = Save,
-            OpenCheckpoint = resumeFrom is null ? null : () => Open(resumeFrom),
-        };
-
-        void Save(RunPosition position, Action<Sections> addSections)
-        {
-            var name = new CheckpointId(lineage, position).FileName(owner);
-            var sections = new Sections();
-            addSections(sections);
-            records.Write(name, sections);
-            DeleteAllBut(name, previousName);
-            previousName = name;
-        }
+        var name = id.FileName(owner);
+        records.Write(name, progress);
+        DeleteAllBut(name, previous?.FileName(owner));
     }
 
-    /// <summary>
-    /// What a run with fewer sites can start from. It comes from the furthest checkpoint of any lineage.
-    /// </summary>
-    public WarmStart? LoadWarmStart()
+    /// <summary>The furthest checkpoint of any lineage, from which a run with fewer sites can start.</summary>
+    public Sections? OpenFurthest()
     {
         var furthest = ListCheckpoints().MaxBy(id => id.Position.Value);
-        var body = furthest is null ? null : records.Open(furthest.FileName(owner));
-        return body is null ? null : body.Read<ProgramState>("program").ToWarmStart();
+        return furthest is null ? null : records.Open(furthest.FileName(owner));
     }
+
+    public Sections Open(CheckpointId id) =>
+        records.Open(id.FileName(owner))
+        ?? throw new TrainingException("a checkpoint changed while it was being read; run the same command again.");
 
     public void DeleteThoseOfOtherRuns()
     {
@@ -86,10 +70,6 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
         name.Contains(".checkpoint.", StringComparison.Ordinal)
         && name.EndsWith(AtomicFile.TemporarySuffix, StringComparison.Ordinal);
 
-    private Sections Open(CheckpointId id) =>
-        records.Open(id.FileName(owner))
-        ?? throw new TrainingException("a checkpoint changed while it was being read; run the same command again.");
-
     private void DeleteAllBut(string newest, string? previous)
     {
         foreach (var name in OwnNames)
@@ -100,5 +80,24 @@ internal sealed class CheckpointStore(RunRecordStore records, string owner)
                 records.Blobs.Delete(name);
             }
         }
+    }
+}
+
+/// <summary>One node's checkpoints during one attempt.</summary>
+/// <param name="store">Where they are stored.</param>
+/// <param name="lineage">The lineage that they are saved under.</param>
+/// <param name="resumeFrom">The checkpoint that the attempt resumes from, if any.</param>
+internal sealed class CheckpointSeries(CheckpointStore store, long lineage, CheckpointId? resumeFrom)
+{
+    private CheckpointId? _latest;
+
+    /// <summary>The checkpoint to resume from, or null if the attempt starts from the beginning.</summary>
+    public Sections? OpenResumed() => resumeFrom is null ? null : store.Open(resumeFrom);
+
+    public void Save(RunPosition position, Sections progress)
+    {
+        var id = new CheckpointId(lineage, position);
+        store.Write(id, progress, previous: _latest ?? resumeFrom);
+        _latest = id;
     }
 }

@@ -130,10 +130,3 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
 
     private InputException Refusal(string name, string cause) => new(blobs.Describe(name), 0, $"{cause} {Remedy}");
 }
-
-/// <summary>The names of the sections in the records that are not checkpoints.</summary>
-internal static class RecordSections
-{
-    public const string Result = "result";
-    public const string Roster = "roster";
-}

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 using Dvr.Collectives;
+using Dvr.Common;
 
 namespace Dvr.Links;
 

@@ -1,4 +1,5 @@
 using Dvr.Collectives;
+using Dvr.Common;
 
 namespace Dvr.Links;
 

@@ -15,14 +15,14 @@ internal static class FitFindings
 
     public static IEnumerable<string> Warnings(RunOutcome outcome, TrainingOptions options)
     {
-        if (outcome.Assessment.UnconvergedFolds is > 0 and var folds)
+        if (outcome.UnconvergedFolds is > 0 and var folds)
         {
             yield return Invariant($"the fit of {folds} fold(s) did not converge, as under separation, ")
                 + "so the cross-validated measures are rough.";
         }
 
         var weightsClasses = options.BalanceClasses || options.ClassWeights.Count > 0;
-        if (weightsClasses && outcome.Assessment.Statistics is { Errors: StandardErrors.Model })
+        if (weightsClasses && outcome.Statistics is { Errors: StandardErrors.Model })
         {
             yield return "the standard errors take class weights for counts of rows, which they are not; "
                 + $"use {OptionNames.RobustErrors}.";

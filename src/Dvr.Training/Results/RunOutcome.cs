@@ -3,6 +3,7 @@ using Dvr.Costs;
 using Dvr.Defaults;
 using Dvr.Files;
 using Dvr.Methods;
+using Dvr.Preparation;
 using Dvr.Problems;
 using Dvr.Terms;
 
@@ -25,7 +26,19 @@ internal sealed record RunOutcome(
     ResolvedDefaults Defaults
 ) : IPackable<RunOutcome>
 {
-    public ModelAssessment Assessment { get; init; } = ModelAssessment.None;
+    public const string StatisticsKey = "statistics";
+    public const string ValidationKey = "validation";
+    public const string TestKey = "test";
+    public const string TrainingKey = "training";
+
+    public SiteCensus Census { get; init; } = SiteCensus.Empty;
+
+    public int UnconvergedFolds { get; init; }
+
+    /// <summary>The results of the analyses that have followed the model, each under its key.</summary>
+    public Sections Results { get; init; } = new();
+
+    public FitStatistics? Statistics => Results.Find<FitStatistics>(StatisticsKey);
 
     public StopReason StopReason => Fits.Max(fit => fit.StopReason);
 
@@ -41,7 +54,9 @@ internal sealed record RunOutcome(
             ResolvedDefaults.Unpack(from)
         )
         {
-            Assessment = ModelAssessment.Unpack(from),
+            Census = SiteCensus.Unpack(from),
+            UnconvergedFolds = from.Int(),
+            Results = Sections.Unpack(from),
         };
 
     public void Pack(Packer to)
@@ -50,6 +65,6 @@ internal sealed record RunOutcome(
         to.Long(Problem.Rows).Int(Problem.MaxNodeRows).Number(Problem.Lambda).Number(Problem.Tau);
         to.List(Fits);
         LambdaTrial.PackList(to, LambdaTrials);
-        to.Item(TrialCost).Item(Defaults).Item(Assessment);
+        to.Item(TrialCost).Item(Defaults).Item(Census).Int(UnconvergedFolds).Item(Results);
     }
 }

@@ -46,6 +46,8 @@ public sealed class TrainingResult
         Graph = graph;
         MissingSites = missingSites ?? [];
         Elapsed = elapsed;
+        Test = outcome.Results.Find<Measures>(RunOutcome.TestKey);
+        Validation = outcome.Results.Find<Measures>(RunOutcome.ValidationKey);
         Solver = outcome.Defaults.Method;
         var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text);
         Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
@@ -71,7 +73,7 @@ public sealed class TrainingResult
         };
         var builder = new ModelBuilder(outcome.Schema, options, data[0]);
         var weights = outcome.Fits.Select(fit => fit.Best.Weights);
-        Model = builder.Build(weights, builder.WithOrigin(training, graph), outcome.Assessment.Statistics);
+        Model = builder.Build(weights, builder.WithOrigin(training, graph), outcome.Statistics);
     }
 
     /// <summary>How the run ended.</summary>
@@ -149,15 +151,15 @@ public sealed class TrainingResult
     public bool IsReused { get; internal init; }
 
     /// <summary>The rows that each site or data set has given, and has left out.</summary>
-    public IReadOnlyList<SiteRows> Sites => Outcome.Assessment.Census.Sites;
+    public IReadOnlyList<SiteRows> Sites => Outcome.Census.Sites;
 
     /// <summary>The measures on the test files of all sites that have one, if the run ended in good order.</summary>
-    public Measures? Test => Outcome.Assessment.Test;
+    public Measures? Test { get; }
 
     /// <summary>
     /// With <see cref="TrainingOptions.Folds"/>, the measures of each row's prediction by a model trained without it.
     /// </summary>
-    public Measures? Validation => Outcome.Assessment.Validation;
+    public Measures? Validation { get; }
 
     /// <summary>This process's own measures on its test file, with their notes, if the run has taken them.</summary>
     internal Measures? OwnTest { get; init; }

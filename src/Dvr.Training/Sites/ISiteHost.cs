@@ -1,4 +1,4 @@
-using Dvr.Analyses;
+using Dvr.Federations;
 using Dvr.Links;
 
 namespace Dvr.Sites;

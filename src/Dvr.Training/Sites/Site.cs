@@ -1,7 +1,7 @@
-using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Options;
 using Dvr.Preparation;
 using Dvr.Results;

@@ -1,4 +1,4 @@
-using Dvr.Analyses;
+using Dvr.Federations;
 using Dvr.Preparation;
 using Dvr.Results;
 
@@ -36,14 +36,14 @@ internal sealed class SiteNode(TrainingOptions options, RosterView view, SiteRec
 
         var checkpoints = records.Checkpoints;
         var hasLostSites = graph.NodeCount < view.ConfiguredCount;
-        var context = new NodeContext(Array.IndexOf(view.ActiveSites, view.Self), graph, Partition, Options, control)
+        return new NodeContext(Array.IndexOf(view.ActiveSites, view.Self), graph, Partition, Options, control)
         {
             IsOverNetwork = true,
             IsReporter = true,
             Reductions = control.Reductions?.Begin(command.Attempt),
-            LoadWarmStart = hasLostSites ? checkpoints.LoadWarmStart : null,
+            Checkpoints = new(checkpoints, command.Lineage, command.Resume),
+            OpenEarlierCheckpoint = hasLostSites ? checkpoints.OpenFurthest : null,
         };
-        return checkpoints.Attach(context, command.Lineage, command.Resume);
     }
 
     /// <summary>Adds to the latest attempt's outcome which sites and data it came from.</summary>

@@ -1,6 +1,7 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Preparation;
+using Dvr.Results;
 
 namespace Dvr.Sites;
 
@@ -61,7 +62,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
         if (!isUnchanged)
         {
             _savedRoster = roster;
-            RosterRecords.Write(RosterName, new Sections().Add(RecordSections.Roster, to => to.List(roster, to.Flag)));
+            RosterRecords.Write(RosterName, new Sections().Set(RecordSections.Roster, to => to.List(roster, to.Flag)));
         }
     }
 
@@ -81,7 +82,7 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     public SiteResult? LoadResult() => DataRecords.OpenIntact(ResultName)?.Read<SiteResult>(RecordSections.Result);
 
     public void SaveResult(SiteResult result) =>
-        DataRecords.Write(ResultName, new Sections().Add(RecordSections.Result, result));
+        DataRecords.Write(ResultName, new Sections().Set(RecordSections.Result, result));
 
     public void SaveSettled()
     {

@@ -92,7 +92,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
         gradient.Save(to);
         to.Array(Point);
         SaveOwnVectors(to);
-        sections.Add(SolverSections.Method, to.Written);
+        sections.Set(SolverSections.Method, to.Written);
     }
 
     public override void Load(Sections saved)

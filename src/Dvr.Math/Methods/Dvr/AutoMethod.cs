@@ -125,9 +125,9 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override void Save(Sections sections)
     {
-        sections.Add(SolverSections.Curvature, to => to.Item(_control).Int(_lastLevel).Array(_lastTheta));
-        sections.Add(SolverSections.HalvingDelay, _halvingDelay);
-        sections.Add(SolverSections.Method, to => to.Item(Plan).Int(_roundsPerPass).Int(_recoveries));
+        sections.Set(SolverSections.Curvature, to => to.Item(_control).Int(_lastLevel).Array(_lastTheta));
+        sections.Set(SolverSections.HalvingDelay, _halvingDelay);
+        sections.Set(SolverSections.Method, to => to.Item(Plan).Int(_roundsPerPass).Int(_recoveries));
         base.Save(sections);
     }
 

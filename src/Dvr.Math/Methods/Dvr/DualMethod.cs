@@ -51,7 +51,7 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
     public override Routine HandleStall() => RestoreInvariant();
 
     public override void Save(Sections sections) =>
-        sections.Add(SolverSections.Duals, to => Duals.Save(to.Array(Theta).Optional(Catalyst)));
+        sections.Set(SolverSections.Duals, to => Duals.Save(to.Array(Theta).Optional(Catalyst)));
 
     public override void Load(Sections saved)
     {

@@ -102,7 +102,7 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
 
     public override void Save(Sections sections)
     {
-        sections.Add(SolverSections.Method, Plan);
+        sections.Set(SolverSections.Method, Plan);
         base.Save(sections);
     }
 

@@ -89,7 +89,7 @@ internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimen
         var limit = requests.ReachedLimit(Cost.Passes, Cost.Rounds, node.Options);
         if (limit is not null || requests.Checkpoint)
         {
-            host.SaveCheckpoint(_trace.Count, sections => sections.Add(SolverSections.Solver, Write));
+            host.SaveCheckpoint(_trace.Count, sections => sections.Set(SolverSections.Solver, Write));
         }
 
         return limit;

@@ -23,10 +23,6 @@ internal sealed class FieldCopier(Unpacker from)
         return collected;
     }
 
-    /// <summary>The same as a value of today's.</summary>
-    public T Collect<T>(Action copy)
-        where T : IPackable<T> => Unpacker.ReadAll<T>(Collect(copy));
-
     public FieldCopier Ints(int count = 1) => Bytes(count * sizeof(int));
 
     public FieldCopier Longs(int count = 1) => Bytes(count * sizeof(long));
@@ -36,8 +32,6 @@ internal sealed class FieldCopier(Unpacker from)
     public FieldCopier Flags(int count = 1) => Bytes(count);
 
     public FieldCopier Text() => Array(sizeof(byte));
-
-    public FieldCopier Texts() => List(() => Text());
 
     public FieldCopier Vector() => Array(sizeof(double));
 
@@ -67,15 +61,15 @@ internal sealed class FieldCopier(Unpacker from)
         return this;
     }
 
+    public void Rest() => Bytes(from.RemainingBytes);
+
     /// <summary>Copies a count, and returns it.</summary>
-    public int Count()
+    private int Count()
     {
         var count = from.Int();
         To.Int(count);
         return count;
     }
-
-    public void Rest() => Bytes(from.RemainingBytes);
 
     private FieldCopier Bytes(long count)
     {

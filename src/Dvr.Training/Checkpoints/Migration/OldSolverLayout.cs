@@ -12,29 +12,31 @@ namespace Dvr.Checkpoints.Migration;
 internal sealed class OldSolverLayout(int version, FieldCopier copy)
 {
     /// <summary>Reads the end of a checkpoint, which is the state of the solver that ran this method.</summary>
-    public void AddSolver(Sections sections, string method)
+    public Sections Solver(string method)
     {
+        var sections = new Sections();
         if (method is "newton" or "lbfgs")
         {
-            sections.Add(SolverSections.Solver, copy.Collect(copy.Rest));
-            return;
+            return sections.Set(SolverSections.Solver, copy.Collect(copy.Rest));
         }
 
-        sections.Add(SolverSections.Solver, copy.Collect(GossipSolver));
-        sections.Add(SolverSections.Costs, copy.Collect(NodeCosts));
+        sections.Set(SolverSections.Solver, copy.Collect(GossipSolver));
+        sections.Set(SolverSections.Costs, copy.Collect(NodeCosts));
         if (method == "dvr-auto")
         {
             AddAutoMethod(sections);
         }
         else if (method is "dvr" or "dvr-chebyshev" or "dvr-catalyst")
         {
-            sections.Add(SolverSections.Method, copy.Collect(PaperPlan));
-            sections.Add(SolverSections.Duals, copy.Collect(copy.Rest));
+            sections.Set(SolverSections.Method, copy.Collect(PaperPlan));
+            sections.Set(SolverSections.Duals, copy.Collect(copy.Rest));
         }
         else
         {
-            sections.Add(SolverSections.Method, copy.Collect(copy.Rest));
+            sections.Set(SolverSections.Method, copy.Collect(copy.Rest));
         }
+
+        return sections;
     }
 
     public void FitResult()
@@ -70,21 +72,21 @@ internal sealed class OldSolverLayout(int version, FieldCopier copy)
     {
         if (version == 1)
         {
-            sections.Add(SolverSections.Method, copy.Collect(AutoPlan));
-            sections.Add(SolverSections.Duals, copy.Collect(MarginDuals));
+            sections.Set(SolverSections.Method, copy.Collect(AutoPlan));
+            sections.Set(SolverSections.Duals, copy.Collect(MarginDuals));
             return;
         }
 
         var controlAndLastLevel = copy.Collect(() => copy.Ints().Flags().List(EpochFigures).Ints());
-        sections.Add(SolverSections.Method, copy.Collect(AutoPlan));
-        sections.Add(SolverSections.Duals, copy.Collect(MarginDuals));
+        sections.Set(SolverSections.Method, copy.Collect(AutoPlan));
+        sections.Set(SolverSections.Duals, copy.Collect(MarginDuals));
         var lastTheta = copy.From.Array<double>();
-        sections.Add(SolverSections.Curvature, to => to.Raw(controlAndLastLevel.Span).Array(lastTheta));
+        sections.Set(SolverSections.Curvature, to => to.Raw(controlAndLastLevel.Span).Array(lastTheta));
 
         // Version 2 may end here, or go on with the delay.
         if (copy.From.RemainingBytes > 0)
         {
-            sections.Add(SolverSections.HalvingDelay, copy.Collect(copy.Rest));
+            sections.Set(SolverSections.HalvingDelay, copy.Collect(copy.Rest));
         }
     }
 

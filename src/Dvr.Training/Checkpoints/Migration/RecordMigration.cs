@@ -1,4 +1,3 @@
-using Dvr.Analyses;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
@@ -34,8 +33,8 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         return Path.GetExtension(name) switch
         {
             ".checkpoint" => Checkpoint(copy),
-            ".result" => new Sections().Add(RecordSections.Result, copy.Collect(() => SiteResult(copy))),
-            ".epoch" => new Sections().Add(RecordSections.Roster, copy.Collect(copy.Rest)),
+            ".result" => new Sections().Set(RecordSections.Result, copy.Collect(() => SiteResult(copy))),
+            ".epoch" => new Sections().Set(RecordSections.Roster, copy.Collect(copy.Rest)),
             _ => new(),
         };
     }
@@ -46,6 +45,36 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
                 or { Key: "intercept", Value: "penalized" }
                 or { Key: "missing", Value: "impute" };
 
+    /// <summary>Version 2 had the census, four optional results, and then the number of unconverged folds.</summary>
+    private static void Assessment(FieldCopier copy)
+    {
+        copy.List(() => copy.Ints().Text().Longs(2).Flags(2));
+        var results = new Sections();
+        AddIfPresent(RunOutcome.StatisticsKey, () => copy.Ints().Numbers(4).Longs().Vectors());
+        AddIfPresent(RunOutcome.TestKey, Measures);
+        AddIfPresent(RunOutcome.ValidationKey, Measures);
+        AddIfPresent(RunOutcome.TrainingKey, Measures);
+        copy.Ints().To.Item(results);
+
+        void AddIfPresent(string key, Action copyResult)
+        {
+            if (copy.From.Flag())
+            {
+                results.Set(key, copy.Collect(copyResult));
+            }
+        }
+
+        // The pooled figures come first, then the sites' names and their figures, and then the curves.
+        void Measures()
+        {
+            copy.Longs().Numbers(7);
+            var sites = copy.From.List(copy.From.Text);
+            copy.To.List(sites, copy.To.Text);
+            sites.ForEach(_ => copy.Longs().Numbers(6));
+            copy.List(() => copy.Array(2 * sizeof(double))).Array(2 * sizeof(double));
+        }
+    }
+
     private Sections Checkpoint(FieldCopier copy)
     {
         var from = copy.From;
@@ -55,21 +84,36 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         // Version 1 had no problem without a penalty, and wrote 0 for a λ that was not yet known.
         var lambda = from.Number();
         lambda = version == 1 && lambda == 0 ? double.NaN : lambda;
-        var start = from.List(from.Array<double>);
-        var middle = copy.Collect(() =>
-        {
-            copy.Ints().List(fits.FitResult).Optional(fits.CheckedWeights).List(() => copy.Numbers(2)).Vectors();
-            fits.RunCost();
-        });
+        var start = from.Vectors();
+        var ended = copy.Collect(() => copy.Ints().List(fits.FitResult).Optional(fits.CheckedWeights));
+        var trials = from.List(() => new LambdaTrial(from.Number(), from.Number()));
+        var search = new SearchProgress(trials) { BestWeights = from.Vectors() };
+        var trialCost = copy.Collect(fits.RunCost);
         var defaults = Defaults(from, schema);
-        var folds = version == 1 ? new FoldState() : FoldState.Unpack(from);
-        var warm = new WarmStart(schema, lambda, start) { Defaults = defaults.HasFixedPlan ? defaults : null };
-        var sections = new Sections().Add("program", to =>
-            to.Item(warm).Raw(middle.Span).Optional(defaults).Item(folds)
-        );
+        var sections = new Sections()
+            .Set(RecordSections.Schema, schema)
+            .Set(RecordSections.Defaults, defaults)
+            .Set(RecordSections.Fits, to => to.Raw(ended.Span).Raw(trialCost.Span));
+        if (version > 1)
+        {
+            var foldWeights = from.List(from.Vectors);
+            search = search with { BestFoldWeights = from.List(from.Vectors) };
+            sections.Set(
+                RecordSections.Folds,
+                new FoldProgress(foldWeights, Ended: from.Int(), Unconverged: from.Int())
+            );
+        }
+
+        // While λ was not known, the weights to start from were those of the last trial.
+        sections.Set(RecordSections.LambdaSearch, double.IsNaN(lambda) ? search with { LastWeights = start } : search);
+        if (!double.IsNaN(lambda))
+        {
+            sections.Set(RecordSections.Start, new StartingPoint(lambda, start));
+        }
+
         if (from.Flag())
         {
-            fits.AddSolver(sections, defaults.Method);
+            sections.Set(RecordSections.Solver, fits.Solver(defaults.Method));
         }
 
         return sections;
@@ -87,7 +131,11 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         copy.To.Item(Defaults(copy.From, schema));
         if (version == 1)
         {
-            copy.To.Item(ModelAssessment.None);
+            copy.To.Item(SiteCensus.Empty).Int(0).Item(new Sections());
+        }
+        else
+        {
+            Assessment(copy);
         }
 
         // The roster and the digests are as they are today.

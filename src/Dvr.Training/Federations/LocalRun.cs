@@ -3,7 +3,7 @@ using Dvr.Common;
 using Dvr.Options;
 using Dvr.Preparation;
 
-namespace Dvr.Analyses;
+namespace Dvr.Federations;
 
 /// <summary>
 /// Lays out a run whose nodes are all in this process: the graph, each node's rows, and the checkpoints.
@@ -81,7 +81,10 @@ internal static class LocalRun
             control.Notify(resumeFrom.ResumeNotice);
         }
 
-        return [.. contexts.Zip(stores, (context, store) => store.Attach(context, Lineage, resumeFrom))];
+        return
+        [
+            .. contexts.Zip(stores, (context, store) => context with { Checkpoints = new(store, Lineage, resumeFrom) }),
+        ];
 
         CheckpointStore StoreOf(NodeContext context) =>
             new(new RunRecordStore(blobs, settings, context.Partition.Data), Invariant($"node-{context.Node}"));

@@ -1,9 +1,8 @@
 using System.Diagnostics;
-using Dvr.Federations;
 using Dvr.Results;
 using Microsoft.Extensions.Logging;
 
-namespace Dvr.Analyses;
+namespace Dvr.Federations;
 
 /// <summary>
 /// A run's links to the outside: real time, cancellation, progress reports and the log. They can stop a run, but none
@@ -51,3 +50,6 @@ internal sealed class RunControl(
 
     public void Notify(string notice) => Report(new() { Notice = notice });
 }
+
+/// <summary>A file to measure the trained model on, and how to read it.</summary>
+internal sealed record TestFile(string Path, DataOptions Options);

@@ -4,7 +4,7 @@ using Dvr.Defaults;
 using Dvr.Graphs;
 using Dvr.Methods;
 
-namespace Dvr.Analyses;
+namespace Dvr.Preparation;
 
 /// <summary>What is done to the options and checked before any run, in one process or at a site.</summary>
 internal static class RunPreparation

@@ -2,11 +2,12 @@ using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Defaults;
 using Dvr.Files;
+using Dvr.Results;
 using Dvr.Terms;
 
-namespace Dvr.Analyses;
+namespace Dvr.Federations;
 
-/// <summary>What the next fits start from. A run that goes on without some of its sites keeps exactly this.</summary>
+/// <summary>All that a run keeps when it goes on without some of its sites.</summary>
 /// <param name="Schema">The features and classes.</param>
 /// <param name="Lambda">λ, or NaN while it is not yet known.</param>
 /// <param name="Weights">Good weights to start from. There may be fewer of them than weight vectors.</param>
@@ -26,16 +27,39 @@ internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> We
         return furthest.Start;
     }
 
-    public static WarmStart Unpack(Unpacker from)
+    public static WarmStart Of(Sections checkpoint)
     {
-        return new(Schema.Unpack(from), from.Number(), from.List(from.Array<double>))
+        var start = checkpoint.Find<StartingPoint>(RecordSections.Start);
+        var fits = checkpoint.Read<FitProgress>(RecordSections.Fits);
+        var defaults = checkpoint.Read<ResolvedDefaults>(RecordSections.Defaults);
+        var candidates = fits.Ended.Select(fit => fit.Best).Append(fits.CurrentBest);
+        var useful = candidates.TakeWhile(best => start is not null && best is { Check.IsUsefulStart: true });
+        return new(
+            checkpoint.Read<Schema>(RecordSections.Schema),
+            start?.Lambda ?? double.NaN,
+            [.. useful.Select(best => best!.Weights)]
+        )
         {
-            Defaults = from.Optional<ResolvedDefaults>(),
+            Defaults = defaults.HasFixedPlan ? defaults : null,
         };
     }
 
-    public void Pack(Packer to) =>
-        to.Item(Schema).Number(Lambda).List(Weights, vector => to.Array(vector)).Optional(Defaults);
+    /// <summary>The progress of a run that starts from here.</summary>
+    public Sections ToProgress()
+    {
+        var progress = new Sections().Set(RecordSections.Schema, Schema);
+        if (HasLambda)
+        {
+            progress.Set(RecordSections.Start, new StartingPoint(Lambda, Weights));
+        }
+
+        return Defaults is null ? progress : progress.Set(RecordSections.Defaults, Defaults);
+    }
+
+    public static WarmStart Unpack(Unpacker from) =>
+        new(Schema.Unpack(from), from.Number(), from.Vectors()) { Defaults = from.Optional<ResolvedDefaults>() };
+
+    public void Pack(Packer to) => to.Item(Schema).Number(Lambda).Vectors(Weights).Optional(Defaults);
 
     /// <summary>What one site has to offer, which may be nothing.</summary>
     private sealed record Offer(WarmStart? Start) : IPackable<Offer>

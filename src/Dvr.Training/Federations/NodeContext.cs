@@ -1,11 +1,10 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
-using Dvr.Federations;
 using Dvr.Graphs;
 using Dvr.Preparation;
 using Microsoft.Extensions.Logging;
 
-namespace Dvr.Analyses;
+namespace Dvr.Federations;
 
 /// <summary>Everything that one node's program is given.</summary>
 /// <param name="Node">The node's number.</param>
@@ -27,14 +26,11 @@ internal sealed record NodeContext(
     /// <summary>Whether this node reports progress and writes to the log. One node in each process does.</summary>
     public bool IsReporter { get; init; }
 
-    /// <summary>Stores a checkpoint at a position. It is null if the run keeps none.</summary>
-    public Action<RunPosition, Action<Sections>>? SaveCheckpoint { get; init; }
+    /// <summary>Stores and opens the node's checkpoints. It is null if the run keeps none.</summary>
+    public CheckpointSeries? Checkpoints { get; init; }
 
-    /// <summary>Opens the checkpoint to resume from. It is null if the run starts from the beginning.</summary>
-    public Func<Sections>? OpenCheckpoint { get; init; }
-
-    /// <summary>After sites were lost, this reads what the site has kept from before. Otherwise it is null.</summary>
-    public Func<WarmStart?>? LoadWarmStart { get; init; }
+    /// <summary>After sites were lost, this opens the furthest checkpoint from before, if there is one. Otherwise it is null.</summary>
+    public Func<Sections?>? OpenEarlierCheckpoint { get; init; }
 
     /// <summary>Is told of each reduction, if the site keeps an audit file.</summary>
     public AttemptReductions? Reductions { get; init; }

@@ -1,0 +1,134 @@
+using Dvr.Collectives;
+using Dvr.Federations;
+using Dvr.Models;
+using Dvr.Preparation;
+using Dvr.Results;
+using Dvr.Sites;
+
+namespace Dvr.Analyses;
+
+/// <summary>Measures a model's predictions over all nodes.</summary>
+internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
+{
+    /// <summary>Each row is predicted by the model of its fold.</summary>
+    public static FollowUp OfFolds { get; } =
+        new FollowUp<Measures>(RunOutcome.ValidationKey, MeasurePooling.Summaries, model =>
+            model.Folds is { } folds ? new OfRows(model, rows => CrossValidation.HeldOut(rows, folds)) : null
+        )
+        {
+            IsWanted = run => run.Options.Folds is not null,
+        };
+
+    public static FollowUp OfTestFiles { get; } =
+        new FollowUp<Measures>(RunOutcome.TestKey, MeasurePooling.Summaries, model => new OfFiles(model))
+        {
+            IsWanted = run => run.HasTestFiles,
+        };
+
+    /// <summary>A report falls back on these if it has no others.</summary>
+    public static FollowUp OfTrainingRows { get; } =
+        new FollowUp<Measures>(RunOutcome.TrainingKey, MeasurePooling.Summaries, model =>
+            model.Folds is null ? new OfRows(model, rows => [new(rows, model.Weights)]) : null
+        )
+        {
+            IsWanted = run => run is { Options.MeasuresTrainingRows: true, HasTestFiles: false, IsOverNetwork: false },
+        };
+
+    /// <summary>Lists the sites' own measures in the order of the sites, if there are several sites.</summary>
+    public async Routine<Measures?> Run(Federation federation, PreparedData data)
+    {
+        var node = federation.Node;
+        var builder = new ModelBuilder(data.Schema, node.Options, node.Partition.Data);
+        var model = builder.Build(trained.Weights, new("", 0, 0, 0, 0) { Sites = data.Census.Sites });
+        var (own, site) = MeasureOwn(node, data, model, builder);
+        var pooling = new MeasurePooling(federation.Gate, model, own)
+        {
+            MinCount = site is { Length: > 0 } ? node.Partition.Data.Guard.MinCount : 1,
+        };
+        if (await pooling.Run(site) is not { } pooled)
+        {
+            return null;
+        }
+
+        var names = data.Census.Entries.Select(entry => entry.Name).Where(pooled.Sites.ContainsKey);
+        var inOrder = names.Select(name => KeyValuePair.Create(name, pooled.Sites[name]));
+        return pooled with { Sites = new OrderedDictionary<string, Measures>(inOrder) };
+    }
+
+    /// <summary>This node's predictions, and the name that they are listed under, if any.</summary>
+    protected abstract (MeasureAccumulator Own, string? Site) MeasureOwn(
+        NodeContext node,
+        PreparedData data,
+        Model model,
+        ModelBuilder builder
+    );
+
+    private sealed class OfRows(TrainedModel trained, Func<NodeData, IEnumerable<RowsAndWeights>> divide)
+        : Measurement(trained)
+    {
+        protected override (MeasureAccumulator, string?) MeasureOwn(
+            NodeContext node,
+            PreparedData data,
+            Model model,
+            ModelBuilder builder
+        )
+        {
+            var own = MeasureAccumulator.For(model.Schema, model.Family);
+            foreach (var (rows, weights) in divide(data.Rows))
+            {
+                rows.Measure(builder.Build(weights), own);
+            }
+
+            return (own, node.Partition.IsPart ? null : data.Census.NameOf(node.Node));
+        }
+    }
+
+    private sealed class OfFiles(TrainedModel trained) : Measurement(trained)
+    {
+        protected override (MeasureAccumulator, string?) MeasureOwn(
+            NodeContext node,
+            PreparedData data,
+            Model model,
+            ModelBuilder builder
+        )
+        {
+            // In one process the test file belongs to no site.
+            var site = node.Partition.Site;
+            var own = node.TestFile is { } file ? Score(file, node, model) : null;
+            return (own ?? MeasureAccumulator.For(model.Schema, model.Family), site ?? "");
+        }
+
+        /// <summary>Returns null if the file cannot be read, or its measures must not leave.</summary>
+        private static MeasureAccumulator? Score(TestFile file, NodeContext node, Model model)
+        {
+            var site = node.Partition.Site;
+            var scorer = new FileScorer(
+                site is not null && node.Options.SiteEffects ? model.ForSite(site) : model,
+                onPrediction: null
+            );
+            try
+            {
+                node.Control.OwnTest = scorer.Score(file.Path, file.Options);
+            }
+            catch (InputException error)
+            {
+                // The trained model must not be lost over it.
+                node.Control.Notify($"the test file is not measured: {error.Message}");
+                return null;
+            }
+
+            var guard = node.Partition.Data.Guard;
+            var totals = scorer.Accumulator.Totals;
+            long[] counts = [totals.Rows, totals.LabelledRows, totals.MeasuredRows];
+            if (site is null || !counts.Any(guard.IsTooFew))
+            {
+                return scorer.Accumulator;
+            }
+
+            guard.Note(
+                Invariant($"withheld the measures of its test file, which has fewer than {guard.MinCount} usable rows.")
+            );
+            return null;
+        }
+    }
+}

@@ -1,0 +1,171 @@
+using Dvr.Collectives;
+using Dvr.Common;
+using Dvr.Costs;
+using Dvr.Datasets;
+using Dvr.Defaults;
+using Dvr.Preparation;
+using Dvr.Problems;
+using Dvr.Results;
+using Dvr.Simulation;
+using Dvr.Terms;
+
+namespace Dvr.Federations;
+
+/// <summary>A node's rows, ready for any analysis, with what all nodes have agreed about theirs. It never changes.</summary>
+/// <param name="Schema">The features and classes.</param>
+/// <param name="Rows">This node's rows, encoded in that schema.</param>
+/// <param name="Census">The rows of each site.</param>
+/// <param name="Problem">The counts of all nodes' rows, with λ and τ.</param>
+/// <param name="Defaults">The method, and the kind of intercept.</param>
+internal sealed record PreparedData(
+    Schema Schema,
+    NodeData Rows,
+    SiteCensus Census,
+    GlobalProblem Problem,
+    ResolvedDefaults Defaults
+)
+{
+    public PreparedData At(double lambda) => this with { Problem = Problem with { Lambda = lambda } };
+
+    /// <summary>The same with only some of each node's rows, which takes a sum to count them.</summary>
+    public async Routine<PreparedData> With(NodeData rows, Federation federation)
+    {
+        var counted = await DataPreparation.Count(federation, rows);
+        return this with { Rows = rows, Problem = counted.Problem with { Lambda = Problem.Lambda } };
+    }
+}
+
+/// <summary>Agrees the schema with the other nodes, and encodes and counts this node's rows.</summary>
+internal sealed class DataPreparation(Federation federation)
+{
+    /// <summary>About how many vectors a node holds for its method, its gossip and its checks.</summary>
+    private const int VectorsPerNode = 10;
+
+    private readonly NodeContext _node = federation.Node;
+    private readonly TrainingOptions _options = federation.Options;
+    private readonly RunProgress _progress = federation.Progress;
+
+    /// <summary>Counts the rows of all nodes. The default λ and τ follow from the counts.</summary>
+    public static async Routine<(GlobalProblem Problem, ProblemSize Size)> Count(Federation federation, NodeData own)
+    {
+        var (_, graph, partition, options, _) = federation.Node;
+        var local = own.ProblemFor(0);
+        var part = new Totals(Sums: [own.RowCount, local.Entries], Maxima: [own.RowCount]);
+        var totals = await federation.Gate.AllReduce(new("rows and entries"), part);
+        var rows = totals.Sums[0];
+        if (rows == 0)
+        {
+            throw new InputException("there are no rows to train on.");
+        }
+
+        var isOverNetwork = federation.Node.IsOverNetwork;
+        var entriesPerRow = totals.Sums[1] / rows;
+        var tau = options.Tau ?? RoundCost.Estimate(local.Dimension, entriesPerRow, graph.LargestDegree, isOverNetwork);
+        var maxNodeRows = (int)totals.Maxima[0];
+        var problem = new GlobalProblem((long)rows, maxNodeRows, LambdaFor(rows, options), tau)
+        {
+            L1Ratio = options.L1Ratio,
+        };
+        var size = new ProblemSize(
+            IsTable: partition.Data is TableDataset,
+            local.VectorLength,
+            local.VectorCount,
+            entriesPerRow / local.VectorCount,
+            maxNodeRows,
+            graph,
+            isOverNetwork
+        );
+        return (problem, size);
+    }
+
+    public async Routine<PreparedData> Run()
+    {
+        var gate = federation.Gate;
+        var schema = await AgreeOnSchema();
+        var rows = await NodeData.Encode(gate, _node.Partition, schema, _options);
+        var census = await SiteCensus.Take(
+            gate,
+            _node.Node,
+            _node.Partition,
+            rows,
+            hasTestFile: _node.TestFile is not null
+        );
+        if (_options.SiteEffects)
+        {
+            var sites = census.Entries.ConvertAll(site => site.Name);
+            schema = schema with
+            {
+                SiteTerm = schema.SiteTerm ?? ReferenceRules.SiteTerm(schema.Features, sites, _options),
+            };
+            rows = AtSite(rows, schema.SiteTerm, census.NameOf(_node.Node));
+        }
+
+        var (problem, size) = await Count(federation, rows);
+        var defaults = _progress.Find<ResolvedDefaults>(RecordSections.Defaults) ?? ResolvedDefaults.Of(_options, size);
+        WarnOfFewRows(rows, size, defaults);
+        _progress.Keep(RecordSections.Schema, schema);
+        _progress.Keep(RecordSections.Defaults, defaults);
+        if (!_progress.IsResumed)
+        {
+            var cost = RunCost.Zero with { OverheadTime = federation.TimeOfSums(gate.Reductions, problem.Tau) };
+            _progress.Keep(RecordSections.Fits, new FitProgress(EndedCount: 0, Ended: [], CurrentBest: null, cost));
+        }
+
+        return new(schema, rows, census, problem, defaults);
+    }
+
+    private static double LambdaFor(double rows, TrainingOptions options)
+    {
+        if (options.C is not { } cost)
+        {
+            return options.Lambda ?? 1 / rows;
+        }
+
+        // LIBLINEAR's squared loss is twice ours.
+        var lossFactor = options.Loss == Loss.Squared ? 2 : 1;
+        return 1 / (rows * (cost * lossFactor));
+    }
+
+    private static NodeData AtSite(NodeData rows, CategoryTerm term, string site) =>
+        term.Categories.Contains(site)
+            ? rows.AtSite(term, site)
+            : throw new InputException(
+                $"the run began with no site named '{site}'; give the files the names that they had."
+            );
+
+    private async Routine<Schema> AgreeOnSchema()
+    {
+        var agreement = new SchemaAgreement(federation.Gate, _node.Node, _node.Partition, _options);
+        var schema = _progress.Find<Schema>(RecordSections.Schema) ?? await agreement.Run();
+        RequireMemory(schema);
+        if (_progress.IsResumed)
+        {
+            agreement.RecallFindings(schema);
+        }
+
+        if (_node.IsReporter)
+        {
+            var notice = Invariant($"agreed on {schema.Features.Count:N0} features.");
+            _node.Control.Report(new() { Schema = schema, Notice = notice });
+        }
+
+        return schema;
+    }
+
+    private void WarnOfFewRows(NodeData rows, ProblemSize size, ResolvedDefaults defaults)
+    {
+        if (_node.Partition.Site is not null && (_options.MinRows is null || _options.IsMinRowsShared))
+        {
+            var newtonTerms = defaults.Method == MethodCatalog.Newton.Name ? size.VectorLength : 0;
+            _node.Partition.Data.Guard.WarnOfFewRows(rows.RowCount, newtonTerms);
+        }
+    }
+
+    private void RequireMemory(Schema schema)
+    {
+        var nodesInProcess = _node.IsOverNetwork ? 1 : _node.Graph.NodeCount;
+        var vectors = (VectorsPerNode * nodesInProcess) + schema.VectorCount;
+        var bytes = (double)sizeof(double) * schema.Features.Count * vectors;
+        Limits.RequireMemory(bytes, "training so many features", "use fewer nodes or features");
+    }
+}
