@@ -141,9 +141,9 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         cluster.Validate();
         var guardedOptions = _options with { MinCount = _options.MinCount ?? DisclosureGuard.DefaultAtSite };
         var control = CreateControl(progress, cancellation);
-        var thisSite = new Site(cluster, cluster.IndexOf(site), guardedOptions, control, store);
+        var run = new SiteRun(new(cluster, cluster.IndexOf(site), control.Notify), guardedOptions, control, store);
         using var audit = AuditFile is null ? null : new AuditLog(AuditFile, control.Reductions!);
-        return await SiteRunner.Run(thisSite, load, audit, LoggerFactory).ConfigureAwait(false);
+        return await SiteRunner.Run(run, load, audit, LoggerFactory).ConfigureAwait(false);
     }
 
     private RunControl CreateControl(IProgress<TrainingProgress>? progress, CancellationToken cancellation) =>

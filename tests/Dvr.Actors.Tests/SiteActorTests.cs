@@ -24,21 +24,26 @@ public class SiteActorTests : TwoSiteTestKit
     private readonly TaskCompletionSource<TrainingResult> _stored = new(
         TaskCreationOptions.RunContinuationsAsynchronously
     );
-    private readonly Site _site;
+    private readonly SiteRun _run;
     private readonly IActorRef _siteB;
     private long _sequence;
 
     public SiteActorTests()
     {
         var options = new TrainingOptions { Loss = Loss.Squared };
-        _site = new(Options, 0, options, new RunControl(options, null, default), _stored.SetResult);
+        _run = new(
+            new(Options, 0, notify: _ => { }),
+            options,
+            new RunControl(options, null, default),
+            _stored.SetResult
+        );
         _siteB = Sys.ActorOf(ForwardActor.Props(TestActor), AkkaSiteTransport.ActorName);
     }
 
     [Fact]
     public async Task A_site_that_missed_the_end_fetches_the_result_stores_it_offers_it_and_leaves()
     {
-        var exit = SiteActor.Run(SystemOfA, _site, Task.FromResult(Rows));
+        var exit = SiteActor.Run(SystemOfA, _run, Task.FromResult(Rows));
         await Expect<SiteStatus>(status => status.DataDigest == Rows.Data.Digest);
         var siteA = LastSender;
 
@@ -77,7 +82,7 @@ public class SiteActorTests : TwoSiteTestKit
     public async Task Bad_data_is_announced_without_its_text_and_the_site_stays_until_the_other_knows()
     {
         var error = new InputException("private.csv", 7, "a value is broken.", found: "secret");
-        var exit = SiteActor.Run(SystemOfA, _site, Task.FromException<Partition>(error));
+        var exit = SiteActor.Run(SystemOfA, _run, Task.FromException<Partition>(error));
         var status = await Expect<SiteStatus>(status => status.Stage == SiteStage.Failed);
         Assert.Equal(
             new SiteFault(SiteFaultKind.Input, "site a has bad input at line 7: a value is broken."),
@@ -87,13 +92,13 @@ public class SiteActorTests : TwoSiteTestKit
         Assert.False(exit.IsCompleted);
         LastSender.Tell(StatusOfB(SiteStage.Failed, resultHash: 0));
         Assert.Equal(SiteExit.Done, await exit.WaitAsync(Timeout));
-        Assert.Same(error, Assert.Throws<InputException>(() => SiteConclusion.Of(_site)));
+        Assert.Same(error, Assert.Throws<InputException>(() => SiteConclusion.Of(_run)));
     }
 
     [Fact]
     public async Task Another_wire_version_is_refused_with_the_name_of_its_site()
     {
-        _ = SiteActor.Run(SystemOfA, _site, Task.FromResult(Rows));
+        _ = SiteActor.Run(SystemOfA, _run, Task.FromResult(Rows));
         await Expect<SiteStatus>(status => status.Stage == SiteStage.Joining);
 
         var pathOfB = new RootActorPath(new SiteAddresses(Options)[1]) / "user" / _siteB.Path.Name;
@@ -107,7 +112,7 @@ public class SiteActorTests : TwoSiteTestKit
     [Fact]
     public async Task A_system_that_stops_under_a_site_makes_it_rejoin()
     {
-        var exit = SiteActor.Run(SystemOfA, _site, Task.FromResult(Rows));
+        var exit = SiteActor.Run(SystemOfA, _run, Task.FromResult(Rows));
         await Expect<SiteStatus>(status => status.Name == "a");
         await SystemOfA.Terminate();
         Assert.Equal(SiteExit.Rejoin, await exit.WaitAsync(Timeout));
@@ -118,7 +123,7 @@ public class SiteActorTests : TwoSiteTestKit
         (T)await FishForMessageAsync(message => message is T typed && matches(typed), Timeout);
 
     private SiteStatus StatusOfB(SiteStage stage, long resultHash) =>
-        new("b", _site.Lifecycle.Settings, Incarnation: 1, Roster: [true, true])
+        new("b", _run.Lifecycle.Settings, Incarnation: 1, Roster: [true, true])
         {
             Sequence = ++_sequence,
             Stage = stage,

@@ -1,4 +1,3 @@
-using Dvr.Federations;
 using Dvr.Network;
 using Dvr.Sites;
 
@@ -8,5 +7,5 @@ namespace Dvr.Testing;
 internal static class BareSite
 {
     public static SiteNetwork Network(ClusterOptions cluster, int site) =>
-        new(new Site(cluster, site, new(), new RunControl(new(), progress: null, default), userStore: null));
+        new(new SitePeers(cluster, site, notify: _ => { }));
 }

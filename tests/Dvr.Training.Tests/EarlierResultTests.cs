@@ -53,7 +53,7 @@ public sealed class EarlierResultTests : IDisposable
         _cluster[2].Protocol.OnResultStored();
         _cluster.Run(5);
 
-        Assert.True(SiteConclusion.Of(_cluster[0].Site).IsReused);
-        Assert.True(SiteConclusion.Of(_cluster[2].Site).IsReused);
+        Assert.True(SiteConclusion.Of(_cluster[0].Run).IsReused);
+        Assert.True(SiteConclusion.Of(_cluster[2].Run).IsReused);
     }
 }

@@ -109,7 +109,7 @@ public class FaultyNetworkTests
             {
                 var hasResult = site.StoredResults.Count == 1;
                 Assert.Equal(hasResult ? SiteStage.Settled : SiteStage.Failed, site.Stage);
-                Assert.Equal(hasResult ? null : SiteFaultKind.LostSite, site.Site.Lifecycle.Fault?.Kind);
+                Assert.Equal(hasResult ? null : SiteFaultKind.LostSite, site.Run.Lifecycle.Fault?.Kind);
             }
         });
 

@@ -94,7 +94,7 @@ internal sealed class RandomRun : IDisposable
     public void MaybeRestartSite()
     {
         var site = _random.Next(Cluster.Sites.Length);
-        if (_random.Next(2) == 0 && !Cluster[site].Site.Lifecycle.HasEnded)
+        if (_random.Next(2) == 0 && !Cluster[site].Run.Lifecycle.HasEnded)
         {
             _killedProcesses.Add(Cluster[site]);
             Cluster.Restart(site);
@@ -105,7 +105,7 @@ internal sealed class RandomRun : IDisposable
     public void AssertSafe()
     {
         // The protocol turns an exception into a failure of its site, which must not pass for a proper end.
-        Assert.All(Cluster.Sites.Concat(_killedProcesses), site => Assert.Null(site.Site.OwnError));
+        Assert.All(Cluster.Sites.Concat(_killedProcesses), site => Assert.Null(site.Run.OwnError));
         Assert.True(Cluster.Sites.All(site => site.StoredResults.Count <= 1), "A site has stored two results.");
         Assert.True(SettledModels.Length <= 1, "Sites have succeeded with different results.");
         if (Cluster.Options.OnLostSite != OnLostSite.Continue)
@@ -132,7 +132,7 @@ internal sealed class RandomRun : IDisposable
     /// <summary>A status that comes late must not replace a newer one of the same process.</summary>
     private void AssertNoStatusWentBack(SimulatedSite site)
     {
-        foreach (var status in Cluster.All.Select(site.Site.View.LastStatus).OfType<SiteStatus>())
+        foreach (var status in Cluster.All.Select(site.Run.Peers.View.LastStatus).OfType<SiteStatus>())
         {
             var newest = _newestStatus.GetValueOrDefault((site, status.Incarnation));
             Assert.True(status.Sequence >= newest, "A site has gone back to an older status of another.");

@@ -20,11 +20,11 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
         _index = index;
         Incarnation = incarnation;
         var control = new RunControl(options, this, CancellationToken.None);
-        Site = new(cluster.Options, index, options, control, StoredResults.Add);
-        Protocol = new(Site, membership: this, transport: this, host: this);
+        Run = new(new(cluster.Options, index, control.Notify), options, control, StoredResults.Add);
+        Protocol = new(Run, membership: this, transport: this, host: this);
     }
 
-    public Site Site { get; }
+    public SiteRun Run { get; }
 
     public SiteProtocol Protocol { get; }
 
@@ -44,7 +44,7 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     public List<TrainingResult> StoredResults { get; } = [];
 
-    public SiteStage Stage => Site.Lifecycle.Stage;
+    public SiteStage Stage => Run.Lifecycle.Stage;
 
     public void OnHeardFrom(int site, TimeSpan now) { }
 

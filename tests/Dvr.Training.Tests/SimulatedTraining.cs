@@ -41,8 +41,7 @@ internal sealed class SimulatedTraining(SimulatedCluster cluster, Random random,
         }
     }
 
-    private int[] RosterAt(int site) =>
-        Array.FindAll(cluster.All, other => cluster[site].Site.Node.AttemptRoster[other]);
+    private int[] RosterAt(int site) => Array.FindAll(cluster.All, other => cluster[site].Run.AttemptRoster[other]);
 
     private bool AreLinked(int[] sites) => sites.All(from => sites.All(to => cluster.Network.IsOpen(from, to)));
 

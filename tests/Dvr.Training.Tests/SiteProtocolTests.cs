@@ -62,8 +62,8 @@ public class SiteProtocolTests
 
         cluster.Restart(0);
         cluster.Run(3);
-        Assert.Equal([1, 2, 3], cluster[2].Site.View.ActiveSites);
-        Assert.Contains("excluded", cluster[0].Site.Lifecycle.Fault!.Text);
+        Assert.Equal([1, 2, 3], cluster[2].Run.Peers.View.ActiveSites);
+        Assert.Contains("excluded", cluster[0].Run.Lifecycle.Fault!.Text);
         Assert.Equal(attempt, Assert.Single(cluster.Attempts[1..].Distinct()));
     }
 
@@ -73,7 +73,7 @@ public class SiteProtocolTests
         using var cluster = Started(3, OnLostSite.Continue);
         cluster.Run(40, cutOff: [2]);
         cluster.Restart(0);
-        Assert.Equal([0, 1], cluster[0].Site.View.ActiveSites);
+        Assert.Equal([0, 1], cluster[0].Run.Peers.View.ActiveSites);
     }
 
     [Fact]
@@ -82,7 +82,7 @@ public class SiteProtocolTests
         using var cluster = Started(5, OnLostSite.Continue);
         cluster.Run(40, cutOff: [3, 4]);
         cluster.Run(1000, cutOff: [2, 3, 4]);
-        Assert.Equal([0, 1, 2], cluster[0].Site.View.ActiveSites);
+        Assert.Equal([0, 1, 2], cluster[0].Run.Peers.View.ActiveSites);
         Assert.All(cluster.Stages, stage => Assert.Equal(SiteStage.Failed, stage));
     }
 
@@ -97,9 +97,9 @@ public class SiteProtocolTests
         Assert.Equal([SiteStage.Failed, SiteStage.Settled, SiteStage.Settled], cluster.Stages);
         Assert.Contains(
             "no majority",
-            Assert.Throws<TrainingException>(() => SiteConclusion.Of(cluster[0].Site)).Message
+            Assert.Throws<TrainingException>(() => SiteConclusion.Of(cluster[0].Run)).Message
         );
-        Assert.Equal(["s0"], SiteConclusion.Of(cluster[1].Site).MissingSites);
+        Assert.Equal(["s0"], SiteConclusion.Of(cluster[1].Run).MissingSites);
     }
 
     [Fact]
@@ -125,7 +125,7 @@ public class SiteProtocolTests
         var expected = Assert.Single(cluster[0].StoredResults).Model.WeightsSha256;
         Assert.Equal(expected, Assert.Single(cluster[2].StoredResults).Model.WeightsSha256);
         // Without losses, a request and an answer for each fragment would have been enough.
-        var fragments = (cluster[0].Site.ResultStore.Packed.Length / Frame.MaxFragmentBytes) + 1;
+        var fragments = (cluster[0].Run.PackedResult.Length / Frame.MaxFragmentBytes) + 1;
         Assert.InRange(fragments, 3, int.MaxValue);
         Assert.InRange(fetchMessages, (2 * fragments) + 1, 100);
         Assert.All(cluster.Sites, site => Assert.True(site.HasLeft));
@@ -157,7 +157,7 @@ public class SiteProtocolTests
         cluster.Restart(1, firstValue: 2);
         cluster.Run(3);
         Assert.Empty(cluster[1].StoredResults);
-        Refusal.Says("this site had other data", () => SiteConclusion.Of(cluster[1].Site));
+        Refusal.Says("this site had other data", () => SiteConclusion.Of(cluster[1].Run));
     }
 
     [Fact]
@@ -166,7 +166,7 @@ public class SiteProtocolTests
         using var cluster = new SimulatedCluster(3, OnLostSite.Wait);
         cluster.Run(700, cutOff: [2]);
         Assert.Contains("waiting for s2 (127.0.0.1:4002).", cluster[0].Notices);
-        Assert.Matches("gave up waiting for s2 .*firewall.*certificates", cluster[0].Site.Lifecycle.Fault!.Text);
+        Assert.Matches("gave up waiting for s2 .*firewall.*certificates", cluster[0].Run.Lifecycle.Fault!.Text);
     }
 
     [Fact]
@@ -189,10 +189,10 @@ public class SiteProtocolTests
         cluster.Run(100, cutOff: [0]);
 
         // Word that the run has begun can arrive before the late site counts as a member.
-        cluster[1].Site.Lifecycle.BeginTraining();
+        cluster[1].Run.Lifecycle.BeginTraining();
         cluster.Run(2, cutOff: [0]);
         cluster.Run(5);
-        Assert.Equal([0, 1, 2], cluster[1].Site.View.ActiveSites);
+        Assert.Equal([0, 1, 2], cluster[1].Run.Peers.View.ActiveSites);
         Assert.All(cluster.Stages, stage => Assert.Equal(SiteStage.Training, stage));
     }
 
@@ -200,7 +200,8 @@ public class SiteProtocolTests
     public void Another_protocol_version_is_recognised_and_ends_only_a_run_that_has_not_begun()
     {
         Assert.Equal(new ForeignVersion(1), WireFormat.Read([1, 0, 0, 0, 9, 9], "S"));
-        Assert.Equal(new ForeignVersion(3), WireFormat.Read([3, 0, 0, 0, 9, 9], "S"));
+        Assert.Equal(new ForeignVersion(2), WireFormat.Read([2, 0, 0, 0, 9, 9], "S"));
+        Assert.Equal(new ForeignVersion(4), WireFormat.Read([4, 0, 0, 0, 9, 9], "S"));
         var mismatch = SiteFaultFactory.OtherProtocol("s1", version: 1, ownVersion: 2);
 
         using var joining = new SimulatedCluster(2, OnLostSite.Wait);

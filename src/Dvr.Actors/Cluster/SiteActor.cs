@@ -14,30 +14,34 @@ namespace Dvr.Cluster;
 /// </summary>
 internal sealed class SiteActor : ActorBase, IWithTimers
 {
-    private readonly Site _site;
+    private readonly SiteRun _run;
     private readonly Task<Partition> _loading;
     private readonly AkkaSiteTransport _transport;
     private readonly AkkaSiteHost _host;
     private readonly SiteProtocol _protocol;
     private long _lastHeartbeat = Stopwatch.GetTimestamp();
 
-    public SiteActor(Site site, Task<Partition> loading, TaskCompletionSource<SiteExit> exited)
+    public SiteActor(SiteRun run, Task<Partition> loading, TaskCompletionSource<SiteExit> exited)
     {
-        _site = site;
+        _run = run;
         _loading = loading;
-        _transport = new(Context, site.Cluster, site.View.Self);
+        _transport = new(Context, run.Peers.Cluster, run.Peers.View.Self);
         _host = new(Context, exited);
-        var membership = new AkkaMembership(Akka.Cluster.Cluster.Get(Context.System), site.Cluster, site.View);
-        _protocol = new(site, membership, _transport, _host);
+        var membership = new AkkaMembership(
+            Akka.Cluster.Cluster.Get(Context.System),
+            run.Peers.Cluster,
+            run.Peers.View
+        );
+        _protocol = new(run, membership, _transport, _host);
     }
 
     public ITimerScheduler Timers { get; set; } = null!;
 
     /// <summary>Runs one incarnation of a site, while its data is being read.</summary>
-    public static Task<SiteExit> Run(IActorRefFactory system, Site site, Task<Partition> loading)
+    public static Task<SiteExit> Run(IActorRefFactory system, SiteRun run, Task<Partition> loading)
     {
         var exited = new TaskCompletionSource<SiteExit>(TaskCreationOptions.RunContinuationsAsynchronously);
-        var props = Props.Create<SiteActor>(site, loading, exited).WithDispatcher(SiteSystem.ControlDispatcher);
+        var props = Props.Create<SiteActor>(run, loading, exited).WithDispatcher(SiteSystem.ControlDispatcher);
         system.ActorOf(props, AkkaSiteTransport.ActorName);
         return exited.Task;
     }
@@ -45,7 +49,12 @@ internal sealed class SiteActor : ActorBase, IWithTimers
     protected override void PreStart()
     {
         Context.System.EventStream.Subscribe(Self, typeof(ThisActorSystemQuarantinedEvent));
-        Timers.StartPeriodicTimer(nameof(Heartbeat), new Heartbeat(), TimeSpan.Zero, _site.Cluster.HeartbeatInterval);
+        Timers.StartPeriodicTimer(
+            nameof(Heartbeat),
+            new Heartbeat(),
+            TimeSpan.Zero,
+            _run.Peers.Cluster.HeartbeatInterval
+        );
         _loading.PipeTo(Self, success: partition => new DataLoaded(partition), failure: error => new LoadFailed(error));
     }
 
@@ -74,13 +83,13 @@ internal sealed class SiteActor : ActorBase, IWithTimers
                 break;
             case ForeignVersion foreign when _transport.CurrentSite is >= 0 and var site:
                 _protocol.OnMismatch(
-                    SiteFaultFactory.OtherProtocol(_site.View.NameOf(site), foreign.Version, WireFormat.Version)
+                    SiteFaultFactory.OtherProtocol(_run.Peers.View.NameOf(site), foreign.Version, WireFormat.Version)
                 );
                 break;
             case DataLoaded loaded:
                 _protocol.OnDataLoaded(loaded.Partition);
                 break;
-            case LoadFailed failed when !_site.Control.IsStopRequested:
+            case LoadFailed failed when !_run.Control.IsStopRequested:
                 OnBackgroundError(failed.Error);
                 break;
             case NodeFinished finished when Sender.Equals(_host.Attempt):
@@ -111,7 +120,7 @@ internal sealed class SiteActor : ActorBase, IWithTimers
     /// </summary>
     private bool IsUnderOwnName(SiteStatus status) =>
         _transport.CurrentSite is >= 0 and var site
-        && (status.Name == _site.View.NameOf(site) || _site.Cluster.Certificates is null);
+        && (status.Name == _run.Peers.View.NameOf(site) || _run.Peers.Cluster.Certificates is null);
 
     /// <summary>Work that the user has cancelled is no error. A disk's own message is clear enough as it is.</summary>
     private void OnBackgroundError(Exception error)

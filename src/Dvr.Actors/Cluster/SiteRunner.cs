@@ -1,4 +1,3 @@
-using Dvr.Analyses;
 using Dvr.Disclosure;
 using Dvr.Network;
 using Dvr.Preparation;
@@ -15,29 +14,29 @@ namespace Dvr.Cluster;
 internal static class SiteRunner
 {
     public static async Task<TrainingResult> Run(
-        Site site,
+        SiteRun run,
         Func<Partition> load,
         AuditLog? audit,
         ILoggerFactory? loggerFactory
     )
     {
-        using var network = new SiteNetwork(site, audit);
+        using var network = new SiteNetwork(run.Peers, audit);
         if (network.OwnCertificateError is { } error)
         {
             await network.ShowCertificate().ConfigureAwait(false);
             throw error;
         }
 
-        var options = site.Node.Options;
+        var options = run.Options;
         var loading = Task.Run(() => Load(load, options));
         while (
-            await RunIncarnation(site, network, loading, audit, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin
+            await RunIncarnation(run, network, loading, audit, loggerFactory).ConfigureAwait(false) == SiteExit.Rejoin
         )
         {
-            site.Control.Log?.NewIncarnation();
+            run.Control.Log?.NewIncarnation();
         }
 
-        return SiteConclusion.Of(site);
+        return SiteConclusion.Of(run);
     }
 
     private static Partition Load(Func<Partition> load, TrainingOptions options)
@@ -51,7 +50,7 @@ internal static class SiteRunner
     }
 
     private static async Task<SiteExit> RunIncarnation(
-        Site site,
+        SiteRun run,
         SiteNetwork network,
         Task<Partition> loading,
         AuditLog? audit,
@@ -59,7 +58,7 @@ internal static class SiteRunner
     )
     {
         var system = SiteSystem.Start(network, loggerFactory);
-        var exit = SiteActor.Run(system, site, loading);
+        var exit = SiteActor.Run(system, run, loading);
         var ended = await Task.WhenAny(exit, audit?.Failure ?? (Task)exit).ConfigureAwait(false);
         await system.Terminate().ConfigureAwait(false);
 

@@ -23,7 +23,7 @@ internal sealed class SiteNetwork : IDisposable
 
     private readonly CancellationTokenSource _stop = new();
     private readonly CancellationToken _stopped;
-    private readonly Site _site;
+    private readonly SitePeers _peers;
     private readonly ClusterTrust? _trust;
     private readonly AuditLog? _audit;
     private readonly List<Socket> _listeners = [];
@@ -33,9 +33,9 @@ internal sealed class SiteNetwork : IDisposable
 
     /// <exception cref="InputException">A certificate's file is missing or damaged.</exception>
     /// <exception cref="TrainingException">The site cannot listen at its address.</exception>
-    public SiteNetwork(Site site, AuditLog? audit = null)
+    public SiteNetwork(SitePeers peers, AuditLog? audit = null)
     {
-        _site = site;
+        _peers = peers;
         _audit = audit;
         _stopped = _stop.Token;
         var own = Cluster.Sites[Self];
@@ -48,7 +48,7 @@ internal sealed class SiteNetwork : IDisposable
 
         if (Cluster.Relay is { } relay)
         {
-            _relayDialer = new(relay, _trust!, site.Traffic);
+            _relayDialer = new(relay, _trust!, peers.Traffic);
             _relay = new(
                 _relayDialer,
                 (stream, cancellation) => Secure(stream, ClusterOptions.RelayName, cancellation),
@@ -58,11 +58,11 @@ internal sealed class SiteNetwork : IDisposable
         }
     }
 
-    public ClusterOptions Cluster => _site.Cluster;
+    public ClusterOptions Cluster => _peers.Cluster;
 
-    public int Self => _site.View.Self;
+    public int Self => _peers.View.Self;
 
-    public PeerReachability Reachability => _site.Reachability;
+    public PeerReachability Reachability => _peers.Reachability;
 
     /// <summary>Why the others will not admit this site's certificate, if they will not.</summary>
     public InputException? OwnCertificateError => _trust?.OwnError;
@@ -91,7 +91,7 @@ internal sealed class SiteNetwork : IDisposable
     /// <summary>Calls every other site once, so that each learns what is wrong with this one's certificate.</summary>
     public Task ShowCertificate()
     {
-        return Task.WhenAll(_site.View.OtherActiveSites.Select(ShowTo));
+        return Task.WhenAll(_peers.View.OtherActiveSites.Select(ShowTo));
 
         async Task ShowTo(int site)
         {
@@ -130,7 +130,7 @@ internal sealed class SiteNetwork : IDisposable
             )
             {
                 var port = ClusterOptions.ParseAddress(address).Port;
-                _site.Control.Notify(
+                _peers.Notify(
                     Invariant($"warning: on this machine {address} is a loopback address, which no other can reach; ")
                         + Invariant($"add bind = \"0.0.0.0:{port}\" to this site.")
                 );
@@ -162,7 +162,7 @@ internal sealed class SiteNetwork : IDisposable
         using var timeout = NewTimeout(_relay is null ? ConnectTimeout : ConnectTimeoutWithRelay);
         try
         {
-            return await TcpStreams.Connect(host, port, _site.Traffic, timeout.Token);
+            return await TcpStreams.Connect(host, port, _peers.Traffic, timeout.Token);
         }
         catch (Exception error) when (_relay is not null && ConnectionException.IsExpected(error))
         {
@@ -176,7 +176,7 @@ internal sealed class SiteNetwork : IDisposable
         {
             try
             {
-                var stream = TcpStreams.Over(await listener.AcceptAsync(_stopped), _site.Traffic);
+                var stream = TcpStreams.Over(await listener.AcceptAsync(_stopped), _peers.Traffic);
                 if (Volatile.Read(ref _handshakes) < MaxHandshakes)
                 {
                     _ = Answer(_ => Task.FromResult(stream));
@@ -226,7 +226,7 @@ internal sealed class SiteNetwork : IDisposable
             return connection;
         }
 
-        if (calledName is null && _site.View.Find(peer.Name) is >= 0 and var claimed)
+        if (calledName is null && _peers.View.Find(peer.Name) is >= 0 and var claimed)
         {
             Reachability.OnFailure(claimed, new(fault));
         }

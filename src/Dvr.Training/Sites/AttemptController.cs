@@ -6,12 +6,12 @@ namespace Dvr.Sites;
 /// <summary>
 /// Starts and stops this site's attempts, so that the one that runs is the one that the sites have agreed on.
 /// </summary>
-/// <param name="site">The site.</param>
+/// <param name="run">The run.</param>
 /// <param name="coordinator">Agrees the attempts with the other sites.</param>
 /// <param name="host">Runs them.</param>
 /// <param name="peers">Where each site can be reached. The attempt's links read it from their own threads.</param>
 internal sealed class AttemptController(
-    Site site,
+    SiteRun run,
     AttemptCoordinator coordinator,
     ISiteHost host,
     IReadOnlyList<IPeer?> peers
@@ -26,12 +26,12 @@ internal sealed class AttemptController(
     /// <param name="areAllPresent">Whether every site on the roster can be reached.</param>
     public void Update(bool areAllPresent)
     {
-        if (RunningAttempt is null && site.Node.HasData && coordinator.MustPrepare)
+        if (RunningAttempt is null && run.HasData && coordinator.MustPrepare)
         {
-            coordinator.Prepare(site.Records.Checkpoints.ListCheckpoints());
+            coordinator.Prepare(run.ListCheckpoints());
         }
 
-        coordinator.Update(areAllPresent, site.Node.DataDigest);
+        coordinator.Update(areAllPresent, run.DataDigest);
         var command = coordinator.CurrentCommand;
         if (RunningAttempt != command?.Attempt)
         {
@@ -56,7 +56,7 @@ internal sealed class AttemptController(
     {
         if (RunningAttempt is { } attempt)
         {
-            site.Control.Log?.AttemptStopped(attempt);
+            run.Control.Log?.AttemptStopped(attempt);
         }
 
         RunningAttempt = null;
@@ -64,12 +64,11 @@ internal sealed class AttemptController(
 
     private void Start(StartCommand command)
     {
-        var siteOfNode = site.View.ActiveSites;
-        site.Control.Log?.AttemptStarted(command.Attempt, siteOfNode.Length);
-        site.Lifecycle.BeginTraining();
-        site.Records.DiscardFinishedRun();
+        var siteOfNode = run.Peers.View.ActiveSites;
+        run.Control.Log?.AttemptStarted(command.Attempt, siteOfNode.Length);
+
         SiteOfNode = siteOfNode;
-        host.StartAttempt(command.Attempt, site.Node.PrepareAttempt(command), SendToNode);
+        host.StartAttempt(command.Attempt, run.BeginAttempt(command), SendToNode);
         RunningAttempt = command.Attempt;
 
         void SendToNode(int node, Frame frame) => peers[siteOfNode[node]]?.Send(frame);

@@ -24,7 +24,12 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
         notify("this run has finished before; looking for the other sites, whose data may have changed.");
     }
 
-    public void Drop() => _result = null;
+    /// <summary>Makes way for a new run.</summary>
+    public void Drop()
+    {
+        _result = null;
+        records.DiscardFinishedRun();
+    }
 
     /// <summary>Discards the result as soon as another site is known to have other data.</summary>
     public void DropIfOutdated()
@@ -34,7 +39,6 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
         {
             notify($"the finished run had other data for {view.NamesOf(changed)}, so the sites train anew.");
             Drop();
-            records.DiscardFinishedRun();
         }
     }
 

@@ -22,7 +22,8 @@ internal sealed class SiteProtocol
     /// </summary>
     private const int MaxIntervalsPerHeartbeat = 3;
 
-    private readonly Site _site;
+    private readonly SiteRun _run;
+    private readonly RosterView _view;
     private readonly SiteLifecycle _lifecycle;
     private readonly IClusterMembership _membership;
     private readonly ISiteHost _host;
@@ -33,23 +34,24 @@ internal sealed class SiteProtocol
     private SiteStage _loggedStage;
     private int _heartbeatsSinceDone;
 
-    public SiteProtocol(Site site, IClusterMembership membership, ISiteTransport transport, ISiteHost host)
+    public SiteProtocol(SiteRun run, IClusterMembership membership, ISiteTransport transport, ISiteHost host)
     {
-        _site = site;
-        _lifecycle = site.Lifecycle;
+        _run = run;
+        _view = run.Peers.View;
+        _lifecycle = run.Lifecycle;
         _membership = membership;
         _host = host;
-        _peers = new IPeer?[site.View.ConfiguredCount];
-        _loggedStage = site.Lifecycle.Stage;
-        var coordinator = new AttemptCoordinator(site.View, membership.Incarnation);
-        _attempts = new(site, coordinator, host, _peers);
-        _transfer = new(site.View, _peers);
-        _broadcaster = new(site, coordinator, membership, transport);
+        _peers = new IPeer?[_view.ConfiguredCount];
+        _loggedStage = run.Lifecycle.Stage;
+        var coordinator = new AttemptCoordinator(_view, membership.Incarnation);
+        _attempts = new(run, coordinator, host, _peers);
+        _transfer = new(_view, _peers);
+        _broadcaster = new(run, coordinator, membership, transport);
     }
 
-    private bool HasAcceptedResult => _site.ResultStore.Accepted is not null;
+    private bool HasAcceptedResult => _run.Accepted is not null;
 
-    private bool AreAllPresent => _site.View.OtherActiveSites.All(_membership.IsPresent);
+    private bool AreAllPresent => _view.OtherActiveSites.All(_membership.IsPresent);
 
     /// <summary>Whether a frame under this node's number may come from this site.</summary>
     public bool IsNodeAt(int node, int site) =>
@@ -70,9 +72,9 @@ internal sealed class SiteProtocol
 
     public void OnMismatch(SiteFault mismatch) => Handle(() => _lifecycle.OnMismatch(mismatch));
 
-    public void OnDataLoaded(Partition partition) => Handle(() => UseData(partition));
+    public void OnDataLoaded(Partition partition) => Handle(() => _run.UseData(partition));
 
-    public void OnAttemptFinished(RunOutcome outcome) => Handle(() => AcceptResult(_site.Node.ToResult(outcome)));
+    public void OnAttemptFinished(RunOutcome outcome) => Handle(() => AcceptResult(_run.ResultOfAttempt(outcome)));
 
     public void OnAttemptStopped() => Handle(_attempts.OnStopped);
 
@@ -81,19 +83,18 @@ internal sealed class SiteProtocol
         {
             if (fragment.IsRequest)
             {
-                ResultTransfer.Answer(fragment, sender, _site.ResultStore.Packed, _lifecycle.ResultHash);
+                ResultTransfer.Answer(fragment, sender, _run.PackedResult, _lifecycle.ResultHash);
             }
             else if (!HasAcceptedResult && _transfer.Receive(fragment, sender) is { } result)
             {
-                _lifecycle.IsResultReused = _site.View.OtherActiveSites.Any(site =>
-                    _site.View.LastStatus(site) is { IsResultReused: true }
+                _lifecycle.IsResultReused = _view.OtherActiveSites.Any(site =>
+                    _view.LastStatus(site) is { IsResultReused: true }
                 );
                 AcceptResult(result);
             }
         });
 
-    public void OnResultStored() =>
-        Handle(() => _lifecycle.OnResultStored(_site.ResultStore.Hash, wasSettledBefore: _site.Records.IsSettled));
+    public void OnResultStored() => Handle(_run.OnResultStored);
 
     /// <summary>Reading the data, running the node or storing the result has failed.</summary>
     public void OnError(Exception error) => Handle(() => Fail(error));
@@ -106,7 +107,7 @@ internal sealed class SiteProtocol
         try
         {
             update();
-            SavePromises();
+            _run.SavePromises();
             UpdateAttempt();
         }
         catch (Exception error)
@@ -120,7 +121,7 @@ internal sealed class SiteProtocol
 
     private void Heartbeat(TimeSpan elapsed)
     {
-        var longestStep = MaxIntervalsPerHeartbeat * _site.Cluster.HeartbeatInterval;
+        var longestStep = MaxIntervalsPerHeartbeat * _run.Peers.Cluster.HeartbeatInterval;
         var now = _lifecycle.Now + (elapsed < longestStep ? elapsed : longestStep);
         HearArrivals(now);
         if (_lifecycle.IsRunning && !_membership.TryMaintain(now))
@@ -129,9 +130,9 @@ internal sealed class SiteProtocol
         }
 
         // An earlier result is due when the wait for the others ends, so it is taken before that wait can fail.
-        if (_site.Node.HasData && !HasAcceptedResult)
+        if (_run.HasData && !HasAcceptedResult)
         {
-            ReconsiderEarlierResult(now);
+            AcceptResult(_run.DueEarlierResult(now, _membership.IsPresent));
             _transfer.RequestFromAnySite();
         }
 
@@ -140,7 +141,7 @@ internal sealed class SiteProtocol
         var mustStopAlone = MustStopAlone();
         if (mustStopAlone && !HasAcceptedResult && _lifecycle.Stage == SiteStage.Training)
         {
-            _lifecycle.Fail(SiteFaultFactory.Stopped(_site.View.OwnName), staysToInform: false);
+            _lifecycle.Fail(SiteFaultFactory.Stopped(_view.OwnName), staysToInform: false);
         }
 
         if (mustStopAlone || _lifecycle.MayLeave)
@@ -159,12 +160,12 @@ internal sealed class SiteProtocol
     /// </summary>
     private bool MustStopAlone()
     {
-        if (!_site.Control.IsStopRequested)
+        if (!_run.Control.IsStopRequested)
         {
             return false;
         }
 
-        if (_site.ResultStore.Accepted is not { } result)
+        if (_run.Accepted is not { } result)
         {
             return _attempts.RunningAttempt is null || !AreAllPresent;
         }
@@ -173,69 +174,25 @@ internal sealed class SiteProtocol
         return !_lifecycle.IsRunning && !result.Outcome.StopReason.IsRequested();
     }
 
-    private void UseData(Partition partition)
-    {
-        if (_site.Node.HasData)
-        {
-            return;
-        }
-
-        _site.Node.SetData(partition);
-        if (_site.Records.LoadResult() is { } earlier)
-        {
-            _site.EarlierResult.Hold(earlier, _lifecycle.Now);
-        }
-    }
-
     /// <summary>
     /// On a thin link a status may wait behind vectors, so any bytes from a site show that it is there.
     /// </summary>
     private void HearArrivals(TimeSpan now)
     {
-        foreach (var site in _site.View.OtherActiveSites)
+        foreach (var site in _view.OtherActiveSites)
         {
-            if (_site.Reachability.TakeArrivals(site) && _site.View.LastStatus(site) is not null)
+            if (_run.Peers.Reachability.TakeArrivals(site) && _view.LastStatus(site) is not null)
             {
                 _membership.OnHeardFrom(site, now);
             }
         }
     }
 
-    private void ReconsiderEarlierResult(TimeSpan now)
+    private void AcceptResult(SiteResult? result)
     {
-        if (_lifecycle.IsRunning && _site.EarlierResult.TakeIfDue(now, _membership.IsPresent) is var (result, isReused))
+        if (result is not null && !HasAcceptedResult && _lifecycle.IsRunning)
         {
-            _lifecycle.IsResultReused = isReused;
-            AcceptResult(result);
-        }
-    }
-
-    private void AcceptResult(SiteResult result)
-    {
-        if (HasAcceptedResult || !_lifecycle.IsRunning)
-        {
-            return;
-        }
-
-        if (result.Digests.ElementAtOrDefault(_site.View.Self) != _site.Node.DataDigest)
-        {
-            throw new InputException(
-                "the other sites have finished a run in which this site had other data; "
-                    + "start all sites again, and they will train anew."
-            );
-        }
-
-        _host.StoreInBackground(_site.ResultStore.Accept(result));
-    }
-
-    /// <summary>Saves what the site is about to tell the others, so that it still holds after a crash.</summary>
-    private void SavePromises()
-    {
-        _site.Records.SaveRosterIfChanged(_site.View.Roster);
-        var isStoredEverywhere = _lifecycle.Stage == SiteStage.Settled && _lifecycle.HaveAllStored;
-        if (isStoredEverywhere && _site.ResultStore.Accepted!.Outcome.StopReason.IsFinal())
-        {
-            _site.Records.SaveSettled();
+            _host.StoreInBackground(_run.Accept(result));
         }
     }
 
@@ -250,12 +207,8 @@ internal sealed class SiteProtocol
         }
         else if (_lifecycle.IsRunning && !HasAcceptedResult)
         {
-            _site.EarlierResult.DropIfOutdated();
+            _run.DropOutdatedResult();
             _attempts.Update(AreAllPresent);
-            if (_attempts.RunningAttempt is not null)
-            {
-                _site.EarlierResult.Drop();
-            }
         }
     }
 
@@ -271,13 +224,13 @@ internal sealed class SiteProtocol
         }
     }
 
-    private void Fail(Exception error) => _site.Fail(error, isInAttempt: _attempts.RunningAttempt is not null);
+    private void Fail(Exception error) => _run.Fail(error, isInAttempt: _attempts.RunningAttempt is not null);
 
     private void LogStage()
     {
         if (_lifecycle.Stage != _loggedStage)
         {
-            _site.Control.Log?.StageChanged(_loggedStage, _lifecycle.Stage);
+            _run.Control.Log?.StageChanged(_loggedStage, _lifecycle.Stage);
             _loggedStage = _lifecycle.Stage;
         }
     }

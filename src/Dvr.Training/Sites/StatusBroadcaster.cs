@@ -4,7 +4,7 @@ namespace Dvr.Sites;
 
 /// <summary>Builds this site's status, and sends it to all other sites.</summary>
 internal sealed class StatusBroadcaster(
-    Site site,
+    SiteRun run,
     AttemptCoordinator coordinator,
     IClusterMembership membership,
     ISiteTransport transport
@@ -21,7 +21,7 @@ internal sealed class StatusBroadcaster(
     {
         var status = CurrentStatus();
         var content = Packer.ToBytes(status);
-        var isRepeatDue = site.Lifecycle.Now - _lastSentAt >= RepeatInterval;
+        var isRepeatDue = run.Lifecycle.Now - _lastSentAt >= RepeatInterval;
         if (!isRepeatDue && content.Span.SequenceEqual(_lastContent.Span))
         {
             return;
@@ -29,23 +29,28 @@ internal sealed class StatusBroadcaster(
 
         // The two counters change all the time, so they are added only after the comparison.
         _lastContent = content;
-        _lastSentAt = site.Lifecycle.Now;
+        _lastSentAt = run.Lifecycle.Now;
         _sequence++;
-        transport.Broadcast(status with { Sequence = _sequence, BytesSent = site.Traffic.BytesSent });
+        transport.Broadcast(status with { Sequence = _sequence, BytesSent = run.Peers.Traffic.BytesSent });
     }
 
     private SiteStatus CurrentStatus()
     {
-        var lifecycle = site.Lifecycle;
-        var status = new SiteStatus(site.View.OwnName, lifecycle.Settings, membership.Incarnation, site.View.Roster)
+        var lifecycle = run.Lifecycle;
+        var status = new SiteStatus(
+            run.Peers.View.OwnName,
+            lifecycle.Settings,
+            membership.Incarnation,
+            run.Peers.View.Roster
+        )
         {
             Stage = lifecycle.Stage,
             Members = membership.Members,
-            DataDigest = site.Node.DataDigest,
+            DataDigest = run.DataDigest,
             ResultHash = lifecycle.ResultHash,
             Fault = lifecycle.Fault,
             Unreached = lifecycle.AbsentSites,
-            IsCancelled = site.Control.IsCancelled,
+            IsCancelled = run.Control.IsCancelled,
             IsResultReused = lifecycle.IsResultReused,
         };
         return coordinator.AddTo(status);

@@ -5,7 +5,6 @@ using Dvr.Defaults;
 using Dvr.Files;
 using Dvr.Preparation;
 using Dvr.Results;
-using Dvr.Sites;
 using Dvr.Terms;
 
 namespace Dvr.Checkpoints.Migration;
@@ -33,7 +32,7 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         return Path.GetExtension(name) switch
         {
             ".checkpoint" => Checkpoint(copy),
-            ".result" => new Sections().Set(RecordSections.Result, copy.Collect(() => SiteResult(copy))),
+            ".result" => new Sections().Set(RecordSections.Result, copy.Collect(() => Result(copy))),
             ".epoch" => new Sections().Set(RecordSections.Roster, copy.Collect(copy.Rest)),
             _ => new(),
         };
@@ -119,7 +118,7 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         return sections;
     }
 
-    private void SiteResult(FieldCopier copy)
+    private void Result(FieldCopier copy)
     {
         var fits = new OldSolverLayout(version, copy);
         var schema = new OldSchemaLayout(version, copy.From).Schema();
