@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Dvr.Analyses;
 using Dvr.Common;
 using Dvr.Disclosure;
 using Dvr.Files;

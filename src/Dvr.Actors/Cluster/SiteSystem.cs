@@ -1,7 +1,10 @@
+using System.Runtime.Serialization;
 using Akka.Actor;
+using Akka.Serialization;
 using Dvr.Links;
 using Dvr.Network;
 using Dvr.Nodes;
+using Dvr.Sites;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Cluster;
@@ -70,5 +73,28 @@ internal static class SiteSystem
             }
             """
         );
+    }
+}
+
+/// <summary>Lets Akka send messages between sites in dvr's wire format.</summary>
+internal sealed class WireSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
+{
+    public override int Identifier => WireFormat.SerializerId;
+
+    public override string Manifest(object o) => WireFormat.ManifestOf((IWireMessage)o);
+
+    public override byte[] ToBinary(object obj) => WireFormat.Write((IWireMessage)obj);
+
+    public override object FromBinary(byte[] bytes, string manifest)
+    {
+        try
+        {
+            return WireFormat.Read(bytes, manifest);
+        }
+        catch (InvalidDataException error)
+        {
+            // Only for this exception does Akka drop the one message and keep the connection.
+            throw new SerializationException(error.Message, error);
+        }
     }
 }

@@ -191,3 +191,14 @@ internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
         public int ReceivedCount { get; set; }
     }
 }
+
+/// <summary>From the node: where to send vectors, in the order of its neighbours.</summary>
+internal sealed record SetGossipPeers(IActorRef[] Peers);
+
+/// <summary>
+/// From the node: run this exchange. Until it is answered, only the gossip actor touches the vector and the clock.
+/// </summary>
+internal sealed record BeginExchange(Exchange Exchange, double[] Vector, NodeClock Clock);
+
+/// <summary>To the node: the vector that the exchange ended with.</summary>
+internal sealed record ExchangeCompleted(double[] Vector);

@@ -123,3 +123,46 @@ internal sealed class NodeActor : ActorBase, ICommunicator
         owner.Tell(remaining with { Rows = rows[..count] }, Self);
     }
 }
+
+/// <summary>
+/// Where a node receives reductions and vectors. For a node at another site, both are the link to that site.
+/// </summary>
+internal sealed record NodeEndpoints(int Node, IActorRef Reductions, IActorRef Gossip);
+
+/// <summary>To the parent: this node's actors exist.</summary>
+internal sealed record NodeReady(NodeEndpoints Endpoints);
+
+/// <summary>From the parent: start the program. The neighbours are in ascending order.</summary>
+internal sealed record StartNode(NodeEndpoints[] Neighbours);
+
+/// <summary>To the parent: the program has ended, with the outcome that all nodes share.</summary>
+internal sealed record NodeFinished(RunOutcome Outcome);
+
+/// <summary>
+/// To a virtual node: apply the rule to these rows. Until it answers, nothing else may touch the node's vector.
+/// </summary>
+internal sealed record RunSteps(ReadOnlyMemory<int> Rows, LocalStepRule Rule);
+
+/// <summary>From a virtual node: the steps are done.</summary>
+internal sealed record StepsCompleted
+{
+    public static StepsCompleted Instance { get; } = new();
+}
+
+/// <summary>Takes the local steps on the rows that it owns, which are all of a node's rows or just one.</summary>
+internal sealed class VirtualNodeActor : ActorBase
+{
+    public static Props Props { get; } = Props.Create<VirtualNodeActor>();
+
+    protected override bool Receive(object message)
+    {
+        if (message is not RunSteps steps)
+        {
+            return false;
+        }
+
+        steps.Rule(steps.Rows.Span);
+        Sender.Tell(StepsCompleted.Instance, Self);
+        return true;
+    }
+}

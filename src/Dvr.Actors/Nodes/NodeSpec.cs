@@ -3,7 +3,6 @@ using Dvr.Collectives;
 using Dvr.Federations;
 using Dvr.Graphs;
 using Dvr.Results;
-using Microsoft.Extensions.Logging;
 
 namespace Dvr.Nodes;
 

@@ -37,3 +37,15 @@ internal static class SystemSetup
     /// <summary>A type's name as Akka's settings need it.</summary>
     public static string TypeName<T>() => $"{typeof(T).FullName}, {typeof(T).Assembly.GetName().Name}";
 }
+
+/// <summary>Starts the actor system for runs in one process.</summary>
+internal static class LocalSystem
+{
+    public static ActorSystem Start(ILoggerFactory? loggerFactory = null)
+    {
+        // Given a setup, Akka also looks for an App.config file, and loading its XML reader slows every start.
+        return loggerFactory is null
+            ? ActorSystem.Create(SystemSetup.SystemName, ConfigurationFactory.ParseString(SystemSetup.SilentConfig))
+            : ActorSystem.Create(SystemSetup.SystemName, SystemSetup.Create(extraConfig: "", loggerFactory));
+    }
+}

@@ -82,3 +82,9 @@ internal sealed class Table(ITableSource source)
     public InputException CellError(TableRow row, int column, string cause) =>
         new(Name, row.Line, $"the column '{Layout.ColumnNames[column]}' {cause}.", row[column].ToString());
 }
+
+/// <summary>Columns are matched by name, whatever its letter case and however its accents are written.</summary>
+internal static class ColumnKey
+{
+    public static string Of(string name) => Accents.Compose(name.AsSpan().Trim()).ToString().ToUpperInvariant();
+}

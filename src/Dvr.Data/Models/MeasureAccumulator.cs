@@ -77,3 +77,97 @@ internal abstract class MeasureAccumulator(int scoresPerRow)
 
     protected abstract Measures Measure(List<string> notes);
 }
+
+/// <summary>Accumulates the accuracy, the log loss and the area under the ROC curve.</summary>
+internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator(schema.VectorCount)
+{
+    private const int MaxClassesListed = 10;
+
+    protected override string UnusableLabelNote(string example)
+    {
+        var more = schema.Classes.Count > MaxClassesListed ? ", …" : "";
+        var classes = string.Join(", ", schema.Classes.Take(MaxClassesListed)) + more;
+        return $"the model does not know, such as '{example}', and count as wrong; its classes are {classes}.";
+    }
+
+    protected override double? TargetOf(Label label) => schema.ClassOf(label.Name) is >= 0 and var index ? index : null;
+
+    protected override void Compare(Prediction prediction, double target)
+    {
+        var trueClass = (int)target;
+        Totals.MeasuredRows++;
+        if (prediction.ClassIndex == trueClass)
+        {
+            Totals.CorrectRows++;
+        }
+
+        if (prediction.HasProbabilities)
+        {
+            Totals.Loss = (Totals.Loss ?? 0) - prediction.LogProbabilities()[trueClass];
+        }
+
+        Sample.Add(prediction.Scores, trueClass);
+    }
+
+    protected override Measures Measure(List<string> notes)
+    {
+        var auc = Sample.MeanAuc();
+        if (Totals.MeasuredRows > 0 && auc is null)
+        {
+            notes.Add("AUC is not defined, since only one class of the model occurs.");
+        }
+        else if (Totals.MeasuredRows > Sample.Capacity)
+        {
+            notes.Add(Invariant($"AUC is over a sample of {Sample.Capacity:N0} rows."));
+        }
+
+        return Totals.ToMeasures(hasClasses: true) with
+        {
+            Auc = auc,
+        };
+    }
+}
+
+/// <summary>Accumulates the root-mean-square error, R² and the deviance.</summary>
+internal sealed class RegressionMeasures(Family family) : MeasureAccumulator(scoresPerRow: 1)
+{
+    private long _rowsWithoutExposure;
+
+    protected override string UnusableLabelNote(string example)
+    {
+        var wanted = family.UnmetNeed(-1) ?? "a number";
+        return $"is not {wanted}, such as '{example}', and are not measured.";
+    }
+
+    protected override double? TargetOf(Label label) =>
+        label.IsNumber && family.UnmetNeed(label.Number) is null ? label.Number : null;
+
+    protected override void Compare(Prediction prediction, double target)
+    {
+        if (double.IsNegativeInfinity(prediction.Scores[0]))
+        {
+            _rowsWithoutExposure++;
+            return;
+        }
+
+        Totals.MeasuredRows++;
+        Totals.Labels = Totals.Labels.With(target);
+        Totals.SquaredErrors += Math.Pow(prediction.Value - target, 2);
+        if (family.IsLikelihood)
+        {
+            Totals.Loss = (Totals.Loss ?? 0) + family.Formulas.Value(prediction.Scores[0], target);
+        }
+
+        Sample.Add(prediction.Scores, target);
+    }
+
+    protected override Measures Measure(List<string> notes)
+    {
+        if (_rowsWithoutExposure > 0)
+        {
+            notes.Add(Invariant($"{_rowsWithoutExposure:N0} row(s) have an exposure of 0, and are not measured."));
+        }
+
+        return Totals.ToMeasures(hasClasses: false);
+    }
+}

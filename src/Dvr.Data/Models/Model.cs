@@ -6,7 +6,6 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;
 using Dvr.Files;
-using Dvr.Formats;
 using Dvr.Models;
 using Dvr.Terms;
 

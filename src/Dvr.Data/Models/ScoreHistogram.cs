@@ -1,4 +1,6 @@
 using Dvr.Columns;
+using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Models;
 
@@ -129,4 +131,12 @@ internal sealed record ScoreHistogram(double[] Edges, double[] Counts)
     private double Positives(int bin) => Counts[(2 * bin) + 1];
 
     private double Ties(int bin) => Negatives(bin) * Positives(bin);
+}
+
+/// <summary>A point of a ROC curve or a calibration curve.</summary>
+internal readonly record struct CurvePoint(double X, double Y) : IPackable<CurvePoint>
+{
+    public static CurvePoint Unpack(Unpacker from) => new(from.Number(), from.Number());
+
+    public void Pack(Packer to) => to.Number(X).Number(Y);
 }

@@ -21,3 +21,32 @@ internal static class InputFiles
         }
     }
 }
+
+/// <summary>Copies pipes to private temporary files, so that they can be read twice, or by several processes.</summary>
+internal sealed class PipeCopies(Invocation invocation) : IDisposable
+{
+    private readonly List<DirectoryInfo> _folders = [];
+
+    /// <summary>The path itself, or that of a copy if it is a pipe. The copy has the same name, for messages.</summary>
+    public string Rereadable(string path)
+    {
+        if (!ByteSource.IsPipe(path))
+        {
+            return path;
+        }
+
+        _folders.Add(Directory.CreateTempSubdirectory("dvr-"));
+        var name = path == ByteSource.StandardInput ? "standard input" : Path.GetFileName(path);
+        return invocation.RunUntilCancelled(() => Copy(path, Path.Combine(_folders[^1].FullName, name)));
+    }
+
+    public void Dispose() => _folders.ForEach(folder => folder.Delete(recursive: true));
+
+    private static string Copy(string pipe, string copyPath)
+    {
+        using var source = ByteSource.OpenFileOrStandardInput(pipe);
+        using var copy = File.Create(copyPath);
+        source.CopyTo(copy);
+        return copyPath;
+    }
+}

@@ -1,6 +1,6 @@
-using Dvr.Analyses;
 using Dvr.Cells;
 using Dvr.Configuration;
+using Dvr.Federations;
 using Dvr.Files;
 using Dvr.Models;
 using Dvr.Output;

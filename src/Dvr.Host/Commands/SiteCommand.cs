@@ -1,4 +1,3 @@
-using Dvr.Analyses;
 using Dvr.Configuration;
 using Dvr.Defaults;
 using Dvr.Disclosure;

@@ -1,7 +1,6 @@
 using Dvr.Files;
 using Dvr.Formats.Libsvm;
 using Dvr.Options;
-using Dvr.Sites;
 
 namespace Dvr.Configuration;
 

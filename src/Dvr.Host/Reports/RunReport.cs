@@ -4,6 +4,7 @@ using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Methods;
+using Dvr.Methods.Baselines;
 using Dvr.Output;
 using Dvr.Results;
 using Dvr.Terms;
@@ -145,4 +146,24 @@ internal static class RunReport
         NodeBusyTime TotalLoad(NodeBusyTime first, int node) =>
             new(first.Rows, fits.Sum(fit => fit.Loads[node].Computing), fits.Sum(fit => fit.Loads[node].Communicating));
     }
+}
+
+/// <summary>Says in words what the symbols of the methods' plans stand for.</summary>
+internal static class ConstantNames
+{
+    private static readonly Dictionary<string, string> Words = new()
+    {
+        ["γ"] = "how well the network is connected, from 0 to 1",
+        ["β"] = "extra penalty of the inner problems",
+        ["K"] = "rounds in one step of averaging",
+        ["κ_b"] = "condition number of a node's loss",
+        ["κ_s"] = "condition number of a node's rows",
+        ["κ_comm"] = "condition number of communication",
+        ["p_comm"] = "share of the steps that communicate",
+        ["final b over planned b"] = "final curvature over the planned one",
+        ["tree depth"] = "hops from the root to the furthest node",
+        [BaselineMethod.StepConstantName] = "step length times smoothness",
+    };
+
+    public static string InWords(string name) => Words.GetValueOrDefault(name, name);
 }

@@ -1,5 +1,6 @@
 using Dvr.Common;
 using Dvr.Costs;
+using Dvr.Numerics;
 
 namespace Dvr.Certificates;
 
@@ -26,3 +27,23 @@ internal sealed record GapCheck(RunCost Cost, double Objective, double Gap, doub
 
     public void Pack(Packer to) => to.Item(Cost).Number(Objective).Number(Gap).Number(Disagreement);
 }
+
+/// <summary>The weights that a check evaluates: the mean of the nodes' estimates at the end of an epoch.</summary>
+/// <param name="Epoch">That epoch.</param>
+/// <param name="Cost">What the fit had cost by then.</param>
+/// <param name="Weights">The mean.</param>
+/// <param name="Disagreement">The root-mean-square distance of the nodes' estimates from the mean.</param>
+internal sealed record MeanEstimate(long Epoch, RunCost Cost, double[] Weights, double Disagreement)
+    : IPackable<MeanEstimate>
+{
+    public static MeanEstimate Unpack(Unpacker from) =>
+        new(Epoch: from.Long(), Cost: RunCost.Unpack(from), Weights: from.Array<double>(), Disagreement: from.Number());
+
+    public void Pack(Packer to) => to.Long(Epoch).Item(Cost).Array(Weights).Number(Disagreement);
+}
+
+/// <summary>One node's estimate of the optimum, as it goes into the mean over all nodes.</summary>
+/// <param name="Vector">The estimate.</param>
+/// <param name="WeightInMean">Its weight. The weights of all nodes add up to 1.</param>
+/// <param name="Shrinkage">Under an L1 penalty, this turns the mean into weights, whose zeros are then exact.</param>
+internal sealed record NodeEstimate(double[] Vector, double WeightInMean, Shrinkage? Shrinkage);

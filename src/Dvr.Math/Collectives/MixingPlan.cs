@@ -1,6 +1,6 @@
 using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Methods;
+using Dvr.Methods.Dvr;
 using Dvr.Numerics;
 
 namespace Dvr.Collectives;

@@ -3,7 +3,6 @@ using Dvr.Federations;
 using Dvr.Models;
 using Dvr.Preparation;
 using Dvr.Results;
-using Dvr.Sites;
 
 namespace Dvr.Analyses;
 

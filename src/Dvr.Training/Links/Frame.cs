@@ -107,3 +107,6 @@ internal readonly record struct Fragment(ReadOnlyMemory<byte> Packed, ReadOnlyMe
 {
     public ReadOnlySpan<byte> Bytes => Numbers.IsEmpty ? Packed.Span : MemoryMarshal.AsBytes(Numbers.Span);
 }
+
+/// <summary>A message that is sent from one site to another.</summary>
+internal interface IWireMessage : IPackable;

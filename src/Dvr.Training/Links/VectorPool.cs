@@ -44,3 +44,29 @@ internal sealed class VectorPool
         return vector.Values;
     }
 }
+
+/// <summary>A vector with a count of its readers. Its pool reuses it only when all of them have released it.</summary>
+internal sealed class PooledVector(double[] values)
+{
+    private int _readers;
+
+    public double[] Values => values;
+
+    public bool IsFree => Volatile.Read(ref _readers) == 0;
+
+    /// <summary>Adds readers, each of which must call <see cref="Release"/> once.</summary>
+    public PooledVector Retain(int readers)
+    {
+        Interlocked.Add(ref _readers, readers);
+        return this;
+    }
+
+    public void Release() => Interlocked.Decrement(ref _readers);
+}
+
+/// <summary>What a node sends to a neighbour in a round of gossip.</summary>
+/// <param name="From">The sending node.</param>
+/// <param name="Round">The round, counted from the start of the program.</param>
+/// <param name="Clock">The sender's simulated time.</param>
+/// <param name="Vector">The sender's vector. The receiver must release it.</param>
+internal sealed record RoundVector(int From, long Round, double Clock, PooledVector Vector);

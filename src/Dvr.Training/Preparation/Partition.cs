@@ -1,5 +1,4 @@
 using Dvr.Numerics;
-using Dvr.Sites;
 
 namespace Dvr.Preparation;
 

@@ -85,3 +85,41 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
         to.Array(Unreached).Flag(IsCancelled).Flag(IsResultReused);
     }
 }
+
+/// <summary>
+/// Where a site is in its life. It only ever moves down this list. The wire format has these numbers.
+/// </summary>
+internal enum SiteStage
+{
+    /// <summary>It waits for the other sites.</summary>
+    Joining,
+
+    /// <summary>It has been in an attempt, or knows that another site has.</summary>
+    Training,
+
+    /// <summary>It has stored the result.</summary>
+    Stored,
+
+    /// <summary>It knows that no other result can win.</summary>
+    Settled,
+    Failed,
+}
+
+/// <summary>
+/// The leader's command to start an attempt. An attempt is one try at running the nodes' programs to their end. It
+/// lasts until they end, a site restarts, or the roster changes.
+/// </summary>
+/// <param name="Attempt">The attempt's number.</param>
+/// <param name="Lineage">A hash of the sites that take part, and of their data.</param>
+/// <param name="Resume">The checkpoint to go on from, if all sites have one in common.</param>
+/// <param name="Incarnations">
+/// Each site's incarnation. The command is not meant for a site that has restarted since.
+/// </param>
+internal sealed record StartCommand(long Attempt, long Lineage, CheckpointId? Resume, long[] Incarnations)
+    : IPackable<StartCommand>
+{
+    public static StartCommand Unpack(Unpacker from) =>
+        new(from.Long(), from.Long(), from.Optional<CheckpointId>(), from.Array<long>());
+
+    public void Pack(Packer to) => to.Long(Attempt).Long(Lineage).Optional(Resume).Array(Incarnations);
+}

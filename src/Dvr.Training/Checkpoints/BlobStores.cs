@@ -1,6 +1,43 @@
+using System.Collections.Concurrent;
 using Dvr.Files;
 
 namespace Dvr.Checkpoints;
+
+/// <summary>A place for named arrays of bytes. Each is written whole or not at all.</summary>
+internal interface IBlobStore
+{
+    IEnumerable<string> Names(string prefix);
+
+    /// <summary>What messages call a blob, such as its path.</summary>
+    string Describe(string name);
+
+    /// <summary>The blob's bytes, or null if there is none of that name.</summary>
+    byte[]? Read(string name);
+
+    void Write(string name, ReadOnlyMemory<byte> bytes);
+
+    void Delete(string name);
+}
+
+/// <summary>
+/// Keeps blobs in memory, for a site that has no checkpoint folder. They last as long as the process, which is enough
+/// to resume when another site restarts or is lost.
+/// </summary>
+internal sealed class MemoryBlobStore : IBlobStore
+{
+    private readonly ConcurrentDictionary<string, byte[]> _blobs = [];
+
+    public IEnumerable<string> Names(string prefix) =>
+        _blobs.Keys.Where(name => name.StartsWith(prefix, StringComparison.Ordinal));
+
+    public string Describe(string name) => name;
+
+    public byte[]? Read(string name) => _blobs.GetValueOrDefault(name);
+
+    public void Write(string name, ReadOnlyMemory<byte> bytes) => _blobs[name] = bytes.ToArray();
+
+    public void Delete(string name) => _blobs.TryRemove(name, out _);
+}
 
 /// <summary>Keeps each blob as a file in one folder. Only the owner may read them, since they reveal labels.</summary>
 internal sealed class FolderBlobStore : IBlobStore

@@ -1,4 +1,6 @@
-namespace Dvr.Formats;
+using Dvr.Formats;
+
+namespace Dvr.Models;
 
 /// <summary>A table of one row, which a program gives as column names and cells.</summary>
 internal sealed class SingleRowSource : ITableSource

@@ -3,7 +3,7 @@ using Dvr.Costs;
 using Dvr.Graphs;
 using Dvr.Numerics;
 
-namespace Dvr.Methods;
+namespace Dvr.Methods.Dvr;
 
 /// <summary>
 /// A Chebyshev step in edge-asynchronous mode. A sweep there and back is a symmetric operator S, and I − S takes the
