@@ -76,6 +76,29 @@ public class SiteProtocolTests
         Assert.Equal([0, 1], cluster[0].Run.Peers.View.ActiveSites);
     }
 
+    [Theory]
+    [InlineData(0, 1, 2)]
+    [InlineData(1, 0, 2)]
+    [InlineData(2, 1, 0)]
+    public void A_site_that_restarts_keeps_a_result_that_an_excluded_site_has_counted_on(
+        int without,
+        int restarted,
+        int cutOff
+    )
+    {
+        using var cluster = Started(3, OnLostSite.Continue);
+        cluster.Finish(SampleOutcome.Of(features: 1, weight: 11), restarted, cutOff);
+        cluster.Run(25, cutOff: [without]);
+        cluster.Restart(restarted);
+        cluster.Run(45, cutOff: [cutOff]);
+
+        // Any attempt that the two have begun would now end with another model.
+        var training = Array.FindAll([without, restarted], site => cluster[site].Stage == SiteStage.Training);
+        cluster.Finish(SampleOutcome.Of(features: 1, weight: 22), training);
+        cluster.Run(100, cutOff: [cutOff]);
+        Assert.Equal([11, 11, 11], cluster.Sites.Select(site => SiteConclusion.Of(site.Run).Model.Vectors[0][0]));
+    }
+
     [Fact]
     public void The_majority_is_of_the_configured_sites_and_not_of_those_that_remain()
     {

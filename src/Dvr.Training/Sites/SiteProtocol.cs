@@ -207,8 +207,14 @@ internal sealed class SiteProtocol
         }
         else if (_lifecycle.IsRunning && !HasAcceptedResult)
         {
-            _run.DropOutdatedResult();
-            _attempts.Update(AreAllPresent);
+            if (_run.BindingEarlierResult() is { } earlier)
+            {
+                AcceptResult(earlier);
+            }
+            else
+            {
+                _attempts.Update(AreAllPresent);
+            }
         }
     }
 

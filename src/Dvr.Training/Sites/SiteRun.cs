@@ -152,7 +152,14 @@ internal sealed class SiteRun
         return result;
     }
 
-    public void DropOutdatedResult() => _earlier.DropIfOutdated();
+    /// <summary>Drops an earlier result that is out of date. It returns one that no new attempt may replace.</summary>
+    public SiteResult? BindingEarlierResult()
+    {
+        _earlier.DropIfOutdated();
+        var binding = _earlier.TakeIfBinding();
+        Lifecycle.IsResultReused |= binding is not null;
+        return binding;
+    }
 
     /// <summary>Accepts a result, and returns the work of storing it. That work may be slow, and may run on any thread.</summary>
     public Action Accept(SiteResult result)
