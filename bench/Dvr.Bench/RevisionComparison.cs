@@ -1,10 +1,15 @@
+using System.Globalization;
+using System.Text;
+using Dvr.Cells;
 using Dvr.Defaults;
+using Dvr.Formats;
+using Dvr.Terminal;
 
 namespace Dvr.Bench;
 
 /// <summary>
-/// Compares this tool with another build of it: the weights of the paper's methods and the baselines, and the time on a
-/// large file.
+/// Compares this tool with another build of it: the results and the models of every method, loss, penalty and mode,
+/// and the time on large files.
 /// </summary>
 internal static class RevisionComparison
 {
@@ -12,8 +17,8 @@ internal static class RevisionComparison
 
     public static async Task<int> Run(string otherTool)
     {
-        var differences = await CompareWeights(otherTool);
         using var scratch = new ScratchFolder();
+        var differences = await CompareResults(otherTool, scratch);
         var large = scratch.Generate("large", new(Rows: 196_830, Features: 47_236, Entries: 75));
         foreach (var layout in (string[])["--nodes 2 --no-intercept", "--nodes 4", "--nodes 81 --no-intercept"])
         {
@@ -23,51 +28,88 @@ internal static class RevisionComparison
         return differences == 0 ? 0 : 1;
     }
 
-    /// <summary>Returns the number of runs in which the weights differ.</summary>
-    private static async Task<int> CompareWeights(string otherTool)
+    /// <summary>Returns the number of runs that differ in more than their real time.</summary>
+    private static async Task<int> CompareResults(string otherTool, ScratchFolder scratch)
     {
-        var examples = Path.Combine(RealData.Repository, "examples");
+        var table = scratch.Write("table.csv", Table());
         var runs = 0;
+        var refusals = 0;
         var differences = 0;
-        foreach (var (file, reading) in new[] { ("small.libsvm", ""), ("orchard.csv", "--label variety") })
+        foreach (var options in Combinations())
         {
-            foreach (var method in MethodsInEachMode())
+            var arguments = Arguments(table, $"{options} --nodes 5 --max-passes 100 --quiet");
+            var both = await Task.WhenAll(
+                Outcome([.. ToolProcess.Dvr, .. arguments], scratch["ours"]),
+                Outcome([otherTool, .. arguments], scratch["theirs"])
+            );
+            runs++;
+            refusals += both[1].Status == (int)ExitStatus.BadInput ? 1 : 0;
+            if (both[0] != both[1])
             {
-                var arguments = Arguments(
-                    Path.Combine(examples, file),
-                    $"{method} --nodes 6 --max-passes 300 {reading}"
-                );
-                var ours = await ToolProcess.Run([.. ToolProcess.Dvr, .. arguments]);
-                var theirs = await ToolProcess.Run([otherTool, .. arguments]);
-                runs++;
-                if (ours.Hash != theirs.Hash)
-                {
-                    differences++;
-                    Console.WriteLine($"The weights differ on {file} with {method}.");
-                }
+                differences++;
+                Console.WriteLine($"The runs differ with {options}.");
             }
         }
 
-        Console.WriteLine($"{runs - differences} of {runs} runs give equal weights.");
+        Console.WriteLine(
+            $"{runs - differences} of {runs} runs give equal results and models; {refusals} are refusals."
+        );
         return differences;
     }
 
-    private static IEnumerable<string> MethodsInEachMode()
+    private static async Task<(int Status, string Json, string Model)> Outcome(string[] command, string modelPath)
     {
-        // The default method and Newton's are not held to another build's bits.
-        foreach (
-            var method in MethodCatalog.All.Where(method =>
-                method.Name is not ("dvr-auto" or "newton" or "lbfgs" or "opapc")
-            )
-        )
+        File.Delete(modelPath);
+        var ended = await ToolProcess.Run([.. command, "--model", modelPath]);
+        var model = File.Exists(modelPath) ? await File.ReadAllTextAsync(modelPath) : "";
+        return (ended.Status, WithoutKeys(ended.Output, "seconds"), WithoutKeys(model, "dvr_version", "checksum"));
+    }
+
+    private static string WithoutKeys(string json, params string[] keys) =>
+        string.Join('\n', json.Split('\n').Where(line => !keys.Any(key => line.Contains($"\"{key}\""))));
+
+    /// <summary>A table whose label serves every loss, as three classes or as a number above 0.</summary>
+    private static string Table()
+    {
+        var random = new Random(1);
+        var text = new StringBuilder("age,dose,ward,y\n");
+        for (var row = 0; row < 300; row++)
         {
-            yield return $"--method {method.Name}";
-            if (method.Can(Abilities.EdgeAsync))
-            {
-                yield return $"--method {method.Name} --mode edge-async";
-                yield return $"--method {method.Name} --mode edge-async --edge-order random";
-            }
+            var age = random.Next(20, 80);
+            var label = 1 + Math.Clamp((age + random.Next(-40, 20)) / 25, 0, 2);
+            text.Append(
+                CultureInfo.InvariantCulture,
+                $"{age},{random.NextDouble():F3},{"ABC"[random.Next(3)]},{label}\n"
+            );
         }
+
+        return text.ToString();
+    }
+
+    /// <summary>Each method with each loss, penalty and mode that it is able to take.</summary>
+    private static IEnumerable<string> Combinations()
+    {
+        (string Flags, TrainingOptions Options)[] penalties =
+        [
+            ("--lambda 0.01", new()),
+            ("--lambda 0.01 --l1-ratio 0.5", new() { L1Ratio = 0.5 }),
+            ("--lambda 0.01 --l1-ratio 1", new() { L1Ratio = 1 }),
+            ("--lambda 0", new() { Lambda = 0 }),
+        ];
+        (string Flags, TrainingMode Mode)[] modes =
+        [
+            ("", TrainingMode.Sync),
+            ("--mode edge-async", TrainingMode.EdgeAsync),
+            ("--mode edge-async --edge-order random", TrainingMode.EdgeAsync),
+        ];
+        return from method in MethodCatalog.Names
+            from loss in Loss.BuiltIn
+            from penalty in penalties
+            from mode in modes
+            let needs = ProblemRequirements.Of(penalty.Options with { Loss = loss, Mode = mode.Mode })
+            where
+                MethodCatalog.All.Any(able => (method == MethodCatalog.Auto || able.Name == method) && able.Can(needs))
+            select $"--method {method} --loss {loss} {penalty.Flags} {mode.Flags}";
     }
 
     /// <summary>Each turn has its own seed, since the passes of one build vary by a third from seed to seed.</summary>

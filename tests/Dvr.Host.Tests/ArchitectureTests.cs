@@ -1,4 +1,6 @@
 using System.Text.RegularExpressions;
+using Dvr.Cells;
+using Dvr.Collectives;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
@@ -33,10 +35,14 @@ public class ArchitectureTests
         "Dvr.Math/",
         @"System\.(IO\.(File|Directory|Stream)|Console|DateTime|Threading\.|Diagnostics\.Stopwatch)"
     )]
-    [InlineData("Dvr.Data/", @"Dvr\.(Graphs|Collectives|Gossip|Routines|Simulation|Topology)")]
-    [InlineData("Dvr.Data/(Tables|Schemas|Profiles|Datasets|Models)/", @"Dvr\.Csv\.")]
+    [InlineData("Dvr.Data/", @"Dvr\.(Graphs|Collectives|Simulation|Topology)")]
+    [InlineData("Dvr.Data/(Columns|Terms|Datasets/(?!DataFile|FormatSniffer)|Models)", @"Dvr\.Formats\.Csv\.")]
     [InlineData(
-        "Dvr.Training/(Links|Lifecycle|Protocol)/",
+        "Dvr.Math/Methods/Tree/(Newton|Separation|Quadratic)",
+        @"Dvr\.(Numerics\.\w+Rows|Problems\.(Local|Model|Linear)Problem)"
+    )]
+    [InlineData(
+        "Dvr.Training/(Links|Sites)/",
         @"System\.(DateTime|Threading\.(Thread|Timer|Task)|Diagnostics\.Stopwatch)"
     )]
     public void Some_code_must_not_know_some_types(string files, string types)
@@ -64,6 +70,28 @@ public class ArchitectureTests
         }
 
         static bool IsPublic(MemberDeclarationSyntax type) => type.Modifiers.Any(modifier => modifier.Text == "public");
+    }
+
+    [Fact]
+    public void Only_a_migration_knows_the_earlier_versions_of_its_format()
+    {
+        var naming = SourceTree.Files.Where(file =>
+            Regex.IsMatch(file.ToString(), @"(?i)(?<!pages of )version ?(== )?[12]\b")
+        );
+        Assert.NotEmpty(naming);
+        Assert.All(naming, file => Assert.Contains("Migration", file.FilePath));
+    }
+
+    /// <summary>An analysis gets no other communicator than the gate, since only the federation is handed the links.</summary>
+    [Fact]
+    public void Only_a_federation_makes_the_gate_and_only_the_node_program_is_given_the_links()
+    {
+        var makingGates = SourceTree.Files.Where(file => file.ToString().Contains("new Gate("));
+        var analyses = SourceTree.Files.Where(file => SourceTree.FolderOf(file.FilePath) == "Dvr.Training/Analyses");
+        var withLinks = analyses.Where(file => file.ToString().Contains(nameof(ICommunicator)));
+
+        Assert.Equal(["Dvr.Training/Federations/Federation.cs"], makingGates.Select(file => file.FilePath));
+        Assert.Equal(["Dvr.Training/Analyses/NodeProgram.cs"], withLinks.Select(file => file.FilePath));
     }
 
     [Fact]

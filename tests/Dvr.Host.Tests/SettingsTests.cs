@@ -1,5 +1,10 @@
+using System.Globalization;
+using System.Reflection;
 using Dvr.Configuration;
+using Dvr.Defaults;
 using Dvr.Files;
+using Dvr.Options;
+using Dvr.Preparation;
 
 namespace Dvr.Tests;
 
@@ -24,6 +29,42 @@ public class SettingsTests : ToolTest
         Assert.All(SettingGroups.InFiles.Where(key => !key.IsList), key =>
             Assert.Equal(akka.GetString("dvr." + key.Name), reference.Text(key))
         );
+    }
+
+    [Fact]
+    public void Every_property_of_the_options_that_a_user_can_set_has_a_declaration_that_reads_it()
+    {
+        var properties = typeof(TrainingOptions)
+            .GetProperties()
+            .Where(property => property.Name != nameof(TrainingOptions.Network));
+        var unread = properties.Where(property => !OptionCatalog.All.Any(option => IsReadBy(option, property)));
+        Assert.Empty(unread.Select(property => property.Name));
+
+        static bool IsReadBy(TrainingOption option, PropertyInfo property)
+        {
+            var changed = new TrainingOptions();
+            property.SetValue(
+                changed,
+                OtherValue(
+                    property.GetValue(changed),
+                    Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType
+                )
+            );
+            return RunSettings.Of(option, changed) != RunSettings.Of(option, new());
+        }
+
+        static object OtherValue(object? value, Type type) =>
+            value switch
+            {
+                bool flag => !flag,
+                Enum => Enum.ToObject(type, 1),
+                Loss => Loss.Gamma,
+                Topology => Topology.Ring,
+                IReadOnlyDictionary<string, string> => new Dictionary<string, string> { ["a"] = "b" },
+                IReadOnlyDictionary<string, double> => new Dictionary<string, double> { ["a"] = 2 },
+                _ when type == typeof(TimeSpan) => TimeSpan.FromDays(1),
+                _ => Convert.ChangeType(7, type, CultureInfo.InvariantCulture),
+            };
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Federations;
 using Dvr.Files;
 using Dvr.Models;
 
@@ -10,10 +11,10 @@ namespace Dvr.Analyses;
 /// Measures a model over the predictions of all nodes. No score leaves a node: AUC and the curves come from histograms,
 /// whose bins all nodes make finer together until AUC is accurate.
 /// </summary>
-/// <param name="communicator">Sums over all nodes.</param>
+/// <param name="gate">Sums over all nodes.</param>
 /// <param name="model">The model, of which only the kind matters.</param>
 /// <param name="own">This node's predictions. There may be none.</param>
-internal sealed class MeasurePooling(ICommunicator communicator, Model model, MeasureAccumulator own)
+internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator own)
 {
     /// <summary>
     /// The node's own AUC is not listed if one of its classes has fewer rows, whose ranks it would give away.
@@ -34,7 +35,7 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
     /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
     public async Routine<Measures?> Run(string? site)
     {
-        var summary = await communicator.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all);
+        var summary = await gate.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all);
         if (summary.Totals.Rows == 0)
         {
             return null;
@@ -89,7 +90,7 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
         var ownCounts = edgesOfEach.SelectMany(
             (edges, vector) => ScoreHistogram.Count(own.Sample, vector, edges, _hasClasses)
         );
-        var counts = (await communicator.AllReduce(new("histograms of the scores"), new Totals([.. ownCounts]))).Sums;
+        var counts = (await gate.AllReduce(new("histograms of the scores"), new Totals([.. ownCounts]))).Sums;
         var histograms = new List<ScoreHistogram>();
         var start = 0;
         foreach (var edges in edgesOfEach)
@@ -116,7 +117,7 @@ internal sealed class MeasurePooling(ICommunicator communicator, Model model, Me
             sums[group + 2] += sample.RowsForEach * target;
         }
 
-        var totals = await communicator.AllReduce(new("groups for calibration"), new Totals(sums));
+        var totals = await gate.AllReduce(new("groups for calibration"), new Totals(sums));
         var groups = totals.Sums.Chunk(Fields).Where(group => group[0] > 0);
         return [.. groups.Select(group => new CurvePoint(group[1] / group[0], group[2] / group[0]))];
     }
