@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Akka.Actor;
-using Dvr.Cells;
 using Dvr.Cluster;
 using Dvr.Collectives;
 using Dvr.Commands;

@@ -1,6 +1,3 @@
-using Dvr.Methods;
-using Dvr.Preparation;
-
 namespace Dvr.Tests;
 
 public class LibraryTests

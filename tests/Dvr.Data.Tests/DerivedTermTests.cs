@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Dvr.Columns;
 using Dvr.Datasets;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Models;
 using Dvr.Terms;

@@ -1,5 +1,3 @@
-using Dvr.Cells;
-
 namespace Dvr.Tests;
 
 /// <summary>Labels that are coded in several ways, or are not classes at all.</summary>

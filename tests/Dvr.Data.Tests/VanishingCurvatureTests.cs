@@ -1,7 +1,3 @@
-using Dvr.Cells;
-using Dvr.Families;
-using Dvr.Formats;
-
 namespace Dvr.Tests;
 
 /// <summary>Newton's method without a penalty, where most rows have no curvature at some point of the fit.</summary>

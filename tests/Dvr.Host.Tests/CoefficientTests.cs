@@ -1,9 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Dvr.Cells;
 using Dvr.Families;
-using Dvr.Reports;
 
 namespace Dvr.Tests;
 

@@ -1,4 +1,3 @@
-using Dvr.Files;
 using Dvr.Options;
 
 namespace Dvr.Tests;

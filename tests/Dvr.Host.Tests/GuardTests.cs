@@ -1,7 +1,6 @@
 using System.Text.Json;
 using Dvr.Common;
 using Dvr.Disclosure;
-using Dvr.Files;
 using Dvr.Preparation;
 
 namespace Dvr.Tests;

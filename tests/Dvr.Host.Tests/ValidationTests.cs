@@ -1,9 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Dvr.Analyses;
-using Dvr.Cells;
-using Dvr.Files;
-using Dvr.Reports;
 
 namespace Dvr.Tests;
 

@@ -1,6 +1,5 @@
 using Dvr.Collectives;
 using Dvr.Costs;
-using Dvr.Methods;
 using Dvr.Methods.Dvr;
 using Dvr.Numerics;
 using MathNet.Numerics.LinearAlgebra;

@@ -1,12 +1,10 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Configuration;
 using Dvr.Costs;
-using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Results;
 using Dvr.Terms;

@@ -1,4 +1,3 @@
-using Dvr.Configuration;
 using Dvr.Sites;
 
 namespace Dvr.Tests;

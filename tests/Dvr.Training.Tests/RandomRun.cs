@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Sites;
 
 namespace Dvr.Tests;

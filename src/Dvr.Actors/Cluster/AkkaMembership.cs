@@ -1,5 +1,4 @@
 using Akka.Cluster;
-using Dvr.Cells;
 using Dvr.Sites;
 
 namespace Dvr.Cluster;

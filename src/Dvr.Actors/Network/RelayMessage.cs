@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Sites;
 
 namespace Dvr.Network;

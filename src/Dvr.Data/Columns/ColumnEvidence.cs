@@ -1,6 +1,5 @@
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Columns;
 

@@ -1,7 +1,5 @@
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Files;
-using Dvr.Formats;
 
 namespace Dvr.Columns;
 

@@ -2,7 +2,6 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 using Dvr.Terms;

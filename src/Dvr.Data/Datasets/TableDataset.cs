@@ -4,7 +4,6 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Families;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 using Dvr.Terms;

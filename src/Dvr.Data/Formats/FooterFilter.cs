@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Dvr.Cells;
-using Dvr.Defaults;
 
 namespace Dvr.Formats;
 

@@ -1,5 +1,4 @@
 using Dvr.Cells;
-using Dvr.Files;
 
 namespace Dvr.Formats;
 

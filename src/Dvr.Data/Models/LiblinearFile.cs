@@ -1,5 +1,4 @@
 using System.Globalization;
-using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;

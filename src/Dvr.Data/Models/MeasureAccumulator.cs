@@ -1,5 +1,4 @@
 using Dvr.Cells;
-using Dvr.Collectives;
 using Dvr.Families;
 using Dvr.Terms;
 

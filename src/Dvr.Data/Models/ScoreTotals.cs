@@ -1,7 +1,5 @@
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Files;
-using Dvr.Numerics;
 
 namespace Dvr.Models;
 

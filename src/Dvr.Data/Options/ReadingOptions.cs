@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Common;
 
 namespace Dvr.Options;

@@ -1,6 +1,5 @@
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Terms;
 

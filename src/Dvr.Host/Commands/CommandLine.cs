@@ -3,7 +3,6 @@ using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using Dvr.Configuration;
-using Dvr.Files;
 using Dvr.Options;
 using Dvr.Terminal;
 using Dvr.Text;

@@ -1,6 +1,4 @@
-using Dvr.Cells;
 using Dvr.Configuration;
-using Dvr.Federations;
 using Dvr.Files;
 using Dvr.Models;
 using Dvr.Output;

@@ -1,7 +1,6 @@
 using Dvr.Configuration;
 using Dvr.Defaults;
 using Dvr.Disclosure;
-using Dvr.Files;
 using Dvr.Options;
 using Dvr.Output;
 using Dvr.Preparation;

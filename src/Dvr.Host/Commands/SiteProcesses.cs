@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Configuration;
 using Dvr.Federations;

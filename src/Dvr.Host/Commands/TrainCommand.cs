@@ -1,6 +1,5 @@
 using Dvr.Configuration;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;

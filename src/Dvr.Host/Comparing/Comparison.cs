@@ -1,4 +1,3 @@
-using Dvr.Methods;
 using Dvr.Terminal;
 using Dvr.Text;
 

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Dvr.Cells;
 using Dvr.Files;
 using Dvr.Output;
 using Dvr.Text;

@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Costs;
 using Dvr.Reports;
 using static Dvr.Text.TextFormat;

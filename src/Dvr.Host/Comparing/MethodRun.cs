@@ -1,7 +1,6 @@
 using Dvr.Certificates;
 using Dvr.Common;
 using Dvr.Costs;
-using Dvr.Files;
 using Dvr.Methods;
 
 namespace Dvr.Comparing;

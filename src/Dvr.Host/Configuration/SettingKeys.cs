@@ -1,4 +1,3 @@
-using Dvr.Files;
 using Dvr.Formats.Libsvm;
 using Dvr.Options;
 

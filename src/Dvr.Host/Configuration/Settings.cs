@@ -1,6 +1,4 @@
 using System.Text.Json;
-using Dvr.Cells;
-using Dvr.Files;
 using Dvr.Options;
 
 namespace Dvr.Configuration;

@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Files;
 using Dvr.Options;
 using Dvr.Text;

@@ -1,5 +1,3 @@
-using Dvr.Cells;
-using Dvr.Files;
 using Dvr.Text;
 
 namespace Dvr.Output;

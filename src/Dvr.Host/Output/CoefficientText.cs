@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Terms;
 using Dvr.Text;

@@ -1,6 +1,4 @@
-using Dvr.Cells;
 using Dvr.Models;
-using Dvr.Problems;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
 

@@ -1,4 +1,3 @@
-using Dvr.Files;
 using Dvr.Text;
 
 namespace Dvr.Output;

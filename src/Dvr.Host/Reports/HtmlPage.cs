@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text;
-using Dvr.Formats;
 using Dvr.Text;
 
 namespace Dvr.Reports;

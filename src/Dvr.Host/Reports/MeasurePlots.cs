@@ -1,4 +1,3 @@
-using Dvr.Analyses;
 using Dvr.Models;
 using OxyPlot;
 using OxyPlot.Annotations;

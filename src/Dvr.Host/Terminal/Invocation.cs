@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Dvr.Cells;
 using Dvr.Nodes;
 using Dvr.Text;
 using Microsoft.Extensions.Logging;

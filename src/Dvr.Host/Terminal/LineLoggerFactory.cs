@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Results;
 using Dvr.Text;

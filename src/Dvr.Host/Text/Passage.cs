@@ -1,6 +1,3 @@
-using Dvr.Cells;
-using Dvr.Formats;
-
 namespace Dvr.Text;
 
 /// <summary>A table and the sentences that go with it, which can be printed or put on a page.</summary>

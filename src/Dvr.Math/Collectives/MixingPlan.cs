@@ -1,6 +1,5 @@
 using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Methods.Dvr;
 using Dvr.Numerics;
 
 namespace Dvr.Collectives;

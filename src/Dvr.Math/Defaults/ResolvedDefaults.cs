@@ -1,6 +1,5 @@
 using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Methods;
 using Dvr.Numerics;
 using Dvr.Problems;
 using Dvr.Simulation;

@@ -1,5 +1,3 @@
-using Dvr.Methods;
-
 namespace Dvr;
 
 /// <summary>How a single data set is dealt out to nodes.</summary>

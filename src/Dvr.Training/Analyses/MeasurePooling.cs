@@ -2,7 +2,6 @@ using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Federations;
-using Dvr.Files;
 using Dvr.Models;
 
 namespace Dvr.Analyses;

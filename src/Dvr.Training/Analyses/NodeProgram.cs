@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Costs;

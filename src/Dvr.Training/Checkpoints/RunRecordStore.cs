@@ -1,7 +1,6 @@
 using System.IO.Hashing;
 using Dvr.Checkpoints.Migration;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Preparation;
 
 namespace Dvr.Checkpoints;

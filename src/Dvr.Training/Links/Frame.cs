@@ -1,7 +1,5 @@
 using System.Runtime.InteropServices;
-using Dvr.Collectives;
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Links;
 

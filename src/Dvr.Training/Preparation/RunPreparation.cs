@@ -2,7 +2,6 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
 using Dvr.Graphs;
-using Dvr.Methods;
 
 namespace Dvr.Preparation;
 

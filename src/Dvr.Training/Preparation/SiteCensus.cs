@@ -1,6 +1,5 @@
 using Dvr.Collectives;
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Preparation;
 

@@ -1,9 +1,6 @@
-using Dvr.Analyses;
 using Dvr.Common;
 using Dvr.Costs;
-using Dvr.Files;
 using Dvr.Methods;
-using Dvr.Terms;
 
 namespace Dvr.Results;
 

@@ -1,7 +1,6 @@
 using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Methods;
 using Dvr.Preparation;
 using Dvr.Problems;

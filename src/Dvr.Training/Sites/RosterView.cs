@@ -1,5 +1,3 @@
-using Dvr.Cells;
-
 namespace Dvr.Sites;
 
 /// <summary>

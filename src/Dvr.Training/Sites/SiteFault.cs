@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Sites;
 

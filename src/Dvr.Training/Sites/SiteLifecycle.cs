@@ -4,7 +4,7 @@ namespace Dvr.Sites;
 
 /// <summary>
 /// The state machine of one site's stage. From the other sites' statuses and the passing of time, it decides who is
-/// lost, whether the run has failed, and when this site may leave. docs/architecture.md has its table of states.
+/// lost, whether the run has failed, and when this site may leave. docs/cluster.md has its table of stages.
 /// </summary>
 /// <remarks>
 /// A site stores at most one result. If sites may be left behind, it reports success only when a majority has stored

@@ -1,6 +1,5 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Links;
 using Dvr.Preparation;
 

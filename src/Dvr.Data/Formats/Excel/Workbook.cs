@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Files;
 using ExcelDataReader;

@@ -1,7 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Costs;
-using Dvr.Problems;
 
 namespace Dvr.Methods.Dvr;
 

@@ -1,8 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Files;
-using Dvr.Formats;
 using Dvr.Terms;
 
 namespace Dvr.Checkpoints.Migration;

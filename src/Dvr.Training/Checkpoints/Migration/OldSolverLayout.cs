@@ -1,10 +1,5 @@
-using Dvr.Certificates;
-using Dvr.Collectives;
 using Dvr.Common;
-using Dvr.Costs;
-using Dvr.Files;
 using Dvr.Methods;
-using Dvr.Methods.Dvr;
 
 namespace Dvr.Checkpoints.Migration;
 

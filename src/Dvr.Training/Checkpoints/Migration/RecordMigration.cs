@@ -2,7 +2,6 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Preparation;
 using Dvr.Results;
 using Dvr.Terms;
