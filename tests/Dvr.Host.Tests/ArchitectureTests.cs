@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Dvr.Cells;
 using Dvr.Collectives;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
@@ -81,7 +82,9 @@ public class ArchitectureTests
         Assert.All(naming, file => Assert.Contains("Migration", file.FilePath));
     }
 
-    /// <summary>An analysis gets no other communicator than the gate, since only the federation is handed the links.</summary>
+    /// <summary>
+    /// An analysis gets no other communicator than the gate, since only the federation is handed the links.
+    /// </summary>
     [Fact]
     public void Only_a_federation_makes_the_gate_and_only_the_node_program_is_given_the_links()
     {

@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Methods;
 
 namespace Dvr.Tests;
 
@@ -37,7 +38,8 @@ public class ResumeTests
         var undisturbed = run.Run()[0];
         var checkpoints = run.Checkpoints;
 
-        // Each model has three fits. There is one for each fold, at each λ that is tried and at the last, and a final one.
+        // Each model has three fits. There is one for each fold, at each λ that is tried and at the last, and a final
+        // one.
         var models = (undisturbed.LambdaTrials.Count * (folds ?? 1)) + (folds ?? 0) + 1;
         Assert.Equal(choosesLambda, undisturbed.LambdaTrials.Count > 2);
         Assert.InRange(checkpoints.Count, 3 * (models - (folds ?? 0)), 1000);

@@ -5,7 +5,9 @@ using Dvr.Columns;
 
 namespace Dvr.Models;
 
-/// <summary>Rewrites a model file of an earlier format version as today's. No other code knows those versions.</summary>
+/// <summary>
+/// Rewrites a model file of an earlier format version as today's. No other code knows those versions.
+/// </summary>
 internal static class ModelMigration
 {
     /// <summary>Returns null if the model has today's layout already.</summary>

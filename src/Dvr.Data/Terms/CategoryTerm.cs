@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Formats;
 
 namespace Dvr.Terms;
@@ -54,7 +55,9 @@ internal record CategoryTerm(Column[] Columns) : Term(Columns)
     public static CategoryTerm Of(string column, List<string> categories, bool hasReference) =>
         new([new(column, ColumnRole.Text, ColumnFormat.Text)]) { Categories = categories, HasReference = hasReference };
 
-    /// <summary>The position of a value among the categories, or −1. True and false are found in any spelling.</summary>
+    /// <summary>
+    /// The position of a value among the categories, or −1. True and false are found in any spelling.
+    /// </summary>
     public int PositionOf(string value) => _lookup.Find(value);
 
     /// <summary>The feature of a value as it is spelled, or a negative number if it has none.</summary>

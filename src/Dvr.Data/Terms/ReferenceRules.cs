@@ -10,7 +10,9 @@ internal static class ReferenceRules
 {
     private const int MaxValuesListed = 12;
 
-    /// <summary>Gives a reference to each text term for which the user has named one, and without a penalty to all.</summary>
+    /// <summary>
+    /// Gives a reference to each text term for which the user has named one, and without a penalty to all.
+    /// </summary>
     public static IEnumerable<Term> Apply(List<Term> terms, TrainingOptions options)
     {
         // Without a penalty, the intercept or the first text term stands for each other term's first value.

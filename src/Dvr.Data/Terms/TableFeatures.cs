@@ -1,5 +1,6 @@
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Terms;
 
@@ -31,7 +32,9 @@ internal sealed class TableFeatures : FeatureMap
 
     public bool HasHeader { get; }
 
-    /// <summary>The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.</summary>
+    /// <summary>
+    /// The decimal mark for a file that does not show its own. It is Auto if the run did not settle one.
+    /// </summary>
     public DecimalMark Mark { get; init; }
 
     /// <summary>The user's own marks of a missing cell.</summary>

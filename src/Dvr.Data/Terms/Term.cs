@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Formats;
 
 namespace Dvr.Terms;
@@ -28,7 +29,9 @@ internal abstract record Term(Column[] Columns)
     /// <summary>The level that has no feature, so that the others are measured against it, if there is one.</summary>
     public virtual FeatureName? Reference => null;
 
-    /// <summary>Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.</summary>
+    /// <summary>
+    /// Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.
+    /// </summary>
     public virtual (double Shift, double Scale) Scaling => (0, 1);
 
     /// <summary>How it is encoded, in words.</summary>

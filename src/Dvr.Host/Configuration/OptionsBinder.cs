@@ -1,5 +1,6 @@
 using Dvr.Columns;
 using Dvr.Defaults;
+using Dvr.Files;
 using Dvr.Formats.Libsvm;
 using Dvr.Options;
 
@@ -32,11 +33,8 @@ internal static class OptionsBinder
         if (settings.IsFromFile(RunOptions.MinCount) && minCount < DisclosureGuard.DefaultAtSite)
         {
             minCount = DisclosureGuard.DefaultAtSite;
-            warn(
-                Invariant(
-                    $"the settings file cannot lower min-count, which stays {minCount}; only {RunOptions.MinCount.Flag} can."
-                )
-            );
+            var flag = RunOptions.MinCount.Flag;
+            warn(Invariant($"the settings file cannot lower min-count, which stays {minCount}; only {flag} can."));
         }
 
         return options with

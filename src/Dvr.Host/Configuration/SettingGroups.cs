@@ -36,8 +36,8 @@ internal static class SettingGroups
     ];
 
     /// <summary>
-    /// Those that a settings file may hold. One file can serve every command. hocon/reference.conf gives their defaults,
-    /// and a test holds it to this list.
+    /// Those that a settings file may hold. One file can serve every command. hocon/reference.conf gives their
+    /// defaults, and a test holds it to this list.
     /// </summary>
     public static readonly SettingKey[] InFiles =
     [

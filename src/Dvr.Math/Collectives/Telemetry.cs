@@ -55,7 +55,9 @@ internal readonly record struct ControlRequests(bool Cancel, bool OutOfTime, boo
     public void Pack(Packer to) => to.Flag(Cancel).Flag(OutOfTime).Flag(Checkpoint);
 }
 
-/// <summary>The simulated time that one node spent computing and communicating. For the rest of the run, it waited.</summary>
+/// <summary>
+/// The simulated time that one node spent computing and communicating. For the rest of the run, it waited.
+/// </summary>
 internal sealed record NodeBusyTime(int Rows, double Computing, double Communicating) : IPackable<NodeBusyTime>
 {
     public static NodeBusyTime Unpack(Unpacker from) => new(from.Int(), from.Number(), from.Number());

@@ -17,8 +17,8 @@ internal interface IPackable<TSelf> : IPackable
 }
 
 /// <summary>
-/// A value that is held by reference inside a process, and as bytes from a file or another process. Only the program that opens
-/// it knows its type.
+/// A value that is held by reference inside a process, and as bytes from a file or another process. Only the program
+/// that opens it knows its type.
 /// </summary>
 internal readonly record struct Payload(IPackable? Value, ReadOnlyMemory<byte> Packed = default)
 {

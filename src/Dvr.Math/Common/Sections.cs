@@ -26,7 +26,9 @@ internal sealed class Sections : IPackable<Sections>
     /// <exception cref="InvalidDataException">There is no such section.</exception>
     public Unpacker Open(string name) => new(PayloadOf(name).ToBytes());
 
-    /// <exception cref="InvalidDataException">There is no such section, or it is not exactly one such value.</exception>
+    /// <exception cref="InvalidDataException">
+    /// There is no such section, or it is not exactly one such value.
+    /// </exception>
     public T Read<T>(string name)
         where T : class, IPackable<T> => PayloadOf(name).Open<T>();
 

@@ -130,7 +130,9 @@ internal static class VectorMath
     public static double Shrink(double value, double threshold) =>
         value - double.MinNative(double.MaxNative(value, -threshold), threshold);
 
-    /// <summary>Raises each entry of <paramref name="target"/> to that of <paramref name="other"/>, if it is larger.</summary>
+    /// <summary>
+    /// Raises each entry of <paramref name="target"/> to that of <paramref name="other"/>, if it is larger.
+    /// </summary>
     public static void KeepLarger(double[] target, double[] other)
     {
         for (var k = 0; k < target.Length; k++)

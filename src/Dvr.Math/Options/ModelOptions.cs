@@ -175,7 +175,9 @@ internal static class ModelOptions
                 ClassWeights = given.Map("balanced, or a list of LABEL=WEIGHT", label => (IsValid: true, label)),
             };
 
-    /// <summary>A value may hold an equals sign, as in <c>age=&gt;=65</c>, so the first one ends the column's name.</summary>
+    /// <summary>
+    /// A value may hold an equals sign, as in <c>age=&gt;=65</c>, so the first one ends the column's name.
+    /// </summary>
     private static Dictionary<string, string> ReadReferences(SettingValue given)
     {
         var references = new Dictionary<string, string>();

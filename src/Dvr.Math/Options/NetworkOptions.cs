@@ -1,8 +1,11 @@
 using System.Globalization;
+using Dvr.Families;
 
 namespace Dvr.Options;
 
-/// <summary>The declarations of the simulated network's settings. Runs compare them together, as <c>network</c>.</summary>
+/// <summary>
+/// The declarations of the simulated network's settings. Runs compare them together, as <c>network</c>.
+/// </summary>
 internal static class NetworkOptions
 {
     public static readonly OptionSpec<NetworkConditions>[] All =

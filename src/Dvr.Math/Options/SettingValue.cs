@@ -3,7 +3,9 @@ using Dvr.Common;
 
 namespace Dvr.Options;
 
-/// <summary>A setting's value as text, and its readers. A value of the wrong kind is an error that names its place.</summary>
+/// <summary>
+/// A setting's value as text, and its readers. A value of the wrong kind is an error that names its place.
+/// </summary>
 /// <param name="Items">The value, or the values of a list.</param>
 /// <param name="Place">Where it was given, for messages.</param>
 /// <param name="Folder">The folder of the settings file that gave it, if one did.</param>

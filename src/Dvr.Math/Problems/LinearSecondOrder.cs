@@ -22,7 +22,9 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
 
     public override bool HasHinge => _loss.HasHinge;
 
-    /// <summary>Under large offsets, some rows have no curvature at the start. Here each has a curvature of 1.</summary>
+    /// <summary>
+    /// Under large offsets, some rows have no curvature at the start. Here each has a curvature of 1.
+    /// </summary>
     public override Action<SecondOrderSums>? FillFeatureProducts =>
         IsQuadratic ? null : sums => FillHessian(problem.Rows.Weights, sums);
 

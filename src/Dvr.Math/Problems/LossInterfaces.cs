@@ -36,7 +36,9 @@ internal interface ISecondOrderLoss : IStepLoss
     /// <summary>The second derivative in the margin, ℓ''(u).</summary>
     double Curvature(double margin, double target);
 
-    /// <summary>Its mean over the labels that the model expects at this margin, from which standard errors come.</summary>
+    /// <summary>
+    /// Its mean over the labels that the model expects at this margin, from which standard errors come.
+    /// </summary>
     double ExpectedCurvature(double margin, double target) => Curvature(margin, target);
 
     /// <summary>The second derivative that plans assume for a row with this target.</summary>

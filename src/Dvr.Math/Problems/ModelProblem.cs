@@ -37,7 +37,9 @@ internal abstract class ModelProblem(LabelledRows rows) : LocalProblem
     public abstract RowDerivatives DerivativesAt(double[] point);
 }
 
-/// <summary>The derivatives of each row's loss in its margins at the fitted weights, without the row's weight.</summary>
+/// <summary>
+/// The derivatives of each row's loss in its margins at the fitted weights, without the row's weight.
+/// </summary>
 /// <param name="Slope">Takes a row and a weight vector.</param>
 /// <param name="Curvature">Takes a row and two weight vectors, and gives the expected second derivative.</param>
 internal sealed record RowDerivatives(Func<int, int, double> Slope, Func<int, int, int, double> Curvature);

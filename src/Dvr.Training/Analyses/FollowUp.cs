@@ -7,7 +7,9 @@ namespace Dvr.Analyses;
 /// <summary>What is known of a run before it starts, so that the preview can say which analyses it will have.</summary>
 internal sealed record RunRequest(TrainingOptions Options, bool HasTestFiles, bool IsOverNetwork);
 
-/// <summary>An analysis that runs after the model is trained, and whose result all sites keep with the model's.</summary>
+/// <summary>
+/// An analysis that runs after the model is trained, and whose result all sites keep with the model's.
+/// </summary>
 /// <param name="key">The name of its result, in a site's records and in the JSON of a run.</param>
 /// <param name="sends">What it sends. The preview lists that.</param>
 internal abstract class FollowUp(string key, Subject sends)

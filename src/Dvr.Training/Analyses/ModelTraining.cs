@@ -12,7 +12,9 @@ internal sealed record TrainedModel(RunOutcome Outcome, FoldProgress? Folds)
     public List<double[]> Weights => Outcome.Fits.ConvertAll(fit => fit.Best.Weights);
 }
 
-/// <summary>Trains the model that the options describe: chooses λ and cross-validates if asked, and then fits all rows.</summary>
+/// <summary>
+/// Trains the model that the options describe: chooses λ and cross-validates if asked, and then fits all rows.
+/// </summary>
 internal sealed class ModelTraining : IAnalysis<TrainedModel>
 {
     public async Routine<TrainedModel> Run(Federation federation, PreparedData data)

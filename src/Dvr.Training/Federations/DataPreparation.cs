@@ -11,7 +11,9 @@ using Dvr.Terms;
 
 namespace Dvr.Federations;
 
-/// <summary>A node's rows, ready for any analysis, with what all nodes have agreed about theirs. It never changes.</summary>
+/// <summary>
+/// A node's rows, ready for any analysis, with what all nodes have agreed about theirs. It never changes.
+/// </summary>
 /// <param name="Schema">The features and classes.</param>
 /// <param name="Rows">This node's rows, encoded in that schema.</param>
 /// <param name="Census">The rows of each site.</param>

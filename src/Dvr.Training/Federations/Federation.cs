@@ -33,7 +33,9 @@ internal sealed class Federation
 
     public TrainingOptions Options => Node.Options;
 
-    /// <summary>Starts from the node's checkpoint, or from what the sites have kept after a loss, or from nothing.</summary>
+    /// <summary>
+    /// Starts from the node's checkpoint, or from what the sites have kept after a loss, or from nothing.
+    /// </summary>
     public static async Routine<Federation> Join(NodeContext node, ICommunicator links)
     {
         var gate = new Gate(links, node.Log, node.Reductions);

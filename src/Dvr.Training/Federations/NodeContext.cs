@@ -29,7 +29,9 @@ internal sealed record NodeContext(
     /// <summary>Stores and opens the node's checkpoints. It is null if the run keeps none.</summary>
     public CheckpointSeries? Checkpoints { get; init; }
 
-    /// <summary>After sites were lost, this opens the furthest checkpoint from before, if there is one. Otherwise it is null.</summary>
+    /// <summary>
+    /// After sites were lost, this opens the furthest checkpoint from before, if there is one. Otherwise it is null.
+    /// </summary>
     public Func<Sections?>? OpenEarlierCheckpoint { get; init; }
 
     /// <summary>Is told of each reduction, if the site keeps an audit file.</summary>

@@ -6,8 +6,8 @@ using Dvr.Results;
 namespace Dvr.Federations;
 
 /// <summary>
-/// How far a run has got. Each analysis keeps its own progress here, as an immutable value under its own name, and finds
-/// it again after a restart. A checkpoint is all of those values, with the state of the solver.
+/// How far a run has got. Each analysis keeps its own progress here, as an immutable value under its own name, and
+/// finds it again after a restart. A checkpoint is all of those values, with the state of the solver.
 /// </summary>
 /// <param name="node">The node.</param>
 /// <param name="kept">The values to start with.</param>
@@ -19,7 +19,9 @@ internal sealed class RunProgress(NodeContext node, Sections kept)
     /// <summary>Whether the run goes on from a checkpoint.</summary>
     public bool IsResumed { get; init; }
 
-    /// <summary>The request that has stopped the run early. The remaining fits then keep their starting points.</summary>
+    /// <summary>
+    /// The request that has stopped the run early. The remaining fits then keep their starting points.
+    /// </summary>
     public StopReason? RequestedStop { get; private set; }
 
     public bool WasStopped => RequestedStop is not null;
@@ -50,7 +52,8 @@ internal sealed class RunProgress(NodeContext node, Sections kept)
     /// <summary>Saves a checkpoint, if the run keeps any and can be resumed from here.</summary>
     public void Save(long epoch, Action<Sections>? addSolver)
     {
-        // Nothing is saved after a fit that a limit has ended, so the same command with a higher limit resumes that fit.
+        // Nothing is saved after a fit that a limit has ended, so the same command with a higher limit resumes that
+        // fit.
         var fits = kept.Read<FitProgress>(RecordSections.Fits);
         var isTryingLambdas = !kept.Has(RecordSections.Start);
         var hasOnlyFinalFits = isTryingLambdas || fits.Ended.TrueForAll(fit => fit.StopReason.IsFinal());

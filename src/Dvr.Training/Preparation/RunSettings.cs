@@ -1,7 +1,9 @@
 using System.IO.Hashing;
 using System.Text;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Defaults;
+using Dvr.Files;
 using Dvr.Graphs;
 using Dvr.Options;
 
@@ -31,14 +33,18 @@ internal static class RunSettings
             new("network", NetworkText(options.Network)),
         ];
 
-    /// <summary>The settings that only decide where a run stops. They may change between runs, but all sites must share them.</summary>
+    /// <summary>
+    /// The settings that only decide where a run stops. They may change between runs, but all sites must share them.
+    /// </summary>
     public static IEnumerable<Setting> OfLimits(TrainingOptions options) =>
         InScope(OptionScope.Limit, options, Readable);
 
     /// <summary>One setting that only some records compare.</summary>
     public static Setting Of(TrainingOption option, TrainingOptions options) => Of(option, options, Readable);
 
-    /// <summary>The settings that were given or have a default, with lists spelled out, as a model file records them.</summary>
+    /// <summary>
+    /// The settings that were given or have a default, with lists spelled out, as a model file records them.
+    /// </summary>
     public static IEnumerable<Setting> ForPeople(TrainingOptions options, Graph graph) =>
         InScope(OptionScope.Computation, options with { Nodes = graph.NodeCount }, Readable)
             .Where(setting => setting.Value is not (NotSet or "" or "false"));

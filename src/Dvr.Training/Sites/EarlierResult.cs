@@ -43,8 +43,8 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
     }
 
     /// <summary>
-    /// The result, if a site that took part in it has been excluded before all had stored it. That site may have counted
-    /// this one towards its majority, so no attempt without it may replace the result.
+    /// The result, if a site that took part in it has been excluded before all had stored it. That site may have
+    /// counted this one towards its majority, so no attempt without it may replace the result.
     /// </summary>
     public SiteResult? TakeIfBinding() =>
         _result is { } result && !records.IsSettled && view.ExcludedSites.Any(site => result.Roster[site])

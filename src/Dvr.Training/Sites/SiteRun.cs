@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Federations;
@@ -9,8 +10,8 @@ using Dvr.Results;
 namespace Dvr.Sites;
 
 /// <summary>
-/// One run at a site: its data, its records and its result. The protocol acts on it, and is itself started anew whenever
-/// the site has to rejoin the cluster.
+/// One run at a site: its data, its records and its result. The protocol acts on it, and is itself started anew
+/// whenever the site has to rejoin the cluster.
 /// </summary>
 internal sealed class SiteRun
 {
@@ -160,7 +161,9 @@ internal sealed class SiteRun
         return binding;
     }
 
-    /// <summary>Accepts a result, and returns the work of storing it. That work may be slow, and may run on any thread.</summary>
+    /// <summary>
+    /// Accepts a result, and returns the work of storing it. That work may be slow, and may run on any thread.
+    /// </summary>
     public Action Accept(SiteResult result)
     {
         if (result.Digests.ElementAtOrDefault(_view.Self) != DataDigest)

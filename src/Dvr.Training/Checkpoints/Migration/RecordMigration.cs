@@ -2,6 +2,7 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
+using Dvr.Files;
 using Dvr.Preparation;
 using Dvr.Results;
 using Dvr.Terms;
@@ -140,7 +141,9 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         copy.Rest();
     }
 
-    /// <summary>A run that began in version 1 had no choice of a method, a penalised intercept and a fixed plan.</summary>
+    /// <summary>
+    /// A run that began in version 1 had no choice of a method, a penalised intercept and a fixed plan.
+    /// </summary>
     private ResolvedDefaults Defaults(Unpacker from, Schema schema)
     {
         if (version > 1 && from.Flag())
