@@ -60,6 +60,7 @@ public sealed class DerivedTermTests : IDisposable
 
         Assert.Equal("product", written.GetProperty("kind").GetString());
         Assert.Equal([0, 1], written.GetProperty("columns").EnumerateArray().Select(column => column.GetInt32()));
+        Assert.Equal(4, written.GetProperty("constants")[0].GetDouble());
         Assert.Equal(6, written.GetProperty("numbers")[0].GetDouble());
         Refusal.Says("does not know one of its terms", () => Model.Load(_scratch["model"]));
     }
@@ -70,7 +71,7 @@ public sealed class DerivedTermTests : IDisposable
         var options = new TrainingOptions();
         var data = (TableDataset)Dataset.Load(_scratch.Write("table.csv", text)).Under(new("table", minCount));
         var plan = TablePlan.Decide(data.Profile(new(0, "table"), options.Loss).Sources, options);
-        var product = new Product([.. plan.Features.Columns[..2]]);
+        var product = new Product([.. plan.Features.Columns[..2]]) { Constants = [4] };
         plan = plan with { Features = plan.Features.With([.. plan.Features.Terms, product]) };
         return (data, SchemaBuilder.ForTables(plan, [data.Statistics(0, plan.Features, options.Loss)], options));
     }

@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Dvr.Cells;
 using Dvr.Collectives;
 using Microsoft.CodeAnalysis.CSharp;
 using Microsoft.CodeAnalysis.CSharp.Syntax;

@@ -4,7 +4,6 @@ using System.Text;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Configuration;
-using Dvr.Costs;
 using Dvr.Federations;
 using Dvr.Results;
 using Dvr.Terms;
@@ -153,7 +152,7 @@ internal sealed class Fuzzer : IDisposable
         var records = new RunRecordStore(blobs, [new("loss", "logistic")], data: null);
         double[] weights = [1, 2];
         var progress = new WarmStart(schema, Lambda: 1, [weights]) { Defaults = new("newton", true) }.ToProgress();
-        records.Write(Name, progress.Set(RecordSections.Fits, new FitProgress(0, [], null, RunCost.Zero)));
+        records.Write(Name, progress.Set(RecordSections.Fits, FitProgress.None));
         return new(blobs.Read(Name)![..^sizeof(ulong)], Accepts);
 
         bool Accepts(byte[] bytes)

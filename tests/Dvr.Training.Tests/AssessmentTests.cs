@@ -94,6 +94,27 @@ public class AssessmentTests
         Assert.Equal(checkpoints, run.Checkpoints);
     }
 
+    [Fact]
+    public void A_cross_validation_that_follows_a_model_is_its_own_and_not_that_of_the_model()
+    {
+        var run = new LockstepRun(
+            Sites,
+            new()
+            {
+                Lambda = 1e-2,
+                Method = "newton",
+                Folds = 2,
+            }
+        );
+        var outcome = run.Run(
+            followUps: [new FollowUp<FoldProgress>("folds", NewtonSolver.PassSum, _ => new Refold())]
+        )[0];
+
+        var folds = outcome.Results.Read<FoldProgress>("folds").Weights;
+        Assert.Equal(2, folds.Count);
+        Assert.All(folds, fold => Assert.InRange(fold[0][0], -1e-3, 1e-3));
+    }
+
     private static Dataset Site(params (double Exposed, double Ill, int Rows)[] cells)
     {
         var rows = cells.SelectMany(cell => Enumerable.Repeat(cell, cell.Rows)).ToList();
@@ -106,6 +127,13 @@ public class AssessmentTests
 
         public async Routine<Totals?> Run(Federation federation, PreparedData data) =>
             await federation.Gate.AllReduce(Sum, new Totals([data.Rows.RowCount]));
+    }
+
+    /// <summary>Its penalty leaves the weights almost at 0.</summary>
+    private sealed class Refold : IAnalysis<FoldProgress?>
+    {
+        public async Routine<FoldProgress?> Run(Federation federation, PreparedData data) =>
+            await new CrossValidation(folds: 2, federation.Options).Run(federation, data.At(lambda: 1e3));
     }
 
     private sealed class Refit(double lambda) : IAnalysis<FitResult?>

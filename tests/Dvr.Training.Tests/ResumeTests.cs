@@ -1,5 +1,4 @@
 using Dvr.Common;
-using Dvr.Methods;
 
 namespace Dvr.Tests;
 

@@ -100,6 +100,24 @@ public class SiteProtocolTests
     }
 
     [Fact]
+    public void Such_a_result_does_not_keep_sites_from_training_on_other_data()
+    {
+        using var cluster = Started(3, OnLostSite.Continue);
+        cluster.Finish(SampleOutcome.Of(features: 1, weight: 11), 1, 2);
+        cluster.Run(25, cutOff: [0]);
+        cluster.Restart(1);
+        cluster.Loses = message => message is ResultFragment;
+        cluster.Run(45, cutOff: [2]);
+        Assert.Equal([0, 1], cluster[1].Run.Peers.View.ActiveSites);
+
+        cluster.Restart(0, firstValue: 2);
+        cluster.Restart(1);
+        cluster.Run(5, cutOff: [2]);
+        Assert.NotNull(Assert.Single(cluster.Attempts[..2].Distinct()));
+        Assert.Contains("the finished run had other data for s0, so the sites train anew.", cluster[1].Notices);
+    }
+
+    [Fact]
     public void The_majority_is_of_the_configured_sites_and_not_of_those_that_remain()
     {
         using var cluster = Started(5, OnLostSite.Continue);

@@ -92,6 +92,7 @@ internal static class SchemaJson
         json.WriteStartObject();
         json.WriteString("kind", term.Kind.Name);
         json.WriteList("columns", positions, json.WriteNumberValue);
+        json.WriteList("constants", term.Constants, json.WriteNumberValue);
         json.WriteList("numbers", term.Parameters.Numbers, json.WriteNumberValue);
         json.WriteList("texts", term.Parameters.Texts, json.WriteStringValue);
         json.WriteEndObject();
@@ -153,6 +154,7 @@ internal static class SchemaJson
     {
         int[] positions = [.. term.GetProperty("columns").EnumerateArray().Select(position => position.GetInt32())];
         var parameters = new TermParameters(WeightsJson.Numbers(term.GetProperty("numbers")), term.Texts("texts"));
-        return TermKind.Restore(term.Text("kind"), columns, positions, parameters);
+        var constants = WeightsJson.Numbers(term.GetProperty("constants"));
+        return TermKind.Restore(term.Text("kind"), columns, positions, constants, parameters);
     }
 }

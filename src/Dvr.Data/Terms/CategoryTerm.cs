@@ -1,6 +1,5 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Formats;
 
 namespace Dvr.Terms;
@@ -134,7 +133,7 @@ internal record CategoryTerm(Column[] Columns) : Term(Columns)
                 term._lookup.PositionOfOther >= 0 && cells.Reader is CellReader
                     ? $"{unknown} count as {ValueLookup.Other}, since the model does not name their value"
                     : $"ignored {unknown} with a value that the model has not seen";
-            return $"in the column '{term.Name}', {fate}, such as '{_firstUnknown}'.";
+            return $"in {term.InMessages}, {fate}, such as '{_firstUnknown}'.";
         }
     }
 }

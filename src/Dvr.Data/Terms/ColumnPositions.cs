@@ -7,7 +7,7 @@ namespace Dvr.Terms;
 internal sealed class ColumnPositions
 {
     private readonly Table _table;
-    private readonly List<Column>? _positionalOrder;
+    private readonly Dictionary<Column, int>? _byPosition;
 
     /// <param name="features">The agreed columns.</param>
     /// <param name="table">The table.</param>
@@ -16,7 +16,8 @@ internal sealed class ColumnPositions
     {
         _table = table;
         var goesByName = (features.HasHeader && table.Layout.HasHeader) || table.Layout.GoesByName;
-        _positionalOrder = goesByName ? null : PositionalOrder(features.Columns, table, labelColumn);
+        var order = goesByName ? null : PositionalOrder(features.Columns, table, labelColumn);
+        _byPosition = order?.Index().ToDictionary(column => column.Item, column => column.Index);
         Inputs = [.. features.Inputs.Select(Locate)];
         var offsets = features.Columns.Where(column => column.Role is ColumnRole.Offset or ColumnRole.Exposure);
         Offsets = [.. offsets.Select(Locate)];
@@ -71,8 +72,8 @@ internal sealed class ColumnPositions
         );
     }
 
-    private int Of(Column column) => _positionalOrder?.IndexOf(column) ?? _table.FindColumn(column.Name);
+    private int Of(Column column) => _byPosition?.GetValueOrDefault(column, -1) ?? _table.FindColumn(column.Name);
 }
 
-/// <summary>A column of the model, with its position in a table .</summary>
+/// <summary>A column of the model, with its position in a table.</summary>
 internal sealed record ColumnInput(Column Column, int Position);

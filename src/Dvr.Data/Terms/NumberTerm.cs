@@ -114,7 +114,7 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
 
         public override string? Note(long rows, bool wasTrainedWithoutGaps)
         {
-            var column = $"the column '{term.Name}'";
+            var column = term.InMessages;
             if (_numbers == 0 && rows >= MinRowsForEmptyNote)
             {
                 return $"{column} is empty, so every row gets the mean of the training data.";

@@ -63,16 +63,17 @@ internal static class ReferenceRules
         return CategoryTerm.Of(column, [reference, .. sites.Where(site => site != reference)], hasReference: true);
     }
 
-    public static void RequireTextColumns(List<Column> columns, TrainingOptions options)
+    public static void RequireTextColumns(List<Column> columns, List<Term> terms, TrainingOptions options)
     {
-        foreach (var name in options.References.Keys)
+        var ofTerms = terms.OfType<CategoryTerm>().Select(term => ColumnKey.Of(term.Name)).ToHashSet();
+        foreach (var name in options.References.Keys.Where(name => !ofTerms.Contains(ColumnKey.Of(name))))
         {
             var isSite = options.SiteEffects && ColumnKey.Of(name) == ColumnKey.Of(SiteColumn(columns));
             var column = columns.Find(column => ColumnKey.Of(column.Name) == ColumnKey.Of(name));
             var fault = column?.Role switch
             {
                 _ when isSite => null,
-                ColumnRole.Text => null,
+
                 ColumnRole.Number => $"which is read as numbers; add it to {OptionNames.Categorical}",
                 null => "and there is no such column; check its spelling",
                 _ => "which gives no terms; leave it out",

@@ -11,7 +11,7 @@ internal static class SchemaBuilder
 
     public static Schema ForIndexed(DataProfile profile, TrainingOptions options)
     {
-        ReferenceRules.RequireTextColumns(columns: [], options);
+        ReferenceRules.RequireTextColumns(columns: [], terms: [], options);
         var hasClasses = options.Loss.IsClassifier && profile.Kind != DataKind.Summands;
         return Build(new IndexedFeatures(profile.Indices), profile.Sources, hasClasses, warnings: []);
     }
@@ -44,7 +44,7 @@ internal static class SchemaBuilder
             }
         }
 
-        ReferenceRules.RequireTextColumns(columns, options);
+        ReferenceRules.RequireTextColumns(columns, terms, options);
         var features = plan.Features.With(ReferenceRules.Apply(terms, options));
         var sources = plan.Sources.Zip(tables, (source, table) =>
             source with

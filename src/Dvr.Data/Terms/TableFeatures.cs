@@ -1,6 +1,5 @@
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Files;
 
 namespace Dvr.Terms;
 
@@ -103,7 +102,13 @@ internal sealed class TableFeatures : FeatureMap
         };
 
         Term UnpackTerm() =>
-            TermKind.Restore(from.Text(), columns, from.Array<int>(), new(from.Array<double>(), from.List(from.Text)));
+            TermKind.Restore(
+                from.Text(),
+                columns,
+                from.Array<int>(),
+                constants: from.Array<double>(),
+                new(from.Array<double>(), from.List(from.Text))
+            );
     }
 
     public override void Pack(Packer to)
@@ -114,7 +119,11 @@ internal sealed class TableFeatures : FeatureMap
         Packer PackTerm(Term term)
         {
             var (numbers, texts) = term.Parameters;
-            return to.Text(term.Kind.Name).Array(PositionsOf(term)).Array(numbers).List(texts, to.Text);
+            return to.Text(term.Kind.Name)
+                .Array(PositionsOf(term))
+                .Array(term.Constants)
+                .Array(numbers)
+                .List(texts, to.Text);
         }
     }
 }

@@ -1,6 +1,5 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Formats;
 
 namespace Dvr.Terms;
@@ -17,8 +16,14 @@ internal abstract record Term(Column[] Columns)
 {
     public abstract TermKind Kind { get; }
 
+    /// <summary>Numbers that are chosen with the term and not from the data, such as a threshold.</summary>
+    public double[] Constants { get; init; } = [];
+
     /// <summary>What messages and coefficients call it.</summary>
     public virtual string Name => Columns[0].Name;
+
+    /// <summary>How a message starts that is about its values.</summary>
+    public string InMessages => Kind.IsPlain ? $"the column '{Name}'" : $"the term '{Name}'";
 
     /// <summary>Its number of features.</summary>
     public abstract int Width { get; }
@@ -37,7 +42,9 @@ internal abstract record Term(Column[] Columns)
     /// <summary>How it is encoded, in words.</summary>
     public abstract string Description { get; }
 
-    /// <summary>All that a model file or a checkpoint must keep of it, beside its kind and its columns.</summary>
+    /// <summary>
+    /// All that a model file or a checkpoint must keep of it, beside its kind, columns and constants.
+    /// </summary>
     public abstract TermParameters Parameters { get; }
 
     public abstract Term With(TermParameters stored);

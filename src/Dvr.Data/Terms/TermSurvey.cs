@@ -54,6 +54,8 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
         }
 
         var categories = guard.Filter(term.Name, gatherer.RowsOfEachCategory, IdRules.HasPersonName(column.Name));
+
+        // A derived number can rest on too few rows, even if each of its columns has enough.
         return new(guard.IsTooFew(gatherer.Numbers.Count) ? default : gatherer.Numbers, outlier, categories);
     }
 

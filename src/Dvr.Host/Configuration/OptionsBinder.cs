@@ -1,6 +1,5 @@
 using Dvr.Columns;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Formats.Libsvm;
 using Dvr.Options;
 

@@ -76,5 +76,7 @@ internal readonly struct GammaLoss : ISecondOrderLoss
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
         (target * Math.Exp(-offset), 1);
 
+    public bool IsInterceptExact(bool hasOffsets) => true;
+
     public double InterceptOf(double ratio) => Math.Log(ratio);
 }

@@ -41,5 +41,7 @@ internal readonly struct SquaredLoss : ISecondOrderLoss
 
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) => (target - offset, 1);
 
+    public bool IsInterceptExact(bool hasOffsets) => true;
+
     public double InterceptOf(double ratio) => ratio;
 }

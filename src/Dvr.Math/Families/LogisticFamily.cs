@@ -20,8 +20,6 @@ internal readonly struct LogisticLoss : ISecondOrderLoss
 {
     public double CurvatureBound => 0.25;
 
-    public bool IsInterceptExactWithOffsets => false;
-
     [MethodImpl(Jit.Inline)]
     public double Value(double margin, double target) =>
         Math.Max(0, -target * margin) + Precise.LogOnePlus(Math.Exp(-Math.Abs(margin)));
@@ -78,6 +76,8 @@ internal readonly struct LogisticLoss : ISecondOrderLoss
     /// </summary>
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
         target > 0 ? (1, 0) : (0, Math.Exp(offset));
+
+    public bool IsInterceptExact(bool hasOffsets) => !hasOffsets;
 
     public double InterceptOf(double ratio) => Math.Log(ratio);
 }

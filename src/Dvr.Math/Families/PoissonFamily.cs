@@ -70,5 +70,7 @@ internal readonly struct PoissonLoss : ISecondOrderLoss
     public (double Numerator, double Denominator) InterceptTerms(double target, double offset) =>
         (target, Math.Exp(offset));
 
+    public bool IsInterceptExact(bool hasOffsets) => true;
+
     public double InterceptOf(double ratio) => Math.Log(ratio);
 }

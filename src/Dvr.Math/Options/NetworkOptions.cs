@@ -1,5 +1,4 @@
 using System.Globalization;
-using Dvr.Families;
 
 namespace Dvr.Options;
 

@@ -56,7 +56,7 @@ internal enum OptionScope
     /// <summary>It only decides where a run stops: at all sites, but it may change between runs.</summary>
     Limit,
 
-    /// <summary>Nowhere.</summary>
+    /// <summary>Sites may differ in it. A record compares it only if its writer asks for that.</summary>
     OwnChoice,
 }
 

@@ -30,8 +30,10 @@ internal interface ISecondOrderLoss : IStepLoss
     /// <summary>Whether the loss is exactly 0 beyond some margin.</summary>
     bool HasHinge => false;
 
-    /// <summary>Whether <see cref="InterceptOf"/> is exact even if the rows' offsets differ.</summary>
-    bool IsInterceptExactWithOffsets => true;
+    /// <summary>
+    /// Whether <see cref="InterceptOf"/> is exact. If not, the null deviance takes a search of its own.
+    /// </summary>
+    bool IsInterceptExact(bool hasOffsets) => false;
 
     /// <summary>The second derivative in the margin, ℓ''(u).</summary>
     double Curvature(double margin, double target);

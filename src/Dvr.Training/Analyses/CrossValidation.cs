@@ -24,7 +24,9 @@ internal sealed class CrossValidation(int folds, TrainingOptions options) : IAna
         return digitSum % folds;
     }
 
-    /// <summary>Each fold's rows at this node, with the weights that were fitted without them.</summary>
+    /// <summary>
+    /// Each fold's rows at this node, with the weights that were fitted without them. All must have ended.
+    /// </summary>
     public static IEnumerable<RowsAndWeights> HeldOut(NodeData rows, FoldProgress fitted) =>
         fitted.Weights.Select(
             (weights, fold) => new RowsAndWeights(Select(rows, fitted.Ended, own => own == fold), weights)

@@ -24,6 +24,8 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
                 : ByHoldingOut(federation, data, search)
         );
         progress.Keep(RecordSections.LambdaSearch, new SearchProgress(search.Trials));
+
+        // The cross-validation of the final model starts from the folds of the best trial.
         progress.Keep(RecordSections.Folds, new FoldProgress(search.BestFoldWeights));
         return new(LambdaPath.Best(search.Trials).Lambda, search.BestWeights);
     }

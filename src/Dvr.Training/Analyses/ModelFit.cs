@@ -22,8 +22,11 @@ internal sealed class ModelFit(TrainingOptions options, List<double[]> start) : 
     public static RunOutcome OutcomeOf(List<FitResult> fits, PreparedData data, RunProgress progress)
     {
         var trials = progress.Find<SearchProgress>(RecordSections.LambdaSearch)?.Trials ?? [];
-        var cost = progress.Find<FitProgress>(RecordSections.Fits)!.TrialCost;
-        return new(data.Schema, data.Problem, fits, trials, cost, data.Defaults) { Census = data.Census };
+
+        return new(data.Schema, data.Problem, fits, trials, progress.Fits.TrialCost, data.Defaults)
+        {
+            Census = data.Census,
+        };
     }
 
     public async Routine<List<FitResult>> Run(Federation federation, PreparedData data)
@@ -105,7 +108,7 @@ internal sealed class ModelFit(TrainingOptions options, List<double[]> start) : 
         {
             get;
             set => field = _progress.Keep(RecordSections.Fits, value);
-        } = federation.Progress.Find<FitProgress>(RecordSections.Fits)!;
+        } = federation.Progress.Fits;
 
         public ControlRequests GetRequests() =>
             new(_control.IsCancelled, _control.IsOutOfTime, _progress.IsCheckpointDue);
@@ -123,7 +126,11 @@ internal sealed class ModelFit(TrainingOptions options, List<double[]> start) : 
             }
 
             _control.Log?.Checked(check.Cost.Passes, check.Objective, check.Gap);
-            _control.OutcomeSoFar = OutcomeOf(FitsSoFar(check, soFar), data, _progress);
+            if (!_progress.IsClosed)
+            {
+                _control.OutcomeSoFar = OutcomeOf(FitsSoFar(check, soFar), data, _progress);
+            }
+
             _control.Report(
                 new()
                 {

@@ -118,14 +118,12 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         return combination;
     }
 
-    /// <summary>
-    /// Newton's method starts from the null model, unless offsets make that start inexact.
-    /// </summary>
+    /// <summary>Newton's method starts from the null model, if the loss has an exact formula for that.</summary>
     private static async Routine<double> NullDeviance(FitResult fit, Federation federation, PreparedData data)
     {
         var options = federation.Options;
-        var isInexact = options.Loss.Family.Formulas is ISecondOrderLoss { IsInterceptExactWithOffsets: false };
-        if (options.Intercept && data.Census.HasOffsets && isInexact)
+        var loss = (ISecondOrderLoss)options.Loss.Family.Formulas;
+        if (options.Intercept && !loss.IsInterceptExact(data.Census.HasOffsets))
         {
             return 2 * await InterceptOnlyFit.TotalLoss(federation.Gate, (LinearProblem)data.Rows.ProblemFor(0));
         }

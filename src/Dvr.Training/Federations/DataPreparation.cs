@@ -110,7 +110,7 @@ internal sealed class DataPreparation(Federation federation)
         if (!_progress.IsResumed)
         {
             var cost = RunCost.Zero with { OverheadTime = federation.TimeOfSums(gate.Reductions, problem.Tau) };
-            _progress.Keep(RecordSections.Fits, new FitProgress(EndedCount: 0, Ended: [], CurrentBest: null, cost));
+            _progress.Keep(RecordSections.Fits, FitProgress.None with { TrialCost = cost });
         }
 
         return new(schema, rows, census, problem, defaults);

@@ -6,7 +6,7 @@ using Dvr.Results;
 namespace Dvr.Federations;
 
 /// <summary>
-/// How far a run has got. Each analysis keeps its own progress here, as an immutable value under its own name, and
+/// How far a run has got. Each kind of analysis keeps its progress here, as an immutable value under its name, and
 /// finds it again after a restart. A checkpoint is all of those values, with the state of the solver.
 /// </summary>
 /// <param name="node">The node.</param>
@@ -14,7 +14,6 @@ namespace Dvr.Federations;
 internal sealed class RunProgress(NodeContext node, Sections kept)
 {
     private TimeSpan _lastSavedAt = node.Control.Elapsed;
-    private bool _isClosed;
 
     /// <summary>Whether the run goes on from a checkpoint.</summary>
     public bool IsResumed { get; init; }
@@ -24,18 +23,30 @@ internal sealed class RunProgress(NodeContext node, Sections kept)
     /// </summary>
     public StopReason? RequestedStop { get; private set; }
 
+    /// <summary>
+    /// Whether the model is trained. From then on nothing is kept or saved, so that each later analysis starts afresh,
+    /// and is run again after a restart.
+    /// </summary>
+    public bool IsClosed { get; private set; }
+
+    public FitProgress Fits => Find<FitProgress>(RecordSections.Fits) ?? FitProgress.None;
+
     public bool WasStopped => RequestedStop is not null;
 
     public bool IsCheckpointDue =>
         node.Checkpoints is not null && node.Control.Elapsed - _lastSavedAt >= node.Options.CheckpointInterval;
 
     public T? Find<T>(string name)
-        where T : class, IPackable<T> => kept.Find<T>(name);
+        where T : class, IPackable<T> => IsClosed ? null : kept.Find<T>(name);
 
     public T Keep<T>(string name, T value)
         where T : class, IPackable<T>
     {
-        kept.Set(name, value);
+        if (!IsClosed)
+        {
+            kept.Set(name, value);
+        }
+
         return value;
     }
 
@@ -54,10 +65,10 @@ internal sealed class RunProgress(NodeContext node, Sections kept)
     {
         // Nothing is saved after a fit that a limit has ended, so the same command with a higher limit resumes that
         // fit.
-        var fits = kept.Read<FitProgress>(RecordSections.Fits);
+        var fits = Fits;
         var isTryingLambdas = !kept.Has(RecordSections.Start);
         var hasOnlyFinalFits = isTryingLambdas || fits.Ended.TrueForAll(fit => fit.StopReason.IsFinal());
-        if (node.Checkpoints is { } checkpoints && hasOnlyFinalFits && !WasStopped && !_isClosed)
+        if (node.Checkpoints is { } checkpoints && hasOnlyFinalFits && !WasStopped && !IsClosed)
         {
             if (addSolver is not null)
             {
@@ -74,6 +85,5 @@ internal sealed class RunProgress(NodeContext node, Sections kept)
         _lastSavedAt = node.Control.Elapsed;
     }
 
-    /// <summary>Saves no more checkpoints. What runs after this is run again after a restart.</summary>
-    public void Close() => _isClosed = true;
+    public void Close() => IsClosed = true;
 }

@@ -1,9 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Graphs;
 using Dvr.Options;
 
@@ -75,8 +73,10 @@ internal static class RunSettings
 
     private static Setting Of(TrainingOption option, TrainingOptions options, Func<object?, string> spell)
     {
-        var text = spell(option.Get(options));
-        var isLeftOut = !option.RecordsDefault && text == spell(option.Get(Defaults));
+        var value = option.Get(options);
+        var byDefault = option.Get(Defaults);
+        var text = spell(value);
+        var isLeftOut = !option.RecordsDefault && (Equals(value, byDefault) || text == spell(byDefault));
         return new(option.Name, isLeftOut ? NotSet : text);
     }
 

@@ -40,6 +40,8 @@ internal sealed record FitProgress(
     RunCost TrialCost
 ) : IPackable<FitProgress>
 {
+    public static FitProgress None { get; } = new(EndedCount: 0, Ended: [], CurrentBest: null, RunCost.Zero);
+
     public static FitProgress Unpack(Unpacker from) =>
         new(from.Int(), from.List<FitResult>(), from.Optional<CheckedWeights>(), RunCost.Unpack(from));
 

@@ -7,14 +7,21 @@ namespace Dvr.Sites;
 /// </summary>
 /// <remarks>
 /// Only the other sites know whether their data has changed since. If all come, they train again, from the last
-/// checkpoint if nothing has changed. The result is given again only if some stay away, and none of the rest has other
-/// data.
+/// checkpoint if nothing has changed. The result is given again only if some stay away or are excluded, and none of the
+/// rest has other data.
 /// </remarks>
 internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, SiteRecords records, Action<string> notify)
 {
     private SiteResult? _result;
     private long _hash;
     private TimeSpan _foundAt;
+
+    /// <summary>
+    /// Whether a site that took part in the result has been excluded before all had stored it. That site may have
+    /// counted this one towards its majority, so no attempt without it may replace the result.
+    /// </summary>
+    public bool IsBinding =>
+        _result is { } result && !records.IsSettled && view.ExcludedSites.Any(site => result.Roster[site]);
 
     public void Hold(SiteResult result, TimeSpan now)
     {
@@ -24,32 +31,23 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
         notify("this run has finished before; looking for the other sites, whose data may have changed.");
     }
 
-    /// <summary>Makes way for a new run.</summary>
-    public void Drop()
+    /// <summary>Makes way for a new run, and deletes the finished one's records.</summary>
+    public void Discard()
     {
         _result = null;
         records.DiscardFinishedRun();
     }
 
     /// <summary>Discards the result as soon as another site is known to have other data.</summary>
-    public void DropIfOutdated()
+    public void DiscardIfOutdated()
     {
         var changed = view.OtherActiveSites.Where(site => _result is not null && HasOtherData(site, _result)).ToList();
         if (changed.Count > 0)
         {
             notify($"the finished run had other data for {view.NamesOf(changed)}, so the sites train anew.");
-            Drop();
+            Discard();
         }
     }
-
-    /// <summary>
-    /// The result, if a site that took part in it has been excluded before all had stored it. That site may have
-    /// counted this one towards its majority, so no attempt without it may replace the result.
-    /// </summary>
-    public SiteResult? TakeIfBinding() =>
-        _result is { } result && !records.IsSettled && view.ExcludedSites.Any(site => result.Roster[site])
-            ? result
-            : null;
 
     /// <summary>The result, once it is to be taken, and whether that is without the word of all sites.</summary>
     public (SiteResult Result, bool IsReused)? TakeIfDue(TimeSpan now, Func<int, bool> isPresent)
@@ -67,6 +65,11 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
         )
         {
             return (result, IsReused: false);
+        }
+
+        if (IsBinding && view.OtherActiveSites.All(site => view.LastStatus(site) is { DataDigest.Length: > 0 }))
+        {
+            return (result, IsReused: true);
         }
 
         // Several sites that return after the run has ended everywhere are likely to want a new one.

@@ -132,7 +132,7 @@ internal sealed class SiteProtocol
         // An earlier result is due when the wait for the others ends, so it is taken before that wait can fail.
         if (_run.HasData && !HasAcceptedResult)
         {
-            AcceptResult(_run.DueEarlierResult(now, _membership.IsPresent));
+            AcceptResult(_run.TakeEarlierResultIfDue(now, _membership.IsPresent));
             _transfer.RequestFromAnySite();
         }
 
@@ -205,16 +205,9 @@ internal sealed class SiteProtocol
         {
             _attempts.Stop();
         }
-        else if (_lifecycle.IsRunning && !HasAcceptedResult)
+        else if (_lifecycle.IsRunning && !HasAcceptedResult && _run.TryMakeWayForAttempt())
         {
-            if (_run.BindingEarlierResult() is { } earlier)
-            {
-                AcceptResult(earlier);
-            }
-            else
-            {
-                _attempts.Update(AreAllPresent);
-            }
+            _attempts.Update(AreAllPresent);
         }
     }
 

@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Federations;
@@ -107,7 +106,7 @@ internal sealed class SiteRun
     public NodeContext BeginAttempt(StartCommand command)
     {
         Lifecycle.BeginTraining();
-        _earlier.Drop();
+        _earlier.Discard();
         AttemptRoster = _view.Roster;
         var graph = Options.Topology.Build(AttemptRoster, Options.Seed);
         Control.Notify(command.Resume?.ResumeNotice ?? Invariant($"training with {graph.NodeCount} sites."));
@@ -141,7 +140,7 @@ internal sealed class SiteRun
     }
 
     /// <summary>The result of an earlier process of this site, once it is to be taken.</summary>
-    public SiteResult? DueEarlierResult(TimeSpan now, Func<int, bool> isPresent)
+    public SiteResult? TakeEarlierResultIfDue(TimeSpan now, Func<int, bool> isPresent)
     {
         if (!Lifecycle.IsRunning || _earlier.TakeIfDue(now, isPresent) is not var (result, isReused))
         {
@@ -152,13 +151,13 @@ internal sealed class SiteRun
         return result;
     }
 
-    /// <summary>Drops an earlier result that is out of date. It returns one that no new attempt may replace.</summary>
-    public SiteResult? BindingEarlierResult()
+    /// <summary>
+    /// Discards an earlier result that is out of date, and says whether an attempt may replace what is left.
+    /// </summary>
+    public bool TryMakeWayForAttempt()
     {
-        _earlier.DropIfOutdated();
-        var binding = _earlier.TakeIfBinding();
-        Lifecycle.IsResultReused |= binding is not null;
-        return binding;
+        _earlier.DiscardIfOutdated();
+        return !_earlier.IsBinding;
     }
 
     /// <summary>

@@ -3,7 +3,10 @@ using Dvr.Methods;
 
 namespace Dvr.Checkpoints.Migration;
 
-/// <summary>How format versions 1 and 2 laid out fits and solvers. Each method copies one value as today's.</summary>
+/// <summary>
+/// How format versions 1 and 2 laid out fits and solvers. Each method is named after a type, and writes the fields that
+/// its <c>Pack</c> method writes today. A change there needs one here, or the stored samples fail to resume.
+/// </summary>
 internal sealed class OldSolverLayout(int version, FieldCopier copy)
 {
     /// <summary>Reads the end of a checkpoint, which is the state of the solver that ran this method.</summary>

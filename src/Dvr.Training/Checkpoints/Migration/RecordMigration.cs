@@ -2,7 +2,6 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Preparation;
 using Dvr.Results;
 using Dvr.Terms;
@@ -77,17 +76,17 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
     private Sections Checkpoint(FieldCopier copy)
     {
         var from = copy.From;
-        var fits = new OldSolverLayout(version, copy);
+        var layout = new OldSolverLayout(version, copy);
         var schema = new OldSchemaLayout(version, from).Schema();
 
         // Version 1 had no problem without a penalty, and wrote 0 for a λ that was not yet known.
         var lambda = from.Number();
         lambda = version == 1 && lambda == 0 ? double.NaN : lambda;
         var start = from.Vectors();
-        var ended = copy.Collect(() => copy.Ints().List(fits.FitResult).Optional(fits.CheckedWeights));
+        var ended = copy.Collect(() => copy.Ints().List(layout.FitResult).Optional(layout.CheckedWeights));
         var trials = from.List(() => new LambdaTrial(from.Number(), from.Number()));
         var search = new SearchProgress(trials) { BestWeights = from.Vectors() };
-        var trialCost = copy.Collect(fits.RunCost);
+        var trialCost = copy.Collect(layout.RunCost);
         var defaults = Defaults(from, schema);
         var sections = new Sections()
             .Set(RecordSections.Schema, schema)
@@ -112,7 +111,7 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
 
         if (from.Flag())
         {
-            sections.Set(RecordSections.Solver, fits.Solver(defaults.Method));
+            sections.Set(RecordSections.Solver, layout.Solver(defaults.Method));
         }
 
         return sections;
@@ -120,13 +119,13 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
 
     private void Result(FieldCopier copy)
     {
-        var fits = new OldSolverLayout(version, copy);
+        var layout = new OldSolverLayout(version, copy);
         var schema = new OldSchemaLayout(version, copy.From).Schema();
         copy.To.Item(schema);
 
         // These are the rows, the most at one node, λ and τ; and after the fits, the values of λ that were tried.
-        copy.Longs().Ints().Numbers(2).List(fits.FitResult).List(() => copy.Numbers(2));
-        fits.RunCost();
+        copy.Longs().Ints().Numbers(2).List(layout.FitResult).List(() => copy.Numbers(2));
+        layout.RunCost();
         copy.To.Item(Defaults(copy.From, schema));
         if (version == 1)
         {
