@@ -1,9 +1,9 @@
 using Akka.Actor;
 using Akka.TestKit.TestActors;
 using Dvr.Cluster;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Links;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Sites;
 

@@ -1,5 +1,5 @@
 using Dvr.Columns;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Terms;
 
 namespace Dvr.Tests;

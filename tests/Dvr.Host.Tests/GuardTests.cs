@@ -1,6 +1,6 @@
 using System.Text.Json;
-using Dvr.Common;
 using Dvr.Disclosure;
+using Dvr.Packing;
 using Dvr.Preparation;
 
 namespace Dvr.Tests;

@@ -1,6 +1,6 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Methods.Dvr;
+using Dvr.Packing;
 
 namespace Dvr.Tests;
 

@@ -1,9 +1,9 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Methods;
 using Dvr.Methods.Tree;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Tests;

@@ -1,8 +1,8 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Methods;
 using Dvr.Methods.Dvr;
+using Dvr.Packing;
 using Dvr.Results;
 
 namespace Dvr.Tests;

@@ -2,9 +2,9 @@ using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
 using Dvr.Checkpoints;
-using Dvr.Common;
 using Dvr.Configuration;
 using Dvr.Federations;
+using Dvr.Packing;
 using Dvr.Results;
 using Dvr.Terms;
 

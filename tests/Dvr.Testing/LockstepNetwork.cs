@@ -1,8 +1,8 @@
 using Dvr.Analyses;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Graphs;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Simulation;
 

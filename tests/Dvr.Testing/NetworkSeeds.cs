@@ -1,8 +1,8 @@
 using Dvr.Checkpoints;
 using Dvr.Cluster;
-using Dvr.Common;
 using Dvr.Links;
 using Dvr.Network;
+using Dvr.Packing;
 using Dvr.Sites;
 
 namespace Dvr.Testing;

@@ -1,9 +1,9 @@
 using Dvr.Analyses;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Methods;
 using Dvr.Methods.Tree;
+using Dvr.Packing;
 using Dvr.Results;
 
 namespace Dvr.Tests;

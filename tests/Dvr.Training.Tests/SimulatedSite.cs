@@ -1,7 +1,7 @@
 using Dvr.Checkpoints;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Links;
+using Dvr.Packing;
 using Dvr.Sites;
 
 namespace Dvr.Tests;

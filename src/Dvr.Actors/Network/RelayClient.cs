@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Sites;
 
 namespace Dvr.Network;

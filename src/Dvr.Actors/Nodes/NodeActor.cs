@@ -1,6 +1,6 @@
 using Akka.Actor;
 using Dvr.Collectives;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Results;
 using Dvr.Simulation;
 

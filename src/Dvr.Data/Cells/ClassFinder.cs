@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Cells;
 

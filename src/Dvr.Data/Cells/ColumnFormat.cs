@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Cells;
 

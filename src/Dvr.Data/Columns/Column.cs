@@ -1,5 +1,5 @@
 using Dvr.Cells;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Columns;
 

@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Columns;
 

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Columns;
 

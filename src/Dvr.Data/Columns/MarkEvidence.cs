@@ -1,6 +1,7 @@
 using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Formats;
+using Dvr.Packing;
 
 namespace Dvr.Columns;
 

@@ -1,8 +1,8 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Dvr.Cells;
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Columns;
 

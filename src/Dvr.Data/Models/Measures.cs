@@ -1,6 +1,6 @@
 using System.Collections.ObjectModel;
-using Dvr.Common;
 using Dvr.Models;
+using Dvr.Packing;
 
 namespace Dvr;
 

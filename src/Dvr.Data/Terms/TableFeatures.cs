@@ -1,5 +1,5 @@
 using Dvr.Columns;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Terms;
 

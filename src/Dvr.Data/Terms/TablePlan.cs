@@ -1,7 +1,7 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Common;
 using Dvr.Formats;
+using Dvr.Packing;
 
 namespace Dvr.Terms;
 

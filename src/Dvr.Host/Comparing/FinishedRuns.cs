@@ -1,7 +1,7 @@
 using Dvr.Checkpoints;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Options;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Results;
 

@@ -1,7 +1,7 @@
 using Dvr.Certificates;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Methods;
+using Dvr.Packing;
 
 namespace Dvr.Comparing;
 

@@ -6,6 +6,7 @@ using Dvr.Costs;
 using Dvr.Disclosure;
 using Dvr.Files;
 using Dvr.Models;
+using Dvr.Packing;
 using Dvr.Text;
 
 namespace Dvr.Output;

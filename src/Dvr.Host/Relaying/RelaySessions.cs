@@ -1,6 +1,6 @@
 using System.Threading.Channels;
-using Dvr.Common;
 using Dvr.Network;
+using Dvr.Packing;
 using Dvr.Sites;
 using Dvr.Tls;
 

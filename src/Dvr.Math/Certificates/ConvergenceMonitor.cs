@@ -1,4 +1,4 @@
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Certificates;

@@ -1,6 +1,6 @@
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Certificates;
 

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Certificates;

@@ -1,6 +1,6 @@
-using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Collectives;
 

@@ -1,5 +1,5 @@
-using Dvr.Common;
 using Dvr.Graphs;
+using Dvr.Packing;
 
 namespace Dvr.Collectives;
 

@@ -1,6 +1,6 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Graphs;
+using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Simulation;
 

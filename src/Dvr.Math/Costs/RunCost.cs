@@ -1,4 +1,4 @@
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Costs;
 

@@ -1,6 +1,7 @@
 using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Numerics;
+using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Simulation;
 

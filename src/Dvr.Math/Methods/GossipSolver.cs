@@ -1,7 +1,7 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
+using Dvr.Packing;
 
 namespace Dvr.Methods;
 

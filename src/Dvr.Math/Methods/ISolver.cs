@@ -1,6 +1,6 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Methods;
 

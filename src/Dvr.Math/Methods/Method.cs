@@ -1,8 +1,8 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Numerics;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Methods;

@@ -1,6 +1,6 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Federations;
+using Dvr.Packing;
 
 namespace Dvr.Analyses;
 

@@ -1,8 +1,8 @@
 using Dvr.Collectives;
 using Dvr.Columns;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Models;
+using Dvr.Packing;
 
 namespace Dvr.Analyses;
 

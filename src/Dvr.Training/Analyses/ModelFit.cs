@@ -1,10 +1,10 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Methods;
+using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Results;
 

@@ -1,8 +1,8 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Federations;
 using Dvr.Methods;
+using Dvr.Packing;
 using Dvr.Results;
 
 namespace Dvr.Analyses;

@@ -1,5 +1,5 @@
 using System.Globalization;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Checkpoints;
 

@@ -1,5 +1,5 @@
-using Dvr.Common;
 using Dvr.Files;
+using Dvr.Packing;
 
 namespace Dvr.Checkpoints;
 

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using Dvr.Checkpoints.Migration;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Preparation;
 
 namespace Dvr.Checkpoints;

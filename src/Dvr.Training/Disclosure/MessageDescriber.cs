@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
-using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Links;
+using Dvr.Packing;
 using Dvr.Sites;
 
 namespace Dvr.Disclosure;

@@ -1,5 +1,5 @@
 using Dvr.Collectives;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Results;
 using Dvr.Simulation;
 using Microsoft.Extensions.Logging;

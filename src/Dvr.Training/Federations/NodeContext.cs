@@ -1,6 +1,6 @@
 using Dvr.Checkpoints;
-using Dvr.Common;
 using Dvr.Graphs;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Microsoft.Extensions.Logging;
 

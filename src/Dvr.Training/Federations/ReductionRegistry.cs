@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using Dvr.Collectives;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Federations;
 

@@ -1,6 +1,6 @@
 using Dvr.Checkpoints;
-using Dvr.Common;
 using Dvr.Methods;
+using Dvr.Packing;
 using Dvr.Results;
 
 namespace Dvr.Federations;

@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Defaults;
+using Dvr.Packing;
 using Dvr.Results;
 using Dvr.Terms;
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Links;
 

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 using Dvr.Collectives;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Links;
 

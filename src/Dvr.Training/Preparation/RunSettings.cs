@@ -4,6 +4,7 @@ using Dvr.Common;
 using Dvr.Defaults;
 using Dvr.Graphs;
 using Dvr.Options;
+using Dvr.Packing;
 
 namespace Dvr.Preparation;
 

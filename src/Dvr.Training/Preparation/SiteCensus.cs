@@ -1,5 +1,5 @@
 using Dvr.Collectives;
-using Dvr.Common;
+using Dvr.Packing;
 
 namespace Dvr.Preparation;
 

@@ -1,6 +1,6 @@
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Methods;
+using Dvr.Packing;
 
 namespace Dvr.Results;
 

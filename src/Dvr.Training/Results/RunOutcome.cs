@@ -1,7 +1,7 @@
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Defaults;
 using Dvr.Methods;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Problems;
 using Dvr.Terms;

@@ -1,6 +1,6 @@
 using System.Buffers;
-using Dvr.Common;
 using Dvr.Links;
+using Dvr.Packing;
 
 namespace Dvr.Sites;
 

@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 using Dvr.Checkpoints;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Results;
 

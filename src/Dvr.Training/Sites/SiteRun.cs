@@ -3,6 +3,7 @@ using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Methods;
 using Dvr.Options;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Results;
 

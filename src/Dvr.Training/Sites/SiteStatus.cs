@@ -1,6 +1,6 @@
 using Dvr.Checkpoints;
-using Dvr.Common;
 using Dvr.Links;
+using Dvr.Packing;
 using Dvr.Preparation;
 
 namespace Dvr.Sites;

@@ -1,5 +1,5 @@
-using Dvr.Common;
 using Dvr.Links;
+using Dvr.Packing;
 
 namespace Dvr.Sites;
 

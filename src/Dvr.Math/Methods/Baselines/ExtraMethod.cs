@@ -1,6 +1,6 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Methods.Baselines;
 

@@ -1,7 +1,7 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Methods.Dvr;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Methods.Baselines;
 

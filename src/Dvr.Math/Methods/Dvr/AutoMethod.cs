@@ -1,9 +1,9 @@
 using System.Runtime.CompilerServices;
 using Dvr.Certificates;
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Numerics;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Methods.Dvr;

@@ -1,6 +1,6 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
+using Dvr.Packing;
 
 namespace Dvr.Methods.Dvr;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Methods.Dvr;
 

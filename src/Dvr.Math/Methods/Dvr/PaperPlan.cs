@@ -1,7 +1,7 @@
 using Dvr.Collectives;
-using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Graphs;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Methods.Dvr;

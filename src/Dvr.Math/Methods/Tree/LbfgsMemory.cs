@@ -1,5 +1,5 @@
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Methods.Tree;
 

@@ -1,6 +1,6 @@
 using Dvr.Certificates;
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Methods.Tree;

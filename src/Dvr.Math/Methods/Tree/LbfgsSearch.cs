@@ -1,6 +1,6 @@
 using Dvr.Certificates;
-using Dvr.Common;
 using Dvr.Numerics;
+using Dvr.Packing;
 
 namespace Dvr.Methods.Tree;
 

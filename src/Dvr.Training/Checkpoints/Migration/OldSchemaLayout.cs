@@ -1,6 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Common;
+using Dvr.Packing;
 using Dvr.Terms;
 
 namespace Dvr.Checkpoints.Migration;

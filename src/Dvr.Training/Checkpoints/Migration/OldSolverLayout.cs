@@ -1,5 +1,5 @@
-using Dvr.Common;
 using Dvr.Methods;
+using Dvr.Packing;
 
 namespace Dvr.Checkpoints.Migration;
 

@@ -1,7 +1,7 @@
 using Dvr.Columns;
-using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
+using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Results;
 using Dvr.Terms;

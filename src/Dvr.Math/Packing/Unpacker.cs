@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Dvr.Common;
+namespace Dvr.Packing;
 
 /// <summary>
 /// Reads what <see cref="Packer"/> wrote. Every length is checked against the bytes that remain before anything is

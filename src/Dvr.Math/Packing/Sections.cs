@@ -1,4 +1,4 @@
-namespace Dvr.Common;
+namespace Dvr.Packing;
 
 /// <summary>
 /// Parts of a record, each under a name. A later release can add a part, and do without it where it is absent.

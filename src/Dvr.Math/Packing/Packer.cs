@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text;
 
-namespace Dvr.Common;
+namespace Dvr.Packing;
 
 /// <summary>
 /// Writes little-endian numbers, and arrays and text behind their lengths. <see cref="Unpacker"/> reads them.

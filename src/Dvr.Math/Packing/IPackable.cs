@@ -1,4 +1,4 @@
-namespace Dvr.Common;
+namespace Dvr.Packing;
 
 /// <summary>
 /// A value with a binary form. That form is part of the wire and checkpoint formats: docs/formats.md says how
