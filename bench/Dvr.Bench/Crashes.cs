@@ -1,4 +1,8 @@
 using System.Diagnostics;
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Configuration;
+using Dvr.Files;
 
 namespace Dvr.Bench;
 
@@ -36,10 +40,10 @@ internal static class Crashes
         var tables = Directory.GetFiles(RealData.Path("tables"), "heart_*.csv").Order().Take(3).ToArray();
         Setup[] setups =
         [
-            new("sync", parts, "lambda = 1e-5, tau = 250", IsRelayed: false),
+            new("sync", parts, "lambda = 1e-5, tau = 250, method = dvr-auto", IsRelayed: false),
             new("edge-async", parts, "lambda = 1e-5, tau = 250, mode = edge-async", IsRelayed: false),
             new("newton", tables, SlowLinks.HeartOptions + ", tau = 250", IsRelayed: false),
-            new("sync, relayed", parts, "lambda = 1e-5, tau = 250", IsRelayed: true),
+            new("subspace, relayed", parts, "lambda = 1e-5, tau = 250, method = subspace", IsRelayed: true),
             new("newton, relayed", tables, SlowLinks.HeartOptions + ", tau = 250", IsRelayed: true),
         ];
 
@@ -91,7 +95,7 @@ internal static class Crashes
             && sites.All.All(site => Model.Load(sites.Model(site)).WeightsSha256 == expected.Hash);
         var killed = string.Join('+', victims.Select(site => $"{site}").Concat(killsRelay ? ["relay"] : []));
         Console.WriteLine(
-            $"{trial + 1, 3} {setup.Name, -16} killed {killed, -12} {when, -34} "
+            $"{trial + 1, 3} {setup.Name, -18} killed {killed, -12} {when, -34} "
                 + $"{(isRight ? "same bits" : "WRONG")} in {clock.Elapsed.TotalSeconds:F0} s"
         );
         Console.Write(isRight ? "" : string.Concat(ends.Select(end => $"status {end.Status}\n{end.Error}")));

@@ -1,4 +1,6 @@
 using System.IO.Compression;
+using Dvr.Cells;
+using Dvr.Methods;
 
 namespace Dvr.Bench;
 
@@ -7,10 +9,20 @@ namespace Dvr.Bench;
 /// </summary>
 internal static class Rivals
 {
-    /// <summary>OPAPC is stopped when it has taken this many times as long as the best.</summary>
+    /// <summary>A baseline that gossips is stopped when it has taken this many times as long as the best.</summary>
     public const double LongestRatio = 20;
 
-    public static readonly string[] Methods = ["dvr-auto", "dvr-auto:edge-async", "lbfgs", "newton", "opapc"];
+    public static readonly string[] Methods =
+    [
+        "default",
+        "dvr-auto",
+        "dvr-auto:edge-async",
+        "subspace",
+        "newton",
+        "lbfgs",
+        "adfs",
+        "opapc",
+    ];
 
     private static readonly TrainingOptions Common = new()
     {
@@ -95,14 +107,25 @@ internal static class Rivals
     {
         double[] times =
         [
+            await TotalTime(data, options),
             await TotalTime(data, options with { Method = "dvr-auto" }),
             await TotalTime(data, options with { Method = "dvr-auto", Mode = TrainingMode.EdgeAsync }),
-            await TotalTime(data, options with { Method = "lbfgs" }),
+            await TotalTime(data, options with { Method = "subspace" }),
             await TotalTime(data, options with { Method = "newton" }),
+            await TotalTime(data, options with { Method = "lbfgs" }),
         ];
-        var leastTimeOfPass = ((double)data.Count / options.Nodes!.Value) + options.Tau!.Value;
-        var passes = (long)(LongestRatio * times.Where(double.IsFinite).Min() / leastTimeOfPass);
-        return [.. times, await TotalTime(data, options with { Method = "opapc", MaxPasses = passes })];
+        var longest = LongestRatio * times.Where(double.IsFinite).Min();
+        var limited = options with
+        {
+            MaxPasses = (long)(longest * options.Nodes!.Value / data.Count),
+            MaxRounds = (long)(longest / options.Tau!.Value),
+        };
+        return
+        [
+            .. times,
+            await TotalTime(data, limited with { Method = "adfs" }),
+            await TotalTime(data, limited with { Method = "opapc" }),
+        ];
     }
 
     private static async Task<double> TotalTime(Dataset data, TrainingOptions options)

@@ -1,3 +1,4 @@
+using Dvr.Preparation;
 using Dvr.Reports;
 using OxyPlot;
 using OxyPlot.Axes;
@@ -16,8 +17,11 @@ internal static class RivalsFigure
     [
         MarkerType.Circle,
         MarkerType.Diamond,
+        MarkerType.Star,
         MarkerType.Square,
         MarkerType.Triangle,
+        MarkerType.Circle,
+        MarkerType.Plus,
         MarkerType.Cross,
     ];
 
@@ -55,13 +59,15 @@ internal static class RivalsFigure
 
         foreach (var (method, methodName) in Rivals.Methods.Index())
         {
-            var colour = Figure.Colours[method];
+            // The default is a ring around the mark of the method that it takes.
+            var isDefault = method == 0;
+            var colour = Figure.Colours[method % Figure.Colours.Length];
             var marks = new ScatterSeries
             {
                 Title = Figure.LegendTitle(methodName),
                 MarkerType = Marks[method],
-                MarkerSize = 4.5,
-                MarkerFill = colour,
+                MarkerSize = isDefault ? 8 : 4.5,
+                MarkerFill = isDefault ? OxyColors.Transparent : colour,
                 MarkerStroke = colour,
             };
             marks.Points.AddRange(

@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Defaults;
+using Dvr.Methods;
 
 namespace Dvr.Tests;
 
@@ -14,6 +15,7 @@ public sealed class CheckpointTests : IDisposable
     private TrainingOptions Saving =>
         new()
         {
+            Method = "dvr-auto",
             Nodes = 3,
             CheckpointDirectory = _scratch["state"],
             CheckpointInterval = TimeSpan.FromHours(1),

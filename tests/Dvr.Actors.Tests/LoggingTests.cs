@@ -15,10 +15,8 @@ public class LoggingTests
         var logged = await new Trainer(Problem.Options()) { LoggerFactory = factory }.TrainAsync(Problem.ToDataset());
 
         var ofDvr = factory.Events.Where(entry => entry.Category == "Dvr").Select(entry => entry.Text).ToList();
-        Assert.Single(ofDvr, text =>
-            text.StartsWith("Fit 0 starts with the method dvr-auto", StringComparison.Ordinal)
-        );
-        Assert.Contains("Summing the rows and entries over all nodes, with 3 numbers.", ofDvr);
+        Assert.Single(ofDvr, text => text.StartsWith("Fit 0 starts with the method newton", StringComparison.Ordinal));
+        Assert.Contains("Summing the rows and entries over all nodes, with 4 numbers.", ofDvr);
         Assert.Equal(
             Invariant($"Fit 0 ends after {logged.Passes} passes and {logged.Rounds} rounds: Converged."),
             ofDvr[^1]

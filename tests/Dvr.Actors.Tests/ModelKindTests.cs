@@ -1,4 +1,5 @@
 using Dvr.Defaults;
+using Dvr.Methods;
 
 namespace Dvr.Tests;
 
@@ -125,6 +126,7 @@ public sealed class ModelKindTests : IDisposable
             Lambda = lambda,
             L1Ratio = ratio,
             InterceptKind = InterceptKind.Free,
+            Method = "dvr-auto",
             Tau = 250,
         };
         var onGrid = options with { Nodes = 16, Split = ratio == 0 ? Split.ByLabel : Split.Random };

@@ -1,3 +1,5 @@
+using Dvr.Methods;
+
 namespace Dvr.Tests;
 
 public class RealDataTests
@@ -24,11 +26,38 @@ public class RealDataTests
     [InlineData(RealData.Rcv1, 1e-5, 56, 230)]
     [InlineData("a9a.gz", 3e-5, 225, 1800)]
     [InlineData("german.numer", 1e-3, 150, 600)]
-    public async Task The_default_method_stays_within_its_counts(string file, double lambda, int passes, int rounds)
+    public async Task DVR_stays_within_its_counts(string file, double lambda, int passes, int rounds)
     {
-        var result = await Train(file, new() { Lambda = lambda });
+        var result = await Train(file, new() { Lambda = lambda, Method = "dvr-auto" });
         Assert.InRange(result.Passes, 1, passes);
         Assert.InRange(result.Rounds, 1, rounds);
+    }
+
+    /// <summary>The counts are those of an independent implementation, with 20% to spare, or 40% on mushrooms.</summary>
+    [SkippableTheory]
+    [InlineData(RealData.Rcv1, "logistic", 1e-5, 1.2 * 23)]
+    [InlineData(RealData.Rcv1, "logistic", 1e-7, 1.2 * 63)]
+    [InlineData(RealData.Rcv1, "squared-hinge", 1e-5, 1.2 * 62)]
+    [InlineData("a9a.gz", "logistic", 3e-5, 1.2 * 63)]
+    [InlineData("a9a.gz", "logistic", 1e-7, 1.2 * 100)]
+    [InlineData("german.numer", "logistic", 1e-3, 1.2 * 26)]
+    [InlineData("mushrooms", "squared-hinge", 1e-5, 1.4 * 144)]
+    public async Task The_subspace_method_stays_within_its_sums(string file, string loss, double lambda, double sums)
+    {
+        var options = new TrainingOptions
+        {
+            Method = "subspace",
+            Lambda = lambda,
+            Loss = Loss.BuiltIn.Single(each => each.Name == loss),
+        };
+        Assert.InRange((await Train(file, options)).Sums, 1, sums);
+    }
+
+    [SkippableFact]
+    public async Task The_overhead_of_DVR_on_text_is_at_most_two_fifths_of_its_time()
+    {
+        var result = await Train(RealData.Rcv1, new() { Lambda = 1e-5, Method = "dvr-auto" });
+        Assert.InRange(result.TotalTime / result.SimulatedTime, 1, 1.4);
     }
 
     [SkippableFact]

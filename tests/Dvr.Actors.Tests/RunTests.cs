@@ -3,6 +3,7 @@ using Akka.TestKit.Xunit2;
 using Dvr.Collectives;
 using Dvr.Defaults;
 using Dvr.Federations;
+using Dvr.Methods;
 using Dvr.Nodes;
 using Dvr.Simulation;
 
@@ -127,7 +128,7 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
     public async Task Cancelling_gives_the_model_so_far_with_a_true_bound()
     {
         using var cancellation = new CancellationTokenSource();
-        var result = await new Trainer(Problem.Options() with { Tolerance = 1e-13 }).TrainAsync(
+        var result = await new Trainer(Problem.Options() with { Method = "dvr-auto", Tolerance = 1e-13 }).TrainAsync(
             Problem.ToDataset(),
             new ProgressTrigger(step => step.Passes > 0, cancellation.Cancel),
             cancellation.Token

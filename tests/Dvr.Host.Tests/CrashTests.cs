@@ -4,15 +4,17 @@ namespace Dvr.Tests;
 public class CrashTests : ToolTest
 {
     /// <summary>A run of some hundreds of passes, with a checkpoint after each.</summary>
-    internal const string Long = "lambda = 1e-6, tau = 2000, checkpoint-interval = 0\n cluster.linger = 10s\n";
+    internal const string Long =
+        "method = dvr-auto, lambda = 1e-6, tau = 2000, checkpoint-interval = 0\n cluster.linger = 10s\n";
 
     [SkippableTheory]
-    [InlineData("sync")]
-    [InlineData("edge-async")]
-    public async Task Three_sites_over_TLS_give_the_bits_of_one_process_on_the_RCV1_subset(string mode)
+    [InlineData("method = auto")]
+    [InlineData("method = dvr-auto")]
+    [InlineData("mode = edge-async")]
+    public async Task Three_sites_over_TLS_give_the_bits_of_one_process_on_the_RCV1_subset(string method)
     {
         var parts = Scratch.SplitFile(Needs.Data(RealData.Rcv1), 3);
-        using var sites = new SiteCluster(parts, $"tau = 250, lambda = 1e-5, mode = {mode}", tls: true)
+        using var sites = new SiteCluster(parts, $"tau = 250, lambda = 1e-5, {method}", tls: true)
         {
             KeepsCheckpoints = false,
         };
@@ -48,6 +50,25 @@ public class CrashTests : ToolTest
             Array.ForEach(victims, site => sites[site].Kill());
             sites.Start(victims);
         }
+    }
+
+    [Fact]
+    [Trait("Suite", "Crashes")]
+    public async Task A_site_that_is_killed_before_and_after_the_subspace_shrinks_changes_no_bit()
+    {
+        var settings = Long.Replace("dvr-auto", "subspace, loss = squared-hinge, intercept = free")
+            .Replace("1e-6", "1e-8");
+        using var sites = new SiteCluster(Scratch.GenerateParts(3, new(150, 400)), settings);
+        sites.Start(sites.All);
+        foreach (var (victim, epoch) in new[] { (0, 20), (2, 150) })
+        {
+            await sites.WaitForCheckpoint(victim, epoch);
+            sites[victim].Kill();
+            sites.Start(victim);
+        }
+
+        await AllGetTheModel(sites);
+        Assert.Contains("resuming from the checkpoint", sites[2].Error);
     }
 
     internal static async Task AllGetTheModel(SiteCluster sites)

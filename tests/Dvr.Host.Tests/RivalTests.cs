@@ -1,6 +1,8 @@
+using Dvr.Files;
+
 namespace Dvr.Tests;
 
-/// <summary>L-BFGS and OPAPC, through the command line.</summary>
+/// <summary>The rivals of DVR, through the command line.</summary>
 public class RivalTests : ToolTest
 {
     [SkippableFact]
@@ -20,6 +22,39 @@ public class RivalTests : ToolTest
         Assert.InRange(ended.Json[1].GetProperty("passes").GetDouble(), 1, 480);
     }
 
+    /// <summary>The counts are those of an independent implementation, with 20% to spare.</summary>
+    [SkippableTheory]
+    [InlineData(RealData.Rcv1, 1e-5, 34, 620)]
+    [InlineData("a9a.gz", 3e-5, 51, 5108)]
+    public void ADFS_is_as_strong_as_its_reference(string file, double lambda, int passes, int rounds)
+    {
+        var options = Invariant($"--nodes 16 --lambda {lambda} --tau 250 --no-intercept --methods adfs --json --out");
+
+        var adfs = Tool.Run("compare", Needs.Data(file), options, Scratch["out"]).Json[0];
+
+        Assert.Equal("converged", adfs.GetProperty("status").GetString());
+        Assert.InRange(adfs.GetProperty("passes").GetDouble(), 1, 1.2 * passes);
+        Assert.InRange(adfs.GetProperty("rounds").GetDouble(), 1, 1.2 * rounds);
+    }
+
+    [Fact]
+    public void In_a_comparison_auto_is_DVR_and_default_is_what_train_chooses()
+    {
+        var methods = Tool.Run(
+            "compare",
+            Small,
+            "--methods auto,dvr-auto,default,newton --lambda 1e-6 --tau 1 --json --out",
+            Scratch["out"]
+        );
+        var trained = Tool.Run("train", Small, "--lambda 1e-6 --tau 1 --json");
+
+        var passes = methods.Json.EnumerateArray().Select(method => method.GetProperty("passes").GetDouble()).ToList();
+        Assert.Equal("newton", trained.Json.GetProperty("solver").GetString());
+        Assert.StartsWith("it expects ", trained.Json.GetProperty("solver_reason").GetString());
+        Assert.Equal((passes[1], passes[3]), (passes[0], passes[2]));
+        Assert.NotEqual(passes[0], passes[2]);
+    }
+
     [Fact]
     public void A_multinomial_model_beyond_the_limit_of_newton_is_certified_also_in_folds_that_lack_a_class()
     {
@@ -28,22 +63,24 @@ public class RivalTests : ToolTest
 
         var ended = Tool.Run("train", Scratch["wide"], "--loss multinomial --folds 2 --json");
 
-        Assert.Equal((0, "lbfgs"), (ended.Status, ended.Json.GetProperty("solver").GetString()));
+        Assert.Equal((0, "subspace"), (ended.Status, ended.Json.GetProperty("solver").GetString()));
         Assert.DoesNotContain("fold", ended.Error);
         Assert.InRange(ended.Number("gap"), 0, 1e-6 * ended.Number("objective"));
         AssertAllEnd(
             [Tool.Run("train", Scratch["wide"], "--loss multinomial --l1-ratio 1")],
             2,
-            "use the method lbfgs, without l1-ratio"
+            "use the method subspace, without l1-ratio"
         );
     }
 
-    [Fact]
-    public void A_tolerance_below_rounding_ends_LBFGS_with_its_best_model()
+    [Theory]
+    [InlineData("lbfgs")]
+    [InlineData("subspace")]
+    public void A_tolerance_below_rounding_ends_a_tree_method_with_its_best_model(string method)
     {
         foreach (var intercept in (string[])["free", "penalized"])
         {
-            var ended = Tool.Run("train", Small, $"--method lbfgs --tolerance 1e-30 --json --intercept {intercept}");
+            var ended = Tool.Run("train", Small, $"--method {method} --tolerance 1e-30 --json --intercept {intercept}");
 
             AssertAllEnd([ended], 3, "rounding errors");
             Assert.InRange(ended.Number("gap"), 0, 1e-12);

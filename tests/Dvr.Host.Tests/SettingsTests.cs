@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Reflection;
 using Dvr.Configuration;
 using Dvr.Defaults;
+using Dvr.Files;
 using Dvr.Options;
 using Dvr.Preparation;
 
@@ -108,7 +109,12 @@ public class SettingsTests : ToolTest
             Tool.Run("train", Small, "--json --topology path --nodes 3").Hash,
             Tool.Run("train", Small, "--json --topology", Scratch.Write("a", "from,to\r\n1,2\r\n3,2\r\n2,1\r\n")).Hash
         );
-        var weighted = Tool.Run("train", Small, "--json --topology", Scratch.Write("b", "0 1 0.05\n1 2 1\n"));
+        var weighted = Tool.Run(
+            "train",
+            Small,
+            "--json --method dvr-auto --topology",
+            Scratch.Write("b", "0 1 0.05\n1 2 1\n")
+        );
         Assert.Equal(0, weighted.Status);
         Assert.True(weighted.Number("rounds") > 4 * weighted.Number("passes"));
     }

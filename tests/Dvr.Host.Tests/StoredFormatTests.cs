@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
 using Dvr.Checkpoints;
+using Dvr.Files;
 
 namespace Dvr.Tests;
 
@@ -274,7 +275,10 @@ public class StoredFormatTests : ToolTest
 
                 break;
             case JsonValueKind.Number:
-                var difference = Math.Abs(expected.GetDouble() - actual.GetDouble());
+                // The fits that are still to come plan with shorter messages than that release did.
+                var mayFall = place is "result.total_time" or "result.numbers_sent";
+                var rise = actual.GetDouble() - expected.GetDouble();
+                var difference = mayFall ? rise : Math.Abs(rise);
                 Assert.True(difference < 1e-9, $"{place} was {expected}, and is now {actual}.");
                 break;
             default:

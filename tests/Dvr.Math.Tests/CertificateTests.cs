@@ -1,5 +1,6 @@
 using CsCheck;
 using Dvr.Defaults;
+using Dvr.Methods;
 using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;
@@ -107,8 +108,8 @@ public class CertificateTests
 
     [Theory]
     [MemberData(nameof(SecondOrderLossTests.Names), MemberType = typeof(SecondOrderLossTests))]
-    public void It_holds_for_LBFGS_with_a_free_intercept(string loss) =>
-        ForAll(Gen.Select(Problems(loss), Layouts), 40, sample =>
+    public void It_holds_for_the_descent_methods_with_a_free_intercept(string loss) =>
+        ForAll(Gen.Select(Problems(loss), Layouts, OneOf(MethodCatalog.Lbfgs, MethodCatalog.Subspace)), 80, sample =>
         {
             var result = AssertCovered(
                 sample.Item1,
@@ -118,7 +119,7 @@ public class CertificateTests
                     MaxPasses = 20_000,
                     MaxRounds = null,
                 },
-                MethodCatalog.Lbfgs
+                sample.Item3
             );
             Assert.Equal(TrainingStatus.Converged, result.Status);
         });
@@ -134,6 +135,9 @@ public class CertificateTests
     [InlineData(1, 0, true, "lbfgs")]
     [InlineData(1e-2, 0, true, "lbfgs")]
     [InlineData(1e-5, 0, true, "lbfgs")]
+    [InlineData(1e-2, 0, false, "subspace")]
+    [InlineData(1, 0, true, "subspace")]
+    [InlineData(1e-5, 0, true, "subspace")]
     public void It_holds_for_the_multinomial_loss(double lambda, double ratio, bool isFree, string method = "newton") =>
         ForAll(Gen.Select(Gen.Int[1, 100_000], Gen.Int[3, 5]), 5, sample =>
         {

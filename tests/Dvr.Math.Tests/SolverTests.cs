@@ -41,10 +41,10 @@ public class SolverTests
         Assert.Equal(StopReason.Converged, fits[0].StopReason);
         Assert.Equal(Problem.Optimum(), Problem.Objective(fits[0].Best.Weights), 1e-13);
 
-        // Without the damage, the gap would fall at each of nine checks.
+        // Without the damage, the gap would fall at each of three checks.
         var trace = fits[0].Trace;
         Assert.Contains(Enumerable.Range(1, trace.Count - 1), check => !(trace[check].Gap < trace[check - 1].Gap));
-        Assert.InRange(trace.Count, 8, 13);
+        Assert.InRange(trace.Count, 4, 8);
     }
 
     [Fact]
@@ -67,7 +67,7 @@ public class SolverTests
         var options = Problem.Options() with
         {
             Nodes = 12,
-            Method = mode == TrainingMode.Sync ? "dvr" : "auto",
+            Method = mode == TrainingMode.Sync ? "dvr" : "dvr-auto",
             Mode = mode,
             EdgeOrder = order,
             Tau = 5,

@@ -1,3 +1,5 @@
+using Dvr.Methods;
+
 namespace Dvr.Testing;
 
 /// <summary>
@@ -7,12 +9,14 @@ internal sealed record HardProblem(string File, TrainingOptions Options, int Max
 {
     private static readonly TrainingOptions OnGrid = new()
     {
+        Method = "dvr-auto",
         Nodes = 16,
         Tau = 250,
         Intercept = false,
     };
     private static readonly TrainingOptions OverSlowLinks = new()
     {
+        Method = "dvr-auto",
         Nodes = 4,
         Topology = Topology.Complete,
         Tau = 1e6,

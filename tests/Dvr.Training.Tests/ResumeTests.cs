@@ -1,3 +1,4 @@
+using Dvr.Methods;
 using Dvr.Packing;
 
 namespace Dvr.Tests;
@@ -9,6 +10,7 @@ public class ResumeTests
     [InlineData("newton", true, null)]
     [InlineData("newton", true, 2)]
     [InlineData("lbfgs", false, 2)]
+    [InlineData("subspace", false, 2)]
     [InlineData("dvr-auto", false, 2)]
     public void Every_checkpoint_of_three_classes_gives_the_bytes_of_the_whole_outcome(
         string method,

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Dvr.Files;
 using Dvr.Numerics;
 
 namespace Dvr.Cells;
@@ -67,8 +68,11 @@ internal sealed class MissingMarks
         return _marks.Contains(text) || IsDeclaredNumber(text);
     }
 
+    [MethodImpl(Jit.Inline)]
+    public bool IsDeclared(double number) => _numbers.Length > 0 && _numbers.Contains(number);
+
+    public bool IsDeclared(WrittenNumber number) => IsDeclared(number.Under(DecimalMark.Point));
+
     private bool IsDeclaredNumber(ReadOnlySpan<char> text) =>
-        _numbers.Length > 0
-        && NumberText.TryParse(text, out var number)
-        && _numbers.Contains(number.Under(DecimalMark.Point));
+        _numbers.Length > 0 && NumberText.TryParse(text, out var number) && IsDeclared(number);
 }

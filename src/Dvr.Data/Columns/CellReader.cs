@@ -15,9 +15,6 @@ internal sealed class CellReader : ICellReader
     private readonly FileEvidence _file;
     private readonly DecimalMark[] _marks;
 
-    /// <summary>Most cells are plain numbers, which need no other check unless one could mark a missing cell.</summary>
-    private readonly bool _takesQuickWay;
-
     /// <summary>For each column, the readings of numbers that have been met so far.</summary>
     private readonly Clues[] _met;
 
@@ -27,7 +24,7 @@ internal sealed class CellReader : ICellReader
     {
         _file = file;
         _marks = [.. Enumerable.Range(0, file.Columns.Length).Select(column => file.MarkOf(column, markOfRun))];
-        _takesQuickWay = file.Missing.Declared.Count == 0;
+
         _met = new Clues[_marks.Length];
     }
 
@@ -36,26 +33,25 @@ internal sealed class CellReader : ICellReader
     /// <summary>For each column, whether all its numbers count as missing. It is empty if none does.</summary>
     public bool[] IsWithheld { get; init; } = [];
 
+    public ClearNumbers ClearNumbersIn(int column, ColumnFormat format)
+    {
+        if (
+            column < 0
+            || IsWithheld.ElementAtOrDefault(column)
+            || format.Kind == CellKind.Date
+            || _file.Missing.Declared.Count > 0
+        )
+        {
+            return ClearNumbers.None;
+        }
+
+        return _marks[column] == DecimalMark.Point ? ClearNumbers.All : ClearNumbers.Whole;
+    }
+
     [MethodImpl(Jit.Optimize)]
     public double? Number(TableRow row, int column, ColumnFormat format)
     {
-        if (column < IsWithheld.Length && IsWithheld[column])
-        {
-            return null;
-        }
-
-        var text = row[column];
-        if (_takesQuickWay && format.Kind != CellKind.Date && NumberText.TryParseShort(text, out var plain))
-        {
-            var isSettled =
-                plain.WithPoint == plain.WithComma || (_marks[column] == DecimalMark.Point && !plain.IsAmbiguous);
-            if (isSettled)
-            {
-                return plain.WithPoint;
-            }
-        }
-
-        if (_file.Missing.IsMissing(text))
+        if ((column < IsWithheld.Length && IsWithheld[column]) || row.IsMissing(column, _file.Missing))
         {
             return null;
         }
@@ -65,7 +61,7 @@ internal sealed class CellReader : ICellReader
             return number;
         }
 
-        if (MissingMarks.IsPlaceholder(text))
+        if (MissingMarks.IsPlaceholder(row[column]))
         {
             return null;
         }
@@ -106,11 +102,16 @@ internal sealed class CellReader : ICellReader
     }
 
     public Label Label(TableRow row, int column, ColumnFormat format) =>
-        IsMissing(row[column], format) ? Cells.Label.Missing : PresentLabel(row, column, format);
+        IsMissing(row, column, format) ? Cells.Label.Missing : PresentLabel(row, column, format);
 
     /// <summary>The label of a row that is known to have one.</summary>
     public Label PresentLabel(TableRow row, int column, ColumnFormat format)
     {
+        if (row.TryPlainNumber(column, out _) && TryRead(row, column, format) is { } plain)
+        {
+            return new(plain);
+        }
+
         var text = row[column];
         var isClassWithUnit =
             !format.IsNumeric && NumberText.TryParse(text, out var written) && written.Unit is not null;
@@ -120,26 +121,30 @@ internal sealed class CellReader : ICellReader
             : Cells.Label.FromWord(Accents.Compose(text).ToString());
     }
 
-    public bool IsMissing(ReadOnlySpan<char> text, ColumnFormat format) =>
+    public bool IsMissing(TableRow row, int column, ColumnFormat format) =>
+        row.TryPlainNumber(column, out var number) ? _file.Missing.IsDeclared(number) : IsMissing(row[column], format);
+
+    private bool IsMissing(ReadOnlySpan<char> text, ColumnFormat format) =>
         _file.Missing.IsMissing(text) || (format.Kind != CellKind.Text && MissingMarks.IsPlaceholder(text));
 
     /// <summary>The cell's number or date, or null if it is neither.</summary>
     [MethodImpl(Jit.Optimize)]
     private double? TryRead(TableRow row, int column, ColumnFormat format)
     {
-        var text = row[column];
         if (format.Kind == CellKind.Date)
         {
-            return DateText.TryParse(text, out var date) ? SettleDate(date, row, column, format) : null;
+            return DateText.TryParse(row[column], out var date) ? SettleDate(date, row, column, format) : null;
         }
 
-        if (NumberText.TryParse(text, out var number))
+        if (row.TryNumber(column, out var number))
         {
             RequireUnit(number.Unit, row, column, format);
             return CellErrors.RequireModerate(SettleNumber(number, row, column), Table, row, column);
         }
 
-        return format.Kind == CellKind.Binary && Booleans.Parse(text) is { } truth ? Convert.ToDouble(truth) : null;
+        return format.Kind == CellKind.Binary && Booleans.Parse(row[column]) is { } truth
+            ? Convert.ToDouble(truth)
+            : null;
     }
 
     /// <summary>A column that was trained on plain numbers also takes them with a currency sign.</summary>

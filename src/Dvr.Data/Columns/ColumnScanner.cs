@@ -29,10 +29,20 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
     {
         foreach (var row in rows)
         {
-            var text = row[column];
-            if (!missing.IsMissing(text))
+            var value = row.ClearNumber(column, out var hasPoint);
+            if (!double.IsNaN(value) && !missing.IsDeclared(value))
             {
-                Add(text);
+                Note(Clues.DecimalPoint, hasPoint);
+                AddValue(value, text: []);
+                _numbers = _numbers.With(value);
+            }
+            else if (!row.TryPlainNumber(column, out var number))
+            {
+                Add(row[column]);
+            }
+            else if (!missing.IsDeclared(number))
+            {
+                AddNumber(number, text: []);
             }
         }
     }
@@ -60,46 +70,60 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
     [MethodImpl(Jit.Optimize)]
     private void Add(ReadOnlySpan<char> text)
     {
-        var isMeasurement = false;
-        if (NumberText.TryParse(text, out var number))
-        {
-            isMeasurement = !double.IsInteger(number.Under(DecimalMark.Point));
-            AddNumber(number, text);
-        }
-        else if (MissingMarks.IsPlaceholder(text))
+        if (missing.IsMissing(text) || MissingMarks.IsPlaceholder(text))
         {
             return;
         }
-        else if (Booleans.Parse(text) is not null)
+
+        if (NumberText.TryParse(text, out var number))
         {
-            _truthWords++;
+            AddNumber(number, text);
         }
         else if (DateText.TryParse(text, out var date))
         {
-            isMeasurement = true;
             AddDate(date);
+            NoteValue(text, isMeasurement: true);
         }
         else
         {
-            _words++;
+            var isTruthWord = Booleans.Parse(text) is not null;
+            _truthWords += isTruthWord ? 1 : 0;
+            _words += isTruthWord ? 0 : 1;
+            NoteValue(text, isMeasurement: false);
         }
+    }
 
+    /// <summary>A plain number has no text, and goes by its value.</summary>
+    [MethodImpl(Jit.Inline)]
+    private void NoteValue(ReadOnlySpan<char> text, bool isMeasurement, double value = 0)
+    {
         if (!isMeasurement || _hashes.Count < MaxDistinctMeasurements)
         {
-            _hashes.Add(DistinctValues.Hash(text));
+            _hashes.Add(text.IsEmpty ? DistinctValues.Hash(value) : DistinctValues.Hash(text));
         }
     }
 
     [MethodImpl(Jit.Inline)]
+    private void AddValue(double value, ReadOnlySpan<char> text)
+    {
+        var isFraction = Math.Floor(value) != value;
+        Note(Clues.Fraction, isFraction);
+        Note(Clues.NotBinary, value is not (0 or 1));
+        if (!_clues.HasAny(Clues.NotRising) && value <= _previous)
+        {
+            _clues |= Clues.NotRising;
+        }
+
+        NoteValue(text, isMeasurement: isFraction, value);
+        _previous = value;
+    }
+
     private void AddNumber(WrittenNumber number, ReadOnlySpan<char> text)
     {
         var value = number.Under(DecimalMark.Point);
+        AddValue(value, text);
         _clues |= ClueRules.Of(number.ProvenMark);
-        Note(Clues.Fraction, !double.IsInteger(value));
-        Note(Clues.NotBinary, value is not (0 or 1));
-        Note(Clues.NotRising, value <= _previous);
         Note(Clues.LeadingZero, NumberText.IsCode(text));
-        _previous = value;
         if (number.IsAmbiguous)
         {
             _clues |= text.Contains(',') ? Clues.AmbiguousComma : Clues.AmbiguousPoint;

@@ -16,6 +16,8 @@ internal sealed record DistinctValues(int Count, long Digest, HashSet<int>? Hash
     /// <summary>This hash is the same in every process, which the hash code of a string is not.</summary>
     public static int Hash(ReadOnlySpan<char> text) => (int)XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text));
 
+    public static int Hash(double number) => (int)XxHash3.HashToUInt64(MemoryMarshal.AsBytes([number]));
+
     public static DistinctValues Of(HashSet<int> hashes) =>
         new(hashes.Count, hashes.Count < MinValuesForDigest ? 0 : hashes.Sum(hash => (long)hash), hashes);
 

@@ -14,6 +14,9 @@ internal interface ICellReader
     /// </exception>
     double? Number(TableRow row, int column, ColumnFormat format);
 
+    /// <summary>Which of the cells that <see cref="TableRow.ClearNumber"/> reads mean just that in a column.</summary>
+    ClearNumbers ClearNumbersIn(int column, ColumnFormat format) => ClearNumbers.None;
+
     /// <summary>The cell's value. The empty string stands for a missing cell.</summary>
     ReadOnlySpan<char> Category(TableRow row, int column, ColumnFormat format);
 
@@ -31,4 +34,11 @@ internal enum CellRules
 
     /// <summary>The rules of docs/input.md, by which every new run reads.</summary>
     Standard = 2,
+}
+
+internal enum ClearNumbers
+{
+    None,
+    Whole,
+    All,
 }

@@ -82,7 +82,7 @@ internal static class DatasetLoader
         foreach (var row in table.ReadRows())
         {
             rows.Add(row);
-            estimatedBytes += (3 * row.Characters) + (20 * row.Width) + 150;
+            estimatedBytes += row.Bytes + (12 * row.Width) + 150;
             if (estimatedBytes > checkedBytes + (1 << 20))
             {
                 Limits.RequireMemory(estimatedBytes, $"reading {table.Name}", "split it over more sites");
@@ -99,7 +99,7 @@ internal static class DatasetLoader
         var label = declared.Label;
         var skipsPlaceholders =
             !declared.LabelsAreClasses
-            && rows.Exists(row => MissingMarks.IsPlaceholder(row[label]))
+            && rows.Exists(row => !row.TryPlainNumber(label, out _) && MissingMarks.IsPlaceholder(row[label]))
             && Scan() is { Words: 0, Values: > 0 };
         var unlabelled = rows.FindAll(HasNoLabel);
         rows.RemoveAll(HasNoLabel);
@@ -113,7 +113,7 @@ internal static class DatasetLoader
         }
 
         bool HasNoLabel(TableRow row) =>
-            missing.IsMissing(row[label]) || (skipsPlaceholders && MissingMarks.IsPlaceholder(row[label]));
+            row.IsMissing(label, missing) || (skipsPlaceholders && MissingMarks.IsPlaceholder(row[label]));
     }
 
     private static void RequireWeight(Table table, TableRow row, int column, MissingMarks missing)

@@ -40,7 +40,7 @@ internal sealed class RowFilter
     {
         for (var k = 0; k < _required.Length; k++)
         {
-            if (_cells.IsMissing(row[_required[k].Position], _required[k].Column.Format))
+            if (_cells.IsMissing(row, _required[k].Position, _required[k].Column.Format))
             {
                 _missingIn[k]++;
                 return false;

@@ -4,13 +4,14 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Families;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 using Dvr.Terms;
 
 namespace Dvr.Datasets;
 
-/// <summary>The labelled rows of a table. They stay text until all nodes have agreed what each column is.</summary>
+/// <summary>The labelled rows of a table. They stay as they were written until all nodes have agreed what each column is.</summary>
 internal sealed class TableDataset : LabelledDataset
 {
     private readonly Table _table;
@@ -33,7 +34,7 @@ internal sealed class TableDataset : LabelledDataset
         List<TableRow> rows,
         List<TableRow> skipped
     )
-        : base(table.Name, [.. rows.Select(row => RoughLabel(row[declared.Label]))], weights: null)
+        : base(table.Name, [.. rows.Select(row => RoughLabel(row, declared.Label))], weights: null)
     {
         _table = table;
         _declared = declared;
@@ -165,10 +166,10 @@ internal sealed class TableDataset : LabelledDataset
     }
 
     /// <summary>The label before the decimal mark is known, which is good enough to order the rows by.</summary>
-    private static Label RoughLabel(ReadOnlySpan<char> text) =>
-        NumberText.TryParse(text, out var number)
-            ? Label.Of(number.Under(DecimalMark.Point), text)
-            : Label.FromWord(text.ToString());
+    private static Label RoughLabel(TableRow row, int column) =>
+        row.TryNumber(column, out var number)
+            ? Label.Of(number.Under(DecimalMark.Point), row.TryPlainNumber(column, out _) ? [] : row[column])
+            : Label.FromWord(row[column].ToString());
 
     private TableFeatures AsTable(FeatureMap features) => features as TableFeatures ?? throw SchemaMismatch();
 
@@ -192,7 +193,7 @@ internal sealed class TableDataset : LabelledDataset
         var hasTooFew = new bool[_declared.Columns.Length];
         foreach (var (column, position) in positions.Inputs.Where(input => input.Column.Role == ColumnRole.Number))
         {
-            var filled = _rows.Where(row => !cells.IsMissing(row[position], column.Format) && filter.Keeps(row));
+            var filled = _rows.Where(row => !cells.IsMissing(row, position, column.Format) && filter.Keeps(row));
             hasTooFew[position] = Guard.IsTooFew(filled.Take(Guard.MinCount).Count());
         }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Dvr.Columns;
 using Dvr.Formats;
 using Dvr.Numerics;
@@ -11,27 +12,39 @@ internal static class TableEncoding
     /// <summary>Each array has about this many entries.</summary>
     private const int BlockEntries = 1 << 16;
 
+    [MethodImpl(Jit.Optimize)]
     public static SparseRow[] Encode(List<TableRow> rows, int[] chosen, TableFeatures features, ICellReader cells)
     {
         var encoder = new RowEncoder(features, new ColumnPositions(features, cells.Table), cells);
         var rowsPerBlock = 1 + (BlockEntries / Math.Max(1, encoder.MaxEntries));
         var encoded = new SparseRow[chosen.Length];
+        var rowSlots = new int[encoder.MaxEntries];
         int[] slots = [];
         double[] values = [];
+        var lastSlots = 0..0;
         var used = 0;
         for (var k = 0; k < chosen.Length; k++)
         {
-            if (used + encoder.MaxEntries > slots.Length)
+            var size = encoder.MaxEntries * Math.Min(chosen.Length - k, rowsPerBlock);
+            if (used + encoder.MaxEntries > values.Length)
             {
-                var size = encoder.MaxEntries * Math.Min(chosen.Length - k, rowsPerBlock);
-                slots = new int[size];
-                values = new double[size];
+                values = GC.AllocateUninitializedArray<double>(size);
                 used = 0;
             }
 
             rows[chosen[Math.Min(k + SparseRows.PrefetchDistance, chosen.Length - 1)]].Prefetch();
-            var length = encoder.Encode(rows[chosen[k]], slots.AsSpan(used), values.AsSpan(used));
-            encoded[k] = new(slots, values, used, length);
+            var length = encoder.Encode(rows[chosen[k]], rowSlots, values.AsSpan(used));
+
+            // Rows of numbers mostly have the same slots, and share them.
+            if (!rowSlots.AsSpan(0, length).SequenceEqual(slots.AsSpan(lastSlots)))
+            {
+                var start = lastSlots.End.Value + length <= slots.Length ? lastSlots.End.Value : 0;
+                slots = start == 0 ? new int[size] : slots;
+                rowSlots.AsSpan(0, length).CopyTo(slots.AsSpan(start));
+                lastSlots = start..(start + length);
+            }
+
+            encoded[k] = new(slots, lastSlots.Start.Value, values, used, length);
             used += length;
         }
 

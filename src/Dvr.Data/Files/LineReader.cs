@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Unicode;
+using Dvr.Cells;
 using Dvr.Common;
 
 namespace Dvr.Files;
@@ -86,6 +87,19 @@ internal sealed class LineReader : IDisposable
         }
 
         return string.Join('\n', lines);
+    }
+
+    /// <summary>Decodes whole lines into several strings, which are mostly short enough to be collected cheaply.</summary>
+    public static IEnumerable<string> DecodeInPieces(ReadOnlyMemory<byte> lines)
+    {
+        const int PieceBytes = 32 << 10;
+        while (!lines.IsEmpty)
+        {
+            var least = Math.Min(PieceBytes, lines.Length - 1);
+            var length = least + lines.Span[least..].IndexOf((byte)'\n') + 1;
+            yield return Decode(lines.Span[..length]);
+            lines = lines[length..];
+        }
     }
 
     /// <summary>The whole of a small file, such as a list of edges.</summary>

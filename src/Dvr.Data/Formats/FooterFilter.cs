@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Dvr.Cells;
+using Dvr.Defaults;
 
 namespace Dvr.Formats;
 
@@ -78,7 +79,7 @@ internal sealed partial class FooterFilter(ITableSource source)
         source.Validate(row);
         for (var column = 0; column < _sums.Length; column++)
         {
-            if (NumberText.TryParse(row[column], out var number))
+            if (row.TryNumber(column, out var number))
             {
                 _sums[column].Add(number);
             }
@@ -133,7 +134,7 @@ internal sealed partial class FooterFilter(ITableSource source)
             }
 
             hasEmptyCell |= row[column].IsEmpty;
-            sums += NumberText.TryParse(row[column], out var number) && _sums[column].Matches(number) ? 1 : 0;
+            sums += row.TryNumber(column, out var number) && _sums[column].Matches(number) ? 1 : 0;
         }
 
         return sums >= (hasEmptyCell ? 1 : 2);

@@ -6,7 +6,7 @@ internal sealed record SampleRow(long Line, string[] Cells)
     public const int MaxRows = 2000;
 
     public static List<SampleRow> Take(IEnumerable<TableRow> rows) =>
-        [.. rows.Where(row => row.Characters > 0).Take(MaxRows).Select(row => new SampleRow(row.Line, row.ToArray()))];
+        [.. rows.Where(row => !row.IsBlank).Take(MaxRows).Select(row => new SampleRow(row.Line, row.ToArray()))];
 
     /// <summary>The most common number of cells in a row. A tie goes to the larger.</summary>
     public static int UsualWidth(List<SampleRow> rows)
@@ -91,7 +91,7 @@ internal sealed class GridSource : ITableSource
                 continue;
             }
 
-            if (row.Characters == 0)
+            if (row.IsBlank)
             {
                 EmptyRows++;
                 continue;
@@ -114,7 +114,7 @@ internal sealed class GridSource : ITableSource
             );
         }
 
-        if (Layout.HasHeader && row[0].SequenceEqual(names[0]) && row.ToArray().SequenceEqual(names))
+        if (Layout.HasHeader && IsFirstName(row) && row.ToArray().SequenceEqual(names))
         {
             throw new InputException(
                 Name,
@@ -123,6 +123,10 @@ internal sealed class GridSource : ITableSource
             );
         }
     }
+
+    private bool IsFirstName(TableRow row) =>
+        (!row.TryPlainNumber(0, out _) || Layout.ColumnNames[0] is [<= '9', ..])
+        && row[0].SequenceEqual(Layout.ColumnNames[0]);
 
     private static (int TitleRows, bool HasHeader) FindHeader(
         List<string[]> cells,

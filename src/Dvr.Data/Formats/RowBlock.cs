@@ -1,63 +1,62 @@
 using System.Runtime.CompilerServices;
+using Dvr.Cells;
 using Dvr.Numerics;
 
 namespace Dvr.Formats;
 
 /// <summary>
-/// Holds some rows of a table as text, in one buffer. Cells stay text because whether a column is numeric is known only
-/// when all sites have described their data.
+/// Holds some rows of a table. What a cell means is known only when all sites have described their data, so its text
+/// must not be lost. A plain number is held as its digits, which takes far less room, and needs no parsing again.
 /// </summary>
-/// <param name="characters">How many characters to make room for at first.</param>
-/// <param name="cells">How many cells.</param>
-internal sealed class RowBlock(int characters = 256, int cells = 16)
+/// <param name="cells">How many cells to make room for at first.</param>
+internal sealed class RowBlock(int cells = 16)
 {
+    /// <summary>A cell from 0 up is a short number. It has a sign, 4 bits of decimals, and this many bits of digits.</summary>
+    private const int ShortDigitBits = 26;
+
+    /// <summary>Any other cell is one of these marks plus its position among the texts, or among the long numbers.</summary>
+    private const int TextMark = 0b10 << 30;
+
+    private const int LongMark = 0b11 << 30;
+
+    /// <summary>The first text is the empty one.</summary>
+    private const int Empty = TextMark;
+
     private readonly List<long> _lines = [];
 
     /// <summary>Row r has the cells between entries r and r + 1.</summary>
     private readonly List<int> _rowBounds = [0];
 
-    private char[] _text = GC.AllocateUninitializedArray<char>(characters);
+    /// <summary>Text k lies between entries k and k + 1.</summary>
+    private readonly List<int> _textBounds = [0, 0];
 
-    /// <summary>Cell k is the text between entries k and k + 1.</summary>
-    private int[] _cellBounds = new int[cells + 1];
+    private readonly List<LongNumber> _longNumbers = [];
+    private char[] _text = [];
+    private int[] _cells = GC.AllocateUninitializedArray<int>(cells);
     private int _cellCount;
 
     public int Count => _lines.Count;
 
     /// <summary>A reader starts a new block once this is true, so that rows that have been used can be freed.</summary>
-    public bool IsFull => TextLength + _cellCount >= 1 << 18;
+    public bool IsFull => _textBounds[^1] + _cellCount >= 1 << 18;
 
-    private int TextLength => _cellBounds[_cellCount];
+    /// <summary>About the memory that it takes for each row.</summary>
+    public long BytesPerRow =>
+        ((2L * _textBounds[^1]) + (4L * (_textBounds.Count + _cellCount)) + (16L * _longNumbers.Count))
+        / Math.Max(1, Count);
 
     public TableRow this[int row] => new(this, row, _rowBounds[row], _rowBounds[row + 1] - _rowBounds[row]);
 
     /// <summary>Adds a cell to the row that is being built. Its text has no quotes or surrounding spaces.</summary>
     [MethodImpl(Jit.Inline)]
-    public void AddCell(ReadOnlySpan<char> text)
-    {
-        var start = TextLength;
-        var end = start + text.Length;
-        if (end > _text.Length)
-        {
-            Array.Resize(ref _text, 2 * end);
-        }
-
-        if (_cellCount + 1 == _cellBounds.Length)
-        {
-            Array.Resize(ref _cellBounds, 2 * _cellBounds.Length);
-        }
-
-        text.CopyTo(_text.AsSpan(start));
-        _cellCount++;
-        _cellBounds[_cellCount] = end;
-    }
+    public void AddCell(ReadOnlySpan<char> text) =>
+        Add(PlainNumber.TryParse(text, out var number) ? CellOf(number) : CellOf(text));
 
     /// <summary>Ends the row that is being built. A blank line is dropped.</summary>
     public void EndRow(long line)
     {
         var firstCell = _rowBounds[^1];
-        var hasText = _cellBounds[firstCell] < TextLength;
-        if (!hasText && _cellCount - firstCell <= 1)
+        if (_cellCount == firstCell || (_cellCount == firstCell + 1 && IsEmpty(firstCell)))
         {
             _cellCount = firstCell;
             return;
@@ -73,23 +72,126 @@ internal sealed class RowBlock(int characters = 256, int cells = 16)
         _lines.Add(line);
     }
 
+    /// <summary>Gives back the room that was made for more cells.</summary>
+    public void TrimExcess()
+    {
+        Array.Resize(ref _text, _textBounds[^1]);
+        _textBounds.TrimExcess();
+        _longNumbers.TrimExcess();
+        _rowBounds.TrimExcess();
+        _lines.TrimExcess();
+    }
+
     public long Line(int row) => _lines[row];
 
-    public int Characters(int row) => _cellBounds[_rowBounds[row + 1]] - _cellBounds[_rowBounds[row]];
-
     /// <param name="cell">The cell's number among those of all rows.</param>
-    [MethodImpl(Jit.Inline)]
-    public ReadOnlySpan<char> Cell(int cell) =>
-        new(_text, _cellBounds[cell], _cellBounds[cell + 1] - _cellBounds[cell]);
+    public bool IsEmpty(int cell) => _cells[cell] == Empty;
 
-    /// <summary>Asks the processor for the text of the cells from the first up to the end.</summary>
-    [MethodImpl(Jit.Optimize)]
+    [MethodImpl(Jit.Inline)]
+    public ReadOnlySpan<char> Text(int cell) =>
+        _cells[cell] switch
+        {
+            >= 0 and var held => ShortNumber(held).ToString(),
+            >= LongMark and var held => _longNumbers[held - LongMark].Written.ToString(),
+            var held => _text.AsSpan(_textBounds[held - TextMark].._textBounds[held - TextMark + 1]),
+        };
+
+    /// <summary>The quickest way: the cell's number if it is short and cannot be read in two ways, and otherwise NaN.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double ClearNumber(int cell, out bool hasPoint)
+    {
+        var held = _cells[cell];
+        var decimals = (held >> ShortDigitBits) & 15;
+        var digits = held & ((1 << ShortDigitBits) - 1);
+        hasPoint = decimals > 0;
+        return held < 0 || PlainNumber.MayGroupThousands(decimals, digits)
+            ? double.NaN
+            : PlainNumber.ValueOf(held >> 30, decimals, digits);
+    }
+
+    /// <summary>The cell's number, if it is held as one.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool TryNumber(int cell, out WrittenNumber number)
+    {
+        var held = _cells[cell];
+        if (held >= 0)
+        {
+            var plain = ShortNumber(held);
+            number = plain.AsWritten(plain.Value);
+            return true;
+        }
+
+        number = held >= LongMark ? _longNumbers[held - LongMark].Number : default;
+        return held >= LongMark;
+    }
+
+    /// <summary>Asks the processor for the cells from the first up to the end.</summary>
     public void Prefetch(int firstCell, int endCell)
     {
-        const int CharactersInCacheLine = 32;
-        for (var at = _cellBounds[firstCell]; at < _cellBounds[endCell]; at += CharactersInCacheLine)
+        if (endCell > firstCell)
         {
-            CpuCache.Prefetch(ref _text[at]);
+            CpuCache.Prefetch(ref _cells[firstCell], endCell - firstCell);
         }
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private static PlainNumber ShortNumber(int held) =>
+        new(IsNegative: held >> 30 != 0, Decimals: (held >> ShortDigitBits) & 15, held & ((1 << ShortDigitBits) - 1));
+
+    [MethodImpl(Jit.Inline)]
+    private int CellOf(PlainNumber number)
+    {
+        if (number is { Digits: < 1 << ShortDigitBits, Decimals: <= 15 })
+        {
+            var sign = Unsafe.BitCast<bool, byte>(number.IsNegative);
+            return (sign << 30) | (number.Decimals << ShortDigitBits) | (int)number.Digits;
+        }
+
+        _longNumbers.Add(new(number));
+        return LongMark + _longNumbers.Count - 1;
+    }
+
+    private int CellOf(ReadOnlySpan<char> text)
+    {
+        if (text.IsEmpty)
+        {
+            return Empty;
+        }
+
+        var start = _textBounds[^1];
+        if (start + text.Length > _text.Length)
+        {
+            Array.Resize(ref _text, 2 * (start + text.Length));
+        }
+
+        text.CopyTo(_text.AsSpan(start));
+        _textBounds.Add(start + text.Length);
+        return TextMark + _textBounds.Count - 2;
+    }
+
+    [MethodImpl(Jit.Inline)]
+    private void Add(int cell)
+    {
+        if (_cellCount == _cells.Length)
+        {
+            Array.Resize(ref _cells, 2 * (_cellCount + 1));
+        }
+
+        _cells[_cellCount++] = cell;
+    }
+
+    /// <summary>A number with too many digits for a cell. Its value is slow to work out, so it is kept too.</summary>
+    private readonly struct LongNumber(PlainNumber plain)
+    {
+        private const int Shift = PlainNumber.DigitBits;
+
+        private readonly long _parts =
+            (plain.IsNegative ? long.MinValue : 0) | ((long)plain.Decimals << Shift) | plain.Digits;
+        private readonly double _value = plain.Value;
+
+        public PlainNumber Written =>
+            new(IsNegative: _parts < 0, Decimals: (int)(_parts >> Shift) & 31, _parts & ((1L << Shift) - 1));
+
+        public WrittenNumber Number => Written.AsWritten(_value);
     }
 }

@@ -1,11 +1,13 @@
 using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Dvr.Cells;
+using Dvr.Files;
 using Dvr.Numerics;
 
 namespace Dvr.Formats;
 
-/// <summary>One row of a table, as text. Cells beyond its end read as empty.</summary>
+/// <summary>One row of a table. Cells beyond its end read as empty.</summary>
 internal readonly struct TableRow(RowBlock block, int row, int firstCell, int width)
 {
     /// <summary>The line of the file on which the row begins.</summary>
@@ -13,8 +15,10 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
 
     public int Width => width;
 
-    /// <summary>The length of all its cells together.</summary>
-    public int Characters => block.Characters(row);
+    public bool IsBlank => FilledWidth == 0;
+
+    /// <summary>About the memory that its cells take.</summary>
+    public long Bytes => block.BytesPerRow;
 
     /// <summary>The width without the empty cells at the end.</summary>
     public int FilledWidth
@@ -22,7 +26,7 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
         get
         {
             var filled = width;
-            while (filled > 0 && this[filled - 1].IsEmpty)
+            while (filled > 0 && block.IsEmpty(firstCell + filled - 1))
             {
                 filled--;
             }
@@ -34,10 +38,35 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
     public ReadOnlySpan<char> this[int column]
     {
         [MethodImpl(Jit.Inline)]
-        get => column < width ? block.Cell(firstCell + column) : [];
+        get => column < width ? block.Text(firstCell + column) : [];
     }
 
-    /// <summary>Asks the processor for the row's text, which will soon be read.</summary>
+    /// <summary>The cell's number if it is short, plain and cannot be read in two ways, and otherwise NaN.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double ClearNumber(int column, out bool hasPoint)
+    {
+        hasPoint = false;
+        return column < width ? block.ClearNumber(firstCell + column, out hasPoint) : double.NaN;
+    }
+
+    /// <summary>The cell's number if it is a plain one, which is much quicker to get than its text.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool TryPlainNumber(int column, out WrittenNumber number)
+    {
+        number = default;
+        return column < width && block.TryNumber(firstCell + column, out number);
+    }
+
+    /// <summary>The cell's number, however it is written.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool TryNumber(int column, out WrittenNumber number) =>
+        TryPlainNumber(column, out number) || NumberText.TryParse(this[column], out number);
+
+    [MethodImpl(Jit.Inline)]
+    public bool IsMissing(int column, MissingMarks marks) =>
+        TryPlainNumber(column, out var number) ? marks.IsDeclared(number) : marks.IsMissing(this[column]);
+
+    /// <summary>Asks the processor for the row's cells, which will soon be read.</summary>
     public void Prefetch() => block.Prefetch(firstCell, firstCell + width);
 
     public TableRow WithoutFirstCell() => new(block, row, firstCell + 1, width - 1);

@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Text;
+using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
@@ -13,6 +15,7 @@ namespace Dvr.Models;
 internal static class LiblinearFile
 {
     private const string CrammerSingerSolver = "MCSVM_CS";
+    private const int LinesAtOnce = 8192;
 
     private static readonly Dictionary<string, string> SolverOfLoss = new()
     {
@@ -60,25 +63,39 @@ internal static class LiblinearFile
         writer.WriteLine(Invariant($"nr_feature {features.LargestIndex}"));
         writer.WriteLine(model.HasIntercept ? "bias 1" : "bias -1");
         writer.WriteLine("w");
-        for (var index = 1L; index <= features.LargestIndex; index++)
+        // Spelling out numbers is slow, so all cores do it.
+        var firstIndices = Enumerable
+            .Range(0, (int)(features.LargestIndex / LinesAtOnce) + 1)
+            .Select(k => 1L + (k * LinesAtOnce));
+        foreach (var lines in ParallelWork.Map(firstIndices, LinesFrom, Environment.ProcessorCount * 4))
         {
-            WriteWeights(features.SlotOf(index));
+            writer.Write(lines);
         }
 
         if (model.HasIntercept)
         {
-            WriteWeights(features.Count);
+            writer.Write(AddLine(new(), features.Count));
         }
 
-        void WriteWeights(int slot)
+        StringBuilder LinesFrom(long first)
+        {
+            var lines = new StringBuilder();
+            for (var index = first; index < first + LinesAtOnce && index <= features.LargestIndex; index++)
+            {
+                AddLine(lines, features.SlotOf(index));
+            }
+
+            return lines;
+        }
+
+        StringBuilder AddLine(StringBuilder lines, int slot)
         {
             foreach (var vector in model.Vectors)
             {
-                var weight = slot < 0 ? 0 : vector[slot];
-                writer.Write(Invariant($"{weight:R} "));
+                _ = slot < 0 ? lines.Append("0 ") : lines.Append(CultureInfo.InvariantCulture, $"{vector[slot]:R} ");
             }
 
-            writer.WriteLine();
+            return lines.Append(writer.NewLine);
         }
     }
 

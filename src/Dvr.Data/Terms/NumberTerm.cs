@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 
@@ -57,9 +58,10 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
     [MethodImpl(Jit.Optimize)]
     public override void Survey(TermCells cells, ReadOnlySpan<TableRow> rows, StatisticsGatherer gatherer)
     {
+        var isPlain = Kind.IsPlain;
         foreach (var row in rows)
         {
-            if (Read(cells, row) is { } number)
+            if (ReadQuickly(cells, row, isPlain) is var number and not double.NaN)
             {
                 gatherer.AddNumber(number);
             }
@@ -86,10 +88,19 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
     /// <summary>The row's number, or null if it is missing.</summary>
     protected virtual double? Read(TermCells cells, TableRow row) => cells.Number(row, column: 0);
 
+    /// <summary>The same with NaN for a missing number. Most cells of a plain term take no call at all.</summary>
+    [MethodImpl(Jit.Inline)]
+    private double ReadQuickly(TermCells cells, TableRow row, bool isPlain)
+    {
+        var number = isPlain ? cells.ClearNumber(row) : double.NaN;
+        return double.IsNaN(number) ? Read(cells, row) ?? double.NaN : number;
+    }
+
     private sealed class Encoder(NumberTerm term, TermCells cells) : TermEncoder
     {
         private const int MinRowsForEmptyNote = 5;
 
+        private readonly bool _isPlain = term.Kind.IsPlain;
         private long _numbers;
         private double _sum;
 
@@ -102,14 +113,18 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
         [MethodImpl(Jit.Optimize)]
         public override void Encode(TableRow row, ref RowEntries entries)
         {
-            var number = term.Read(cells, row);
-            if (number is { } present)
+            var number = term.ReadQuickly(cells, row, _isPlain);
+            if (double.IsNaN(number))
+            {
+                number = term.Mean;
+            }
+            else
             {
                 _numbers++;
-                _sum += present;
+                _sum += number;
             }
 
-            entries.Add(feature: 0, ((number ?? term.Mean) - term.Shift) / term.Scale);
+            entries.Add(feature: 0, (number - term.Shift) / term.Scale);
         }
 
         public override string? Note(long rows, bool wasTrainedWithoutGaps)

@@ -1,6 +1,9 @@
+using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Formats;
+using Dvr.Numerics;
 
 namespace Dvr.Terms;
 
@@ -71,7 +74,18 @@ internal sealed class TermCells(Column[] columns, int[] positions, ICellReader r
 {
     private readonly ColumnFormat[] _formats = Array.ConvertAll(columns, column => column.Format);
 
+    private readonly int _firstPosition = positions[0];
+    private readonly ClearNumbers _clear = reader.ClearNumbersIn(positions[0], columns[0].Format);
+
     public ICellReader Reader => reader;
+
+    /// <summary>The number in the first column if it needs no rule to be read, and otherwise NaN.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double ClearNumber(TableRow row)
+    {
+        var number = row.ClearNumber(_firstPosition, out var hasPoint);
+        return _clear == ClearNumbers.All || (_clear == ClearNumbers.Whole && !hasPoint) ? number : double.NaN;
+    }
 
     /// <summary>The cell's number, or null if it is missing. A date is its days since 1970.</summary>
     public double? Number(TableRow row, int column) => reader.Number(row, positions[column], _formats[column]);

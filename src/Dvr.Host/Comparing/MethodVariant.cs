@@ -1,4 +1,5 @@
 using Dvr.Defaults;
+using Dvr.Methods;
 
 namespace Dvr.Comparing;
 
@@ -7,6 +8,9 @@ namespace Dvr.Comparing;
 /// </summary>
 internal sealed record MethodVariant(string Name, TrainingOptions Options)
 {
+    /// <summary>What <c>train</c> would choose. In a comparison, <c>auto</c> is DVR wherever that can solve the problem.</summary>
+    private const string Default = "default";
+
     /// <summary>With no names, this gives every method that can solve the problem.</summary>
     public static List<MethodVariant> Parse(string[] names, TrainingOptions options)
     {
@@ -19,10 +23,19 @@ internal sealed record MethodVariant(string Name, TrainingOptions Options)
     private static MethodVariant Parse(string name, TrainingOptions options)
     {
         var parts = name.Split(':');
-        return new(name, parts.Skip(1).Aggregate(options with { Method = parts[0] }, Vary));
+        var varied = parts.Skip(1).Aggregate(options, Vary);
+        var method = parts[0] switch
+        {
+            Default => MethodCatalog.Auto,
+            MethodCatalog.Auto when MethodCatalog.DvrAuto.Can(ProblemRequirements.Of(varied)) => MethodCatalog
+                .DvrAuto
+                .Name,
+            var named => named,
+        };
+        return new(name, varied with { Method = method });
     }
 
-    /// <summary>In sync mode, the default method also runs in the other mode, in second place.</summary>
+    /// <summary>In sync mode, DVR also runs in the other mode, in second place.</summary>
     private static List<string> AllNames(TrainingOptions options)
     {
         var needs = ProblemRequirements.Of(options);

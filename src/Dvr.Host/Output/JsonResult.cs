@@ -69,6 +69,11 @@ internal static class JsonResult
         json.WriteString("loss", options.Loss.Name);
         json.WriteString("method", options.Method);
         json.WriteString("solver", result.Solver);
+        if (result.Outcome.Defaults.Reason is { Length: > 0 } reason)
+        {
+            json.WriteString("solver_reason", reason);
+        }
+
         json.WriteNumber("sums", result.Sums);
         json.WriteNumber("nonzero", result.Model.NonZeroCount);
         json.WriteString("mode", KebabCase.Of(options.Mode));

@@ -1,8 +1,11 @@
 using Dvr.Analyses;
 using Dvr.Cells;
+using Dvr.Certificates;
+using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Disclosure;
+using Dvr.Methods;
 using Dvr.Methods.Dvr;
 using Dvr.Methods.Tree;
 using Dvr.Terms;
@@ -105,6 +108,7 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             Invariant($"  {own.Used:N0} rows are used, and {leftOut} left out"),
             .. classes.Select(Describe),
             .. notes.Select(note => $"  the note \"{FlagSpelling.Apply(note)}\""),
+            "  how many of their numbers are not 0, and the sum of the squares of all",
             $"  {AutoPlanner.FeatureSum.Content}, if DVR trains",
         ]);
     }
@@ -149,21 +153,22 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
 
     private Passage Training()
     {
-        var mayBeNewton = options.Method == MethodCatalog.Auto && preview.Plan is not null;
-        var isSurelyNewton =
-            options.Method == MethodCatalog.Newton.Name
-            || options.Lambda == 0
-            || options.Loss.Family.FitsClassesTogether;
+        var needs = ProblemRequirements.Of(options);
+        var methods =
+            options.Method == MethodCatalog.Auto
+                ? MethodChoice.Candidates.Where(method => method.Can(needs)).ToList()
+                : [MethodCatalog.Find(options.Method)];
         List<string> lines = ["Sent during training, and never a row itself:"];
-        if (!isSurelyNewton)
+        if (methods.Exists(method => method != MethodCatalog.Newton))
         {
             lines.Add("  in every pass, vectors with one number for each feature, which are weighted sums of the rows");
         }
 
-        if (mayBeNewton || isSurelyNewton)
+        AddFor(MethodCatalog.Subspace, "in every pass", SubspaceSolver.Sum);
+        AddFor(MethodCatalog.Newton, "in every pass", NewtonSolver.PassSum);
+        if (options.L1Ratio > Certifier.NearlyPureL1)
         {
-            var when = isSurelyNewton ? "in every pass" : "in their place, if Newton's method is quicker";
-            lines.Add($"  {when}, {NewtonSolver.PassSum.Content}");
+            AddFor(MethodCatalog.DvrAuto, "towards the end", SupportRefinement.Sum);
         }
 
         lines.Add("  the total loss of the rows, and the site's progress");
@@ -177,5 +182,14 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             "These sums are not masked. Rows can sometimes be worked out from them, above all if the rows are few."
         );
         return new(lines);
+
+        void AddFor(MethodEntry method, string when, Subject sum)
+        {
+            if (methods.Contains(method))
+            {
+                var condition = methods.Count == 1 ? "" : $" if {method.Name} is quickest";
+                lines.Add($"  {when}{condition}, {sum.Content}");
+            }
+        }
     }
 }

@@ -1,3 +1,5 @@
+using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Defaults;
 using Dvr.Methods;
@@ -85,6 +87,11 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
         }
 
         yield return WhatItTook();
+        if (Result.Outcome.Defaults.Reason is { Length: > 0 } reason)
+        {
+            yield return $"auto took {Result.Solver}, since {reason}.";
+        }
+
         var constants = Result.Outcome.Fits[0].PlanConstants;
         if (constants.Find(constant => constant.Name == BaselineMethod.StepConstantName) is { } step)
         {
@@ -103,8 +110,8 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
 
     private string WhatItTook()
     {
-        var isNewton = Result.Solver == MethodCatalog.Newton.Name;
-        var communication = isNewton ? Count(Result.Sums, "sum") : Count(Result.Rounds, "round");
+        var gossips = MethodCatalog.Find(Result.Solver).Gossips;
+        var communication = gossips ? Count(Result.Rounds, "round") : Count(Result.Sums, "sum");
         var work = $"{Count(Result.Passes, "pass", "passes")} and {communication}";
         var nodes = Count(Result.Nodes, IsCluster ? "site" : "node");
         var layout = $"{Options.Topology}, {KebabCase.Of(Options.Mode)}, {Result.Solver}";

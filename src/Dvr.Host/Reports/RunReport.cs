@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Columns;
@@ -108,11 +109,11 @@ internal static class RunReport
         page.Figures(MeasurePlots.Draw(plotted, result.Model));
     }
 
-    /// <summary>Under Newton's method all nodes always agree.</summary>
+    /// <summary>Under a method that does not gossip, all nodes always agree.</summary>
     private static IEnumerable<Figure> ConvergenceFigures(TrainingResult result)
     {
         yield return PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
-        if (result.Solver != MethodCatalog.Newton.Name)
+        if (MethodCatalog.Find(result.Solver).Gossips)
         {
             yield return PlotChecks(result, "disagreement", "disagreement between nodes", check => check.Disagreement);
         }

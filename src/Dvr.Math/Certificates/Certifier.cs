@@ -16,6 +16,9 @@ internal sealed class Certifier
     /// <summary>The rounding error of the objective, as a fraction of it. It is added to every gap.</summary>
     public const double RoundingError = 1e-14;
 
+    /// <summary>Above this L1 ratio, the L2 part is too small to prove much.</summary>
+    public const double NearlyPureL1 = 0.99;
+
     private const int Scalars = 5;
 
     private static readonly Index LoweredAtPointAt = ^5;
@@ -57,7 +60,7 @@ internal sealed class Certifier
         _penalty = node.Global.PenaltyFor(problem.VectorLength);
         var loss = (problem as LinearProblem)?.Formulas as ISecondOrderLoss;
         _lossWithFreeIntercept = node.Global.HasFreeIntercept ? loss : null;
-        _lossWithL1Penalty = _penalty.L1Ratio > 0.99 ? loss : null;
+        _lossWithL1Penalty = _penalty.L1Ratio > NearlyPureL1 ? loss : null;
 
         _meanPart = new double[problem.Dimension + 1];
         var vectors = _lossWithFreeIntercept is null ? 2 : 4;

@@ -13,6 +13,12 @@ internal sealed record Totals(double[] Sums, double[] Maxima) : IPackable<Totals
     public Totals(double[] sums)
         : this(sums, []) { }
 
+    /// <summary>More numbers that are added, with one for each weight. Few of them need be there.</summary>
+    public FeatureSums? Gradient { get; set; }
+
+    /// <summary>How many numbers are added.</summary>
+    public int Count => Sums.Length + (Gradient?.Length ?? 0);
+
     /// <summary>News of the run itself, if this sum carries any.</summary>
     public Telemetry? Telemetry { get; init; }
 
@@ -21,6 +27,7 @@ internal sealed record Totals(double[] Sums, double[] Maxima) : IPackable<Totals
     {
         VectorMath.AddScaled(target.Sums, 1, other.Sums);
         VectorMath.KeepLarger(target.Maxima, other.Maxima);
+        target.Gradient = target.Gradient is null ? null : FeatureSums.Add(target.Gradient, other.Gradient!);
         target.Telemetry?.Add(other.Telemetry!);
         return target;
     }
@@ -44,7 +51,11 @@ internal sealed record Totals(double[] Sums, double[] Maxima) : IPackable<Totals
     }
 
     public static Totals Unpack(Unpacker from) =>
-        new(Sums: from.Array<double>(), Maxima: from.Array<double>()) { Telemetry = from.Optional<Telemetry>() };
+        new(Sums: from.Array<double>(), Maxima: from.Array<double>())
+        {
+            Gradient = from.Optional<FeatureSums>(),
+            Telemetry = from.Optional<Telemetry>(),
+        };
 
-    public void Pack(Packer to) => to.Array(Sums).Array(Maxima).Optional(Telemetry);
+    public void Pack(Packer to) => to.Array(Sums).Array(Maxima).Optional(Gradient).Optional(Telemetry);
 }

@@ -55,7 +55,7 @@ internal sealed class MeteredNode(
     )
         where TResult : class, IPackable<TResult>
     {
-        Meter.AddSum(part.Sums.Length, resultNumbers);
+        Meter.AddSum(part.Count, resultNumbers);
         return AllReduceUncharged(subject, part, decide);
     }
 
@@ -150,6 +150,13 @@ internal sealed class OverheadMeter(int node, Graph graph, NetworkConditions con
     {
         AddTime((VectorsIn(partNumbers) + VectorsIn(resultNumbers)) * _oneWay);
         AddNumbers((node == graph.Tree.Root ? 0 : partNumbers) + ((double)_children * resultNumbers));
+    }
+
+    /// <summary>The result of a sum has turned out to have other than the numbers that it was charged for.</summary>
+    public void AddToResult(int chargedNumbers, int numbers)
+    {
+        AddTime((VectorsIn(numbers) - VectorsIn(chargedNumbers)) * _oneWay);
+        AddNumbers((double)_children * (numbers - chargedNumbers));
     }
 
     /// <summary>A few more numbers ride along with a vector for nothing.</summary>

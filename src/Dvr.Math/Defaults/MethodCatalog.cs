@@ -34,13 +34,16 @@ internal sealed record MethodEntry(
     Func<MeteredNode, LocalProblem, ISolverHost, ISolver> CreateSolver
 )
 {
+    /// <summary>Whether it swaps vectors with neighbours. The others only sum over a spanning tree.</summary>
+    public bool Gossips { get; init; }
+
     public bool Can(Abilities needed) => Abilities.HasFlag(needed);
 }
 
 /// <summary>The list of all methods.</summary>
 internal static class MethodCatalog
 {
-    /// <summary>This name is no method of its own. <see cref="ResolvedDefaults"/> picks one for it.</summary>
+    /// <summary>This name is no method of its own. <see cref="MethodChoice"/> picks one for it.</summary>
     public const string Auto = "auto";
 
     private const Abilities CommonModels = Abilities.FreeIntercept | Abilities.L1Penalty | Abilities.UnboundedCurvature;
@@ -53,6 +56,13 @@ internal static class MethodCatalog
     public static MethodEntry Newton { get; } =
         new("newton", CommonModels | Abilities.NoPenalty | Abilities.Multinomial, (node, problem, host) =>
             new NewtonSolver(node, ((ModelProblem)problem).ToSecondOrder(), host)
+        );
+
+    public static MethodEntry Subspace { get; } =
+        new(
+            "subspace",
+            Abilities.FreeIntercept | Abilities.UnboundedCurvature | Abilities.Multinomial | Abilities.FirstOrderLoss,
+            (node, problem, host) => new SubspaceSolver(node, (ModelProblem)problem, host)
         );
 
     public static MethodEntry Lbfgs { get; } =
@@ -70,6 +80,7 @@ internal static class MethodCatalog
     [
         DvrAuto,
         Newton,
+        Subspace,
         Lbfgs,
         FromPaper("dvr", Acceleration.None),
         FromPaper("dvr-chebyshev", Acceleration.Chebyshev),
@@ -81,6 +92,7 @@ internal static class MethodCatalog
         WithSagaGradient("dsa", gradient => new ExtraMethod(gradient, mixesGradients: false)),
         WithFullGradient("extra-catalyst", gradient => new ExtraCatalystMethod(gradient)),
         WithFullGradient("opapc", gradient => new OpapcMethod(gradient)),
+        Gossiping("adfs", Abilities.None, (node, problem) => new AdfsMethod(node, (LinearProblem)problem)),
     ];
 
     /// <summary>The names that users can write. The first is the default.</summary>
@@ -97,7 +109,10 @@ internal static class MethodCatalog
     ) =>
         new(name, abilities | Abilities.FirstOrderLoss, (node, problem, host) =>
             new GossipSolver(create(node, problem), host)
-        );
+        )
+        {
+            Gossips = true,
+        };
 
     private static MethodEntry FromPaper(string name, Acceleration acceleration) =>
         Gossiping(name, Abilities.EdgeAsync | Abilities.Summands, (node, problem) =>

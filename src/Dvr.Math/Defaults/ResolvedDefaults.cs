@@ -1,9 +1,9 @@
 using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Numerics;
+using Dvr.Methods;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Problems;
-using Dvr.Simulation;
 
 namespace Dvr.Defaults;
 
@@ -23,7 +23,11 @@ internal sealed record ProblemSize(
     int MaxNodeRows,
     Graph Graph,
     bool IsOverNetwork
-);
+)
+{
+    /// <summary>The mean smoothness of a row. It is worked out only if the method is to be chosen.</summary>
+    public double MeanSmoothness { get; init; }
+}
 
 /// <summary>
 /// The defaults that depend on the data. They are settled once for a run, and its checkpoints keep them.
@@ -32,26 +36,23 @@ internal sealed record ProblemSize(
 /// <param name="HasFreeIntercept">Whether the intercept is left out of the penalty.</param>
 internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : IPackable<ResolvedDefaults>
 {
-    /// <summary>About how many sums Newton's method takes on a table, and how many passes DVR takes.</summary>
-    private const int TypicalSums = 7;
-    private const int TypicalPasses = 100;
+    public DvrRules DvrRules { get; init; }
 
-    /// <summary>
-    /// Whether <c>dvr-auto</c> keeps to the plain plan that it starts with. A run that has begun so must go on so, to
-    /// end with the same bits. It keeps these defaults even if it loses sites.
-    /// </summary>
-    public bool HasFixedPlan { get; init; }
+    /// <summary>Why <c>auto</c> has taken the method, as a clause. It is empty if the user has named it.</summary>
+    public string Reason { get; init; } = "";
 
-    public static ResolvedDefaults Of(TrainingOptions options, ProblemSize size)
+    public static ResolvedDefaults Of(TrainingOptions options, ProblemSize size, GlobalProblem problem)
     {
-        var method =
-            options.Method == MethodCatalog.Auto ? ChooseMethod(options, size) : MethodCatalog.Find(options.Method);
+        var (method, reason) =
+            options.Method == MethodCatalog.Auto
+                ? MethodChoice.For(options, size, problem)
+                : new(MethodCatalog.Find(options.Method), Reason: "");
         if (method == MethodCatalog.Newton)
         {
             RequireSmallEnough(options, size);
         }
 
-        return new(method.Name, IsInterceptFree(options, method, size.IsTable));
+        return new(method.Name, IsInterceptFree(options, method, size.IsTable)) { Reason = reason };
     }
 
     /// <summary>Whether Newton's method may be chosen for the user, as far as its limits go.</summary>
@@ -60,45 +61,9 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
         && NewtonBytes(size) < Limits.NewtonBytesByChoice;
 
     public static ResolvedDefaults Unpack(Unpacker from) =>
-        new(from.Text(), from.Flag()) { HasFixedPlan = from.Flag() };
+        new(from.Text(), from.Flag()) { DvrRules = from.EnumValue<DvrRules>(), Reason = from.Text() };
 
-    public void Pack(Packer to) => to.Text(Method).Flag(HasFreeIntercept).Flag(HasFixedPlan);
-
-    private static MethodEntry ChooseMethod(TrainingOptions options, ProblemSize size)
-    {
-        var needs = ProblemRequirements.Of(options);
-        if (!MethodCatalog.DvrAuto.Can(needs))
-        {
-            return FitsNewton(size) || !MethodCatalog.Lbfgs.Can(needs) ? MethodCatalog.Newton : MethodCatalog.Lbfgs;
-        }
-
-        // A comparison, and an actor for each row, are about DVR.
-        var asksForDvr = options.KnownOptima.Length > 0 || options.VirtualNodes == VirtualNodes.PerSample;
-        var mayTakeNewton = size.IsTable && !asksForDvr && MethodCatalog.Newton.Can(needs);
-        return mayTakeNewton && FitsNewton(size) && IsNewtonCheaper(options, size)
-            ? MethodCatalog.Newton
-            : MethodCatalog.DvrAuto;
-    }
-
-    /// <summary>
-    /// The times are estimates in nanoseconds, from formulas and never from a clock, so that runs repeat.
-    /// </summary>
-    private static bool IsNewtonCheaper(TrainingOptions options, ProblemSize size)
-    {
-        var length = size.VectorLength;
-        var gradient = RoundCost.OfGradient(size.EntriesPerRow);
-        var degree = size.Graph.LargestDegree;
-        var round = RoundCost.OfRound(length, degree, size.IsOverNetwork);
-        var slowdown = options.Tau is { } tau ? tau * gradient / round : 1;
-        var hops = 2 * size.Graph.Tree.Depth;
-
-        var hessianPass = size.MaxNodeRows * ((2 * gradient) + GramMatrix.RowCost(length, size.EntriesPerRow));
-        var hessianSum =
-            hops * slowdown * RoundCost.OfRound(SecondOrderSums.Length(length), degree, size.IsOverNetwork);
-        var factorisation = Math.Pow(length, 3) / 2 * (options.L1Ratio > 0 ? 4 : 1);
-        var dvrPass = (size.MaxNodeRows * gradient) + (hops * slowdown * round);
-        return TypicalSums * (hessianPass + hessianSum + factorisation) < TypicalPasses * dvrPass;
-    }
+    public void Pack(Packer to) => to.Text(Method).Flag(HasFreeIntercept).Int((int)DvrRules).Text(Reason);
 
     /// <summary>Each node holds its Hessian twice, and the root holds about four more copies.</summary>
     private static double NewtonBytes(ProblemSize size)
@@ -119,7 +84,7 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
             var isMultinomial = options.Loss.Family.FitsClassesTogether;
             var withoutL1 = isMultinomial && options.L1Ratio > 0 ? ", without l1-ratio" : "";
             throw new InputException(
-                $"{cause}; use the method {(isMultinomial ? "lbfgs" : "dvr-auto")}{withPenalty}{withoutL1}."
+                $"{cause}; use the method {(isMultinomial ? "subspace" : "dvr-auto")}{withPenalty}{withoutL1}."
             );
         }
 

@@ -70,6 +70,18 @@ internal sealed class MultinomialInterceptProof(MultinomialProblem problem, bool
         return Array.ConvertAll(factors, factor => areUsable ? factor / largest : 0);
     }
 
+    public override void AddPlanTerms(double[] curvatures, Span<double> planTerms)
+    {
+        foreach (var (row, label) in problem.Rows.Targets.Index())
+        {
+            VectorMath.AddScaled(
+                planTerms.Slice((int)label * _classes, _classes),
+                1,
+                curvatures.AsSpan(row * _classes)
+            );
+        }
+    }
+
     public override void AddProofTerms(double[] point, double[] plan, Span<double> terms)
     {
         var logs = new double[_classes];

@@ -67,6 +67,31 @@ internal sealed class MultinomialProblem(LabelledRows rows, int classCount) : Mo
         );
     }
 
+    public override double EvaluateAt(double[] margins, Move? move, Span<double> gradient, double[] curvatures)
+    {
+        var logs = new double[classCount];
+        var total = 0.0;
+        for (var row = 0; row < RowCount; row++)
+        {
+            var own = margins.AsSpan(row * classCount, classCount);
+            if (move is not null)
+            {
+                var ofMove = move.Margins.AsSpan(row * classCount, classCount);
+                Margins(row, move.Direction, ofMove);
+                VectorMath.AddScaled(own, move.Length, ofMove);
+            }
+
+            own.CopyTo(logs);
+            var probabilities = curvatures.AsSpan(row * classCount, classCount);
+            ToProbabilities(logs, probabilities);
+            total -= Rows.Weights[row] * logs[(int)Rows.Targets[row]];
+            AddGradient(row, probabilities, gradient);
+            VectorMath.Scale(probabilities, Rows.Weights[row], probabilities);
+        }
+
+        return total;
+    }
+
     /// <summary>Writes the row's margin under each class's vector.</summary>
     public void Margins(int row, double[] point, Span<double> margins)
     {
@@ -80,11 +105,7 @@ internal sealed class MultinomialProblem(LabelledRows rows, int classCount) : Mo
     public void Probabilities(int row, double[] point, Span<double> logs, Span<double> probabilities)
     {
         Margins(row, point, logs);
-        Softmax.ToLogProbabilities(logs);
-        for (var vector = 0; vector < classCount; vector++)
-        {
-            probabilities[vector] = Math.Exp(logs[vector]);
-        }
+        ToProbabilities(logs, probabilities);
     }
 
     /// <summary>Adds the gradient that the row has when its classes have these probabilities.</summary>
@@ -94,6 +115,16 @@ internal sealed class MultinomialProblem(LabelledRows rows, int classCount) : Mo
         {
             var slope = probabilities[vector] - (vector == Rows.Targets[row] ? 1 : 0);
             Rows.Features.AddTo(row, gradient[(vector * VectorLength)..], Rows.Weights[row] * slope);
+        }
+    }
+
+    /// <summary>Replaces margins with the logarithms of the probabilities, and writes those.</summary>
+    private static void ToProbabilities(Span<double> margins, Span<double> probabilities)
+    {
+        Softmax.ToLogProbabilities(margins);
+        for (var vector = 0; vector < margins.Length; vector++)
+        {
+            probabilities[vector] = Math.Exp(margins[vector]);
         }
     }
 

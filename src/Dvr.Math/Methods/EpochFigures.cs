@@ -1,6 +1,8 @@
 using Dvr.Collectives;
 using Dvr.Costs;
+using Dvr.Numerics;
 using Dvr.Packing;
+using Dvr.Problems;
 
 namespace Dvr.Methods;
 
@@ -12,12 +14,18 @@ namespace Dvr.Methods;
 /// <param name="Move">How far the weights have moved, Σ_k (σ + β_k)(w_k − w_previous,k)²/2.</param>
 internal readonly record struct EpochFigures(double RestartTest, double Error, double Move) : IPackable<EpochFigures>
 {
+    /// <summary>
+    /// An estimate of ‖Σ_i β(θ_i − ω_i)‖²/(2λN), over the penalised weights. That is N times the part of the gap which
+    /// the centre of Catalyst causes. Only the figures of all nodes together have it.
+    /// </summary>
+    public double Pull { get; init; }
+
     public bool AsksForRestart => RestartTest > 0;
 
     public static EpochFigures Unpack(Unpacker from) =>
-        new(RestartTest: from.Number(), Error: from.Number(), Move: from.Number());
+        new(RestartTest: from.Number(), Error: from.Number(), Move: from.Number()) { Pull = from.Number() };
 
-    public void Pack(Packer to) => to.Number(RestartTest).Number(Error).Number(Move);
+    public void Pack(Packer to) => to.Number(RestartTest).Number(Error).Number(Move).Number(Pull);
 }
 
 /// <summary>
@@ -30,19 +38,31 @@ internal sealed record EpochTotals(EpochFigures Figures, ControlRequests Request
 {
     private static readonly Subject Sum = new("restart test and requests") { EndsPass = true };
 
-    public static Routine<EpochTotals> Send(MeteredNode node, EpochFigures own, ControlRequests requests)
+    public static Routine<EpochTotals> Send(
+        MeteredNode node,
+        EpochFigures own,
+        double[] pullSketch,
+        ControlRequests requests
+    )
     {
-        var part = new Totals([own.RestartTest, own.Error, own.Move]) { Telemetry = new() { Requests = requests } };
-        return node.AllReduceUncharged(Sum, part, FromTotals);
+        var part = new Totals([own.RestartTest, own.Error, own.Move, .. pullSketch])
+        {
+            Telemetry = new() { Requests = requests },
+        };
+        return node.AllReduceUncharged(Sum, part, totals => FromTotals(totals, node.Global));
     }
 
     public static EpochTotals Unpack(Unpacker from) => new(EpochFigures.Unpack(from), ControlRequests.Unpack(from));
 
     public void Pack(Packer to) => to.Item(Figures).Item(Requests);
 
-    private static EpochTotals FromTotals(Totals totals)
+    private static EpochTotals FromTotals(Totals totals, GlobalProblem problem)
     {
-        var figures = new EpochFigures(RestartTest: totals.Sums[0], Error: totals.Sums[1], Move: totals.Sums[2]);
+        var sketch = totals.Sums.AsSpan(3);
+        var figures = new EpochFigures(RestartTest: totals.Sums[0], Error: totals.Sums[1], Move: totals.Sums[2])
+        {
+            Pull = VectorMath.Dot(sketch, sketch) / (2 * problem.Lambda * problem.Rows),
+        };
         return new(figures, totals.Telemetry!.Requests);
     }
 }

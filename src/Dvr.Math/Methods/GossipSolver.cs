@@ -1,6 +1,7 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Costs;
+using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Methods;
@@ -19,11 +20,13 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
     private readonly Certifier _certifier = new(method.Node, method.Problem, method.Duals);
     private readonly ScoringChecks? _scoring = ScoringChecks.For(method.Node);
     private ConvergenceMonitor _monitor = ConvergenceMonitor.StartAt(0, method.Node.Global);
+    private GapForecast? _forecast = method.ForecastsGap ? new(firstEpoch: 0) : null;
     private Routine<EpochTotals> _pendingTotals = Routine<EpochTotals>.Of(new(Figures: default, Requests: default));
     private Routine<MeanEstimate>? _pendingMean;
     private Routine<CheckDecision>? _pendingDecision;
     private List<GapCheck> _trace = [];
     private CheckedWeights? _best;
+    private double _refineBelow = SupportRefinement.FirstGap;
     private double _barrierTime;
     private long _epoch;
 
@@ -48,6 +51,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         _pendingTotals = Routine<EpochTotals>.Of(new(EpochFigures.Unpack(from), Requests: default));
         _pendingMean = AsCompleted(from.Optional<MeanEstimate>());
         _pendingDecision = AsCompleted(from.Optional<CheckDecision>());
+        _forecast = saved.Find<GapForecast>(SolverSections.Forecast);
+        _refineBelow = saved.Has(SolverSections.Refinement) ? saved.Open(SolverSections.Refinement).Number() : 0;
         _node.Load(saved.Open(SolverSections.Costs));
         method.Load(saved);
         if (_trace is [.., var latest])
@@ -76,10 +81,13 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
             }
 
             var totals = await _pendingTotals;
+            _forecast?.Observe(totals.Figures, _node.Global.Rows, _epoch);
+            var pullSketch = method.SketchPull();
             var figures = method.EndEpoch(totals.Figures);
-            _pendingTotals = EpochTotals.Send(_node, figures, host.GetRequests());
+            _pendingTotals = EpochTotals.Send(_node, figures, pullSketch, host.GetRequests());
 
             var outcome = await AdvanceCheck();
+            outcome = outcome == CheckOutcome.Continue && await TryRefine() ? CheckOutcome.Converged : outcome;
             if (await ActOn(outcome) is { } reason)
             {
                 return await Finish(reason);
@@ -109,8 +117,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
     /// </summary>
     private async Routine<CheckOutcome> AdvanceCheck()
     {
-        var isDue = _pendingMean is null && _epoch >= _monitor.NextCheckEpoch;
-        if (_pendingDecision is not null || (isDue && _monitor.NextCheckBlocks))
+        var timing = _pendingMean is null ? NextCheck() : CheckTiming.NotDue;
+        if (_pendingDecision is not null || timing == CheckTiming.Blocking)
         {
             return await CompleteCheck();
         }
@@ -119,7 +127,7 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         {
             _pendingDecision = Evaluate(await _pendingMean);
         }
-        else if (isDue)
+        else if (timing == CheckTiming.Overlapping)
         {
             _pendingMean = AverageEstimates();
         }
@@ -147,7 +155,7 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         var spentBefore = _node.Meter.Spent;
         var estimate = await (_pendingMean ?? AverageEstimates());
         var (check, outcome, monitor) = await (_pendingDecision ?? Evaluate(estimate));
-        if (_scoring?.IsOnlyForScoring(check, outcome, estimate.Epoch, method.Patience) == true)
+        if (!NoteCheck(check, outcome, estimate.Epoch))
         {
             _node.Meter.Spent = spentBefore;
         }
@@ -169,6 +177,64 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         var hasDivergedSlowly = outcome == CheckOutcome.Stalled && SlowDivergence.IsShownBy(_trace, monitor);
         var oscillates = !endsFit && Oscillation.IsShownBy(_trace, _epoch, method.EpochsOnSearchedStep);
         return hasDivergedSlowly || oscillates ? CheckOutcome.Diverged : outcome;
+    }
+
+    private CheckTiming NextCheck()
+    {
+        if (_forecast is not null && _scoring is null)
+        {
+            return _forecast.TimingAt(_epoch, method.Patience);
+        }
+
+        if (_epoch < _monitor.NextCheckEpoch)
+        {
+            return CheckTiming.NotDue;
+        }
+
+        return _monitor.NextCheckBlocks ? CheckTiming.Blocking : CheckTiming.Overlapping;
+    }
+
+    /// <summary>Tells the schedule of a check, and returns whether a run on its own would have made it.</summary>
+    private bool NoteCheck(GapCheck check, CheckOutcome outcome, long epoch)
+    {
+        if (_forecast is null)
+        {
+            return _scoring?.IsOnlyForScoring(check, outcome, epoch, method.Patience) != true;
+        }
+
+        var timing = _pendingMean is null ? _forecast.TimingAt(epoch, method.Patience) : CheckTiming.Overlapping;
+        if (timing != CheckTiming.NotDue)
+        {
+            _forecast.OnChecked(check, epoch, timing, _node);
+        }
+
+        return _scoring is null || timing != CheckTiming.NotDue || outcome == CheckOutcome.Converged;
+    }
+
+    /// <summary>
+    /// Refines the best point if that is due, and returns whether this has proven the result. The method is left as it is.
+    /// </summary>
+    private async Routine<bool> TryRefine()
+    {
+        var isDue = _pendingMean is null && _trace is [.., var last] && last.Gap <= _refineBelow * last.Objective;
+        if (!isDue || _best is null || method.Refinement is not { } refinement)
+        {
+            return false;
+        }
+
+        var monitor = _monitor;
+        var point = await refinement.Run(_best.Weights);
+        _pendingMean = _certifier.AverageEstimates(
+            _epoch,
+            new(point, method.WeightInMean, Shrinkage: null),
+            _barrierTime,
+            point
+        );
+        var outcome = await CompleteCheck();
+        _monitor = monitor;
+        _refineBelow =
+            Math.Min(_refineBelow, _trace[^1].Gap / _trace[^1].Objective) / SupportRefinement.FallBetweenAttempts;
+        return outcome == CheckOutcome.Converged;
     }
 
     private Routine<MeanEstimate> AverageEstimates()
@@ -206,6 +272,7 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
                 return null;
             case CheckOutcome.Diverged:
                 _monitor = ConvergenceMonitor.StartAt(_epoch, _node.Global);
+                _forecast = _forecast is null ? null : new(_epoch);
                 var start = _best is { Check.IsUsefulStart: true } ? _best.Weights : null;
                 return await method.TryRecover(start) ? null : StopReason.Diverged;
             default:
@@ -226,8 +293,13 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         void AddSections(Sections sections)
         {
             sections.Set(SolverSections.Solver, Write);
+            sections.Set(SolverSections.Refinement, to => to.Number(_refineBelow));
             sections.Set(SolverSections.Costs, _node.Save);
             method.Save(sections);
+            if (_forecast is not null)
+            {
+                sections.Set(SolverSections.Forecast, _forecast);
+            }
         }
 
         void Write(Packer to)

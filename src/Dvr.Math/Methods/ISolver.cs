@@ -18,6 +18,8 @@ internal interface ISolver
 internal static class SolverSections
 {
     public const string Solver = "solver";
+    public const string Forecast = "forecast";
+    public const string Refinement = "refinement";
     public const string Costs = "costs";
     public const string Method = "method";
     public const string Duals = "duals";

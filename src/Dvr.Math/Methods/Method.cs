@@ -38,6 +38,12 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     /// <summary>The epochs since a step that was found by trial last changed. It is 0 for any other step.</summary>
     public virtual long EpochsOnSearchedStep => 0;
 
+    /// <summary>Whether its figures forecast the gap, so that few checks are needed.</summary>
+    public virtual bool ForecastsGap => false;
+
+    /// <summary>A quicker way to a point that proves the result, if the method has one.</summary>
+    public virtual SupportRefinement? Refinement => null;
+
     /// <summary>Whether the method itself needs the sum that follows every epoch.</summary>
     public virtual bool ReadsEpochFigures => false;
 
@@ -48,6 +54,9 @@ internal abstract class Method(MeteredNode node, LocalProblem problem)
     public abstract Routine Start(double[]? point);
 
     public abstract Routine RunEpoch(long epoch);
+
+    /// <summary>This node's part of <see cref="EpochFigures.Pull"/>, before the end of an epoch.</summary>
+    public virtual double[] SketchPull() => [];
 
     /// <summary>Ends an epoch, and returns this node's figures for it.</summary>
     /// <param name="earlier">The figures of the epoch before, over all nodes.</param>

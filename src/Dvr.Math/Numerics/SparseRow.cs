@@ -23,6 +23,9 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
 
     public ReadOnlySpan<double> Values => values.AsSpan(start, length);
 
+    /// <summary>Whether the slots follow one another, as in a table of numbers. The loops can then use vectors.</summary>
+    private bool IsContiguous => length >= 8 && Unsafe.Add(ref FirstSlot, length - 1) - FirstSlot == length - 1;
+
     private ref int FirstSlot => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(slots), slotStart);
 
     private ref double FirstValue => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(values), start);
@@ -52,6 +55,17 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
         double c = 0;
         double d = 0;
         nint k = 0;
+        if (IsContiguous)
+        {
+            var sums = Vector256<double>.Zero;
+            for (; k + 4 <= length; k += 4)
+            {
+                sums += Vector256.LoadUnsafe(ref value, (nuint)k) * Vector256.LoadUnsafe(ref dense, (nuint)(slot + k));
+            }
+
+            (a, b, c, d) = (sums[0], sums[1], sums[2], sums[3]);
+        }
+
         for (; k + 4 <= length; k += 4)
         {
             a += Unsafe.Add(ref value, k) * At(ref dense, ref slot, k);
@@ -99,7 +113,17 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
     {
         ref var slot = ref FirstSlot;
         ref var value = ref FirstValue;
-        for (nint k = 0, end = length; k < end; k++)
+        nint k = 0;
+        for (nint end = IsContiguous ? length : 0; k + 4 <= end; k += 4)
+        {
+            var at = (nuint)(slot + k);
+            (Vector256.LoadUnsafe(ref dense, at) + (factor * Vector256.LoadUnsafe(ref value, (nuint)k))).StoreUnsafe(
+                ref dense,
+                at
+            );
+        }
+
+        for (nint end = length; k < end; k++)
         {
             At(ref dense, ref slot, k) += factor * Unsafe.Add(ref value, k);
         }

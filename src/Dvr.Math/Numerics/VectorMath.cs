@@ -10,6 +10,8 @@ namespace Dvr.Numerics;
 /// </summary>
 internal static class VectorMath
 {
+    private static readonly WeakReference<double[]> Zeros = new([]);
+
     [MethodImpl(Jit.Optimize)]
     public static double Dot(ReadOnlySpan<double> left, ReadOnlySpan<double> right)
     {
@@ -138,6 +140,21 @@ internal static class VectorMath
         for (var k = 0; k < target.Length; k++)
         {
             target[k] = Math.Max(target[k], other[k]);
+        }
+    }
+
+    /// <summary>A vector of zeros that nobody may write to. The nodes of one process get the same one.</summary>
+    public static double[] SharedZeros(int length)
+    {
+        lock (Zeros)
+        {
+            if (!Zeros.TryGetTarget(out var zeros) || zeros.Length != length)
+            {
+                zeros = new double[length];
+                Zeros.SetTarget(zeros);
+            }
+
+            return zeros;
         }
     }
 

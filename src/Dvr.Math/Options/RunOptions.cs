@@ -236,3 +236,19 @@ internal static class RunOptions
         Check = options => RequirePositive(options.MinRows, "min-rows"),
     };
 }
+
+/// <summary>
+/// How <c>dvr-auto</c> plans and checks. A run goes on by the rules that it began with, so that it ends with the same
+/// bits. Checkpoints store these numbers.
+/// </summary>
+internal enum DvrRules
+{
+    /// <summary>It plans from a small sample, and checks when it forecasts that the gap is small enough.</summary>
+    ForecastGap,
+
+    /// <summary>It plans from a large sample, and checks every few epochs.</summary>
+    RegularChecks,
+
+    /// <summary>It also keeps to the plain plan that it starts with, even if sites are lost.</summary>
+    FixedPlan,
+}

@@ -1,3 +1,6 @@
+using Dvr.Methods;
+using Dvr.Options;
+
 namespace Dvr;
 
 /// <summary>How a single data set is dealt out to nodes.</summary>
@@ -227,6 +230,6 @@ public sealed partial record TrainingOptions
     /// <summary>P* of each weight vector, when methods are being compared.</summary>
     internal double[] KnownOptima { get; init; } = [];
 
-    /// <summary>Whether <c>dvr-auto</c> keeps to the plain plan that it starts with.</summary>
-    internal bool HasFixedPlan { get; init; }
+    /// <summary>How <c>dvr-auto</c> plans and checks.</summary>
+    internal DvrRules DvrRules { get; init; }
 }

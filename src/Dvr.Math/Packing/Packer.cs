@@ -41,6 +41,8 @@ internal sealed class Packer(int capacity = 256)
     public Packer Array<T>(ReadOnlySpan<T> values)
         where T : unmanaged => Int(values.Length).Raw(values);
 
+    public Packer OptionalVector(double[]? vector) => vector is null ? Flag(false) : Flag(true).Array(vector);
+
     public Packer Vectors(List<double[]> vectors) => List(vectors, vector => Array(vector));
 
     public Packer Item(IPackable value)

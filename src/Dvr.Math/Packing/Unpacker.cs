@@ -83,6 +83,8 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
         return vector;
     }
 
+    public double[]? OptionalVector() => Flag() ? Array<double>() : null;
+
     public List<double[]> Vectors() => List(Array<double>);
 
     public T Item<T>()

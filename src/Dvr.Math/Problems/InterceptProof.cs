@@ -16,6 +16,9 @@ internal abstract class InterceptProof(LocalProblem problem)
     public virtual double Evaluate(double[] point, Span<double> gradient, Span<double> planTerms) =>
         problem.Evaluate(point, gradient);
 
+    /// <summary>Adds up the same terms from the curvatures of <see cref="ModelProblem.EvaluateAt"/>.</summary>
+    public virtual void AddPlanTerms(double[] curvatures, Span<double> planTerms) { }
+
     /// <summary>Runs at the root, and says how the slopes are to be moved.</summary>
     public virtual double[] Plan(ReadOnlySpan<double> planTerms) => [];
 

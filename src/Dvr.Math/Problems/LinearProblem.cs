@@ -116,4 +116,37 @@ internal sealed class LinearProblem<TLoss>(LabelledRows rows, TLoss loss) : Line
 
         return total;
     }
+
+    [MethodImpl(Jit.Optimize)]
+    public override double EvaluateAt(double[] margins, Move? move, Span<double> gradient, double[] curvatures)
+    {
+        var (features, targets, weights) = Rows;
+        var secondOrder = Formulas as ISecondOrderLoss;
+        var total = 0.0;
+        for (var row = 0; row < targets.Length; row++)
+        {
+            features.PrefetchAfter(row);
+            if (move is not null)
+            {
+                move.Margins[row] = features.Dot(row, move.Direction);
+                margins[row] += move.Length * move.Margins[row];
+            }
+
+            var margin = margins[row] + Rows.Offset(row);
+            var slope = loss.Derivative(margin, targets[row]);
+            total += weights[row] * loss.Value(margin, targets[row]);
+            features.AddTo(row, gradient, weights[row] * slope);
+            var curvature = secondOrder?.Curvature(margin, targets[row]) ?? Secant(margin, targets[row], slope);
+            curvatures[row] = weights[row] * curvature;
+        }
+
+        return total;
+    }
+
+    /// <summary>Stands for the second derivative of a loss that has no formula for it.</summary>
+    private double Secant(double margin, double target, double slope)
+    {
+        var width = 1e-6 * (1 + Math.Abs(margin));
+        return Math.Clamp((loss.Derivative(margin + width, target) - slope) / width, 0, loss.CurvatureBound);
+    }
 }

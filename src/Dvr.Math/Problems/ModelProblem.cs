@@ -35,6 +35,18 @@ internal abstract class ModelProblem(LabelledRows rows) : LocalProblem
     public abstract SecondOrderProblem ToSecondOrder();
 
     public abstract RowDerivatives DerivativesAt(double[] point);
+
+    /// <summary>
+    /// A pass like <see cref="LocalProblem.Evaluate"/> for a point that is known by its margins. Any loss can do this.
+    /// Each array has an entry for each weight vector, row after row.
+    /// </summary>
+    /// <param name="margins">The margins without the offsets, before the move. They are moved too.</param>
+    /// <param name="move">A last move of the point, if there is one.</param>
+    /// <param name="gradient">The gradient is added to it.</param>
+    /// <param name="curvatures">
+    /// Gets each row's weight times its second derivative, or with several vectors times each class's probability.
+    /// </param>
+    public abstract double EvaluateAt(double[] margins, Move? move, Span<double> gradient, double[] curvatures);
 }
 
 /// <summary>
@@ -43,3 +55,9 @@ internal abstract class ModelProblem(LabelledRows rows) : LocalProblem
 /// <param name="Slope">Takes a row and a weight vector.</param>
 /// <param name="Curvature">Takes a row and two weight vectors, and gives the expected second derivative.</param>
 internal sealed record RowDerivatives(Func<int, int, double> Slope, Func<int, int, int, double> Curvature);
+
+/// <summary>A move of the weights along a direction.</summary>
+/// <param name="Direction">The direction.</param>
+/// <param name="Length">How many times it is added.</param>
+/// <param name="Margins">Gets the margins of the direction itself.</param>
+internal sealed record Move(double[] Direction, double Length, double[] Margins);

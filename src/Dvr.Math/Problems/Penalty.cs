@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Dvr.Numerics;
 
 namespace Dvr.Problems;
@@ -22,6 +23,29 @@ internal sealed record Penalty(double Lambda, double L1Ratio, int FreeEvery)
     public bool IsPlain => Lambda > 0 && L1Ratio == 0 && FreeEvery == 0;
 
     public bool IsFree(int slot) => Lambda == 0 || (FreeEvery > 0 && (slot + 1) % FreeEvery == 0);
+
+    public int[] FreeSlots(int dimension) =>
+        FreeEvery == 0
+            ? []
+            : [.. Enumerable.Range(1, dimension / FreeEvery).Select(vector => (vector * FreeEvery) - 1)];
+
+    /// <summary>The gradient of the objective under an L2 penalty, from the sum of the rows' gradients.</summary>
+    [MethodImpl(Jit.Optimize)]
+    public double[] GradientOfObjective(double[] weights, double[] ofRows, long rows)
+    {
+        var gradient = GC.AllocateUninitializedArray<double>(weights.Length);
+        for (var slot = 0; slot < weights.Length; slot++)
+        {
+            gradient[slot] = (ofRows[slot] / rows) + (Lambda * weights[slot]);
+        }
+
+        foreach (var slot in FreeSlots(weights.Length))
+        {
+            gradient[slot] = ofRows[slot] / rows;
+        }
+
+        return gradient;
+    }
 
     public double Value(double[] weights)
     {

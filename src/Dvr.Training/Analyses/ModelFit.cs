@@ -4,6 +4,7 @@ using Dvr.Costs;
 using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Methods;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Results;
@@ -83,7 +84,7 @@ internal sealed class ModelFit(TrainingOptions options, List<double[]> start) : 
         var ofFit = options with
         {
             MaxPasses = federation.Progress.WasStopped ? 0 : options.MaxPasses,
-            HasFixedPlan = data.Defaults.HasFixedPlan,
+            DvrRules = data.Defaults.DvrRules,
         };
         var node = new MeteredNode(federation.Gate, federation.Node.Node, federation.Node.Graph, problem, ofFit);
         if (problem.NullModel is not null)

@@ -43,16 +43,24 @@ internal sealed class DataPreparation(Federation federation)
     /// <summary>About how many vectors a node holds for its method, its gossip and its checks.</summary>
     private const int VectorsPerNode = 10;
 
+    /// <summary>The length of a row takes about this share of the time of its gradient.</summary>
+    private const double GradientsPerNorm = 0.2;
+
     private readonly NodeContext _node = federation.Node;
     private readonly TrainingOptions _options = federation.Options;
     private readonly RunProgress _progress = federation.Progress;
 
-    /// <summary>Counts the rows of all nodes. The default λ and τ follow from the counts.</summary>
-    public static async Routine<(GlobalProblem Problem, ProblemSize Size)> Count(Federation federation, NodeData own)
+    /// <summary>Counts the rows of all nodes. The default λ, τ and method follow from the counts.</summary>
+    public static async Routine<(GlobalProblem Problem, ProblemSize Size)> Count(
+        Federation federation,
+        NodeData own,
+        bool choosesMethod = false
+    )
     {
         var (_, graph, partition, options, _) = federation.Node;
         var local = own.ProblemFor(0);
-        var part = new Totals(Sums: [own.RowCount, local.Entries], Maxima: [own.RowCount]);
+        var smoothness = choosesMethod ? Enumerable.Range(0, own.RowCount).Sum(local.Smoothness) : 0;
+        var part = new Totals(Sums: [own.RowCount, local.Entries, smoothness], Maxima: [own.RowCount]);
         var totals = await federation.Gate.AllReduce(new("rows and entries"), part);
         var rows = totals.Sums[0];
         if (rows == 0)
@@ -76,7 +84,10 @@ internal sealed class DataPreparation(Federation federation)
             maxNodeRows,
             graph,
             isOverNetwork
-        );
+        )
+        {
+            MeanSmoothness = totals.Sums[2] / rows,
+        };
         return (problem, size);
     }
 
@@ -102,14 +113,20 @@ internal sealed class DataPreparation(Federation federation)
             rows = AtSite(rows, schema.SiteTerm, census.NameOf(_node.Node));
         }
 
-        var (problem, size) = await Count(federation, rows);
-        var defaults = _progress.Find<ResolvedDefaults>(RecordSections.Defaults) ?? ResolvedDefaults.Of(_options, size);
+        var choosesMethod = _options.Method == MethodCatalog.Auto;
+        var (problem, size) = await Count(federation, rows, choosesMethod);
+        var defaults = _progress.Find<ResolvedDefaults>(RecordSections.Defaults)
+            ?? ResolvedDefaults.Of(_options, size, problem);
         WarnOfFewRows(rows, size, defaults);
         _progress.Keep(RecordSections.Schema, schema);
         _progress.Keep(RecordSections.Defaults, defaults);
         if (!_progress.IsResumed)
         {
-            var cost = RunCost.Zero with { OverheadTime = federation.TimeOfSums(gate.Reductions, problem.Tau) };
+            var timeOfNorms = choosesMethod ? GradientsPerNorm * problem.MaxNodeRows : 0;
+            var cost = RunCost.Zero with
+            {
+                OverheadTime = timeOfNorms + federation.TimeOfSums(gate.Reductions, problem.Tau),
+            };
             _progress.Keep(RecordSections.Fits, FitProgress.None with { TrialCost = cost });
         }
 

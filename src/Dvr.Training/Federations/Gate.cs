@@ -30,7 +30,7 @@ internal sealed class Gate(ICommunicator links, ILogger? log, AttemptReductions?
         where TResult : class, IPackable<TResult>
     {
         Reductions++;
-        log?.SumStarted(subject.Name, part.Sums.Length + part.Maxima.Length);
+        log?.SumStarted(subject.Name, part.Count + part.Maxima.Length);
         audited?.Add<Totals, TResult>(subject, ReductionDescription.Sum);
         return links.AllReduce(subject, part, decide);
     }

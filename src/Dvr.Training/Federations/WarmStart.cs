@@ -1,6 +1,8 @@
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Defaults;
+using Dvr.Files;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Results;
 using Dvr.Terms;
@@ -40,7 +42,7 @@ internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> We
             [.. useful.Select(best => best!.Weights)]
         )
         {
-            Defaults = defaults.HasFixedPlan ? defaults : null,
+            Defaults = defaults.DvrRules == DvrRules.FixedPlan ? defaults : null,
         };
     }
 

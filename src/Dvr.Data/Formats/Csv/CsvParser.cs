@@ -41,44 +41,54 @@ internal static class CsvParser
         }
     }
 
-    /// <summary>Joins the chunks that a quoted cell runs across, so that each part can be parsed by itself.</summary>
+    /// <summary>Gathers chunks into parts, and joins those that a quoted cell runs across.</summary>
     private static IEnumerable<TextPart> WholeRows(IEnumerable<string> chunks, char separator)
     {
         var quotes = new StrayQuotes(separator);
-        var part = new TextPart("", FirstLine: 1);
+        var part = new TextPart([], FirstLine: 1);
+        var unfinished = new List<string>();
+        var length = 0;
         foreach (var chunk in chunks)
         {
-            part = part with { Text = part.Text + quotes.Hide(chunk) };
+            unfinished.Add(quotes.Hide(chunk));
+            length += chunk.Length;
 
             // A quote that is never closed must not gather the whole file. Parsing the part then reports it.
-            if (!quotes.IsInQuotes || part.Text.Length > 2 * MaxRowCharacters)
+            if (quotes.IsInQuotes && length <= 2 * MaxRowCharacters)
+            {
+                continue;
+            }
+
+            part.Texts.Add(unfinished is [var only] ? only : string.Concat(unfinished));
+            unfinished.Clear();
+            if (length >= LineReader.ChunkBytes / 2)
             {
                 yield return part;
-                part = new("", part.FirstLine + part.Text.AsSpan().Count('\n'));
+                part = new([], part.FirstLine + part.Count('\n'));
+                length = 0;
             }
         }
 
-        if (part.Text.Length > 0)
-        {
-            yield return part;
-        }
+        part.Texts.Add(string.Concat(unfinished));
+        yield return part;
     }
 
     private static RowBlock ParsePart(string file, TextPart part, char separator, int? maxRows)
     {
-        var text = part.Text.AsSpan();
-        var cells = text.Count(separator) + text.Count('\n') + 1;
-        var block = new RowBlock(characters: text.Length - cells + 1, cells);
+        var block = new RowBlock(cells: part.Count(separator) + part.Count('\n') + 1);
         var line = part.FirstLine;
         try
         {
-            using var reader = Sep.New(separator)
-                .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
-                .FromText(part.Text);
-            while (!(block.Count >= maxRows) && reader.MoveNext())
+            foreach (var text in part.Texts)
             {
-                AddRow(file, line, reader.Current, block, skipsEmptyCells: separator == ' ');
-                line += reader.Current.Span.Count('\n') + 1;
+                using var reader = Sep.New(separator)
+                    .Reader(options => options with { HasHeader = false, DisableColCountCheck = true })
+                    .FromText(text);
+                while (!(block.Count >= maxRows) && reader.MoveNext())
+                {
+                    AddRow(file, line, reader.Current, block, skipsEmptyCells: separator == ' ');
+                    line += reader.Current.Span.Count('\n') + 1;
+                }
             }
         }
         catch (Exception error) when (maxRows is not null && error is InputException or NotSupportedException)
@@ -95,6 +105,7 @@ internal static class CsvParser
             );
         }
 
+        block.TrimExcess();
         return block;
     }
 
@@ -111,6 +122,7 @@ internal static class CsvParser
         for (var column = 0; column < row.ColCount; column++)
         {
             var cell = row[column].Span.Trim();
+
             if (!cell.IsEmpty || !skipsEmptyCells)
             {
                 block.AddCell(hasQuotes ? StrayQuotes.Restore(Unquote(file, line, cell)) : cell);
@@ -159,5 +171,9 @@ internal static class CsvParser
         return quoted.Trim().ToString().Replace("\"\"", "\"", StringComparison.Ordinal).ReplaceLineEndings("\n");
     }
 
-    private sealed record TextPart(string Text, long FirstLine);
+    /// <summary>Some texts of whole rows, which make one block.</summary>
+    private sealed record TextPart(List<string> Texts, long FirstLine)
+    {
+        public int Count(char character) => Texts.Sum(text => text.AsSpan().Count(character));
+    }
 }

@@ -24,7 +24,7 @@ internal static class CsvTable
             _ = CsvParser.Parse(lines.Name, [head], separator).Count();
         }
 
-        var text = lines.Chunks().Select(chunk => LineReader.Decode(chunk.Bytes.Span));
+        var text = lines.Chunks().SelectMany(chunk => LineReader.DecodeInPieces(chunk.Bytes));
         var rows = CsvParser.Parse(lines.Name, text, separator);
         var source = new GridSource(lines.Name, sample, rows, options.Header, expectedNames);
         var dataRows = sample.Where(row => row.Line >= source.FirstDataLine);

@@ -3,6 +3,7 @@ using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Costs;
 using Dvr.Numerics;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Problems;
 
@@ -46,7 +47,20 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
 
     public override double Patience => 10 + (2 * Math.Sqrt(Plan.BaseCurvature / Plan.Penalty.SigmaForPlans));
 
-    public override bool ExpectsEarlyEnd => !Node.Options.HasFixedPlan;
+    public override bool ExpectsEarlyEnd => Node.Options.DvrRules != DvrRules.FixedPlan;
+
+    /// <summary>Under an L1 penalty, the gap is no simple function of the figures.</summary>
+    public override bool ForecastsGap => Node.Options.DvrRules == DvrRules.ForecastGap && !HasL1Penalty;
+
+    /// <summary>A comparison needs no proof.</summary>
+    public override SupportRefinement? Refinement =>
+        Node
+            is {
+                Options.DvrRules: DvrRules.ForecastGap,
+                Global: { L1Ratio: > Certifier.NearlyPureL1, KnownOptimum: null }
+            }
+            ? new(Node, problem)
+            : null;
 
     public override IEnumerable<PlanConstant> PlanConstants =>
         [
@@ -79,6 +93,8 @@ internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : Dual
         random.Permute(_rowOrder);
         return RunEvenlyMixedPass(_rowOrder, Step, _roundsPerPass);
     }
+
+    public override double[] SketchPull() => ForecastsGap ? Catalyst!.SketchPull(Theta, Preconditioner) : [];
 
     public override EpochFigures EndEpoch(EpochFigures earlier)
     {

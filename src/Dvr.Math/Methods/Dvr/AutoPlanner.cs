@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Costs;
 using Dvr.Numerics;
+using Dvr.Options;
 using Dvr.Problems;
 
 namespace Dvr.Methods.Dvr;
@@ -12,7 +13,11 @@ namespace Dvr.Methods.Dvr;
 internal static class AutoPlanner
 {
     private const int PowerIterations = 3;
-    private const int SampledRows = 2048;
+    private const int MaxSampledRows = 2048;
+    private const int MinSampledRows = 64;
+
+    /// <summary>Between those bounds, one in this many rows is in the sample.</summary>
+    private const int RowsForEachSampled = 16;
 
     /// <summary>The theorem asks for half of <see cref="WorstNodeSmoothness.Rounds"/> in each inner loop.</summary>
     private const double TheoremDivisor = 2;
@@ -45,7 +50,7 @@ internal static class AutoPlanner
             FeatureSum,
             new Totals(columnTotals),
             totals => ScalingCandidates.Of(totals.Sums[..dimension], totals.Sums[dimension..], node.Global.MaxNodeRows),
-            resultNumbers: ScalingCandidates.MaxCount(dimension, node.Global.MaxNodeRows) * dimension
+            resultNumbers: dimension
         );
 
         var hasBound = double.IsFinite(problem.CurvatureBound);
@@ -54,10 +59,9 @@ internal static class AutoPlanner
         var scratch = new double[dimension];
         foreach (var inverseScaling in candidates.InverseScalings)
         {
-            var (eigenvalue, gradients) = rows.LargestEigenvalue(inverseScaling, PowerIterations, SampledRows, scratch);
-            node.Meter.AddGradients(gradients);
-            smoothness.Add(lossCurvature * eigenvalue);
-            smoothness.Add(lossCurvature * VectorMath.Dot(ownSquares, inverseScaling));
+            var trace = VectorMath.Dot(ownSquares, inverseScaling);
+            smoothness.Add(lossCurvature * LargestEigenvalue(node, rows, inverseScaling, trace, scratch));
+            smoothness.Add(lossCurvature * trace);
         }
 
         return await node.AllReduce(
@@ -66,6 +70,30 @@ internal static class AutoPlanner
             totals => Choose(node, candidates, WorstNodeSmoothness.FromPairs(totals.Maxima)),
             resultNumbers: dimension
         );
+    }
+
+    /// <summary>Estimates that of Σ_j c_j x_j x_jᵀ under a scaling, from a sample of the node's rows.</summary>
+    private static double LargestEigenvalue(
+        MeteredNode node,
+        LabelledRows rows,
+        double[] inverseScaling,
+        double trace,
+        double[] scratch
+    )
+    {
+        var count = rows.Features.Count;
+        var isSmall = node.Options.DvrRules == DvrRules.ForecastGap;
+        var sampled = isSmall ? Math.Clamp(count / RowsForEachSampled, MinSampledRows, MaxSampledRows) : MaxSampledRows;
+        var (eigenvalue, gradients) = rows.LargestEigenvalue(inverseScaling, PowerIterations, sampled, scratch);
+        node.Meter.AddGradients(gradients);
+        if (!isSmall || sampled >= count)
+        {
+            return eigenvalue;
+        }
+
+        // Each sampled row stands for several, and has counted its product with itself as if they were all alike.
+        var stride = (double)count / sampled;
+        return Math.Max(eigenvalue / stride, eigenvalue - ((stride - 1) * trace / count));
     }
 
     private static AutoPlan Choose(MeteredNode node, ScalingCandidates candidates, WorstNodeSmoothness[] smoothness)
@@ -79,7 +107,8 @@ internal static class AutoPlanner
             chebyshev: true
         );
         var penalty = NodePenalty.Of(node);
-        if (node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep, HasFixedPlan: false })
+        var isFixed = node.Options.DvrRules == DvrRules.FixedPlan;
+        if (!isFixed && node.Options is { Mode: TrainingMode.EdgeAsync, EdgeOrder: EdgeOrder.Sweep })
         {
             mixing = mixing.OrChebyshevSweeps(node.Graph);
         }
@@ -120,8 +149,8 @@ internal static class AutoPlanner
             MaxRoundsPerPass: mixing.RoundsPerPass(roundsPerPass / TheoremDivisor)
         )
         {
-            LowestLevel = node.Options.HasFixedPlan ? 0 : Math.ILogB(penalty.SmallestCurvature / bestCurvature),
-            HighestLevel = node.Options.HasFixedPlan ? 0 : MaxDoublings,
+            LowestLevel = isFixed ? 0 : Math.ILogB(penalty.SmallestCurvature / bestCurvature),
+            HighestLevel = isFixed ? 0 : MaxDoublings,
         };
     }
 

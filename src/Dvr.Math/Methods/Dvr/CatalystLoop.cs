@@ -84,6 +84,39 @@ internal sealed class CatalystLoop(double[] centre, double[] previous, long epoc
         return new(restartTest, Error: 0, move / 2);
     }
 
+    /// <summary>
+    /// A few sums of β_k (θ_k − ω_k) with random signs, which are the same at all nodes. Added over the nodes, they have
+    /// about the squared length of the sum of the whole vectors.
+    /// </summary>
+    [MethodImpl(Jit.Optimize)]
+    public double[] SketchPull(double[] theta, Preconditioner preconditioner)
+    {
+        const int Sums = 32;
+        var betas = preconditioner.Betas;
+        var penalised = preconditioner.FreeSlot < 0 ? theta.Length : preconditioner.FreeSlot;
+        var random = new SeededRandom(0, RandomPurpose.StartVector);
+        var sketch = new double[Sums];
+        for (var start = 0; start < penalised; start += Sums)
+        {
+            var sign = random.Below(2) == 0 ? 1.0 : -1.0;
+            var count = Math.Min(Sums, penalised - start);
+            var k = 0;
+            for (; k < VectorMath.TailStart(count); k += Vector<double>.Count)
+            {
+                var at = (nuint)(start + k);
+                var pulled = VectorMath.Load(betas, at) * (VectorMath.Load(theta, at) - VectorMath.Load(centre, at));
+                (VectorMath.Load(sketch, (nuint)k) + (sign * pulled)).CopyTo(sketch, k);
+            }
+
+            for (; k < count; k++)
+            {
+                sketch[k] += sign * betas[start + k] * (theta[start + k] - centre[start + k]);
+            }
+        }
+
+        return sketch;
+    }
+
     /// <summary>Keeps the invariant when every feature's σ + β_k is divided by <paramref name="factor"/>.</summary>
     public void StretchFromCentre(double[] theta, double factor) => VectorMath.Blend(theta, centre, [theta], [factor]);
 

@@ -7,20 +7,27 @@ namespace Dvr.Methods.Dvr;
 /// The feature scalings that the planner chooses from. Each has a threshold h̄, and gives feature k the factor
 /// s_k = max(1, h_k/h̄), where h_k is the feature's sum of squares. That evens out the features above the threshold.
 /// </summary>
-/// <param name="InverseScalings">For each candidate, 1/s_k of every feature.</param>
+/// <param name="Squares">h_k of every feature.</param>
+/// <param name="Thresholds">h̄ of each candidate.</param>
 /// <param name="TimeFactors">
 /// For each candidate, a factor on its estimated time, since scaling slows the outer loop.
 /// </param>
-internal sealed record ScalingCandidates(List<double[]> InverseScalings, double[] TimeFactors)
+internal sealed record ScalingCandidates(double[] Squares, double[] Thresholds, double[] TimeFactors)
     : IPackable<ScalingCandidates>
 {
-    private static readonly (double Quantile, double TimeFactor)[] Thresholds =
+    private static readonly (double Quantile, double TimeFactor)[] Quantiles =
     [
         (1, 1),
         (0.95, 1.25),
         (0.5, 2),
         (0.05, 3),
     ];
+
+    /// <summary>For each candidate, 1/s_k of every feature.</summary>
+    public double[][] InverseScalings { get; } =
+        Array.ConvertAll(Thresholds, threshold =>
+            Array.ConvertAll(Squares, square => square > threshold ? threshold / square : 1)
+        );
 
     /// <summary>Each threshold is the sum of squares at a quantile of all non-zero entries.</summary>
     /// <param name="squares">Each feature's sum of squares over all nodes.</param>
@@ -32,28 +39,28 @@ internal sealed record ScalingCandidates(List<double[]> InverseScalings, double[
         Array.Sort(sortedSquares, counts);
         var runningCounts = SeededRandom.RunningSums(counts);
 
-        var inverseScalings = new List<double[]>();
+        var thresholds = new List<double>();
         var timeFactors = new List<double>();
-        var lastThreshold = 0.0;
-        foreach (var (quantile, timeFactor) in Thresholds[..MaxCount(squares.Length, maxNodeRows)])
+
+        foreach (var (quantile, timeFactor) in Quantiles[..MaxCount(squares.Length, maxNodeRows)])
         {
             var position = Array.FindIndex(runningCounts, entries => entries >= quantile * runningCounts[^1]);
             var threshold = position < 0 ? 0 : sortedSquares[position];
-            var isNew = inverseScalings.Count == 0 || (threshold > 0 && threshold < lastThreshold);
+            var isNew = thresholds.Count == 0 || (threshold > 0 && threshold < thresholds[^1]);
             if (isNew)
             {
-                inverseScalings.Add(Array.ConvertAll(squares, square => square > threshold ? threshold / square : 1));
+                thresholds.Add(threshold);
                 timeFactors.Add(timeFactor);
-                lastThreshold = threshold;
             }
         }
 
-        return new(inverseScalings, [.. timeFactors]);
+        return new(squares, [.. thresholds], [.. timeFactors]);
     }
 
-    public static int MaxCount(int features, int maxNodeRows) => Thresholds.Length - (features <= maxNodeRows ? 0 : 1);
+    public static ScalingCandidates Unpack(Unpacker from) =>
+        new(from.Array<double>(), from.Array<double>(), from.Array<double>());
 
-    public static ScalingCandidates Unpack(Unpacker from) => new(from.List(from.Array<double>), from.Array<double>());
+    public void Pack(Packer to) => to.Array(Squares).Array(Thresholds).Array(TimeFactors);
 
-    public void Pack(Packer to) => to.List(InverseScalings, inverse => to.Array(inverse)).Array(TimeFactors);
+    private static int MaxCount(int features, int maxNodeRows) => Quantiles.Length - (features <= maxNodeRows ? 0 : 1);
 }

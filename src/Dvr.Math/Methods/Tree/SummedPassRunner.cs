@@ -46,7 +46,7 @@ internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimen
 
         // The paper's measure has one vector each way. Whatever the sum carries beyond that is overhead.
         var meter = node.Meter;
-        meter.AddSum(part.Sums.Length, dimension);
+        meter.AddSum(part.Count, dimension);
         meter.AddTime(-meter.TimeOfSum);
 
         var own = new Telemetry

@@ -1,4 +1,9 @@
+using Dvr.Certificates;
+using Dvr.Collectives;
+using Dvr.Costs;
+using Dvr.Files;
 using Dvr.Methods;
+using Dvr.Methods.Dvr;
 using Dvr.Packing;
 
 namespace Dvr.Checkpoints.Migration;
@@ -117,7 +122,7 @@ internal sealed class OldSolverLayout(int version, FieldCopier copy)
         }
     }
 
-    /// <summary>Version 1 kept only whether to restart.</summary>
+    /// <summary>Version 1 kept only whether to restart, and neither version had the pull.</summary>
     private void EpochFigures()
     {
         if (version == 1)
@@ -128,6 +133,8 @@ internal sealed class OldSolverLayout(int version, FieldCopier copy)
         {
             copy.Numbers(3);
         }
+
+        copy.To.Number(0);
     }
 
     /// <summary>Version 1 had no L1 part, no free intercept, and no levels of the curvature.</summary>

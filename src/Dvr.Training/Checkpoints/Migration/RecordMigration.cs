@@ -1,6 +1,8 @@
 using Dvr.Columns;
 using Dvr.Datasets;
 using Dvr.Defaults;
+using Dvr.Files;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Preparation;
 using Dvr.Results;
@@ -147,11 +149,15 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
     {
         if (version > 1 && from.Flag())
         {
-            return new(from.Text(), from.Flag()) { HasFixedPlan = schema.Rules == CellRules.Literal };
+            var rules = schema.Rules == CellRules.Literal ? DvrRules.FixedPlan : DvrRules.RegularChecks;
+            return new(from.Text(), from.Flag()) { DvrRules = rules };
         }
 
         var method = recorded.Find(setting => setting.Key == "method")?.Value;
         var inPlaceOfAuto = data is SummandDataset ? "dvr-catalyst" : "dvr-auto";
-        return new(method is null or "auto" ? inPlaceOfAuto : method, HasFreeIntercept: false) { HasFixedPlan = true };
+        return new(method is null or "auto" ? inPlaceOfAuto : method, HasFreeIntercept: false)
+        {
+            DvrRules = DvrRules.FixedPlan,
+        };
     }
 }

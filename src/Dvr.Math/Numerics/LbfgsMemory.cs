@@ -1,7 +1,6 @@
-using Dvr.Numerics;
 using Dvr.Packing;
 
-namespace Dvr.Methods.Tree;
+namespace Dvr.Numerics;
 
 /// <summary>The last steps and the changes of the gradient over them, which stand for the inverse Hessian.</summary>
 internal sealed class LbfgsMemory(int dimension)
