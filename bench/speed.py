@@ -3,6 +3,7 @@
 import gzip
 import json
 import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -110,26 +111,48 @@ class Problem:
                 print(f"    {program.__name__} {solver}, tolerance {tolerance:.0e}: {seconds:.2f} s (dvr takes {ours / seconds:.2f}x){missed}")
 
 
-def main() -> None:
+def large_file() -> None:
+    Problem(generate("large", ROWS), 1e-5).race("none", "--nodes 2 --no-intercept", "--nodes 81 --no-intercept")
+
+
+def large_file_solvers() -> None:
     large = Problem(generate("large", ROWS), 1e-5)
-    large.solvers(large.race("none", "--nodes 2 --no-intercept", "--nodes 81 --no-intercept"))
+    large.solvers(large.race("none", "--nodes 2 --no-intercept"))
     large.race("penalised", "")
+
+
+def wide_file() -> None:
     wide = Problem(generate("separable", 20_000, features=3_000_000, entries=450, noise=0), 1 / 20_000)
     wide.race("none", "--no-intercept", "--nodes 2 --no-intercept")
-    two = ["--nodes", 2, "--no-intercept", "--lambda", 1e-5, "--model", WORK / "model"]
-    once, tenfold = in_turns(3, [DVR, "train", large.path, *two], [DVR, "train", generate("tenfold", 10 * ROWS), *two])
+
+
+def tenfold_rows() -> None:
+    files = generate("large", ROWS), generate("tenfold", 10 * ROWS)
+    options = ["--nodes", 2, "--no-intercept", "--lambda", 1e-5, "--model", WORK / "model"]
+    once, tenfold = in_turns(3, *([DVR, "train", file, *options] for file in files))
     print(f"ten times the rows: {tenfold[0] / once[0]:.1f}x the time, {tenfold[1] / once[1]:.1f}x the memory")
-    if not DATA.exists():
-        return print(f"{DATA} is absent, so the real data sets are left out")
+
+
+def small_files() -> None:
     ours, empty = in_turns(21, [DVR, "train", DATA / "heart_scale"], [WORK / "empty/Dvr.Bench.Empty"])
     print(f"heart_scale: {ours[0]:.3f} s, an empty ActorSystem {empty[0]:.3f} s: {ours[0] - empty[0]:.3f} s more")
     for name, strength in [("a9a.gz", 3e-5), ("rcv1_sub1-4.libsvm.gz", 1e-5)]:
         (WORK / name[:-3]).write_bytes(gzip.decompress((DATA / name).read_bytes()))
         real = Problem(WORK / name[:-3], strength)
         real.solvers(real.race("none", "--nodes 2 --no-intercept"))
+
+
+def many_nodes() -> None:
     for mode in ["sync", "edge-async"]:
-        seconds, _, output = run(DVR, "train", DATA / "a9a.gz", "--nodes", 1024, "--mode", mode, "--json")
-        print(f"a9a on 1,024 nodes, {mode}: {seconds:.0f} s,", *(f"{key} {json.loads(output)[key]}" for key in ("status", "passes", "rounds")))
+        options = f"--nodes 1024 --method dvr-auto --mode {mode} --json"
+        seconds, _, output = run(DVR, "train", DATA / "a9a.gz", *options.split())
+        counts = (f"{key} {json.loads(output)[key]}" for key in ("status", "passes", "rounds"))
+        print(f"a9a on 1,024 nodes, {mode}: {seconds:.1f} s,", *counts)
 
 
-main()
+ON_REAL_DATA = [small_files, many_nodes]
+if not DATA.exists():
+    print(f"{DATA} is absent, so the real data sets are left out")
+for part in [large_file, large_file_solvers, wide_file, tenfold_rows, *(ON_REAL_DATA if DATA.exists() else [])]:
+    if part.__name__ in sys.argv[4:] or not sys.argv[4:]:
+        part()

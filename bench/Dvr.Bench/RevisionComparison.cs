@@ -1,6 +1,8 @@
 using System.Globalization;
 using System.Text;
+using Dvr.Cells;
 using Dvr.Defaults;
+using Dvr.Formats;
 using Dvr.Terminal;
 
 namespace Dvr.Bench;
@@ -23,7 +25,22 @@ internal static class RevisionComparison
             await CompareTimes(otherTool, large, $"--lambda 1e-5 {layout}");
         }
 
+        await CompareManyNodes(otherTool);
         return differences == 0 ? 0 : 1;
+    }
+
+    private static async Task CompareManyNodes(string otherTool)
+    {
+        var arguments = Arguments(RealData.Path("a9a.gz"), "--nodes 1024 --method dvr-auto");
+        var seconds = await Timing.Medians(
+            turns: 3,
+            status: 0,
+            [.. ToolProcess.Dvr, .. arguments],
+            [otherTool, .. arguments]
+        );
+        Console.WriteLine(
+            $"a9a on 1,024 nodes: {seconds[0]:F1} s against {seconds[1]:F1} s, {seconds[0] / seconds[1]:F2} times"
+        );
     }
 
     /// <summary>Returns the number of runs that differ in more than their real time.</summary>

@@ -24,8 +24,8 @@ public class GossipActorTests : TestKit
     {
         _left = CreateTestProbe();
         _right = CreateTestProbe();
-        _gossip = Sys.ActorOf(GossipActor.Props(1, [0, 2]));
-        _gossip.Tell(new SetGossipPeers([_left, _right]));
+        _gossip = Sys.ActorOf(GossipActor.Props(1, [0, 2], new([0, 2])));
+        _gossip.Tell(new SetGossipPeers([new(_left), new(_right)]));
     }
 
     [Fact]

@@ -9,33 +9,33 @@ namespace Dvr.Nodes;
 /// Runs one node's exchanges with its neighbours. It waits only for the partners of the present round. A vector that
 /// arrives early is kept until its round.
 /// </summary>
-internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
+internal sealed class GossipActor(int node, int[] neighbours, GossipInbox inbox) : ActorBase
 {
     private readonly VectorPool _pool = new();
 
-    /// <summary>The vectors from each neighbour, oldest first. A neighbour is at most one shared round ahead.</summary>
-    private readonly Queue<RoundVector>[] _inboxes = Array.ConvertAll(neighbours, _ => new Queue<RoundVector>(2));
-
     // These three hold what the partners of the present round have sent. They are reused, so a round allocates no
     // array.
-    private readonly PooledVector[] _received = new PooledVector[neighbours.Length];
+    private readonly RoundVector[] _received = new RoundVector[neighbours.Length];
     private readonly double[][] _terms = new double[neighbours.Length + 2][];
     private readonly double[] _partnerClocks = new double[neighbours.Length];
 
-    private IActorRef[] _peers = [];
+    private GossipPeer[] _peers = [];
     private RunningExchange? _running;
 
     /// <summary>The present round, counted over all exchanges.</summary>
     private long _round;
 
-    public static Props Props(int node, int[] neighbours) => Akka.Actor.Props.Create<GossipActor>(node, neighbours);
+    public static Props Props(int node, int[] neighbours, GossipInbox inbox) =>
+        Akka.Actor.Props.Create<GossipActor>(node, neighbours, inbox);
 
     protected override bool Receive(object message)
     {
         switch (message)
         {
             case RoundVector vector:
-                _inboxes[PositionOf(vector.From)].Enqueue(vector);
+                inbox.Add(vector);
+                break;
+            case RoundIsComplete:
                 break;
             case BeginExchange begin:
                 _running = new(begin, _pool.Adopt(begin.Vector), Sender);
@@ -67,7 +67,7 @@ internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
                 SendToPartners(running, partners);
             }
 
-            if (!TryReceiveFromPartners(running, partners))
+            if (!inbox.TryTake(_round, partners, _received))
             {
                 return;
             }
@@ -84,40 +84,20 @@ internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
         var message = new RoundVector(node, _round, running.Clock.Now, running.Current.Retain(partners.Length));
         foreach (var partner in partners)
         {
-            _peers[PositionOf(partner)].Tell(message, ActorRefs.NoSender);
+            _peers[PositionOf(partner)].Send(message);
         }
 
         running.HasSent = true;
     }
 
-    private bool TryReceiveFromPartners(RunningExchange running, ReadOnlySpan<int> partners)
-    {
-        while (running.ReceivedCount < partners.Length)
-        {
-            var k = running.ReceivedCount;
-            if (!_inboxes[PositionOf(partners[k])].TryDequeue(out var message))
-            {
-                return false;
-            }
-
-            if (message.Round != _round)
-            {
-                throw new InvalidOperationException(
-                    Invariant($"Node {message.From} sent round {message.Round} when node {node} was at {_round}.")
-                );
-            }
-
-            _received[k] = message.Vector;
-            _terms[k] = message.Vector.Values;
-            _partnerClocks[k] = message.Clock;
-            running.ReceivedCount++;
-        }
-
-        return true;
-    }
-
     private void CompleteRound(RunningExchange running, ReadOnlySpan<int> partners)
     {
+        for (var k = 0; k < partners.Length; k++)
+        {
+            _terms[k] = _received[k].Vector.Values;
+            _partnerClocks[k] = _received[k].Clock;
+        }
+
         running.Clock.Communicate(partners, _partnerClocks);
         if (!partners.IsEmpty)
         {
@@ -127,13 +107,12 @@ internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
         // These are released before the next vector is sent. A neighbour that gets that vector can then reuse its own.
         for (var k = 0; k < partners.Length; k++)
         {
-            _received[k].Release();
+            _received[k].Vector.Release();
         }
 
         _round++;
         running.Round++;
         running.HasSent = false;
-        running.ReceivedCount = 0;
     }
 
     private void Combine(RunningExchange running)
@@ -187,13 +166,35 @@ internal sealed class GossipActor(int node, int[] neighbours) : ActorBase
         public int Round { get; set; }
 
         public bool HasSent { get; set; }
-
-        public int ReceivedCount { get; set; }
     }
 }
 
 /// <summary>From the node: where to send vectors, in the order of its neighbours.</summary>
-internal sealed record SetGossipPeers(IActorRef[] Peers);
+internal sealed record SetGossipPeers(GossipPeer[] Peers);
+
+/// <summary>The way to a neighbour.</summary>
+/// <param name="Actor">Its gossip actor, or the link to its site.</param>
+/// <param name="Inbox">Its inbox, if it is in this process.</param>
+internal readonly record struct GossipPeer(IActorRef Actor, GossipInbox? Inbox = null)
+{
+    public void Send(RoundVector vector)
+    {
+        if (Inbox is null)
+        {
+            Actor.Tell(vector, ActorRefs.NoSender);
+        }
+        else if (Inbox.Add(vector))
+        {
+            Actor.Tell(RoundIsComplete.Instance, ActorRefs.NoSender);
+        }
+    }
+}
+
+/// <summary>From a neighbour: the inbox now has all vectors of the present round.</summary>
+internal sealed record RoundIsComplete
+{
+    public static RoundIsComplete Instance { get; } = new();
+}
 
 /// <summary>
 /// From the node: run this exchange. Until it is answered, only the gossip actor touches the vector and the clock.

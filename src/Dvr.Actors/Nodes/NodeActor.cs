@@ -25,14 +25,15 @@ internal sealed class NodeActor : ActorBase, ICommunicator
     {
         _spec = spec;
         _reducer = new(spec.Index, spec.Graph.Tree, SendToNeighbour);
-        _gossip = Context.ActorOf(GossipActor.Props(spec.Index, spec.Neighbours), "gossip");
+        var inbox = new GossipInbox(spec.Neighbours);
+        _gossip = Context.ActorOf(GossipActor.Props(spec.Index, spec.Neighbours, inbox), "gossip");
         _virtualNodes = new IActorRef[spec.VirtualNodeCount];
         for (var k = 0; k < _virtualNodes.Length; k++)
         {
             _virtualNodes[k] = Context.ActorOf(VirtualNodeActor.Props);
         }
 
-        Context.Parent.Tell(new NodeReady(new NodeEndpoints(spec.Index, Self, _gossip)), Self);
+        Context.Parent.Tell(new NodeReady(new NodeEndpoints(spec.Index, Self, _gossip) { Inbox = inbox }), Self);
     }
 
     public static Props Props(NodeSpec spec) => Akka.Actor.Props.Create<NodeActor>(spec);
@@ -81,7 +82,12 @@ internal sealed class NodeActor : ActorBase, ICommunicator
                 break;
             case StartNode start:
                 _neighbours = start.Neighbours;
-                _gossip.Tell(new SetGossipPeers(Array.ConvertAll(_neighbours, neighbour => neighbour.Gossip)), Self);
+                _gossip.Tell(
+                    new SetGossipPeers(
+                        Array.ConvertAll(_neighbours, neighbour => new GossipPeer(neighbour.Gossip, neighbour.Inbox))
+                    ),
+                    Self
+                );
                 _program = _spec.Program(this);
                 break;
             default:
@@ -127,7 +133,11 @@ internal sealed class NodeActor : ActorBase, ICommunicator
 /// <summary>
 /// Where a node receives reductions and vectors. For a node at another site, both are the link to that site.
 /// </summary>
-internal sealed record NodeEndpoints(int Node, IActorRef Reductions, IActorRef Gossip);
+internal sealed record NodeEndpoints(int Node, IActorRef Reductions, IActorRef Gossip)
+{
+    /// <summary>It is null for a link to another site.</summary>
+    public GossipInbox? Inbox { get; init; }
+}
 
 /// <summary>To the parent: this node's actors exist.</summary>
 internal sealed record NodeReady(NodeEndpoints Endpoints);

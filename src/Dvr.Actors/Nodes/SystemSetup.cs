@@ -45,7 +45,13 @@ internal static class LocalSystem
     {
         // Given a setup, Akka also looks for an App.config file, and loading its XML reader slows every start.
         return loggerFactory is null
-            ? ActorSystem.Create(SystemSetup.SystemName, ConfigurationFactory.ParseString(SystemSetup.SilentConfig))
-            : ActorSystem.Create(SystemSetup.SystemName, SystemSetup.Create(extraConfig: "", loggerFactory));
+            ? ActorSystem.Create(
+                SystemSetup.SystemName,
+                ConfigurationFactory.ParseString(SystemSetup.SilentConfig + NewestFirstExecutor.Setting)
+            )
+            : ActorSystem.Create(
+                SystemSetup.SystemName,
+                SystemSetup.Create(NewestFirstExecutor.Setting, loggerFactory)
+            );
     }
 }

@@ -113,7 +113,8 @@ internal sealed class GapForecast(long firstEpoch) : IPackable<GapForecast>
         var timeOfCheck = node.Global.MaxNodeRows + (5 * node.Graph.Tree.Depth * node.Global.Tau);
         var timeOfEpoch = node.Global.MaxNodeRows + (node.Global.Tau * node.Rounds / epoch);
         var wait = Math.Max(epoch / 2, (long)(TimeForEachCheck * timeOfCheck / timeOfEpoch));
-        _nextRegularEpoch = epoch + Math.Min(wait, LongestWait);
+        var isNearTarget = check.Gap < 2 * _target;
+        _nextRegularEpoch = epoch + Math.Min(isNearTarget ? wait / 8 : wait, LongestWait);
         _earliestEpoch = epoch + Math.Max(1, _failedChecks);
         _quietSince = epoch;
     }
