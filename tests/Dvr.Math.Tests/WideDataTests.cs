@@ -1,12 +1,15 @@
 using CsCheck;
+using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Methods;
+using Dvr.Methods.Tree;
 using Dvr.Packing;
+using Dvr.Problems;
 using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;
 
-/// <summary>A node does not pay for the features that its rows lack.</summary>
+/// <summary>Methods stay within their memory on data with very many features or rows.</summary>
 public class WideDataTests
 {
     [Fact]
@@ -47,11 +50,41 @@ public class WideDataTests
         Assert.Equal(alone.Objective, spread.Objective, 1e-8);
     }
 
+    [Theory]
+    [InlineData("logistic")]
+    [InlineData("squared-hinge")]
+    public void A_Hessian_from_a_sample_of_the_rows_and_few_directions_lead_to_the_optimum(string loss)
+    {
+        var problem = DenseProblem.Random(4, 600, 20, loss, 1e-3);
+        var harness = new MethodHarness(problem, [200, 200, 200], problem.Options());
+
+        var fits = harness.Network.Run(node =>
+            new SubspaceSolver(
+                harness.Methods[node].Node,
+                (ModelProblem)harness.Methods[node].Problem,
+                new QuietHost(),
+                new(Directions: 8, Stride: 5)
+            ).Start(null)
+        );
+
+        Assert.Equal(StopReason.Converged, fits[0].StopReason);
+        Assert.InRange(fits[0].Best.Check.Objective - problem.Optimum(), -1e-14, fits[0].Best.Check.Gap);
+    }
+
     private static FeatureSums RandomPart(Random random)
     {
         const int Length = 60;
         var share = Math.Pow(random.NextDouble(), 3);
         int[]? slots = share > 0.7 ? null : [.. Enumerable.Range(0, Length).Where(_ => random.NextDouble() < share)];
         return new(Length, slots, [.. Enumerable.Range(0, slots?.Length ?? Length).Select(_ => random.NextDouble())]);
+    }
+
+    private sealed class QuietHost : ISolverHost
+    {
+        public ControlRequests GetRequests() => default;
+
+        public void OnChecked(GapCheck check, FitResult soFar) { }
+
+        public void SaveCheckpoint(long epoch, Action<Sections> addSolver) { }
     }
 }

@@ -52,12 +52,12 @@ internal sealed class ExpectedTimes(ProblemSize size, GlobalProblem problem, Tra
         get
         {
             var sums = Math.Min(2 + (1.5 * _correlation * Math.Sqrt(Math.Sqrt(_condition))), 10 + _weights);
-            var limit = SubspaceSearch.LimitFor((int)_weights, (double)problem.Rows * size.VectorCount);
+            var (limit, stride) = SubspaceLimits.For(_weights, (double)problem.Rows * size.VectorCount);
             var directions = Math.Min(sums / 2, Math.Min(limit, _weights));
             var wholeHessian = OneWay * Math.Floor(0.6 * directions * directions / _weights);
             var allowed = SubspaceSolver.ShareOfHessian * (size.MaxNodeRows + (2 * OneWay));
             var hessian = Math.Min(wholeHessian, Math.Max(allowed, wholeHessian / SubspaceSolver.MaxPassesForHessian));
-            var pass = Pass(size.VectorCount * SubspaceRows.TypicalRowCost(directions));
+            var pass = Pass(size.VectorCount * SubspaceRows.TypicalRowCost(directions) / stride);
             return sums * (pass + (2 * OneWay) + hessian + AtRoot(8 + (3 * directions)));
         }
     }

@@ -48,6 +48,8 @@ internal sealed class MultinomialProblem(LabelledRows rows, int classCount) : Mo
         return new MultinomialInterceptProof(this, hasRows: Array.ConvertAll(weights.Sums, weight => weight > 0));
     }
 
+    public override ModelProblem On(LabelledRows other) => new MultinomialProblem(other, classCount);
+
     public override SecondOrderProblem ToSecondOrder() => new MultinomialSecondOrder(this);
 
     public override RowDerivatives DerivativesAt(double[] point)

@@ -160,8 +160,8 @@ public sealed partial record TrainingOptions
     public EdgeOrder EdgeOrder { get; init; }
 
     /// <summary>
-    /// <c>auto</c>, which takes <c>dvr-auto</c>, <c>newton</c> or <c>lbfgs</c>; one of those; the paper's <c>dvr</c>,
-    /// <c>dvr-chebyshev</c> or <c>dvr-catalyst</c>; or a baseline such as <c>extra</c>.
+    /// <c>auto</c>, which takes the quickest of <c>dvr-auto</c>, <c>subspace</c> and <c>newton</c>; one of those; the
+    /// paper's <c>dvr</c>, <c>dvr-chebyshev</c> or <c>dvr-catalyst</c>; or a baseline such as <c>lbfgs</c>.
     /// </summary>
     public string Method { get; init; } = "auto";
 

@@ -88,6 +88,8 @@ internal sealed class LinearProblem<TLoss>(LabelledRows rows, TLoss loss) : Line
     public override double WeightedSlope(int row, double margin) =>
         Rows.Weights[row] * loss.Derivative(margin, Rows.Targets[row]);
 
+    public override ModelProblem On(LabelledRows other) => new LinearProblem<TLoss>(other, loss);
+
     public override TResult Accept<TResult>(ILinearProblemVisitor<TResult> visitor) => visitor.Visit(this);
 
     [MethodImpl(Jit.Optimize)]

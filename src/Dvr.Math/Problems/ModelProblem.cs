@@ -32,6 +32,9 @@ internal abstract class ModelProblem(LabelledRows rows) : LocalProblem
     /// <param name="sum">Adds up numbers over all nodes, if the proof needs any.</param>
     public abstract Routine<InterceptProof> CreateInterceptProof(Func<Subject, Totals, Routine<Totals>> sum);
 
+    /// <summary>The same loss on other rows.</summary>
+    public abstract ModelProblem On(LabelledRows other);
+
     public abstract SecondOrderProblem ToSecondOrder();
 
     public abstract RowDerivatives DerivativesAt(double[] point);

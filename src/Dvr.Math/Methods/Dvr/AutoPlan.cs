@@ -1,10 +1,11 @@
 using Dvr.Collectives;
 using Dvr.Costs;
 using Dvr.Packing;
+using Dvr.Problems;
 
 namespace Dvr.Methods.Dvr;
 
-/// <summary>The parameters of the default method, which are the same at all nodes.</summary>
+/// <summary>The parameters of <c>dvr-auto</c>, which are the same at all nodes.</summary>
 /// <param name="Mixing">How the nodes average their vectors.</param>
 /// <param name="Penalty">Each node's part of the penalty.</param>
 /// <param name="BaseCurvature">The curvature b that Catalyst gives to a feature whose scaling is 1.</param>

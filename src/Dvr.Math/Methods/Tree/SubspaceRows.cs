@@ -85,6 +85,13 @@ internal sealed class SubspaceRows(ModelProblem problem, OverheadMeter meter)
         return loss;
     }
 
+    /// <summary>The same where these rows are only a sample, so that their pass is one more. It writes over the scratch.</summary>
+    public void EvaluateHessian(SubspaceTurn turn, Span<double> scratch, Span<double> hessian)
+    {
+        meter.AddGradients(problem.RowCount);
+        Evaluate(turn, scratch, hessian);
+    }
+
     public void Save(Packer to) => to.Item(_columns).Array(_used).Array(_hessian).Number(_largestTotal);
 
     public void Load(Unpacker from)

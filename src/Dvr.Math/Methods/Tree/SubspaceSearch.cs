@@ -25,22 +25,11 @@ internal sealed record SubspaceFindings(
 /// <param name="limit">The most directions, T.</param>
 internal sealed class SubspaceSearch(int limit)
 {
-    private const int MaxDirections = 128;
-    private const int MinDirections = 8;
-
-    /// <summary>The directions and their margins at all nodes should take no more than this many numbers.</summary>
-    private const double NumbersInMemory = 32e6;
-
     /// <summary>The latest steps, the newest first, in the directions.</summary>
     private List<double[]> _steps = [];
 
     /// <summary>The change of directions that the nodes have not been told of yet.</summary>
     private SubspaceTurn _news = new(Coordinates: []);
-
-    /// <param name="dimension">The number of weights.</param>
-    /// <param name="margins">The number of margins at all nodes.</param>
-    public static int LimitFor(int dimension, double margins) =>
-        (int)Math.Clamp(NumbersInMemory / (dimension + margins), MinDirections, MaxDirections);
 
     /// <summary>Aims at the minimum in the directions so far, and goes some way along the new one.</summary>
     public void BeginLine(LineSearch line, SubspaceFindings found)
@@ -112,5 +101,30 @@ internal sealed class SubspaceSearch(int limit)
         }
 
         return kept;
+    }
+}
+
+/// <summary>How the subspace method keeps within its memory.</summary>
+/// <param name="Directions">The most directions, T.</param>
+/// <param name="Stride">The Hessian is that of one in this many rows.</param>
+internal sealed record SubspaceLimits(int Directions, int Stride)
+{
+    private const int MaxDirections = 128;
+    private const int MinDirections = 8;
+
+    /// <summary>With fewer directions than this, the method gains little over L-BFGS.</summary>
+    private const int UsefulDirections = 32;
+
+    /// <summary>The directions and their margins at all nodes should take no more than this many numbers.</summary>
+    private const double NumbersInMemory = 32e6;
+
+    /// <param name="dimension">The number of weights.</param>
+    /// <param name="margins">The number of margins at all nodes.</param>
+    public static SubspaceLimits For(double dimension, double margins)
+    {
+        var stride =
+            margins * UsefulDirections <= NumbersInMemory ? 1 : Math.Ceiling(margins * MaxDirections / NumbersInMemory);
+        var directions = Math.Clamp(NumbersInMemory / (dimension + (margins / stride)), MinDirections, MaxDirections);
+        return new((int)directions, (int)stride);
     }
 }

@@ -10,17 +10,15 @@ namespace Dvr.Methods.Tree;
 /// Newton's method in the span of the gradients so far. Beside the gradient, each pass sums the Hessian in that span.
 /// docs/methods.md describes it.
 /// </summary>
-internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISolverHost host)
+internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISolverHost host, SubspaceLimits limits)
     : DescentSolver<SubspaceTurn>(node, problem, host)
 {
     /// <summary>Sending the Hessian may take this share of the other time, but it is sent once in so many passes.</summary>
     public const double ShareOfHessian = 0.4;
     public const int MaxPassesForHessian = 12;
 
-    private readonly SubspaceRows _rows = new(problem, node.Meter);
-    private readonly SubspaceSearch _search = new(
-        SubspaceSearch.LimitFor(problem.Dimension, node.Global.Rows * problem.VectorCount)
-    );
+    private readonly SubspaceRows _rows = new(SampleOf(problem, limits.Stride), node.Meter);
+    private readonly SubspaceSearch _search = new(limits.Directions);
     private readonly double _oneWay = node.Graph.Tree.Depth * node.Global.Tau;
     private readonly int _maxNodeRows = node.Global.MaxNodeRows;
     private readonly long _allRows = node.Global.Rows;
@@ -34,6 +32,14 @@ internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISo
     /// <summary>At the root, the lower triangle of the Hessian of all rows, and the passes since it was summed whole.</summary>
     private double[] _ofRows = [];
     private int _passesKept;
+
+    public SubspaceSolver(MeteredNode node, ModelProblem problem, ISolverHost host)
+        : this(
+            node,
+            problem,
+            host,
+            SubspaceLimits.For(problem.Dimension, (double)node.Global.Rows * problem.VectorCount)
+        ) { }
 
     public static Subject Sum { get; } =
         new("loss, gradient and small Hessian")
@@ -98,6 +104,32 @@ internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISo
             || timeOfHessian <= ShareOfHessian * passes * (_maxNodeRows + (2 * _oneWay));
     }
 
+    /// <summary>Evenly spaced rows, whose weights let them stand for all.</summary>
+    private static ModelProblem SampleOf(ModelProblem all, int stride)
+    {
+        if (stride == 1)
+        {
+            return all;
+        }
+
+        // Rows may be sorted, or repeat a pattern, so one is drawn from each stretch.
+        var random = new SeededRandom(0, RandomPurpose.StartVector);
+        var stretches = Enumerable.Range(0, all.RowCount).Chunk(stride).ToList();
+        var chosen = new int[stretches.Count];
+        for (var k = 0; k < chosen.Length; k++)
+        {
+            chosen[k] = stretches[k][(int)(random.Uniform() * stretches[k].Length)];
+        }
+
+        var sample = all.Rows.Select(chosen);
+        return all.On(
+            sample with
+            {
+                Weights = [.. sample.Weights.Select((weight, k) => weight * stretches[k].Length)],
+            }
+        );
+    }
+
     private static int TriangleOf(int size) => size * (size + 1) / 2;
 
     protected override int NumbersIn(SubspaceTurn turn) =>
@@ -114,6 +146,13 @@ internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISo
 
     protected override double Evaluate(double[] point, Span<double> gradient, Span<double> planTerms, Span<double> own)
     {
+        if (limits.Stride > 1)
+        {
+            _rows.EvaluateHessian(_turn, gradient, hessian: own);
+            gradient.Clear();
+            return Proof?.Evaluate(point, gradient, planTerms) ?? Problem.Evaluate(point, gradient);
+        }
+
         var loss = _rows.Evaluate(_turn, gradient, hessian: own);
         Proof?.AddPlanTerms(_rows.Curvatures, planTerms);
         return loss;
