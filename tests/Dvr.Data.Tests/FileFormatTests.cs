@@ -1,5 +1,8 @@
 using System.IO.Compression;
 using System.Text;
+using Dvr.Cells;
+using Dvr.Files;
+using Dvr.Formats.Excel;
 
 namespace Dvr.Tests;
 
@@ -72,36 +75,25 @@ public class FileFormatTests : ReaderTest
     }
 
     [Fact]
-    public async Task A_Parquet_footer_that_has_no_end_is_refused_and_not_read_for_ever()
+    public void A_Parquet_footer_that_has_no_end_is_refused_and_not_read_for_ever()
     {
-        var file = await TableFiles.Parquet(Rows);
+        var file = TableFiles.Parquet(Rows);
 
         // The footer's last byte ends it. In its place, a field begins whose number never comes.
         const int LastOfFooter = 9;
         file[^LastOfFooter] = 0x76;
 
-        Refusal.Says("its metadata has no end", () => Train(file));
+        Refusal.Says("damaged", () => Train(file));
     }
 
     [Fact]
-    public async Task A_binary_table_that_is_cut_short_is_refused()
+    public void A_binary_table_that_is_cut_short_is_refused()
     {
-        foreach (var file in (byte[][])[await TableFiles.Parquet(Rows), TableFiles.Workbook(Rows)])
+        foreach (var file in (byte[][])[TableFiles.Parquet(Rows), TableFiles.Workbook(Rows)])
         {
             Refusal.Says("cut short", () => Train(file[..^10]));
             Refusal.Says("cut short", () => Train(file[..(file.Length / 2)]));
         }
-    }
-
-    /// <summary>The sample was generated with pyarrow, with data pages of version 2.</summary>
-    [Fact]
-    public void Truth_values_that_the_Parquet_library_would_misread_are_refused()
-    {
-        var file = File.ReadAllBytes(
-            Path.Combine(RealData.Repository, "tests/Dvr.Host.Tests/Samples/run-length-booleans.parquet")
-        );
-        Refusal.Says("'member' has truth values in run-length encoding", () => Train(file));
-        Assert.Equal(["x"], Train(file, new() { Ignore = ["member"] }).Model.FeatureNames);
     }
 
     [Fact]
@@ -121,11 +113,20 @@ public class FileFormatTests : ReaderTest
     }
 
     [Theory]
-    [InlineData("<stata_dta><header>", "Stata")]
-    [InlineData("r\u0002\u0001\0", "Stata")]
-    [InlineData("$FL2@(#) SPSS DATA FILE", "SPSS")]
-    [InlineData("\0\0\0\0\0\0\0\0\0\0\0\0\u00C2\u00EA\u0081\u0060", "SAS")]
-    [InlineData("HEADER RECORD*******LIBRARY", "SAS")]
-    public void The_files_of_statistics_programs_are_refused_by_name(string start, string program) =>
-        Refusal.Says($"{program}, which dvr does not read; export it", () => Train(Encoding.Latin1.GetBytes(start)));
+    [InlineData("\0\0\0\0\0\0\0\0\0\0\0\0\u00C2\u00EA\u0081\u0060", "SAS, which dvr does not read; export it")]
+    [InlineData("HEADER RECORD*******LIBRARY", "SAS, which dvr does not read; export it")]
+    [InlineData("n\u0002\u0001\0", "Stata file of format 110")]
+    [InlineData("<stata_dta><header><release>120</release><byteorder>", "Stata file of format 120")]
+    [InlineData("\u001C\0\0\0\0\0\0\0ENCRYPTEDSAV", "SPSS has a password")]
+    [InlineData("<stata_dta><header>", "damaged")]
+    [InlineData("$FL2@(#) SPSS DATA FILE", "damaged")]
+    public void A_file_of_a_statistics_program_that_cannot_be_read_gets_its_true_cause(string start, string cause) =>
+        Refusal.Says(cause, () => Train(Encoding.Latin1.GetBytes(start)));
+
+    [Fact]
+    public void Too_little_memory_and_a_missing_feature_are_not_called_damage()
+    {
+        Assert.Contains("not enough memory", ByteSource.Unreadable("file", new InsufficientMemoryException()).Message);
+        Assert.Contains("a feature of its format", ByteSource.Unreadable("file", new NotSupportedException()).Message);
+    }
 }

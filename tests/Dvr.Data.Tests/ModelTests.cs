@@ -1,4 +1,5 @@
 using Dvr.Files;
+using Dvr.Formats;
 
 namespace Dvr.Tests;
 
@@ -31,7 +32,7 @@ public class ModelTests : ReaderTest
         var text = File.ReadAllText(Scratch["model"]);
         Assert.Contains("checksum", MessageFor(text.Replace("\"intercept\": true", "\"intercept\": false")));
         Assert.Contains("cut short", MessageFor(text[..^40]));
-        Assert.Contains("upgrade dvr", MessageFor(text.Replace("\"version\": 2", "\"version\": 3")));
+        Assert.Contains("upgrade dvr", MessageFor(text.Replace("\"version\": 3", "\"version\": 4")));
         Assert.Contains("not a model", MessageFor(Table));
 
         string MessageFor(string damaged) =>

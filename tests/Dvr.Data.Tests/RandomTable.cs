@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Dvr.Cells;
 
 namespace Dvr.Tests;
 
@@ -37,7 +38,7 @@ internal sealed class RandomTable(Random random)
         List<object?[]> table = [.. rows.Prepend(Names).Select(row => Array.ConvertAll(order, column => row[column]))];
         return random.Next(6) switch
         {
-            0 => await TableFiles.Parquet(table, rowsPerGroup: random.Next(1, 50)),
+            0 => TableFiles.Parquet(table, rowsPerGroup: random.Next(1, 50)),
             1 => TableFiles.Workbook(table),
             2 => TableFiles.Zstd(Encoding.UTF8.GetBytes(Spell(table))),
             3 => Fuzzer.Gzip(Spell(table)),

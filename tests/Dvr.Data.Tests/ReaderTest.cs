@@ -115,6 +115,9 @@ public abstract class ReaderTest : IDisposable
         Assert.Equal(expected.Model.WeightsSha256, actual.Model.WeightsSha256);
 
     /// <summary>The run has exactly one warning, and that has all these words.</summary>
+    internal static double EstimateOf(TrainingResult result, string term) =>
+        result.Model.Coefficients.Single(coefficient => coefficient.Term == term).Estimate;
+
     internal static void AssertWarns(TrainingResult result, params string[] words)
     {
         var warning = Assert.Single(result.Warnings);

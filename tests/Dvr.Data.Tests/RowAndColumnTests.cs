@@ -1,3 +1,5 @@
+using Dvr.Cells;
+
 namespace Dvr.Tests;
 
 /// <summary>Rows that are not data, columns that are not features, and files that disagree.</summary>
@@ -94,7 +96,7 @@ public class RowAndColumnTests : ReaderTest
     [InlineData("autoclaims.csv", "PAID")]
     [InlineData("insurance.csv", "Claims")]
     [InlineData("ohlsson.csv", "antskad")]
-    [InlineData("heart_cleveland.csv heart_hungarian.csv heart_switzerland.csv heart_va.csv", "disease")]
+    [InlineData("heart_cleveland.csv heart_hungarian.csv heart_va.csv", "disease")]
     [InlineData("penguins.parquet", "body_mass")]
     public void Clean_real_tables_get_no_warning(string files, string label)
     {

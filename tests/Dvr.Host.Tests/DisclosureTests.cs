@@ -2,6 +2,7 @@ using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
 using Dvr.Disclosure;
+using Dvr.Files;
 
 namespace Dvr.Tests;
 
@@ -160,7 +161,7 @@ public class DisclosureTests : ToolTest
         {
             "tsv.gz" => Fuzzer.Gzip(TableFiles.Csv(rows).Replace(',', '\t')),
             "csv.zst" => TableFiles.Zstd(Encoding.UTF8.GetBytes(TableFiles.Csv(rows))),
-            "parquet" => await TableFiles.Parquet(rows),
+            "parquet" => TableFiles.Parquet(rows),
             "xlsx" => TableFiles.Workbook(rows),
             _ => Encoding.UTF8.GetBytes(TableFiles.Csv(rows)),
         };

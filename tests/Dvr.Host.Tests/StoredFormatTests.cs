@@ -106,6 +106,30 @@ public class StoredFormatTests : ToolTest
         AssertSameWeights(model, Scratch["model"]);
     }
 
+    /// <summary>Today's rules would keep the last six rows, and take a dot for a missing cell.</summary>
+    [Fact]
+    public void A_run_and_a_model_of_version_2_keep_their_rows_and_their_categories()
+    {
+        var folder = Path.Combine(Samples, "version-2", "earlier-rules");
+        var data = Path.Combine(folder, "stays.csv");
+        CopyFiles(Path.Combine(folder, "state"), Scratch["state"]);
+
+        var resumed = Tool.Run(
+            "train",
+            data,
+            "--nodes 2 --method dvr-auto --json --checkpoint",
+            Scratch["state"],
+            "--model",
+            Scratch["model"]
+        );
+
+        Assert.Equal(34, resumed.Number("rows"));
+        AssertSameWeights(Path.Combine(folder, "model"), Scratch["model"]);
+        var dotted = Scratch.Write("dotted", "age,smoker,resection\n50,.,wedge\n");
+        Assert.Empty(Model.Load(Path.Combine(folder, "model")).Evaluate(dotted).Notes);
+        Assert.Empty(Model.Load(Scratch["model"]).Evaluate(dotted).Notes);
+    }
+
     /// <summary>Today's rules would skip the totals, make numbers of the prices and free the intercept.</summary>
     [Fact]
     public void A_run_of_version_1_keeps_its_rows_its_columns_and_its_penalised_intercept()

@@ -1,9 +1,14 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
+using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Configuration;
+using Dvr.Defaults;
 using Dvr.Federations;
+using Dvr.Files;
+using Dvr.Formats;
+using Dvr.Formats.Statistics;
 using Dvr.Packing;
 using Dvr.Results;
 using Dvr.Terms;
@@ -58,6 +63,14 @@ internal sealed class Fuzzer : IDisposable
                 Utf8(TableText.Replace(';', '\t').Replace("a\tb", "a;b"))
             ),
             ["typed"] = TypedSeeds(),
+            ["stata"] = SamplesOf(
+                "pandas-114-without-note.dta",
+                "haven-115-numbers.dta",
+                "pandas-117.dta",
+                "pandas-118.dta",
+                "pandas-119.dta"
+            ),
+            ["spss"] = SamplesOf("haven-byte.sav", "haven-zsav.sav", "readstat.sav", "haven-none.sav"),
             ["edges"] = SeedsFor(AcceptsEdges, Utf8("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")),
             ["settings"] = SeedsFor(AcceptsSettings, [.. settingsFiles.Select(WithoutComments)]),
             ["model"] = SeedsFor(
@@ -76,7 +89,20 @@ internal sealed class Fuzzer : IDisposable
     private static TimeSpan LongestRead => TimeSpan.FromMinutes(2);
 
     public static string[] Readers =>
-        ["libsvm", "csv", "typed", "edges", "settings", "model", "wire", "relay", "packet", "checkpoint"];
+        [
+            "libsvm",
+            "csv",
+            "typed",
+            "stata",
+            "spss",
+            "edges",
+            "settings",
+            "model",
+            "wire",
+            "relay",
+            "packet",
+            "checkpoint",
+        ];
 
     public static byte[] Gzip(string text)
     {
@@ -198,6 +224,30 @@ internal sealed class Fuzzer : IDisposable
         return [.. bytes];
     }
 
+    /// <summary>These are read from memory, which is quick enough for millions of inputs.</summary>
+    private static Seed[] SamplesOf(params string[] files)
+    {
+        var use = new ColumnUse([], IsNeeded: (_, _) => true, WantsCodes: (_, _) => false);
+        return Array.ConvertAll(files, file => new Seed(
+            File.ReadAllBytes(Path.Combine(RealData.Repository, "tests/Dvr.Data.Tests/Samples", file)),
+            bytes => EndsWithout<InputException>(() => Read(file, bytes))
+        ));
+
+        void Read(string file, byte[] bytes)
+        {
+            var stream = new MemoryStream(bytes);
+            var source = ByteSource.Guarded<ITableSource>(file, () =>
+                file.EndsWith(".dta", StringComparison.Ordinal)
+                    ? new StataSource(file, stream, use)
+                    : new SpssSource(file, stream, use)
+            );
+            foreach (var row in source.ReadRows())
+            {
+                row.ToArray();
+            }
+        }
+    }
+
     private static Model TrainBriefly(Dataset data) => LockstepNetwork.Train([data], BriefTraining).Model;
 
     private static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
@@ -216,7 +266,7 @@ internal sealed class Fuzzer : IDisposable
             [null, "$3.25", 4.0, true],
         ];
         var csv = Utf8(TableFiles.Csv(rows));
-        var parquet = TableFiles.Parquet(rows).GetAwaiter().GetResult();
+        var parquet = TableFiles.Parquet(rows);
         var model = TrainBriefly(Dataset.Load(WriteInput(csv)));
         return SeedsFor(
             bytes => AcceptsData(bytes, model),

@@ -1,9 +1,13 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Security;
-using System.Text;
-using Parquet;
-using Parquet.Schema;
+using Apache.Arrow;
+using Dvr.Cells;
+using Dvr.Families;
+using Dvr.Formats.Excel;
+using ParquetSharp;
+using ParquetSharp.Arrow;
+using Encoding = System.Text.Encoding;
 
 namespace Dvr.Testing;
 
@@ -22,28 +26,48 @@ internal static class TableFiles
         return compressor.Wrap(bytes).ToArray();
     }
 
-    public static async Task<byte[]> Parquet(IReadOnlyList<object?[]> rows, int rowsPerGroup = 7)
+    /// <summary>The first row has the names.</summary>
+    public static byte[] Parquet(IReadOnlyList<object?[]> rows, int rowsPerGroup = 7)
     {
         var body = rows.Skip(1).ToList();
-        var fields = rows[0].Select((name, column) => FieldOf((string)name!, body.Select(row => row[column]))).ToList();
+        var columns = rows[0].Select((name, column) => ((string)name!, ArrayOf([.. body.Select(row => row[column])])));
+        return Parquet([.. columns], rowsPerGroup);
+    }
+
+    public static byte[] Parquet(
+        (string Name, IArrowArray Values)[] columns,
+        int rowsPerGroup = 7,
+        Func<WriterPropertiesBuilder, WriterPropertiesBuilder>? configure = null,
+        Dictionary<string, string>? metadata = null
+    )
+    {
+        var schema = new Apache.Arrow.Schema(
+            columns.Select(column => new Field(column.Name, column.Values.Data.DataType, nullable: true)),
+            metadata
+        );
         using var file = new MemoryStream();
-        await using (var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), file))
+        using var builder = new WriterPropertiesBuilder();
+        using var arrowBuilder = new ArrowWriterPropertiesBuilder();
+        using var properties = (configure?.Invoke(builder) ?? builder).Build();
+        using var arrowProperties = arrowBuilder.StoreSchema().Build();
+        using (var writer = new FileWriter(file, schema, properties, arrowProperties, leaveOpen: true))
         {
-            foreach (var part in body.Chunk(rowsPerGroup))
-            {
-                using var group = writer.CreateRowGroup();
-                foreach (var (column, field) in fields.Index())
-                {
-                    await WriteColumn(group, field, Array.ConvertAll(part, row => row[column]));
-                }
-            }
+            writer.WriteRecordBatch(
+                new(schema, columns.Select(column => column.Values), columns[0].Values.Length),
+                rowsPerGroup
+            );
+            writer.Close();
         }
 
         return file.ToArray();
     }
 
     /// <summary>An .xlsx file whose sheets are named S1, S2 and so on.</summary>
-    public static byte[] Workbook(params IReadOnlyList<object?[]>[] sheets)
+    public static byte[] Workbook(params IReadOnlyList<object?[]>[] sheets) => Workbook(xml => xml, sheets);
+
+    /// <param name="edit">Changes the XML of each part.</param>
+    /// <param name="sheets">The rows of each sheet.</param>
+    public static byte[] Workbook(Func<string, string> edit, params IReadOnlyList<object?[]>[] sheets)
     {
         var numbers = Enumerable.Range(1, sheets.Length).ToList();
         var listed = numbers.Select(n => Invariant($"<sheet name='S{n}' sheetId='{n}' r:id='r{n}'/>"));
@@ -74,7 +98,7 @@ internal static class TableFiles
             void Add(string name, string xml)
             {
                 using var entry = zip.CreateEntry(name).Open();
-                entry.Write(Encoding.UTF8.GetBytes(xml));
+                entry.Write(Encoding.UTF8.GetBytes(edit(xml)));
             }
         }
 
@@ -93,22 +117,17 @@ internal static class TableFiles
             _ => Invariant($"{cell}"),
         };
 
-    private static DataField FieldOf(string name, IEnumerable<object?> cells) =>
+    public static IArrowArray ArrayOf(object?[] cells) =>
         cells.FirstOrDefault(cell => cell is not null) switch
         {
-            double => new DataField<double?>(name),
-            bool => new DataField<bool?>(name),
-            DateTime => new DataField<DateTime?>(name),
-            _ => new DataField<string>(name),
-        };
-
-    private static Task WriteColumn(ParquetRowGroupWriter group, DataField field, object?[] cells) =>
-        field switch
-        {
-            DataField<double?> => group.WriteAsync<double>(field, cells.Cast<double?>().ToArray().AsMemory()),
-            DataField<bool?> => group.WriteAsync<bool>(field, cells.Cast<bool?>().ToArray().AsMemory()),
-            DataField<DateTime?> => group.WriteAsync<DateTime>(field, cells.Cast<DateTime?>().ToArray().AsMemory()),
-            _ => group.WriteAsync(field, cells.Cast<string?>().ToArray()),
+            double => cells.Aggregate(new DoubleArray.Builder(), (all, cell) => all.Append((double?)cell)).Build(),
+            bool => cells.Aggregate(new BooleanArray.Builder(), (all, cell) => all.NullableAppend((bool?)cell)).Build(),
+            DateTime => cells
+                .Aggregate(new Date32Array.Builder(), (all, cell) =>
+                    cell is DateTime day ? all.Append(day) : all.AppendNull()
+                )
+                .Build(),
+            _ => cells.Aggregate(new StringArray.Builder(), (all, cell) => all.Append((string?)cell)).Build(),
         };
 
     private static string Link(string id, string type, string target) =>

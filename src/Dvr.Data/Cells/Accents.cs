@@ -67,3 +67,26 @@ internal static class Accents
         return triples.ToDictionary(triple => (triple[0], triple[1]), triple => triple[2]);
     }
 }
+
+/// <summary>Writes the digits, letters and signs of full width, which East Asian keyboards type, as the plain ones.</summary>
+internal static class FullWidth
+{
+    private const char First = '\uFF01';
+    private const char Last = '\uFF5E';
+    private const char Space = '\u3000';
+
+    public static ReadOnlySpan<char> Fold(ReadOnlySpan<char> text)
+    {
+        if (!text.ContainsAnyInRange(First, Last) && !text.Contains(Space))
+        {
+            return text;
+        }
+
+        return Array.ConvertAll(text.ToArray(), character => character switch
+            {
+                >= First and <= Last => (char)(character - First + '!'),
+                Space => ' ',
+                _ => character,
+            });
+    }
+}

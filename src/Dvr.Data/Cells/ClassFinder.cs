@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Numerics;
 using Dvr.Packing;
 
@@ -30,6 +31,9 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
 
     /// <summary>Whether the user has said that the labels are classes, whatever they look like.</summary>
     public bool AreDeclaredClasses { get; init; }
+
+    /// <summary>Whether labels between 0 and 1 are taken for shares of trials, and refused.</summary>
+    public bool RefusesShares { get; init; }
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
@@ -90,6 +94,18 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
         if (!AreDeclaredClasses && !areAllBooleans && areNearlyAllNumbers && wordRows > 0)
         {
             RefuseFirstWord("this label is a word, though nearly all are numbers; mend or remove the line.");
+        }
+
+        var areShares = counts.Count > 2 && counts.TrueForAll(count => count.Label.Number is >= 0 and <= 1);
+        if (RefusesShares && !AreDeclaredClasses && areShares)
+        {
+            throw new InputException(
+                file,
+                0,
+                "its labels lie between 0 and 1, as shares of trials do, and are no classes; give each group a row "
+                    + $"for its successes and one for its failures, with their counts in {OptionNames.Weight}. "
+                    + $"For measurements use {OptionNames.SquaredLoss}, and for classes {OptionNames.Categorical}."
+            );
         }
 
         var isOverLimit = counts.Count > Limits.Classes;

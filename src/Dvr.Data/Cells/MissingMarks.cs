@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Files;
 using Dvr.Numerics;
+using Dvr.Options;
 
 namespace Dvr.Cells;
 
@@ -8,6 +9,21 @@ namespace Dvr.Cells;
 internal sealed class MissingMarks
 {
     private static readonly string[] Always = ["", "NA", "N/A", "#N/A", "?", "null", "NaN", @"\N", "<NA>", "NaT"];
+
+    /// <summary>What Stata, SAS, SPSS and Excel write for a missing value. The second rules took these for values among words.</summary>
+    private static readonly string[] OfPrograms =
+    [
+        ".",
+        "..",
+        "._",
+        "#NULL!",
+        "#DIV/0!",
+        "#VALUE!",
+        "#NUM!",
+        "#REF!",
+        "#NAME?",
+        .. Enumerable.Range('a', 26).Select(letter => $".{(char)letter}"),
+    ];
 
     /// <summary>Among words, one of these can be a value like any other.</summary>
     private static readonly HashSet<string> Placeholders = new(StringComparer.OrdinalIgnoreCase)
@@ -41,10 +57,14 @@ internal sealed class MissingMarks
     private readonly double[] _numbers;
 
     /// <param name="declared">The user's own marks. One that is a number matches however the number is spelled.</param>
-    public MissingMarks(IEnumerable<string> declared)
+    /// <param name="rules">The rules of the run.</param>
+    public MissingMarks(IEnumerable<string> declared, CellRules rules)
     {
         Declared = [.. declared.Select(mark => mark.Trim()).Distinct()];
-        var marks = new HashSet<string>([.. Always, .. Declared], StringComparer.OrdinalIgnoreCase);
+        var marks = new HashSet<string>(
+            [.. Always, .. rules == CellRules.Third ? OfPrograms : [], .. Declared],
+            StringComparer.OrdinalIgnoreCase
+        );
         _marks = marks.GetAlternateLookup<ReadOnlySpan<char>>();
         _numbers = [.. Declared.Select(mark => CellText.Number(mark, DecimalMark.Point)).Where(double.IsFinite)];
     }
@@ -54,6 +74,14 @@ internal sealed class MissingMarks
     /// <summary>Whether the text is missing if it stands among numbers, dates, codes or truth values.</summary>
     public static bool IsPlaceholder(ReadOnlySpan<char> text) =>
         Placeholders.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
+
+    /// <summary>Whether the text counts as missing among words, but could be a value there.</summary>
+    public static bool IsDoubtfulAmongWords(ReadOnlySpan<char> text) => text is ['.' or '#', ..] && text is not "#N/A";
+
+    /// <summary>Whether the text counts as missing among numbers, but could mean zero.</summary>
+    public static bool MayMeanZero(ReadOnlySpan<char> text) =>
+        text.Equals("none", StringComparison.OrdinalIgnoreCase)
+        || text.Equals("nil", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Whether the text is missing in a column of any kind.</summary>
     [MethodImpl(Jit.Inline)]

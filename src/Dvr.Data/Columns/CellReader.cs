@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 
@@ -39,7 +40,7 @@ internal sealed class CellReader : ICellReader
             column < 0
             || IsWithheld.ElementAtOrDefault(column)
             || format.Kind == CellKind.Date
-            || _file.Missing.Declared.Count > 0
+            || _file.Rules[column].Missing.Declared.Count > 0
         )
         {
             return ClearNumbers.None;
@@ -51,7 +52,8 @@ internal sealed class CellReader : ICellReader
     [MethodImpl(Jit.Optimize)]
     public double? Number(TableRow row, int column, ColumnFormat format)
     {
-        if ((column < IsWithheld.Length && IsWithheld[column]) || row.IsMissing(column, _file.Missing))
+        var rules = _file.Rules[column];
+        if ((column < IsWithheld.Length && IsWithheld[column]) || rules.IsMissing(row))
         {
             return null;
         }
@@ -61,14 +63,7 @@ internal sealed class CellReader : ICellReader
             return number;
         }
 
-        if (MissingMarks.IsPlaceholder(row[column]))
-        {
-            return null;
-        }
-
-        var found = format.Kind == CellKind.Date ? "dates, but this is no date" : "numbers, but this is a word";
-        var options = $"{OptionNames.NaValues}, or the column in {OptionNames.Categorical} or {OptionNames.Ignore}";
-        throw Table.CellError(row, column, $"holds mostly {found}; mend it, write NA, or name it in {options}");
+        return IsMissing(row, column, format) ? null : throw Misfit(row, column, format);
     }
 
     public int FindCategory(ReadOnlySpan<char> value, ValueLookup categories) =>
@@ -77,8 +72,8 @@ internal sealed class CellReader : ICellReader
     /// <summary>The cell's value in its one spelling. The empty string stands for a missing cell.</summary>
     public ReadOnlySpan<char> Category(TableRow row, int column, ColumnFormat format)
     {
-        var text = row[column];
-        if (IsMissing(text, format))
+        var text = _file.Rules[column].Text(row);
+        if (IsMissing(row, column, format))
         {
             return "";
         }
@@ -112,39 +107,84 @@ internal sealed class CellReader : ICellReader
             return new(plain);
         }
 
-        var text = row[column];
+        var text = _file.Rules[column].Text(row);
         var isClassWithUnit =
             !format.IsNumeric && NumberText.TryParse(text, out var written) && written.Unit is not null;
         var number = isClassWithUnit ? null : TryRead(row, column, format);
+        if (number is null && format.IsNumeric && DetectionLimit.IsOne(text))
+        {
+            throw Misfit(row, column, format);
+        }
+
         return number is { } value
             ? Cells.Label.Of(value, text)
             : Cells.Label.FromWord(Accents.Compose(text).ToString());
     }
 
-    public bool IsMissing(TableRow row, int column, ColumnFormat format) =>
-        row.TryPlainNumber(column, out var number) ? _file.Missing.IsDeclared(number) : IsMissing(row[column], format);
+    public bool IsMissing(TableRow row, int column, ColumnFormat format)
+    {
+        var rules = _file.Rules[column];
+        var dropsLimits = _file.BelowLimit == BelowLimit.Missing && format.IsNumeric;
+        return rules.IsMissing(row)
+            || (format.Kind != CellKind.Text && rules.IsPlaceholder(row))
+            || (dropsLimits && DetectionLimit.IsOne(rules.Text(row)));
+    }
 
-    private bool IsMissing(ReadOnlySpan<char> text, ColumnFormat format) =>
-        _file.Missing.IsMissing(text) || (format.Kind != CellKind.Text && MissingMarks.IsPlaceholder(text));
+    /// <summary>The error for a cell that is not missing, and is not what its column holds.</summary>
+    private InputException Misfit(TableRow row, int column, ColumnFormat format)
+    {
+        var text = _file.Rules[column].Text(row);
+        var options = $"{OptionNames.NaValues}, or the column in {OptionNames.Categorical} or {OptionNames.Ignore}";
+        var cause = format.Kind switch
+        {
+            CellKind.Date => $"holds mostly dates, but this is no date; mend it, write NA, or name it in {options}",
+            _ when DetectionLimit.TryParse(text, out var limit) =>
+                $"holds measurements, and this one is below a detection limit; say what stands for it with {OptionNames.BelowLimit}: "
+                    + (limit is null ? "zero or missing" : "half, limit, zero or missing"),
+            _ when DetectionLimit.IsUpper(text) =>
+                $"holds measurements, and this one is above a detection limit; write the number that stands for it, or name it in {options}",
+            _ => $"holds mostly numbers, but this is a word; mend it, write NA, or name it in {options}",
+        };
+        return Table.CellError(row, column, cause);
+    }
 
     /// <summary>The cell's number or date, or null if it is neither.</summary>
     [MethodImpl(Jit.Optimize)]
     private double? TryRead(TableRow row, int column, ColumnFormat format)
     {
+        var rules = _file.Rules[column];
         if (format.Kind == CellKind.Date)
         {
-            return DateText.TryParse(row[column], out var date) ? SettleDate(date, row, column, format) : null;
+            return row.Day(column) is not double.NaN and var day ? day
+                : DateText.TryParse(rules.Text(row), out var date) ? SettleDate(date, row, column, format)
+                : null;
         }
 
-        if (row.TryNumber(column, out var number))
+        if (rules.TryNumber(row, out var number))
         {
-            RequireUnit(number.Unit, row, column, format);
-            return CellErrors.RequireModerate(SettleNumber(number, row, column), Table, row, column);
+            return Settle(number);
         }
 
-        return format.Kind == CellKind.Binary && Booleans.Parse(row[column]) is { } truth
+        if (format.IsNumeric && DetectionLimit.TryParse(rules.Text(row), out var limit))
+        {
+            return (_file.BelowLimit, limit) switch
+            {
+                (BelowLimit.Zero, _) => 0,
+                (BelowLimit.Half, { } known) => Settle(known) / 2,
+                (BelowLimit.Limit, { } known) => Settle(known),
+                _ => null,
+            };
+        }
+
+        return format.Kind == CellKind.Binary && Booleans.Parse(rules.Text(row)) is { } truth
             ? Convert.ToDouble(truth)
             : null;
+
+        double Settle(WrittenNumber written)
+        {
+            RequireUnit(written.Unit, row, column, format);
+            return CellErrors.RequireModerate(SettleNumber(written, row, column), Table, row, column);
+        }
     }
 
     /// <summary>A column that was trained on plain numbers also takes them with a currency sign.</summary>

@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Columns;
@@ -11,6 +12,9 @@ internal sealed record ColumnEvidence(string Name, ColumnRole DeclaredRole) : IP
 {
     /// <summary>Whether the user has said that it holds numbers.</summary>
     public bool IsDeclaredNumeric { get; init; }
+
+    /// <summary>Whether a file has stored it as codes with labels.</summary>
+    public bool IsLabelled { get; init; }
 
     /// <summary>The numbers without a unit. An ambiguous one is taken with a decimal point here.</summary>
     public Moments Numbers { get; init; }
@@ -28,6 +32,9 @@ internal sealed record ColumnEvidence(string Name, ColumnRole DeclaredRole) : IP
 
     /// <summary>How many cells are none of these, and not missing.</summary>
     public long Words { get; init; }
+
+    /// <summary>How many of those words are limits of a measurement, such as &lt;0.1.</summary>
+    public long Limits { get; init; }
 
     public Clues Clues { get; init; }
 
@@ -56,12 +63,14 @@ internal sealed record ColumnEvidence(string Name, ColumnRole DeclaredRole) : IP
         return this with
         {
             IsDeclaredNumeric = IsDeclaredNumeric || other.IsDeclaredNumeric,
+            IsLabelled = IsLabelled || other.IsLabelled,
             Numbers = Numbers.Merge(other.Numbers),
             Amounts = amounts.ToDictionary(unit => unit.Key, unit => unit.Sum()),
             TruthWords = TruthWords + other.TruthWords,
             Dates = Dates + other.Dates,
             DoubtfulDates = DoubtfulDates + other.DoubtfulDates,
             Words = Words + other.Words,
+            Limits = Limits + other.Limits,
             Clues = Clues | other.Clues,
             Distinct = [.. Distinct, .. other.Distinct],
         };
@@ -74,6 +83,7 @@ internal sealed record ColumnEvidence(string Name, ColumnRole DeclaredRole) : IP
         new(from.Text(), from.EnumValue<ColumnRole>())
         {
             IsDeclaredNumeric = from.Flag(),
+            IsLabelled = from.Flag(),
             Numbers = Moments.Unpack(from),
             Amounts = from.List(() => KeyValuePair.Create(from.Text(), from.Long()))
                 .DistinctBy(pair => pair.Key)
@@ -82,15 +92,16 @@ internal sealed record ColumnEvidence(string Name, ColumnRole DeclaredRole) : IP
             Dates = from.Long(),
             DoubtfulDates = from.Long(),
             Words = from.Long(),
+            Limits = from.Long(),
             Clues = (Clues)from.Int(),
             Distinct = from.List<DistinctValues>(),
         };
 
     public void Pack(Packer to)
     {
-        to.Text(Name).Int((int)DeclaredRole).Flag(IsDeclaredNumeric).Item(Numbers);
+        to.Text(Name).Int((int)DeclaredRole).Flag(IsDeclaredNumeric).Flag(IsLabelled).Item(Numbers);
         to.List(Amounts, pair => to.Text(pair.Key).Long(pair.Value));
-        to.Long(TruthWords).Long(Dates).Long(DoubtfulDates).Long(Words);
+        to.Long(TruthWords).Long(Dates).Long(DoubtfulDates).Long(Words).Long(Limits);
         to.Int((int)Clues).List(Distinct);
     }
 }

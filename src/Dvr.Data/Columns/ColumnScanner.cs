@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
+using Dvr.Common;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 
@@ -7,9 +9,8 @@ namespace Dvr.Columns;
 
 /// <summary>Goes through the cells of one column, and counts what they are. It decides nothing.</summary>
 /// <param name="declared">The column's name, and what the user has said about it.</param>
-/// <param name="column">The column's position in the rows.</param>
-/// <param name="missing">The marks of a missing cell.</param>
-internal sealed class ColumnScanner(ColumnEvidence declared, int column, MissingMarks missing) : IColumnVisitor
+/// <param name="rules">How its cells are read.</param>
+internal sealed class ColumnScanner(ColumnEvidence declared, ColumnRules rules) : IColumnVisitor
 {
     /// <summary>Fractions and dates are never ids, so this many different ones are enough to know of.</summary>
     private const int MaxDistinctMeasurements = 1000;
@@ -22,11 +23,19 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
     private long _dates;
     private long _doubtfulDates;
     private long _words;
+    private long _limits;
     private Clues _clues;
+
+    /// <summary>The cells that count as missing among numbers, but could mean zero.</summary>
+    public MarkCount ZeroWords { get; } = new();
+
+    /// <summary>The cells that count as missing among words, but could be a value.</summary>
+    public MarkCount Dots { get; } = new();
 
     [MethodImpl(Jit.Optimize)]
     public void Visit(ReadOnlySpan<TableRow> rows)
     {
+        var (column, missing) = (rules.Column, rules.Missing);
         foreach (var row in rows)
         {
             var value = row.ClearNumber(column, out var hasPoint);
@@ -36,9 +45,14 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
                 AddValue(value, text: []);
                 _numbers = _numbers.With(value);
             }
+            else if (row.Day(column) is not double.NaN and var day)
+            {
+                _dates++;
+                NoteValue(text: [], isMeasurement: true, day);
+            }
             else if (!row.TryPlainNumber(column, out var number))
             {
-                Add(row[column]);
+                Add(rules.Text(row));
             }
             else if (!missing.IsDeclared(number))
             {
@@ -58,6 +72,7 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
             Dates = _dates,
             DoubtfulDates = _doubtfulDates,
             Words = _words,
+            Limits = _limits,
             Clues = _clues,
             Distinct = [DistinctValues.Of(_hashes)],
         };
@@ -70,8 +85,13 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
     [MethodImpl(Jit.Optimize)]
     private void Add(ReadOnlySpan<char> text)
     {
-        if (missing.IsMissing(text) || MissingMarks.IsPlaceholder(text))
+        if (rules.Missing.IsMissing(text) || MissingMarks.IsPlaceholder(text))
         {
+            var counted =
+                MissingMarks.MayMeanZero(text) ? ZeroWords
+                : MissingMarks.IsDoubtfulAmongWords(text) && rules.Missing.IsMissing(text) ? Dots
+                : null;
+            counted?.Add(text, rules.Missing);
             return;
         }
 
@@ -89,6 +109,8 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
             var isTruthWord = Booleans.Parse(text) is not null;
             _truthWords += isTruthWord ? 1 : 0;
             _words += isTruthWord ? 0 : 1;
+            _limits += DetectionLimit.TryParse(text, out var limit) || DetectionLimit.IsUpper(text) ? 1 : 0;
+            Note(Clues.Fraction, limit?.Under(DecimalMark.Point) % 1 > 0);
             NoteValue(text, isMeasurement: false);
         }
     }
@@ -151,4 +173,23 @@ internal sealed class ColumnScanner(ColumnEvidence declared, int column, Missing
 
     [MethodImpl(Jit.Inline)]
     private void Note(Clues clue, bool isSeen) => _clues |= isSeen ? clue : Clues.None;
+}
+
+/// <summary>Counts the cells that have some marks of a missing value, other than those that the user has declared.</summary>
+internal sealed class MarkCount
+{
+    /// <summary>The first of them. It is one of dvr's own list, and so says nothing about a row.</summary>
+    public string? First { get; private set; }
+
+    public long Cells { get; private set; }
+
+    public void Add(ReadOnlySpan<char> text, MissingMarks missing)
+    {
+        var mark = text.ToString();
+        if (!missing.Declared.Contains(mark, StringComparer.OrdinalIgnoreCase))
+        {
+            First ??= mark;
+            Cells++;
+        }
+    }
 }

@@ -1,4 +1,5 @@
 using Dvr.Cells;
+using Dvr.Common;
 
 namespace Dvr.Columns;
 
@@ -10,18 +11,20 @@ namespace Dvr.Columns;
 internal static class ColumnTypeRules
 {
     private const int ManyDifferentValues = 50;
+    private const int MaxGroups = 10;
 
     public static ColumnFormat Decide(ColumnEvidence all, DateOrder declaredOrder)
     {
         var column = HoldsAmounts(all) ? all : all.WithAmountsAsWords();
         var numbers = column.NumbersAndAmounts;
         var isTwoValued = column.TruthWords > 0 && !column.Clues.HasAny(Clues.NotBinary);
-        var words = column.Values - numbers - (isTwoValued ? column.TruthWords : 0);
+        var words =
+            column.Values - numbers - (HasLimits(column) ? column.Limits : 0) - (isTwoValued ? column.TruthWords : 0);
         var hasCodes = column.Clues.HasAny(Clues.LeadingZero) && !column.Clues.HasAny(Clues.Fraction);
         var mustBeNumbers =
             column.IsDeclaredNumeric
             || column.DeclaredRole is ColumnRole.Weight or ColumnRole.Offset or ColumnRole.Exposure;
-        var mustBeText = column.DeclaredRole == ColumnRole.Text;
+        var mustBeText = column.DeclaredRole == ColumnRole.Text || (column.IsLabelled && !mustBeNumbers);
         if (!mustBeText && HoldsDates(column, mustBeNumbers))
         {
             var order = declaredOrder == DateOrder.Unknown ? column.Clues.ProvenOrder() : declaredOrder;
@@ -31,11 +34,11 @@ internal static class ColumnTypeRules
         var looksLikeNumbers = !hasCodes && !isTwoValued && (words == 0 || AreStray(words, numbers, column));
         if (mustBeNumbers || (!mustBeText && looksLikeNumbers))
         {
-            var kind = column.Clues.HasAny(Clues.NotBinary) ? CellKind.Number : CellKind.Binary;
+            var kind = column.Clues.HasAny(Clues.NotBinary) || column.Limits > 0 ? CellKind.Number : CellKind.Binary;
             return new(kind, MostCommonUnit(column));
         }
 
-        return words == 0 && column.Values > 0 ? new(CellKind.Code) : ColumnFormat.Text;
+        return words + column.Limits == 0 && column.Values > 0 ? new(CellKind.Code) : ColumnFormat.Text;
     }
 
     /// <summary>Whether the letters beside its numbers are units, and not parts of codes such as 4WD.</summary>
@@ -51,6 +54,11 @@ internal static class ColumnTypeRules
         var isThroughout = units.Count == 1 && amounts == column.Values;
         return isThroughout || (units.All(Units.IsKnown) && !AreRare(amounts, column.Numbers.Count));
     }
+
+    /// <summary>Whether cells such as &lt;0.1 stand among measurements, and not in a short list of groups such as &lt;1, 1 and 2.</summary>
+    private static bool HasLimits(ColumnEvidence column) =>
+        column is { Limits: > 0, NumbersAndAmounts: > 0 }
+        && (column.Clues.HasAny(Clues.Fraction) || DistinctValues.CountAtLeast(column.Distinct) > MaxGroups);
 
     private static bool HoldsDates(ColumnEvidence column, bool mustBeNumbers)
     {

@@ -1,4 +1,6 @@
 using Dvr.Cells;
+using Dvr.Files;
+using Dvr.Formats;
 using Dvr.Packing;
 
 namespace Dvr.Columns;
@@ -93,6 +95,8 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
 
     public List<string> NaValues { get; init; } = [];
 
+    public BelowLimit BelowLimit { get; init; }
+
     public static SourceProfile Unpack(Unpacker from) =>
         new(from.Int(), from.Text())
         {
@@ -107,6 +111,7 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
             Marks = MarkEvidence.Unpack(from),
             DeclaredOrder = from.EnumValue<DateOrder>(),
             NaValues = from.List(from.Text),
+            BelowLimit = from.EnumValue<BelowLimit>(),
         };
 
     public void Pack(Packer to)
@@ -114,6 +119,6 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
         to.Int(Number).Text(Name).List(Notes, to.Text).Int(MinCount);
         to.List(Positive, to.Text).Flag(HasDeclaredClasses).List(Classes);
         to.Flag(HasHeader).List(Columns).Long(SkippedRows);
-        to.Item(Marks).Int((int)DeclaredOrder).List(NaValues, to.Text);
+        to.Item(Marks).Int((int)DeclaredOrder).List(NaValues, to.Text).Int((int)BelowLimit);
     }
 }

@@ -119,6 +119,7 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             Dates = ZeroIfTooFew(own.Dates),
             DoubtfulDates = ZeroIfTooFew(own.DoubtfulDates),
             Words = ZeroIfTooFew(own.Words),
+            Limits = IsTooFew(own.Words - own.Limits) && own.Limits >= minCount ? own.Words : ZeroIfTooFew(own.Limits),
         };
 
         if (shared.Values == 0 && own.Values > 0 && own.DeclaredRole != ColumnRole.Label)

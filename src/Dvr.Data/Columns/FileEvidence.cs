@@ -13,21 +13,23 @@ internal sealed class FileEvidence
     public FileEvidence(Table table, List<TableRow> rows, ColumnEvidence[] declared, DataOptions options)
     {
         Table = table;
-        Missing = new(options.NaValues);
+        Rules = ColumnRules.Of(table, options);
+        BelowLimit = options.BelowLimit;
         DeclaredMark = options.DecimalMark;
         DeclaredOrder = DateFormatOption.Parse(options.DateFormat);
-        ColumnScanner[] scanners =
-        [
-            .. declared.Select((evidence, column) => new ColumnScanner(evidence, column, Missing)),
-        ];
-        ColumnWalk.Run(rows, scanners);
-        Columns = Array.ConvertAll(scanners, scanner => scanner.Evidence());
+        Scanners = [.. declared.Zip(Rules, (evidence, rules) => new ColumnScanner(evidence, rules))];
+        ColumnWalk.Run(rows, Scanners);
+        Columns = Array.ConvertAll(Scanners, scanner => scanner.Evidence());
         Marks = MarkEvidence.Of(Columns, table.Layout, DeclaredMark);
     }
 
     public Table Table { get; }
 
-    public MissingMarks Missing { get; }
+    public ColumnRules[] Rules { get; }
+
+    public ColumnScanner[] Scanners { get; }
+
+    public BelowLimit BelowLimit { get; }
 
     public DecimalMark DeclaredMark { get; }
 

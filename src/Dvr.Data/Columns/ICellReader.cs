@@ -26,16 +26,6 @@ internal interface ICellReader
     Label Label(TableRow row, int column, ColumnFormat format);
 }
 
-/// <summary>The rules by which a model's files are read. A model file holds these numbers.</summary>
-internal enum CellRules
-{
-    /// <summary>Plain numbers only, text and classes letter by letter, and every row is data.</summary>
-    Literal = 1,
-
-    /// <summary>The rules of docs/input.md, by which every new run reads.</summary>
-    Standard = 2,
-}
-
 internal enum ClearNumbers
 {
     None,

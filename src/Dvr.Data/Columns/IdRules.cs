@@ -11,6 +11,11 @@ internal static partial class IdRules
 
     private const int FewValues = 20;
 
+    /// <summary>With fewer rows than this, a column that counts upwards may well be a measurement.</summary>
+    private const int MinRowsOfCounter = 50;
+
+    private const int LargestYear = 2200;
+
     /// <param name="column">The evidence.</param>
     /// <param name="format">What its cells are.</param>
     /// <param name="skippedRows">How many rows of all files had no label.</param>
@@ -37,9 +42,27 @@ internal static partial class IdRules
             return areAllDifferent || distinct > FewValues;
         }
 
+        // These are also words for other things, such as NO for a gas, so their numbers must be those of rows.
+        var rises = !column.Clues.HasAny(Clues.NotRising);
+        if (hasHeader && AmbiguousRowNumberName().IsMatch(name))
+        {
+            return (rises && (areAllDifferent || distinct > FewValues))
+                || (areAllDifferent && HasNoGaps(column, skippedRows) && StartsAtOne(column));
+        }
+
         var isNamedLikeId = IdName().IsMatch(name) || NumberName().IsMatch(name);
-        return areAllDifferent && (isNamedLikeId || IsCounter(column, name, skippedRows));
+        var mayCountRows =
+            CountedName().IsMatch(name)
+            || (column.Values >= MinRowsOfCounter && (StartsAtOne(column) || column.Numbers.Mean > LargestYear));
+        return areAllDifferent && (isNamedLikeId || (mayCountRows && CountsUpwards(column, skippedRows)));
     }
+
+    /// <summary>Whether a column counts its few rows, which a measurement in steps of 1 could do as well.</summary>
+    public static bool MayBeRowNumbers(ColumnEvidence column) =>
+        column.Values >= MinValues
+        && !column.Clues.HasAny(Clues.Fraction)
+        && StartsAtOne(column)
+        && CountsUpwards(column, skippedRows: 0);
 
     /// <summary>
     /// Whether one site's text identifies its rows or its people, whatever the other sites have there.
@@ -57,23 +80,30 @@ internal static partial class IdRules
     public static bool HasIdName(ColumnEvidence column) =>
         !column.Clues.HasAny(Clues.Fraction) && IdName().IsMatch(Words(column.Name));
 
+    private static bool CountsUpwards(ColumnEvidence column, long skippedRows) =>
+        !column.Clues.HasAny(Clues.NotRising)
+        && !TimeName().IsMatch(Words(column.Name))
+        && HasNoGaps(column, skippedRows);
+
     /// <summary>
-    /// Whether the numbers of all files together count in steps of 1. Their variance shows that without any of them: it
+    /// Whether the numbers of all files together lie in steps of 1. Their variance shows that without any of them: it
     /// is (n² − 1)/12 for n different whole numbers with no gap, and larger for any others.
     /// </summary>
-    private static bool IsCounter(ColumnEvidence column, string name, long skippedRows)
+    private static bool HasNoGaps(ColumnEvidence column, long skippedRows)
     {
-        var numbers = column.Numbers;
-        var areYears = numbers is { Mean: >= 1800 and <= 2200, Count: <= 400 };
-        if (column.Clues.HasAny(Clues.NotRising) || areYears || TimeName().IsMatch(name))
-        {
-            return false;
-        }
-
-        var span = Math.Sqrt((12 * numbers.Variance) + 1);
+        var span = SpanOf(column.Numbers);
         var rounding = 1e-9 * span;
-        return span >= numbers.Count - rounding && span <= numbers.Count + (2 * skippedRows) + rounding;
+        return span >= column.Numbers.Count - rounding && span <= column.Numbers.Count + (2 * skippedRows) + rounding;
     }
+
+    /// <summary>Whether such numbers start at about 0 or 1.</summary>
+    private static bool StartsAtOne(ColumnEvidence column)
+    {
+        var span = SpanOf(column.Numbers);
+        return Math.Abs(column.Numbers.Mean - (span / 2)) <= 0.51 + (span - column.Numbers.Count);
+    }
+
+    private static double SpanOf(Moments numbers) => Math.Sqrt((12 * numbers.Variance) + 1);
 
     /// <summary>Turns PatientNo or patient_no into "patient no".</summary>
     private static string Words(string name) => WordBreak().Replace(name, " ").Trim().ToLowerInvariant();
@@ -82,8 +112,14 @@ internal static partial class IdRules
     private static partial Regex WordBreak();
 
     /// <summary>R and pandas write the row numbers in a first column that has no name.</summary>
-    [GeneratedRegex(@"^(id|index|row|row ?(id|names?|number|no)|no|nr|#|column 1|unnamed 0|index level 0)$")]
+    [GeneratedRegex(@"^(id|row ?(id|names?|number|no)|#|column 1|unnamed 0|index level 0)$")]
     private static partial Regex RowNumberName();
+
+    [GeneratedRegex("^(index|row|no|nr|obs|seq)$")]
+    private static partial Regex AmbiguousRowNumberName();
+
+    [GeneratedRegex("^(n|case|record|sample|subject|patient|person|participant|respondent|customer|passenger)$")]
+    private static partial Regex CountedName();
 
     [GeneratedRegex(
         "^id | (id|uid|uuid|guid)$|^(customer|client|patient|user|subject|record|order|case|person|account|member|"

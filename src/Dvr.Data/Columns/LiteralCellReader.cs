@@ -1,5 +1,7 @@
 using Dvr.Cells;
+using Dvr.Files;
 using Dvr.Formats;
+using Dvr.Options;
 
 namespace Dvr.Columns;
 

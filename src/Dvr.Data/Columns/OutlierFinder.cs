@@ -4,15 +4,18 @@ using Dvr.Numerics;
 
 namespace Dvr.Columns;
 
-/// <summary>Finds a repeated number far from all others, such as −999, which may stand for a missing cell.</summary>
+/// <summary>Finds repeated numbers far from all others, such as −999, or 77 and 99, which may stand for missing cells.</summary>
 internal sealed partial class OutlierFinder
 {
     private const int MinValuesForAnyNumber = 30;
 
-    private Extreme _lowest = new();
+    /// <summary>The most such numbers at either end.</summary>
+    private const int MaxCodes = 4;
+
+    private readonly Extremes _lowest = new();
 
     /// <summary>This holds the numbers with their signs turned, so that its lowest is their highest.</summary>
-    private Extreme _highest = new();
+    private readonly Extremes _highest = new();
 
     [MethodImpl(Jit.Inline)]
     public void Add(double number)
@@ -21,69 +24,101 @@ internal sealed partial class OutlierFinder
         _highest.Add(-number);
     }
 
-    /// <summary>The number, or NaN.</summary>
-    public double Find(long count)
+    /// <summary>The most numbers at both ends that stand apart from the rest. Several would hide each other.</summary>
+    public List<double> Find(long count)
     {
-        if (IsSuspect(_lowest.Value, _lowest.Repeats, next: _lowest.Next, farEnd: -_highest.Value, count))
-        {
-            return _lowest.Value;
-        }
-
-        var highest = -_highest.Value;
-        return IsSuspect(highest, _highest.Repeats, next: -_highest.Next, farEnd: _lowest.Value, count)
-            ? highest
-            : double.NaN;
+        var low = _lowest.Values;
+        var high = _highest.Values.ConvertAll(each => each with { Value = -each.Value });
+        var splits =
+            from below in Enumerable.Range(0, low.Count)
+            from above in Enumerable.Range(0, high.Count)
+            where low[below].Value < high[above].Value
+            where AreSuspect(low[..below], next: low[below].Value, farEnd: high[above].Value, count)
+            where AreSuspect(high[..above], next: high[above].Value, farEnd: low[below].Value, count)
+            select low[..below].Concat(high[..above]).Select(each => each.Value).Order().ToList();
+        return splits.MaxBy(codes => codes.Count) ?? [];
     }
 
-    private static bool IsSuspect(double value, long repeats, double next, double farEnd, long count)
+    /// <param name="codes">The numbers at one end, from the outermost.</param>
+    /// <param name="next">The nearest of the rest.</param>
+    /// <param name="farEnd">The furthest of the rest.</param>
+    /// <param name="count">How many numbers there are.</param>
+    private static bool AreSuspect(List<Repeated> codes, double next, double farEnd, long count)
     {
+        if (codes is not [.., var (value, repeats)])
+        {
+            return true;
+        }
+
         var gap = Math.Abs(next - value);
         var rangeOfRest = Math.Abs(farEnd - next);
-        if (repeats < 2 || !double.IsFinite(next) || rangeOfRest == 0 || value == 0)
+        var isOnlyNegative = value < 0 && next >= 0;
+        if (codes.Sum(code => code.Repeats) < 2 || value == 0)
         {
             return false;
         }
 
-        var isOnlyNegative = value < 0 && next >= 0;
-        if (UsualMark().IsMatch(Invariant($"{value}")))
+        var usual = codes.ConvertAll(code => UsualMark().IsMatch(Invariant($"{code.Value}")));
+        if (
+            usual.TrueForAll(isUsual => isUsual)
+            || (usual.Contains(true) && codes.TrueForAll(code => IsNear(code.Value, value)))
+        )
         {
             var minGap = Math.Abs(value) < 10 ? 3 * rangeOfRest : rangeOfRest;
-            return isOnlyNegative || gap > minGap;
+            return gap > minGap || (isOnlyNegative && (codes.Count == 1 || gap > 1));
         }
 
-        var isMinusOne = value == -1 && isOnlyNegative && rangeOfRest >= 10;
-        return repeats >= 3 && count >= MinValuesForAnyNumber && (isMinusOne || gap > 20 * rangeOfRest);
+        var areFirstNegatives =
+            codes.TrueForAll(code => code.Value >= -9 && double.IsInteger(code.Value)) && value == -1 && next >= 0;
+        var isMinusOne = areFirstNegatives && rangeOfRest >= (codes.Count == 1 ? 10 : 100);
+        return repeats >= 3
+            && count >= MinValuesForAnyNumber
+            && (isMinusOne || (codes.Count == 1 && gap > 20 * rangeOfRest));
+
+        static bool IsNear(double code, double other) => double.IsInteger(code) && Math.Abs(code - other) <= MaxCodes;
     }
 
     /// <summary>Such as 9, 99, 998, 999.9, 777 and 8888, with either sign.</summary>
-    [GeneratedRegex(@"^-?(9+(\.9+)?|9+[78]|77+|88+)$")]
+    [GeneratedRegex(@"^-?(9+(\.9+)?|9+[78]|66+|77+|88+)$")]
     private static partial Regex UsualMark();
 
-    /// <summary>The lowest of some numbers, how often it occurs, and the next higher one.</summary>
-    private struct Extreme()
+    private readonly record struct Repeated(double Value, long Repeats);
+
+    /// <summary>The lowest of some numbers in ascending order, and how often each occurs.</summary>
+    private sealed class Extremes
     {
-        public double Value { get; private set; } = double.PositiveInfinity;
+        private double _bound = double.PositiveInfinity;
 
-        public long Repeats { get; private set; }
-
-        public double Next { get; private set; } = double.PositiveInfinity;
+        public List<Repeated> Values { get; } = [];
 
         [MethodImpl(Jit.Inline)]
         public void Add(double number)
         {
-            if (number < Value)
+            if (number <= _bound)
             {
-                Next = Value;
-                Value = number;
-                Repeats = 1;
+                Insert(number);
             }
-            else if (number == Value)
+        }
+
+        private void Insert(double number)
+        {
+            var position = 0;
+            while (position < Values.Count && Values[position].Value < number)
             {
-                Repeats++;
+                position++;
             }
-            else if (number < Next)
+
+            if (position < Values.Count && Values[position].Value == number)
             {
-                Next = number;
+                Values[position] = new(number, Values[position].Repeats + 1);
+                return;
+            }
+
+            Values.Insert(position, new(number, Repeats: 1));
+            if (Values.Count > MaxCodes + 1)
+            {
+                Values.RemoveAt(MaxCodes + 1);
+                _bound = Values[^1].Value;
             }
         }
     }

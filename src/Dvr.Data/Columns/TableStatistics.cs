@@ -8,17 +8,17 @@ namespace Dvr.Columns;
 
 /// <summary>What one table holds in a column, read in the format that was decided for it.</summary>
 /// <param name="Numbers">Its numbers.</param>
-/// <param name="Outlier">A number that looks like a mark of missing cells, or NaN.</param>
+/// <param name="Outliers">The numbers that look like marks of missing cells.</param>
 /// <param name="Categories">Its values, if it is text.</param>
-internal sealed record ColumnStatistics(Moments Numbers, double Outlier, List<string> Categories)
+internal sealed record ColumnStatistics(Moments Numbers, List<double> Outliers, List<string> Categories)
     : IPackable<ColumnStatistics>
 {
-    public static ColumnStatistics None { get; } = new(default, double.NaN, []);
+    public static ColumnStatistics None { get; } = new(default, [], []);
 
     public static ColumnStatistics Unpack(Unpacker from) =>
-        new(Moments.Unpack(from), from.Number(), from.List(from.Text));
+        new(Moments.Unpack(from), from.List(from.Number), from.List(from.Text));
 
-    public void Pack(Packer to) => to.Item(Numbers).Number(Outlier).List(Categories, to.Text);
+    public void Pack(Packer to) => to.Item(Numbers).List(Outliers, to.Number).List(Categories, to.Text);
 }
 
 /// <summary>
@@ -61,8 +61,8 @@ internal sealed class StatisticsGatherer
 
     public Moments Numbers { get; private set; }
 
-    /// <summary>A number that looks like a mark of missing cells, or NaN.</summary>
-    public double Outlier => _outliers.Find(Numbers.Count);
+    /// <summary>The numbers that look like marks of missing cells.</summary>
+    public List<double> Outliers => _outliers.Find(Numbers.Count);
 
     public Dictionary<string, long> RowsOfEachCategory { get; } = [];
 

@@ -1,9 +1,11 @@
 using System.Runtime.CompilerServices;
+using Dvr.Common;
 using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Formats.Csv;
 using Dvr.Formats.Excel;
 using Dvr.Formats.Parquet;
+using Dvr.Formats.Statistics;
 
 namespace Dvr.Datasets;
 
@@ -26,15 +28,14 @@ internal sealed class DataFile : IDisposable
     {
         _source = new(path);
         _signature = FileSignatures.Of(_source.Head);
-        if (_signature is FileSignature.Stata or FileSignature.Spss or FileSignature.Sas)
+        if (_signature is FileSignature.Sas or FileSignature.EncryptedSpss)
         {
             _source.Dispose();
-            var program = _signature == FileSignature.Stata ? "Stata" : _signature.ToString().ToUpperInvariant();
-            throw new InputException(
-                Name,
-                0,
-                $"this is a file of {program}, which dvr does not read; export it as CSV."
-            );
+            var fault =
+                _signature == FileSignature.Sas
+                    ? "this is a file of SAS, which dvr does not read; export it as CSV."
+                    : "this file of SPSS has a password; save a copy without one.";
+            throw new InputException(Name, 0, fault);
         }
 
         if (_signature != FileSignature.Text)
@@ -52,25 +53,28 @@ internal sealed class DataFile : IDisposable
     /// <summary>It is <see cref="DataFormat.Csv"/> for every kind of table.</summary>
     public DataFormat Format { get; }
 
+    public bool IsOfStatisticsProgram => _signature is FileSignature.Stata or FileSignature.Spss;
+
     /// <summary>The file's text, for the LIBSVM reader.</summary>
     public LineReader Lines => _lines ?? throw new InvalidOperationException("The file is not text.");
 
-    /// <param name="options">What the user has said about the table.</param>
-    /// <param name="expectedNames">Column names that show a row to be the header.</param>
-    /// <param name="isNeeded">Whether the column with a name is used.</param>
-    public Table OpenTable(
-        DataOptions options,
-        IReadOnlyCollection<string> expectedNames,
-        Func<string, bool> isNeeded
-    ) =>
-        new(
-            _signature switch
-            {
-                FileSignature.Parquet => OpenParquet(isNeeded),
-                FileSignature.Workbook => OpenWorkbook(options, expectedNames),
-                _ => CsvTable.Open(Lines, options, expectedNames),
-            }
-        );
+    public Table OpenTable(DataOptions options, ColumnUse use)
+    {
+        if (options.HeaderRow < 1 || options.SkipRows is < 0 or > SampleRow.MaxRows / 2 || options.FooterRows < 0)
+        {
+            throw new InputException(
+                Invariant(
+                    $"{OptionNames.HeaderRow} counts from 1, {OptionNames.FooterRows} from 0, and {OptionNames.SkipRows} from 0 to {SampleRow.MaxRows / 2}."
+                )
+            );
+        }
+
+        var source =
+            _signature == FileSignature.Text
+                ? CsvTable.Open(Lines, options, use.ExpectedNames)
+                : ByteSource.Guarded(Name, () => OpenBinary(Keep(_source.OpenSeekable()), options, use));
+        return new(source, options);
+    }
 
     public void Dispose()
     {
@@ -82,15 +86,19 @@ internal sealed class DataFile : IDisposable
         _source.Dispose();
     }
 
+    private ITableSource OpenBinary(Stream stream, DataOptions options, ColumnUse use) =>
+        _signature switch
+        {
+            FileSignature.Parquet => OpenParquet(stream, options, use),
+            FileSignature.Stata => new StataSource(Name, stream, use),
+            FileSignature.Spss => new SpssSource(Name, stream, use),
+            _ => Keep(Workbook.Open(Name, stream, options.Rules)).OpenSheet(options, use),
+        };
+
     /// <summary>This is never inlined, so that the library is loaded only when such a file comes.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private ParquetSource OpenParquet(Func<string, bool> isNeeded) =>
-        Keep(new ParquetSource(Name, Keep(_source.OpenSeekable()), isNeeded));
-
-    /// <summary>This is never inlined, for the same reason.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private ITableSource OpenWorkbook(DataOptions options, IReadOnlyCollection<string> expectedNames) =>
-        Keep(new Workbook(Name, Keep(_source.OpenSeekable()))).OpenSheet(options, expectedNames);
+    private ParquetSource OpenParquet(Stream stream, DataOptions options, ColumnUse use) =>
+        Keep(new ParquetSource(Name, stream, options, use));
 
     private T Keep<T>(T opened)
         where T : IDisposable
@@ -107,6 +115,7 @@ internal enum FileSignature
     Workbook,
     Stata,
     Spss,
+    EncryptedSpss,
     Sas,
 }
 
@@ -120,6 +129,9 @@ internal static class FileSignatures
             [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 and not (9 or 10 or 13), ..] => FileSignature.Parquet,
             [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..] => FileSignature.Workbook,
             [>= 102 and <= 115, 1 or 2, 1, ..] => FileSignature.Stata,
+            [(byte)'P', (byte)'A', (byte)'R', (byte)'E', ..]
+                when head.IndexOfAnyInRange((byte)0, (byte)8) is >= 4 and < 8 => FileSignature.Parquet,
+            [_, _, _, _, _, _, _, 0, .. var rest] when rest.StartsWith("ENCRYPTED"u8) => FileSignature.EncryptedSpss,
             _ when head.StartsWith("<stata_dta>"u8) => FileSignature.Stata,
             _ when head.StartsWith("$FL2"u8) || head.StartsWith("$FL3"u8) => FileSignature.Spss,
             [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xC2, 0xEA, 0x81, 0x60 or 0x63, ..] => FileSignature.Sas,

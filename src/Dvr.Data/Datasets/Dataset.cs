@@ -3,6 +3,7 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
+using Dvr.Options;
 
 namespace Dvr;
 
@@ -40,7 +41,8 @@ public abstract class Dataset
     internal string Digest => _digest.Value;
 
     /// <summary>
-    /// Reads a LIBSVM, CSV, Parquet or Excel file, which may be compressed. The path <c>-</c> is standard input.
+    /// Reads a LIBSVM, CSV, Parquet, Excel, Stata or SPSS file, which may be compressed.
+    /// The path <c>-</c> is standard input.
     /// </summary>
     /// <exception cref="InputException">The file is missing, broken or ambiguous.</exception>
     public static Dataset Load(string path, DataOptions? options = null) => DatasetLoader.Load(path, options ?? new());
@@ -108,7 +110,7 @@ public abstract class Dataset
     internal abstract DataProfile Profile(SourceProfile source, Loss loss);
 
     /// <summary>The rows by the literal rules, for a run that has begun with those.</summary>
-    internal virtual Dataset ReadLiterally() => Under(new(Name));
+    internal virtual Dataset ReadUnder(CellRules rules) => rules == CellRules.Literal ? Under(new(Name)) : this;
 
     private protected abstract void AddContent(XxHash128 hash);
 

@@ -1,8 +1,10 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Formats.Libsvm;
+using Dvr.Options;
 
 namespace Dvr.Datasets;
 
@@ -14,7 +16,7 @@ internal static class DatasetLoader
         _ = DateFormatOption.Parse(options.DateFormat);
         var fallback = options.Label is null ? DataFormat.Libsvm : DataFormat.Csv;
         using var file = new DataFile(path, options.Format, fallback);
-        Dataset data = file.Format == DataFormat.Libsvm ? LoadLibsvm(file, options) : LoadTable(file, options);
+        Dataset data = file.Format == DataFormat.Libsvm ? LoadLibsvm(file, options) : LoadTable(path, file, options);
         if (data.Count == 0)
         {
             throw NoRows(file);
@@ -51,27 +53,44 @@ internal static class DatasetLoader
         );
     }
 
-    private static TableDataset LoadTable(DataFile file, DataOptions options)
+    private static TableDataset LoadTable(string path, DataFile file, DataOptions options)
     {
-        var ignored = options.Ignore.Select(ColumnKey.Of).ToHashSet();
-        var expectedNames = options.Label is null ? DeclaredColumns.UsualLabelNames : [options.Label];
-        var table = file.OpenTable(options, expectedNames, isNeeded: name => !ignored.Contains(ColumnKey.Of(name)));
+        var table = file.OpenTable(options, UseOf(options));
         if (table.Layout.ColumnNames.Length == 0)
         {
             throw NoRows(file);
         }
 
         var declared = new DeclaredColumns(table, options);
+        ColumnRules.RequireKnownColumns(table, options);
+        var rules = ColumnRules.Of(table, options);
         var rows = ReadWithinMemory(table);
-        var missing = new MissingMarks(options.NaValues);
-        var skipped = TakeOutUnlabelled(rows, declared, missing);
+        var skipped = TakeOutUnlabelled(rows, declared, rules[declared.Label]);
         if (declared.Weight >= 0)
         {
-            rows.ForEach(row => RequireWeight(table, row, declared.Weight, missing));
+            rows.ForEach(row => RequireWeight(table, row, rules[declared.Weight]));
         }
 
         var notes = ReaderNotes.Of(table, skipped.Count, count => Invariant($"{count:N0}"));
-        return new(table, declared, options, rows, skipped) { BareNotes = [.. notes] };
+        var earlier = options with { Rules = CellRules.Second, HasEarlierLayout = true };
+        var canReadAgain = !options.HasEarlierLayout && !ByteSource.IsPipe(path) && !file.IsOfStatisticsProgram;
+        return new(table, declared, options, rows, skipped)
+        {
+            BareNotes = [.. notes],
+            AsEarlierRelease = canReadAgain ? new(() => (TableDataset)Load(path, earlier)) : null,
+        };
+    }
+
+    private static ColumnUse UseOf(DataOptions options)
+    {
+        string?[] amounts = [options.Weight, options.Offset, options.Exposure];
+        var isIgnored = ColumnKey.AnyOf(options.Ignore);
+        var hasRole = ColumnKey.AnyOf([options.Label, .. amounts]);
+        return new(
+            options.Label is null ? DeclaredColumns.UsualLabelNames : [options.Label],
+            IsNeeded: (column, name) => !isIgnored(column, name) || hasRole(column, name),
+            WantsCodes: ColumnKey.AnyOf([.. options.Numeric, .. amounts])
+        );
     }
 
     private static List<TableRow> ReadWithinMemory(Table table)
@@ -94,34 +113,30 @@ internal static class DatasetLoader
     }
 
     /// <summary>Among labels that are numbers, a dash or "None" is missing. Among words it is a class.</summary>
-    private static List<TableRow> TakeOutUnlabelled(List<TableRow> rows, DeclaredColumns declared, MissingMarks missing)
+    private static List<TableRow> TakeOutUnlabelled(List<TableRow> rows, DeclaredColumns declared, ColumnRules labels)
     {
-        var label = declared.Label;
         var skipsPlaceholders =
-            !declared.LabelsAreClasses
-            && rows.Exists(row => !row.TryPlainNumber(label, out _) && MissingMarks.IsPlaceholder(row[label]))
-            && Scan() is { Words: 0, Values: > 0 };
+            !declared.LabelsAreClasses && rows.Exists(labels.IsPlaceholder) && Scan() is { Words: 0, Values: > 0 };
         var unlabelled = rows.FindAll(HasNoLabel);
         rows.RemoveAll(HasNoLabel);
         return unlabelled;
 
         ColumnEvidence Scan()
         {
-            var scanner = new ColumnScanner(declared.Columns[label], label, missing);
+            var scanner = new ColumnScanner(declared.Columns[declared.Label], labels);
             ColumnWalk.Run(rows, [scanner]);
             return scanner.Evidence();
         }
 
-        bool HasNoLabel(TableRow row) =>
-            row.IsMissing(label, missing) || (skipsPlaceholders && MissingMarks.IsPlaceholder(row[label]));
+        bool HasNoLabel(TableRow row) => labels.IsMissing(row) || (skipsPlaceholders && labels.IsPlaceholder(row));
     }
 
-    private static void RequireWeight(Table table, TableRow row, int column, MissingMarks missing)
+    private static void RequireWeight(Table table, TableRow row, ColumnRules weights)
     {
-        var isWeight = NumberText.TryParse(row[column], out var weight) && weight.Under(DecimalMark.Point) >= 0;
-        if (!isWeight || missing.IsMissing(row[column]))
+        var isWeight = weights.TryNumber(row, out var weight) && weight.Under(DecimalMark.Point) >= 0;
+        if (!isWeight && !weights.IsMissing(row) && !weights.IsPlaceholder(row))
         {
-            throw table.CellError(row, column, "must hold a row weight from 0 up; mend the cell");
+            throw table.CellError(row, weights.Column, "must hold a row weight from 0 up; mend the cell");
         }
     }
 }

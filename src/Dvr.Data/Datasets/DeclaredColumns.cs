@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Formats;
@@ -25,11 +26,16 @@ internal sealed class DeclaredColumns
         }
 
         Roles = new ColumnRole[table.Layout.ColumnNames.Length];
+        foreach (var column in table.Layout.Aside.Except(numeric))
+        {
+            Roles[column] = ColumnRole.Ignored;
+        }
+
         categorical.ForEach(column => Roles[column] = ColumnRole.Text);
         Find(options.Ignore, OptionNames.Ignore).ForEach(column => Roles[column] = ColumnRole.Ignored);
         Label = options.Label is null ? FindUsualLabel() : table.RequireColumn(options.Label, OptionNames.Label);
         Roles[Label] = ColumnRole.Label;
-        LabelsAreClasses = categorical.Contains(Label);
+        LabelsAreClasses = categorical.Contains(Label) || table.Layout.Labelled.Contains(Label);
         Weight = GiveRole(options.Weight, ColumnRole.Weight, OptionNames.Weight);
         GiveRole(options.Offset, ColumnRole.Offset, OptionNames.Offset);
         GiveRole(options.Exposure, ColumnRole.Exposure, OptionNames.Exposure);
@@ -37,7 +43,11 @@ internal sealed class DeclaredColumns
         Columns = [.. table.Layout.ColumnNames.Select(Declare)];
 
         ColumnEvidence Declare(string name, int column) =>
-            new(name, Roles[column]) { IsDeclaredNumeric = numeric.Contains(column) };
+            new(name, Roles[column])
+            {
+                IsDeclaredNumeric = numeric.Contains(column),
+                IsLabelled = table.Layout.Labelled.Contains(column),
+            };
     }
 
     /// <summary>Number stands for a column whose content is to decide.</summary>

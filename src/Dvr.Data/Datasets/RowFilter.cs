@@ -1,5 +1,6 @@
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Terms;
 
@@ -14,6 +15,8 @@ internal sealed class RowFilter
     /// <summary>The columns in which a missing cell leaves its row out.</summary>
     private readonly ColumnInput[] _required;
     private readonly long[] _missingIn;
+    private readonly ColumnInput? _weights;
+    private long _withoutWeight;
     private long _withoutOffset;
     private long _withoutExposure;
 
@@ -34,7 +37,12 @@ internal sealed class RowFilter
             ? [.. located.Where(input => input.Position >= 0 && hasGaps(input.Position))]
             : [];
         _missingIn = new long[_required.Length];
+        _weights = features.ColumnWith(ColumnRole.Weight) is { } weight ? positions.Locate(weight) : null;
     }
+
+    /// <summary>It is null if the cell is missing, and 1 in a table without weights.</summary>
+    public double? WeightOf(TableRow row) =>
+        _weights is { Position: >= 0 } ? _cells.Number(row, _weights.Position, _weights.Column.Format) : 1;
 
     public bool Keeps(TableRow row)
     {
@@ -45,6 +53,12 @@ internal sealed class RowFilter
                 _missingIn[k]++;
                 return false;
             }
+        }
+
+        if (WeightOf(row) is null)
+        {
+            _withoutWeight++;
+            return false;
         }
 
         var offset = _offsets.TryRead(row);
@@ -62,6 +76,11 @@ internal sealed class RowFilter
             var commonest = _required[Array.IndexOf(_missingIn, _missingIn.Max())].Column.Name;
             yield return $"left out {spell(rows)} row(s) with a missing cell, as in the column '{commonest}'; "
                 + $"{OptionNames.ImputeMissing} keeps them.";
+        }
+
+        if (_withoutWeight > 0)
+        {
+            yield return $"left out {spell(_withoutWeight)} row(s) whose weight is missing.";
         }
 
         if (_withoutOffset > 0)

@@ -7,6 +7,7 @@ using Dvr.Families;
 using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
+using Dvr.Options;
 using Dvr.Terms;
 
 namespace Dvr.Datasets;
@@ -43,8 +44,13 @@ internal sealed class TableDataset : LabelledDataset
         _skippedRows = skipped.Count;
         _evidence = new(() => new(table, rows, declared.Columns, options));
         _literal = new(() => LiteralTableDataset.Of(table, declared.Roles, [.. rows, .. skipped, .. table.FooterRows]));
-        Positive = new(options.Positive);
+        Positive = new(
+            options.Positive.Select(name => options.Rules == CellRules.Third ? FullWidth.Fold(name).ToString() : name)
+        );
     }
+
+    /// <summary>The same file as an earlier release has read it, if it can be read again.</summary>
+    public Lazy<TableDataset>? AsEarlierRelease { get; init; }
 
     internal override int UnlabelledRows => _skippedRows;
 
@@ -74,13 +80,21 @@ internal sealed class TableDataset : LabelledDataset
         var finder = new ClassFinder(Name, LabelsOf(kept, planned), row => rows[row].Line)
         {
             AreDeclaredClasses = _declared.LabelsAreClasses,
+            RefusesShares = _options.Rules == CellRules.Third,
             Positive = Positive,
         };
         var classes = Guard.Filter(finder.Find(loss), Positive);
 
         var survey = new TermSurvey(CellsUnder(planned), Guard);
-        var columns = survey.Run(rows, planned, loss);
-        return new(source, columns, classes, kept.Length, [.. filter.Notes(Guard.Spell), .. survey.Notes]);
+        var weighted = _declared.Weight < 0 ? rows : rows.FindAll(row => filter.WeightOf(row) > 0);
+        var columns = survey.Run(rows, weighted, planned, loss);
+        return new(
+            source,
+            columns,
+            classes,
+            weighted.Count,
+            [.. filter.Notes(Guard.Spell), .. NotesOnMarks(planned), .. survey.Notes]
+        );
     }
 
     public override int[] UsableRows(int[] chosen, FeatureMap features)
@@ -112,7 +126,7 @@ internal sealed class TableDataset : LabelledDataset
             return base.WeightsOf(chosen, features);
         }
 
-        // The loader has made sure that every row has a weight.
+        // A row without a weight is not among the usable ones.
         var cells = CellsUnder(table);
         var format = table.ColumnWith(ColumnRole.Weight)?.Format ?? throw SchemaMismatch();
         return Array.ConvertAll(chosen, row => cells.Number(_rows[row], _declared.Weight, format)!.Value);
@@ -142,12 +156,17 @@ internal sealed class TableDataset : LabelledDataset
             SkippedRows = Guard.IsTooFew(_skippedRows) ? Guard.MinCount : _skippedRows,
             Marks = evidence.Marks,
             DeclaredOrder = evidence.DeclaredOrder,
-            NaValues = evidence.Missing.Declared,
+            NaValues = [.. _options.NaValues.Select(mark => mark.Trim())],
+            BelowLimit = _options.BelowLimit,
         };
         return new(DataKind.Table, Indices: [], [profile]);
     }
 
-    internal override Dataset ReadLiterally() => _literal.Value;
+    internal override Dataset ReadUnder(CellRules rules)
+    {
+        var earlier = AsEarlierRelease?.Value ?? this;
+        return rules == CellRules.Literal ? earlier._literal.Value : earlier.Under(Guard);
+    }
 
     /// <summary>
     /// Stored checkpoints hold this digest, so a further option may add to it only when it is given.
@@ -161,6 +180,8 @@ internal sealed class TableDataset : LabelledDataset
             .. _options.NaValues.Select(mark => $"missing {mark}"),
             .. Positive.Names.Select(name => $"positive {name}"),
             _options.DateFormat ?? "",
+            .. _options.BelowLimit == BelowLimit.Refuse ? [] : new[] { $"below limit {_options.BelowLimit}" },
+            .. _options.FooterRows is { } footer ? new[] { Invariant($"footer {footer}") } : [],
         ];
         hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', further)));
     }
@@ -179,7 +200,25 @@ internal sealed class TableDataset : LabelledDataset
     private RowFilter FilterUnder(TableFeatures features) =>
         new(features, new CellReader(_evidence.Value, features.Mark), HasGaps);
 
-    private bool HasGaps(int column) => _evidence.Value.Columns[column].Values < Count;
+    private bool HasGaps(int column) => _evidence.Value.Columns[column] is var own && own.Values - own.Limits < Count;
+
+    /// <summary>Names the marks that count as missing, although the user may have meant a value.</summary>
+    private IEnumerable<string> NotesOnMarks(TableFeatures planned)
+    {
+        foreach (var (column, position) in planned.Columns.Select(new ColumnPositions(planned, _table).Locate))
+        {
+            var isWords = column.Role == ColumnRole.Text && column.Format.Kind == CellKind.Text;
+            var scanner =
+                position >= 0 && column.Role is ColumnRole.Number or ColumnRole.Text
+                    ? _evidence.Value.Scanners[position]
+                    : null;
+            if ((isWords ? scanner?.Dots : scanner?.ZeroWords) is { First: { } mark, Cells: var cells })
+            {
+                var remedy = isWords ? "if that is a value, give it a name" : "if that means zero, write 0";
+                yield return $"in the column '{column.Name}', {Guard.Spell(cells)} cell(s) such as '{mark}' count as missing; {remedy}.";
+            }
+        }
+    }
 
     private CellReader CellsUnder(TableFeatures features) =>
         new(_evidence.Value, features.Mark) { IsWithheld = Guard.IsOn ? WithTooFewNumbers(features) : [] };

@@ -77,14 +77,38 @@ internal sealed class ByteSource : IDisposable
         }
     }
 
-    /// <summary>The error for any exception that a library throws at a damaged file.</summary>
-    public static InputException Unreadable(string name, Exception error) =>
-        error as InputException
-        ?? new(name, 0, $"the file is damaged or cut short ({error.Message.TrimEnd('.')}); copy it again.")
+    /// <summary>The error for a file that a reader has failed on. It is called damaged only if nothing else explains it.</summary>
+    public static InputException Unreadable(string name, Exception error)
+    {
+        var (cause, remedy) = error switch
         {
-            // A library's own message may quote the file.
-            Cause = "the file is damaged or cut short; copy it again.",
+            OutOfMemoryException => ("there is not enough memory to read it", "split it over more sites"),
+            NotSupportedException or NotImplementedException => (
+                "it uses a feature of its format that dvr cannot read",
+                "save it with the usual settings, or as CSV"
+            ),
+            IOException { HResult: > 0 } => ("the system could not read it", "check its disk"),
+            _ => ("the file is damaged or cut short", "copy it again"),
         };
+
+        // A library's own message may quote the file, so other sites do not get it.
+        var detail = InputException.Shorten(error.Message.Split('\n')[0].TrimEnd('.'), maxLength: 160);
+        return error as InputException
+            ?? new(name, 0, $"{cause} ({detail}); {remedy}.") { Cause = $"{cause}; {remedy}." };
+    }
+
+    /// <summary>Runs a step of a reader, and turns any failure into that error.</summary>
+    public static T Guarded<T>(string name, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error)
+        {
+            throw Unreadable(name, error);
+        }
+    }
 
     public static void RequireModerateExpansion(string name, long compressedBytes, long expandedBytes)
     {

@@ -48,7 +48,14 @@ internal static class Decompression
     private static Stream Xz(PeekStream part) => new XZStream(part);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static Stream Zstd(Stream file) => new DecompressionStream(file, checkEndOfStream: true);
+    private static Stream Zstd(Stream file)
+    {
+        // A file from zstd's long mode needs a larger window than the library allows by default.
+        const int LargestWindowBits = 31;
+        var stream = new DecompressionStream(file, checkEndOfStream: true);
+        stream.SetParameter(ZstdSharp.Unsafe.ZSTD_dParameter.ZSTD_d_windowLogMax, LargestWindowBits);
+        return stream;
+    }
 }
 
 /// <summary>

@@ -42,7 +42,7 @@ internal sealed class LineReader : IDisposable
             FirstChunk = _untakenFirstChunk?.Bytes ?? default;
             if (FirstChunk.Span.Contains((byte)0))
             {
-                throw new InputException(Name, 0, "this is not a text file, nor a Parquet or Excel file.");
+                throw new InputException(Name, 0, "this is not a text file, nor one of Parquet, Excel, Stata or SPSS.");
             }
         }
         catch

@@ -1,24 +1,32 @@
 using System.Text.RegularExpressions;
 using Dvr.Cells;
+using Dvr.Common;
 using Dvr.Defaults;
 
 namespace Dvr.Formats;
 
 /// <summary>Passes on a table's rows, but not the rows of totals and the notes that stand at its end.</summary>
 /// <remarks>It holds back only the last few rows, so a file of any length can stream through it.</remarks>
-internal sealed partial class FooterFilter(ITableSource source)
+internal sealed partial class FooterFilter(ITableSource source, DataOptions options)
 {
     private const int MaxFooterRows = 30;
     private const int MinRowsAboveSums = 4;
 
     /// <summary>Only the first columns are added up, since that takes time.</summary>
-    private const int MaxColumnsSummed = 6;
+    private const int MaxColumnsSummed = 12;
+
+    /// <summary>Only the first columns are searched for a word such as "Total".</summary>
+    private const int MaxColumnsNamed = 6;
 
     private readonly int _width = source.Layout.ColumnNames.Length;
-    private readonly ColumnSum[] _sums = new ColumnSum[Math.Min(MaxColumnsSummed, source.Layout.ColumnNames.Length)];
+    private readonly ColumnSum[] _sums = new ColumnSum[
+        Math.Min(options.HasEarlierLayout ? MaxColumnsNamed : MaxColumnsSummed, source.Layout.ColumnNames.Length)
+    ];
 
     /// <summary>Whether a row of data has a word such as "Total" in each of those columns.</summary>
     private readonly bool[] _hasTotalAsValue = new bool[MaxColumnsSummed];
+
+    private long _rows;
 
     public List<TableRow> Skipped { get; } = [];
 
@@ -34,10 +42,16 @@ internal sealed partial class FooterFilter(ITableSource source)
         foreach (var row in source.ReadRows())
         {
             held.Enqueue(row);
-            if (held.Count > MaxFooterRows)
+            if (held.Count > (options.FooterRows ?? MaxFooterRows))
             {
                 yield return Accept(held.Dequeue());
             }
+        }
+
+        if (options.FooterRows is not null)
+        {
+            Skipped.AddRange(held);
+            yield break;
         }
 
         // The first row is always data. The footer starts where all remaining rows are totals or notes.
@@ -77,13 +91,14 @@ internal sealed partial class FooterFilter(ITableSource source)
     private TableRow Accept(TableRow row)
     {
         source.Validate(row);
+        _rows++;
         for (var column = 0; column < _sums.Length; column++)
         {
             if (row.TryNumber(column, out var number))
             {
                 _sums[column].Add(number);
             }
-            else if (!_hasTotalAsValue[column])
+            else if (!_hasTotalAsValue[column] && double.IsNaN(row.Day(column)))
             {
                 _hasTotalAsValue[column] = IsTotalWord(row[column]);
             }
@@ -122,22 +137,35 @@ internal sealed partial class FooterFilter(ITableSource source)
         return NoteStart().IsMatch(text) || (!isValue && isSentence && row.FilledWidth < _width);
     }
 
+    /// <summary>
+    /// A word alone makes no row of totals, since a resection can be total too. The row must also have a sum, be half
+    /// empty, or have that word where the others have numbers.
+    /// </summary>
     private bool IsTotals(TableRow row)
     {
         var sums = 0;
-        var hasEmptyCell = false;
+        var clearSums = 0;
+        var emptyCells = 0;
+        var wordAt = -1;
         for (var column = 0; column < _sums.Length; column++)
         {
-            if (IsTotalWord(row[column]) && !_hasTotalAsValue[column])
-            {
-                return true;
-            }
-
-            hasEmptyCell |= row[column].IsEmpty;
-            sums += row.TryNumber(column, out var number) && _sums[column].Matches(number) ? 1 : 0;
+            var isSum = row.TryNumber(column, out var number) && _sums[column].Matches(number);
+            sums += isSum ? 1 : 0;
+            clearSums += isSum && _sums[column].StandsOut ? 1 : 0;
+            emptyCells += row.IsEmpty(column) ? 1 : 0;
+            wordAt =
+                column < MaxColumnsNamed && IsTotalWord(row[column]) && !_hasTotalAsValue[column] ? column : wordAt;
         }
 
-        return sums >= (hasEmptyCell ? 1 : 2);
+        var isWordBorneOut =
+            wordAt >= 0
+            && (
+                options.HasEarlierLayout
+                || sums > 0
+                || 2 * emptyCells >= _sums.Length
+                || 2 * _sums[wordAt].Count > _rows
+            );
+        return isWordBorneOut || clearSums >= (emptyCells > 0 ? 1 : 2);
     }
 
     private void Skip(TableRow[] footer)
@@ -147,7 +175,7 @@ internal sealed partial class FooterFilter(ITableSource source)
             ? Invariant($"line {only.Line}")
             : Invariant($"line {footer[0].Line} to line {footer[^1].Line}");
         var kind = footer.Any(IsTotals) ? "totals" : "a note";
-        Notes.Add($"skipped {lines}, taken for {kind} below the table; to keep a row, move it up.");
+        Notes.Add($"skipped {lines}, taken for {kind} below the table; {OptionNames.FooterRows} overrides that.");
     }
 
     /// <summary>The sum of a column under each decimal mark.</summary>
@@ -158,8 +186,14 @@ internal sealed partial class FooterFilter(ITableSource source)
         private double _largest;
         private long _nonZeroCount;
 
+        public long Count { get; private set; }
+
+        /// <summary>A sum that is hardly larger than the numbers themselves could be met by chance.</summary>
+        public readonly bool StandsOut => _nonZeroCount >= MinRowsAboveSums && Math.Abs(_withPoint) > 2 * _largest;
+
         public void Add(WrittenNumber number)
         {
+            Count++;
             var value = number.Under(DecimalMark.Point);
             _withPoint += value;
             _withComma += number.Under(DecimalMark.Comma);
@@ -167,12 +201,10 @@ internal sealed partial class FooterFilter(ITableSource source)
             _nonZeroCount += value == 0 ? 0 : 1;
         }
 
-        /// <summary>A sum that is hardly larger than the numbers themselves could be met by chance.</summary>
-        public readonly bool Matches(WrittenNumber number)
-        {
-            var standsOut = _nonZeroCount >= MinRowsAboveSums && Math.Abs(_withPoint) > 2 * _largest;
-            return standsOut && (IsNear(number.WithPoint, _withPoint) || IsNear(number.WithComma, _withComma));
-        }
+        public readonly bool Matches(WrittenNumber number) =>
+            _nonZeroCount > 1
+            && Math.Abs(_withPoint) > _largest
+            && (IsNear(number.WithPoint, _withPoint) || IsNear(number.WithComma, _withComma));
 
         private static bool IsNear(double value, double sum) => Math.Abs(value - sum) <= 1e-4 * Math.Abs(sum);
     }

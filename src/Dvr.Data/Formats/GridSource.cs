@@ -1,3 +1,6 @@
+using Dvr.Cells;
+using Dvr.Common;
+
 namespace Dvr.Formats;
 
 /// <summary>A row from the start of a file, from which its layout is worked out.</summary>
@@ -30,13 +33,13 @@ internal sealed class GridSource : ITableSource
     /// <param name="name">What messages call the file.</param>
     /// <param name="sample">Its first rows that are not empty.</param>
     /// <param name="rows">All its rows, from the first.</param>
-    /// <param name="header">Whether it has a header, if the user has said so.</param>
+    /// <param name="options">What the user has said about it.</param>
     /// <param name="expectedNames">Column names that show a row to be the header.</param>
     public GridSource(
         string name,
         List<SampleRow> sample,
         IEnumerable<TableRow> rows,
-        bool? header,
+        DataOptions options,
         IReadOnlyCollection<string> expectedNames
     )
     {
@@ -50,15 +53,50 @@ internal sealed class GridSource : ITableSource
 
         var cells = sample.ConvertAll(row => row.Cells);
         var usualWidth = SampleRow.UsualWidth(sample);
-        _hasRowNames = header != false && HeaderFinder.HasRowNames(cells, usualWidth, expectedNames);
-        var (titleRows, hasHeader) = _hasRowNames ? (0, true) : FindHeader(cells, usualWidth, header, expectedNames);
+        var header = options.HeaderRow is null ? options.Header : true;
+        var named =
+            options.HeaderRow is { } line ? RowAt(sample, line)
+            : header == false || options.HasEarlierLayout ? 0
+            : HeaderFinder.RowWithNames(cells, usualWidth, expectedNames);
+        _hasRowNames = header != false && HeaderFinder.HasRowNames(cells[named..], usualWidth, expectedNames);
+        var isSettled = _hasRowNames || named > 0 || options.HeaderRow is not null;
+        var (titleRows, hasHeader) = isSettled ? (named, true) : FindHeader(cells, usualWidth, header, expectedNames);
+
         var first = sample[titleRows];
-        Layout = TableLayout.Of(name, first.Line, first.Cells, hasHeader);
-        FirstDataLine = first.Line + (hasHeader ? 1 : 0);
-        _minRowWidth = Math.Max(HeaderFinder.FilledWidth(first.Cells), Math.Min(usualWidth, first.Cells.Length));
-        if (titleRows > 0)
+        var below = cells[(titleRows + (hasHeader ? 1 : 0))..];
+        var looksFurther = hasHeader && !_hasRowNames && !options.HasEarlierLayout;
+        var skipped = Math.Min(
+            below.Count,
+            options.SkipRows ?? (looksFurther ? HeaderFinder.CountSubheaders(below) : 0)
+        );
+        Layout = TableLayout.Of(name, first.Line, first.Cells, hasHeader) with
         {
-            _notes.Add(Invariant($"skipped {titleRows} title row(s) above the table."));
+            Aside = looksFurther ? HeaderFinder.ColumnsOfNotes(first.Cells, below[skipped..]) : [],
+        };
+        FirstDataLine =
+            skipped > 0 ? sample[sample.Count - below.Count + skipped - 1].Line + 1 : first.Line + (hasHeader ? 1 : 0);
+        _minRowWidth = Math.Max(HeaderFinder.FilledWidth(first.Cells), Math.Min(usualWidth, first.Cells.Length));
+
+        if (titleRows > 0 && options.HeaderRow is null)
+        {
+            _notes.Add(
+                Invariant($"skipped {titleRows} title row(s) above the table; {OptionNames.HeaderRow} overrides that.")
+            );
+        }
+
+        if (skipped > 0 && options.SkipRows is null)
+        {
+            _notes.Add(
+                Invariant($"skipped {skipped} more row(s) of the header; {OptionNames.SkipRows} overrides that.")
+            );
+        }
+
+        if (Layout.Aside.Length > 0)
+        {
+            var numbers = string.Join(", ", Layout.Aside.Select(column => column + 1));
+            _notes.Add(
+                $"took column {numbers} for notes beside the table; {OptionNames.Categorical} or {OptionNames.Numeric} keeps a column."
+            );
         }
 
         if (_hasRowNames)
@@ -76,11 +114,15 @@ internal sealed class GridSource : ITableSource
 
     public long FirstDataLine { get; }
 
-    public IEnumerable<string> Notes => _notes;
+    /// <summary>The notes of the format's own reader.</summary>
+    public List<string> MoreNotes { get; init; } = [];
+
+    /// <summary>Its own checks of a row of data.</summary>
+    public Action<TableLayout, TableRow>? MoreChecks { get; init; }
+
+    public IEnumerable<string> Notes => _notes.Concat(MoreNotes);
 
     public long EmptyRows { get; private set; }
-
-    public void AddNote(string note) => _notes.Add(note);
 
     public IEnumerable<TableRow> ReadRows()
     {
@@ -103,6 +145,7 @@ internal sealed class GridSource : ITableSource
 
     public void Validate(TableRow row)
     {
+        MoreChecks?.Invoke(Layout, row);
         var names = Layout.ColumnNames;
         if (row.Width < _minRowWidth || row.FilledWidth > names.Length)
         {
@@ -123,6 +166,17 @@ internal sealed class GridSource : ITableSource
             );
         }
     }
+
+    private int RowAt(List<SampleRow> sample, int line) =>
+        sample.FindIndex(row => row.Line == line) is >= 0 and var position
+            ? position
+            : throw new InputException(
+                Name,
+                0,
+                Invariant(
+                    $"{OptionNames.HeaderRow} is {line}, and no row near the top starts on that line; count lines from 1."
+                )
+            );
 
     private bool IsFirstName(TableRow row) =>
         (!row.TryPlainNumber(0, out _) || Layout.ColumnNames[0] is [<= '9', ..])

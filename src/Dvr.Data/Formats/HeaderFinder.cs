@@ -1,4 +1,5 @@
 using Dvr.Cells;
+using Dvr.Files;
 
 namespace Dvr.Formats;
 
@@ -7,6 +8,112 @@ internal static class HeaderFinder
 {
     /// <summary>The number of cells without the empty ones at the end.</summary>
     public static int FilledWidth(string[] cells) => Array.FindLastIndex(cells, cell => cell.Length > 0) + 1;
+
+    /// <summary>
+    /// The row near the top with the most expected names, or 0 if none has any. A name counts if its column does not
+    /// have it again, and if its row is mostly words.
+    /// </summary>
+    public static int RowWithNames(List<string[]> rows, int usualWidth, IReadOnlyCollection<string> expectedNames)
+    {
+        const int MaxRowsAbove = 100;
+        var expected = expectedNames.Where(name => !CellText.IsNumber(name)).Select(ColumnKey.Of).ToHashSet();
+        var candidates = Enumerable.Range(0, Math.Min(rows.Count - 1, MaxRowsAbove));
+        return candidates.DefaultIfEmpty().MaxBy(CountNames);
+
+        int CountNames(int row)
+        {
+            var cells = rows[row];
+            var named = cells.Index().Where(cell => expected.Contains(ColumnKey.Of(cell.Item))).ToList();
+            var isWide =
+                2 * cells.Count(cell => cell.Length > 0) > FilledWidth(rows[Math.Min(row + 1, rows.Count - 1)])
+                && cells.Length + 1 >= usualWidth;
+            var isMostlyWords =
+                named.Count > 0 && 2 * cells.Count(cell => CellText.IsNumber(cell)) < FilledWidth(cells);
+            return isWide && isMostlyWords
+                ? named.Count(cell =>
+                    !Recurs(cell.Item, cell.Index, rows.Skip(row + 1)) && !IsAmongData(cell.Index, row)
+                )
+                : 0;
+        }
+
+        // In a table of words, one row of data may happen to have such a name.
+        bool IsAmongData(int column, int row) =>
+            row > 0
+            && rows[row - 1].ElementAtOrDefault(column) is { Length: > 0 } above
+            && Recurs(above, column, rows.Skip(row + 1));
+    }
+
+    /// <summary>
+    /// How many rows below the header belong to it, as questions or units do. They have words in all columns of numbers,
+    /// and none of their cells comes again.
+    /// </summary>
+    public static int CountSubheaders(List<string[]> rows)
+    {
+        const int MaxSubheaders = 3;
+        const int MinRowsBelow = 5;
+
+        // Qualtrics ends its header with a row of these.
+        var ofQualtrics = rows.Take(MaxSubheaders)
+            .ToList()
+            .FindIndex(row => row[0].StartsWith("{\"ImportId\"", StringComparison.Ordinal));
+        var count = ofQualtrics + 1;
+        while (ofQualtrics < 0 && count < MaxSubheaders && rows.Count > count + MinRowsBelow && IsSubheader(count))
+        {
+            count++;
+        }
+
+        return count;
+
+        bool IsSubheader(int row)
+        {
+            var filled = rows[row].Index().Where(cell => !CellText.IsMissing(cell.Item)).ToList();
+            if (filled.Exists(cell => NumberText.TryParse(cell.Item, out _) || DateText.TryParse(cell.Item, out _)))
+            {
+                return false;
+            }
+
+            var below = rows[(row + 1)..];
+            var columns = filled.ConvertAll(cell => ColumnSample.Of(cell.Item, below, cell.Index));
+            var aboveNumbers = columns.Count(column =>
+                column.IsMostlyNumbers && !MissingMarks.IsPlaceholder(column.Top) && !DetectionLimit.IsOne(column.Top)
+            );
+            var isCertain =
+                aboveNumbers > 1
+                || (
+                    aboveNumbers == 1
+                    && columns.Count > 1
+                    && columns.TrueForAll(column => column.Top.Contains(' ', StringComparison.Ordinal))
+                );
+            return isCertain && !columns.Exists(column => column.RepeatsTop);
+        }
+    }
+
+    /// <summary>The columns that have only a few cells, and have no name or stand apart beyond an empty column.</summary>
+    public static int[] ColumnsOfNotes(string[] header, List<string[]> rows)
+    {
+        const int RowsForEachNote = 4;
+        int[] filled =
+        [
+            .. header.Select((_, column) => rows.Count(row => row.ElementAtOrDefault(column) is { Length: > 0 })),
+        ];
+        var columns = Enumerable.Range(0, header.Length).ToList();
+        var dense = columns.FindAll(column => RowsForEachNote * filled[column] > rows.Count);
+        if (dense.Count == 0)
+        {
+            return [];
+        }
+
+        var gaps = columns.FindAll(column => header[column].Length == 0 && filled[column] == 0);
+        var first = gaps.LastOrDefault(gap => gap < dense[0], -1);
+        var last = gaps.FirstOrDefault(gap => gap > dense[^1], header.Length);
+        return
+        [
+            .. columns
+                .Except(dense)
+                .Except(gaps)
+                .Where(column => header[column].Length == 0 || column < first || column > last),
+        ];
+    }
 
     /// <summary>How many of the first rows are titles. The last row is never one.</summary>
     public static int CountTitleRows(List<string[]> rows, int usualWidth, IReadOnlyCollection<string> expectedNames)
@@ -70,6 +177,9 @@ internal static class HeaderFinder
             && (areDense || areWords)
             && IsHeader(header, body.ConvertAll(row => row[1..]), expectedNames);
     }
+
+    private static bool Recurs(string cell, int column, IEnumerable<string[]> rows) =>
+        rows.Any(row => cell.Equals(row.ElementAtOrDefault(column), StringComparison.OrdinalIgnoreCase));
 
     /// <summary>A title is a short row that starts with a word. Spreadsheets pad it with empty cells.</summary>
     private static bool IsTitle(string[] cells, string[] nextRow, int usualWidth)

@@ -1,10 +1,11 @@
 using System.Globalization;
 using Dvr.Common;
+using Dvr.Files;
 
 namespace Dvr.Formats;
 
 /// <summary>
-/// A file format's view of a table: named columns, and rows of cells as text. What the cells mean is decided elsewhere,
+/// A file format's view of a table: named columns, and rows of cells. What the cells mean is decided elsewhere,
 /// in the same way for every format.
 /// </summary>
 internal interface ITableSource
@@ -46,6 +47,12 @@ internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
     /// <summary>Whether its columns are found by name even for a model that was trained without a header.</summary>
     public bool GoesByName { get; init; }
 
+    /// <summary>The columns that hold no data, such as notes beside the table. They are used only if an option names them.</summary>
+    public int[] Aside { get; init; } = [];
+
+    /// <summary>The columns whose cells are the labels of codes, and so are categories whatever they look like.</summary>
+    public int[] Labelled { get; init; } = [];
+
     /// <summary>Files with semicolons come from countries in which 1.234 may mean 1234.</summary>
     public bool PointMayGroupThousands => Separator == ';';
 
@@ -77,29 +84,40 @@ internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
     }
 }
 
-/// <summary>Writes the typed values of Parquet and Excel as cells, so that they pass the same rules as text.</summary>
-internal static class TypedCells
-{
-    public static string Of(object? value) =>
-        value switch
-        {
-            null => "",
-            string text => text.Trim(),
-            ReadOnlyMemory<char> text => text.Span.Trim().ToString(),
-            bool truth => truth ? "true" : "false",
-            double or float or decimal => Unmistakable(Invariant($"{value}")),
-            DateTime time => time.ToString("yyyy-MM-ddTHH:mm:ss.FFFFFFF", CultureInfo.InvariantCulture),
-            DateTimeOffset time => Of(time.UtcDateTime),
-            DateOnly day => day.ToString("O", CultureInfo.InvariantCulture),
-            TimeSpan duration => Of(duration.TotalDays),
-            _ => Invariant($"{value}"),
-        };
+/// <summary>Says something of the column at a position and with a name.</summary>
+internal delegate bool ColumnTest(int column, string name);
 
-    /// <summary>
-    /// With an exponent, 1.234 cannot be read as 1234, and it says nothing about numbers in text cells.
-    /// </summary>
-    private static string Unmistakable(string number) =>
-        number.Contains('.', StringComparison.Ordinal) && !number.Contains('E', StringComparison.Ordinal)
-            ? number + "E0"
-            : number;
+/// <summary>How a table's columns will be used, which a reader may need to know.</summary>
+/// <param name="ExpectedNames">Column names that show a row to be the header.</param>
+/// <param name="IsNeeded">Whether a column is used. One that is not need not be decoded.</param>
+/// <param name="WantsCodes">Whether a column of labelled numbers is to give its numbers, and not their labels.</param>
+internal sealed record ColumnUse(IReadOnlyCollection<string> ExpectedNames, ColumnTest IsNeeded, ColumnTest WantsCodes);
+
+/// <summary>A source whose format gives every row the same columns, and has no titles.</summary>
+internal abstract class TypedSource(string name) : ITableSource
+{
+    public string Name => name;
+
+    public TableLayout Layout { get; protected init; } = new([], HasHeader: true);
+
+    public virtual IEnumerable<string> Notes => [];
+
+    public long EmptyRows => 0;
+
+    public IEnumerable<TableRow> ReadRows()
+    {
+        using var blocks = ReadBlocks().GetEnumerator();
+        while (ByteSource.Guarded(name, blocks.MoveNext))
+        {
+            for (var row = 0; row < blocks.Current.Count; row++)
+            {
+                yield return blocks.Current[row];
+            }
+        }
+    }
+
+    public void Validate(TableRow row) { }
+
+    /// <summary>A row's line is its number.</summary>
+    protected abstract IEnumerable<RowBlock> ReadBlocks();
 }

@@ -14,7 +14,7 @@ internal sealed class RowBlock(int cells = 16)
     /// <summary>A cell from 0 up is a short number. It has a sign, 4 bits of decimals, and this many bits of digits.</summary>
     private const int ShortDigitBits = 26;
 
-    /// <summary>Any other cell is one of these marks plus its position among the texts, or among the long numbers.</summary>
+    /// <summary>Any other cell is one of these marks plus its position among the texts, or among the long cells.</summary>
     private const int TextMark = 0b10 << 30;
 
     private const int LongMark = 0b11 << 30;
@@ -30,7 +30,7 @@ internal sealed class RowBlock(int cells = 16)
     /// <summary>Text k lies between entries k and k + 1.</summary>
     private readonly List<int> _textBounds = [0, 0];
 
-    private readonly List<LongNumber> _longNumbers = [];
+    private readonly List<LongCell> _longCells = [];
     private char[] _text = [];
     private int[] _cells = GC.AllocateUninitializedArray<int>(cells);
     private int _cellCount;
@@ -42,7 +42,7 @@ internal sealed class RowBlock(int cells = 16)
 
     /// <summary>About the memory that it takes for each row.</summary>
     public long BytesPerRow =>
-        ((2L * _textBounds[^1]) + (4L * (_textBounds.Count + _cellCount)) + (16L * _longNumbers.Count))
+        ((2L * _textBounds[^1]) + (4L * (_textBounds.Count + _cellCount)) + (16L * _longCells.Count))
         / Math.Max(1, Count);
 
     public TableRow this[int row] => new(this, row, _rowBounds[row], _rowBounds[row + 1] - _rowBounds[row]);
@@ -51,6 +51,41 @@ internal sealed class RowBlock(int cells = 16)
     [MethodImpl(Jit.Inline)]
     public void AddCell(ReadOnlySpan<char> text) =>
         Add(PlainNumber.TryParse(text, out var number) ? CellOf(number) : CellOf(text));
+
+    public void AddEmpty() => Add(Empty);
+
+    /// <summary>Adds a number that the file holds as one, so that it can be read in only one way. NaN is missing.</summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddNumber(double number)
+    {
+        if (double.IsInteger(number) && Math.Abs(number) < 1e15)
+        {
+            Add(CellOf(new PlainNumber(double.IsNegative(number), Decimals: 0, (long)Math.Abs(number))));
+        }
+        else
+        {
+            Add(double.IsFinite(number) ? CellOf(LongCell.OfNumber(number)) : CellOf(TypedCells.Of(number)));
+        }
+    }
+
+    /// <summary>Adds a date, given in days since 1970. One beyond the years 1 to 9999 stands for none.</summary>
+    public void AddDay(double days) =>
+        Add(days is >= TypedCells.FirstDay and <= TypedCells.LastDay ? CellOf(LongCell.OfDay(days)) : Empty);
+
+    /// <summary>The same for a date with a time, in seconds since 1970 and ticks beyond those.</summary>
+    public void AddTime(double seconds, long ticks = 0)
+    {
+        var days = Math.Floor(seconds / TimeSpan.SecondsPerDay);
+        var ofDay = (long)Math.Round((seconds - (days * TimeSpan.SecondsPerDay)) * 1000) * TimeSpan.TicksPerMillisecond;
+        if (ofDay + ticks == 0 || days is not (> TypedCells.FirstDay and < TypedCells.LastDay))
+        {
+            AddDay(days);
+        }
+        else
+        {
+            AddCell(TypedCells.Of(DateTime.UnixEpoch.AddDays(days).AddTicks(ofDay + ticks)));
+        }
+    }
 
     /// <summary>Ends the row that is being built. A blank line is dropped.</summary>
     public void EndRow(long line)
@@ -77,7 +112,7 @@ internal sealed class RowBlock(int cells = 16)
     {
         Array.Resize(ref _text, _textBounds[^1]);
         _textBounds.TrimExcess();
-        _longNumbers.TrimExcess();
+        _longCells.TrimExcess();
         _rowBounds.TrimExcess();
         _lines.TrimExcess();
     }
@@ -92,7 +127,7 @@ internal sealed class RowBlock(int cells = 16)
         _cells[cell] switch
         {
             >= 0 and var held => ShortNumber(held).ToString(),
-            >= LongMark and var held => _longNumbers[held - LongMark].Written.ToString(),
+            >= LongMark and var held => _longCells[held - LongMark].ToString(),
             var held => _text.AsSpan(_textBounds[held - TextMark].._textBounds[held - TextMark + 1]),
         };
 
@@ -121,9 +156,13 @@ internal sealed class RowBlock(int cells = 16)
             return true;
         }
 
-        number = held >= LongMark ? _longNumbers[held - LongMark].Number : default;
-        return held >= LongMark;
+        number = default;
+        return held >= LongMark && _longCells[held - LongMark].TryNumber(out number);
     }
+
+    /// <summary>The cell's date in days since 1970 if it is held as one, and otherwise NaN.</summary>
+    public double Day(int cell) =>
+        _cells[cell] is >= LongMark and < 0 and var held ? _longCells[held - LongMark].Day : double.NaN;
 
     /// <summary>Asks the processor for the cells from the first up to the end.</summary>
     public void Prefetch(int firstCell, int endCell)
@@ -147,8 +186,13 @@ internal sealed class RowBlock(int cells = 16)
             return (sign << 30) | (number.Decimals << ShortDigitBits) | (int)number.Digits;
         }
 
-        _longNumbers.Add(new(number));
-        return LongMark + _longNumbers.Count - 1;
+        return CellOf(LongCell.Of(number));
+    }
+
+    private int CellOf(LongCell cell)
+    {
+        _longCells.Add(cell);
+        return LongMark + _longCells.Count - 1;
     }
 
     private int CellOf(ReadOnlySpan<char> text)
@@ -178,20 +222,5 @@ internal sealed class RowBlock(int cells = 16)
         }
 
         _cells[_cellCount++] = cell;
-    }
-
-    /// <summary>A number with too many digits for a cell. Its value is slow to work out, so it is kept too.</summary>
-    private readonly struct LongNumber(PlainNumber plain)
-    {
-        private const int Shift = PlainNumber.DigitBits;
-
-        private readonly long _parts =
-            (plain.IsNegative ? long.MinValue : 0) | ((long)plain.Decimals << Shift) | plain.Digits;
-        private readonly double _value = plain.Value;
-
-        public PlainNumber Written =>
-            new(IsNegative: _parts < 0, Decimals: (int)(_parts >> Shift) & 31, _parts & ((1L << Shift) - 1));
-
-        public WrittenNumber Number => Written.AsWritten(_value);
     }
 }

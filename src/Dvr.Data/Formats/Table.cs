@@ -1,10 +1,11 @@
 using System.Globalization;
 using Dvr.Cells;
+using Dvr.Defaults;
 
 namespace Dvr.Formats;
 
 /// <summary>An open table of any format. It finds columns by name, and gives the rows of data.</summary>
-internal sealed class Table(ITableSource source)
+internal sealed class Table(ITableSource source, DataOptions options)
 {
     private const int MaxNamesListed = 40;
 
@@ -12,7 +13,7 @@ internal sealed class Table(ITableSource source)
         .Layout.ColumnNames.Index()
         .ToDictionary(column => ColumnKey.Of(column.Item), column => column.Index);
 
-    private readonly FooterFilter _footer = new(source);
+    private readonly FooterFilter _footer = new(source, options);
 
     public string Name { get; } = source.Name;
 
@@ -55,19 +56,22 @@ internal sealed class Table(ITableSource source)
     /// <summary>The column of this name, or −1.</summary>
     public int FindColumn(string name) => _columnByKey.GetValueOrDefault(ColumnKey.Of(name), -1);
 
+    /// <summary>The same for a name or a number from 1.</summary>
+    public int FindByNameOrNumber(string name)
+    {
+        var isNumber =
+            int.TryParse(name, CultureInfo.InvariantCulture, out var number)
+            && number >= 1
+            && number <= Layout.ColumnNames.Length;
+        return FindColumn(name) is var column && column < 0 && isNumber ? number - 1 : column;
+    }
+
     /// <summary>The column that an option gives by name, or by number from 1.</summary>
     public int RequireColumn(string name, string option)
     {
-        var column = FindColumn(name);
-        if (column >= 0)
+        if (FindByNameOrNumber(name) is >= 0 and var column)
         {
             return column;
-        }
-
-        var isNumber = int.TryParse(name, CultureInfo.InvariantCulture, out var number);
-        if (isNumber && number >= 1 && number <= Layout.ColumnNames.Length)
-        {
-            return number - 1;
         }
 
         throw new InputException(
@@ -85,5 +89,12 @@ internal sealed class Table(ITableSource source)
 /// <summary>Columns are matched by name, whatever its letter case and however its accents are written.</summary>
 internal static class ColumnKey
 {
-    public static string Of(string name) => Accents.Compose(name.AsSpan().Trim()).ToString().ToUpperInvariant();
+    /// <summary>Tells the columns that some options name, by name or by number from 1.</summary>
+    public static ColumnTest AnyOf(IEnumerable<string?> names)
+    {
+        var keys = names.OfType<string>().Select(Of).ToHashSet();
+        return (column, name) => keys.Contains(Of(name)) || keys.Contains(Invariant($"{column + 1}"));
+    }
+
+    public static string Of(string name) => Accents.Compose(FullWidth.Fold(name).Trim()).ToString().ToUpperInvariant();
 }

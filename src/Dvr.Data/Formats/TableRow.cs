@@ -62,9 +62,10 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
     public bool TryNumber(int column, out WrittenNumber number) =>
         TryPlainNumber(column, out number) || NumberText.TryParse(this[column], out number);
 
-    [MethodImpl(Jit.Inline)]
-    public bool IsMissing(int column, MissingMarks marks) =>
-        TryPlainNumber(column, out var number) ? marks.IsDeclared(number) : marks.IsMissing(this[column]);
+    /// <summary>The cell's date in days since 1970 if the file holds it as a date, and otherwise NaN.</summary>
+    public double Day(int column) => column < width ? block.Day(firstCell + column) : double.NaN;
+
+    public bool IsEmpty(int column) => column >= width || block.IsEmpty(firstCell + column);
 
     /// <summary>Asks the processor for the row's cells, which will soon be read.</summary>
     public void Prefetch() => block.Prefetch(firstCell, firstCell + width);

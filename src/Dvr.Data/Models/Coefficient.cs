@@ -1,3 +1,5 @@
+using Dvr.Terms;
+
 namespace Dvr;
 
 /// <summary>
@@ -21,7 +23,7 @@ public sealed record Coefficient
     public string? Class { get; internal init; }
 
     /// <summary>The change in the margin for one unit of the term.</summary>
-    public double Estimate { get; }
+    public double Estimate { get; internal init; }
 
     /// <summary>The standard error of the estimate.</summary>
     public double? StdError { get; internal init; }
@@ -37,4 +39,7 @@ public sealed record Coefficient
 
     /// <summary>Its upper end.</summary>
     public double? ConfHigh { get; internal init; }
+
+    /// <summary>For a value of a column that has no reference, the estimate of that column's first value. Otherwise 0.</summary>
+    internal double OfFirstValue { get; init; }
 }

@@ -12,6 +12,10 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
     : IReadOnlyList<Coefficient>
 {
     private readonly UserUnits _units = new(schema, hasIntercept);
+    private readonly PlacedTerm[] _unreferenced =
+    [
+        .. schema.PlacedTerms.Where(placed => placed.Term is CategoryTerm { HasReference: false }),
+    ];
     private readonly WaldTest? _test = statistics is null ? null : new(statistics);
 
     public int Count => vectors.Length * TermCount;
@@ -31,6 +35,7 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
             var coefficient = new Coefficient(schema.NameOf(slot).Term, _units.Coefficient(vectors[vector], slot))
             {
                 Class = vectors.Length > 1 ? schema.Classes[vector] : null,
+                OfFirstValue = FirstValueSlot(slot) is { } first ? vectors[vector][first] : 0,
             };
             return _test?.Apply(coefficient, statistics!.ErrorsBySlot[vector][slot]) ?? coefficient;
         }
@@ -76,6 +81,13 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
     }
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private int? FirstValueSlot(int slot) =>
+        Array.FindLast(_unreferenced, placed => placed.FirstSlot <= slot)
+            is { Term: CategoryTerm term, FirstSlot: var start }
+        && slot < start + term.Width
+            ? start + term.FirstPresent
+            : null;
 }
 
 /// <summary>

@@ -4,6 +4,7 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Formats;
 using Dvr.Formats.Libsvm;
+using Dvr.Options;
 using Dvr.Terms;
 
 namespace Dvr.Models;
@@ -113,12 +114,12 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 
     private void ScoreTable(DataFile file, TableFeatures features, DataOptions options)
     {
-        var names = features.Columns.ConvertAll(column => column.Name);
-        var needed = features.Inputs.Select(column => ColumnKey.Of(column.Name)).ToHashSet();
-        var reading = features.HasHeader ? options : options with { Header = options.Header ?? false };
-        var table = file.OpenTable(reading, features.HasHeader ? names : [], name =>
-            needed.Contains(ColumnKey.Of(name))
-        );
+        var reading = options with
+        {
+            Header = features.HasHeader ? options.Header : options.Header ?? false,
+            Rules = model.Schema.Rules,
+        };
+        var table = file.OpenTable(reading, UseOf(features, options.Label));
         if (table.Layout.ColumnNames.Length == 0)
         {
             throw NoRows(file);
@@ -148,12 +149,30 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 
         _notes.AddRange(scorer.Notes);
 
-        void ScoreRow(TableRow row) => Add(scorer.Predict(row), scorer.LabelOf(row));
+        void ScoreRow(TableRow row) => Add(scorer.Predict(row), scorer.LabelOf(row), scorer.WeightOf(row));
     }
 
-    private void Add(Prediction prediction, Label label)
+    private ColumnUse UseOf(TableFeatures features, string? label)
     {
-        _measures.Add(prediction, label);
+        var needed = features.Columns.FindAll(column =>
+            column.Role is not (ColumnRole.Ignored or ColumnRole.Id or ColumnRole.Empty)
+        );
+        var hasNumberLabels = model.Classes.All(name => Label.Of(name).IsNumber);
+        var ofCodes = needed.FindAll(column =>
+            column.Role == ColumnRole.Label ? hasNumberLabels : column.Format.IsNumeric
+        );
+        return new(
+            features.HasHeader ? features.Columns.ConvertAll(column => column.Name) : [],
+            IsNeeded: features.HasHeader
+                ? ColumnKey.AnyOf([label, .. needed.Select(column => column.Name)])
+                : (_, _) => true,
+            WantsCodes: ColumnKey.AnyOf([hasNumberLabels ? label : null, .. ofCodes.Select(column => column.Name)])
+        );
+    }
+
+    private void Add(Prediction prediction, Label label, double? weight = null)
+    {
+        _measures.Add(prediction, label, weight);
         onPrediction?.Invoke(prediction);
     }
 }

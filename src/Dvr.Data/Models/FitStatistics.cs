@@ -31,6 +31,9 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>For each weight vector, the standard errors of its coefficients by slot. NaN stands for none.</summary>
     internal List<double[]> ErrorsBySlot { get; init; } = [];
 
+    /// <summary>Why the standard errors may mislead. A model file does not keep these.</summary>
+    internal List<string> Cautions { get; init; } = [];
+
     static FitStatistics IPackable<FitStatistics>.Unpack(Unpacker from) =>
         new()
         {
@@ -41,11 +44,13 @@ public sealed record FitStatistics : IPackable<FitStatistics>
             Dispersion = from.OptionalNumber(),
             ResidualDegreesOfFreedom = from.Long(),
             ErrorsBySlot = from.List(from.Array<double>),
+            Cautions = from.List(from.Text),
         };
 
     void IPackable.Pack(Packer to)
     {
         to.Int((int)Errors).OptionalNumber(Deviance).OptionalNumber(NullDeviance).OptionalNumber(Aic);
         to.OptionalNumber(Dispersion).Long(ResidualDegreesOfFreedom).List(ErrorsBySlot, errors => to.Array(errors));
+        to.List(Cautions, to.Text);
     }
 }

@@ -1,9 +1,9 @@
 using System.Globalization;
 using System.Text;
 using Dvr.Cells;
-using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Terms;
 
 namespace Dvr.Models;

@@ -1,4 +1,6 @@
 using Dvr.Cells;
+using Dvr.Collectives;
+using Dvr.Columns;
 using Dvr.Families;
 using Dvr.Terms;
 
@@ -16,34 +18,44 @@ internal abstract class MeasureAccumulator(int scoresPerRow)
 
     public ScoreSample Sample { get; } = new(scoresPerRow);
 
-    public static MeasureAccumulator For(Schema schema, Family family) =>
-        schema.Classes.Count == 0 ? new RegressionMeasures(family) : new ClassificationMeasures(schema);
+    /// <summary>The same with each row's weight, if the model was trained with a column of weights.</summary>
+    public MeasureAccumulator? Weighted { get; private set; }
 
-    public void Add(Prediction prediction, Label label)
+    public static MeasureAccumulator For(Schema schema, Family family)
+    {
+        var plain = Create();
+        plain.Weighted = (schema.Features as TableFeatures)?.ColumnWith(ColumnRole.Weight) is null ? null : Create();
+        return plain;
+
+        MeasureAccumulator Create() =>
+            schema.Classes.Count == 0 ? new RegressionMeasures(family) : new ClassificationMeasures(schema);
+    }
+
+    /// <param name="prediction">The row's prediction.</param>
+    /// <param name="label">Its label.</param>
+    /// <param name="weight">Its weight, if it has one.</param>
+    public void Add(Prediction prediction, Label label, double? weight = null)
     {
         if (label.IsMissing)
         {
             Totals.Rows++;
+            return;
         }
-        else if (TargetOf(label) is { } target)
-        {
-            Add(prediction, target);
-        }
-        else
-        {
-            Totals.Rows++;
-            Totals.LabelledRows++;
-            _unusableLabels++;
-            _firstUnusableLabel ??= label.Name;
-        }
+
+        var target = TargetOf(label);
+        _unusableLabels += target is null ? 1 : 0;
+        _firstUnusableLabel ??= target is null ? label.Name : null;
+        Add(prediction, target, weight);
     }
 
-    /// <summary>Adds a row whose target is the number to fit, or the index of its class.</summary>
-    public void Add(Prediction prediction, double target)
+    /// <summary>Adds a row whose target is the number to fit or the index of its class, or null if the model cannot give it.</summary>
+    public void Add(Prediction prediction, double? target, double? weight = null)
     {
-        Totals.Rows++;
-        Totals.LabelledRows++;
-        Compare(prediction, target);
+        AddWith(weight: 1, prediction, target);
+        if (weight is > 0 and var positive)
+        {
+            Weighted?.AddWith(positive, prediction, target);
+        }
     }
 
     /// <summary>The measures, with any notes on them added to <paramref name="notes"/>.</summary>
@@ -63,18 +75,30 @@ internal abstract class MeasureAccumulator(int scoresPerRow)
         return Measure(notes) with
         {
             Notes = notes,
+            Weighted = Weighted is { Totals.Rows: > 0 } ? Weighted.Measure(notes: []) : null,
         };
     }
 
     /// <summary>The label as a target, or null if the model can never give it.</summary>
     protected abstract double? TargetOf(Label label);
 
-    protected abstract void Compare(Prediction prediction, double target);
+    protected abstract void Compare(Prediction prediction, double target, double weight);
 
     /// <summary>Finishes the sentence "… rows have a label that".</summary>
     protected abstract string UnusableLabelNote(string example);
 
     protected abstract Measures Measure(List<string> notes);
+
+    private void AddWith(double weight, Prediction prediction, double? target)
+    {
+        Totals.Rows++;
+        Totals.LabelledRows += weight;
+        Totals.SquaredWeights += weight * weight;
+        if (target is { } known)
+        {
+            Compare(prediction, known, weight);
+        }
+    }
 }
 
 /// <summary>Accumulates the accuracy, the log loss and the area under the ROC curve.</summary>
@@ -91,21 +115,21 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
 
     protected override double? TargetOf(Label label) => schema.ClassOf(label.Name) is >= 0 and var index ? index : null;
 
-    protected override void Compare(Prediction prediction, double target)
+    protected override void Compare(Prediction prediction, double target, double weight)
     {
         var trueClass = (int)target;
-        Totals.MeasuredRows++;
+        Totals.MeasuredRows += weight;
         if (prediction.ClassIndex == trueClass)
         {
-            Totals.CorrectRows++;
+            Totals.CorrectRows += weight;
         }
 
         if (prediction.HasProbabilities)
         {
-            Totals.Loss = (Totals.Loss ?? 0) - prediction.LogProbabilities()[trueClass];
+            Totals.Loss = (Totals.Loss ?? 0) - (weight * prediction.LogProbabilities()[trueClass]);
         }
 
-        Sample.Add(prediction.Scores, trueClass);
+        Sample.Add(prediction.Scores, trueClass, weight);
     }
 
     protected override Measures Measure(List<string> notes)
@@ -141,7 +165,7 @@ internal sealed class RegressionMeasures(Family family) : MeasureAccumulator(sco
     protected override double? TargetOf(Label label) =>
         label.IsNumber && family.UnmetNeed(label.Number) is null ? label.Number : null;
 
-    protected override void Compare(Prediction prediction, double target)
+    protected override void Compare(Prediction prediction, double target, double weight)
     {
         if (double.IsNegativeInfinity(prediction.Scores[0]))
         {
@@ -149,15 +173,14 @@ internal sealed class RegressionMeasures(Family family) : MeasureAccumulator(sco
             return;
         }
 
-        Totals.MeasuredRows++;
-        Totals.Labels = Totals.Labels.With(target);
-        Totals.SquaredErrors += Math.Pow(prediction.Value - target, 2);
+        Totals.AddLabel(target, weight);
+        Totals.SquaredErrors += weight * Math.Pow(prediction.Value - target, 2);
         if (family.IsLikelihood)
         {
-            Totals.Loss = (Totals.Loss ?? 0) + family.Formulas.Value(prediction.Scores[0], target);
+            Totals.Loss = (Totals.Loss ?? 0) + (weight * family.Formulas.Value(prediction.Scores[0], target));
         }
 
-        Sample.Add(prediction.Scores, target);
+        Sample.Add(prediction.Scores, target, weight);
     }
 
     protected override Measures Measure(List<string> notes)

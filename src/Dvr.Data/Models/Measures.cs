@@ -40,6 +40,9 @@ public sealed record Measures : IPackable<Measures>
     /// </summary>
     public double? Deviance { get; internal init; }
 
+    /// <summary>The same measures with each row's weight, if the rows have the model's column of weights.</summary>
+    public Measures? Weighted { get; internal init; }
+
     /// <summary>What was ignored, or could not be measured.</summary>
     public IReadOnlyList<string> Notes { get; internal init; } = [];
 
@@ -67,6 +70,7 @@ public sealed record Measures : IPackable<Measures>
             Sites = sites,
             RocCurves = from.List(from.List<CurvePoint>),
             Calibration = from.List<CurvePoint>(),
+            Weighted = from.Flag() ? UnpackFigures(from) : null,
         };
     }
 
@@ -80,7 +84,8 @@ public sealed record Measures : IPackable<Measures>
             site.PackFigures(to);
         }
 
-        to.List(RocCurves, curve => to.List(curve)).List(Calibration);
+        to.List(RocCurves, curve => to.List(curve)).List(Calibration).Flag(Weighted is not null);
+        Weighted?.PackFigures(to);
     }
 
     private static Measures UnpackFigures(Unpacker from) =>

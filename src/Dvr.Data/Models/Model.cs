@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;
@@ -96,7 +97,7 @@ public sealed class Model
     internal CoefficientList CoefficientList => field ??= new(Schema, HasIntercept, Vectors, Statistics);
 
     /// <summary>The site whose effect predictions get. Without one they get the mean effect.</summary>
-    internal string? Site { get; private init; }
+    internal string? Site { get; init; }
 
     /// <summary>The number of weights that are not zero, without the intercepts.</summary>
     internal int NonZeroCount => Vectors.Sum(vector => vector.Take(Schema.FeatureCount).Count(weight => weight != 0));
@@ -204,7 +205,7 @@ public sealed class Model
         {
             DecimalMark = features.Mark == DecimalMark.Auto ? DecimalMark.Point : DecimalMark.Auto,
         };
-        return new TableScorer(this, new(source), [source.Row], options).Predict(source.Row);
+        return new TableScorer(this, new(source, options), [source.Row], options).Predict(source.Row);
     }
 
     /// <summary>
@@ -267,8 +268,8 @@ public sealed class Model
         return new(schema, Family, HasIntercept, Array.ConvertAll(Vectors, KeptWeights))
         {
             Training = Training,
-
             IsSparse = true,
+            Site = Site,
         };
 
         double[] KeptWeights(double[] vector) => [.. kept.Select(slot => vector[slot]), .. vector[features.Count..]];

@@ -12,7 +12,7 @@ namespace Dvr.Models;
 /// </summary>
 internal static class ModelFile
 {
-    public const int Version = 2;
+    public const int Version = 3;
 
     private const string Format = "dvr-model";
 
@@ -39,6 +39,11 @@ internal static class ModelFile
         if (model.Training is { } training)
         {
             TrainingJson.Write(json, training);
+        }
+
+        if (model.Site is { } site)
+        {
+            json.WriteString("site", site);
         }
 
         json.WriteBoolean("intercept", model.HasIntercept);
@@ -78,6 +83,14 @@ internal static class ModelFile
             RequireChecksum(bytes.Span, document.RootElement);
             using var upgraded = ModelMigration.Upgrade(version, document.RootElement);
             return ReadModel((upgraded ?? document).RootElement);
+        }
+        catch (NotSupportedException error)
+        {
+            throw new InputException(
+                path,
+                0,
+                $"the model has {error.Message} that this release of dvr does not know; upgrade dvr."
+            );
         }
         catch (Exception error) when (IsDamage(error))
         {
@@ -122,8 +135,7 @@ internal static class ModelFile
     private static Model ReadModel(JsonElement root)
     {
         var schema = SchemaJson.Read(root);
-        var family = Loss.FindFamily(root.Text("loss"), root.Text("link"))
-            ?? throw new InvalidDataException("this release of dvr does not know its loss");
+        var family = Loss.FindFamily(root.Text("loss"), root.Text("link")) ?? throw new NotSupportedException("a loss");
         var hasIntercept = root.GetProperty("intercept").GetBoolean();
         var length = schema.FeatureCount + (hasIntercept ? 1 : 0);
         var vectors = root.GetProperty("weights")
@@ -136,6 +148,7 @@ internal static class ModelFile
             Statistics = TrainingJson.ReadStatistics(root, vectors),
 
             IsSparse = root.IsOn("sparse"),
+            Site = root.TryGetProperty("site", out _) ? root.Text("site") : null,
         };
     }
 

@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Dvr.Columns;
+using Dvr.Options;
 
 namespace Dvr.Models;
 
@@ -19,7 +19,12 @@ internal static class ModelMigration
         }
 
         var model = JsonObject.Create(root)!;
-        AddWhatVersion1Lacks(model);
+        if (version < 2)
+        {
+            AddWhatVersion1Lacks(model);
+        }
+
+        AddWhatVersion2Lacks(model);
         var bytes = new ArrayBufferWriter<byte>();
         using (var json = new Utf8JsonWriter(bytes))
         {
@@ -27,6 +32,16 @@ internal static class ModelMigration
         }
 
         return JsonDocument.Parse(bytes.WrittenMemory);
+    }
+
+    /// <summary>A column that was not standardised has the scale 1, and its deviation is not known.</summary>
+    private static void AddWhatVersion2Lacks(JsonObject model)
+    {
+        model["below_limit"] = "refuse";
+        foreach (var column in (model["columns"]?.AsArray() ?? []).OfType<JsonObject>())
+        {
+            column["deviation"] = (double?)column["scale"] is { } scale and not 1 ? scale : 0;
+        }
     }
 
     private static void AddWhatVersion1Lacks(JsonObject model)

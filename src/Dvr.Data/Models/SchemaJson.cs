@@ -3,6 +3,7 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Terms;
 
 namespace Dvr.Models;
@@ -35,6 +36,7 @@ internal static class SchemaJson
         json.WriteBoolean("header", table.HasHeader);
         json.WriteString("decimal_mark", KebabCase.Of(table.Mark));
         json.WriteList("na_values", table.NaValues, json.WriteStringValue);
+        json.WriteString("below_limit", KebabCase.Of(table.BelowLimit));
         json.WriteBoolean("drops_missing", table.DropsMissing);
         json.WriteList("columns", table.Columns, column => WriteColumn(json, column, table.PlainTermOf(column)));
         if (table.DerivedTerms.Any())
@@ -46,7 +48,7 @@ internal static class SchemaJson
     public static Schema Read(JsonElement root) =>
         new(ReadFeatures(root), root.Texts("classes"))
         {
-            Rules = root.GetProperty("rules").GetInt32() == 1 ? CellRules.Literal : CellRules.Standard,
+            Rules = (CellRules)Math.Clamp(root.GetProperty("rules").GetInt32(), 1, 3),
             Positive = new(root.Texts("positive")),
             SiteTerm = root.TryGetProperty("site_effects", out var effects) ? ReadSiteTerm(effects) : null,
         };
@@ -77,6 +79,7 @@ internal static class SchemaJson
             json.WriteNumber("mean", number.Mean);
             json.WriteNumber("shift", number.Shift);
             json.WriteNumber("scale", number.Scale);
+            json.WriteNumber("deviation", number.Deviation);
         }
         else if (term is CategoryTerm text)
         {
@@ -117,6 +120,7 @@ internal static class SchemaJson
         {
             Mark = root.Choice<DecimalMark>("decimal_mark"),
             NaValues = root.Texts("na_values"),
+            BelowLimit = root.Choice<BelowLimit>("below_limit"),
             DropsMissing = root.IsOn("drops_missing"),
         };
     }
@@ -141,6 +145,7 @@ internal static class SchemaJson
                 Mean = written.Number("mean"),
                 Shift = written.Number("shift"),
                 Scale = written.Number("scale"),
+                Deviation = written.Number("deviation"),
             },
             ColumnRole.Text => new CategoryTerm([column])
             {

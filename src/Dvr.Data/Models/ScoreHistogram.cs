@@ -1,4 +1,5 @@
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Models;
@@ -57,10 +58,10 @@ internal sealed record ScoreHistogram(double[] Edges, double[] Counts)
     public static double[] Count(ScoreSample sample, int vector, double[] edges, bool hasClasses)
     {
         var counts = new double[2 * (edges.Length + 1)];
-        foreach (var (score, target) in sample.Scores[vector].Zip(sample.Targets))
+        foreach (var (row, (score, target)) in sample.Scores[vector].Zip(sample.Targets).Index())
         {
             var isPositive = hasClasses && target == sample.ClassOf(vector);
-            counts[(2 * BinOf(score, edges)) + (isPositive ? 1 : 0)] += sample.RowsForEach;
+            counts[(2 * BinOf(score, edges)) + (isPositive ? 1 : 0)] += sample.WeightOf(row);
         }
 
         return counts;

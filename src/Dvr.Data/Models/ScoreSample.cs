@@ -12,6 +12,7 @@ internal sealed class ScoreSample(int scoresPerRow)
 
     private readonly List<double>[] _scores = [.. Enumerable.Range(0, scoresPerRow).Select(_ => new List<double>())];
     private readonly List<double> _targets = [];
+    private readonly List<double> _weights = [];
     private SeededRandom _random = new(0, RandomPurpose.Holdout);
     private long _rowsSeen;
 
@@ -24,20 +25,21 @@ internal sealed class ScoreSample(int scoresPerRow)
     /// <summary>Each such row's number to fit, or the index of its class.</summary>
     public IReadOnlyList<double> Targets => _targets;
 
-    /// <summary>How many rows each kept row stands for.</summary>
-    public double RowsForEach => Math.Max(1, (double)_rowsSeen / Capacity);
+    /// <summary>How much weight a row of the sample stands for.</summary>
+    public double WeightOf(int row) => _weights[row] * Math.Max(1, (double)_rowsSeen / Capacity);
 
     /// <summary>
     /// The class that a weight vector tells from the rest. A single vector is that of the second class.
     /// </summary>
     public int ClassOf(int vector) => _scores.Length == 1 ? 1 : vector;
 
-    public void Add(double[] scores, double target)
+    public void Add(double[] scores, double target, double weight)
     {
         _rowsSeen++;
         if (_rowsSeen <= Capacity)
         {
             _targets.Add(target);
+            _weights.Add(weight);
             for (var k = 0; k < scores.Length; k++)
             {
                 _scores[k].Add(scores[k]);
@@ -50,6 +52,7 @@ internal sealed class ScoreSample(int scoresPerRow)
         if (replaced < Capacity)
         {
             _targets[(int)replaced] = target;
+            _weights[(int)replaced] = weight;
             for (var k = 0; k < scores.Length; k++)
             {
                 _scores[k][(int)replaced] = scores[k];
@@ -68,8 +71,8 @@ internal sealed class ScoreSample(int scoresPerRow)
     private double? Auc(List<double> unsorted, int positiveClass)
     {
         var scores = unsorted.ToArray();
-        var classes = _targets.ToArray();
-        Array.Sort(scores, classes);
+        int[] rows = [.. Enumerable.Range(0, scores.Length)];
+        Array.Sort(scores, rows);
 
         var wins = 0.0;
         var positives = 0.0;
@@ -83,8 +86,12 @@ internal sealed class ScoreSample(int scoresPerRow)
                 end++;
             }
 
-            var tiedPositives = classes.AsSpan(start..end).Count((double)positiveClass);
-            var tiedNegatives = end - start - tiedPositives;
+            var (tiedPositives, tiedNegatives) = (0.0, 0.0);
+            foreach (var row in rows.AsSpan(start..end))
+            {
+                (_targets[row] == positiveClass ? ref tiedPositives : ref tiedNegatives) += _weights[row];
+            }
+
             wins += tiedPositives * (negatives + (tiedNegatives / 2.0));
             positives += tiedPositives;
             negatives += tiedNegatives;

@@ -1,4 +1,5 @@
-using Dvr.Columns;
+using Dvr.Files;
+using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Models;
@@ -10,23 +11,43 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
 {
     public long Rows { get; set; }
 
-    public long LabelledRows { get; set; }
+    /// <summary>Here and below, a row counts as its weight.</summary>
+    public double LabelledRows { get; set; }
 
     /// <summary>The rows whose labels are in <see cref="Loss"/> and the other totals.</summary>
-    public long MeasuredRows { get; set; }
+    public double MeasuredRows { get; set; }
 
-    public long CorrectRows { get; set; }
+    public double CorrectRows { get; set; }
 
     /// <summary>The total of half the deviance, or null if the model has none.</summary>
     public double? Loss { get; set; }
 
     public double SquaredErrors { get; set; }
 
-    /// <summary>The labels of a regression.</summary>
-    public Moments Labels { get; set; }
+    /// <summary>The mean of a regression's labels, and the sum of their squared distances from it.</summary>
+    public double MeanLabel { get; private set; }
 
-    public ScoreTotals Plus(ScoreTotals other) =>
-        new()
+    public double SquaredDeviations { get; private set; }
+
+    public double SquaredWeights { get; set; }
+
+    /// <summary>Kish's count: so many rows of equal weight would give as exact a mean as the labelled rows do.</summary>
+    public double EffectiveRows => Rows == 0 ? 0 : LabelledRows * LabelledRows / SquaredWeights;
+
+    /// <summary>Counts a measured row of a regression, by Welford's method.</summary>
+    public void AddLabel(double label, double weight)
+    {
+        var deviation = label - MeanLabel;
+        MeasuredRows += weight;
+        MeanLabel += deviation * weight / MeasuredRows;
+        SquaredDeviations += weight * deviation * (label - MeanLabel);
+    }
+
+    public ScoreTotals Plus(ScoreTotals other)
+    {
+        var shift = other.MeanLabel - MeanLabel;
+        var otherShare = other.MeasuredRows == 0 ? 0 : other.MeasuredRows / (MeasuredRows + other.MeasuredRows);
+        return new()
         {
             Rows = Rows + other.Rows,
             LabelledRows = LabelledRows + other.LabelledRows,
@@ -34,8 +55,12 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
             CorrectRows = CorrectRows + other.CorrectRows,
             Loss = (Loss + other.Loss) ?? Loss ?? other.Loss,
             SquaredErrors = SquaredErrors + other.SquaredErrors,
-            Labels = Labels.Merge(other.Labels),
+            MeanLabel = MeanLabel + (otherShare * shift),
+            SquaredDeviations =
+                SquaredDeviations + other.SquaredDeviations + (otherShare * MeasuredRows * shift * shift),
+            SquaredWeights = SquaredWeights + other.SquaredWeights,
         };
+    }
 
     public Measures ToMeasures(bool hasClasses)
     {
@@ -44,7 +69,7 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
         {
             return measures with
             {
-                Accuracy = LabelledRows == 0 ? null : (double)CorrectRows / LabelledRows,
+                Accuracy = LabelledRows == 0 ? null : CorrectRows / LabelledRows,
                 LogLoss = Loss / MeasuredRows,
             };
         }
@@ -52,7 +77,7 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
         return measures with
         {
             Rmse = MeasuredRows == 0 ? null : Math.Sqrt(SquaredErrors / MeasuredRows),
-            R2 = Labels.SquaredDeviations == 0 ? null : 1 - (SquaredErrors / Labels.SquaredDeviations),
+            R2 = SquaredDeviations == 0 ? null : 1 - (SquaredErrors / SquaredDeviations),
         };
     }
 
@@ -60,20 +85,24 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
         new()
         {
             Rows = from.Long(),
-            LabelledRows = from.Long(),
-            MeasuredRows = from.Long(),
-            CorrectRows = from.Long(),
+            LabelledRows = from.Number(),
+            MeasuredRows = from.Number(),
+            CorrectRows = from.Number(),
             Loss = from.Number() is var loss && double.IsNaN(loss) ? null : loss,
             SquaredErrors = from.Number(),
-            Labels = Moments.Unpack(from),
+            MeanLabel = from.Number(),
+            SquaredDeviations = from.Number(),
+            SquaredWeights = from.Number(),
         };
 
     public void Pack(Packer to) =>
         to.Long(Rows)
-            .Long(LabelledRows)
-            .Long(MeasuredRows)
-            .Long(CorrectRows)
+            .Number(LabelledRows)
+            .Number(MeasuredRows)
+            .Number(CorrectRows)
             .OptionalNumber(Loss)
             .Number(SquaredErrors)
-            .Item(Labels);
+            .Number(MeanLabel)
+            .Number(SquaredDeviations)
+            .Number(SquaredWeights);
 }

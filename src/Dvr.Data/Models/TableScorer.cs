@@ -1,7 +1,9 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Files;
 using Dvr.Formats;
+using Dvr.Options;
 using Dvr.Terms;
 
 namespace Dvr.Models;
@@ -15,6 +17,7 @@ internal sealed class TableScorer
     private readonly ICellReader _cells;
     private readonly RowEncoder _encoder;
     private readonly OffsetReader _offsets;
+    private readonly ColumnInput? _weights;
     private readonly string? _markNote;
     private readonly int[] _slots;
     private readonly double[] _values;
@@ -28,14 +31,29 @@ internal sealed class TableScorer
         _model = model;
         _features = (TableFeatures)model.Schema.Features;
         int? labelColumn = options.Label is null ? null : table.RequireColumn(options.Label, OptionNames.Label);
-        _positions = new(_features, table, labelColumn);
+        // Before training there are no weights yet, and a test file must have every column.
+        var used = _features.PlacedTerms.Where(placed =>
+            model.Training is null
+            || model.Vectors.Any(vector => vector.AsSpan(placed.FirstSlot, placed.Term.Width).ContainsAnyExcept(0))
+        );
+        _positions = new(_features, table, labelColumn, required: used.SelectMany(placed => placed.Term.Columns));
+        _weights =
+            _features.ColumnWith(ColumnRole.Weight) is { } weight
+            && _positions.Locate(weight) is { Position: >= 0 } located
+                ? located
+                : null;
         if (model.Schema.Rules == CellRules.Literal)
         {
             _cells = new LiteralCellReader(table);
         }
         else
         {
-            var withStoredMarks = options with { NaValues = [.. _features.NaValues, .. options.NaValues] };
+            var withStoredMarks = options with
+            {
+                NaValues = [.. _features.NaValues, .. options.NaValues],
+                BelowLimit = options.BelowLimit == BelowLimit.Refuse ? _features.BelowLimit : options.BelowLimit,
+                Rules = model.Schema.Rules,
+            };
             var evidence = new FileEvidence(table, firstRows, DeclareColumns(table), withStoredMarks);
             var isKnown = _features.Mark != DecimalMark.Auto;
             var mark = isKnown ? _features.Mark : evidence.Marks.Guess;
@@ -65,10 +83,19 @@ internal sealed class TableScorer
         return _positions.Label < 0 ? Label.Missing : _cells.Label(row, _positions.Label, format);
     }
 
+    /// <summary>The row's weight, or null if the table has none. A missing or negative one counts as 0.</summary>
+    public double? WeightOf(TableRow row) =>
+        _weights is null ? null : Math.Max(0, _cells.Number(row, _weights.Position, _weights.Column.Format) ?? 0);
+
     private ColumnEvidence[] DeclareColumns(Table table)
     {
         var columns = Array.ConvertAll(table.Layout.ColumnNames, name => new ColumnEvidence(name, ColumnRole.Ignored));
-        foreach (var (column, position) in _positions.Inputs.Concat(_positions.Offsets))
+        foreach (
+            var (column, position) in _positions
+                .Inputs.Concat(_positions.Offsets)
+                .Append(_weights)
+                .OfType<ColumnInput>()
+        )
         {
             columns[position] = new(column.Name, column.Role);
         }

@@ -1,3 +1,7 @@
+using Dvr.Cells;
+using Dvr.Formats.Excel;
+using Dvr.Options;
+
 namespace Dvr;
 
 /// <summary>The format of a data file.</summary>
@@ -62,7 +66,10 @@ public sealed record DataOptions
     /// </summary>
     public IReadOnlyList<string> Positive { get; init; } = [];
 
-    /// <summary>More ways in which a table writes a missing cell. The model remembers them.</summary>
+    /// <summary>
+    /// More ways in which a table writes a missing cell, such as <c>-999</c>, or for one column <c>drinks=99</c>.
+    /// The model remembers them.
+    /// </summary>
     public IReadOnlyList<string> NaValues { get; init; } = [];
 
     /// <summary>
@@ -81,4 +88,40 @@ public sealed record DataOptions
 
     /// <summary>The decimal mark of a table.</summary>
     public DecimalMark DecimalMark { get; init; }
+
+    /// <summary>The line of a table that has the header, from 1. By default it is the one with the label's name.</summary>
+    public int? HeaderRow { get; init; }
+
+    /// <summary>How many rows below the header are not data, such as units. By default that is told by their content.</summary>
+    public int? SkipRows { get; init; }
+
+    /// <summary>How many rows at the end of a table are not data, such as totals. By default that is told by their content.</summary>
+    public int? FooterRows { get; init; }
+
+    /// <summary>What stands for a cell such as &lt;0.1 among numbers. The model remembers it.</summary>
+    public BelowLimit BelowLimit { get; init; }
+
+    internal CellRules Rules { get; init; } = CellRules.Third;
+
+    /// <summary>Whether a table's header, rows and columns are found as a run of an earlier release has found them.</summary>
+    internal bool HasEarlierLayout { get; init; }
+}
+
+/// <summary>What stands for a measurement below a detection limit, such as &lt;0.1.</summary>
+public enum BelowLimit
+{
+    /// <summary>Nothing: such a cell is refused.</summary>
+    Refuse,
+
+    /// <summary>Half of the limit.</summary>
+    Half,
+
+    /// <summary>The limit itself.</summary>
+    Limit,
+
+    /// <summary>Zero.</summary>
+    Zero,
+
+    /// <summary>A missing cell.</summary>
+    Missing,
 }

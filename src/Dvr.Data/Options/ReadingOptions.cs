@@ -1,4 +1,6 @@
+using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Formats.Excel;
 
 namespace Dvr.Options;
 
@@ -97,7 +99,7 @@ internal static class ReadingOptions
     public static readonly OptionSpec<DataOptions> NaValues = new(
         "na-values",
         "A,B",
-        "More ways in which a table writes a missing cell, such as -999."
+        "More ways in which a table writes a missing cell, such as -999, or drinks=99 for one column."
     )
     {
         IsList = true,
@@ -112,6 +114,55 @@ internal static class ReadingOptions
     )
     {
         Set = (options, given) => options with { Header = given.YesOrNo() },
+    };
+
+    public static readonly OptionSpec<DataOptions> HeaderRow = new(
+        "header-row",
+        "N",
+        "The line of the header. Default: the one with the label's name."
+    )
+    {
+        InMessages = OptionNames.HeaderRow,
+        Set = (options, given) => options with { HeaderRow = given.Int32() },
+    };
+
+    public static readonly OptionSpec<DataOptions> SkipRows = new(
+        "skip-rows",
+        "N",
+        "Rows below the header that are not data. Default: told by content."
+    )
+    {
+        InMessages = OptionNames.SkipRows,
+        Set = (options, given) => options with { SkipRows = given.Int32() },
+    };
+
+    public static readonly OptionSpec<DataOptions> Footer = new(
+        "footer",
+        "none|N",
+        "Rows at the end that are not data. Default: told by content."
+    )
+    {
+        InMessages = OptionNames.FooterRows,
+        Set = (options, given) =>
+            options with
+            {
+                FooterRows = given.Text switch
+                {
+                    "auto" => null,
+                    "none" => 0,
+                    _ => given.Int32(),
+                },
+            },
+    };
+
+    public static readonly OptionSpec<DataOptions> BelowLimit = new(
+        "below-limit",
+        "half|limit|zero|missing",
+        "What stands for a measurement such as <0.1."
+    )
+    {
+        InMessages = OptionNames.BelowLimit,
+        Set = (options, given) => options with { BelowLimit = given.OneOf<BelowLimit>() },
     };
 
     public static readonly OptionSpec<DataOptions> DecimalMark = new(
@@ -156,6 +207,10 @@ internal static class ReadingOptions
         Positive,
         NaValues,
         Header,
+        HeaderRow,
+        SkipRows,
+        Footer,
+        BelowLimit,
         DecimalMark,
         DateFormat,
         Sheet,

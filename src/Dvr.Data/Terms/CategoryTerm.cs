@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Formats;
 
 namespace Dvr.Terms;
@@ -47,6 +48,9 @@ internal record CategoryTerm(Column[] Columns) : Term(Columns)
         };
 
     public override TermParameters Parameters => new([FirstEncoded], Categories);
+
+    /// <summary>The position of the first value that is not a missing cell, unless there is no other.</summary>
+    public int FirstPresent => Categories is ["", _, ..] ? 1 : 0;
 
     private int FirstEncoded => HasReference ? 1 : 0;
 
@@ -121,7 +125,7 @@ internal record CategoryTerm(Column[] Columns) : Term(Columns)
             }
         }
 
-        public override string? Note(long rows, bool wasTrainedWithoutGaps)
+        public override string? Note(long rows)
         {
             if (_unknownCells == 0)
             {

@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Formats;
 
@@ -12,16 +13,25 @@ internal sealed class ColumnPositions
     /// <param name="features">The agreed columns.</param>
     /// <param name="table">The table.</param>
     /// <param name="labelColumn">Where its label is, if the user has said so.</param>
-    public ColumnPositions(TableFeatures features, Table table, int? labelColumn = null)
+    /// <param name="required">The inputs that it must have. By default they are all.</param>
+    public ColumnPositions(
+        TableFeatures features,
+        Table table,
+        int? labelColumn = null,
+        IEnumerable<Column>? required = null
+    )
     {
         _table = table;
         var goesByName = (features.HasHeader && table.Layout.HasHeader) || table.Layout.GoesByName;
         var order = goesByName ? null : PositionalOrder(features.Columns, table, labelColumn);
         _byPosition = order?.Index().ToDictionary(column => column.Item, column => column.Index);
-        Inputs = [.. features.Inputs.Select(Locate)];
+        Inputs = [.. features.Inputs.Select(Locate).Where(input => input.Position >= 0)];
         var offsets = features.Columns.Where(column => column.Role is ColumnRole.Offset or ColumnRole.Exposure);
         Offsets = [.. offsets.Select(Locate)];
-        if (Inputs.Concat(Offsets).FirstOrDefault(input => input.Position < 0) is { } absent)
+        if (
+            (required ?? features.Inputs).Select(Locate).Concat(Offsets).FirstOrDefault(input => input.Position < 0) is
+            { } absent
+        )
         {
             throw new InputException(
                 table.Name,
@@ -43,6 +53,8 @@ internal sealed class ColumnPositions
     public int Label { get; }
 
     public ColumnInput Locate(Column column) => new(column, Of(column));
+
+    public bool HasColumnsOf(Term term) => Array.TrueForAll(term.Columns, column => Of(column) >= 0);
 
     public TermCells CellsOf(Term term, ICellReader reader) =>
         new(term.Columns, Array.ConvertAll(term.Columns, Of), reader);

@@ -56,6 +56,11 @@ internal static class ColumnTypeWarnings
         }
 
         var isNumberFeature = column is { Role: ColumnRole.Number, Format.Kind: CellKind.Number };
+        if (isNumberFeature && !all.IsDeclaredNumeric && IdRules.MayBeRowNumbers(all))
+        {
+            return $"is used as a number, though it counts the rows; choose with {OptionNames.Ignore} or {OptionNames.Numeric}.";
+        }
+
         if (isNumberFeature && !all.IsDeclaredNumeric && IdRules.HasIdName(all))
         {
             return "is used as a number, though it is named like an id; "

@@ -24,6 +24,9 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
 
     public double Scale { get; init; } = 1;
 
+    /// <summary>The standard deviation of the training rows, or 0 if it is not known.</summary>
+    public double Deviation { get; init; }
+
     public override int Width => 1;
 
     public override (double Shift, double Scale) Scaling => (Shift, Scale);
@@ -33,7 +36,7 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
             ? Invariant($"{NumberName}, as it is (mean {Mean:G6})")
             : Invariant($"{NumberName}, standardised (mean {Mean:G6}, scale {Scale:G6})");
 
-    public override TermParameters Parameters => new([Mean, Shift, Scale], []);
+    public override TermParameters Parameters => new([Mean, Shift, Scale, Deviation], []);
 
     private string NumberName =>
         Columns[0].Format switch
@@ -44,12 +47,13 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
         };
 
     public override Term With(TermParameters stored) =>
-        stored.Numbers is [var mean, var shift, var scale]
+        stored.Numbers is [var mean, var shift, var scale, var deviation]
             ? this with
             {
                 Mean = mean,
                 Shift = shift,
                 Scale = scale,
+                Deviation = deviation,
             }
             : throw new InvalidDataException("a term has the wrong parameters");
 
@@ -78,6 +82,7 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
         return this with
         {
             Mean = numbers.Mean,
+            Deviation = varies ? numbers.Deviation : 0,
             Shift = options.Standardize && mayShift ? numbers.Mean : 0,
             Scale = options.Standardize && varies ? numbers.Deviation : 1,
         };
@@ -100,6 +105,14 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
     {
         private const int MinRowsForEmptyNote = 5;
 
+        /// <summary>A flag that is rare is many deviations from its mean, and is still as usual.</summary>
+        private readonly double _usualDistance = term switch
+        {
+            { Deviation: 0 } => double.PositiveInfinity,
+            { Columns: [{ Format.Kind: CellKind.Binary }, ..] } => Math.Max(1, FarDeviations * term.Deviation),
+            _ => FarDeviations * term.Deviation,
+        };
+
         private readonly bool _isPlain = term.Kind.IsPlain;
         private long _numbers;
         private double _sum;
@@ -117,28 +130,24 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
             if (double.IsNaN(number))
             {
                 number = term.Mean;
+                BlankCells++;
             }
             else
             {
                 _numbers++;
                 _sum += number;
+                FarCells += Math.Abs(number - term.Mean) > _usualDistance ? 1 : 0;
             }
 
             entries.Add(feature: 0, (number - term.Shift) / term.Scale);
         }
 
-        public override string? Note(long rows, bool wasTrainedWithoutGaps)
+        public override string? Note(long rows)
         {
             var column = term.InMessages;
             if (_numbers == 0 && rows >= MinRowsForEmptyNote)
             {
                 return $"{column} is empty, so every row gets the mean of the training data.";
-            }
-
-            if (_numbers < rows && wasTrainedWithoutGaps)
-            {
-                return Invariant($"{column} has {rows - _numbers:N0} missing cell(s), ")
-                    + "which get its mean; training left out such rows.";
             }
 
             return IsOnOtherScale

@@ -41,7 +41,9 @@ internal static class ReferenceRules
     {
         if (sites.Count < 2)
         {
-            throw new InputException($"{OptionNames.SiteEffects} needs two sites or more; give a file for each.");
+            throw new InputException(
+                $"{OptionNames.SiteEffects} needs two sites or more that have usable rows; give a file for each."
+            );
         }
 
         var table = features as TableFeatures;

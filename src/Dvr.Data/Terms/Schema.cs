@@ -1,5 +1,6 @@
 using Dvr.Cells;
-using Dvr.Columns;
+using Dvr.Files;
+using Dvr.Options;
 using Dvr.Packing;
 
 namespace Dvr.Terms;
@@ -13,7 +14,7 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
 {
     private readonly ValueLookup _classes = new(Classes);
 
-    public CellRules Rules { get; init; } = CellRules.Standard;
+    public CellRules Rules { get; init; } = CellRules.Third;
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 

@@ -23,7 +23,8 @@ internal static class SchemaBuilder
     {
         if (tables.TrueForAll(table => table.Rows == 0))
         {
-            throw new InputException($"no row is left to train on: {plan.Sources[0].Name} {tables[0].Notes[0]}");
+            var cause = tables[0].Notes.FirstOrDefault("gives every row the weight 0.");
+            throw new InputException($"no row is left to train on: {plan.Sources[0].Name} {cause}");
         }
 
         var terms = new List<Term>();

@@ -1,4 +1,5 @@
 using Dvr.Columns;
+using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Terms;
@@ -38,6 +39,8 @@ internal sealed class TableFeatures : FeatureMap
 
     /// <summary>The user's own marks of a missing cell.</summary>
     public List<string> NaValues { get; init; } = [];
+
+    public BelowLimit BelowLimit { get; init; }
 
     /// <summary>Whether training leaves out the rows that have a missing cell.</summary>
     public bool DropsMissing { get; init; }
@@ -86,6 +89,7 @@ internal sealed class TableFeatures : FeatureMap
         {
             Mark = Mark,
             NaValues = NaValues,
+            BelowLimit = BelowLimit,
             DropsMissing = DropsMissing,
         };
 
@@ -98,6 +102,7 @@ internal sealed class TableFeatures : FeatureMap
         {
             Mark = from.EnumValue<DecimalMark>(),
             NaValues = from.List(from.Text),
+            BelowLimit = from.EnumValue<BelowLimit>(),
             DropsMissing = from.Flag(),
         };
 
@@ -114,7 +119,7 @@ internal sealed class TableFeatures : FeatureMap
     public override void Pack(Packer to)
     {
         to.Flag(true).List(Columns).List(Terms, PackTerm);
-        to.Flag(HasHeader).Int((int)Mark).List(NaValues, to.Text).Flag(DropsMissing);
+        to.Flag(HasHeader).Int((int)Mark).List(NaValues, to.Text).Int((int)BelowLimit).Flag(DropsMissing);
 
         Packer PackTerm(Term term)
         {

@@ -1,5 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Common;
 using Dvr.Formats;
 using Dvr.Packing;
 
@@ -40,6 +41,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         {
             Mark = mark,
             NaValues = naValues,
+            BelowLimit = AgreedBelowLimit(sources),
             DropsMissing =
                 options.Missing == MissingCells.Auto ? options.Lambda == 0 : options.Missing == MissingCells.Drop,
         };
@@ -54,6 +56,19 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         );
 
     public void Pack(Packer to) => to.Item(Features).List(Warnings, to.Text).List(Sources);
+
+    private static BelowLimit AgreedBelowLimit(List<SourceProfile> sources) =>
+        sources
+            .Where(source => source.BelowLimit != BelowLimit.Refuse)
+            .DistinctBy(source => source.BelowLimit)
+            .ToList() switch
+        {
+            [var one, var other, ..] => throw new InputException(
+                $"{one.Name} and {other.Name} differ in {OptionNames.BelowLimit}; give all the same."
+            ),
+            [var only] => only.BelowLimit,
+            _ => BelowLimit.Refuse,
+        };
 
     /// <summary>Groups the columns of the same name, in the order of the first table.</summary>
     private static IEnumerable<List<ColumnInSource>> MatchColumns(List<SourceProfile> sources)

@@ -1,6 +1,5 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Common;
 using Dvr.Formats;
 
 namespace Dvr.Terms;
@@ -12,7 +11,11 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
     public List<string> Notes { get; } = [];
 
     /// <summary>The statistics, in <see cref="TableFeatures.SurveyOrder"/>.</summary>
-    public List<ColumnStatistics> Run(List<TableRow> rows, TableFeatures planned, Loss loss)
+    /// <param name="rows">The usable rows.</param>
+    /// <param name="weighted">Those with any weight. A category that only the others have is none.</param>
+    /// <param name="planned">The decided columns.</param>
+    /// <param name="loss">The loss.</param>
+    public List<ColumnStatistics> Run(List<TableRow> rows, List<TableRow> weighted, TableFeatures planned, Loss loss)
     {
         var terms = planned.SurveyOrder.ToList();
         if (!loss.IsClassifier && planned.ColumnWith(ColumnRole.Label) is { } label)
@@ -21,7 +24,11 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
         }
 
         var visitors = terms.ConvertAll(term => term is null ? null : new Visitor(term, CellsOf(term)));
-        ColumnWalk.Run(rows, [.. visitors.OfType<Visitor>()]);
+        var byRows = visitors
+            .OfType<Visitor>()
+            .ToLookup(visitor => visitor.Term is CategoryTerm && weighted.Count < rows.Count);
+        ColumnWalk.Run(rows, [.. byRows[false]]);
+        ColumnWalk.Run(weighted, [.. byRows[true]]);
         return visitors.ConvertAll(visitor =>
             visitor is null ? ColumnStatistics.None : Share(visitor.Term, visitor.Gatherer)
         );
@@ -41,22 +48,18 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
             );
         }
 
-        var outlier = term.Kind.IsPlain && column.Format.Kind == CellKind.Number ? gatherer.Outlier : double.NaN;
-        if (guard.IsOn && !double.IsNaN(outlier))
+        var outliers = term.Kind.IsPlain && column.Format.Kind == CellKind.Number ? gatherer.Outliers : [];
+        if (guard.IsOn && outliers.Count > 0)
         {
-            var start = $"the column '{column.Name}' repeats";
-            guard.Note(
-                Invariant($"{start} {outlier}, far from its other numbers; if that marks a missing cell, ")
-                    + Invariant($"name it in {OptionNames.NaValues}.")
-            );
-            Notes.Add($"{start} a number far from its others, which its own warnings name.");
-            outlier = double.NaN;
+            guard.Note(ValueWarnings.AboutOutliers(column, outliers));
+            Notes.Add($"the column '{column.Name}' repeats a number far from its others, which its own warnings name.");
+            outliers = [];
         }
 
         var categories = guard.Filter(term.Name, gatherer.RowsOfEachCategory, IdRules.HasPersonName(column.Name));
 
         // A derived number can rest on too few rows, even if each of its columns has enough.
-        return new(guard.IsTooFew(gatherer.Numbers.Count) ? default : gatherer.Numbers, outlier, categories);
+        return new(guard.IsTooFew(gatherer.Numbers.Count) ? default : gatherer.Numbers, outliers, categories);
     }
 
     private sealed record Visitor(Term Term, TermCells Cells) : IColumnVisitor

@@ -1,4 +1,6 @@
+using Dvr.Cells;
 using Dvr.Configuration;
+using Dvr.Datasets;
 using Dvr.Options;
 using Dvr.Terminal;
 
@@ -27,7 +29,10 @@ internal sealed record CommandSpec(
 internal sealed record Operand(string Name, string Help, bool IsRepeated = false)
 {
     public static Operand DataFile { get; } =
-        new("DATA", "A LIBSVM, CSV, Parquet or Excel file, which may be compressed, or - for standard input.");
+        new(
+            "DATA",
+            "A LIBSVM, CSV, Parquet, Excel, Stata or SPSS file, which may be compressed, or - for standard input."
+        );
 
     public static Operand DataFiles { get; } = DataFile with { IsRepeated = true };
 

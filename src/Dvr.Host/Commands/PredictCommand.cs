@@ -1,4 +1,5 @@
 using System.Text;
+using Dvr.Cells;
 using Dvr.Configuration;
 using Dvr.Files;
 using Dvr.Options;
@@ -29,6 +30,10 @@ internal static class PredictCommand
                 ReadingOptions.Format,
                 ReadingOptions.Label,
                 ReadingOptions.Header,
+                ReadingOptions.HeaderRow,
+                ReadingOptions.SkipRows,
+                ReadingOptions.Footer,
+                ReadingOptions.BelowLimit,
                 ReadingOptions.DecimalMark,
                 ReadingOptions.DateFormat,
                 ReadingOptions.NaValues,

@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Terms;
 using Dvr.Text;
@@ -25,6 +26,13 @@ internal static class CoefficientText
     /// <summary>What the exponential of a coefficient is called, or null if it has no meaning.</summary>
     public static string? RatioName(Model model) =>
         HasAllClasses(model) && !HasReferenceClass(model) ? null : model.Family.RatioName;
+
+    /// <summary>
+    /// The logarithm of a coefficient's ratio. Where every value of a column has a weight, as under a penalty, only their
+    /// differences mean anything, so each is taken against the first.
+    /// </summary>
+    public static double LogRatio(Model model, Coefficient coefficient) =>
+        coefficient.Estimate - (model.Statistics is null ? coefficient.OfFirstValue : 0);
 
     public static string NameOf(Coefficient coefficient) =>
         coefficient.Class is null ? coefficient.Term : $"{coefficient.Class}: {coefficient.Term}";
@@ -65,7 +73,7 @@ internal static class CoefficientText
         if (ratioName is not null)
         {
             yield return (ratioName, coefficient =>
-                IsBlank(coefficient) ? "" : OnItsScale(coefficient.Estimate, coefficient)
+                IsBlank(coefficient) ? "" : OnItsScale(LogRatio(model, coefficient), coefficient)
             );
         }
 
@@ -110,9 +118,18 @@ internal static class CoefficientText
 
         if (names.Count > 0)
         {
-            var more = names.Count > MaxReferencesListed ? ", …" : ".";
-            yield return $"Measured against {string.Join(", ", names.Take(MaxReferencesListed))}{more}";
+            yield return $"Measured against {Listed(names)}";
         }
+
+        var unreferenced = terms.OfType<CategoryTerm>().Where(term => term is { HasReference: false, Width: > 0 });
+        var firstValues = unreferenced.Select(term => term.NameOf(term.FirstPresent).Term).ToList();
+        if (firstValues.Count > 0 && model.Statistics is null && RatioName(model) is not null)
+        {
+            yield return $"Ratios are against {Listed(firstValues)}";
+        }
+
+        static string Listed(List<string> all) =>
+            string.Join(", ", all.Take(MaxReferencesListed)) + (all.Count > MaxReferencesListed ? ", …" : ".");
     }
 
     private static IEnumerable<string> AboutFit(Model model)

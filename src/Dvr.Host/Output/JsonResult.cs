@@ -245,5 +245,11 @@ internal static class JsonResult
         }
 
         json.WriteFinite("deviance", measures.Deviance);
+        if (measures.Weighted is { } weighted)
+        {
+            json.WriteStartObject("weighted");
+            WriteMeasures(json, weighted, model);
+            json.WriteEndObject();
+        }
     }
 }

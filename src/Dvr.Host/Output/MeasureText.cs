@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Families;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
@@ -9,11 +10,17 @@ internal static class MeasureText
 {
     public static string Describe(Measures measures, Model model)
     {
-        var figures = Figures(measures, model)
-            .Where(figure => figure.Value.Length > 0)
-            .Select(figure => $"{figure.Name} {figure.Value}");
         var rows = Count(measures.Rows, "row");
-        return figures.Any() ? $"{rows}: {string.Join(", ", figures)}" : rows;
+        var weighted = measures.Weighted is null ? "" : $"; with their weights, {Listed(measures.Weighted)}";
+        return Listed(measures) is { Length: > 0 } figures ? $"{rows}: {figures}{weighted}" : rows;
+
+        string Listed(Measures some) =>
+            string.Join(
+                ", ",
+                Figures(some, model)
+                    .Where(figure => figure.Value.Length > 0)
+                    .Select(figure => $"{figure.Name} {figure.Value}")
+            );
     }
 
     /// <summary>The pooled measures in a sentence, and each site's in a table.</summary>

@@ -72,9 +72,9 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             yield return $"      {line}";
         }
 
-        if (!double.IsNaN(statistics.Outlier))
+        foreach (var outlier in statistics.Outliers)
         {
-            yield return Invariant($"      the repeated outlier {statistics.Outlier}");
+            yield return Invariant($"      the repeated outlier {outlier}");
         }
 
         if (statistics.Categories.Count > 0)
@@ -175,6 +175,8 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
         var request = new RunRequest(options, preview.Census.HasTestFiles, IsOverNetwork: true);
         var wanted = NodeProgram.FollowUps.Where(followUp => followUp.IsWanted(request));
         var contents = wanted.Select(followUp => followUp.Sends.Content).Except([NewtonSolver.PassSum.Content]);
+        contents =
+            options.Errors == StandardErrors.Robust ? contents.Append(StatisticsEstimator.Leverage.Content) : contents;
         lines.AddRange(contents.Select(content => $"  after training, {content}"));
 
         lines.Add("  on bad input, the line, the column and the kind of fault, but never the cell");

@@ -27,6 +27,9 @@ internal static class ForestPlot
         }
 
         var ratioName = CoefficientText.RatioName(model);
+        terms = ratioName is null
+            ? terms
+            : terms.ConvertAll(term => term with { Estimate = CoefficientText.LogRatio(model, term) });
         var title = (ratioName ?? "coefficient") + (model.Statistics is null ? "" : ", with its 95% interval");
         var labels = terms.ConvertAll(term => Shortened(CoefficientText.NameOf(term)));
         var plot = Figure.NewPlot();

@@ -1,4 +1,6 @@
 using System.Globalization;
+using Dvr.Cells;
+using Dvr.Formats;
 
 namespace Dvr.Text;
 
@@ -7,7 +9,7 @@ internal static class TextFormat
 {
     /// <summary>Replaces every control character, so that a terminal cannot take a user's text for a command.</summary>
     public static string Printable(string text) =>
-        string.Concat(text.Select(letter => char.IsControl(letter) ? '\uFFFD' : letter));
+        string.Concat(text.Select(letter => char.IsControl(letter) || ReordersText(letter) ? '\uFFFD' : letter));
 
     /// <summary>A number with its noun, such as "1 row" or "2,000 rows".</summary>
     public static string Count(double count, string singular, string? plural = null)
@@ -81,4 +83,8 @@ internal static class TextFormat
         var digits = (int)(firstPlace - lastPlace + 1);
         return Digits(number, Math.Clamp(digits, minDigits, MaxDigits));
     }
+
+    /// <summary>The characters that change the direction of text, or break its line.</summary>
+    private static bool ReordersText(char letter) =>
+        letter is '\u061C' or '\u200E' or '\u200F' or (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069');
 }

@@ -41,9 +41,8 @@ public sealed class InputException : Exception
         return $"{file}{atLine}{atText}: {explanation}";
     }
 
-    internal static string Shorten(string text)
+    internal static string Shorten(string text, int maxLength = 40)
     {
-        const int MaxQuotedLength = 40;
-        return text.Length <= MaxQuotedLength ? text : string.Concat(text.AsSpan(0, MaxQuotedLength), "…");
+        return text.Length <= maxLength ? text : string.Concat(text.AsSpan(0, maxLength), "…");
     }
 }

@@ -1,3 +1,5 @@
+using Dvr.Families;
+
 namespace Dvr.Common;
 
 /// <summary>
@@ -20,6 +22,10 @@ internal static class OptionNames
     public const string NaValues = "DataOptions.NaValues";
     public const string DateFormat = "DataOptions.DateFormat";
     public const string Sheet = "DataOptions.Sheet";
+    public const string HeaderRow = "DataOptions.HeaderRow";
+    public const string SkipRows = "DataOptions.SkipRows";
+    public const string FooterRows = "DataOptions.FooterRows";
+    public const string BelowLimit = "DataOptions.BelowLimit";
     public const string WithHeader = "DataOptions.Header = true";
     public const string CsvFormat = "DataFormat.Csv";
     public const string DecimalPoint = "DecimalMark.Point";

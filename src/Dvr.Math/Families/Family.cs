@@ -108,9 +108,16 @@ internal sealed record Link(string Name, Func<double, double> Inverse)
 /// <param name="Weight">Their weights.</param>
 /// <param name="Pearson">Pearson's χ², if the family has a dispersion.</param>
 /// <param name="FixedTerms">The parts of their log-likelihood that depend on no parameter.</param>
-internal sealed record ResidualSums(double Rows, double Weight, double Pearson, double FixedTerms)
+/// <param name="FractionalWeights">The nodes that have a weight that is not a whole number.</param>
+internal sealed record ResidualSums(
+    double Rows,
+    double Weight,
+    double Pearson,
+    double FixedTerms,
+    double FractionalWeights
+)
 {
-    public const int Count = 4;
+    public const int Count = 5;
 
-    public static ResidualSums Of(double[] numbers) => new(numbers[0], numbers[1], numbers[2], numbers[3]);
+    public static ResidualSums Of(double[] numbers) => new(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
 }

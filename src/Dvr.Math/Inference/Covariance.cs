@@ -15,6 +15,16 @@ internal sealed class Covariance(InformationSums sums, int[] estimated, double? 
     private readonly LinearSystem _information = new(sums.Information(), estimated);
     private readonly double[][] _gradientProducts = dispersion is null ? sums.GradientProducts() : [];
 
+    /// <summary>The rows of I⁻¹, with zeros for the weights that were not estimated.</summary>
+    public List<double[]> InverseInformation(int dimension) =>
+        [
+            .. Enumerable
+                .Range(0, dimension)
+                .Select(slot =>
+                    _information.Solve([.. Enumerable.Range(0, dimension).Select(other => other == slot ? 1.0 : 0)])
+                ),
+        ];
+
     /// <summary>The standard error of a linear combination of the weights, or NaN if it has none.</summary>
     public double StandardError(double[] combination)
     {

@@ -39,6 +39,32 @@ internal sealed class InformationSums(int dimension, double[] numbers)
         return sums;
     }
 
+    /// <summary>Whether some row alone decides a coefficient, so that its residual is about 0.</summary>
+    /// <param name="problem">The rows, with one weight vector.</param>
+    /// <param name="point">The fitted weights.</param>
+    /// <param name="inverse">The inverse of the information.</param>
+    public static bool HasLeverageNearOne(ModelProblem problem, double[] point, List<double[]> inverse)
+    {
+        const double NearOne = 0.99;
+        var derivatives = problem.DerivativesAt(point);
+        var (features, _, weights) = problem.Rows;
+        var product = new double[problem.Dimension];
+        for (var row = 0; row < features.Count; row++)
+        {
+            for (var slot = 0; slot < product.Length; slot++)
+            {
+                product[slot] = features.Dot(row, inverse[slot]);
+            }
+
+            if (weights[row] * derivatives.Curvature(row, 0, 0) * features.Dot(row, product) > NearOne)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     public double[][] Information() => ReadMatrix(0);
 
     public double[][] GradientProducts() => ReadMatrix(1);
@@ -46,6 +72,7 @@ internal sealed class InformationSums(int dimension, double[] numbers)
     private void AddResiduals(LabelledRows rows, RowDerivatives derivatives, Family family)
     {
         var (_, targets, weights) = rows;
+        numbers[4] = weights.All(double.IsInteger) ? 0 : 1;
         for (var row = 0; row < targets.Length; row++)
         {
             if (weights[row] > 0)

@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Federations;
+using Dvr.Files;
 using Dvr.Models;
 using Dvr.Packing;
 
@@ -108,12 +109,12 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
         const int Fields = 3;
         var sums = new double[Fields * (edges.Length + 1)];
         var sample = own.Sample;
-        foreach (var (score, target) in sample.Scores[0].Zip(sample.Targets))
+        foreach (var (row, (score, target)) in sample.Scores[0].Zip(sample.Targets).Index())
         {
             var group = Fields * ScoreHistogram.BinOf(score, edges);
-            sums[group] += sample.RowsForEach;
-            sums[group + 1] += sample.RowsForEach * model.Family.Link.Inverse(score);
-            sums[group + 2] += sample.RowsForEach * target;
+            sums[group] += sample.WeightOf(row);
+            sums[group + 1] += sample.WeightOf(row) * model.Family.Link.Inverse(score);
+            sums[group + 2] += sample.WeightOf(row) * target;
         }
 
         var totals = await gate.AllReduce(new("groups for calibration"), new Totals(sums));

@@ -49,9 +49,13 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
             return null;
         }
 
+        // Only in one process is a file's own weighted AUC passed on, where it makes the pooled one exact.
+        var weighted = own.Weighted is null
+            ? null
+            : await new MeasurePooling(federation.Gate, model, own.Weighted).Run(site is "" ? site : null);
         var names = data.Census.Entries.Select(entry => entry.Name).Where(pooled.Sites.ContainsKey);
         var inOrder = names.Select(name => KeyValuePair.Create(name, pooled.Sites[name]));
-        return pooled with { Sites = new OrderedDictionary<string, Measures>(inOrder) };
+        return pooled with { Sites = new OrderedDictionary<string, Measures>(inOrder), Weighted = weighted };
     }
 
     /// <summary>This node's predictions, and the name that they are listed under, if any.</summary>
@@ -75,7 +79,11 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
             var own = MeasureAccumulator.For(model.Schema, model.Family);
             foreach (var (rows, weights) in divide(data.Rows))
             {
-                rows.Measure(builder.Build(weights), own);
+                rows.Measure(
+                    builder.Build(weights),
+                    own,
+                    isWeighted: node.Options is { BalanceClasses: false, ClassWeights.Count: 0 }
+                );
             }
 
             return (own, node.Partition.IsPart ? null : data.Census.NameOf(node.Node));
@@ -102,7 +110,9 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         {
             var site = node.Partition.Site;
             var scorer = new FileScorer(
-                site is not null && node.Options.SiteEffects ? model.ForSite(site) : model,
+                site is not null && model.Schema.SiteTerm?.Categories.Contains(site) == true
+                    ? model.ForSite(site)
+                    : model,
                 onPrediction: null
             );
             try
@@ -118,7 +128,8 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
 
             var guard = node.Partition.Data.Guard;
             var totals = scorer.Accumulator.Totals;
-            long[] counts = [totals.Rows, totals.LabelledRows, totals.MeasuredRows];
+            var effective = Math.Ceiling(scorer.Accumulator.Weighted?.Totals.EffectiveRows ?? 0);
+            long[] counts = [totals.Rows, (long)totals.LabelledRows, (long)totals.MeasuredRows, (long)effective];
             if (site is null || !counts.Any(guard.IsTooFew))
             {
                 return scorer.Accumulator;

@@ -1,9 +1,12 @@
 using Dvr.Collectives;
+using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Inference;
 using Dvr.Methods;
 using Dvr.Methods.Tree;
 using Dvr.Models;
+using Dvr.Options;
+using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Results;
 
@@ -14,12 +17,23 @@ namespace Dvr.Analyses;
 /// </summary>
 internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitStatistics?>
 {
+    private const string LeverageCaution =
+        "a row has a leverage near 1, as the only one in its category would, so the robust errors of the terms "
+        + "that it decides are far too small; merge rare categories, or use the model's own errors.";
+
+    private const string WeightCaution =
+        "some weights are not whole numbers, but the standard errors take them for counts of rows; "
+        + $"for survey weights, use {OptionNames.RobustErrors}.";
+
     /// <summary>It holds no more about the rows than the sums of Newton's method, which such a fit has sent.</summary>
     private static readonly Subject Information = new("information matrix") { Content = NewtonSolver.PassSum.Content };
 
+    public static Subject Leverage { get; } =
+        new("sites with a leverage near 1") { Content = "whether some row alone decides a coefficient" };
+
     public static FollowUp FollowUp { get; } =
         new FollowUp<FitStatistics>(RunOutcome.StatisticsKey, Information, model =>
-            model.Outcome is { Problem.Lambda: 0, StopReason: StopReason.Converged or StopReason.RoundingLimit }
+            model.Outcome is { Problem.Lambda: 0, StopReason: StopReason.Converged }
                 ? new StatisticsEstimator(model.Outcome.Fits)
                 : null
         )
@@ -38,10 +52,11 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         {
             var local = (ModelProblem)data.Rows.ProblemFor(vector);
             var own = InformationSums.Of(local, fit.Best.Weights, family, options.Errors == StandardErrors.Robust);
-            ofEach.Add(await federation.Gate.AllReduce(Information, new Totals(own.Numbers), Decide));
+            var (statistics, inverse) = await federation.Gate.AllReduce(Information, new Totals(own.Numbers), Decide);
+            var hasLeverage = inverse.Count > 0 && await HasLeverageNearOne(federation.Gate, local, fit, inverse);
+            ofEach.Add(hasLeverage ? statistics with { Cautions = [LeverageCaution] } : statistics);
 
-            FitStatistics Decide(Totals totals) =>
-                Estimate(local, fit, new(local.Dimension, totals.Sums), data, options);
+            Estimated Decide(Totals totals) => Estimate(local, fit, new(local.Dimension, totals.Sums), data, options);
         }
 
         if (fits is [var only] && family.IsLikelihood)
@@ -54,6 +69,7 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
             Deviance = null,
             Aic = null,
             ErrorsBySlot = [.. ofEach.SelectMany(own => own.ErrorsBySlot)],
+            Cautions = [.. ofEach.SelectMany(own => own.Cautions).Distinct()],
         };
     }
 
@@ -72,7 +88,19 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
 
     private static double? IfFinite(double? number) => number is { } known && double.IsFinite(known) ? known : null;
 
-    private static FitStatistics Estimate(
+    /// <summary>Each node says only whether it has such a row.</summary>
+    private static async Routine<bool> HasLeverageNearOne(
+        Gate gate,
+        ModelProblem local,
+        FitResult fit,
+        List<double[]> inverse
+    )
+    {
+        var own = InformationSums.HasLeverageNearOne(local, fit.Best.Weights, inverse);
+        return (await gate.AllReduce(Leverage, new Totals([own ? 1 : 0]))).Sums[0] > 0;
+    }
+
+    private static Estimated Estimate(
         LocalProblem local,
         FitResult fit,
         InformationSums sums,
@@ -94,8 +122,14 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         var errors = Enumerable
             .Range(0, local.Dimension)
             .Select(slot => covariance.StandardError(Combination(local, units, slot)));
-        return new()
+        var isRobust = options.Errors == StandardErrors.Robust;
+        var weightsClasses = options.BalanceClasses || options.ClassWeights.Count > 0;
+        var statistics = new FitStatistics
         {
+            Cautions =
+                residuals.FractionalWeights > 0 && !(isRobust || hasDispersion || weightsClasses)
+                    ? [WeightCaution]
+                    : [],
             Errors = options.Errors,
             Deviance = deviance,
             Aic = IfFinite((2 * parameters) - (2 * family.LogLikelihood(deviance, residuals))),
@@ -103,6 +137,10 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
             ResidualDegreesOfFreedom = freedom,
             ErrorsBySlot = [.. errors.Chunk(local.VectorLength)],
         };
+
+        // A run that an earlier release has begun sends no more than was previewed then.
+        var checksLeverage = isRobust && local.VectorCount == 1 && data.Schema.Rules == CellRules.Third;
+        return new(statistics, checksLeverage ? covariance.InverseInformation(local.Dimension) : []);
     }
 
     /// <summary>The coefficient of a slot, as a combination of all the fit's weights.</summary>
@@ -129,5 +167,13 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         }
 
         return 2 * data.Problem.Rows * fit.Trace[0].Objective;
+    }
+
+    /// <summary>The statistics of one fit, and the inverse of its information if leverages are to be checked.</summary>
+    private sealed record Estimated(FitStatistics Statistics, List<double[]> Inverse) : IPackable<Estimated>
+    {
+        public static Estimated Unpack(Unpacker from) => new(from.Item<FitStatistics>(), from.Vectors());
+
+        public void Pack(Packer to) => to.Item(Statistics).Vectors(Inverse);
     }
 }

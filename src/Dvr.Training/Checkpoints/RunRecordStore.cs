@@ -1,5 +1,7 @@
 using System.IO.Hashing;
 using Dvr.Checkpoints.Migration;
+using Dvr.Files;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Preparation;
 
@@ -89,7 +91,14 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
             var version = RequireKnownVersion(name, from);
             var recorded = from.List<Setting>();
             var migration = version < Version ? new RecordMigration(version, recorded, data) : null;
-            if (DifferenceOfRun(migration?.Settings(settings) ?? recorded, digest: from.Text()) is not { } difference)
+            if (
+                DifferenceOfRun(
+                    migration?.Settings(settings) ?? recorded,
+                    digest: from.Text(),
+                    isEarlier: migration is not null
+                )
+                is not { } difference
+            )
             {
                 return (migration?.Body(name, from) ?? Sections.Unpack(from), IsDamaged: false);
             }
@@ -117,14 +126,15 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         return version;
     }
 
-    private string? DifferenceOfRun(List<Setting> recorded, string digest)
+    private string? DifferenceOfRun(List<Setting> recorded, string digest, bool isEarlier)
     {
         if (RunSettings.Difference(settings, recorded) is { } difference)
         {
             return $"it is from a run with other settings ({difference});";
         }
 
-        return digest == DataDigest ? null : $"it is from other data than {Path.GetFileName(data?.Name)};";
+        var isSameData = digest == DataDigest || (isEarlier && digest == data?.ReadUnder(CellRules.Second).Digest);
+        return isSameData ? null : $"it is from other data than {Path.GetFileName(data?.Name)};";
     }
 
     private InputException Refusal(string name, string cause) => new(blobs.Describe(name), 0, $"{cause} {Remedy}");

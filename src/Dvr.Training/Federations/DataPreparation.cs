@@ -105,7 +105,7 @@ internal sealed class DataPreparation(Federation federation)
         );
         if (_options.SiteEffects)
         {
-            var sites = census.Entries.ConvertAll(site => site.Name);
+            var sites = census.Entries.FindAll(site => site.Used > 0).ConvertAll(site => site.Name);
             schema = schema with
             {
                 SiteTerm = schema.SiteTerm ?? ReferenceRules.SiteTerm(schema.Features, sites, _options),
@@ -146,7 +146,7 @@ internal sealed class DataPreparation(Federation federation)
     }
 
     private static NodeData AtSite(NodeData rows, CategoryTerm term, string site) =>
-        term.Categories.Contains(site)
+        term.Categories.Contains(site) || rows.WeightedRowCount == 0
             ? rows.AtSite(term, site)
             : throw new InputException(
                 $"the run began with no site named '{site}'; give the files the names that they had."

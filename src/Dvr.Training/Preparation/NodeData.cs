@@ -1,12 +1,12 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Collectives;
-using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;
 using Dvr.Models;
 using Dvr.Numerics;
+using Dvr.Options;
 using Dvr.Problems;
 using Dvr.Terms;
 
@@ -16,6 +16,9 @@ namespace Dvr.Preparation;
 internal abstract class NodeData
 {
     public abstract int RowCount { get; }
+
+    /// <summary>The rows that have any weight.</summary>
+    public virtual int WeightedRowCount => RowCount;
 
     /// <summary>How many problems make a model: one for each class against the rest, or else one.</summary>
     public virtual int FitCount => 1;
@@ -40,7 +43,7 @@ internal abstract class NodeData
             };
         }
 
-        partition = schema.Rules == CellRules.Literal ? partition.ReadLiterally() : partition;
+        partition = schema.Rules == CellRules.Third ? partition : partition.ReadUnder(schema.Rules);
         var data = (LabelledDataset)partition.Data;
         var hasClasses = schema.Classes.Count > 0;
         var rows = data.UsableRows(partition.Rows, schema.Features);
@@ -86,7 +89,7 @@ internal abstract class NodeData
         throw new InputException($"summands have no intercept; leave out {OptionNames.SiteEffects}.");
 
     /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
-    public virtual void Measure(Model model, MeasureAccumulator measures) { }
+    public virtual void Measure(Model model, MeasureAccumulator measures, bool isWeighted) { }
 
     [MethodImpl(Jit.Optimize)]
     private static double[] ClassIndices(LabelledDataset data, Label[] labels, Schema schema)
@@ -115,6 +118,8 @@ internal abstract class NodeData
     {
         public override int RowCount => rows.Features.Count;
 
+        public override int WeightedRowCount => RowCount - rows.Weights.Count(0);
+
         public override int FitCount => family.FitCount(classCount);
 
         public override bool HasOffsets => rows.Offsets is not null;
@@ -129,12 +134,16 @@ internal abstract class NodeData
             return new LinearData(rows with { Features = features }, classCount, family) { RowNumbers = RowNumbers };
         }
 
-        public override void Measure(Model model, MeasureAccumulator measures)
+        public override void Measure(Model model, MeasureAccumulator measures, bool isWeighted)
         {
             for (var row = 0; row < RowCount; row++)
             {
                 var scores = Array.ConvertAll(model.Vectors, vector => rows.Margin(row, vector));
-                measures.Add(new Prediction(model.Schema.Classes, scores, model.Family), rows.Targets[row]);
+                measures.Add(
+                    new Prediction(model.Schema.Classes, scores, model.Family),
+                    rows.Targets[row],
+                    isWeighted ? rows.Weights[row] : null
+                );
             }
         }
     }

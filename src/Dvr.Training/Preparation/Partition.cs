@@ -1,4 +1,6 @@
+using System.Collections.Concurrent;
 using Dvr.Numerics;
+using Dvr.Options;
 
 namespace Dvr.Preparation;
 
@@ -20,8 +22,8 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
     /// <summary>Whether the data set is divided over all nodes.</summary>
     public bool IsPart { get; private init; }
 
-    /// <summary>Gives the same node's rows as the literal rules read and divide them.</summary>
-    public Func<Partition> ReadLiterally { get; private init; } = () => Whole(Data.ReadLiterally());
+    /// <summary>Gives the same node's rows as the rules of an earlier release read and divide them.</summary>
+    public Func<CellRules, Partition> ReadUnder { get; private init; } = rules => Whole(Data.ReadUnder(rules));
 
     public static Partition Whole(Dataset data) =>
         new(data, [.. Enumerable.Range(0, data.Count)], DescribesDataset: true);
@@ -48,7 +50,7 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
         }
 
         var partitions = new Partition[nodes];
-        var literal = new Lazy<Partition[]>(() => Divide(data.ReadLiterally(), nodes, split, seed));
+        var earlier = new ConcurrentDictionary<CellRules, Partition[]>();
         for (var node = 0; node < nodes; node++)
         {
             // Sorted rows are read in the order in which they lie in memory.
@@ -58,7 +60,8 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
             partitions[node] = new(data, rows, DescribesDataset: node == 0)
             {
                 IsPart = true,
-                ReadLiterally = () => literal.Value[own],
+                ReadUnder = rules =>
+                    earlier.GetOrAdd(rules, _ => Divide(data.ReadUnder(rules), nodes, split, seed))[own],
             };
         }
 

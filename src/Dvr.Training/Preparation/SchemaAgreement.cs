@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Datasets;
+using Dvr.Options;
 using Dvr.Terms;
 
 namespace Dvr.Preparation;
@@ -37,7 +38,7 @@ internal sealed class SchemaAgreement(
     /// <summary>Finds again what the data's guard withholds, in a run that resumes after its set-up.</summary>
     public void RecallFindings(Schema schema)
     {
-        if (partition.DescribesDataset && partition.Data.Guard.IsOn && schema.Rules == CellRules.Standard)
+        if (partition.DescribesDataset && partition.Data.Guard.IsOn && schema.Rules != CellRules.Literal)
         {
             partition.Data.Profile(new(node, partition.Name), options.Loss);
             if (partition.Data is TableDataset table && schema.Features is TableFeatures features)

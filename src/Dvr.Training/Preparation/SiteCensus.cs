@@ -1,4 +1,5 @@
 using Dvr.Collectives;
+using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Preparation;
@@ -26,7 +27,7 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
     ) =>
         communicator.AllMerge(
             Subject,
-            OfNode(node, partition, data.RowCount, data.HasOffsets, hasTestFile),
+            OfNode(node, partition, data.WeightedRowCount, data.HasOffsets, hasTestFile),
             Merge,
             all => partition.Site is null ? all.WithShortNames() : all
         );

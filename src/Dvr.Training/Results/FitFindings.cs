@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Methods;
 using Dvr.Problems;
@@ -25,6 +26,11 @@ internal static class FitFindings
         {
             yield return "the standard errors take class weights for counts of rows, which they are not; "
                 + $"use {OptionNames.RobustErrors}.";
+        }
+
+        foreach (var caution in outcome.Statistics?.Cautions ?? [])
+        {
+            yield return caution;
         }
 
         if (IsSpoiltByUnaskedInterceptPenalty(outcome, options))

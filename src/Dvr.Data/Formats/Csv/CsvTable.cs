@@ -26,7 +26,7 @@ internal static class CsvTable
 
         var text = lines.Chunks().SelectMany(chunk => LineReader.DecodeInPieces(chunk.Bytes));
         var rows = CsvParser.Parse(lines.Name, text, separator);
-        var source = new GridSource(lines.Name, sample, rows, options.Header, expectedNames);
+        var source = new GridSource(lines.Name, sample, rows, options, expectedNames);
         var dataRows = sample.Where(row => row.Line >= source.FirstDataLine);
         var mark = options.DecimalMark == DecimalMark.Auto ? LiteralMark(dataRows, separator) : options.DecimalMark;
         source.Layout = source.Layout with { Separator = separator, LiteralMark = mark };

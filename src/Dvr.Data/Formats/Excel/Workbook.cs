@@ -1,214 +1,224 @@
-using System.Globalization;
-using System.IO.Compression;
-using System.Text;
+using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
-using ExcelDataReader;
-using ExcelDataReader.Exceptions;
+using Dvr.Options;
 
 namespace Dvr.Formats.Excel;
 
-/// <summary>Reads one sheet of an Excel workbook, in the format .xlsx or .xls.</summary>
-internal sealed class Workbook : IDisposable
+internal sealed record Sheet(int Position, string Name, bool IsVisible);
+
+/// <summary>The cells of a row that are not empty, from left to right.</summary>
+/// <param name="Line">The row's number, from 1.</param>
+/// <param name="Cells">Each has its column, from 0, and a string, a number, a date or a truth value.</param>
+internal sealed record SheetRow(long Line, List<(int Column, object Value)> Cells);
+
+/// <summary>A range of merged cells. Its value is in the first.</summary>
+internal readonly record struct MergedRange(long FirstLine, long LastLine, int Column);
+
+/// <summary>The sheets of a workbook, in one of Excel's formats.</summary>
+internal interface IWorkbookReader : IDisposable
 {
-    private readonly string _file;
-    private readonly IExcelDataReader _reader;
+    List<Sheet> Sheets { get; }
 
-    public Workbook(string file, Stream stream)
-    {
-        _file = file;
+    IEnumerable<SheetRow> ReadRows(Sheet sheet);
 
-        // The library needs the old Windows code pages, and looks them up by number.
-        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        _reader = Guarded(() =>
-        {
-            RequireModerateSize(stream);
-            return ExcelReaderFactory.CreateReader(stream);
-        });
-    }
+    List<MergedRange> MergedRanges(Sheet sheet);
+}
 
-    /// <param name="options">What the user has said about the table.</param>
-    /// <param name="expectedNames">Column names that show a row to be the header.</param>
-    public ITableSource OpenSheet(DataOptions options, IReadOnlyCollection<string> expectedNames)
-    {
-        var sheets = Guarded(ListSheets);
-        var sheet = ChooseSheet(sheets, options.Sheet);
+/// <summary>Finds the table on one sheet of an Excel workbook.</summary>
+internal sealed class Workbook(string file, IWorkbookReader reader) : IDisposable
+{
+    /// <summary>Stands for a formula whose result the workbook lacks. No text has this character.</summary>
+    public const string UnsavedFormula = "\uFDD0";
 
-        // A table need not start in the first column, and a formatted cell far to its right must not widen it.
-        var firstRows = SampleRow.Take(ReadRows(sheet, skippedColumns: 0, width: null));
-        var skippedColumns = firstRows
-            .Select(row => Array.FindIndex(row.Cells, cell => cell.Length > 0))
-            .DefaultIfEmpty()
-            .Min();
-        var width = firstRows.Select(row => HeaderFinder.FilledWidth(row.Cells)).DefaultIfEmpty().Max();
-        var sample = firstRows.ConvertAll(row => row with { Cells = Padded(row.Cells, width)[skippedColumns..] });
-        var source = new GridSource(
-            _file,
-            sample,
-            ReadRows(sheet, skippedColumns, width),
-            options.Header,
-            expectedNames
-        );
-        if (options.Sheet is null && sheets.Count(other => other.IsVisible && other.Rows > 0) > 1)
-        {
-            source.AddNote($"read the sheet '{sheet.Name}'; {OptionNames.Sheet} chooses from {ListNames(sheets)}.");
-        }
+    /// <summary>Whatever lies beyond so many empty columns is not a part of the table.</summary>
+    private const int WidestGap = 50;
 
-        return source;
-    }
+    private bool _hasUnsavedFormula;
 
-    public void Dispose() => _reader.Dispose();
-
-    private static string[] Padded(string[] cells, int width) =>
-        [.. cells, .. Enumerable.Repeat("", width - cells.Length)];
-
-    private static string ListNames(List<Sheet> sheets) => string.Join(", ", sheets.Select(sheet => sheet.Name));
-
-    /// <summary>The library holds all of a workbook's texts in memory. The archive says how large they are.</summary>
-    private void RequireModerateSize(Stream stream)
+    /// <remarks>It must be called through <see cref="ByteSource.Guarded"/>.</remarks>
+    public static Workbook Open(string file, Stream stream, CellRules rules)
     {
         var isArchive = stream.ReadByte() == 'P';
         stream.Position = 0;
-        var textBytes = stream.Length;
         if (isArchive)
         {
-            using var archive = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true);
-            if (!archive.Entries.Any(entry => entry.FullName.StartsWith("xl", StringComparison.OrdinalIgnoreCase)))
-            {
-                throw new InputException(
-                    _file,
-                    0,
-                    "this is a zip archive but no Excel workbook; unpack it, or export the table as CSV."
-                );
-            }
-
-            ByteSource.RequireModerateExpansion(_file, stream.Length, archive.Entries.Sum(entry => entry.Length));
-            var texts = archive.Entries.Where(entry =>
-                entry.Name.StartsWith("sharedStrings", StringComparison.OrdinalIgnoreCase)
-            );
-            textBytes = texts.Sum(entry => entry.Length);
+            XlsxReader.RequireReadable(file, stream);
+        }
+        else
+        {
+            Limits.RequireMemory(3.0 * stream.Length, $"reading {file}", "export the sheet as CSV");
         }
 
-        Limits.RequireMemory(3.0 * textBytes, $"reading {_file}", "export the sheet as CSV");
-        stream.Position = 0;
+        return new(
+            file,
+            isArchive && rules == CellRules.Third ? new XlsxReader(file, stream) : new XlsReader(file, stream, rules)
+        );
     }
 
-    private List<Sheet> ListSheets()
+    public static InputException NeedsSaving(string file, long line) =>
+        new(
+            file,
+            line,
+            "a formula has no saved result, since no spreadsheet program has worked it out; open the workbook in Excel or LibreOffice, and save it."
+        );
+
+    public ITableSource OpenSheet(DataOptions options, ColumnUse use)
     {
-        var sheets = new List<Sheet>();
-        do
+        var sheet = ChooseSheet(options.Sheet);
+        var merged = reader
+            .MergedRanges(sheet)
+            .Where(range => range.LastLine > range.FirstLine)
+            .ToLookup(range => range.FirstLine);
+
+        // A table need not start in the first column.
+        var firstRows = Filled(reader.ReadRows(sheet), merged).Take(SampleRow.MaxRows).ToList();
+        var used = firstRows.SelectMany(row => row.Cells).Select(cell => cell.Column).Distinct().Order().ToList();
+        var near = used.TakeWhile((column, k) => k == 0 || column - used[k - 1] <= WidestGap).ToList();
+        var columns = near is [var first, ..] ? first..(near[^1] + 1) : ..0;
+
+        var notes = new List<string>();
+        var sample = SampleRow.Take(ToTableRows(firstRows, columns, notes: []));
+        var rows = ToTableRows(Filled(Guarded(reader.ReadRows(sheet)), merged), columns, notes);
+        var source = new GridSource(file, sample, rows, options, use.ExpectedNames)
         {
-            sheets.Add(new(sheets.Count, _reader.Name, _reader.VisibleState is null or "visible", _reader.RowCount));
-        } while (_reader.NextResult());
-        return sheets;
+            MoreNotes = notes,
+            MoreChecks = RequireSaved,
+        };
+        if (
+            options.Sheet is null
+            && reader.Sheets.Exists(other => other != sheet && other.IsVisible && reader.ReadRows(other).Any())
+        )
+        {
+            notes.Add($"read the sheet '{sheet.Name}'; {OptionNames.Sheet} chooses from {ListNames()}.");
+        }
+
+        return source;
+
+        void RequireSaved(TableLayout layout, TableRow row)
+        {
+            for (var column = 0; _hasUnsavedFormula && column < layout.ColumnNames.Length; column++)
+            {
+                if (
+                    row[column] is UnsavedFormula
+                    && use.IsNeeded(column, layout.ColumnNames[column])
+                    && !layout.Aside.Contains(column)
+                )
+                {
+                    throw NeedsSaving(file, row.Line);
+                }
+            }
+        }
     }
 
-    private Sheet ChooseSheet(List<Sheet> sheets, string? wanted)
+    public void Dispose() => reader.Dispose();
+
+    /// <summary>Gives the value of cells that are merged downwards to each of their rows.</summary>
+    private static IEnumerable<SheetRow> Filled(IEnumerable<SheetRow> rows, ILookup<long, MergedRange> byFirstLine)
     {
+        var open = new Dictionary<int, (long LastLine, object Value)>();
+        foreach (var row in rows)
+        {
+            var above = open.Where(range => range.Value.LastLine >= row.Line)
+                .Select(range => (Column: range.Key, range.Value.Value));
+            var cells =
+                open.Count == 0
+                    ? row.Cells
+                    : [.. above.UnionBy(row.Cells, cell => cell.Column).OrderBy(cell => cell.Column)];
+            foreach (var range in byFirstLine[row.Line])
+            {
+                if (cells.Find(cell => cell.Column == range.Column).Value is { } value)
+                {
+                    open[range.Column] = (range.LastLine, value);
+                }
+            }
+
+            yield return row with
+            {
+                Cells = cells,
+            };
+        }
+    }
+
+    private string ListNames() => string.Join(", ", reader.Sheets.Select(sheet => sheet.Name));
+
+    private Sheet ChooseSheet(string? wanted)
+    {
+        var sheets = reader.Sheets;
         if (wanted is null)
         {
-            return sheets.Find(sheet => sheet.IsVisible) ?? sheets[0];
+            return sheets.Find(sheet => sheet.IsVisible)
+                ?? sheets.FirstOrDefault()
+                ?? throw new InputException(
+                    file,
+                    0,
+                    "the workbook has no sheet of cells; check that it is the right one."
+                );
         }
 
         return sheets.Find(sheet => wanted.Equals(sheet.Name, StringComparison.OrdinalIgnoreCase))
             ?? sheets.Find(sheet => wanted == Invariant($"{sheet.Position + 1}"))
             ?? throw new InputException(
-                _file,
+                file,
                 0,
                 $"{OptionNames.Sheet} names '{wanted}', which is not a sheet; choose one.",
-                choices: ListNames(sheets)
+                choices: ListNames()
             );
     }
 
-    /// <param name="sheet">The sheet.</param>
-    /// <param name="skippedColumns">How many columns at its left are empty.</param>
-    /// <param name="width">
-    /// The columns that every row gets, with the skipped ones. Without it, rows are not padded.
-    /// </param>
-    private IEnumerable<TableRow> ReadRows(Sheet sheet, int skippedColumns, int? width)
+    private IEnumerable<SheetRow> Guarded(IEnumerable<SheetRow> rows)
     {
-        Guarded(() => MoveTo(sheet));
-        var block = new RowBlock();
-        for (var line = 1L; Guarded(ReadRow) is { } cells; line++)
+        using var each = rows.GetEnumerator();
+        while (ByteSource.Guarded(file, each.MoveNext))
         {
-            if (cells.Take(skippedColumns).FirstOrDefault(cell => cell.Length > 0) is { } outside)
-            {
-                throw new InputException(_file, line, "this cell is to the left of the table; remove it.", outside);
-            }
+            yield return each.Current;
+        }
+    }
 
-            if (cells.Length == 0)
+    /// <summary>Each row gets all the table's columns. The first cell beside them adds a note.</summary>
+    private IEnumerable<TableRow> ToTableRows(IEnumerable<SheetRow> rows, Range columns, List<string> notes)
+    {
+        var block = new RowBlock();
+        var values = new object?[columns.End.Value - columns.Start.Value];
+        var hasSkipped = false;
+        foreach (var (line, cells) in rows)
+        {
+            Array.Clear(values);
+            foreach (var (column, value) in cells)
             {
-                continue;
+                if (column >= columns.Start.Value && column < columns.End.Value)
+                {
+                    values[column - columns.Start.Value] = value;
+                }
+                else if (!hasSkipped)
+                {
+                    hasSkipped = true;
+                    notes.Add(Invariant($"skipped cells beside the table, as in line {line}."));
+                }
             }
 
             block = block.IsFull ? new() : block;
-            foreach (var cell in Padded(cells, Math.Max(cells.Length, width ?? 0)).Skip(skippedColumns))
-            {
-                block.AddCell(cell);
-            }
-
+            Array.ForEach(values, value => Add(block, value));
             block.KeepRow(line);
             yield return block[block.Count - 1];
         }
     }
 
-    private bool MoveTo(Sheet sheet)
+    private void Add(RowBlock block, object? value)
     {
-        _reader.Reset();
-        return Enumerable.Range(0, sheet.Position).All(_ => _reader.NextResult());
-    }
-
-    /// <summary>
-    /// The next row without the empty cells at its end, or null after the last. An error value is empty.
-    /// </summary>
-    private string[]? ReadRow()
-    {
-        if (!_reader.Read())
+        _hasUnsavedFormula |= value is UnsavedFormula;
+        if (value is double number)
         {
-            return null;
+            block.AddNumber(number);
         }
-
-        string[] cells = [.. Enumerable.Range(0, _reader.FieldCount).Select(ReadCell)];
-        return cells[..HeaderFinder.FilledWidth(cells)];
-    }
-
-    /// <summary>A cell is read as Excel would save it in a CSV file, where that changes its meaning.</summary>
-    private string ReadCell(int column)
-    {
-        var value = _reader.GetValue(column);
-        if (value is not (double or int) || _reader.GetNumberFormatString(column) is not { } format)
+        else if (value is DateTime { TimeOfDay.Ticks: 0 } day)
         {
-            return TypedCells.Of(value);
+            block.AddDay((day - DateTime.UnixEpoch).Days);
         }
-
-        var number = Convert.ToDouble(value, CultureInfo.InvariantCulture);
-        if (format.EndsWith('%'))
+        else
         {
-            // Excel keeps 15 digits, and multiplying would bring out the rounding errors beyond them.
-            var percent = double.Parse(Invariant($"{100 * number:G15}"), CultureInfo.InvariantCulture);
-            return TypedCells.Of(percent) + "%";
-        }
-
-        var hasLeadingZeros =
-            format.Length > 1 && format.All(character => character == '0') && double.IsInteger(number);
-        return hasLeadingZeros ? number.ToString(format, CultureInfo.InvariantCulture) : TypedCells.Of(value);
-    }
-
-    private T Guarded<T>(Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (InvalidPasswordException)
-        {
-            throw new InputException(_file, 0, "the workbook has a password; save a copy without one.");
-        }
-        catch (Exception error) when (error is not OutOfMemoryException)
-        {
-            throw ByteSource.Unreadable(_file, error);
+            block.AddCell(TypedCells.Of(value));
         }
     }
-
-    private sealed record Sheet(int Position, string Name, bool IsVisible, int Rows);
 }

@@ -1,193 +1,198 @@
+using System.Text.Json;
+using Apache.Arrow;
 using Dvr.Common;
 using Dvr.Files;
-using Parquet;
-using Parquet.Data;
-using Parquet.Schema;
+using Dvr.Options;
+using ParquetSharp;
+using ParquetSharp.Arrow;
 
 namespace Dvr.Formats.Parquet;
 
-/// <summary>
-/// A table in a Parquet file. It holds one row group in memory at a time. A row's line is its number.
-/// </summary>
-internal sealed class ParquetSource : ITableSource, IDisposable
+/// <summary>A table in a Parquet file. It decodes only the columns that are needed, some rows at a time.</summary>
+internal sealed class ParquetSource : TypedSource, IDisposable
 {
-    private const int BytesPerValue = 24;
+    private const int CellsInBatch = 1 << 18;
 
-    private readonly ParquetReader _reader;
+    private readonly FileReader _reader;
+    private readonly bool _hasRawTimes;
 
-    /// <summary>The field of each column, or null for one that is not needed and cannot be read.</summary>
-    private readonly DataField?[] _fields;
+    /// <summary>For each column, its number among the file's leaves if it is decoded, and otherwise −1.</summary>
+    private readonly int[] _leaves;
 
-    /// <param name="name">What messages call the file.</param>
-    /// <param name="stream">Its content.</param>
-    /// <param name="isNeeded">Whether the column with a name is used. One that is not may hold lists or bytes.</param>
-    public ParquetSource(string name, Stream stream, Func<string, bool> isNeeded)
+    /// <remarks>It must be called through <see cref="ByteSource.Guarded"/>.</remarks>
+    public ParquetSource(string name, Stream stream, DataOptions options, ColumnUse use)
+        : base(name)
     {
-        Name = name;
-        _reader = Guarded(() => Open(stream));
-        var fields = Guarded(() => _reader.Schema.Fields);
-        Layout = TableLayout.Of(name, line: 0, [.. fields.Select(field => field.Name.Trim())], hasHeader: true);
-        var obstacles = Guarded(() => fields.Select(ObstacleTo).ToList());
-        _fields = [.. fields.Zip(obstacles, (field, obstacle) => obstacle is null ? (DataField)field : null)];
-        foreach (var (column, obstacle) in Layout.ColumnNames.Zip(obstacles))
+        _hasRawTimes = options.Rules != CellRules.Third;
+        _reader = Explained(() => Open(stream));
+        try
         {
-            if (obstacle is not null && isNeeded(column))
+            var schema = Explained(() => _reader.Schema);
+            string[] names = [.. schema.FieldsList.Select(field => field.Name.Trim())];
+            Layout = TableLayout.Of(name, line: 0, names, hasHeader: true) with
             {
-                throw new InputException(
-                    name,
-                    0,
-                    $"the column '{column}' {obstacle}, or name it in {OptionNames.Ignore}."
-                );
-            }
-        }
-    }
+                Aside = options.HasEarlierLayout ? [] : PandasIndex(schema),
+            };
+            _leaves = [.. _reader.SchemaManifest.SchemaFields.Select(LeafOf)];
 
-    public string Name { get; }
-
-    public TableLayout Layout { get; }
-
-    public IEnumerable<string> Notes => [];
-
-    public long EmptyRows => 0;
-
-    public IEnumerable<TableRow> ReadRows()
-    {
-        var line = 0L;
-        var block = new RowBlock();
-        for (var group = 0; group < _reader.RowGroupCount; group++)
-        {
-            var (rows, columns) = Guarded(() => ReadRowGroup(group));
-            for (var row = 0; row < rows; row++)
+            int LeafOf(SchemaField field, int column)
             {
-                block = block.IsFull ? new() : block;
-                foreach (var cellAt in columns)
+                var obstacle = ArrowCells.ObstacleTo(schema.FieldsList[column].DataType);
+                var isNeeded = use.IsNeeded(column, Layout.ColumnNames[column]);
+                if (obstacle is not null && isNeeded && !Layout.Aside.Contains(column))
                 {
-                    block.AddCell(cellAt(row));
+                    throw new InputException(
+                        name,
+                        0,
+                        $"the column '{Layout.ColumnNames[column]}' {obstacle}, or name it in {OptionNames.Ignore}."
+                    );
                 }
 
-                block.KeepRow(++line);
-                yield return block[block.Count - 1];
+                return obstacle is null && (isNeeded || options.HasEarlierLayout) ? field.ColumnIndex : -1;
             }
         }
-    }
-
-    /// <summary>The format gives every row the same columns.</summary>
-    public void Validate(TableRow row) { }
-
-    public void Dispose() => _reader.DisposeAsync().AsTask().GetAwaiter().GetResult();
-
-    private static ParquetReader Open(Stream stream)
-    {
-        ParquetFooter.Check(stream);
-        return ParquetReader.CreateAsync(new EndCheckedStream(stream)).GetAwaiter().GetResult();
-    }
-
-    private static bool IsSimple(Field field) =>
-        field is DataField { IsArray: false, MaxRepetitionLevel: 0 } data
-        && data.ClrType != typeof(byte[])
-        && data.ClrType != typeof(ReadOnlyMemory<byte>);
-
-    private static Func<int, string> ReadColumn(ParquetRowGroupReader group, DataField field)
-    {
-        var rows = checked((int)group.RowCount);
-        if (field.ClrType == typeof(ReadOnlyMemory<char>) || field.ClrType == typeof(string))
+        catch
         {
-            var texts = new string?[rows];
-            group.ReadAsync(field, texts.AsMemory()).AsTask().GetAwaiter().GetResult();
-            return row => TypedCells.Of(texts[row]);
+            _reader.Dispose();
+            throw;
         }
-
-        using var column = group.ReadRawColumnDataBaseAsync(field).AsTask().GetAwaiter().GetResult();
-        return column switch
-        {
-            RawColumnData<double> typed => Cells(typed, field, rows),
-            RawColumnData<float> typed => Cells(typed, field, rows),
-            RawColumnData<decimal> typed => Cells(typed, field, rows),
-            RawColumnData<long> typed => Cells(typed, field, rows),
-            RawColumnData<ulong> typed => Cells(typed, field, rows),
-            RawColumnData<int> typed => Cells(typed, field, rows),
-            RawColumnData<uint> typed => Cells(typed, field, rows),
-            RawColumnData<short> typed => Cells(typed, field, rows),
-            RawColumnData<ushort> typed => Cells(typed, field, rows),
-            RawColumnData<sbyte> typed => Cells(typed, field, rows),
-            RawColumnData<byte> typed => Cells(typed, field, rows),
-            RawColumnData<bool> typed => Cells(typed, field, rows),
-            RawColumnData<DateTime> typed => Cells(typed, field, rows),
-            RawColumnData<DateOnly> typed => Cells(typed, field, rows),
-            RawColumnData<TimeSpan> typed => Cells(typed, field, rows),
-            RawColumnData<Guid> typed => Cells(typed, field, rows),
-            _ => throw new NotSupportedException($"the column '{field.Name}' has the type {field.ClrType.Name}"),
-        };
     }
 
-    /// <summary>
-    /// The file holds only the values that are present. A row's definition level says whether it has one.
-    /// </summary>
-    private static Func<int, string> Cells<T>(RawColumnData<T> column, DataField field, int rows)
-        where T : struct
-    {
-        var values = new T?[rows];
-        var next = 0;
-        for (var row = 0; row < rows; row++)
-        {
-            var isPresent = field.MaxDefinitionLevel == 0 || column.DefinitionLevels[row] == field.MaxDefinitionLevel;
-            values[row] = isPresent ? column.Values[next++] : null;
-        }
-
-        return row => TypedCells.Of(values[row]);
-    }
-
-    /// <summary>Parquet.Net 6.1 reads every truth value in this encoding as false, and gives no error.</summary>
-    private static bool HasRunLengthBooleans(global::Parquet.Meta.ColumnMetaData chunk) =>
-        chunk.Type == global::Parquet.Meta.Type.BOOLEAN
-        && (
-            !chunk.Encodings.Contains(global::Parquet.Meta.Encoding.PLAIN)
-            || chunk.EncodingStats?.Exists(pages => pages.Encoding == global::Parquet.Meta.Encoding.RLE) == true
+    public override IEnumerable<string> Notes =>
+        Layout.Aside.Select(column =>
+            $"the column '{Layout.ColumnNames[column]}' is the index of pandas, "
+            + $"and is left out unless {OptionNames.Numeric} or {OptionNames.Categorical} names it."
         );
 
-    /// <summary>Why a field cannot be read and what to do about it, or null if it can.</summary>
-    private string? ObstacleTo(Field field)
+    public void Dispose() => _reader.Dispose();
+
+    protected override IEnumerable<RowBlock> ReadBlocks() =>
+        ParallelWork.Map(ReadBatches(), ToBlock, LineReader.MaxChunksInProgress);
+
+    private static FileReader Open(Stream stream)
     {
-        if (!IsSimple(field))
+        using var properties = ReaderProperties.GetDefaultReaderProperties();
+        using var arrowProperties = ArrowReaderProperties.GetDefault();
+        properties.EnablePageChecksumVerification();
+        properties.EnableBufferedStream();
+        arrowProperties.PreBuffer = false;
+
+        // In nanoseconds, the old timestamps of Spark and Impala would overflow beyond the years 1677 to 2262.
+        arrowProperties.CoerceInt96TimestampUnit = Apache.Arrow.Types.TimeUnit.Microsecond;
+        using (var file = new ParquetFileReader(stream, properties, leaveOpen: true))
         {
-            return "holds lists, records or bytes; flatten it";
+            arrowProperties.BatchSize = 1 + (CellsInBatch / Math.Max(1, file.FileMetaData.NumColumns));
         }
 
-        var chunks = _reader.Metadata!.RowGroups.SelectMany(group => group.Columns).Select(column => column.MetaData);
-        var own = chunks.Where(chunk => chunk?.PathInSchema is [var only] && only == field.Name);
-        return ((DataField)field).ClrType == typeof(bool) && own.Any(chunk => HasRunLengthBooleans(chunk!))
-            ? "has truth values in run-length encoding, which dvr cannot read; "
-                + "save them as 0 and 1, or with data pages of version 1"
-            : null;
+        return new(stream, properties, arrowProperties, leaveOpen: true);
     }
 
-    private (long Rows, Func<int, string>[] Columns) ReadRowGroup(int index)
-    {
-        using var group = _reader.OpenRowGroupReader(index);
-        var storedBytes = group.RowGroup.Columns.Sum(column => (double)(column.MetaData?.TotalUncompressedSize ?? 0));
-        var bytes = (3 * storedBytes) + ((double)BytesPerValue * group.RowCount * _fields.Length);
-        Limits.RequireMemory(bytes, $"a row group of {Name}", "write the file with smaller row groups");
-        return (group.RowCount, Array.ConvertAll(_fields, field => field is null ? _ => "" : ReadColumn(group, field)));
-    }
-
-    private T Guarded<T>(Func<T> read)
+    /// <summary>The library has one kind of error, so its words must say whether the file is at fault.</summary>
+    private static T Explained<T>(Func<T> read)
     {
         try
         {
             return read();
         }
-        catch (NotSupportedException error)
-        {
-            var cause = $"it uses a part of Parquet that dvr cannot read ({error.Message.TrimEnd('.')})";
-            throw new InputException(Name, 0, $"{cause}; save it with the default encodings, or as CSV.")
-            {
-                Cause = "it uses a part of Parquet that dvr cannot read.",
-            };
-        }
         catch (Exception error)
+            when (Mentions(error, "not implemented", "NotImplemented", "not supported", "not built", "encrypt"))
         {
-            // Memory was checked before, so running out of it means that a length in the file is wrong.
-            throw ByteSource.Unreadable(Name, error);
+            throw new NotSupportedException(error.Message, error);
+        }
+        catch (Exception error) when (Mentions(error, "out of memory", "bad_alloc"))
+        {
+            throw new InsufficientMemoryException(error.Message, error);
+        }
+
+        static bool Mentions(Exception error, params string[] words) =>
+            words.Any(word => error.Message.Contains(word, StringComparison.OrdinalIgnoreCase));
+    }
+
+    /// <summary>pandas stores the names of its rows as columns, and lists those in the metadata.</summary>
+    private static int[] PandasIndex(Apache.Arrow.Schema schema)
+    {
+        if (schema.Metadata?.GetValueOrDefault("pandas") is not { } text)
+        {
+            return [];
+        }
+
+        using var metadata = JsonDocument.Parse(text);
+        var entries = metadata.RootElement.TryGetProperty("index_columns", out var listed)
+            ? listed.EnumerateArray().ToList()
+            : [];
+        var names = entries.Where(entry => entry.ValueKind == JsonValueKind.String).Select(entry => entry.GetString());
+        return
+        [
+            .. schema.FieldsList.Index().Where(field => names.Contains(field.Item.Name)).Select(field => field.Index),
+        ];
+    }
+
+    private IEnumerable<Batch> ReadBatches()
+    {
+        int[] leaves = [.. _leaves.Where(leaf => leaf >= 0)];
+        var firstLine = 1L;
+        for (var group = 0; group < _reader.NumRowGroups; group++)
+        {
+            var lastLine = firstLine + RowsOfGroup(group, leaves);
+            using var batches = Explained(() => _reader.GetRecordBatchReader([group], leaves));
+            while (Explained(() => batches.ReadNextRecordBatchAsync().AsTask().GetAwaiter().GetResult()) is { } rows)
+            {
+                var count = rows.Length;
+                yield return new(rows, firstLine);
+                firstLine += count;
+            }
+
+            if (firstLine != lastLine)
+            {
+                throw new InvalidDataException("a row group has other than the rows that it declares");
+            }
         }
     }
+
+    /// <summary>A column may be one page, which is decompressed whole. So there must be room for them all.</summary>
+    private long RowsOfGroup(int index, int[] leaves)
+    {
+        using var file = _reader.ParquetReader;
+        using var group = file.RowGroup(index);
+        var bytes = 0.0;
+        foreach (var leaf in leaves)
+        {
+            using var chunk = group.MetaData.GetColumnChunkMetaData(leaf);
+            bytes += chunk.TotalUncompressedSize;
+        }
+
+        Limits.RequireMemory(2 * bytes, $"a row group of {Name}", "write the file with smaller row groups");
+        return group.MetaData.NumRows;
+    }
+
+    private RowBlock ToBlock(Batch batch)
+    {
+        using var rows = batch.Rows;
+        var next = 0;
+        var columns = System.Array.ConvertAll(_leaves, leaf =>
+            leaf < 0 ? null : ArrowCells.Of(rows.Column(next++), _hasRawTimes)
+        );
+        var block = new RowBlock(cells: rows.Length * columns.Length);
+        for (var row = 0; row < rows.Length; row++)
+        {
+            foreach (var column in columns)
+            {
+                if (column is null)
+                {
+                    block.AddEmpty();
+                }
+                else
+                {
+                    column(block, row);
+                }
+            }
+
+            block.KeepRow(batch.FirstLine + row);
+        }
+
+        block.TrimExcess();
+        return block;
+    }
+
+    private sealed record Batch(RecordBatch Rows, long FirstLine);
 }

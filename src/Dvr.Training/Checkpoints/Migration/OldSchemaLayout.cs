@@ -1,5 +1,8 @@
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Files;
+using Dvr.Formats;
+using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Terms;
 
@@ -21,7 +24,7 @@ internal sealed class OldSchemaLayout(int version, Unpacker from)
         var beganInVersion1 = from.Flag();
         return schema with
         {
-            Rules = beganInVersion1 ? CellRules.Literal : CellRules.Standard,
+            Rules = beganInVersion1 ? CellRules.Literal : CellRules.Second,
             Positive = new(from.List(from.Text)),
             Warnings = from.List(from.Text),
             SiteTerm = SiteTerm(),

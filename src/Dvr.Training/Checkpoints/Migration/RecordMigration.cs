@@ -1,4 +1,3 @@
-using Dvr.Columns;
 using Dvr.Datasets;
 using Dvr.Defaults;
 using Dvr.Files;
@@ -50,7 +49,9 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
     {
         copy.List(() => copy.Ints().Text().Longs(2).Flags(2));
         var results = new Sections();
-        AddIfPresent(RunOutcome.StatisticsKey, () => copy.Ints().Numbers(4).Longs().Vectors());
+        AddIfPresent(RunOutcome.StatisticsKey, () =>
+            copy.Ints().Numbers(4).Longs().Vectors().To.List(new List<string>(), copy.To.Text)
+        );
         AddIfPresent(RunOutcome.TestKey, Measures);
         AddIfPresent(RunOutcome.ValidationKey, Measures);
         AddIfPresent(RunOutcome.TrainingKey, Measures);
@@ -72,6 +73,9 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
             copy.To.List(sites, copy.To.Text);
             sites.ForEach(_ => copy.Longs().Numbers(6));
             copy.List(() => copy.Array(2 * sizeof(double))).Array(2 * sizeof(double));
+
+            // There were no weighted measures.
+            copy.To.Flag(false);
         }
     }
 
