@@ -9,7 +9,8 @@ namespace Dvr.Formats;
 /// must not be lost. A plain number is held as its digits, which takes far less room, and needs no parsing again.
 /// </summary>
 /// <param name="cells">How many cells to make room for at first.</param>
-internal sealed class RowBlock(int cells = 16)
+/// <param name="longCells">How many of them are expected to be fractions or dates of a typed format.</param>
+internal sealed class RowBlock(int cells = 16, int longCells = 0)
 {
     /// <summary>A cell from 0 up is a short number. It has a sign, 4 bits of decimals, and this many bits of digits.</summary>
     private const int ShortDigitBits = 26;
@@ -30,7 +31,7 @@ internal sealed class RowBlock(int cells = 16)
     /// <summary>Text k lies between entries k and k + 1.</summary>
     private readonly List<int> _textBounds = [0, 0];
 
-    private readonly List<LongCell> _longCells = [];
+    private readonly List<LongCell> _longCells = new(longCells);
     private char[] _text = [];
     private int[] _cells = GC.AllocateUninitializedArray<int>(cells);
     private int _cellCount;
@@ -131,11 +132,16 @@ internal sealed class RowBlock(int cells = 16)
             var held => _text.AsSpan(_textBounds[held - TextMark].._textBounds[held - TextMark + 1]),
         };
 
-    /// <summary>The quickest way: the cell's number if it is short and cannot be read in two ways, and otherwise NaN.</summary>
+    /// <summary>The quickest way: the cell's number if it is held as one and cannot be read in two ways, and otherwise NaN.</summary>
     [MethodImpl(Jit.Inline)]
     public double ClearNumber(int cell, out bool hasPoint)
     {
         var held = _cells[cell];
+        if (held is >= LongMark and < 0)
+        {
+            return _longCells[held - LongMark].ClearNumber(out hasPoint);
+        }
+
         var decimals = (held >> ShortDigitBits) & 15;
         var digits = held & ((1 << ShortDigitBits) - 1);
         hasPoint = decimals > 0;

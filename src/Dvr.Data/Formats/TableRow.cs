@@ -41,7 +41,7 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
         get => column < width ? block.Text(firstCell + column) : [];
     }
 
-    /// <summary>The cell's number if it is short, plain and cannot be read in two ways, and otherwise NaN.</summary>
+    /// <summary>The cell's number if it is plain and cannot be read in two ways, and otherwise NaN.</summary>
     [MethodImpl(Jit.Inline)]
     public double ClearNumber(int column, out bool hasPoint)
     {

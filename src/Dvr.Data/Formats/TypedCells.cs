@@ -1,5 +1,8 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using Dvr.Cells;
+using Dvr.Common;
+using Dvr.Numerics;
 
 namespace Dvr.Formats;
 
@@ -67,6 +70,14 @@ internal readonly struct LongCell(long parts, double value)
     public static LongCell OfNumber(double number) => new(TypedNumber, number);
 
     public static LongCell OfDay(double days) => new(TypedDay, days);
+
+    /// <summary>A number of so many digits cannot be read in two ways. It is NaN for a date, and for one that is too large.</summary>
+    [MethodImpl(Jit.Inline)]
+    public double ClearNumber(out bool hasPoint)
+    {
+        hasPoint = parts != TypedNumber && ((parts >> Shift) & 31) > 0;
+        return parts != TypedDay && Math.Abs(value) <= Limits.Magnitude ? value : double.NaN;
+    }
 
     public bool TryNumber(out WrittenNumber number)
     {

@@ -1,9 +1,11 @@
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Apache.Arrow;
 using Apache.Arrow.Arrays;
 using Apache.Arrow.Types;
+using Dvr.Numerics;
 
 namespace Dvr.Formats.Parquet;
 
@@ -51,7 +53,7 @@ internal static class ArrowCells
     private static CellWriter OfPresent(IArrowArray column, bool hasRawTimes) =>
         column switch
         {
-            DoubleArray numbers => (block, row) => block.AddNumber(numbers.Values[row]),
+            DoubleArray numbers => Doubles(numbers.Values.ToArray()),
             FloatArray numbers => (block, row) => block.AddNumber(TypedCells.Widen(numbers.Values[row])),
             HalfFloatArray numbers => (block, row) => block.AddNumber((double)numbers.Values[row]),
             BooleanArray truths => (block, row) => block.AddCell(truths.GetValue(row) == true ? "true" : "false"),
@@ -82,6 +84,11 @@ internal static class ArrowCells
             NullArray => (block, _) => block.AddEmpty(),
             _ => throw new NotSupportedException($"a column has the type {column.Data.DataType.Name}"),
         };
+
+    /// <summary>A copy is quicker to read than the column, which works out where its values are on every call.</summary>
+    private static CellWriter Doubles(double[] numbers) =>
+        [MethodImpl(Jit.Optimize)]
+        (block, row) => block.AddNumber(numbers[row]);
 
     private static void AddText(RowBlock block, ReadOnlySpan<byte> bytes)
     {

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Apache.Arrow;
 using Dvr.Common;
 using Dvr.Files;
+using Dvr.Numerics;
 using Dvr.Options;
 using ParquetSharp;
 using ParquetSharp.Arrow;
@@ -165,6 +167,7 @@ internal sealed class ParquetSource : TypedSource, IDisposable
         return group.MetaData.NumRows;
     }
 
+    [MethodImpl(Jit.Optimize)]
     private RowBlock ToBlock(Batch batch)
     {
         using var rows = batch.Rows;
@@ -172,7 +175,8 @@ internal sealed class ParquetSource : TypedSource, IDisposable
         var columns = System.Array.ConvertAll(_leaves, leaf =>
             leaf < 0 ? null : ArrowCells.Of(rows.Column(next++), _hasRawTimes)
         );
-        var block = new RowBlock(cells: rows.Length * columns.Length);
+        var longColumns = rows.Arrays.Count(column => column is DoubleArray or FloatArray or Date32Array);
+        var block = new RowBlock(cells: rows.Length * columns.Length, longCells: rows.Length * longColumns);
         for (var row = 0; row < rows.Length; row++)
         {
             foreach (var column in columns)
