@@ -17,21 +17,14 @@ internal sealed class ColumnRules(int column, MissingMarks missing, CellRules ru
     /// <summary>The rules of each column. A mark such as drinks=99 holds for its own column only.</summary>
     public static ColumnRules[] Of(Table table, DataOptions options)
     {
-        var marks = options
-            .NaValues.Select(mark => Split(mark, table))
-            .ToLookup(mark => mark.Column, mark => mark.Mark);
-        var common = new MissingMarks(marks[null], options.Rules);
-        return
-        [
-            .. table.Layout.ColumnNames.Select(
-                (_, column) =>
-                    new ColumnRules(
-                        column,
-                        marks.Contains(column) ? new([.. marks[null], .. marks[column]], options.Rules) : common,
-                        options.Rules
-                    )
-            ),
-        ];
+        var marks = options.NaValues.Select(mark => Split(mark, table)).ToList();
+        var common = new MissingMarks(MarksOf(null), options.Rules);
+        return [.. table.Layout.ColumnNames.Select((_, column) => new ColumnRules(column, For(column), options.Rules))];
+
+        List<string> MarksOf(int? column) => marks.FindAll(mark => mark.Column == column).ConvertAll(mark => mark.Text);
+
+        MissingMarks For(int column) =>
+            MarksOf(column) is { Count: > 0 } own ? new([.. MarksOf(null), .. own], options.Rules) : common;
     }
 
     /// <summary>Refuses a mark for a column that the table lacks, which would have no effect.</summary>
@@ -48,27 +41,29 @@ internal sealed class ColumnRules(int column, MissingMarks missing, CellRules ru
 
     [MethodImpl(Jit.Inline)]
     public bool TryNumber(TableRow row, out WrittenNumber number) =>
-        row.TryPlainNumber(column, out number) || NumberText.TryParse(Text(row), out number);
+        row.TryPlainNumber(column, out number) || (!row.HoldsDay(column) && NumberText.TryParse(Text(row), out number));
 
     /// <summary>Whether the cell is missing in a column of any kind.</summary>
     [MethodImpl(Jit.Inline)]
     public bool IsMissing(TableRow row) =>
         row.TryPlainNumber(column, out var number)
             ? missing.IsDeclared(number)
-            : !HoldsDay(row) && missing.IsMissing(Text(row));
+            : !row.HoldsDay(column) && missing.IsMissing(Text(row));
 
     /// <summary>Whether the cell is missing if it stands among numbers, dates or codes.</summary>
     public bool IsPlaceholder(TableRow row) =>
-        !row.TryPlainNumber(column, out _) && !HoldsDay(row) && MissingMarks.IsPlaceholder(Text(row));
+        !row.TryPlainNumber(column, out _) && !row.HoldsDay(column) && MissingMarks.IsPlaceholder(Text(row));
 
     /// <summary>The column is null for a mark of all columns, and −1 if the table lacks it.</summary>
-    private static (int? Column, string Mark) Split(string mark, Table table)
+    private static ColumnMark Split(string mark, Table table)
     {
         var equalsSign = mark.LastIndexOf('=');
         var namesColumn =
             equalsSign > 0 && equalsSign < mark.Length - 1 && mark[equalsSign - 1] is not ('<' or '>' or '=');
-        return namesColumn ? (table.FindByNameOrNumber(mark[..equalsSign]), mark[(equalsSign + 1)..]) : (null, mark);
+        return namesColumn
+            ? new(table.FindByNameOrNumber(mark[..equalsSign]), mark[(equalsSign + 1)..])
+            : new(null, mark);
     }
 
-    private bool HoldsDay(TableRow row) => !double.IsNaN(row.Day(column));
+    private sealed record ColumnMark(int? Column, string Text);
 }

@@ -29,14 +29,24 @@ internal sealed partial class OutlierFinder
     {
         var low = _lowest.Values;
         var high = _highest.Values.ConvertAll(each => each with { Value = -each.Value });
-        var splits =
-            from below in Enumerable.Range(0, low.Count)
-            from above in Enumerable.Range(0, high.Count)
-            where low[below].Value < high[above].Value
-            where AreSuspect(low[..below], next: low[below].Value, farEnd: high[above].Value, count)
-            where AreSuspect(high[..above], next: high[above].Value, farEnd: low[below].Value, count)
-            select low[..below].Concat(high[..above]).Select(each => each.Value).Order().ToList();
-        return splits.MaxBy(codes => codes.Count) ?? [];
+        var most = new List<double>();
+        for (var below = 0; below < low.Count; below++)
+        {
+            for (var above = 0; above < high.Count; above++)
+            {
+                var standApart =
+                    below + above > most.Count
+                    && low[below].Value < high[above].Value
+                    && AreSuspect(low[..below], next: low[below].Value, farEnd: high[above].Value, count)
+                    && AreSuspect(high[..above], next: high[above].Value, farEnd: low[below].Value, count);
+                if (standApart)
+                {
+                    most = [.. low[..below].Concat(high[..above]).Select(each => each.Value).Order()];
+                }
+            }
+        }
+
+        return most;
     }
 
     /// <param name="codes">The numbers at one end, from the outermost.</param>
@@ -45,7 +55,7 @@ internal sealed partial class OutlierFinder
     /// <param name="count">How many numbers there are.</param>
     private static bool AreSuspect(List<Repeated> codes, double next, double farEnd, long count)
     {
-        if (codes is not [.., var (value, repeats)])
+        if (codes is not [.., { Value: var value, Repeats: var repeats }])
         {
             return true;
         }
@@ -58,11 +68,8 @@ internal sealed partial class OutlierFinder
             return false;
         }
 
-        var usual = codes.ConvertAll(code => UsualMark().IsMatch(Invariant($"{code.Value}")));
-        if (
-            usual.TrueForAll(isUsual => isUsual)
-            || (usual.Contains(true) && codes.TrueForAll(code => IsNear(code.Value, value)))
-        )
+        var usual = codes.Count(code => UsualMark().IsMatch(Invariant($"{code.Value}")));
+        if (usual == codes.Count || (usual > 0 && codes.TrueForAll(code => IsNear(code.Value, value))))
         {
             var minGap = Math.Abs(value) < 10 ? 3 * rangeOfRest : rangeOfRest;
             return gap > minGap || (isOnlyNegative && (codes.Count == 1 || gap > 1));
@@ -82,7 +89,10 @@ internal sealed partial class OutlierFinder
     [GeneratedRegex(@"^-?(9+(\.9+)?|9+[78]|66+|77+|88+)$")]
     private static partial Regex UsualMark();
 
-    private readonly record struct Repeated(double Value, long Repeats);
+    private sealed record Repeated(double Value)
+    {
+        public long Repeats { get; set; } = 1;
+    }
 
     /// <summary>The lowest of some numbers in ascending order, and how often each occurs.</summary>
     private sealed class Extremes
@@ -110,11 +120,11 @@ internal sealed partial class OutlierFinder
 
             if (position < Values.Count && Values[position].Value == number)
             {
-                Values[position] = new(number, Values[position].Repeats + 1);
+                Values[position].Repeats++;
                 return;
             }
 
-            Values.Insert(position, new(number, Repeats: 1));
+            Values.Insert(position, new(number));
             if (Values.Count > MaxCodes + 1)
             {
                 Values.RemoveAt(MaxCodes + 1);

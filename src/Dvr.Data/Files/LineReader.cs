@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using Dvr.Cells;
@@ -72,11 +73,13 @@ internal sealed class LineReader : IDisposable
     /// </summary>
     public static string Decode(ReadOnlySpan<byte> bytes)
     {
-        if (Utf8.IsValid(bytes))
-        {
-            return Encoding.UTF8.GetString(bytes);
-        }
+        return Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : DecodeEachLine(bytes);
+    }
 
+    /// <summary>It is a method of its own so that the library of code pages is loaded only when it is needed.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static string DecodeEachLine(ReadOnlySpan<byte> bytes)
+    {
         var windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
         var lines = new List<string>();
         foreach (var range in bytes.Split((byte)'\n'))

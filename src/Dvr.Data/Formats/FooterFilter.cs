@@ -98,7 +98,7 @@ internal sealed partial class FooterFilter(ITableSource source, DataOptions opti
             {
                 _sums[column].Add(number);
             }
-            else if (!_hasTotalAsValue[column] && double.IsNaN(row.Day(column)))
+            else if (!_hasTotalAsValue[column] && !row.HoldsDay(column))
             {
                 _hasTotalAsValue[column] = IsTotalWord(row[column]);
             }

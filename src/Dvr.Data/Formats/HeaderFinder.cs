@@ -17,13 +17,23 @@ internal static class HeaderFinder
     {
         const int MaxRowsAbove = 100;
         var expected = expectedNames.Where(name => !CellText.IsNumber(name)).Select(ColumnKey.Of).ToHashSet();
-        var candidates = Enumerable.Range(0, Math.Min(rows.Count - 1, MaxRowsAbove));
-        return candidates.DefaultIfEmpty().MaxBy(CountNames);
+        var best = 0;
+        var mostNames = 0;
+        for (var row = 0; row < Math.Min(rows.Count - 1, MaxRowsAbove); row++)
+        {
+            if (CountNames(row) is var names && names > mostNames)
+            {
+                best = row;
+                mostNames = names;
+            }
+        }
+
+        return best;
 
         int CountNames(int row)
         {
             var cells = rows[row];
-            var named = cells.Index().Where(cell => expected.Contains(ColumnKey.Of(cell.Item))).ToList();
+            var named = Cell.AllOf(cells).Where(cell => expected.Contains(ColumnKey.Of(cell.Text))).ToList();
             var isWide =
                 2 * cells.Count(cell => cell.Length > 0) > FilledWidth(rows[Math.Min(row + 1, rows.Count - 1)])
                 && cells.Length + 1 >= usualWidth;
@@ -31,7 +41,7 @@ internal static class HeaderFinder
                 named.Count > 0 && 2 * cells.Count(cell => CellText.IsNumber(cell)) < FilledWidth(cells);
             return isWide && isMostlyWords
                 ? named.Count(cell =>
-                    !Recurs(cell.Item, cell.Index, rows.Skip(row + 1)) && !IsAmongData(cell.Index, row)
+                    !Recurs(cell.Text, cell.Column, rows.Skip(row + 1)) && !IsAmongData(cell.Column, row)
                 )
                 : 0;
         }
@@ -66,14 +76,14 @@ internal static class HeaderFinder
 
         bool IsSubheader(int row)
         {
-            var filled = rows[row].Index().Where(cell => !CellText.IsMissing(cell.Item)).ToList();
-            if (filled.Exists(cell => NumberText.TryParse(cell.Item, out _) || DateText.TryParse(cell.Item, out _)))
+            var filled = Cell.AllOf(rows[row]).Where(cell => !CellText.IsMissing(cell.Text)).ToList();
+            if (filled.Exists(cell => NumberText.TryParse(cell.Text, out _) || DateText.TryParse(cell.Text, out _)))
             {
                 return false;
             }
 
             var below = rows[(row + 1)..];
-            var columns = filled.ConvertAll(cell => ColumnSample.Of(cell.Item, below, cell.Index));
+            var columns = filled.ConvertAll(cell => ColumnSample.Of(cell.Text, below, cell.Column));
             var aboveNumbers = columns.Count(column =>
                 column.IsMostlyNumbers && !MissingMarks.IsPlaceholder(column.Top) && !DetectionLimit.IsOne(column.Top)
             );
@@ -92,6 +102,11 @@ internal static class HeaderFinder
     public static int[] ColumnsOfNotes(string[] header, List<string[]> rows)
     {
         const int RowsForEachNote = 4;
+        if (!header.Contains(""))
+        {
+            return [];
+        }
+
         int[] filled =
         [
             .. header.Select((_, column) => rows.Count(row => row.ElementAtOrDefault(column) is { Length: > 0 })),
@@ -145,7 +160,8 @@ internal static class HeaderFinder
         );
 
         // pandas names the columns 0, 1, 2, … when they have no names of their own.
-        var countsFromZero = first.Length > 3 && first.Index().All(cell => cell.Item == Invariant($"{cell.Index}"));
+        var countsFromZero =
+            first.Length > 3 && Cell.AllOf(first).All(cell => cell.Text == Invariant($"{cell.Column}"));
 
         var isAllText = numericColumns.Count == 0 && !first.Any(cell => CellText.IsNumber(cell));
         var differsFromRowsBelow = 2 * columns.Count(column => column.RepeatsTop) < columns.Count;
@@ -193,6 +209,11 @@ internal static class HeaderFinder
         var isMuchShorter = 2 * cells.Length <= usualWidth;
         var standsAboveHeader = FilledWidth(nextRow) > filled && !nextRow.Any(cell => CellText.IsNumber(cell));
         return filled == 1 || isMuchShorter || standsAboveHeader;
+    }
+
+    private sealed record Cell(string Text, int Column)
+    {
+        public static IEnumerable<Cell> AllOf(string[] row) => row.Select((text, column) => new Cell(text, column));
     }
 
     /// <summary>The top cell of a column, and the cells below it that are not missing.</summary>

@@ -60,10 +60,12 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
     /// <summary>The cell's number, however it is written.</summary>
     [MethodImpl(Jit.Inline)]
     public bool TryNumber(int column, out WrittenNumber number) =>
-        TryPlainNumber(column, out number) || NumberText.TryParse(this[column], out number);
+        TryPlainNumber(column, out number) || (!HoldsDay(column) && NumberText.TryParse(this[column], out number));
 
     /// <summary>The cell's date in days since 1970 if the file holds it as a date, and otherwise NaN.</summary>
     public double Day(int column) => column < width ? block.Day(firstCell + column) : double.NaN;
+
+    public bool HoldsDay(int column) => !double.IsNaN(Day(column));
 
     public bool IsEmpty(int column) => column >= width || block.IsEmpty(firstCell + column);
 

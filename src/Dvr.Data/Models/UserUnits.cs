@@ -8,7 +8,7 @@ namespace Dvr.Models;
 /// </summary>
 internal sealed class UserUnits
 {
-    private readonly Dictionary<int, (double Shift, double Scale)> _scalings = [];
+    private readonly Dictionary<int, Term> _scaledTerms = [];
     private readonly int _interceptSlot;
     private readonly bool _hasIntercept;
 
@@ -20,11 +20,11 @@ internal sealed class UserUnits
         {
             for (var feature = 0; feature < term.Width; feature++)
             {
-                _scalings[firstSlot + feature] = term.Scaling;
+                _scaledTerms[firstSlot + feature] = term;
             }
         }
 
-        HasConstant = hasIntercept || _scalings.Values.Any(scaling => scaling.Shift != 0);
+        HasConstant = hasIntercept || _scaledTerms.Values.Any(term => term.Scaling.Shift != 0);
     }
 
     /// <summary>
@@ -46,9 +46,9 @@ internal sealed class UserUnits
             return [(slot, FactorOf(slot))];
         }
 
-        var ofShifts = _scalings.Select(number => (number.Key, -number.Value.Shift / number.Value.Scale));
+        var ofShifts = _scaledTerms.Select(each => (each.Key, -each.Value.Scaling.Shift / each.Value.Scaling.Scale));
         return _hasIntercept ? ofShifts.Append((slot, 1)) : ofShifts;
     }
 
-    private double FactorOf(int slot) => _scalings.TryGetValue(slot, out var scaling) ? 1 / scaling.Scale : 1;
+    private double FactorOf(int slot) => _scaledTerms.TryGetValue(slot, out var term) ? 1 / term.Scaling.Scale : 1;
 }

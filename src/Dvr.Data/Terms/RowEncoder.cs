@@ -10,7 +10,7 @@ namespace Dvr.Terms;
 internal sealed class RowEncoder
 {
     private readonly TableFeatures _features;
-    private readonly (TermEncoder Encoder, int FirstSlot, Term Term)[] _terms;
+    private readonly PlacedEncoder[] _terms;
     private long _rows;
 
     public RowEncoder(TableFeatures features, ColumnPositions positions, ICellReader cells)
@@ -20,7 +20,7 @@ internal sealed class RowEncoder
         [
             .. features
                 .PlacedTerms.Where(placed => positions.HasColumnsOf(placed.Term))
-                .Select(placed => (EncoderOf(placed.Term), placed.FirstSlot, placed.Term)),
+                .Select(placed => new PlacedEncoder(EncoderOf(placed.Term), placed.FirstSlot, placed.Term)),
         ];
         MaxEntries = features.PlacedTerms.Sum(placed => placed.Term.MaxEntries);
 
@@ -73,6 +73,8 @@ internal sealed class RowEncoder
                 : Invariant($"{place}, {terms.Sum(term => cellsOf(term.Encoder)):N0} {what}");
         }
     }
+
+    private sealed record PlacedEncoder(TermEncoder Encoder, int FirstSlot, Term Term);
 }
 
 /// <summary>Encodes one term in the rows of one table.</summary>

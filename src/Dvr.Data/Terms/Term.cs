@@ -67,7 +67,7 @@ internal abstract record Term(Column[] Columns)
 internal sealed record TermParameters(double[] Numbers, List<string> Texts);
 
 /// <summary>A term with the slot of its first feature in the weight vector.</summary>
-internal readonly record struct PlacedTerm(Term Term, int FirstSlot);
+internal sealed record PlacedTerm(Term Term, int FirstSlot);
 
 /// <summary>Reads a term's columns in the rows of one table. They are numbered as in the term.</summary>
 internal sealed class TermCells(Column[] columns, int[] positions, ICellReader reader)

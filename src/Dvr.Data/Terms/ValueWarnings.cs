@@ -73,6 +73,11 @@ internal static class ValueWarnings
     {
         // A flag that is rare elsewhere may be absent from one table by chance.
         const double MinExpectedChanges = 10;
+        if (!parts.Exists(part => part.Numbers is { SquaredDeviations: 0, Count: >= ScaleCheck.MinValues }))
+        {
+            return -1;
+        }
+
         var large = parts.Select(part => part.Numbers).Where(numbers => numbers.Count >= ScaleCheck.MinValues).ToList();
         var varying = large.FindAll(numbers => numbers.SquaredDeviations > 0);
         var variance = column.Format.Kind == CellKind.Binary ? Moments.Merge(varying).Variance : 1;
@@ -91,9 +96,9 @@ internal static class ValueWarnings
     private static (int Part, List<string> Values)? OtherCoding(List<ColumnStatistics> parts, Column column)
     {
         var sets = parts.ConvertAll(part => part.Categories.FindAll(value => value.Length > 0));
-        var isAllNumbers = sets.FindAll(set => set.Count > 0)
-            .ConvertAll(set => set.TrueForAll(value => NumberText.TryParse(value, out _)));
-        var isWarnedOfElsewhere = column.Format.Kind == CellKind.Text && isAllNumbers.Distinct().Count() > 1;
+        var named = sets.FindAll(set => set.Count > 0);
+        var ofNumbers = named.Count(set => set.TrueForAll(value => NumberText.TryParse(value, out _)));
+        var isWarnedOfElsewhere = column.Format.Kind == CellKind.Text && ofNumbers > 0 && ofNumbers < named.Count;
         if (Booleans.Unify(sets) is not null || isWarnedOfElsewhere)
         {
             return null;

@@ -20,7 +20,7 @@ internal interface IPackable<TSelf> : IPackable
 /// A value that is held by reference inside a process, and as bytes from a file or another process. Only the program
 /// that opens it knows its type.
 /// </summary>
-internal readonly record struct Payload(IPackable? Value, ReadOnlyMemory<byte> Packed = default)
+internal sealed record Payload(IPackable? Value, ReadOnlyMemory<byte> Packed = default)
 {
     public ReadOnlyMemory<byte> ToBytes() => Value is null ? Packed : Packer.ToBytes(Value);
 

@@ -51,11 +51,7 @@ internal sealed class DataPreparation(Federation federation)
     private readonly RunProgress _progress = federation.Progress;
 
     /// <summary>Counts the rows of all nodes. The default λ, τ and method follow from the counts.</summary>
-    public static async Routine<(GlobalProblem Problem, ProblemSize Size)> Count(
-        Federation federation,
-        NodeData own,
-        bool choosesMethod = false
-    )
+    public static async Routine<CountedRows> Count(Federation federation, NodeData own, bool choosesMethod = false)
     {
         var (_, graph, partition, options, _) = federation.Node;
         var local = own.ProblemFor(0);
@@ -88,7 +84,7 @@ internal sealed class DataPreparation(Federation federation)
         {
             MeanSmoothness = totals.Sums[2] / rows,
         };
-        return (problem, size);
+        return new(problem, size);
     }
 
     public async Routine<PreparedData> Run()
@@ -188,3 +184,6 @@ internal sealed class DataPreparation(Federation federation)
         Limits.RequireMemory(bytes, "training so many features", "use fewer nodes or features");
     }
 }
+
+/// <summary>What follows from the counts of all nodes' rows.</summary>
+internal sealed record CountedRows(GlobalProblem Problem, ProblemSize Size);
