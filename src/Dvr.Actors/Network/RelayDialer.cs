@@ -1,3 +1,4 @@
+using System.Net;
 using System.Net.Security;
 using System.Net.WebSockets;
 using System.Security.Cryptography.X509Certificates;
@@ -13,8 +14,15 @@ internal sealed class RelayDialer : IDisposable
     private readonly ClusterTrust _trust;
     private readonly HttpMessageInvoker _http;
 
+    /// <summary>The proxy's host and port, without any password, or null if none is used.</summary>
+    private readonly string? _proxyName;
+
     public RelayDialer(string relay, ClusterTrust trust, TrafficCounter traffic)
+        : this(relay, trust, traffic, ProxyChoice.For(new($"https://{relay}"))) { }
+
+    public RelayDialer(string relay, ClusterTrust trust, TrafficCounter traffic, IWebProxy? proxy)
     {
+        _proxyName = proxy?.GetProxy(new($"https://{relay}")) is { } uri ? Invariant($"{uri.Host}:{uri.Port}") : null;
         _relay = relay;
         _trust = trust;
         _http = new(
@@ -23,6 +31,8 @@ internal sealed class RelayDialer : IDisposable
                 ConnectCallback = async (context, cancellation) =>
                     await TcpStreams.Connect(context.DnsEndPoint.Host, context.DnsEndPoint.Port, traffic, cancellation),
                 SslOptions = { RemoteCertificateValidationCallback = AdmitsOuterCertificate },
+                Proxy = proxy,
+                UseProxy = proxy is not null,
                 AllowAutoRedirect = false,
                 UseCookies = false,
             }
@@ -34,14 +44,16 @@ internal sealed class RelayDialer : IDisposable
         var socket = new ClientWebSocket();
         try
         {
+            socket.Options.CollectHttpResponseDetails = true;
             socket.Options.SetRequestHeader(RelayMessage.TicketHeader, ticket);
             await socket.ConnectAsync(new($"wss://{_relay}{path}"), _http, cancellation);
             return new WebSocketBytes(socket);
         }
-        catch
+        catch (Exception error) when (ConnectionException.IsExpected(error))
         {
+            var failure = Explain(error, socket.HttpStatusCode);
             socket.Dispose();
-            throw;
+            throw new ConnectionException(failure);
         }
     }
 
@@ -64,11 +76,42 @@ internal sealed class RelayDialer : IDisposable
     /// <summary>A fault is thrown, since only an exception carries its cause to the user.</summary>
     private bool IsRelay(X509Certificate2? certificate)
     {
-        if (_trust.Identify(certificate, ClusterOptions.RelayName).Fault is { } fault)
+        var identity = _trust.Identify(certificate, ClusterOptions.RelayName);
+        if (identity is { Fault: ConnectionFailureKind.OtherAuthority, Name: not ClusterOptions.RelayName })
         {
-            throw new ConnectionException(new(fault));
+            var issuer = InputException.Shorten(certificate!.GetNameInfo(X509NameType.SimpleName, forIssuer: true));
+            var sender = _proxyName is null ? "a proxy at its address or on the way" : $"the HTTP proxy {_proxyName}";
+            var detail =
+                $"{sender} shows a certificate from '{issuer}', as TLS inspection does; "
+                + "have this machine trust that authority, or exempt the relay";
+            throw new ConnectionException(new(ConnectionFailureKind.ProxyRefused) { Detail = detail });
         }
 
-        return true;
+        return identity.Fault is { } fault ? throw new ConnectionException(new(fault)) : true;
+    }
+
+    /// <param name="error">Why no WebSocket was opened.</param>
+    /// <param name="answer">The answer from the relay's address, or 0 if none came.</param>
+    private ConnectionFailure Explain(Exception error, HttpStatusCode answer)
+    {
+        var failure = ConnectionException.Explain(error);
+        var request = error.InnerException as HttpRequestException;
+        var detail = (request?.HttpRequestError, _proxyName) switch
+        {
+            (HttpRequestError.ProxyTunnelError, _) when request!.StatusCode is { } status =>
+                $"the HTTP proxy {_proxyName} answers {Spell(status)}",
+            (HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError, not null) =>
+                $"the HTTP proxy {_proxyName} cannot be reached: {failure}",
+            _ when answer >= HttpStatusCode.Ambiguous => $"{_relay} answers {Spell(answer)}",
+            (_, not null) when !failure.IsAboutIdentity => $"{failure}, by way of the HTTP proxy {_proxyName}",
+            _ => null,
+        };
+
+        return failure with
+        {
+            Detail = failure.Detail ?? detail,
+        };
+
+        static string Spell(HttpStatusCode status) => Invariant($"{(int)status} ({status})");
     }
 }

@@ -32,7 +32,20 @@ internal sealed class CertificateAuthority(X509Certificate2 authority) : IDispos
             files.SaveCertificate(Name, certificate);
         }
 
-        return new(files.Load(Name, withKey: true));
+        var authority = files.Load(Name, withKey: true);
+        var end = authority.NotAfter.ToUniversalTime();
+        if (end < DateTime.UtcNow)
+        {
+            authority.Dispose();
+            throw new InputException(
+                files.CertificatePath(Name),
+                0,
+                Invariant($"this authority expired on {end:yyyy-MM-dd}, so no site would admit what it signs; ")
+                    + "make a new one in another folder, and sign all requests again."
+            );
+        }
+
+        return new(authority);
     }
 
     /// <param name="name">The one name that the certificate is good for.</param>

@@ -14,7 +14,7 @@ internal sealed record PeerIdentity(string Name, string Fingerprint, ConnectionF
 internal sealed class ClusterTrust
 {
     private readonly X509Certificate2 _authority;
-    private readonly HashSet<string> _revoked;
+    private readonly RevocationList _revoked;
     private readonly SslStreamCertificateContext _context;
 
     /// <exception cref="InputException">A file is missing or damaged.</exception>
@@ -22,7 +22,7 @@ internal sealed class ClusterTrust
     {
         var files = new TlsFolder(cluster.Certificates!);
         _authority = files.Load(ClusterOptions.AuthorityName, withKey: false);
-        _revoked = [.. cluster.Revoked.Select(ClusterOptions.PlainFingerprint)];
+        _revoked = new(cluster.Revoked, _authority);
         Own = files.Load(ownName, withKey: true);
         _context = SslStreamCertificateContext.Create(Own, additionalCertificates: null, offline: true);
         if (Identify(Own, ownName).Fault is { } fault)
@@ -54,7 +54,7 @@ internal sealed class ClusterTrust
         var name = certificate.GetNameInfo(X509NameType.SimpleName, forIssuer: false);
         var fingerprint = TlsFolder.Fingerprint(certificate);
         var fault = FaultInChain(certificate);
-        fault ??= _revoked.Contains(fingerprint) ? ConnectionFailureKind.Revoked : null;
+        fault ??= _revoked.Includes(certificate) ? ConnectionFailureKind.Revoked : null;
         fault ??= expectedName is null || name == expectedName ? null : ConnectionFailureKind.OtherName;
         return new(name, fingerprint, fault);
     }

@@ -83,7 +83,8 @@ internal static class AtomicFile
             using (stream)
             {
                 write(stream);
-                stream.Flush(flushToDisk: true);
+                stream.Flush();
+                LinuxFiles.Sync(stream.SafeFileHandle, path);
             }
 
             File.Move(temporary, path, overwrite: true);

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
 
 namespace Dvr.Files;
 
@@ -19,13 +20,18 @@ internal enum FileKind
     Socket = 0xC000,
 }
 
-/// <summary>The calls of the C library for which .NET has no method. On other systems they do nothing.</summary>
+/// <summary>The calls of the C library for which .NET has no method, or none that reports failure.</summary>
 internal static partial class LinuxFiles
 {
     private const int CurrentFolder = -100;
     private const uint TypeAndInode = 0x101;
     private const int KindBits = 0xF000;
     private const int ReadOnlyCloseOnExec = 0x80000;
+
+    // These are values of errno.
+    private const int Interrupted = 4;
+    private const int InvalidArgument = 22;
+    private const int NotSupported = 95;
 
     /// <summary>It is null if there is no such file, or if the system cannot say.</summary>
     public static FileStatus? StatusOf(string path)
@@ -45,14 +51,39 @@ internal static partial class LinuxFiles
         }
     }
 
-    /// <summary>Makes the names in a folder survive a power cut. Some file systems cannot, which is no error.</summary>
+    /// <summary>Makes a file's content survive a power cut. .NET's own method hides a failure to do so.</summary>
+    /// <exception cref="IOException">The disk has failed.</exception>
+    public static void Sync(SafeFileHandle file, string path)
+    {
+        if (!OperatingSystem.IsLinux())
+        {
+            RandomAccess.FlushToDisk(file);
+            return;
+        }
+
+        while (Fsync(file) != 0)
+        {
+            // Some file systems cannot sync at all, which is no error.
+            var error = Marshal.GetLastPInvokeError();
+            if (error is InvalidArgument or NotSupported)
+            {
+                return;
+            }
+
+            if (error != Interrupted)
+            {
+                throw new IOException($"{path} could not be synced to disk: {Marshal.GetPInvokeErrorMessage(error)}.");
+            }
+        }
+    }
+
+    /// <summary>The same for the names in a folder.</summary>
     public static void SyncFolder(string folder)
     {
-        var descriptor = OperatingSystem.IsLinux() ? Open(folder, ReadOnlyCloseOnExec) : -1;
-        if (descriptor >= 0)
+        if (OperatingSystem.IsLinux() && Open(folder, ReadOnlyCloseOnExec) is >= 0 and var descriptor)
         {
-            _ = Fsync(descriptor);
-            _ = Close(descriptor);
+            using var handle = new SafeFileHandle(descriptor, ownsHandle: true);
+            Sync(handle, folder);
         }
     }
 
@@ -62,11 +93,8 @@ internal static partial class LinuxFiles
     [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
 
-    [LibraryImport("libc", EntryPoint = "fsync")]
-    private static partial int Fsync(int descriptor);
-
-    [LibraryImport("libc", EntryPoint = "close")]
-    private static partial int Close(int descriptor);
+    [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
+    private static partial int Fsync(SafeFileHandle file);
 
     /// <summary>Some fields of <c>struct statx</c>, whose layout is the same on every processor.</summary>
     [StructLayout(LayoutKind.Explicit, Size = 256)]

@@ -1,5 +1,7 @@
 using System.Security.Cryptography;
+using Dvr.Cells;
 using Dvr.Configuration;
+using Dvr.Files;
 using Dvr.Terminal;
 using Dvr.Tls;
 
@@ -68,7 +70,10 @@ internal static class CertsCommand
             var name = SiteCertificates.Sign(folder, path);
             yield return $"Signed {name}.pem in {folder}; send it back with ca.pem.";
             yield return $"  First confirm with the site that the fingerprint of its key is {KeyFingerprint(path)}.";
-            yield return HowToRevoke(folder, name);
+            foreach (var line in Describe(folder, name))
+            {
+                yield return line;
+            }
         }
     }
 
@@ -78,11 +83,19 @@ internal static class CertsCommand
         var summary =
             $"Wrote certificates for {string.Join(", ", names)} to {folder}. "
             + "Give each site ca.pem and its own .pem and .key. Keep ca.key apart: it can admit new sites.";
-        return [summary, .. names.Select(name => HowToRevoke(folder, name))];
+        return [summary, .. names.SelectMany(name => Describe(folder, name))];
     }
 
-    private static string HowToRevoke(string folder, string name) =>
-        $"  To shut {name} out, list {SiteCertificates.Fingerprint(folder, name)} in cluster.revoked.";
+    private static string[] Describe(string folder, string name)
+    {
+        using var certificate = new TlsFolder(folder).Load(name, withKey: false);
+        return
+        [
+            Invariant($"  The certificate of {name} ends on {certificate.NotAfter.ToUniversalTime():yyyy-MM-dd}."),
+            $"  To shut {name} out, list {TlsFolder.Fingerprint(certificate)} in cluster.revoked.",
+            $"  To shut out every certificate for its key, list {RevocationList.KeyHash(certificate)}.",
+        ];
+    }
 
     /// <summary>It is short enough to be read out over the telephone.</summary>
     private static string KeyFingerprint(string requestPath)

@@ -24,6 +24,7 @@ internal static class ClusterKeys
         Sites,
         Certificates,
         new("cluster.revoked", "") { IsList = true, Set = (cluster, given) => cluster with { Revoked = given.List() } },
+        new("cluster.name", "") { Set = (cluster, given) => cluster with { Name = given.Text } },
         new("cluster.relay", "") { Set = (cluster, given) => cluster with { Relay = given.Text } },
         new("cluster.on-lost-site", "")
         {

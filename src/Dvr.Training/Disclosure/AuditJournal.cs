@@ -1,4 +1,5 @@
 using System.Text;
+using Dvr.Files;
 using Microsoft.Win32.SafeHandles;
 
 namespace Dvr.Disclosure;
@@ -15,6 +16,7 @@ internal sealed class AuditJournal : IDisposable
 
     private const int HeaderBytes = sizeof(long) + sizeof(int);
 
+    private readonly string _path;
     private readonly string _pendingPath;
     private readonly SafeFileHandle _pending;
     private readonly SafeFileHandle _file;
@@ -24,6 +26,7 @@ internal sealed class AuditJournal : IDisposable
     /// <exception cref="IOException">It cannot be written, or another process has it open.</exception>
     public AuditJournal(string path)
     {
+        _path = path;
         _pendingPath = path + PendingSuffix;
         _pending = File.OpenHandle(_pendingPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         try
@@ -47,7 +50,7 @@ internal sealed class AuditJournal : IDisposable
         _length += bytes.Length;
     }
 
-    public void SyncToDisk() => RandomAccess.FlushToDisk(_file);
+    public void SyncToDisk() => LinuxFiles.Sync(_file, _path);
 
     /// <summary>Replaces the lines that wait. It must follow every <see cref="Append"/>.</summary>
     public void SetPending(IEnumerable<string> lines)

@@ -1,7 +1,9 @@
 using System.IO.Hashing;
 using System.Text;
+using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Defaults;
+using Dvr.Files;
 using Dvr.Graphs;
 using Dvr.Options;
 using Dvr.Packing;
@@ -21,7 +23,7 @@ internal sealed record Setting(string Key, string Value) : IPackable<Setting>
 /// </summary>
 internal static class RunSettings
 {
-    private const string NotSet = "not set";
+    public const string NotSet = "not set";
 
     private static readonly TrainingOptions Defaults = new();
 

@@ -1,6 +1,9 @@
+using Dvr.Analyses;
 using Dvr.Costs;
+using Dvr.Files;
 using Dvr.Methods;
 using Dvr.Packing;
+using Dvr.Terms;
 
 namespace Dvr.Results;
 
@@ -15,6 +18,7 @@ internal static class RecordSections
     public const string Folds = "folds";
     public const string Solver = "solver";
     public const string Result = "result";
+    public const string FinishedAt = "finished-at";
     public const string Roster = "roster";
 }
 

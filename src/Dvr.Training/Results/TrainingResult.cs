@@ -1,3 +1,4 @@
+using Dvr.Analyses;
 using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Methods;
@@ -148,6 +149,9 @@ public sealed class TrainingResult
     /// whether their data has changed since.
     /// </summary>
     public bool IsReused { get; internal init; }
+
+    /// <summary>When a reused result was first stored, if that is known.</summary>
+    internal DateTimeOffset? FinishedAt { get; init; }
 
     /// <summary>The rows that each site or data set has given, and has left out.</summary>
     public IReadOnlyList<SiteRows> Sites => Outcome.Census.Sites;

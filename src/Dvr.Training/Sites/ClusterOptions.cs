@@ -1,5 +1,7 @@
 using System.Net;
+using Dvr.Cells;
 using Dvr.Common;
+using Dvr.Links;
 
 namespace Dvr;
 
@@ -50,8 +52,11 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     /// <summary>The <c>host:port</c> of a relay, which joins the sites that cannot reach each other.</summary>
     public string? Relay { get; init; }
 
-    /// <summary>The SHA-256 fingerprints, in hex, of certificates that are no longer admitted.</summary>
+    /// <summary>The SHA-256 fingerprints, in hex, of certificates or public keys that are no longer admitted.</summary>
     public IReadOnlyList<string> Revoked { get; init; } = [];
+
+    /// <summary>The study's name. Sites with different names refuse each other, even under one authority.</summary>
+    public string? Name { get; init; }
 
     /// <summary>What the other sites do when one is lost.</summary>
     public OnLostSite OnLostSite { get; init; }

@@ -42,10 +42,13 @@ internal sealed record ConnectionFailure(
     /// </summary>
     public bool IsAboutIdentity => Fault >= ConnectionFailureKind.OtherAuthority;
 
+    /// <summary>The cause in words, if more is known than its kind. It stays at this site.</summary>
+    public string? Detail { get; init; }
+
     /// <summary>The failure as a clause about the site that is awaited.</summary>
     public override string ToString()
     {
-        var cause = Describe(Fault);
+        var cause = Detail ?? Describe(Fault);
         if (IsRefusalOfThisSite)
         {
             return $"{(IsAboutRelay ? "the relay" : "it")} refuses this site: {cause}";

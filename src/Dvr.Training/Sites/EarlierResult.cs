@@ -72,11 +72,8 @@ internal sealed class EarlierResult(ClusterOptions cluster, RosterView view, Sit
             return (result, IsReused: true);
         }
 
-        // Several sites that return after the run has ended everywhere are likely to want a new one.
-        var mayBeNewRun =
-            records.IsSettled
-            && view.OtherActiveSites.Any(site => isPresent(site) && view.LastStatus(site)?.ResultHash != _hash);
-        var isDue = now >= cluster.JoinTimeout || (!mayBeNewRun && now - _foundAt >= cluster.Linger);
+        // A site that returns after it has ended the run is likely to want a new one, so it waits as for a new one.
+        var isDue = now >= cluster.JoinTimeout || (!records.HasEnded && now - _foundAt >= cluster.Linger);
         return isDue && !view.OtherActiveSites.All(isPresent) ? (result, IsReused: true) : null;
     }
 

@@ -32,12 +32,20 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <summary>Whether this site has recorded that all sites have stored the result.</summary>
     public bool IsSettled { get; private set; }
 
+    /// <summary>Whether a process of this site has gone through to the end of the run, and has not crashed before.</summary>
+    public bool HasEnded { get; private set; }
+
+    /// <summary>When the result that was last loaded was stored. Earlier releases did not record that.</summary>
+    public DateTimeOffset? FinishedAt { get; private set; }
+
     private RunRecordStore DataRecords =>
         _dataRecords ?? throw new InvalidOperationException("The data has not been read.");
 
     private string RosterName => $"{_owner}.epoch";
 
     private string ResultName => $"{_owner}.result";
+
+    private string EndedName => $"{_owner}.ended";
 
     private string SettledName => $"{_owner}.settled";
 
@@ -78,19 +86,40 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
             warn("the settings or this site's data have changed since the finished run, so the sites train anew.");
         }
         IsSettled = _dataRecords.OpenIntact(SettledName) is not null;
+        HasEnded = IsSettled || _dataRecords.OpenIntact(EndedName) is not null;
     }
 
-    public SiteResult? LoadResult() => DataRecords.OpenIntact(ResultName)?.Read<SiteResult>(RecordSections.Result);
-
-    public void SaveResult(SiteResult result) =>
-        DataRecords.Write(ResultName, new Sections().Set(RecordSections.Result, result));
-
-    public void SaveSettled()
+    public SiteResult? LoadResult()
     {
-        if (!IsSettled)
+        var record = DataRecords.OpenIntact(ResultName);
+        FinishedAt =
+            record?.Has(RecordSections.FinishedAt) == true
+                ? DateTimeOffset.FromUnixTimeSeconds(record.Open(RecordSections.FinishedAt).Long())
+                : null;
+        return record?.Read<SiteResult>(RecordSections.Result);
+    }
+
+    /// <summary>A result that is stored once more keeps its time.</summary>
+    public void SaveResult(SiteResult result)
+    {
+        var record = new Sections().Set(RecordSections.Result, result);
+        var time = LoadResult() is null ? DateTimeOffset.UtcNow : FinishedAt;
+        if (time is { } known)
         {
-            IsSettled = true;
-            DataRecords.Write(SettledName, new Sections());
+            record.Set(RecordSections.FinishedAt, to => to.Long(known.ToUnixTimeSeconds()));
+        }
+
+        DataRecords.Write(ResultName, record);
+    }
+
+    /// <summary>Records that the run has ended here, and whether all sites are known to have its result.</summary>
+    public void SaveEnd(bool isSettled)
+    {
+        if (!HasEnded || (isSettled && !IsSettled))
+        {
+            HasEnded = true;
+            IsSettled = isSettled;
+            DataRecords.Write(isSettled ? SettledName : EndedName, new Sections());
         }
     }
 
@@ -111,8 +140,10 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
         }
 
         blobs.Delete(SettledName);
+        blobs.Delete(EndedName);
         blobs.Delete(ResultName);
         IsSettled = false;
+        HasEnded = false;
     }
 }
 

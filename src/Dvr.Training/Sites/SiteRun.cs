@@ -1,3 +1,4 @@
+using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Federations;
@@ -33,6 +34,7 @@ internal sealed class SiteRun
         var cluster = peers.Cluster;
         var computation = SettingsOfComputation(cluster, options);
         var policy = new Setting("cluster.on-lost-site", KebabCase.Of(cluster.OnLostSite));
+        var study = new Setting("cluster.name", cluster.Name ?? RunSettings.NotSet);
         IBlobStore blobs = options.CheckpointDirectory is { } folder
             ? new FolderBlobStore(folder)
             : new MemoryBlobStore();
@@ -42,7 +44,7 @@ internal sealed class SiteRun
         Lifecycle = new(
             cluster,
             peers.View,
-            [.. computation, .. RunSettings.OfLimits(options), policy],
+            [study, .. computation, .. RunSettings.OfLimits(options), policy],
             peers.Reachability,
             new UserNotifier(cluster, peers.Reachability, peers.Notify)
         );
@@ -177,16 +179,7 @@ internal sealed class SiteRun
         Accepted = result;
         PackedResult = Packer.ToBytes(result);
         var forUser = ForUser(result.Outcome, result.Roster);
-        return () =>
-        {
-            _userStore?.Invoke(forUser);
-
-            // A run that a limit or a user has stopped is not recorded as finished, so the same command resumes it.
-            if (result.Outcome.StopReason.IsFinal())
-            {
-                _records.SaveResult(result);
-            }
-        };
+        return () => Store(result, forUser);
     }
 
     public void OnResultStored() =>
@@ -204,10 +197,9 @@ internal sealed class SiteRun
     public void SavePromises()
     {
         _records.SaveRosterIfChanged(_view.Roster);
-        var isStoredEverywhere = Lifecycle.Stage == SiteStage.Settled && Lifecycle.HaveAllStored;
-        if (isStoredEverywhere && Accepted!.Outcome.StopReason.IsFinal())
+        if (Lifecycle.Stage == SiteStage.Settled && Accepted!.Outcome.StopReason.IsFinal())
         {
-            _records.SaveSettled();
+            _records.SaveEnd(isSettled: Lifecycle.HaveAllStored);
         }
     }
 
@@ -236,6 +228,7 @@ internal sealed class SiteRun
         {
             OwnTest = Control.OwnTest,
             IsReused = Lifecycle.IsResultReused,
+            FinishedAt = _records.FinishedAt,
             BytesSent = Peers.BytesSent(),
         };
     }
@@ -248,6 +241,27 @@ internal sealed class SiteRun
             names.Count <= MaxNamesListed ? string.Join(", ", names) : Invariant($"#{RunSettings.Hash(names):x}");
         Setting[] settings = [new("cluster.sites", sites), .. RunSettings.OfComputation(options, graph)];
         return cluster.SharesOneFile ? [.. settings, RunSettings.Of(RunOptions.Split, options)] : settings;
+    }
+
+    /// <summary>The record comes first, so that a restart recovers the result if the user's file fails.</summary>
+    private void Store(SiteResult result, TrainingResult forUser)
+    {
+        var remedy = "mend that, and then start all sites again, which resume from their checkpoints if they have any";
+        try
+        {
+            // A run that a limit or a user has stopped is not recorded as finished, so the same command resumes it.
+            if (result.Outcome.StopReason.IsFinal())
+            {
+                _records.SaveResult(result);
+                remedy = Options.CheckpointDirectory is null ? remedy : "mend that, and start only this site again";
+            }
+
+            _userStore?.Invoke(forUser);
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"the result could not be stored ({error.Message.TrimEnd('.')}); {remedy}.", error);
+        }
     }
 
     private string? WhoCancelled()
