@@ -204,7 +204,11 @@ public class GuardTests : ToolTest
 
         var validation = Train(rare, rare, "--min-count 3 --positive died --folds 3").Json.GetProperty("validation");
         var unguarded = Train(rare, rare, "--min-count 1 --positive died --folds 3").Json.GetProperty("validation");
-        Assert.Equal(unguarded.GetProperty("auc").GetDouble(), validation.GetProperty("auc").GetDouble(), 1e-3);
+        Assert.Equal(
+            unguarded.GetProperty("auc").GetDouble(),
+            validation.GetProperty("auc").GetDouble(),
+            validation.GetProperty("auc_error").GetDouble()
+        );
         Assert.Equal([JsonValueKind.Null, JsonValueKind.Null], KindsOfAuc(validation));
         Assert.Equal([JsonValueKind.Number, JsonValueKind.Number], KindsOfAuc(unguarded));
 

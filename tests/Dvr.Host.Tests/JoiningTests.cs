@@ -103,7 +103,7 @@ public class JoiningTests : ToolTest
         Assert.Distinct([first, withOtherData, withOtherLambda]);
         Assert.Equal(withOtherLambda, await RunAll());
 
-        File.AppendAllText(sites.Config, "\ndvr.cluster.linger = 1s");
+        File.AppendAllText(sites.Config, "\ndvr.cluster.join-timeout = 2s");
         sites.Start(2);
         var alone = (await sites.End(2))[0];
         Assert.Equal(
@@ -112,6 +112,7 @@ public class JoiningTests : ToolTest
         );
         var summary = Tool.Run("site", files[2], "--name s2 --config", sites.Config, "--checkpoint", sites.State(2));
         Assert.Contains("This result is reused", summary.Output);
+        Assert.Contains("warning: the result is reused from an earlier run, which ended on 20", summary.Error);
 
         async Task<string> RunAll()
         {

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Dvr.Analyses;
+using Dvr.Preparation;
 
 namespace Dvr.Tests;
 
@@ -28,13 +29,19 @@ public class ValidationTests : ToolTest
         var exact = model.Evaluate(both);
         Assert.Equal(exact.LogLoss!.Value, Figure(test, "log_loss"), 1e-12);
         Assert.Equal(exact.Auc!.Value, Figure(test, "auc"), Figure(test, "auc_error"));
-        Assert.InRange(Figure(test, "auc_error"), 0, 0.001);
+        Assert.Equal(exact.Auc!.Value, Figure(test, "auc"), 0.001);
+        Assert.InRange(Figure(test, "auc_error"), 0, 0.01);
         var sites = test.GetProperty("sites").EnumerateArray().ToList();
         Assert.Equal(["s0", "s2"], sites.Select(site => site.GetProperty("name").GetString()));
         Assert.Equal(model.Evaluate(Clinics[0]).Auc, Figure(sites[1], "auc"));
 
         var together = cluster.TrainTogether(cluster.All).Json.GetProperty("validation");
         Assert.Equal(Figure(together, "auc"), Figure(ends[0].Json.GetProperty("validation"), "auc"));
+
+        // Only the merging of sparse bins keeps the bound above 0.001.
+        var unmerged = Tool.Run(["train", .. Clinics, "--json --config", cluster.Config])
+            .Json.GetProperty("validation");
+        Assert.InRange(Figure(unmerged, "auc_error"), 0, 0.001);
     }
 
     [Theory]
@@ -52,7 +59,7 @@ public class ValidationTests : ToolTest
             var byIsHeldOut = lines
                 .Skip(1)
                 .Index()
-                .ToLookup(row => CrossValidation.FoldOf(row.Index, Folds) == fold, row => row.Item);
+                .ToLookup(row => RowFolds.FoldOf(row.Index, Folds) == fold, row => row.Item);
             Tool.Run("train", Write("in", byIsHeldOut[false]), settings, "--model", Scratch["model"]);
             var scores = new List<double>();
             Model
@@ -84,7 +91,7 @@ public class ValidationTests : ToolTest
     [Fact]
     public void Folds_are_balanced_and_follow_no_period()
     {
-        var folds = Enumerable.Range(0, 1000).Select(row => CrossValidation.FoldOf(row, 5)).ToArray();
+        var folds = Enumerable.Range(0, 1000).Select(row => RowFolds.FoldOf(row, 5)).ToArray();
         Assert.All(folds.Chunk(5), block => Assert.Equal([0, 1, 2, 3, 4], block.Order()));
         Assert.Equal(5, folds.Where((_, row) => row % 25 == 0).Distinct().Count());
     }

@@ -79,10 +79,10 @@ public class AssessmentTests
         var checkpoints = run.Checkpoints;
         FollowUp[] followUps =
         [
-            new FollowUp<Totals>("rows", RowCount.Sum, _ => new RowCount()),
-            new FollowUp<Totals>("unwanted", RowCount.Sum, _ => new RowCount()) { IsWanted = _ => false },
-            new FollowUp<FitResult>("strong", NewtonSolver.PassSum, _ => new Refit(lambda: 10)),
-            new FollowUp<FitResult>("same", NewtonSolver.PassSum, _ => new Refit(lambda: 1e-2)),
+            new FollowUp<Totals>("rows", [RowCount.Sum], _ => new RowCount()),
+            new FollowUp<Totals>("unwanted", [RowCount.Sum], _ => new RowCount()) { IsWanted = _ => false },
+            new FollowUp<FitResult>("strong", [NewtonSolver.PassSum], _ => new Refit(lambda: 10)),
+            new FollowUp<FitResult>("same", [NewtonSolver.PassSum], _ => new Refit(lambda: 1e-2)),
         ];
         var outcomes = run.Run(followUps: followUps);
 
@@ -107,7 +107,7 @@ public class AssessmentTests
             }
         );
         var outcome = run.Run(
-            followUps: [new FollowUp<FoldProgress>("folds", NewtonSolver.PassSum, _ => new Refold())]
+            followUps: [new FollowUp<FoldProgress>("folds", [NewtonSolver.PassSum], _ => new Refold())]
         )[0];
 
         var folds = outcome.Results.Read<FoldProgress>("folds").Weights;
@@ -133,7 +133,7 @@ public class AssessmentTests
     private sealed class Refold : IAnalysis<FoldProgress?>
     {
         public async Routine<FoldProgress?> Run(Federation federation, PreparedData data) =>
-            await new CrossValidation(folds: 2, federation.Options).Run(federation, data.At(lambda: 1e3));
+            await new CrossValidation(federation.Options).Run(federation, data.At(lambda: 1e3));
     }
 
     private sealed class Refit(double lambda) : IAnalysis<FitResult?>

@@ -31,15 +31,44 @@ public sealed class EarlierResultTests : IDisposable
     }
 
     [Fact]
-    public void A_site_that_stays_alone_gives_the_result_again_after_it_has_looked_for_the_others()
+    public void A_site_that_stays_alone_waits_as_for_a_new_run_and_then_warns_with_the_date()
     {
         _cluster.Restart(0);
-        _cluster.Run(25);
+        _cluster.Run(595);
         Assert.Empty(_cluster[0].StoredResults);
 
         _cluster.Run(15);
+        var result = Assert.Single(_cluster[0].StoredResults);
+        Assert.True(result.IsReused);
+        Assert.Matches(@"reused from an earlier run, which ended on \d{4}-\d\d-\d\d at ", result.Warnings[0]);
+    }
 
-        Assert.True(Assert.Single(_cluster[0].StoredResults).IsReused);
+    [Fact]
+    public void A_site_that_comes_35_seconds_before_the_others_trains_on_their_new_data()
+    {
+        _cluster.Restart(0);
+        _cluster.Run(35);
+        _cluster.Restart(1, firstValue: 2);
+        _cluster.Restart(2);
+        _cluster.Run(3);
+
+        Assert.Empty(_cluster[0].StoredResults);
+        Assert.All(_cluster.Attempts, attempt => Assert.NotNull(attempt));
+    }
+
+    [Fact]
+    public void A_site_that_could_not_write_its_model_recovers_it_alone()
+    {
+        using var cluster = new SimulatedCluster(3, OnLostSite.Wait);
+        cluster.Run(3);
+        cluster[0].HasFullDisk = true;
+        cluster.Finish(SampleOutcome.Of(features: 1, weight: 11), 0, 1, 2);
+        cluster.Run(100);
+        Assert.Contains("start only this site again", cluster[0].Run.OwnError?.Message);
+
+        cluster.Restart(0);
+        cluster.Run(100);
+        Assert.Equal(11, Assert.Single(cluster[0].StoredResults).Model.Vectors[0][0]);
     }
 
     [Fact]

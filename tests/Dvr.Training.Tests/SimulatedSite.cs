@@ -20,7 +20,7 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
         _index = index;
         Incarnation = incarnation;
         var control = new RunControl(options, this, CancellationToken.None);
-        Run = new(new(cluster.Options, index, control.Notify), options, control, StoredResults.Add);
+        Run = new(new(cluster.Options, index, control.Notify), options, control, Store);
         Protocol = new(Run, membership: this, transport: this, host: this);
     }
 
@@ -39,6 +39,9 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     /// <summary>Whether storing a result does not end until the test says so.</summary>
     public bool HasSlowDisk { get; set; }
+
+    /// <summary>Whether the user's model file cannot be written.</summary>
+    public bool HasFullDisk { get; set; }
 
     public List<string> Notices { get; } = [];
 
@@ -68,7 +71,16 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     public void StoreInBackground(Action store)
     {
-        store();
+        try
+        {
+            store();
+        }
+        catch (IOException error)
+        {
+            _cluster.Later(() => Protocol.OnError(error));
+            return;
+        }
+
         if (!HasSlowDisk)
         {
             _cluster.Later(Protocol.OnResultStored);
@@ -92,4 +104,7 @@ internal sealed class SimulatedSite : IClusterMembership, ISiteTransport, ISiteH
 
     /// <summary>The epoch of the checkpoint that the running attempt resumes from, if there is one.</summary>
     public long? ResumedEpoch() => Attempt!.Value.Node.Checkpoints!.OpenResumed()?.Open("epoch").Long();
+
+    private void Store(TrainingResult result) =>
+        StoredResults.Add(HasFullDisk ? throw new IOException("No space left on device") : result);
 }

@@ -27,14 +27,6 @@ internal sealed class ClassRules(List<SourceProfile> sources)
 
     public List<string> Decide()
     {
-        if (sources.Find(source => !source.Positive.ToHashSet().SetEquals(Positive.Names)) is { } differing)
-        {
-            throw new InputException(
-                $"{sources[0].Name} and {differing.Name} have different lists in "
-                    + $"{OptionNames.Positive}; give all the same."
-            );
-        }
-
         var names = InOrder(_namesOfEach.SelectMany(own => own));
         var classes = Positive.AreGiven ? PositiveAndRest(names) : WithBooleansJoined(names);
         if (classes.Count < 2)

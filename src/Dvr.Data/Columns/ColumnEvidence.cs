@@ -50,15 +50,6 @@ internal sealed record ColumnEvidence(string Name, ColumnRole DeclaredRole) : IP
 
     public ColumnEvidence Merge(ColumnEvidence other)
     {
-        if (DeclaredRole != other.DeclaredRole)
-        {
-            var options =
-                $"{OptionNames.Label}, {OptionNames.Weight}, {OptionNames.Ignore} and {OptionNames.Categorical}";
-            throw new InputException(
-                $"the column '{Name}' has different roles in different files; give {options} by name."
-            );
-        }
-
         var amounts = Amounts.Concat(other.Amounts).GroupBy(pair => pair.Key, pair => pair.Value);
         return this with
         {

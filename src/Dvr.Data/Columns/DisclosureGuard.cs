@@ -35,11 +35,13 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
 
     private readonly List<OwnFinding> _findings = [];
 
+    public string Name => name;
+
     public int MinCount => minCount;
 
     public bool IsOn => minCount > 1;
 
-    /// <summary>Rows beyond this many need not be counted for <see cref="Admits"/>.</summary>
+    /// <summary>Rows beyond this many need not be counted in order to admit a data set.</summary>
     public int RowsNeeded => Math.Max(IsOn ? minCount : 0, minRows);
 
     /// <summary>Is told of each finding at once.</summary>
@@ -49,6 +51,8 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// Whether it is not the site's own choice which columns are kept as text, so that names stay withheld.
     /// </summary>
     public bool IsCategoricalShared { get; init; }
+
+    public bool RefusesSmallCells { get; init; }
 
     public List<OwnFinding> Findings
     {
@@ -61,9 +65,14 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         }
     }
 
-    /// <summary>What the others are told if <see cref="Admits"/> says no.</summary>
+    /// <summary>What the others are told of a data set that is not admitted.</summary>
     public string TooFewRowsNote =>
         Invariant($"it has fewer than {minCount} usable rows, so under {OptionNames.MinCount} none is trained on.");
+
+    /// <summary>The same if its weights are the cause.</summary>
+    public string TooUnevenNote =>
+        Invariant($"under their weights it has fewer than {minCount} usable rows, ")
+        + $"so under {OptionNames.MinCount} none is trained on.";
 
     /// <summary>No rows at all give nothing away.</summary>
     public bool IsTooFew(long rows) => rows > 0 && rows < minCount;
@@ -71,23 +80,29 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// <summary>A number of rows, as the others may learn it.</summary>
     public string Spell(long rows) => IsTooFew(rows) ? Invariant($"fewer than {minCount}") : Invariant($"{rows:N0}");
 
-    /// <summary>
-    /// Whether a data set with so many usable rows is trained on. Any sum over fewer would show them.
-    /// </summary>
+    /// <summary>Whether a data set with so many usable rows is trained on. Any sum over fewer would show them.</summary>
     /// <exception cref="InputException">Its owner does not take part with so few.</exception>
-    public bool Admits(int rows)
+    public bool Admits(int rows) => Admits(new KishCount(rows, rows, rows), condition: "");
+
+    /// <summary>The same for rows with weights.</summary>
+    public bool Admits(KishCount rows) => Admits(rows, condition: "under their weights, ");
+
+    /// <summary>Warns the owner of a small cell, or refuses it.</summary>
+    /// <param name="cell">What is set apart, as a clause. It stays with the owner.</param>
+    public void AdmitSmallCell(string cell)
     {
-        if (rows < minRows)
+        if (RefusesSmallCells)
         {
-            throw new InputException(
-                name,
-                0,
-                Invariant($"it has fewer usable rows than the {minRows} that its {OptionNames.MinRows} asks for, ")
-                    + "so it takes no part."
-            );
+            var rule = $"its {OptionNames.SmallCells} refuses small cells";
+            throw new InputException(name, 0, $"{cell}, and {rule}; merge or leave out such terms.")
+            {
+                Cause = $"a sum would set a few of its rows apart, and {rule}; its own output names the term.",
+            };
         }
 
-        return !IsTooFew(rows);
+        Note(
+            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can refuse it."
+        );
     }
 
     /// <param name="rows">The rows that are trained on.</param>
@@ -152,7 +167,7 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             Note(
                 Invariant(
                     $"withheld the class '{rare.Name}', which has only {rare.Rows} row(s), from line {rare.FirstLine}; "
-                ) + "its rows can be used only if another site names it."
+                ) + "its rows can be used only if another site names it, and the counts still show their number."
             );
         }
 
@@ -221,6 +236,21 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         return mayBeRowNumbers || areAllZero
             ? own.Numbers
             : new(own.Numbers.Count, Mean: double.NaN, SquaredDeviations: double.NaN);
+    }
+
+    private bool Admits(KishCount rows, string condition)
+    {
+        if (rows.IsBelow(minRows))
+        {
+            throw new InputException(
+                name,
+                0,
+                Invariant($"{condition}it has fewer usable rows than the {minRows} that its {OptionNames.MinRows} ")
+                    + "asks for, so it takes no part."
+            );
+        }
+
+        return !rows.IsFew(minCount);
     }
 
     private long ZeroIfTooFew(long count) => IsTooFew(count) ? 0 : count;

@@ -32,7 +32,11 @@ internal sealed class DeclaredColumns
         }
 
         categorical.ForEach(column => Roles[column] = ColumnRole.Text);
-        Find(options.Ignore, OptionNames.Ignore).ForEach(column => Roles[column] = ColumnRole.Ignored);
+        var alsoIgnored = options.AlsoIgnored.Select(table.FindByNameOrNumber).Where(column => column >= 0);
+        foreach (var column in Find(options.Ignore, OptionNames.Ignore).Concat(alsoIgnored))
+        {
+            Roles[column] = ColumnRole.Ignored;
+        }
         Label = options.Label is null ? FindUsualLabel() : table.RequireColumn(options.Label, OptionNames.Label);
         Roles[Label] = ColumnRole.Label;
         LabelsAreClasses = categorical.Contains(Label) || table.Layout.Labelled.Contains(Label);

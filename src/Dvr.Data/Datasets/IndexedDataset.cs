@@ -90,9 +90,9 @@ internal sealed class IndexedDataset(
     {
         var classes = new ClassFinder(Name, Labels, row => lines[row]) { Positive = Positive }.Find(loss);
         var profile = source with { MinCount = Guard.MinCount, Positive = Positive.Names };
-        return Guard.Admits(Count)
-            ? new(DataKind.Indexed, ownFeatures.Indices, [profile with { Classes = Guard.Filter(classes, Positive) }])
-            : new(DataKind.Indexed, Indices: [], [profile with { Notes = [Guard.TooFewRowsNote] }]);
+        return WhyNotAdmitted([.. Enumerable.Range(0, Count)], ownFeatures) is { } note
+            ? new(DataKind.Indexed, Indices: [], [profile with { Notes = [note] }])
+            : new(DataKind.Indexed, ownFeatures.Indices, [profile with { Classes = Guard.Filter(classes, Positive) }]);
     }
 
     private protected override void AddContent(XxHash128 hash)

@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Runtime.InteropServices;
 using System.Text;
 using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Numerics;
 using Dvr.Terms;
@@ -18,10 +19,18 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
+    public bool MustCountWeights => HasWeights && Guard.RowsNeeded > 0;
+
+    protected virtual bool HasWeights => weights is not null;
+
     protected double[]? Weights => weights;
 
     /// <summary>Those of the chosen rows that are trained on.</summary>
     public virtual int[] UsableRows(int[] chosen, FeatureMap features) => Guard.Admits(Count) ? chosen : [];
+
+    /// <summary>Whether enough of these rows count under their weights. They are all the usable ones.</summary>
+    public bool AdmitsWeights(int[] usable, FeatureMap features) =>
+        !MustCountWeights || usable.Length == 0 || Guard.Admits(KishCount.Of(WeightsOf(usable, features)));
 
     /// <summary>What is added to the margins of the chosen rows, or null if nothing is.</summary>
     public virtual double[]? OffsetsOf(int[] chosen, FeatureMap features) => null;
@@ -59,6 +68,17 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
             : SchemaMismatch();
 
     internal override int CompareLabels(int row, int other) => Label.Compare(labels[row], labels[other]);
+
+    /// <summary>What the others are told if none of these usable rows is trained on, and otherwise null.</summary>
+    protected string? WhyNotAdmitted(int[] usable, FeatureMap features)
+    {
+        if (!Guard.Admits(usable.Length))
+        {
+            return Guard.TooFewRowsNote;
+        }
+
+        return AdmitsWeights(usable, features) ? null : Guard.TooUnevenNote;
+    }
 
     private protected override void AddContent(XxHash128 hash)
     {

@@ -54,20 +54,22 @@ internal sealed class TableDataset : LabelledDataset
 
     internal override int UnlabelledRows => _skippedRows;
 
+    protected override bool HasWeights => _declared.Weight >= 0;
+
     /// <summary>Reads every cell in the format that was decided for its column.</summary>
     /// <exception cref="InputException">A cell does not fit, or the labels cannot be used with this loss.</exception>
     public TableStatistics Statistics(int source, TableFeatures planned, Loss loss)
     {
         var filter = FilterUnder(planned);
         int[] kept = [.. Enumerable.Range(0, Count).Where(row => filter.Keeps(_rows[row]))];
-        if (!Guard.Admits(kept.Length))
+        if (WhyNotAdmitted(kept, planned) is { } note)
         {
             return new(
                 source,
                 [.. planned.SurveyOrder.Select(_ => ColumnStatistics.None)],
                 Classes: [],
                 Rows: 0,
-                [Guard.TooFewRowsNote]
+                [note]
             );
         }
 

@@ -54,17 +54,49 @@ internal sealed record ScoreHistogram(double[] Edges, double[] Counts)
     public static int BinOf(double score, double[] edges) =>
         Array.BinarySearch(edges, score) is var found && found >= 0 ? found + 1 : ~found;
 
-    /// <summary>One node's counts.</summary>
-    public static double[] Count(ScoreSample sample, int vector, double[] edges, bool hasClasses)
+    /// <summary>One node's counts, with each row where <paramref name="scores"/> puts it.</summary>
+    public static double[] Count(
+        ScoreSample sample,
+        int vector,
+        IReadOnlyList<double> scores,
+        double[] edges,
+        bool hasClasses
+    )
     {
         var counts = new double[2 * (edges.Length + 1)];
-        foreach (var (row, (score, target)) in sample.Scores[vector].Zip(sample.Targets).Index())
+        foreach (var (row, (score, target)) in scores.Zip(sample.Targets).Index())
         {
             var isPositive = hasClasses && target == sample.ClassOf(vector);
             counts[(2 * BinOf(score, edges)) + (isPositive ? 1 : 0)] += sample.WeightOf(row);
         }
 
         return counts;
+    }
+
+    /// <summary>One node's share of the most by which <see cref="MergedScores"/> can have changed AUC.</summary>
+    /// <remarks>
+    /// If two rows in different bins have changed places, one of them has moved at least half the way. So each row
+    /// counts the rows of the other class that lie within twice its move.
+    /// </remarks>
+    public double ErrorOfMerging(ScoreSample sample, int vector, IReadOnlyList<double> merged)
+    {
+        var below = new double[Counts.Length + 2];
+        for (var k = 0; k < Counts.Length; k++)
+        {
+            below[k + 2] = below[k] + Counts[k];
+        }
+
+        var pairs = 0.0;
+        foreach (var (row, score) in sample.Scores[vector].Index())
+        {
+            var from = BinOf(merged[row], Edges);
+            var to = BinOf((2 * score) - merged[row], Edges);
+            var (first, end) = to < from ? (to, from) : (from + 1, to + 1);
+            var otherClass = sample.Targets[row] == sample.ClassOf(vector) ? 0 : 1;
+            pairs += sample.WeightOf(row) * (below[(2 * end) + otherClass] - below[(2 * first) + otherClass]);
+        }
+
+        return pairs / Pairs;
     }
 
     /// <summary>The edges with more inside each bin that adds much to the error.</summary>

@@ -55,6 +55,9 @@ public sealed record DataOptions
     /// <summary>Columns of a table to leave out.</summary>
     public IReadOnlyList<string> Ignore { get; init; } = [];
 
+    /// <summary>More columns to leave out if the table has them: those of a shared list that the site has added to.</summary>
+    internal IReadOnlyList<string> AlsoIgnored { get; init; } = [];
+
     /// <summary>Columns of a table to read as text, one feature a value, whatever they look like.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
 

@@ -11,6 +11,7 @@ internal static class SchemaBuilder
 
     public static Schema ForIndexed(DataProfile profile, TrainingOptions options)
     {
+        Declarations.RequireSame(profile.Sources);
         ReferenceRules.RequireTextColumns(columns: [], terms: [], options);
         var hasClasses = options.Loss.IsClassifier && profile.Kind != DataKind.Summands;
         return Build(new IndexedFeatures(profile.Indices), profile.Sources, hasClasses, warnings: []);

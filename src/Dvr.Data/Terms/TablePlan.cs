@@ -15,6 +15,8 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
 {
     public static TablePlan Decide(List<SourceProfile> sources, TrainingOptions options)
     {
+        Declarations.RequireSame(sources);
+
         var marks = sources.ConvertAll(source => source.Marks);
         var mark = MarkEvidence.Agree(marks);
         var isProven = marks.Exists(file => file.Proofs != Clues.None);
@@ -41,7 +43,7 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         {
             Mark = mark,
             NaValues = naValues,
-            BelowLimit = AgreedBelowLimit(sources),
+            BelowLimit = sources.Select(source => source.BelowLimit).FirstOrDefault(rule => rule != BelowLimit.Refuse),
             DropsMissing =
                 options.Missing == MissingCells.Auto ? options.Lambda == 0 : options.Missing == MissingCells.Drop,
         };
@@ -56,19 +58,6 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         );
 
     public void Pack(Packer to) => to.Item(Features).List(Warnings, to.Text).List(Sources);
-
-    private static BelowLimit AgreedBelowLimit(List<SourceProfile> sources) =>
-        sources
-            .Where(source => source.BelowLimit != BelowLimit.Refuse)
-            .DistinctBy(source => source.BelowLimit)
-            .ToList() switch
-        {
-            [var one, var other, ..] => throw new InputException(
-                $"{one.Name} and {other.Name} differ in {OptionNames.BelowLimit}; give all the same."
-            ),
-            [var only] => only.BelowLimit,
-            _ => BelowLimit.Refuse,
-        };
 
     /// <summary>Groups the columns of the same name, in the order of the first table.</summary>
     private static IEnumerable<List<ColumnInSource>> MatchColumns(List<SourceProfile> sources)

@@ -1,5 +1,6 @@
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Options;
 using Dvr.Terminal;
 
 namespace Dvr.Commands;
@@ -7,10 +8,14 @@ namespace Dvr.Commands;
 /// <summary>Reads a command's data files.</summary>
 internal static class InputFiles
 {
-    public static Dataset[] Load(Invocation invocation, string[] files, Settings settings)
+    public static Dataset[] Load(Invocation invocation, string[] files, Settings settings) =>
+        Load(invocation, files, OptionsBinder.Data(settings));
+
+    /// <summary>A site's own list of columns to ignore adds to the shared one.</summary>
+    public static Dataset LoadAtSite(Invocation invocation, string[] files, Settings settings)
     {
-        var options = OptionsBinder.Data(settings);
-        return invocation.RunUntilCancelled(() => Array.ConvertAll(files, file => Dataset.Load(file, options)));
+        var shared = settings.InFile?.List(ReadingOptions.Ignore) ?? [];
+        return Load(invocation, files, OptionsBinder.Data(settings) with { AlsoIgnored = shared })[0];
     }
 
     public static void RequireOneStandardInput(IEnumerable<string?> files)
@@ -20,6 +25,9 @@ internal static class InputFiles
             throw new InputException("standard input can be read only once; give - for one file at most.");
         }
     }
+
+    private static Dataset[] Load(Invocation invocation, string[] files, DataOptions options) =>
+        invocation.RunUntilCancelled(() => Array.ConvertAll(files, file => Dataset.Load(file, options)));
 }
 
 /// <summary>Copies pipes to private temporary files, so that they can be read twice, or by several processes.</summary>

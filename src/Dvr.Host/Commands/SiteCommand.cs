@@ -117,7 +117,7 @@ internal static class SiteCommand
 
         Partition Load()
         {
-            var data = InputFiles.Load(invocation, files, settings)[0];
+            var data = InputFiles.LoadAtSite(invocation, files, settings);
             if (cluster.SharesOneFile)
             {
                 return Partition.Divide(data, cluster.Sites.Count, options.Split, options.Seed)[cluster.IndexOf(name)];
@@ -132,7 +132,7 @@ internal static class SiteCommand
         var cluster = OptionsBinder.Cluster(settings);
         var name = settings.Text(SettingKeys.Name) ?? "here";
         var node = cluster.Sites.Count > 0 && settings.Has(SettingKeys.Name) ? cluster.IndexOf(name) : 0;
-        var data = RunPreparation.Guarded(InputFiles.Load(invocation, files, settings)[0], options);
+        var data = RunPreparation.Guarded(InputFiles.LoadAtSite(invocation, files, settings), options);
         var preview = SetUpPreview.Of(
             Partition.OfSite(data, name),
             node,
@@ -141,7 +141,7 @@ internal static class SiteCommand
         );
         if (settings.IsOn(SettingKeys.Json))
         {
-            invocation.Output.WriteLine(PreviewJson.Of(preview));
+            invocation.Output.WriteLine(PreviewJson.Of(preview, options));
         }
         else
         {

@@ -6,6 +6,9 @@ namespace Dvr.Configuration;
 /// <summary>The settings that the user gave, on the command line or in a file.</summary>
 internal sealed class Settings(Dictionary<string, SettingValue> given)
 {
+    /// <summary>What the settings file says, even where a flag has won over it.</summary>
+    public Settings? InFile { get; private init; }
+
     /// <summary>A setting's value, or null if it was not given.</summary>
     public SettingValue? this[SettingKey key] => given.GetValueOrDefault(key.Name);
 
@@ -17,7 +20,8 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
             return new(flags);
         }
 
-        var combined = SettingsFile.Read(config.Items[0]);
+        var inFile = SettingsFile.Read(config.Items[0]);
+        var combined = new Dictionary<string, SettingValue>(inFile);
 
         // Each pair sets one thing, so a flag for either wins over both.
         string[][] pairs =
@@ -35,7 +39,7 @@ internal sealed class Settings(Dictionary<string, SettingValue> given)
             combined[name] = value;
         }
 
-        return new(combined);
+        return new(combined) { InFile = new(inFile) };
     }
 
     /// <summary>A path to read. If it comes from a settings file, it is looked for beside that file first.</summary>

@@ -3,11 +3,13 @@ using Dvr.Cells;
 using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Columns;
+using Dvr.Configuration;
 using Dvr.Defaults;
 using Dvr.Disclosure;
 using Dvr.Methods;
 using Dvr.Methods.Dvr;
 using Dvr.Methods.Tree;
+using Dvr.Preparation;
 using Dvr.Terms;
 using Dvr.Text;
 
@@ -16,10 +18,19 @@ namespace Dvr.Output;
 /// <summary>What <c>site --preview</c> prints, in words for a person who must approve it.</summary>
 internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options, ClusterOptions cluster)
 {
+    private const int MaxTermsListed = 40;
     private readonly SourceProfile _source = preview.Profile.Sources[0];
 
     public IEnumerable<Passage> Passages() =>
-        [Opening(), Rows(), preview.Plan is { } plan ? Columns(plan) : Features(), Withheld(), Training()];
+        [
+            Opening(),
+            Model(),
+            Rows(),
+            preview.Plan is { } plan ? Columns(plan) : Features(),
+            Withheld(),
+            Sums(),
+            OpenPaths(),
+        ];
 
     private static string Quoted(IEnumerable<string> values) =>
         string.Join(", ", values.Select(value => value.Length == 0 ? "(missing)" : $"'{value}'"));
@@ -87,13 +98,37 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
     {
         var sites = cluster.Sites.Count == 0 ? "" : $" ({string.Join(", ", cluster.Sites.Select(site => site.Name))})";
         var rule = preview.Guard.IsOn
-            ? Invariant($"A name, count or mean leaves only if at least {preview.Guard.MinCount} rows stand behind it.")
+            ? Invariant(
+                $"A name, count or mean is withheld if fewer than {preview.Guard.MinCount} rows stand behind it, but see the end."
+            )
             : "With --min-count 1, NOTHING IS WITHHELD: a name or a number of a single row can leave.";
         return new(
             "This is a preview. Nothing has been sent.",
             $"Take all that is listed as sent to be known to every site of the study{sites}.",
             rule
         );
+    }
+
+    private Passage Model()
+    {
+        var columns = preview.Plan?.Features.Columns ?? [];
+        var roles = columns.Where(column =>
+            column.Role is ColumnRole.Label or ColumnRole.Weight or ColumnRole.Offset or ColumnRole.Exposure
+        );
+        var features = preview.Schema?.Features;
+        var terms = features?.PlacedTerms.Select(placed => placed.Term.Name).ToList() ?? [];
+        var more = terms.Count > MaxTermsListed ? Invariant($" and {terms.Count - MaxTermsListed:N0} more") : "";
+        var settings = RunSettings
+            .ForPeople(options with { Topology = Topology.Complete }, Topology.Complete.Build(2, options.Seed))
+            .Where(setting => SettingGroups.Problem.Concat(SettingGroups.Analysis).Any(key => key.Name == setting.Key));
+        return new([
+            $"The model: {string.Join(", ", settings.Select(setting => $"{setting.Key} = {setting.Value}"))}",
+            .. roles.Select(column => $"  '{column.Name}' is {column.Description}"),
+            .. _source.Positive.Count > 0 ? new[] { $"  the positive class is {Quoted(_source.Positive)}" } : [],
+            terms.Count > 0
+                ? $"  the terms are {Quoted(terms.Take(MaxTermsListed))}{more}"
+                : $"  this file gives {TextFormat.Count(features?.Count ?? 0, "feature")}",
+        ]);
     }
 
     private Passage Rows()
@@ -108,8 +143,6 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             Invariant($"  {own.Used:N0} rows are used, and {leftOut} left out"),
             .. classes.Select(Describe),
             .. notes.Select(note => $"  the note \"{FlagSpelling.Apply(note)}\""),
-            "  how many of their numbers are not 0, and the sum of the squares of all",
-            $"  {AutoPlanner.FeatureSum.Content}, if DVR trains",
         ]);
     }
 
@@ -147,51 +180,50 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             }
         }
 
-        lines.AddRange((preview.Plan?.Warnings ?? []).Select(warning => $"  {FlagSpelling.Apply(warning)}"));
+        lines.AddRange(preview.Warnings.Select(warning => $"  {FlagSpelling.Apply(warning)}"));
         return new(["Withheld, or to be checked:", .. lines.DefaultIfEmpty("  nothing")]);
     }
 
-    private Passage Training()
+    private Passage Sums()
     {
-        var needs = ProblemRequirements.Of(options);
-        var methods =
-            options.Method == MethodCatalog.Auto
-                ? MethodChoice.Candidates.Where(method => method.Can(needs)).ToList()
-                : [MethodCatalog.Find(options.Method)];
-        List<string> lines = ["Sent during training, and never a row itself:"];
-        if (methods.Exists(method => method != MethodCatalog.Newton))
+        List<string> lines = ["Every kind of sum that can be sent, under its subject in the audit file:"];
+        foreach (var (howOften, subjects) in preview.Schedule(options).All())
         {
-            lines.Add("  in every pass, vectors with one number for each feature, which are weighted sums of the rows");
+            lines.Add($"  {howOften}:");
+            lines.AddRange(subjects.Select(subject => $"      {subject.Name}: {subject.Content}"));
         }
 
-        AddFor(MethodCatalog.Subspace, "in every pass", SubspaceSolver.Sum);
-        AddFor(MethodCatalog.Newton, "in every pass", NewtonSolver.PassSum);
-        if (options.L1Ratio > Certifier.NearlyPureL1)
-        {
-            AddFor(MethodCatalog.DvrAuto, "towards the end", SupportRefinement.Sum);
-        }
-
-        lines.Add("  the total loss of the rows, and the site's progress");
-        var request = new RunRequest(options, preview.Census.HasTestFiles, IsOverNetwork: true);
-        var wanted = NodeProgram.FollowUps.Where(followUp => followUp.IsWanted(request));
-        var contents = wanted.Select(followUp => followUp.Sends.Content).Except([NewtonSolver.PassSum.Content]);
-        contents =
-            options.Errors == StandardErrors.Robust ? contents.Append(StatisticsEstimator.Leverage.Content) : contents;
-        lines.AddRange(contents.Select(content => $"  after training, {content}"));
-
-        lines.Add("  on bad input, the line, the column and the kind of fault, but never the cell");
-        lines.Add(
-            "These sums are not masked. Rows can sometimes be worked out from them, above all if the rows are few."
-        );
+        lines.Add($"  {Fits()} A crash repeats the set-up, and the passes since the last checkpoint.");
+        lines.Add("  On bad input, the line, the column and the kind of fault are sent, but never the cell.");
         return new(lines);
+    }
 
-        void AddFor(MethodEntry method, string when, Subject sum)
-        {
-            if (methods.Contains(method))
-            {
-                var condition = methods.Count == 1 ? "" : $" if {method.Name} is quickest";
-                lines.Add($"  {when}{condition}, {sum.Content}");
-            }
-        }
+    private string Fits()
+    {
+        var ofSearch = options.ChooseLambda
+            ? Invariant($", and up to {LambdaPath.MaxTrials} times as many to choose λ")
+            : "";
+        var ofClasses =
+            preview.Schema?.Classes.Count > 2 && !options.Loss.Family.FitsClassesTogether ? " for each class" : "";
+        return $"The run has {TextFormat.Count(1 + (options.Folds ?? 0L), "fit")}{ofClasses}{ofSearch}.";
+    }
+
+    private Passage OpenPaths()
+    {
+        var hasFewLeftOut = preview.Census.Entries[0].LeftOut is null;
+        return new([
+            "Not stopped:",
+            "  These sums are not masked. Rows can sometimes be worked out from them, above all if the rows are few.",
+            .. options.Loss.IsClassifier
+                ? new[]
+                {
+                    "  The number of rows in each class, and within each term, follows from the sums, however small.",
+                }
+                : [],
+            .. hasFewLeftOut
+                ? new[] { "  How many rows are left out follows from the counts of cells, less the rows used." }
+                : [],
+            "  The other sites' values and classes can add terms and warnings to those listed here.",
+        ]);
     }
 }

@@ -69,8 +69,7 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
         yield return Headline;
         if (Result.IsReused)
         {
-            yield return "This result is reused from an earlier run: not all sites came, "
-                + "and their data may have changed since.";
+            yield return $"This {Result.ReuseNote}";
         }
 
         if (Result.Status != TrainingStatus.Converged)

@@ -49,6 +49,12 @@ internal sealed class Certifier
     /// <summary>This node's part of the second sum: two or four vectors, and then the scalars.</summary>
     private readonly double[] _part;
 
+    public static Subject MeanSum { get; } =
+        new("mean of the estimates") { Content = "the site's estimate of the weights" };
+
+    public static Subject GapSum { get; } =
+        new("terms of the gap") { Content = "the loss, and weighted sums of the rows" };
+
     /// <param name="node">This node.</param>
     /// <param name="problem">Its rows and loss.</param>
     /// <param name="duals">The method's dual state. Without one, only the slopes at w are used.</param>
@@ -94,7 +100,7 @@ internal sealed class Certifier
         _meanPart[SquaredDistanceAt] = estimate.WeightInMean * SquaredDistance(estimate.Vector, reference);
         var reading = CostReading.Take(_node);
         return _node.AllReduce(
-            new("mean of the estimates"),
+            MeanSum,
             new Totals(_meanPart) { Telemetry = new() { Times = reading.Times } },
             ToMean,
             _problem.Dimension
@@ -128,7 +134,7 @@ internal sealed class Certifier
         var isNotConvex = EvaluateOwnRows(estimate.Weights).IsNotConvex;
         var passes = 1 + (_lossWithFreeIntercept is null ? 0 : 1) + (_lossWithL1Penalty is null ? 0 : 1);
         _node.Meter.AddGradients(passes * _problem.RowCount);
-        return _node.AllReduce(new("terms of the gap"), new Totals(_part, [isNotConvex ? 1 : 0]), Decide);
+        return _node.AllReduce(GapSum, new Totals(_part, [isNotConvex ? 1 : 0]), Decide);
 
         CheckDecision Decide(Totals totals)
         {

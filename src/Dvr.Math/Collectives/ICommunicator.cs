@@ -70,3 +70,27 @@ internal static class CommunicatorExtensions
     public static Routine<Totals> AllReduce(this ICommunicator communicator, Subject subject, Totals part) =>
         communicator.AllReduce(subject, part, totals => totals);
 }
+
+/// <summary>Serves a node that asks only about its own rows. Every sum ends at once, and nothing leaves.</summary>
+internal sealed class SoloCommunicator : ICommunicator
+{
+    public static SoloCommunicator Instance { get; } = new();
+
+    public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule)
+    {
+        rule(rows.Span);
+        return Routine.Done();
+    }
+
+    public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock) =>
+        Routine<double[]>.Of(vector);
+
+    public Routine<TResult> AllMerge<TPart, TResult>(
+        Subject subject,
+        TPart part,
+        Func<TPart, TPart, TPart> merge,
+        Func<TPart, TResult> decide
+    )
+        where TPart : class, IPackable<TPart>
+        where TResult : class, IPackable<TResult> => Routine<TResult>.Of(decide(part));
+}

@@ -47,6 +47,7 @@ internal static class OptionCatalog
         RunOptions.CheckpointInterval,
         RunOptions.MinCount,
         RunOptions.MinRows,
+        RunOptions.SmallCells,
     ];
 
     /// <summary>Refuses options that make no sense, whatever the data.</summary>

@@ -11,6 +11,9 @@ internal static class InterceptOnlyFit
 {
     private const int MaxSteps = 200;
 
+    public static Subject Sum { get; } =
+        new("loss of an intercept alone") { Content = "with offsets, the loss of a model without features" };
+
     public static async Routine<double> TotalLoss(ICommunicator communicator, LinearProblem problem)
     {
         // The slope's sign tells on which side the minimum lies, and the steps stay between the bounds found so.
@@ -19,9 +22,7 @@ internal static class InterceptOnlyFit
         var intercept = 0.0;
         for (var step = 0; ; step++)
         {
-            var sums = (
-                await communicator.AllReduce(new("loss of an intercept alone"), Terms(problem, intercept))
-            ).Sums;
+            var sums = (await communicator.AllReduce(Sum, Terms(problem, intercept))).Sums;
             var loss = sums[0];
             var slope = sums[1];
             var curvature = sums[2];

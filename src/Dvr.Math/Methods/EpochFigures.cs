@@ -36,7 +36,11 @@ internal readonly record struct EpochFigures(double RestartTest, double Error, d
 /// <param name="Requests">What any node has asked for.</param>
 internal sealed record EpochTotals(EpochFigures Figures, ControlRequests Requests) : IPackable<EpochTotals>
 {
-    private static readonly Subject Sum = new("restart test and requests") { EndsPass = true };
+    public static readonly Subject Sum = new("restart test and requests")
+    {
+        Content = "a few numbers on the progress",
+        EndsPass = true,
+    };
 
     public static Routine<EpochTotals> Send(
         MeteredNode node,

@@ -30,6 +30,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
     private double _barrierTime;
     private long _epoch;
 
+    public static Subject LoadSum { get; } = new("load of each node") { Content = "the site's simulated time" };
+
     public Method Method => method;
 
     public async Routine<FitResult> Start(double[]? point)
@@ -315,7 +317,7 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
         var reading = CostReading.Take(_node);
         var ownLoad = new NodeBusyTime(method.Problem.RowCount, _node.Clock.Computing, _node.Clock.Communicating);
         var own = new Telemetry { Times = reading.Times, Loads = { [_node.Index] = ownLoad } };
-        return _node.AllReduceUncharged(new("load of each node"), new Totals([]) { Telemetry = own }, ToResult);
+        return _node.AllReduceUncharged(LoadSum, new Totals([]) { Telemetry = own }, ToResult);
 
         FitResult ToResult(Totals totals)
         {

@@ -235,6 +235,19 @@ internal static class RunOptions
         Scope = OptionScope.OwnChoice,
         Check = options => RequirePositive(options.MinRows, "min-rows"),
     };
+
+    public static readonly TrainingOption SmallCells = new(
+        "small-cells",
+        "WHAT",
+        "If a sum would set apart fewer rows than min-count: allow (default), with a warning, or refuse."
+    )
+    {
+        Group = OptionGroup.Guards,
+        InMessages = OptionNames.SmallCells,
+        Set = (options, given) => options with { SmallCells = given.OneOf<SmallCells>() },
+        Get = options => options.SmallCells,
+        Scope = OptionScope.OwnChoice,
+    };
 }
 
 /// <summary>

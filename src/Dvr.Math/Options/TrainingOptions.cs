@@ -3,6 +3,16 @@ using Dvr.Options;
 
 namespace Dvr;
 
+/// <summary>What is done about a few rows that a sum sets apart, such as the only two with some diagnosis.</summary>
+public enum SmallCells
+{
+    /// <summary>They are trained on, and their site is warned.</summary>
+    Allow,
+
+    /// <summary>Their site refuses to take part.</summary>
+    Refuse,
+}
+
 /// <summary>How a single data set is dealt out to nodes.</summary>
 public enum Split
 {
@@ -215,6 +225,11 @@ public sealed partial record TrainingOptions
     /// A site or data set with fewer usable rows refuses to take part. Without it, a small site is warned.
     /// </summary>
     public int? MinRows { get; init; }
+
+    /// <summary>
+    /// What a site or data set does if a sum would set apart fewer of its rows than <see cref="MinCount"/>.
+    /// </summary>
+    public SmallCells SmallCells { get; init; }
 
     /// <summary>
     /// Whether <see cref="MinRows"/> is not the site's own choice, so that it does not replace the warning.

@@ -12,7 +12,10 @@ namespace Dvr.Problems;
 /// <param name="Curvature">The second derivative of the loss that plans assume.</param>
 internal sealed record NullModel(double[] Intercepts, bool HasOptimum, double Curvature) : IPackable<NullModel>
 {
-    public static readonly Subject Sum = new("terms of the intercept");
+    public static readonly Subject Sum = new("terms of the intercept")
+    {
+        Content = "the sum of the labels, which is the number of rows in a class, however few",
+    };
 
     /// <summary>The null model of one weight vector.</summary>
     public static Routine<NullModel> Fit(ICommunicator communicator, LinearProblem problem, long allRows)

@@ -12,11 +12,11 @@ internal sealed record RunRequest(TrainingOptions Options, bool HasTestFiles, bo
 /// </summary>
 /// <param name="key">The name of its result, in a site's records and in the JSON of a run.</param>
 /// <param name="sends">What it sends. The preview lists that.</param>
-internal abstract class FollowUp(string key, Subject sends)
+internal abstract class FollowUp(string key, Subject[] sends)
 {
     public string Key => key;
 
-    public Subject Sends => sends;
+    public Subject[] Sends => sends;
 
     public Predicate<RunRequest> IsWanted { get; init; } = _ => true;
 
@@ -30,7 +30,7 @@ internal abstract class FollowUp(string key, Subject sends)
 /// <param name="key">The name of its result.</param>
 /// <param name="sends">What it sends.</param>
 /// <param name="create">Makes the analysis for a model, or gives null if that model has none.</param>
-internal sealed class FollowUp<TResult>(string key, Subject sends, Func<TrainedModel, IAnalysis<TResult?>?> create)
+internal sealed class FollowUp<TResult>(string key, Subject[] sends, Func<TrainedModel, IAnalysis<TResult?>?> create)
     : FollowUp(key, sends)
     where TResult : class, IPackable<TResult>
 {

@@ -11,8 +11,7 @@ internal static class LambdaPath
 {
     private const double TrialTolerance = 1e-4;
     private const int MaxTrialPasses = 2000;
-    private const int MaxTrials = 24;
-    private const double HeldOutFraction = 0.2;
+    public const int MaxTrials = 24;
 
     /// <summary>A trial only has to rank its λ, so it need not be as exact or as long as the final fit.</summary>
     public static TrainingOptions TrialOptions(TrainingOptions options) =>
@@ -22,14 +21,6 @@ internal static class LambdaPath
             MaxPasses = MaxTrialPasses,
             MaxRounds = null,
         };
-
-    /// <summary>Divides a node's rows into those to train on and those to hold out.</summary>
-    public static (NodeData Training, NodeData HeldOut) HoldOut(NodeData data, int node, long seed)
-    {
-        var random = new SeededRandom(seed, RandomPurpose.Holdout, node);
-        var byIsHeldOut = Enumerable.Range(0, data.RowCount).ToLookup(_ => random.Uniform() < HeldOutFraction);
-        return (data.Select([.. byIsHeldOut[false]]), data.Select([.. byIsHeldOut[true]]));
-    }
 
     /// <summary>
     /// The path starts near the rows' mean smoothness, where the model is still nearly zero. On separable data the loss

@@ -14,14 +14,23 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
 {
     private readonly TrainingOptions _trialOptions = LambdaPath.TrialOptions(options);
 
+    public static Subject LossSum { get; } = new("held-out loss") { Content = "the loss of the held-out rows" };
+
+    public static Subject SizesSum { get; } =
+        new("sizes of the held-out split")
+        {
+            Content = "how many rows are held out, and the sum of the squares of the others",
+        };
+
+    public static Subject SlopeSum { get; } =
+        new("gradient without features") { Content = "under an L1 penalty, a weighted sum of the rows" };
+
     public async Routine<StartingPoint> Run(Federation federation, PreparedData data)
     {
         var progress = federation.Progress;
         var search = progress.Find<SearchProgress>(RecordSections.LambdaSearch) ?? new(Trials: []);
         search = await (
-            options.Folds is { } folds
-                ? ByFolds(folds, federation, data, search)
-                : ByHoldingOut(federation, data, search)
+            options.Folds is not null ? ByFolds(federation, data, search) : ByHoldingOut(federation, data, search)
         );
         progress.Keep(RecordSections.LambdaSearch, new SearchProgress(search.Trials));
 
@@ -59,14 +68,15 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
             }
         }
 
-        var totals = await gate.AllReduce(new("held-out loss"), new Totals([ownLoss]));
+        var totals = await gate.AllReduce(LossSum, new Totals([ownLoss]));
         return totals.Sums[0];
     }
 
     /// <summary>Judges each λ on a fifth of the rows.</summary>
     private async Routine<SearchProgress> ByHoldingOut(Federation federation, PreparedData data, SearchProgress search)
     {
-        var (trainingRows, heldOut) = LambdaPath.HoldOut(data.Rows, federation.Node.Node, options.Seed);
+        var trainingRows = data.Rows.Select(data.Folds.Outside(fold: 0));
+        var heldOut = data.Rows.Select(data.Folds.In(fold: 0));
         var (path, heldOutRows) = await PlanPath(federation.Gate, trainingRows, heldOut.RowCount);
         var training = await data.With(trainingRows, federation);
         while (!federation.Progress.WasStopped && LambdaPath.Next(search.Trials, path) is { } lambda)
@@ -82,18 +92,13 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
     }
 
     /// <summary>Judges each λ on all rows, each under the model of its fold.</summary>
-    private async Routine<SearchProgress> ByFolds(
-        int folds,
-        Federation federation,
-        PreparedData data,
-        SearchProgress search
-    )
+    private async Routine<SearchProgress> ByFolds(Federation federation, PreparedData data, SearchProgress search)
     {
-        var (path, rows) = await PlanPath(federation.Gate, data.Rows, data.Rows.RowCount);
+        var (path, rows) = await PlanPath(federation.Gate, data.Rows, data.Folds.HeldOutRows);
         while (!federation.Progress.WasStopped && LambdaPath.Next(search.Trials, path) is { } lambda)
         {
-            var fitted = await new CrossValidation(folds, _trialOptions).Run(federation, data.At(lambda));
-            var loss = await TotalLoss(federation.Gate, CrossValidation.HeldOut(data.Rows, fitted)) / rows;
+            var fitted = await new CrossValidation(_trialOptions).Run(federation, data.At(lambda));
+            var loss = await TotalLoss(federation.Gate, CrossValidation.HeldOut(data, fitted)) / rows;
             search = AfterTrial(search, new(lambda, loss), fitted.Weights[0], fitted.Weights);
             federation.Progress.Keep(RecordSections.LambdaSearch, search);
             federation.Progress.Keep(RecordSections.Folds, new FoldProgress(fitted.Weights));
@@ -110,7 +115,7 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
     {
         var ownSmoothness = Enumerable.Range(0, training.RowCount).Sum(training.ProblemFor(0).Smoothness);
         var part = new Totals([training.RowCount, ownHeldOutRows, ownSmoothness]);
-        var totals = await gate.AllReduce(new("sizes of the held-out split"), part);
+        var totals = await gate.AllReduce(SizesSum, part);
         var trainingRows = totals.Sums[0];
         var heldOutRows = totals.Sums[1];
         var meanSmoothness = totals.Sums[2] / trainingRows;
@@ -145,11 +150,9 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
                 : new double[local.Dimension];
             var gradient = new double[local.Dimension];
             local.Evaluate(point, gradient);
-            var totals = await gate.AllReduce(
-                new("gradient without features"),
-                new Totals(gradient),
-                all => new Totals([all.Sums.Max(Math.Abs)])
-            );
+            var totals = await gate.AllReduce(SlopeSum, new Totals(gradient), all => new Totals([
+                all.Sums.Max(Math.Abs),
+            ]));
             largest = Math.Max(largest, totals.Sums[0] / rows);
         }
 

@@ -14,22 +14,34 @@ namespace Dvr.Analyses;
 /// <param name="gate">Sums over all nodes.</param>
 /// <param name="model">The model, of which only the kind matters.</param>
 /// <param name="own">This node's predictions. There may be none.</param>
-internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator own)
+/// <param name="minCount">The fewest of its rows that a bin may have, or a class whose own AUC is listed.</param>
+internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator own, int minCount)
 {
-    /// <summary>
-    /// The node's own AUC is not listed if one of its classes has fewer rows, whose ranks it would give away.
-    /// </summary>
-    public int MinCount { get; init; } = 1;
     private const int MaxRefinements = 3;
     private const int CalibrationGroups = 10;
 
     private readonly bool _hasClasses = model.Classes.Count > 0;
+    private readonly List<IReadOnlyList<double>> _merged =
+    [
+        .. own.Sample.Scores.Select((_, vector) => MergedScores.Of(own.Sample, vector, minCount)),
+    ];
 
     public static Subject Summaries { get; } =
-        new("totals of the predictions")
+        new("totals of the predictions") { Content = "the site's accuracy and other measures" };
+
+    public static Subject Histograms { get; } =
+        new("histograms of the scores")
         {
-            Content = "the site's accuracy and other measures, and a histogram of its predictions",
+            Content = "a histogram of its predictions in each class, with sparse bins merged",
         };
+
+    public static Subject MergingError { get; } =
+        new("error of the merged bins") { Content = "by how much that merging can change AUC" };
+
+    public static Subject Groups { get; } =
+        new("groups for calibration") { Content = "the mean prediction and label in ten groups of such bins" };
+
+    public static Subject[] Subjects => [Summaries, Histograms, MergingError, Groups];
 
     /// <summary>The pooled measures, or null if no node has any row.</summary>
     /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
@@ -57,13 +69,13 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
         measures = measures with
         {
             Auc = histograms.Average(histogram => histogram.Auc),
-            AucError = AucError(histograms),
+            AucError = AucError(histograms) + (summary.HasMergedBins ? await ErrorOfMerging(histograms) : 0),
             RocCurves = _hasClasses ? histograms.ConvertAll(histogram => histogram.RocCurve()) : [],
             Calibration = hasCalibration ? await Calibrate(histograms[0].EdgesOfGroups(CalibrationGroups)) : [],
         };
 
         // If one node has all the rows, its own AUC is exact.
-        var holdsAll = summary.Sites is [var only] && only.Value.Rows == measures.Rows;
+        var holdsAll = summary.Sites is [{ Value.Auc: not null } only] && only.Value.Rows == measures.Rows;
         return holdsAll ? measures with { Auc = summary.Sites[0].Value.Auc, AucError = null } : measures;
     }
 
@@ -77,20 +89,31 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
         );
         if (site is null || own.Totals.Rows == 0)
         {
-            return new(own.Totals, [.. scores], []);
+            return new(own.Totals, [.. scores], [], HasMergedBins: minCount > 1);
         }
         var listed = own.Total(notes: []) with { Notes = [] };
         var hasRareClass =
-            _hasClasses && own.Sample.Targets.CountBy(target => target).Any(rows => rows.Value < MinCount);
-        return new(own.Totals, [.. scores], [new(site, hasRareClass ? listed with { Auc = null } : listed)]);
+            _hasClasses && own.Sample.Targets.CountBy(target => target).Any(rows => rows.Value < minCount);
+        listed = hasRareClass ? listed with { Auc = null, Weighted = null } : listed;
+        return new(own.Totals, [.. scores], [new(site, listed)], HasMergedBins: minCount > 1);
+    }
+
+    private async Routine<double> ErrorOfMerging(List<ScoreHistogram> histograms)
+    {
+        var errors = histograms
+            .Index()
+            .Where(each => each.Item.Auc is not null)
+            .Select(each => each.Item.ErrorOfMerging(own.Sample, each.Index, _merged[each.Index]))
+            .ToList();
+        return errors.Count == 0 ? 0 : (await gate.AllReduce(MergingError, new Totals([errors.Average()]))).Sums[0];
     }
 
     private async Routine<List<ScoreHistogram>> SumHistograms(List<double[]> edgesOfEach)
     {
         var ownCounts = edgesOfEach.SelectMany(
-            (edges, vector) => ScoreHistogram.Count(own.Sample, vector, edges, _hasClasses)
+            (edges, vector) => ScoreHistogram.Count(own.Sample, vector, _merged[vector], edges, _hasClasses)
         );
-        var counts = (await gate.AllReduce(new("histograms of the scores"), new Totals([.. ownCounts]))).Sums;
+        var counts = (await gate.AllReduce(Histograms, new Totals([.. ownCounts]))).Sums;
         var histograms = new List<ScoreHistogram>();
         var start = 0;
         foreach (var edges in edgesOfEach)
@@ -111,13 +134,13 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
         var sample = own.Sample;
         foreach (var (row, (score, target)) in sample.Scores[0].Zip(sample.Targets).Index())
         {
-            var group = Fields * ScoreHistogram.BinOf(score, edges);
+            var group = Fields * ScoreHistogram.BinOf(_merged[0][row], edges);
             sums[group] += sample.WeightOf(row);
             sums[group + 1] += sample.WeightOf(row) * model.Family.Link.Inverse(score);
             sums[group + 2] += sample.WeightOf(row) * target;
         }
 
-        var totals = await gate.AllReduce(new("groups for calibration"), new Totals(sums));
+        var totals = await gate.AllReduce(Groups, new Totals(sums));
         var groups = totals.Sums.Chunk(Fields).Where(group => group[0] > 0);
         return [.. groups.Select(group => new CurvePoint(group[1] / group[0], group[2] / group[0]))];
     }
@@ -125,24 +148,30 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
     /// <summary>
     /// The totals of some nodes, the moments of their scores under each vector, and their own measures.
     /// </summary>
-    private sealed record Summary(ScoreTotals Totals, List<Moments> Scores, List<KeyValuePair<string, Measures>> Sites)
-        : IPackable<Summary>
+    private sealed record Summary(
+        ScoreTotals Totals,
+        List<Moments> Scores,
+        List<KeyValuePair<string, Measures>> Sites,
+        bool HasMergedBins
+    ) : IPackable<Summary>
     {
         public static Summary Merge(Summary one, Summary other) =>
             new(
                 one.Totals.Plus(other.Totals),
                 [.. one.Scores.Zip(other.Scores, (left, right) => left.Merge(right))],
-                [.. one.Sites, .. other.Sites]
+                [.. one.Sites, .. other.Sites],
+                one.HasMergedBins || other.HasMergedBins
             );
 
         public static Summary Unpack(Unpacker from) =>
             new(
                 ScoreTotals.Unpack(from),
                 from.List<Moments>(),
-                from.List(() => KeyValuePair.Create(from.Text(), from.Item<Measures>()))
+                from.List(() => KeyValuePair.Create(from.Text(), from.Item<Measures>())),
+                from.Flag()
             );
 
         public void Pack(Packer to) =>
-            to.Item(Totals).List(Scores).List(Sites, site => to.Text(site.Key).Item(site.Value));
+            to.Item(Totals).List(Scores).List(Sites, site => to.Text(site.Key).Item(site.Value)).Flag(HasMergedBins);
     }
 }

@@ -11,23 +11,23 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
 {
     /// <summary>Each row is predicted by the model of its fold.</summary>
     public static FollowUp OfFolds { get; } =
-        new FollowUp<Measures>(RunOutcome.ValidationKey, MeasurePooling.Summaries, model =>
-            model.Folds is { } folds ? new OfRows(model, rows => CrossValidation.HeldOut(rows, folds)) : null
+        new FollowUp<Measures>(RunOutcome.ValidationKey, MeasurePooling.Subjects, model =>
+            model.Folds is { } folds ? new OfRows(model, data => CrossValidation.HeldOut(data, folds)) : null
         )
         {
             IsWanted = run => run.Options.Folds is not null,
         };
 
     public static FollowUp OfTestFiles { get; } =
-        new FollowUp<Measures>(RunOutcome.TestKey, MeasurePooling.Summaries, model => new OfFiles(model))
+        new FollowUp<Measures>(RunOutcome.TestKey, MeasurePooling.Subjects, model => new OfFiles(model))
         {
             IsWanted = run => run.HasTestFiles,
         };
 
     /// <summary>A report falls back on these if it has no others.</summary>
     public static FollowUp OfTrainingRows { get; } =
-        new FollowUp<Measures>(RunOutcome.TrainingKey, MeasurePooling.Summaries, model =>
-            model.Folds is null ? new OfRows(model, rows => [new(rows, model.Weights)]) : null
+        new FollowUp<Measures>(RunOutcome.TrainingKey, MeasurePooling.Subjects, model =>
+            model.Folds is null ? new OfRows(model, data => [new(data.Rows, model.Weights)]) : null
         )
         {
             IsWanted = run => run is { Options.MeasuresTrainingRows: true, HasTestFiles: false, IsOverNetwork: false },
@@ -40,11 +40,8 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         var builder = new ModelBuilder(data.Schema, node.Options, node.Partition.Data);
         var model = builder.Build(trained.Weights, new("", 0, 0, 0, 0) { Sites = data.Census.Sites });
         var (own, site) = MeasureOwn(node, data, model, builder);
-        var pooling = new MeasurePooling(federation.Gate, model, own)
-        {
-            MinCount = site is { Length: > 0 } ? node.Partition.Data.Guard.MinCount : 1,
-        };
-        if (await pooling.Run(site) is not { } pooled)
+        var minCount = site is { Length: > 0 } ? node.Partition.Data.Guard.MinCount : 1;
+        if (await new MeasurePooling(federation.Gate, model, own, minCount).Run(site) is not { } pooled)
         {
             return null;
         }
@@ -52,7 +49,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         // Only in one process is a file's own weighted AUC passed on, where it makes the pooled one exact.
         var weighted = own.Weighted is null
             ? null
-            : await new MeasurePooling(federation.Gate, model, own.Weighted).Run(site is "" ? site : null);
+            : await new MeasurePooling(federation.Gate, model, own.Weighted, minCount).Run(site is "" ? site : null);
         var names = data.Census.Entries.Select(entry => entry.Name).Where(pooled.Sites.ContainsKey);
         var inOrder = names.Select(name => KeyValuePair.Create(name, pooled.Sites[name]));
         return pooled with { Sites = new OrderedDictionary<string, Measures>(inOrder), Weighted = weighted };
@@ -66,7 +63,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         ModelBuilder builder
     );
 
-    private sealed class OfRows(TrainedModel trained, Func<NodeData, IEnumerable<RowsAndWeights>> divide)
+    private sealed class OfRows(TrainedModel trained, Func<PreparedData, IEnumerable<RowsAndWeights>> divide)
         : Measurement(trained)
     {
         protected override (MeasureAccumulator, string?) MeasureOwn(
@@ -77,7 +74,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         )
         {
             var own = MeasureAccumulator.For(model.Schema, model.Family);
-            foreach (var (rows, weights) in divide(data.Rows))
+            foreach (var (rows, weights) in divide(data))
             {
                 rows.Measure(
                     builder.Build(weights),
@@ -128,7 +125,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
 
             var guard = node.Partition.Data.Guard;
             var totals = scorer.Accumulator.Totals;
-            var effective = Math.Ceiling(scorer.Accumulator.Weighted?.Totals.EffectiveRows ?? 0);
+            var effective = Math.Floor((scorer.Accumulator.Weighted?.Totals.EffectiveRows ?? 0) + 1e-9);
             long[] counts = [totals.Rows, (long)totals.LabelledRows, (long)totals.MeasuredRows, (long)effective];
             if (site is null || !counts.Any(guard.IsTooFew))
             {

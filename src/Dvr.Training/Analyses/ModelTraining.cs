@@ -40,7 +40,7 @@ internal sealed class ModelTraining : IAnalysis<TrainedModel>
 
         start ??= progress.Keep(RecordSections.Start, await new LambdaSearch(options).Run(federation, data));
         data = data.At(start.Lambda);
-        var folds = options.Folds is { } count ? await new CrossValidation(count, options).Run(federation, data) : null;
+        var folds = options.Folds is not null ? await new CrossValidation(options).Run(federation, data) : null;
         if (folds is not null && progress.WasStopped)
         {
             // A run that is stopped during the folds has no better model than that of a fold.

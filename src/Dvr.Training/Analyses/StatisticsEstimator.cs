@@ -28,11 +28,13 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
     /// <summary>It holds no more about the rows than the sums of Newton's method, which such a fit has sent.</summary>
     private static readonly Subject Information = new("information matrix") { Content = NewtonSolver.PassSum.Content };
 
-    public static Subject Leverage { get; } =
-        new("sites with a leverage near 1") { Content = "whether some row alone decides a coefficient" };
+    private static readonly Subject Leverage = new("sites with a leverage near 1")
+    {
+        Content = "with robust errors, whether some row alone decides a coefficient",
+    };
 
     public static FollowUp FollowUp { get; } =
-        new FollowUp<FitStatistics>(RunOutcome.StatisticsKey, Information, model =>
+        new FollowUp<FitStatistics>(RunOutcome.StatisticsKey, [Information, Leverage, InterceptOnlyFit.Sum], model =>
             model.Outcome is { Problem.Lambda: 0, StopReason: StopReason.Converged }
                 ? new StatisticsEstimator(model.Outcome.Fits)
                 : null

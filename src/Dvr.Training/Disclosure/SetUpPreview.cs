@@ -21,6 +21,12 @@ internal sealed record SetUpPreview(
     DisclosureGuard Guard
 )
 {
+    /// <summary>The terms that this site alone would give, if it has any.</summary>
+    public Schema? Schema { get; private init; }
+
+    /// <summary>The warnings that all sites would get, as far as they follow from this one.</summary>
+    public List<string> Warnings { get; private init; } = [];
+
     /// <summary>The messages under their subjects in the audit file.</summary>
     public IEnumerable<(Subject Subject, object Content)> Messages
     {
@@ -43,7 +49,12 @@ internal sealed record SetUpPreview(
         var plan = data is TableDataset ? TablePlan.Decide(profile.Sources, options) : null;
         var statistics = plan is null ? null : ((TableDataset)data).Statistics(node, plan.Features, options.Loss);
 
-        var used = (int)(statistics?.Rows ?? (data.Guard.Admits(data.Count) ? data.Count : 0));
+        var design = plan is null
+            ? OwnDesign.OfNumberedFeatures(partition, profile, options)
+            : OwnDesign.OfTable(partition, plan, statistics!, options);
+        var admitted = design.Check(node);
+        var used = admitted?.Rows.WeightedRowCount ?? (int)(statistics?.Rows ?? 0);
+        var notes = admitted?.Note is { } note ? new[] { $"{partition.Name}: {note}" } : [];
         var hasOffsets = plan?.Features.Columns.Exists(column =>
             column.Role is ColumnRole.Offset or ColumnRole.Exposure
         ) ?? false;
@@ -59,8 +70,15 @@ internal sealed record SetUpPreview(
             statistics,
             SiteCensus.OfNode(node, partition, used, hasOffsets, hasTestFile),
             data.Guard
-        );
+        )
+        {
+            Schema = design.Schema,
+            Warnings = [.. design.Schema?.Warnings ?? plan?.Warnings ?? [], .. notes],
+        };
     }
+
+    public SumSchedule Schedule(TrainingOptions options) =>
+        new(new(options, Census.HasTestFiles, IsOverNetwork: true), isTable: Plan is not null);
 
     private static int CountFeatures(Term? term, ColumnStatistics own) =>
         term is CategoryTerm ? Math.Max(0, own.Categories.Count - 1) : term?.Width ?? 0;

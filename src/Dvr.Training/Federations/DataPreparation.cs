@@ -3,6 +3,7 @@ using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Datasets;
 using Dvr.Defaults;
+using Dvr.Options;
 using Dvr.Preparation;
 using Dvr.Problems;
 using Dvr.Results;
@@ -16,12 +17,14 @@ namespace Dvr.Federations;
 /// </summary>
 /// <param name="Schema">The features and classes.</param>
 /// <param name="Rows">This node's rows, encoded in that schema.</param>
+/// <param name="Folds">Which of those are held out together.</param>
 /// <param name="Census">The rows of each site.</param>
 /// <param name="Problem">The counts of all nodes' rows, with λ and τ.</param>
 /// <param name="Defaults">The method, and the kind of intercept.</param>
 internal sealed record PreparedData(
     Schema Schema,
     NodeData Rows,
+    RowFolds Folds,
     SiteCensus Census,
     GlobalProblem Problem,
     ResolvedDefaults Defaults
@@ -50,6 +53,12 @@ internal sealed class DataPreparation(Federation federation)
     private readonly TrainingOptions _options = federation.Options;
     private readonly RunProgress _progress = federation.Progress;
 
+    public static Subject Sum { get; } =
+        new("rows and entries")
+        {
+            Content = "how many of the rows' numbers are not 0, and the sum of the squares of all",
+        };
+
     /// <summary>Counts the rows of all nodes. The default λ, τ and method follow from the counts.</summary>
     public static async Routine<CountedRows> Count(Federation federation, NodeData own, bool choosesMethod = false)
     {
@@ -57,7 +66,7 @@ internal sealed class DataPreparation(Federation federation)
         var local = own.ProblemFor(0);
         var smoothness = choosesMethod ? Enumerable.Range(0, own.RowCount).Sum(local.Smoothness) : 0;
         var part = new Totals(Sums: [own.RowCount, local.Entries, smoothness], Maxima: [own.RowCount]);
-        var totals = await federation.Gate.AllReduce(new("rows and entries"), part);
+        var totals = await federation.Gate.AllReduce(Sum, part);
         var rows = totals.Sums[0];
         if (rows == 0)
         {
@@ -91,7 +100,12 @@ internal sealed class DataPreparation(Federation federation)
     {
         var gate = federation.Gate;
         var schema = await AgreeOnSchema();
-        var rows = await NodeData.Encode(gate, _node.Partition, schema, _options);
+        var encoded = await NodeData.Encode(gate, _node.Partition, schema, _options);
+        var (rows, folds, note) = await new DesignCheck(_node.Partition, _node.Node, _options, gate).Run(
+            encoded,
+            schema
+        );
+        schema = schema with { Warnings = [.. schema.Warnings.Union(await CheckLabel(rows, schema, note))] };
         var census = await SiteCensus.Take(
             gate,
             _node.Node,
@@ -126,7 +140,7 @@ internal sealed class DataPreparation(Federation federation)
             _progress.Keep(RecordSections.Fits, FitProgress.None with { TrialCost = cost });
         }
 
-        return new(schema, rows, census, problem, defaults);
+        return new(schema, rows, folds, census, problem, defaults);
     }
 
     private static double LambdaFor(double rows, TrainingOptions options)
@@ -150,7 +164,10 @@ internal sealed class DataPreparation(Federation federation)
 
     private async Routine<Schema> AgreeOnSchema()
     {
-        var agreement = new SchemaAgreement(federation.Gate, _node.Node, _node.Partition, _options);
+        var agreement = new SchemaAgreement(federation.Gate, _node.Node, _node.Partition, _options)
+        {
+            IsOverNetwork = _node.IsOverNetwork,
+        };
         var schema = _progress.Find<Schema>(RecordSections.Schema) ?? await agreement.Run();
         RequireMemory(schema);
         if (_progress.IsResumed)
@@ -165,6 +182,15 @@ internal sealed class DataPreparation(Federation federation)
         }
 
         return schema;
+    }
+
+    /// <summary>Sites may differ in their guards, so all take part in this even if they have none.</summary>
+    private Routine<List<string>> CheckLabel(NodeData rows, Schema schema, string? note)
+    {
+        var guard = _node.Partition.Data.Guard;
+        return (_node.IsOverNetwork || guard.IsOn) && schema.Rules == CellRules.Third
+            ? new LabelCheck(federation.Gate, guard, _node.Partition.Name).Run(rows.Labelled, schema, note)
+            : Routine<List<string>>.Of([]);
     }
 
     private void WarnOfFewRows(NodeData rows, ProblemSize size, ResolvedDefaults defaults)

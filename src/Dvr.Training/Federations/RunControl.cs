@@ -16,6 +16,8 @@ internal sealed class RunControl(
 {
     private readonly long _started = Stopwatch.GetTimestamp();
 
+    public static long UnixTime => DateTimeOffset.UtcNow.ToUnixTimeSeconds();
+
     public ILogger? Log { get; init; }
 
     /// <summary>Where a site notes what its sums are, if it keeps an audit file.</summary>

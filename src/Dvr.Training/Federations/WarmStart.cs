@@ -15,6 +15,8 @@ namespace Dvr.Federations;
 /// <param name="Weights">Good weights to start from. There may be fewer of them than weight vectors.</param>
 internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> Weights) : IPackable<WarmStart>
 {
+    public static Subject Merge { get; } = new("warm starts") { Content = "the pooled weights so far" };
+
     /// <summary>The defaults, if they are to be kept.</summary>
     public ResolvedDefaults? Defaults { get; init; }
 
@@ -25,7 +27,7 @@ internal sealed record WarmStart(Schema Schema, double Lambda, List<double[]> We
     /// </summary>
     public static async Routine<WarmStart?> Agree(ICommunicator communicator, WarmStart? own)
     {
-        var furthest = await communicator.AllMerge(new("warm starts"), new Offer(own), Offer.Further, offer => offer);
+        var furthest = await communicator.AllMerge(Merge, new Offer(own), Offer.Further, offer => offer);
         return furthest.Start;
     }
 

@@ -9,6 +9,9 @@ internal static class ClassWeights
 {
     private const int MaxClassesListed = 20;
 
+    public static Subject Sum { get; } =
+        new("rows of each class") { Content = "how many rows each class has, however few" };
+
     /// <summary>Weights under which all classes count equally. They take a sum over all nodes.</summary>
     public static async Routine<double[]> Balanced(ICommunicator communicator, double[] classOfEachRow, int classCount)
     {
@@ -18,7 +21,7 @@ internal static class ClassWeights
             ownCounts[(int)index]++;
         }
 
-        var counts = (await communicator.AllReduce(new("rows of each class"), new Totals(ownCounts))).Sums;
+        var counts = (await communicator.AllReduce(Sum, new Totals(ownCounts))).Sums;
         var meanCount = counts.Sum() / counts.Count(count => count > 0);
         return Array.ConvertAll(counts, count => meanCount / count);
     }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Collectives;
+using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;
@@ -25,6 +26,9 @@ internal abstract class NodeData
 
     public virtual bool HasOffsets => false;
 
+    /// <summary>The features, targets and weights. Summands have none.</summary>
+    public virtual LabelledRows? Labelled => null;
+
     /// <summary>Each row's number in its data set.</summary>
     public int[] RowNumbers { get; private init; } = [];
 
@@ -46,7 +50,7 @@ internal abstract class NodeData
         partition = schema.Rules == CellRules.Third ? partition : partition.ReadUnder(schema.Rules);
         var data = (LabelledDataset)partition.Data;
         var hasClasses = schema.Classes.Count > 0;
-        var rows = data.UsableRows(partition.Rows, schema.Features);
+        var rows = AdmittedRows(data, partition, schema);
         var labels = data.LabelsOf(rows, schema.Features);
         var targets = hasClasses ? ClassIndices(data, labels, schema) : Array.ConvertAll(labels, label => label.Number);
         var classWeights = options.BalanceClasses
@@ -91,6 +95,19 @@ internal abstract class NodeData
     /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
     public virtual void Measure(Model model, MeasureAccumulator measures, bool isWeighted) { }
 
+    /// <summary>A run that an earlier release has begun goes on with the rows that it had, whatever their weights.</summary>
+    private static int[] AdmittedRows(LabelledDataset data, Partition partition, Schema schema)
+    {
+        var own = data.UsableRows(partition.Rows, schema.Features);
+        if (schema.Rules != CellRules.Third || !data.MustCountWeights)
+        {
+            return own;
+        }
+
+        var all = partition.IsPart ? data.UsableRows(Partition.Whole(data).Rows, schema.Features) : own;
+        return data.AdmitsWeights(all, schema.Features) ? own : [];
+    }
+
     [MethodImpl(Jit.Optimize)]
     private static double[] ClassIndices(LabelledDataset data, Label[] labels, Schema schema)
     {
@@ -123,6 +140,8 @@ internal abstract class NodeData
         public override int FitCount => family.FitCount(classCount);
 
         public override bool HasOffsets => rows.Offsets is not null;
+
+        public override LabelledRows Labelled => rows;
 
         public override LocalProblem ProblemFor(int vector) => family.ProblemFor(rows, classCount, vector);
 

@@ -48,6 +48,7 @@ internal static class RunPreparation
             new(data.Name, options.MinCount ?? 1, options.MinRows ?? 0)
             {
                 OnFinding = onFinding,
+                RefusesSmallCells = options.SmallCells == SmallCells.Refuse,
                 IsCategoricalShared = options.IsCategoricalShared,
             }
         );

@@ -17,17 +17,56 @@ internal sealed class SchemaAgreement(
     TrainingOptions options
 )
 {
-    public static readonly Subject ProfileMerge = new("profiles of the data");
-    public static readonly Subject StatisticsMerge = new("statistics of the columns");
+    public static readonly Subject DeclarationsMerge = new("declarations")
+    {
+        Content = "the names of the columns, and the settings that say how they are read",
+    };
+
+    public static readonly Subject ProfileMerge = new("profiles of the data") { Content = "the counts above" };
+    public static readonly Subject StatisticsMerge = new("statistics of the columns")
+    {
+        Content = "the means and values above",
+    };
+
+    public static Subject OtherValuesSum { get; } =
+        new("columns with withheld values") { Content = "for each text column, whether a value is withheld" };
+
+    /// <summary>Whether what a node sends leaves its process.</summary>
+    public bool IsOverNetwork { get; init; }
+
+    /// <summary>A mean or an index can show a small cell too, so a site that refuses those looks before it sends any.</summary>
+    private bool MustCheckFirst =>
+        partition is { IsPart: false, Data: LabelledDataset { Guard: { IsOn: true, RefusesSmallCells: true } } };
+
+    /// <summary>For each term, whether the guard has withheld a value that nobody has named.</summary>
+    public static IEnumerable<bool> HasUnnamedValues(Schema schema, DisclosureGuard guard)
+    {
+        var findings = guard.Findings;
+        return ((TableFeatures)schema.Features).SurveyOrder.Select(term =>
+            term is CategoryTerm text
+            && findings.FindLast(finding => finding.Column == text.Name)?.Values is { } withheld
+            && withheld.Exists(value => text.PositionOf(value) < 0)
+        );
+    }
 
     public async Routine<Schema> Run()
     {
         var ownProfile = partition.DescribesDataset
             ? partition.Data.Profile(new(node, partition.Name), options.Loss)
             : DataProfile.Empty;
+        if (IsOverNetwork)
+        {
+            await communicator.AllMerge(DeclarationsMerge, Declarations.Of(ownProfile), DataProfile.Merge, Compare);
+        }
+
         if (partition.Data is TableDataset table)
         {
             return await AgreeOnTable(table, ownProfile);
+        }
+
+        if (MustCheckFirst)
+        {
+            OwnDesign.OfNumberedFeatures(partition, ownProfile, options).Check(node);
         }
 
         return await communicator.AllMerge(ProfileMerge, ownProfile, DataProfile.Merge, profile =>
@@ -60,6 +99,11 @@ internal sealed class SchemaAgreement(
         var own = new StatisticsList(
             partition.DescribesDataset ? [table.Statistics(node, plan.Features, options.Loss)] : []
         );
+        if (MustCheckFirst)
+        {
+            OwnDesign.OfTable(partition, plan, own.Tables[0], options).Check(node);
+        }
+
         var schema = await communicator.AllMerge(StatisticsMerge, own, StatisticsList.Merge, all =>
             SchemaBuilder.ForTables(plan, all.Tables, options)
         );
@@ -73,15 +117,15 @@ internal sealed class SchemaAgreement(
     /// <summary>Each node says only whether it has withheld a value of a column that nobody has named.</summary>
     private Routine<Schema> AddOtherValues(Schema schema, DisclosureGuard guard)
     {
-        var findings = guard.Findings;
-        var ownNeeds = ((TableFeatures)schema.Features).SurveyOrder.Select(term => HasUnnamedValue(term) ? 1.0 : 0);
-        return communicator.AllReduce(new("columns with withheld values"), new Totals([], [.. ownNeeds]), totals =>
+        var ownNeeds = HasUnnamedValues(schema, guard).Select(has => has ? 1.0 : 0);
+        return communicator.AllReduce(OtherValuesSum, new Totals([], [.. ownNeeds]), totals =>
             SchemaBuilder.WithOtherValues(schema, Array.ConvertAll(totals.Maxima, need => need > 0))
         );
+    }
 
-        bool HasUnnamedValue(Term? term) =>
-            term is CategoryTerm text
-            && findings.FindLast(finding => finding.Column == text.Name)?.Values is { } withheld
-            && withheld.Exists(value => text.PositionOf(value) < 0);
+    private static DataProfile Compare(DataProfile declared)
+    {
+        Declarations.RequireSame(declared.Sources);
+        return DataProfile.Empty;
     }
 }

@@ -7,7 +7,10 @@ namespace Dvr.Preparation;
 /// <summary>How many rows each data set of a run gives. A data set that is divided over nodes counts once.</summary>
 internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<SiteCensus>
 {
-    public static readonly Subject Subject = new("rows of each site");
+    public static readonly Subject Subject = new("rows of each site")
+    {
+        Content = "the rows that are used and left out",
+    };
 
     public static SiteCensus Empty { get; } = new([]);
 

@@ -32,6 +32,8 @@ public enum TrainingStatus
 /// </summary>
 public sealed class TrainingResult
 {
+    private readonly string[] _warnings;
+
     internal TrainingResult(
         RunOutcome outcome,
         TrainingOptions options,
@@ -50,7 +52,7 @@ public sealed class TrainingResult
         Validation = outcome.Results.Find<Measures>(RunOutcome.ValidationKey);
         Solver = outcome.Defaults.Method;
         var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text);
-        Warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
+        _warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
         (Status, Reason) = outcome.StopReason switch
         {
             StopReason.Converged => (TrainingStatus.Converged, "it converged"),
@@ -139,7 +141,7 @@ public sealed class TrainingResult
     /// What was skipped, assumed or found odd in the data of all nodes. Read these before you trust the model. The last
     /// are about what this process has withheld, and no other site has them.
     /// </summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => IsReused ? [$"the {ReuseNote}", .. _warnings] : [.. _warnings];
 
     /// <summary>The sites that a cluster went on without. Their rows are not in the model.</summary>
     public IReadOnlyList<string> MissingSites { get; }
@@ -150,8 +152,18 @@ public sealed class TrainingResult
     /// </summary>
     public bool IsReused { get; internal init; }
 
-    /// <summary>When a reused result was first stored, if that is known.</summary>
-    internal DateTimeOffset? FinishedAt { get; init; }
+    /// <summary>The Unix time at which a reused result was first stored, if that is known.</summary>
+    internal long? FinishedAt { get; init; }
+
+    /// <summary>What a user must know about a reused result. It follows "the".</summary>
+    internal string ReuseNote =>
+        "result is reused from an earlier run, "
+        + (
+            FinishedAt is { } time
+                ? Invariant($"which ended on {DateTimeOffset.FromUnixTimeSeconds(time):yyyy-MM-dd 'at' HH:mm} UTC")
+                : "of no recorded date"
+        )
+        + ": not all sites came, and their data may have changed since.";
 
     /// <summary>The rows that each site or data set has given, and has left out.</summary>
     public IReadOnlyList<SiteRows> Sites => Outcome.Census.Sites;

@@ -35,8 +35,8 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <summary>Whether a process of this site has gone through to the end of the run, and has not crashed before.</summary>
     public bool HasEnded { get; private set; }
 
-    /// <summary>When the result that was last loaded was stored. Earlier releases did not record that.</summary>
-    public DateTimeOffset? FinishedAt { get; private set; }
+    /// <summary>The Unix time at which the result that was last loaded was stored. Earlier releases did not record that.</summary>
+    public long? FinishedAt { get; private set; }
 
     private RunRecordStore DataRecords =>
         _dataRecords ?? throw new InvalidOperationException("The data has not been read.");
@@ -93,20 +93,18 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     {
         var record = DataRecords.OpenIntact(ResultName);
         FinishedAt =
-            record?.Has(RecordSections.FinishedAt) == true
-                ? DateTimeOffset.FromUnixTimeSeconds(record.Open(RecordSections.FinishedAt).Long())
-                : null;
+            record?.Has(RecordSections.FinishedAt) == true ? record.Open(RecordSections.FinishedAt).Long() : null;
         return record?.Read<SiteResult>(RecordSections.Result);
     }
 
     /// <summary>A result that is stored once more keeps its time.</summary>
-    public void SaveResult(SiteResult result)
+    public void SaveResult(SiteResult result, long unixTime)
     {
         var record = new Sections().Set(RecordSections.Result, result);
-        var time = LoadResult() is null ? DateTimeOffset.UtcNow : FinishedAt;
+        var time = LoadResult() is null ? unixTime : FinishedAt;
         if (time is { } known)
         {
-            record.Set(RecordSections.FinishedAt, to => to.Long(known.ToUnixTimeSeconds()));
+            record.Set(RecordSections.FinishedAt, to => to.Long(known));
         }
 
         DataRecords.Write(ResultName, record);

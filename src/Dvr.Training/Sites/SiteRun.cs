@@ -252,7 +252,7 @@ internal sealed class SiteRun
             // A run that a limit or a user has stopped is not recorded as finished, so the same command resumes it.
             if (result.Outcome.StopReason.IsFinal())
             {
-                _records.SaveResult(result);
+                _records.SaveResult(result, RunControl.UnixTime);
                 remedy = Options.CheckpointDirectory is null ? remedy : "mend that, and start only this site again";
             }
 

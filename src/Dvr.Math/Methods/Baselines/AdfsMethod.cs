@@ -55,7 +55,7 @@ internal sealed class AdfsMethod(MeteredNode node, LinearProblem problem) : Meth
     public override async Routine Start(double[]? point)
     {
         var own = new Totals([], [FindBatchSmoothness(), Importances.Sum()]);
-        _plan = await Node.AllReduce(new("largest smoothness"), own, totals =>
+        _plan = await Node.AllReduce(BaselineMethod.PlanSum, own, totals =>
             AdfsPlan.Of(Node.Graph, condition: 1 + (totals.Maxima[0] / _sigma), importance: totals.Maxima[1])
         );
     }

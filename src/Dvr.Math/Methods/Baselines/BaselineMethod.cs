@@ -26,6 +26,14 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
     /// <summary>The step size is 2 to this power, over L_b.</summary>
     private int _stepExponent;
 
+    public static Subject PlanSum { get; } = new("largest smoothness") { Content = "how long the rows are" };
+
+    public static Subject TrialMeanSum { get; } =
+        new("mean of a trial") { Content = "the site's weights under each step that is tried" };
+
+    public static Subject TrialScoreSum { get; } =
+        new("score of a trial") { Content = "the loss under each such step" };
+
     public override double[] Estimate => Point;
 
     public override long EpochsOnSearchedStep => SearchesStep ? Iterations / IterationsPerEpoch : 0;
@@ -57,7 +65,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
     public override async Routine Start(double[]? point)
     {
         var ownSmoothness = Node.EqualSigma + FindBatchSmoothness();
-        var planned = await Node.AllReduce(new("largest smoothness"), new Totals([], [ownSmoothness]), MakePlan);
+        var planned = await Node.AllReduce(PlanSum, new Totals([], [ownSmoothness]), MakePlan);
         _plan = BaselinePlan.FromVector(planned.Sums);
         if (SearchesStep)
         {
@@ -189,7 +197,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
     {
         var part = new double[Problem.Dimension];
         VectorMath.Scale(part, WeightInMean, Point);
-        var mean = (await Node.AllReduce(new("mean of a trial"), new Totals(part))).Sums;
+        var mean = (await Node.AllReduce(TrialMeanSum, new Totals(part))).Sums;
 
         var gradientAtMean = new double[mean.Length];
         Problem.Evaluate(mean, gradientAtMean);
@@ -198,7 +206,7 @@ internal abstract class BaselineMethod(LocalGradient gradient) : Method(gradient
         Node.Meter.AddGradients(2 * Problem.RowCount);
         var penalty = Node.EqualSigma / 2 * VectorMath.Dot(Point, Point);
 
-        var score = await Node.AllReduce(new("score of a trial"), new Totals([loss - tangentRise + penalty]));
+        var score = await Node.AllReduce(TrialScoreSum, new Totals([loss - tangentRise + penalty]));
         return score.Sums[0];
     }
 }

@@ -34,6 +34,9 @@ internal static class AutoPlanner
             Content = "for each feature, how many rows have it and the sum of its squares",
         };
 
+    public static Subject SmoothnessSum { get; } =
+        new("smoothness under each scaling") { Content = "how long the rows are under a few scalings" };
+
     public static async Routine<AutoPlan> Plan(MeteredNode node, LinearProblem problem)
     {
         var rows = problem.Rows;
@@ -65,7 +68,7 @@ internal static class AutoPlanner
         }
 
         return await node.AllReduce(
-            new("smoothness under each scaling"),
+            SmoothnessSum,
             new Totals([], [.. smoothness]),
             totals => Choose(node, candidates, WorstNodeSmoothness.FromPairs(totals.Maxima)),
             resultNumbers: dimension

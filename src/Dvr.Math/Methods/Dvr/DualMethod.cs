@@ -13,6 +13,9 @@ namespace Dvr.Methods.Dvr;
 /// </summary>
 internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Method(node, problem)
 {
+    public static Subject ResidualSum { get; } =
+        new("residual of the invariant") { Content = "from a warm start, a weighted sum of the rows" };
+
     public double[] Theta { get; protected set; } = [];
 
     public abstract override DualState Duals { get; }
@@ -119,7 +122,7 @@ internal abstract class DualMethod(MeteredNode node, LocalProblem problem) : Met
 
     private async Routine RestoreInvariant()
     {
-        var totals = await Node.AllReduce(new("residual of the invariant"), new Totals(InvariantResidual()));
+        var totals = await Node.AllReduce(ResidualSum, new Totals(InvariantResidual()));
         var residual = totals.Sums;
         var weightInMean = WeightInMean;
         for (var k = 0; k < Theta.Length; k++)

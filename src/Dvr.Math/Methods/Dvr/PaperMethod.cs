@@ -35,6 +35,9 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
     private Preconditioner? _preconditioner;
     private Mixer? _mixer;
 
+    public static Subject PlanSum { get; } =
+        new("rows and smoothness of each node") { Content = "how long the rows are, in sum and at most" };
+
     public PaperPlan Plan => _plan ?? throw new InvalidOperationException("The method has not started.");
 
     public override DualState Duals { get; } = DualState.For(problem);
@@ -59,7 +62,7 @@ internal sealed class PaperMethod(MeteredNode node, LocalProblem problem, Accele
     {
         var nodes = Node.Graph.NodeCount;
         var part = Totals.ForGather(Node.Index, nodes, Problem.RowCount, _rowSmoothness.Sum(), FindBatchSmoothness());
-        UsePlan(await Node.AllReduce(new("rows and smoothness of each node"), part, MakePlan));
+        UsePlan(await Node.AllReduce(PlanSum, part, MakePlan));
         await Initialise(point, useCatalyst: acceleration == Acceleration.Catalyst);
 
         PaperPlan MakePlan(Totals all) =>

@@ -12,7 +12,10 @@ internal sealed class LbfgsSolver(MeteredNode node, LocalProblem problem, ISolve
 {
     private readonly LbfgsMemory _memory = new(problem.Dimension);
 
-    protected override Subject PassSum { get; } = new("loss and gradient") { EndsPass = true };
+    public static Subject Sum { get; } =
+        new("loss and gradient") { Content = "the loss, and a weighted sum of the rows", EndsPass = true };
+
+    protected override Subject PassSum => Sum;
 
     protected override LbfgsTurn FirstTurn(double[] point) => new(point);
 

@@ -18,6 +18,9 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     private readonly NewtonRules _rules = new(problem, node.Global, node.Options);
     private readonly SummedPassRunner _passes = new(node, problem.RowCount, problem.Dimension, host);
 
+    public static Subject ProductsSum { get; } =
+        new("products of the features") { Content = "if terms look collinear, those sums with equal weights" };
+
     /// <summary>
     /// The rules take their scale from the null model, so the first sum is there, and the second at the point.
     /// </summary>
@@ -82,12 +85,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
         var terms = new SecondOrderSums(problem.Dimension);
         problem.FillFeatureProducts!(terms);
         node.Meter.AddGradients(problem.HessianCost);
-        return node.AllReduce(
-            new("products of the features"),
-            new Totals(terms.Numbers),
-            Decide,
-            resultNumbers: 3 * problem.Dimension
-        );
+        return node.AllReduce(ProductsSum, new Totals(terms.Numbers), Decide, resultNumbers: 3 * problem.Dimension);
 
         NewtonState Decide(Totals totals) =>
             state with

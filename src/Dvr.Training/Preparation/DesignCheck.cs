@@ -1,0 +1,91 @@
+using Dvr.Collectives;
+using Dvr.Columns;
+using Dvr.Common;
+using Dvr.Options;
+using Dvr.Terms;
+
+namespace Dvr.Preparation;
+
+/// <summary>The rows that a node may sum over.</summary>
+/// <param name="Rows">Its rows, or none if it sits out.</param>
+/// <param name="Folds">Which of them are held out together.</param>
+/// <param name="Note">The rule that has kept rows out of either, for the other sites. It holds no count.</param>
+internal sealed record AdmittedRows(NodeData Rows, RowFolds Folds, string? Note = null);
+
+/// <summary>
+/// Counts the rows behind every sum that a design will give, before the first is sent. It looks at the encoded rows
+/// alone, so it holds for any option or term.
+/// </summary>
+/// <param name="partition">The node's part of its data set.</param>
+/// <param name="node">The node's number.</param>
+/// <param name="options">The run's options.</param>
+/// <param name="nodes">Sums over all nodes. It is used only if they have parts of one data set.</param>
+internal sealed class DesignCheck(Partition partition, int node, TrainingOptions options, ICommunicator nodes)
+{
+    private const int MaxCellsNamed = 3;
+
+    private readonly DisclosureGuard _guard = partition.Data.Guard;
+    private readonly CellPool _pool = new(
+        partition.IsPart ? nodes : SoloCommunicator.Instance,
+        partition.Data.Guard.MinCount
+    );
+
+    /// <exception cref="InputException">The data set's owner refuses the design.</exception>
+    public async Routine<AdmittedRows> Run(NodeData rows, Schema schema)
+    {
+        var folds = RowFolds.Of(rows, options, node);
+
+        // A run that an earlier release has begun keeps the rows and folds of its checkpoint. Summands are no rows.
+        if (_guard.RowsNeeded == 0 || schema.Rules != CellRules.Third || rows.Labelled is not { } labelled)
+        {
+            return new(rows, folds);
+        }
+
+        int[] all = [.. Enumerable.Range(0, rows.RowCount)];
+        var count = (await _pool.Add([KishCount.Of(labelled.Weights)]))[0];
+        if (count.Rows > 0 && !_guard.Admits(count))
+        {
+            var none = rows.Select([]);
+            return new(none, RowFolds.Of(none, options, node), _guard.TooUnevenNote);
+        }
+
+        if (!_guard.IsOn || count.Rows == 0)
+        {
+            return new(rows, folds);
+        }
+
+        var isHeldOut = folds.Count == 0 || await AreLargeEnough(folds, labelled.Weights, count);
+        await AdmitSmallCells(new(labelled, schema), all, isHeldOut && folds.Count > 0 ? folds.Groups : []);
+
+        return isHeldOut
+            ? new(rows, folds)
+            : new(
+                rows,
+                folds.NeverHeldOut(),
+                $"a fold would have {_pool.FewRows} here, so under {OptionNames.MinCount} its rows are always "
+                    + "trained on, and never held out."
+            );
+    }
+
+    private async Routine<bool> AreLargeEnough(RowFolds folds, double[] weights, KishCount all)
+    {
+        var sizes = folds.Groups.Select(group => KishCount.Of(group.Select(row => weights[row])));
+        return folds.Count <= all.Rows && !(await _pool.Add(sizes.ToArray())).Any(_pool.IsFew);
+    }
+
+    /// <summary>All rows, less those outside a fold, give the sums of that fold.</summary>
+    private async Routine AdmitSmallCells(DesignColumns design, int[] all, IEnumerable<int[]> folds)
+    {
+        foreach (var (number, group) in folds.Prepend(all).Index())
+        {
+            var cells = (await new SmallCellFinder(design, group, _pool).Find()).Take(MaxCellsNamed + 1).ToList();
+            if (cells.Count > 0)
+            {
+                var place = number == 0 ? "" : "within a fold, ";
+                var more = cells.Count > MaxCellsNamed ? ", and there are more such cells" : "";
+                _guard.AdmitSmallCell(place + string.Join(", ", cells.Take(MaxCellsNamed)) + more);
+                return;
+            }
+        }
+    }
+}
