@@ -1,8 +1,4 @@
 using System.Diagnostics;
-using Dvr.Cells;
-using Dvr.Columns;
-using Dvr.Configuration;
-using Dvr.Files;
 
 namespace Dvr.Bench;
 

@@ -1,8 +1,6 @@
 using System.Globalization;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Defaults;
-using Dvr.Formats;
 using Dvr.Terminal;
 
 namespace Dvr.Bench;

@@ -1,6 +1,4 @@
 using System.IO.Compression;
-using Dvr.Cells;
-using Dvr.Methods;
 
 namespace Dvr.Bench;
 

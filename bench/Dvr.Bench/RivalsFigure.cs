@@ -1,4 +1,3 @@
-using Dvr.Preparation;
 using Dvr.Reports;
 using OxyPlot;
 using OxyPlot.Axes;

@@ -1,6 +1,5 @@
 using Dvr.Checkpoints;
 using Dvr.Defaults;
-using Dvr.Methods;
 
 namespace Dvr.Tests;
 

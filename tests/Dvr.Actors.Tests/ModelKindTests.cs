@@ -1,5 +1,4 @@
 using Dvr.Defaults;
-using Dvr.Methods;
 
 namespace Dvr.Tests;
 

@@ -1,5 +1,3 @@
-using Dvr.Methods;
-
 namespace Dvr.Tests;
 
 public class RealDataTests
@@ -33,7 +31,9 @@ public class RealDataTests
         Assert.InRange(result.Rounds, 1, rounds);
     }
 
-    /// <summary>The counts are those of an independent implementation, with 20% to spare, or 40% on mushrooms.</summary>
+    /// <summary>
+    /// The counts are those of an independent implementation, with 20% to spare, or 40% on mushrooms.
+    /// </summary>
     [SkippableTheory]
     [InlineData(RealData.Rcv1, "logistic", 1e-5, 1.2 * 23)]
     [InlineData(RealData.Rcv1, "logistic", 1e-7, 1.2 * 63)]

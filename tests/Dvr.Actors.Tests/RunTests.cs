@@ -3,7 +3,6 @@ using Akka.TestKit.Xunit2;
 using Dvr.Collectives;
 using Dvr.Defaults;
 using Dvr.Federations;
-using Dvr.Methods;
 using Dvr.Nodes;
 using Dvr.Simulation;
 

@@ -1,8 +1,6 @@
 using System.IO.Compression;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Files;
-using Dvr.Formats.Excel;
 
 namespace Dvr.Tests;
 

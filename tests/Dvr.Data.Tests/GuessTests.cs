@@ -1,5 +1,3 @@
-using Dvr.Formats;
-
 namespace Dvr.Tests;
 
 /// <summary>A guess that drops rows or columns needs strong evidence, and has an option that turns it off.</summary>

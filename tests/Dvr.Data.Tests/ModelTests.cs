@@ -1,5 +1,4 @@
 using Dvr.Files;
-using Dvr.Formats;
 
 namespace Dvr.Tests;
 

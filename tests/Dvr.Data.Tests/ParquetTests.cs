@@ -1,6 +1,5 @@
 using Apache.Arrow;
 using Apache.Arrow.Types;
-using ParquetSharp;
 using Compression = ParquetSharp.Compression;
 using TimeUnit = Apache.Arrow.Types.TimeUnit;
 

@@ -1,5 +1,3 @@
-using Dvr.Cells;
-
 namespace Dvr.Tests;
 
 /// <summary>Rows that are not data, columns that are not features, and files that disagree.</summary>

@@ -2,7 +2,6 @@ using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
 using Dvr.Disclosure;
-using Dvr.Files;
 
 namespace Dvr.Tests;
 

@@ -1,5 +1,3 @@
-using Dvr.Cells;
-using Dvr.Formats;
 using Dvr.Text;
 
 namespace Dvr.Tests;

@@ -1,5 +1,3 @@
-using Dvr.Files;
-
 namespace Dvr.Tests;
 
 /// <summary>The rivals of DVR, through the command line.</summary>

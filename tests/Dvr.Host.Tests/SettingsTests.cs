@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Reflection;
 using Dvr.Configuration;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Options;
 using Dvr.Preparation;
 

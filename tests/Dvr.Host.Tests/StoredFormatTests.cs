@@ -3,7 +3,6 @@ using System.Numerics;
 using System.Runtime.Intrinsics.X86;
 using System.Text.Json;
 using Dvr.Checkpoints;
-using Dvr.Files;
 
 namespace Dvr.Tests;
 

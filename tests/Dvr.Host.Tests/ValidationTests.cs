@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
-using Dvr.Analyses;
 using Dvr.Preparation;
 
 namespace Dvr.Tests;

@@ -1,6 +1,5 @@
 using CsCheck;
 using Dvr.Defaults;
-using Dvr.Methods;
 using static Dvr.Tests.RandomCases;
 
 namespace Dvr.Tests;

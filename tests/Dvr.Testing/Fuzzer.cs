@@ -1,10 +1,8 @@
 using System.IO.Compression;
 using System.IO.Hashing;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Configuration;
-using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Files;
 using Dvr.Formats;

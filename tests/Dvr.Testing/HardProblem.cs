@@ -1,5 +1,3 @@
-using Dvr.Methods;
-
 namespace Dvr.Testing;
 
 /// <summary>

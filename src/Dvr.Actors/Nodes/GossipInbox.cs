@@ -4,11 +4,14 @@ namespace Dvr.Nodes;
 
 /// <summary>
 /// The vectors that a node's neighbours have sent. Neighbours in the same process put theirs in directly, and only the
-/// one that completes a round wakes the gossip actor. With many nodes, a message for each vector would take most of the time.
+/// one that completes a round wakes the gossip actor. With many nodes, a message for each vector would take most of the
+/// time.
 /// </summary>
 internal sealed class GossipInbox(int[] neighbours)
 {
-    /// <summary>A neighbour is at most one shared round ahead, so each has two places, of which the first is the older.</summary>
+    /// <summary>
+    /// A neighbour is at most one shared round ahead, so each has two places, of which the first is the older.
+    /// </summary>
     private readonly RoundVector?[] _vectors = new RoundVector?[2 * neighbours.Length];
 
     private readonly Lock _lock = new();

@@ -1,12 +1,11 @@
 using Akka.Configuration;
 using Akka.Dispatch;
-using Dvr.Preparation;
 
 namespace Dvr.Nodes;
 
 /// <summary>
-/// Runs actors on the thread pool, with the one that a thread has woken last going first. That actor's neighbour has just
-/// run, so their vectors are still in the processor's cache.
+/// Runs actors on the thread pool, with the one that a thread has woken last going first. That actor's neighbour has
+/// just run, so their vectors are still in the processor's cache.
 /// </summary>
 internal sealed class NewestFirstExecutor(Config config, IDispatcherPrerequisites prerequisites)
     : ExecutorServiceConfigurator(config, prerequisites)
@@ -18,7 +17,9 @@ internal sealed class NewestFirstExecutor(Config config, IDispatcherPrerequisite
 
     private sealed class Service(string id) : ExecutorService(id)
     {
-        /// <summary>One in this many goes to the end of the common queue, so that other work in the process gets its turn.</summary>
+        /// <summary>
+        /// One in this many goes to the end of the common queue, so that other work in the process gets its turn.
+        /// </summary>
         private const int FairShare = 64;
 
         [ThreadStatic]

@@ -68,7 +68,9 @@ internal static class Accents
     }
 }
 
-/// <summary>Writes the digits, letters and signs of full width, which East Asian keyboards type, as the plain ones.</summary>
+/// <summary>
+/// Writes the digits, letters and signs of full width, which East Asian keyboards type, as the plain ones.
+/// </summary>
 internal static class FullWidth
 {
     private const char First = '\uFF01';

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Numerics;
 using Dvr.Packing;
 

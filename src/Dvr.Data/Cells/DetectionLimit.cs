@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Dvr.Cells;
 
-/// <summary>Reads what a laboratory writes for a measurement that is too small to detect, such as &lt;0.1 or &lt;LOD.</summary>
+/// <summary>
+/// Reads what a laboratory writes for a measurement that is too small to detect, such as &lt;0.1 or &lt;LOD.
+/// </summary>
 internal static partial class DetectionLimit
 {
     public static bool IsOne(ReadOnlySpan<char> text) => TryParse(text, out _);

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Dvr.Files;
 using Dvr.Numerics;
 using Dvr.Options;
 
@@ -10,7 +9,9 @@ internal sealed class MissingMarks
 {
     private static readonly string[] Always = ["", "NA", "N/A", "#N/A", "?", "null", "NaN", @"\N", "<NA>", "NaT"];
 
-    /// <summary>What Stata, SAS, SPSS and Excel write for a missing value. The second rules took these for values among words.</summary>
+    /// <summary>
+    /// What Stata, SAS, SPSS and Excel write for a missing value. The second rules took these for values among words.
+    /// </summary>
     private static readonly string[] OfPrograms =
     [
         ".",

@@ -5,8 +5,8 @@ using Dvr.Numerics;
 namespace Dvr.Cells;
 
 /// <summary>
-/// A number that is written with only a minus, digits and a point, and without leading zeros. Its text can be made again
-/// from these three parts, so a table need not hold it.
+/// A number that is written with only a minus, digits and a point, and without leading zeros. Its text can be made
+/// again from these three parts, so a table need not hold it.
 /// </summary>
 /// <param name="IsNegative">Whether it has a minus.</param>
 /// <param name="Decimals">How many digits follow the point. Without any, there is no point.</param>

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 
@@ -139,10 +138,12 @@ internal sealed class CellReader : ICellReader
         {
             CellKind.Date => $"holds mostly dates, but this is no date; mend it, write NA, or name it in {options}",
             _ when DetectionLimit.TryParse(text, out var limit) =>
-                $"holds measurements, and this one is below a detection limit; say what stands for it with {OptionNames.BelowLimit}: "
+                "holds measurements, and this one is below a detection limit; say what stands for it with "
+                    + $"{OptionNames.BelowLimit}: "
                     + (limit is null ? "zero or missing" : "half, limit, zero or missing"),
             _ when DetectionLimit.IsUpper(text) =>
-                $"holds measurements, and this one is above a detection limit; write the number that stands for it, or name it in {options}",
+                "holds measurements, and this one is above a detection limit; write the number that stands for "
+                    + $"it, or name it in {options}",
             _ => $"holds mostly numbers, but this is a word; mend it, write NA, or name it in {options}",
         };
         return Table.CellError(row, column, cause);

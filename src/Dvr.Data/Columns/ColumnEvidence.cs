@@ -1,6 +1,4 @@
 using Dvr.Cells;
-using Dvr.Common;
-using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Columns;

@@ -1,7 +1,5 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
-using Dvr.Common;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 
@@ -175,7 +173,9 @@ internal sealed class ColumnScanner(ColumnEvidence declared, ColumnRules rules) 
     private void Note(Clues clue, bool isSeen) => _clues |= isSeen ? clue : Clues.None;
 }
 
-/// <summary>Counts the cells that have some marks of a missing value, other than those that the user has declared.</summary>
+/// <summary>
+/// Counts the cells that have some marks of a missing value, other than those that the user has declared.
+/// </summary>
 internal sealed class MarkCount
 {
     /// <summary>The first of them. It is one of dvr's own list, and so says nothing about a row.</summary>

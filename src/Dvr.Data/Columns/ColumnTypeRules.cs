@@ -1,5 +1,4 @@
 using Dvr.Cells;
-using Dvr.Common;
 
 namespace Dvr.Columns;
 
@@ -55,7 +54,10 @@ internal static class ColumnTypeRules
         return isThroughout || (units.All(Units.IsKnown) && !AreRare(amounts, column.Numbers.Count));
     }
 
-    /// <summary>Whether cells such as &lt;0.1 stand among measurements, and not in a short list of groups such as &lt;1, 1 and 2.</summary>
+    /// <summary>
+    /// Whether cells such as &lt;0.1 stand among measurements, and not in a short list of groups such as &lt;1, 1 and
+    /// 2.
+    /// </summary>
     private static bool HasLimits(ColumnEvidence column) =>
         column is { Limits: > 0, NumbersAndAmounts: > 0 }
         && (column.Clues.HasAny(Clues.Fraction) || DistinctValues.CountAtLeast(column.Distinct) > MaxGroups);

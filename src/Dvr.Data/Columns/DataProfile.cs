@@ -1,6 +1,4 @@
 using Dvr.Cells;
-using Dvr.Files;
-using Dvr.Formats;
 using Dvr.Packing;
 
 namespace Dvr.Columns;

@@ -27,7 +27,8 @@ internal static class Declarations
         if (sources.Find(source => !source.Positive.ToHashSet().SetEquals(sources[0].Positive)) is { } differing)
         {
             throw new InputException(
-                $"{sources[0].Name} and {differing.Name} have different lists in {OptionNames.Positive}; give all the same."
+                $"{sources[0].Name} and {differing.Name} have different lists in {OptionNames.Positive}; give all "
+                    + "the same."
             );
         }
 

@@ -80,7 +80,9 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// <summary>A number of rows, as the others may learn it.</summary>
     public string Spell(long rows) => IsTooFew(rows) ? Invariant($"fewer than {minCount}") : Invariant($"{rows:N0}");
 
-    /// <summary>Whether a data set with so many usable rows is trained on. Any sum over fewer would show them.</summary>
+    /// <summary>
+    /// Whether a data set with so many usable rows is trained on. Any sum over fewer would show them.
+    /// </summary>
     /// <exception cref="InputException">Its owner does not take part with so few.</exception>
     public bool Admits(int rows) => Admits(new KishCount(rows, rows, rows), condition: "");
 
@@ -101,7 +103,8 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         }
 
         Note(
-            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can refuse it."
+            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can "
+                + "refuse it."
         );
     }
 

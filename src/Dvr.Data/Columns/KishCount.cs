@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Dvr.Columns;
 
-/// <summary>The sums from which the effective number of some weighted rows follows. Those of several sites add up.</summary>
+/// <summary>
+/// The sums from which the effective number of some weighted rows follows. Those of several sites add up.
+/// </summary>
 /// <param name="Rows">The rows that have any weight.</param>
 /// <param name="Weight">The sum of their weights.</param>
 /// <param name="SquaredWeight">The sum of the squares of those.</param>

@@ -1,5 +1,4 @@
 using Dvr.Cells;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Options;
 

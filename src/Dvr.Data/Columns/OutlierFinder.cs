@@ -4,7 +4,9 @@ using Dvr.Numerics;
 
 namespace Dvr.Columns;
 
-/// <summary>Finds repeated numbers far from all others, such as −999, or 77 and 99, which may stand for missing cells.</summary>
+/// <summary>
+/// Finds repeated numbers far from all others, such as −999, or 77 and 99, which may stand for missing cells.
+/// </summary>
 internal sealed partial class OutlierFinder
 {
     private const int MinValuesForAnyNumber = 30;

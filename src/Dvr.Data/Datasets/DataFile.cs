@@ -63,9 +63,8 @@ internal sealed class DataFile : IDisposable
         if (options.HeaderRow < 1 || options.SkipRows is < 0 or > SampleRow.MaxRows / 2 || options.FooterRows < 0)
         {
             throw new InputException(
-                Invariant(
-                    $"{OptionNames.HeaderRow} counts from 1, {OptionNames.FooterRows} from 0, and {OptionNames.SkipRows} from 0 to {SampleRow.MaxRows / 2}."
-                )
+                $"{OptionNames.HeaderRow} counts from 1, {OptionNames.FooterRows} from 0, and "
+                    + Invariant($"{OptionNames.SkipRows} from 0 to {SampleRow.MaxRows / 2}.")
             );
         }
 

@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Formats;

@@ -1,6 +1,5 @@
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Terms;
 

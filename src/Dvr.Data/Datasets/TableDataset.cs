@@ -4,7 +4,6 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Families;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 using Dvr.Options;
@@ -12,7 +11,9 @@ using Dvr.Terms;
 
 namespace Dvr.Datasets;
 
-/// <summary>The labelled rows of a table. They stay as they were written until all nodes have agreed what each column is.</summary>
+/// <summary>
+/// The labelled rows of a table. They stay as they were written until all nodes have agreed what each column is.
+/// </summary>
 internal sealed class TableDataset : LabelledDataset
 {
     private readonly Table _table;
@@ -217,7 +218,8 @@ internal sealed class TableDataset : LabelledDataset
             if ((isWords ? scanner?.Dots : scanner?.ZeroWords) is { First: { } mark, Cells: var cells })
             {
                 var remedy = isWords ? "if that is a value, give it a name" : "if that means zero, write 0";
-                yield return $"in the column '{column.Name}', {Guard.Spell(cells)} cell(s) such as '{mark}' count as missing; {remedy}.";
+                yield return $"in the column '{column.Name}', {Guard.Spell(cells)} cell(s) such as '{mark}' "
+                    + $"count as missing; {remedy}.";
             }
         }
     }

@@ -77,7 +77,9 @@ internal sealed class ByteSource : IDisposable
         }
     }
 
-    /// <summary>The error for a file that a reader has failed on. It is called damaged only if nothing else explains it.</summary>
+    /// <summary>
+    /// The error for a file that a reader has failed on. It is called damaged only if nothing else explains it.
+    /// </summary>
     public static InputException Unreadable(string name, Exception error)
     {
         var (cause, remedy) = error switch

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
-using Dvr.Cells;
 using Dvr.Common;
 
 namespace Dvr.Files;
@@ -92,7 +91,9 @@ internal sealed class LineReader : IDisposable
         return string.Join('\n', lines);
     }
 
-    /// <summary>Decodes whole lines into several strings, which are mostly short enough to be collected cheaply.</summary>
+    /// <summary>
+    /// Decodes whole lines into several strings, which are mostly short enough to be collected cheaply.
+    /// </summary>
     public static IEnumerable<string> DecodeInPieces(ReadOnlyMemory<byte> lines)
     {
         const int PieceBytes = 32 << 10;

@@ -1,7 +1,6 @@
 using System.Text.RegularExpressions;
 using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Defaults;
 
 namespace Dvr.Formats;
 

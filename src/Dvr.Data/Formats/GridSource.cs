@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Common;
 
 namespace Dvr.Formats;
@@ -95,7 +94,8 @@ internal sealed class GridSource : ITableSource
         {
             var numbers = string.Join(", ", Layout.Aside.Select(column => column + 1));
             _notes.Add(
-                $"took column {numbers} for notes beside the table; {OptionNames.Categorical} or {OptionNames.Numeric} keeps a column."
+                $"took column {numbers} for notes beside the table; {OptionNames.Categorical} or "
+                    + $"{OptionNames.Numeric} keeps a column."
             );
         }
 
@@ -173,9 +173,8 @@ internal sealed class GridSource : ITableSource
             : throw new InputException(
                 Name,
                 0,
-                Invariant(
-                    $"{OptionNames.HeaderRow} is {line}, and no row near the top starts on that line; count lines from 1."
-                )
+                Invariant($"{OptionNames.HeaderRow} is {line}, and no row near the top starts on that line; ")
+                    + "count lines from 1."
             );
 
     private bool IsFirstName(TableRow row) =>

@@ -1,5 +1,4 @@
 using Dvr.Cells;
-using Dvr.Files;
 
 namespace Dvr.Formats;
 
@@ -54,8 +53,8 @@ internal static class HeaderFinder
     }
 
     /// <summary>
-    /// How many rows below the header belong to it, as questions or units do. They have words in all columns of numbers,
-    /// and none of their cells comes again.
+    /// How many rows below the header belong to it, as questions or units do. They have words in all columns of
+    /// numbers, and none of their cells comes again.
     /// </summary>
     public static int CountSubheaders(List<string[]> rows)
     {
@@ -98,7 +97,9 @@ internal static class HeaderFinder
         }
     }
 
-    /// <summary>The columns that have only a few cells, and have no name or stand apart beyond an empty column.</summary>
+    /// <summary>
+    /// The columns that have only a few cells, and have no name or stand apart beyond an empty column.
+    /// </summary>
     public static int[] ColumnsOfNotes(string[] header, List<string[]> rows)
     {
         const int RowsForEachNote = 4;

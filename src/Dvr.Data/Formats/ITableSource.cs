@@ -1,4 +1,3 @@
-using System.Globalization;
 using Dvr.Common;
 using Dvr.Files;
 
@@ -47,10 +46,14 @@ internal sealed record TableLayout(string[] ColumnNames, bool HasHeader)
     /// <summary>Whether its columns are found by name even for a model that was trained without a header.</summary>
     public bool GoesByName { get; init; }
 
-    /// <summary>The columns that hold no data, such as notes beside the table. They are used only if an option names them.</summary>
+    /// <summary>
+    /// The columns that hold no data, such as notes beside the table. They are used only if an option names them.
+    /// </summary>
     public int[] Aside { get; init; } = [];
 
-    /// <summary>The columns whose cells are the labels of codes, and so are categories whatever they look like.</summary>
+    /// <summary>
+    /// The columns whose cells are the labels of codes, and so are categories whatever they look like.
+    /// </summary>
     public int[] Labelled { get; init; } = [];
 
     /// <summary>Files with semicolons come from countries in which 1.234 may mean 1234.</summary>

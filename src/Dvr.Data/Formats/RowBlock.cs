@@ -12,10 +12,14 @@ namespace Dvr.Formats;
 /// <param name="longCells">How many of them are expected to be fractions or dates of a typed format.</param>
 internal sealed class RowBlock(int cells = 16, int longCells = 0)
 {
-    /// <summary>A cell from 0 up is a short number. It has a sign, 4 bits of decimals, and this many bits of digits.</summary>
+    /// <summary>
+    /// A cell from 0 up is a short number. It has a sign, 4 bits of decimals, and this many bits of digits.
+    /// </summary>
     private const int ShortDigitBits = 26;
 
-    /// <summary>Any other cell is one of these marks plus its position among the texts, or among the long cells.</summary>
+    /// <summary>
+    /// Any other cell is one of these marks plus its position among the texts, or among the long cells.
+    /// </summary>
     private const int TextMark = 0b10 << 30;
 
     private const int LongMark = 0b11 << 30;
@@ -55,7 +59,9 @@ internal sealed class RowBlock(int cells = 16, int longCells = 0)
 
     public void AddEmpty() => Add(Empty);
 
-    /// <summary>Adds a number that the file holds as one, so that it can be read in only one way. NaN is missing.</summary>
+    /// <summary>
+    /// Adds a number that the file holds as one, so that it can be read in only one way. NaN is missing.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public void AddNumber(double number)
     {
@@ -132,7 +138,9 @@ internal sealed class RowBlock(int cells = 16, int longCells = 0)
             var held => _text.AsSpan(_textBounds[held - TextMark].._textBounds[held - TextMark + 1]),
         };
 
-    /// <summary>The quickest way: the cell's number if it is held as one and cannot be read in two ways, and otherwise NaN.</summary>
+    /// <summary>
+    /// The quickest way: the cell's number if it is held as one and cannot be read in two ways, and otherwise NaN.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public double ClearNumber(int cell, out bool hasPoint)
     {

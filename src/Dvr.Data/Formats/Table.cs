@@ -1,6 +1,5 @@
 using System.Globalization;
 using Dvr.Cells;
-using Dvr.Defaults;
 
 namespace Dvr.Formats;
 

@@ -2,7 +2,6 @@ using System.IO.Hashing;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Dvr.Cells;
-using Dvr.Files;
 using Dvr.Numerics;
 
 namespace Dvr.Formats;

@@ -71,7 +71,9 @@ internal readonly struct LongCell(long parts, double value)
 
     public static LongCell OfDay(double days) => new(TypedDay, days);
 
-    /// <summary>A number of so many digits cannot be read in two ways. It is NaN for a date, and for one that is too large.</summary>
+    /// <summary>
+    /// A number of so many digits cannot be read in two ways. It is NaN for a date, and for one that is too large.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public double ClearNumber(out bool hasPoint)
     {

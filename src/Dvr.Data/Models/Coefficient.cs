@@ -1,5 +1,3 @@
-using Dvr.Terms;
-
 namespace Dvr;
 
 /// <summary>
@@ -40,6 +38,8 @@ public sealed record Coefficient
     /// <summary>Its upper end.</summary>
     public double? ConfHigh { get; internal init; }
 
-    /// <summary>For a value of a column that has no reference, the estimate of that column's first value. Otherwise 0.</summary>
+    /// <summary>
+    /// For a value of a column that has no reference, the estimate of that column's first value. Otherwise 0.
+    /// </summary>
     internal double OfFirstValue { get; init; }
 }

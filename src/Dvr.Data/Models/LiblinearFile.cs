@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Options;

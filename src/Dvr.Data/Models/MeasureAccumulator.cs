@@ -1,5 +1,4 @@
 using Dvr.Cells;
-using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Families;
 using Dvr.Terms;
@@ -48,7 +47,9 @@ internal abstract class MeasureAccumulator(int scoresPerRow)
         Add(prediction, target, weight);
     }
 
-    /// <summary>Adds a row whose target is the number to fit or the index of its class, or null if the model cannot give it.</summary>
+    /// <summary>
+    /// Adds a row whose target is the number to fit or the index of its class, or null if the model cannot give it.
+    /// </summary>
     public void Add(Prediction prediction, double? target, double? weight = null)
     {
         AddWith(weight: 1, prediction, target);

@@ -3,8 +3,9 @@ using Dvr.Columns;
 namespace Dvr.Models;
 
 /// <summary>
-/// Merges the sparse bins of every histogram of a node's scores at once. The rows form groups of neighbouring scores, and
-/// each counts where the mean of its group lies. So no bin has few rows, and neither has the difference of two bins.
+/// Merges the sparse bins of every histogram of a node's scores at once. The rows form groups of neighbouring scores,
+/// and each counts where the mean of its group lies. So no bin has few rows, and neither has the difference of two
+/// bins.
 /// </summary>
 internal static class MergedScores
 {

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;

@@ -1,5 +1,3 @@
-using Dvr.Files;
-using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Models;
@@ -31,7 +29,9 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
 
     public double SquaredWeights { get; set; }
 
-    /// <summary>Kish's count: so many rows of equal weight would give as exact a mean as the labelled rows do.</summary>
+    /// <summary>
+    /// Kish's count: so many rows of equal weight would give as exact a mean as the labelled rows do.
+    /// </summary>
     public double EffectiveRows => Rows == 0 ? 0 : LabelledRows * LabelledRows / SquaredWeights;
 
     /// <summary>Counts a measured row of a regression, by Welford's method.</summary>

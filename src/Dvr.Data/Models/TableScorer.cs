@@ -1,7 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Options;
 using Dvr.Terms;

@@ -1,5 +1,3 @@
-using Dvr.Cells;
-using Dvr.Formats.Excel;
 using Dvr.Options;
 
 namespace Dvr;
@@ -55,7 +53,9 @@ public sealed record DataOptions
     /// <summary>Columns of a table to leave out.</summary>
     public IReadOnlyList<string> Ignore { get; init; } = [];
 
-    /// <summary>More columns to leave out if the table has them: those of a shared list that the site has added to.</summary>
+    /// <summary>
+    /// More columns to leave out if the table has them: those of a shared list that the site has added to.
+    /// </summary>
     internal IReadOnlyList<string> AlsoIgnored { get; init; } = [];
 
     /// <summary>Columns of a table to read as text, one feature a value, whatever they look like.</summary>
@@ -92,13 +92,19 @@ public sealed record DataOptions
     /// <summary>The decimal mark of a table.</summary>
     public DecimalMark DecimalMark { get; init; }
 
-    /// <summary>The line of a table that has the header, from 1. By default it is the one with the label's name.</summary>
+    /// <summary>
+    /// The line of a table that has the header, from 1. By default it is the one with the label's name.
+    /// </summary>
     public int? HeaderRow { get; init; }
 
-    /// <summary>How many rows below the header are not data, such as units. By default that is told by their content.</summary>
+    /// <summary>
+    /// How many rows below the header are not data, such as units. By default that is told by their content.
+    /// </summary>
     public int? SkipRows { get; init; }
 
-    /// <summary>How many rows at the end of a table are not data, such as totals. By default that is told by their content.</summary>
+    /// <summary>
+    /// How many rows at the end of a table are not data, such as totals. By default that is told by their content.
+    /// </summary>
     public int? FooterRows { get; init; }
 
     /// <summary>What stands for a cell such as &lt;0.1 among numbers. The model remembers it.</summary>
@@ -106,7 +112,9 @@ public sealed record DataOptions
 
     internal CellRules Rules { get; init; } = CellRules.Third;
 
-    /// <summary>Whether a table's header, rows and columns are found as a run of an earlier release has found them.</summary>
+    /// <summary>
+    /// Whether a table's header, rows and columns are found as a run of an earlier release has found them.
+    /// </summary>
     internal bool HasEarlierLayout { get; init; }
 }
 

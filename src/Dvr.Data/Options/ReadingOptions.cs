@@ -1,6 +1,4 @@
-using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Formats.Excel;
 
 namespace Dvr.Options;
 

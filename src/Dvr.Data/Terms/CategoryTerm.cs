@@ -1,6 +1,5 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Formats;
 
 namespace Dvr.Terms;

@@ -58,7 +58,8 @@ internal static class ColumnTypeWarnings
         var isNumberFeature = column is { Role: ColumnRole.Number, Format.Kind: CellKind.Number };
         if (isNumberFeature && !all.IsDeclaredNumeric && IdRules.MayBeRowNumbers(all))
         {
-            return $"is used as a number, though it counts the rows; choose with {OptionNames.Ignore} or {OptionNames.Numeric}.";
+            return "is used as a number, though it counts the rows; "
+                + $"choose with {OptionNames.Ignore} or {OptionNames.Numeric}.";
         }
 
         if (isNumberFeature && !all.IsDeclaredNumeric && IdRules.HasIdName(all))

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Formats;
 using Dvr.Numerics;

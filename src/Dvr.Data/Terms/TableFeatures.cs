@@ -1,5 +1,4 @@
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Terms;

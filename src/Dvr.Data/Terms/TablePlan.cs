@@ -1,6 +1,5 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Common;
 using Dvr.Formats;
 using Dvr.Packing;
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Numerics;
 

@@ -25,14 +25,15 @@ internal static class ValueWarnings
         var name = $"the column '{column.Name}'";
         if (parts.FindIndex(part => part.Outliers.Count > 0) is >= 0 and var first)
         {
-            yield return $"in {sources[first].Name}, {AboutOutliers(column, [.. parts.SelectMany(part => part.Outliers).Distinct().Order()])}";
+            var outliers = parts.SelectMany(part => part.Outliers).Distinct().Order();
+            yield return $"in {sources[first].Name}, {AboutOutliers(column, [.. outliers])}";
         }
 
         if (column is { Role: ColumnRole.Number } && ConstantPart(column, parts) is >= 0 and var constant)
         {
-            yield return Invariant(
-                $"{name} is always {parts[constant].Numbers.Mean:G6} in {sources[constant].Name}, and varies elsewhere; "
-            ) + $"if it was not measured there, name that number in {OptionNames.NaValues}, or leave the column out.";
+            yield return Invariant($"{name} is always {parts[constant].Numbers.Mean:G6} in {sources[constant].Name}, ")
+                + $"and varies elsewhere; if it was not measured there, name that number in {OptionNames.NaValues}, "
+                + "or leave the column out.";
         }
 
         if (term is CategoryTerm && OtherCoding(parts, column) is var (odd, own))
@@ -90,8 +91,8 @@ internal static class ValueWarnings
     }
 
     /// <summary>
-    /// A table whose values are mostly not those of the others, and those values. If each of several tables has values of
-    /// its own, they are more likely wards or towns than codings.
+    /// A table whose values are mostly not those of the others, and those values. If each of several tables has values
+    /// of its own, they are more likely wards or towns than codings.
     /// </summary>
     private static (int Part, List<string> Values)? OtherCoding(List<ColumnStatistics> parts, Column column)
     {

@@ -1,7 +1,5 @@
 using System.Security.Cryptography;
-using Dvr.Cells;
 using Dvr.Configuration;
-using Dvr.Files;
 using Dvr.Terminal;
 using Dvr.Tls;
 

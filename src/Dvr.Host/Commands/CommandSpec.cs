@@ -1,6 +1,4 @@
-using Dvr.Cells;
 using Dvr.Configuration;
-using Dvr.Datasets;
 using Dvr.Options;
 using Dvr.Terminal;
 

@@ -1,5 +1,4 @@
 using System.Text;
-using Dvr.Cells;
 using Dvr.Configuration;
 using Dvr.Files;
 using Dvr.Options;

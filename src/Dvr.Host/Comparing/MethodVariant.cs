@@ -1,5 +1,4 @@
 using Dvr.Defaults;
-using Dvr.Methods;
 
 namespace Dvr.Comparing;
 
@@ -8,7 +7,9 @@ namespace Dvr.Comparing;
 /// </summary>
 internal sealed record MethodVariant(string Name, TrainingOptions Options)
 {
-    /// <summary>What <c>train</c> would choose. In a comparison, <c>auto</c> is DVR wherever that can solve the problem.</summary>
+    /// <summary>
+    /// What <c>train</c> would choose. In a comparison, <c>auto</c> is DVR wherever that can solve the problem.
+    /// </summary>
     private const string Default = "default";
 
     /// <summary>With no names, this gives every method that can solve the problem.</summary>

@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Terms;
 using Dvr.Text;
@@ -28,8 +27,8 @@ internal static class CoefficientText
         HasAllClasses(model) && !HasReferenceClass(model) ? null : model.Family.RatioName;
 
     /// <summary>
-    /// The logarithm of a coefficient's ratio. Where every value of a column has a weight, as under a penalty, only their
-    /// differences mean anything, so each is taken against the first.
+    /// The logarithm of a coefficient's ratio. Where every value of a column has a weight, as under a penalty, only
+    /// their differences mean anything, so each is taken against the first.
     /// </summary>
     public static double LogRatio(Model model, Coefficient coefficient) =>
         coefficient.Estimate - (model.Statistics is null ? coefficient.OfFirstValue : 0);

@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Families;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;

@@ -1,14 +1,8 @@
 using Dvr.Analyses;
 using Dvr.Cells;
-using Dvr.Certificates;
-using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Configuration;
-using Dvr.Defaults;
 using Dvr.Disclosure;
-using Dvr.Methods;
-using Dvr.Methods.Dvr;
-using Dvr.Methods.Tree;
 using Dvr.Preparation;
 using Dvr.Terms;
 using Dvr.Text;
@@ -98,9 +92,8 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
     {
         var sites = cluster.Sites.Count == 0 ? "" : $" ({string.Join(", ", cluster.Sites.Select(site => site.Name))})";
         var rule = preview.Guard.IsOn
-            ? Invariant(
-                $"A name, count or mean is withheld if fewer than {preview.Guard.MinCount} rows stand behind it, but see the end."
-            )
+            ? Invariant($"A name, count or mean is withheld if fewer than {preview.Guard.MinCount} rows ")
+                + "stand behind it, but see the end."
             : "With --min-count 1, NOTHING IS WITHHELD: a name or a number of a single row can leave.";
         return new(
             "This is a preview. Nothing has been sent.",
@@ -210,20 +203,24 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
 
     private Passage OpenPaths()
     {
-        var hasFewLeftOut = preview.Census.Entries[0].LeftOut is null;
-        return new([
+        List<string> lines =
+        [
             "Not stopped:",
             "  These sums are not masked. Rows can sometimes be worked out from them, above all if the rows are few.",
-            .. options.Loss.IsClassifier
-                ? new[]
-                {
-                    "  The number of rows in each class, and within each term, follows from the sums, however small.",
-                }
-                : [],
-            .. hasFewLeftOut
-                ? new[] { "  How many rows are left out follows from the counts of cells, less the rows used." }
-                : [],
-            "  The other sites' values and classes can add terms and warnings to those listed here.",
-        ]);
+        ];
+        if (options.Loss.IsClassifier)
+        {
+            lines.Add(
+                "  The number of rows in each class, and within each term, follows from the sums, however small."
+            );
+        }
+
+        if (preview.Census.Entries[0].LeftOut is null)
+        {
+            lines.Add("  How many rows are left out follows from the counts of cells, less the rows used.");
+        }
+
+        lines.Add("  The other sites' values and classes can add terms and warnings to those listed here.");
+        return new(lines);
     }
 }

@@ -1,5 +1,3 @@
-using Dvr.Analyses;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Defaults;
 using Dvr.Methods;

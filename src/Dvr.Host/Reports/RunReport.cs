@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Columns;

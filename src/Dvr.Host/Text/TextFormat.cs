@@ -1,6 +1,4 @@
 using System.Globalization;
-using Dvr.Cells;
-using Dvr.Formats;
 
 namespace Dvr.Text;
 

@@ -1,5 +1,3 @@
-using Dvr.Families;
-
 namespace Dvr.Common;
 
 /// <summary>

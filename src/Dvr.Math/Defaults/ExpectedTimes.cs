@@ -6,8 +6,8 @@ using Dvr.Simulation;
 namespace Dvr.Defaults;
 
 /// <summary>
-/// About how long each method takes, in row gradients. docs/methods.md explains the formulas. They use no clock, power or
-/// logarithm, so every node and every run comes to the same choice.
+/// About how long each method takes, in row gradients. docs/methods.md explains the formulas. They use no clock, power
+/// or logarithm, so every node and every run comes to the same choice.
 /// </summary>
 internal sealed class ExpectedTimes(ProblemSize size, GlobalProblem problem, TrainingOptions options)
 {

@@ -1,4 +1,3 @@
-using Dvr.Methods;
 using Dvr.Problems;
 
 namespace Dvr.Defaults;

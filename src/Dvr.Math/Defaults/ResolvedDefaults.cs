@@ -1,6 +1,5 @@
 using Dvr.Common;
 using Dvr.Graphs;
-using Dvr.Methods;
 using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Problems;

@@ -25,7 +25,9 @@ internal sealed class GapForecast(long firstEpoch) : IPackable<GapForecast>
     /// <summary>The checks that only report progress may take one part in this many of the time.</summary>
     private const double TimeForEachCheck = 14;
 
-    /// <summary>One pass too many costs less than a check that fails, so the forecast must be this far below the target.</summary>
+    /// <summary>
+    /// One pass too many costs less than a check that fails, so the forecast must be this far below the target.
+    /// </summary>
     private const double Margin = 1.5;
 
     private const long LongestWait = 500;

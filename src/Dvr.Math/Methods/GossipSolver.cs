@@ -1,7 +1,6 @@
 using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Costs;
-using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Methods;
@@ -214,7 +213,8 @@ internal sealed class GossipSolver(Method method, ISolverHost host) : ISolver
     }
 
     /// <summary>
-    /// Refines the best point if that is due, and returns whether this has proven the result. The method is left as it is.
+    /// Refines the best point if that is due, and returns whether this has proven the result. The method is left as it
+    /// is.
     /// </summary>
     private async Routine<bool> TryRefine()
     {

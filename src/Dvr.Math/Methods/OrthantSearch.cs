@@ -116,7 +116,9 @@ internal sealed class OrthantSearch(Penalty penalty, double tolerance)
         _stepLength = _memory.IsEmpty ? 0.25 : 1;
     }
 
-    /// <summary>The objective's slope in one weight, on the side where it falls. It is 0 if it falls on neither.</summary>
+    /// <summary>
+    /// The objective's slope in one weight, on the side where it falls. It is 0 if it falls on neither.
+    /// </summary>
     private double SteepestSlope(int slot, double weight, double gradient)
     {
         var size = penalty.IsFree(slot) ? 0 : penalty.L1;

@@ -28,8 +28,8 @@ internal sealed class ColumnMatrix(int height, double[][] columns) : IPackable<C
     }
 
     /// <summary>
-    /// Adds the columns to <paramref name="sum"/>, each times its factor. Every processor gets the same bits, since each
-    /// entry is added up on its own and in the order of the columns.
+    /// Adds the columns to <paramref name="sum"/>, each times its factor. Every processor gets the same bits, since
+    /// each entry is added up on its own and in the order of the columns.
     /// </summary>
     public void AddTimes(double[] factors, double[] sum)
     {

@@ -9,7 +9,9 @@ internal sealed class DenseGram
     /// <summary>The kernel takes this many vectors at a time, so that they stay in the processor's cache.</summary>
     private const int BlockRows = 32;
 
-    /// <summary>It keeps a tile of the matrix in registers: this many of its rows, each two SIMD registers wide.</summary>
+    /// <summary>
+    /// It keeps a tile of the matrix in registers: this many of its rows, each two SIMD registers wide.
+    /// </summary>
     private const int TileHeight = 4;
 
     private readonly int _dimension;

@@ -23,7 +23,9 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
 
     public ReadOnlySpan<double> Values => values.AsSpan(start, length);
 
-    /// <summary>Whether the slots follow one another, as in a table of numbers. The loops can then use vectors.</summary>
+    /// <summary>
+    /// Whether the slots follow one another, as in a table of numbers. The loops can then use vectors.
+    /// </summary>
     private bool IsContiguous => length >= 8 && Unsafe.Add(ref FirstSlot, length - 1) - FirstSlot == length - 1;
 
     private ref int FirstSlot => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(slots), slotStart);

@@ -1,4 +1,3 @@
-using Dvr.Methods;
 using Dvr.Options;
 
 namespace Dvr;

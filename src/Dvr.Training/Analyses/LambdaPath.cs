@@ -1,6 +1,4 @@
 using System.Globalization;
-using Dvr.Numerics;
-using Dvr.Preparation;
 
 namespace Dvr.Analyses;
 

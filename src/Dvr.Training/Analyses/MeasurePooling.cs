@@ -1,7 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Federations;
-using Dvr.Files;
 using Dvr.Models;
 using Dvr.Packing;
 

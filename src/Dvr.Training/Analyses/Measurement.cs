@@ -1,7 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Federations;
 using Dvr.Models;
-using Dvr.Preparation;
 using Dvr.Results;
 
 namespace Dvr.Analyses;

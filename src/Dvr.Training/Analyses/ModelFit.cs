@@ -4,7 +4,6 @@ using Dvr.Costs;
 using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Methods;
-using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Results;

@@ -1,6 +1,5 @@
 using System.IO.Hashing;
 using Dvr.Checkpoints.Migration;
-using Dvr.Files;
 using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Preparation;

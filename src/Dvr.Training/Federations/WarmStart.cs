@@ -1,7 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Common;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Results;

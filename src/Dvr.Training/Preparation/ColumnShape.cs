@@ -9,7 +9,8 @@ namespace Dvr.Preparation;
 /// <summary>How the values of one column of a design are spread over a group of rows.</summary>
 /// <param name="All">The rows of the group.</param>
 /// <param name="Differing">
-/// Those that differ from the commonest value. Each node takes its own commonest, so over several nodes it is a lower bound.
+/// Those that differ from the commonest value. Each node takes its own commonest, so over several nodes it is a lower
+/// bound.
 /// </param>
 /// <param name="DifferingOfPresent">The same without the rows whose cell is missing.</param>
 /// <param name="PlainMean">The mean without weights.</param>
@@ -28,7 +29,9 @@ internal sealed record ColumnShape(
     KishCount OwnZeros
 )
 {
-    /// <summary>The sum of squares about the mean. It has a margin for rounding, so that no row dominates a constant.</summary>
+    /// <summary>
+    /// The sum of squares about the mean. It has a margin for rounding, so that no row dominates a constant.
+    /// </summary>
     public double SquaredDeviations => Math.Max(Squares - (All.Weight * Mean * Mean), 1e-9 * Squares);
 
     public static async Routine<ColumnShape[]> OfAll(DesignColumns design, int[] rows, CellPool pool)
@@ -104,7 +107,9 @@ internal sealed record ColumnShape(
     }
 }
 
-/// <summary>Counts the rows that have each value of some columns, in order to find those that differ from the most.</summary>
+/// <summary>
+/// Counts the rows that have each value of some columns, in order to find those that differ from the most.
+/// </summary>
 /// <param name="columns">The number of columns.</param>
 /// <param name="minCount">A column with clearly more values than this sets no few rows apart, and is let go.</param>
 internal sealed class ValueTally(int columns, int minCount)
@@ -125,7 +130,9 @@ internal sealed class ValueTally(int columns, int minCount)
         }
     }
 
-    /// <summary>For each column, the rows that differ from its commonest value. Of one that was let go, all do.</summary>
+    /// <summary>
+    /// For each column, the rows that differ from its commonest value. Of one that was let go, all do.
+    /// </summary>
     /// <param name="all">All rows.</param>
     /// <param name="isLeftOut">Whether the rows with some value in some column do not count.</param>
     public KishCount[] Differing(KishCount all, Func<int, double, bool>? isLeftOut = null)

@@ -81,7 +81,9 @@ internal sealed class LabelCheck(ICommunicator nodes, DisclosureGuard guard, str
         return classes > 0 ? ofClass : tally.Differing(KishCount.Of(rows.Weights));
     }
 
-    /// <summary>Only the verdict on each cell comes back, by the largest min-count of the sites that doubt it.</summary>
+    /// <summary>
+    /// Only the verdict on each cell comes back, by the largest min-count of the sites that doubt it.
+    /// </summary>
     private async Routine<bool[]> AddSmallCells(KishCount[] doubtful, KishCount[] known)
     {
         var needs = Array.ConvertAll(doubtful, cell => cell.Rows > 0 ? guard.MinCount : 0.0);

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Collectives;
-using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;
@@ -95,7 +94,9 @@ internal abstract class NodeData
     /// <summary>Predicts every row with a model, and adds it to the measures. Summands have no predictions.</summary>
     public virtual void Measure(Model model, MeasureAccumulator measures, bool isWeighted) { }
 
-    /// <summary>A run that an earlier release has begun goes on with the rows that it had, whatever their weights.</summary>
+    /// <summary>
+    /// A run that an earlier release has begun goes on with the rows that it had, whatever their weights.
+    /// </summary>
     private static int[] AdmittedRows(LabelledDataset data, Partition partition, Schema schema)
     {
         var own = data.UsableRows(partition.Rows, schema.Features);

@@ -6,8 +6,8 @@ using Dvr.Numerics;
 namespace Dvr.Preparation;
 
 /// <summary>
-/// Looks for two indicator terms that divide the rows into four cells, of which one is small. The sums have the product of
-/// the two, and each cell follows from that.
+/// Looks for two indicator terms that divide the rows into four cells, of which one is small. The sums have the product
+/// of the two, and each cell follows from that.
 /// </summary>
 internal sealed class OverlapFinder
 {

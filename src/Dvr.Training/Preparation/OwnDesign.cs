@@ -27,7 +27,9 @@ internal sealed class OwnDesign(Partition partition, TrainingOptions options, Fu
             SchemaBuilder.WithOtherValues(schema, [.. SchemaAgreement.HasUnnamedValues(schema, partition.Data.Guard)]);
     }
 
-    /// <summary>Runs <see cref="DesignCheck"/> on the design, if there is one. Balanced weights need the others.</summary>
+    /// <summary>
+    /// Runs <see cref="DesignCheck"/> on the design, if there is one. Balanced weights need the others.
+    /// </summary>
     public AdmittedRows? Check(int node)
     {
         if (Schema is null)

@@ -1,9 +1,7 @@
 using System.IO.Hashing;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Graphs;
 using Dvr.Options;
 using Dvr.Packing;

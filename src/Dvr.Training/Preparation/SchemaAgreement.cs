@@ -34,7 +34,9 @@ internal sealed class SchemaAgreement(
     /// <summary>Whether what a node sends leaves its process.</summary>
     public bool IsOverNetwork { get; init; }
 
-    /// <summary>A mean or an index can show a small cell too, so a site that refuses those looks before it sends any.</summary>
+    /// <summary>
+    /// A mean or an index can show a small cell too, so a site that refuses those looks before it sends any.
+    /// </summary>
     private bool MustCheckFirst =>
         partition is { IsPart: false, Data: LabelledDataset { Guard: { IsOn: true, RefusesSmallCells: true } } };
 

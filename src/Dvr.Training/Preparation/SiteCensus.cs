@@ -1,5 +1,4 @@
 using Dvr.Collectives;
-using Dvr.Files;
 using Dvr.Packing;
 
 namespace Dvr.Preparation;

@@ -5,7 +5,9 @@ using Dvr.Numerics;
 
 namespace Dvr.Preparation;
 
-/// <summary>Looks for few rows that the sums over one group of rows would set apart. docs/privacy.md has the rule.</summary>
+/// <summary>
+/// Looks for few rows that the sums over one group of rows would set apart. docs/privacy.md has the rule.
+/// </summary>
 /// <param name="design">The node's design.</param>
 /// <param name="rows">The node's rows in the group.</param>
 /// <param name="pool">Adds the counts of all nodes whose rows count together. These nodes all find the same.</param>

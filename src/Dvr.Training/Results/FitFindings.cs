@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Common;
 using Dvr.Methods;
 using Dvr.Problems;

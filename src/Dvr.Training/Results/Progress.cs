@@ -1,9 +1,6 @@
-using Dvr.Analyses;
 using Dvr.Costs;
-using Dvr.Files;
 using Dvr.Methods;
 using Dvr.Packing;
-using Dvr.Terms;
 
 namespace Dvr.Results;
 

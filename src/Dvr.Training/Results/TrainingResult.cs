@@ -1,4 +1,3 @@
-using Dvr.Analyses;
 using Dvr.Common;
 using Dvr.Graphs;
 using Dvr.Methods;

@@ -1,7 +1,5 @@
 using System.Net;
-using Dvr.Cells;
 using Dvr.Common;
-using Dvr.Links;
 
 namespace Dvr;
 

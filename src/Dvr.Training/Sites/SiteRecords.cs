@@ -32,10 +32,14 @@ internal sealed class SiteRecords(IBlobStore blobs, string siteName, Setting[] s
     /// <summary>Whether this site has recorded that all sites have stored the result.</summary>
     public bool IsSettled { get; private set; }
 
-    /// <summary>Whether a process of this site has gone through to the end of the run, and has not crashed before.</summary>
+    /// <summary>
+    /// Whether a process of this site has gone through to the end of the run, and has not crashed before.
+    /// </summary>
     public bool HasEnded { get; private set; }
 
-    /// <summary>The Unix time at which the result that was last loaded was stored. Earlier releases did not record that.</summary>
+    /// <summary>
+    /// The Unix time at which the result that was last loaded was stored. Earlier releases did not record that.
+    /// </summary>
     public long? FinishedAt { get; private set; }
 
     private RunRecordStore DataRecords =>

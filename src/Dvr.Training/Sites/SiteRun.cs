@@ -1,4 +1,3 @@
-using Dvr.Cells;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Federations;

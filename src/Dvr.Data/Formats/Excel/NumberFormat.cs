@@ -33,7 +33,9 @@ internal sealed partial class NumberFormat
 
     public static NumberFormat General { get; } = new(id: 0, code: null);
 
-    /// <summary>A number as Excel would save it in a CSV file where that changes its meaning, and a date as a date.</summary>
+    /// <summary>
+    /// A number as Excel would save it in a CSV file where that changes its meaning, and a date as a date.
+    /// </summary>
     public object Apply(double number, bool countsFrom1904) =>
         _meaning switch
         {

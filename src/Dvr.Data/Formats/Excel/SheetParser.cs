@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Xml;
-using Dvr.Columns;
 
 namespace Dvr.Formats.Excel;
 

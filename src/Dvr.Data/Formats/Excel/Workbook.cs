@@ -1,5 +1,3 @@
-using Dvr.Cells;
-using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Files;
 using Dvr.Options;
@@ -61,7 +59,8 @@ internal sealed class Workbook(string file, IWorkbookReader reader) : IDisposabl
         new(
             file,
             line,
-            "a formula has no saved result, since no spreadsheet program has worked it out; open the workbook in Excel or LibreOffice, and save it."
+            "a formula has no saved result, since no spreadsheet program has worked it out; open the workbook in "
+                + "Excel or LibreOffice, and save it."
         );
 
     public ITableSource OpenSheet(DataOptions options, ColumnUse use)

@@ -4,14 +4,13 @@ using System.IO.Hashing;
 using System.Xml;
 using System.Xml.Linq;
 using Dvr.Common;
-using Dvr.Families;
 using Dvr.Files;
 
 namespace Dvr.Formats.Excel;
 
 /// <summary>
-/// Reads the parts of a workbook in the format .xlsx, which is XML in a zip archive. Elements go by their local names, so
-/// the strict form of the format is read too.
+/// Reads the parts of a workbook in the format .xlsx, which is XML in a zip archive. Elements go by their local names,
+/// so the strict form of the format is read too.
 /// </summary>
 internal sealed class XlsxReader : IWorkbookReader
 {

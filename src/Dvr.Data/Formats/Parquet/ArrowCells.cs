@@ -31,7 +31,8 @@ internal static class ArrowCells
         };
 
     /// <param name="column">The column.</param>
-    /// <param name="hasRawTimes">Whether times of day and durations stay in the file's unit, and are not in days.</param>
+    /// <param name="hasRawTimes">Whether times of day and durations stay in the file's unit, and are not in
+    /// days.</param>
     public static CellWriter Of(IArrowArray column, bool hasRawTimes)
     {
         var write = OfPresent(column, hasRawTimes);
@@ -85,7 +86,9 @@ internal static class ArrowCells
             _ => throw new NotSupportedException($"a column has the type {column.Data.DataType.Name}"),
         };
 
-    /// <summary>A copy is quicker to read than the column, which works out where its values are on every call.</summary>
+    /// <summary>
+    /// A copy is quicker to read than the column, which works out where its values are on every call.
+    /// </summary>
     private static CellWriter Doubles(double[] numbers) =>
         [MethodImpl(Jit.Optimize)]
         (block, row) => block.AddNumber(numbers[row]);
@@ -129,7 +132,9 @@ internal static class ArrowCells
         return (block, row) => block.AddNumber(double.CreateTruncating(column.Values[row]) / unitsInDay);
     }
 
-    /// <summary>Databases write an infinite time as the largest or the smallest number, which is taken for missing.</summary>
+    /// <summary>
+    /// Databases write an infinite time as the largest or the smallest number, which is taken for missing.
+    /// </summary>
     private static CellWriter Timestamps(TimestampArray column)
     {
         var units = UnitsInSecond((TimeBasedType)column.Data.DataType);

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Dvr.Formats.Statistics;
 
-/// <summary>Reads the fields of a binary file in its byte order. No length in the file can make it read past the end.</summary>
+/// <summary>
+/// Reads the fields of a binary file in its byte order. No length in the file can make it read past the end.
+/// </summary>
 internal sealed class BinaryInput(Stream stream)
 {
     private readonly long _length = stream.Length;

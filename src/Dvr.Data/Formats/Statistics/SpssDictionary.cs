@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Dvr.Cells;
 using Dvr.Files;
 
 namespace Dvr.Formats.Statistics;
@@ -11,7 +10,9 @@ namespace Dvr.Formats.Statistics;
 /// <param name="FirstSlot">The first of its slots. A row is made of slots of eight bytes.</param>
 internal sealed record SpssColumn(StoredVariable Variable, int Width, int FirstSlot);
 
-/// <summary>All of an SPSS file before its rows. PSPP's guide for developers describes it as the "system file format".</summary>
+/// <summary>
+/// All of an SPSS file before its rows. PSPP's guide for developers describes it as the "system file format".
+/// </summary>
 internal sealed class SpssDictionary
 {
     public const int SlotBytes = 8;
@@ -198,7 +199,9 @@ internal sealed class SpssDictionary
         });
     }
 
-    /// <summary>Extension 20 names it, and older files have a code page at the end of extension 3. Null stands for unknown.</summary>
+    /// <summary>
+    /// Extension 20 names it, and older files have a code page at the end of extension 3. Null stands for unknown.
+    /// </summary>
     private Encoding? FindEncoding()
     {
         var provider = CodePagesEncodingProvider.Instance;
@@ -231,7 +234,9 @@ internal sealed class SpssDictionary
             .ToDictionary(pair => pair[0], pair => pair[1], StringComparer.OrdinalIgnoreCase);
     }
 
-    /// <summary>Extension 14 has the true widths of long texts. There is a variable for every 252 bytes of them.</summary>
+    /// <summary>
+    /// Extension 14 has the true widths of long texts. There is a variable for every 252 bytes of them.
+    /// </summary>
     private void JoinSegments()
     {
         var widths = Pairs(14);

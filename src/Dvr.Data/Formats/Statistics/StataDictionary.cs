@@ -1,4 +1,4 @@
-using System.Text;
+using System.Buffers;
 using Dvr.Common;
 using Dvr.Files;
 
@@ -20,9 +20,14 @@ internal enum StataKind
 
 internal readonly record struct StataType(StataKind Kind, int Bytes);
 
-/// <summary>All of a Stata file but its rows, in the formats 114 to 119. Stata's manual describes them under "dta".</summary>
+/// <summary>
+/// All of a Stata file but its rows, in the formats 114 to 119. Stata's manual describes them under "dta".
+/// </summary>
 internal sealed class StataDictionary
 {
+    /// <summary>The letters of a display format that show a year, a month or a day.</summary>
+    private static readonly SearchValues<char> DateLetters = SearchValues.Create("YyCcNnDdJj");
+
     private const int FirstTagged = 117;
 
     /// <summary>From this up, a labelled code is one of the missing values.</summary>
@@ -93,7 +98,7 @@ internal sealed class StataDictionary
         var rest = format.AsSpan().TrimStart("%-");
         if (
             rest is ['t', 'c' or 'C', _, ..]
-            && !rest[2..].ContainsAny("YyCcNnDdJj")
+            && !rest[2..].ContainsAny(DateLetters)
             && !rest.Contains("on", StringComparison.Ordinal)
         )
         {

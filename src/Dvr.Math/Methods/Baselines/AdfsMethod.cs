@@ -163,8 +163,8 @@ internal sealed class AdfsMethod(MeteredNode node, LinearProblem problem) : Meth
     }
 
     /// <summary>
-    /// The row's slope at the z that solves z + factor · slope(z) = goal, by the secant method. The left side rises at a
-    /// rate between 1 and 1 + factor · L, and no secant may leave that range.
+    /// The row's slope at the z that solves z + factor · slope(z) = goal, by the secant method. The left side rises at
+    /// a rate between 1 and 1 + factor · L, and no secant may leave that range.
     /// </summary>
     private double ProximalSlope(int row, double factor, double goal, double start)
     {

@@ -10,8 +10,8 @@ using Dvr.Problems;
 namespace Dvr.Methods.Dvr;
 
 /// <summary>
-/// The method <c>dvr-auto</c>. It is DVR under Catalyst, with a Catalyst weight for each feature, shuffled passes, steps that
-/// follow the curvature, and momentum that restarts. docs/methods.md describes each of these.
+/// The method <c>dvr-auto</c>. It is DVR under Catalyst, with a Catalyst weight for each feature, shuffled passes,
+/// steps that follow the curvature, and momentum that restarts. docs/methods.md describes each of these.
 /// </summary>
 internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : DualMethod(node, problem)
 {

@@ -85,8 +85,8 @@ internal sealed class CatalystLoop(double[] centre, double[] previous, long epoc
     }
 
     /// <summary>
-    /// A few sums of β_k (θ_k − ω_k) with random signs, which are the same at all nodes. Added over the nodes, they have
-    /// about the squared length of the sum of the whole vectors.
+    /// A few sums of β_k (θ_k − ω_k) with random signs, which are the same at all nodes. Added over the nodes, they
+    /// have about the squared length of the sum of the whole vectors.
     /// </summary>
     [MethodImpl(Jit.Optimize)]
     public double[] SketchPull(double[] theta, Preconditioner preconditioner)

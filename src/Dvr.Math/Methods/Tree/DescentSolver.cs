@@ -62,7 +62,9 @@ internal abstract class DescentSolver<TTurn>(MeteredNode node, LocalProblem prob
     /// <summary>Returns the loss at that point, and adds up the other numbers.</summary>
     protected abstract double Evaluate(double[] point, Span<double> gradient, Span<double> planTerms, Span<double> own);
 
-    /// <summary>Runs at the root. It gives the pass to <see cref="Line"/>, and returns whether its point is accepted.</summary>
+    /// <summary>
+    /// Runs at the root. It gives the pass to <see cref="Line"/>, and returns whether its point is accepted.
+    /// </summary>
     /// <param name="point">The point.</param>
     /// <param name="objective">Its objective.</param>
     /// <param name="gradient">The objective's gradient, which the method may keep or overwrite.</param>

@@ -61,7 +61,9 @@ internal sealed class GradientBuffer(LocalProblem problem)
         return _sums;
     }
 
-    /// <summary>Takes over what the numbers of the node's children have widened its own to, for the next pass.</summary>
+    /// <summary>
+    /// Takes over what the numbers of the node's children have widened its own to, for the next pass.
+    /// </summary>
     public void Keep(FeatureSums widened) => _sums = widened;
 
     private static FeatureSums Allocate(int length, int[]? slots) =>

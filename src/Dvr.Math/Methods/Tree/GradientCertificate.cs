@@ -6,8 +6,8 @@ namespace Dvr.Methods.Tree;
 
 /// <summary>Bounds the gap of a point from its gradient, at the root.</summary>
 /// <remarks>
-/// If all weights are penalised, ‖∇P‖²/(2λ) is a bound. With a free intercept it is only an estimate, and now and then a
-/// pass of its own proves a bound.
+/// If all weights are penalised, ‖∇P‖²/(2λ) is a bound. With a free intercept it is only an estimate, and now and then
+/// a pass of its own proves a bound.
 /// </remarks>
 internal sealed class GradientCertificate(Penalty penalty, long rows, double tolerance, InterceptProof? proof)
 {

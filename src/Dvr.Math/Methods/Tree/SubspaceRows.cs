@@ -7,7 +7,9 @@ using Dvr.Simulation;
 
 namespace Dvr.Methods.Tree;
 
-/// <summary>One node's part in the subspace method: the margins of its rows in each direction, and their Hessian.</summary>
+/// <summary>
+/// One node's part in the subspace method: the margins of its rows in each direction, and their Hessian.
+/// </summary>
 /// <remarks>
 /// The Hessian is kept from pass to pass. A row's part in it is replaced only once its curvature has changed by much,
 /// which few rows' does near the optimum.
@@ -20,10 +22,14 @@ internal sealed class SubspaceRows(ModelProblem problem, OverheadMeter meter)
     /// <summary>For that test, no row's curvature counts as less than this fraction of the mean.</summary>
     private const double SmallestShare = 0.1;
 
-    /// <summary>Taking out parts that were this many times as large as all present ones would leave rounding errors.</summary>
+    /// <summary>
+    /// Taking out parts that were this many times as large as all present ones would leave rounding errors.
+    /// </summary>
     private const double MaxCancellation = 1e4;
 
-    /// <summary>About how many nanoseconds a product with one margin takes, outside the kernel of the Hessian.</summary>
+    /// <summary>
+    /// About how many nanoseconds a product with one margin takes, outside the kernel of the Hessian.
+    /// </summary>
     private const double CostOfMargin = 0.2;
 
     private readonly int _vectors = problem.VectorCount;
@@ -47,13 +53,17 @@ internal sealed class SubspaceRows(ModelProblem problem, OverheadMeter meter)
     /// <summary>The curvatures at the last point.</summary>
     public double[] Curvatures { get; } = new double[problem.RowCount * problem.VectorCount];
 
-    /// <summary>About how many nanoseconds the directions add to one margin in a pass, in which a quarter are replaced.</summary>
+    /// <summary>
+    /// About how many nanoseconds the directions add to one margin in a pass, in which a quarter are replaced.
+    /// </summary>
     public static double TypicalRowCost(double directions) =>
         (CostOfMargin * ((3 * directions) + 10)) + (DenseGram.Cost((int)directions) / 4);
 
     public void AddIntercept() => AddColumn(VectorMath.Filled(_margins.Length, 1));
 
-    /// <summary>Returns the loss at the point of a turn, adds its gradient, and writes the end of its Hessian.</summary>
+    /// <summary>
+    /// Returns the loss at the point of a turn, adds its gradient, and writes the end of its Hessian.
+    /// </summary>
     public double Evaluate(SubspaceTurn turn, Span<double> gradient, Span<double> hessian)
     {
         if (turn.Shrink is { } shrink)
@@ -85,7 +95,9 @@ internal sealed class SubspaceRows(ModelProblem problem, OverheadMeter meter)
         return loss;
     }
 
-    /// <summary>The same where these rows are only a sample, so that their pass is one more. It writes over the scratch.</summary>
+    /// <summary>
+    /// The same where these rows are only a sample, so that their pass is one more. It writes over the scratch.
+    /// </summary>
     public void EvaluateHessian(SubspaceTurn turn, Span<double> scratch, Span<double> hessian)
     {
         meter.AddGradients(problem.RowCount);

@@ -1,6 +1,5 @@
 using Dvr.Numerics;
 using Dvr.Packing;
-using Dvr.Problems;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Dvr.Methods.Tree;
@@ -48,8 +47,8 @@ internal sealed class SubspaceSearch(int limit)
 
         if (newSlope > 0)
         {
-            // The curvature of the last direction stands for that of the new one. The objective is never below 0, so the
-            // step need not pass the point where its tangent is.
+            // The curvature of the last direction stands for that of the new one. The objective is never below 0, so
+            // the step need not pass the point where its tangent is.
             var curvature = hessian is [.., var last] ? Math.Max(0, last[^1]) : 0;
             var length = Math.Min(newSlope / curvature, objective / newSlope);
             _news = _news with { Direction = newDirection };

@@ -13,7 +13,9 @@ namespace Dvr.Methods.Tree;
 internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISolverHost host, SubspaceLimits limits)
     : DescentSolver<SubspaceTurn>(node, problem, host)
 {
-    /// <summary>Sending the Hessian may take this share of the other time, but it is sent once in so many passes.</summary>
+    /// <summary>
+    /// Sending the Hessian may take this share of the other time, but it is sent once in so many passes.
+    /// </summary>
     public const double ShareOfHessian = 0.4;
     public const int MaxPassesForHessian = 12;
 
@@ -29,7 +31,9 @@ internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISo
 
     private SubspaceTurn _turn = new(Coordinates: []);
 
-    /// <summary>At the root, the lower triangle of the Hessian of all rows, and the passes since it was summed whole.</summary>
+    /// <summary>
+    /// At the root, the lower triangle of the Hessian of all rows, and the passes since it was summed whole.
+    /// </summary>
     private double[] _ofRows = [];
     private int _passesKept;
 
@@ -95,7 +99,9 @@ internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISo
         return turn with { KeepsHessian = keepsHessian, Known = turn.Follow(_basis) };
     }
 
-    /// <summary>With few features the Hessian is many vectors long, and is then summed whole only now and then.</summary>
+    /// <summary>
+    /// With few features the Hessian is many vectors long, and is then summed whole only now and then.
+    /// </summary>
     private bool IsHessianDue(int directions)
     {
         var passes = _passesKept + 1;
@@ -228,7 +234,9 @@ internal sealed record SubspaceTurn(double[] Coordinates) : IPackable<SubspaceTu
     /// <summary>Whether the nodes leave their Hessian as it is, and send only its new row.</summary>
     public bool KeepsHessian { get; init; }
 
-    /// <summary>What <see cref="Follow"/> gives. It is not sent, and spares the nodes in the root's process that work.</summary>
+    /// <summary>
+    /// What <see cref="Follow"/> gives. It is not sent, and spares the nodes in the root's process that work.
+    /// </summary>
     public (ColumnMatrix Basis, double[] Point)? Known { get; init; }
 
     public (ColumnMatrix Basis, double[] Point) Follow(ColumnMatrix basis)

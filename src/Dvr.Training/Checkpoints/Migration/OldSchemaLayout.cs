@@ -1,7 +1,5 @@
 using Dvr.Cells;
 using Dvr.Columns;
-using Dvr.Files;
-using Dvr.Formats;
 using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Terms;

@@ -1,9 +1,4 @@
-using Dvr.Certificates;
-using Dvr.Collectives;
-using Dvr.Costs;
-using Dvr.Files;
 using Dvr.Methods;
-using Dvr.Methods.Dvr;
 using Dvr.Packing;
 
 namespace Dvr.Checkpoints.Migration;

@@ -1,6 +1,5 @@
 using Dvr.Datasets;
 using Dvr.Defaults;
-using Dvr.Files;
 using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Preparation;
