@@ -69,7 +69,7 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         _options.Validate();
         var adapted = data.Count == 0 ? _options : RunPreparation.AdaptOptions(_options, data[0]);
         var control = CreateControl(progress, cancellation);
-        Dataset[] guarded = [.. data.Select(own => RunPreparation.Guarded(own, adapted))];
+        Dataset[] guarded = [.. data.Select(own => RunPreparation.Guarded(own, adapted, isDivided: data.Count == 1))];
         var nodes = LocalRun.CreateContexts(guarded, adapted, control);
         var host = system ?? LocalSystem.Start(LoggerFactory);
         try

@@ -166,8 +166,9 @@ internal sealed class ClassRules(List<SourceProfile> sources)
         if (rows >= MinRowsForRareClass && singles is [var (source, single), ..])
         {
             var more = singles.Count > 1 ? Invariant($", and so have {singles.Count - 1} more") : "";
+            var line = single.FirstLine > 0 ? Invariant($", line {single.FirstLine}") : "";
             Warnings.Add(
-                Invariant($"{source.Name}, line {single.FirstLine}: the class '{single.Name}' has ")
+                Invariant($"{source.Name}{line}: the class '{single.Name}' has ")
                     + $"only this row{more}; check that the label is whole and spelled right."
             );
         }

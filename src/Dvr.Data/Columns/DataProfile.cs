@@ -44,7 +44,7 @@ internal sealed record DataProfile(DataKind Kind, long[] Indices, List<SourcePro
 
     public void Pack(Packer to) => to.Int((int)Kind).Array(Indices).List(Sources);
 
-    private static long[] SortedUnion(long[] left, long[] right)
+    public static long[] SortedUnion(long[] left, long[] right)
     {
         var union = new List<long>(Math.Max(left.Length, right.Length));
         var inLeft = 0;

@@ -19,6 +19,31 @@ internal static class Declarations
             })
         );
 
+    /// <summary>
+    /// The same with all else that is no count: its settings, and the names of its units. A masked run sends this in
+    /// place of the profile.
+    /// </summary>
+    public static DataProfile WithSettings(DataProfile profile) =>
+        new(
+            profile.Kind,
+            Indices: profile.Kind == DataKind.Summands ? profile.Indices : [],
+            profile.Sources.ConvertAll(source => new SourceProfile(source.Number, source.Name)
+            {
+                Positive = source.Positive,
+                BelowLimit = source.BelowLimit,
+                HasDeclaredClasses = source.HasDeclaredClasses,
+                HasHeader = source.HasHeader,
+                DeclaredOrder = source.DeclaredOrder,
+                NaValues = source.NaValues,
+                Columns = source.Columns.ConvertAll(column => new ColumnEvidence(column.Name, column.DeclaredRole)
+                {
+                    IsDeclaredNumeric = column.IsDeclaredNumeric,
+                    IsLabelled = column.IsLabelled,
+                    Amounts = column.Amounts.Keys.Order(StringComparer.Ordinal).ToDictionary(unit => unit, _ => 0L),
+                }),
+            })
+        );
+
     /// <exception cref="InputException">Two of them differ. It names both, and the option.</exception>
     public static void RequireSame(List<SourceProfile> sources)
     {

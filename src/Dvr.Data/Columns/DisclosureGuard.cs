@@ -42,7 +42,13 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     public bool IsOn => minCount > 1;
 
     /// <summary>Rows beyond this many need not be counted in order to admit a data set.</summary>
-    public int RowsNeeded => Math.Max(IsOn ? minCount : 0, minRows);
+    public int RowsNeeded => IsPooled ? 0 : Math.Max(IsOn ? minCount : 0, minRows);
+
+    /// <summary>Whether the data set's counts and means leave only in masked sums, and its notes not at all.</summary>
+    public bool IsMasked { get; init; }
+
+    /// <summary>Whether those sums may rest on the rows of all sites, so that only names go by its own counts.</summary>
+    public bool IsPooled { get; init; }
 
     /// <summary>Is told of each finding at once.</summary>
     public Action<string>? OnFinding { get; init; }
@@ -84,10 +90,24 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// Whether a data set with so many usable rows is trained on. Any sum over fewer would show them.
     /// </summary>
     /// <exception cref="InputException">Its owner does not take part with so few.</exception>
-    public bool Admits(int rows) => Admits(new KishCount(rows, rows, rows), condition: "");
+    public bool Admits(int rows) => IsPooled || Admits(new KishCount(rows, rows, rows), condition: "");
 
     /// <summary>The same for rows with weights.</summary>
-    public bool Admits(KishCount rows) => Admits(rows, condition: "under their weights, ");
+    public bool Admits(KishCount rows) => IsPooled || Admits(rows, condition: "under their weights, ");
+
+    /// <exception cref="InputException">The owner does not take part if all sites together have so few.</exception>
+    public void RequirePooledRows(KishCount rows) => Admits(rows, condition: "together with the other sites, ");
+
+    /// <summary>The notes that go to the other sites. Under masks they stay with the owner.</summary>
+    public List<string> Share(List<string> notes)
+    {
+        if (IsMasked)
+        {
+            notes.ForEach(Note);
+        }
+
+        return IsMasked ? [] : notes;
+    }
 
     /// <summary>Warns the owner of a small cell, or refuses it.</summary>
     /// <param name="cell">What is set apart, as a clause. It stays with the owner.</param>
@@ -112,7 +132,7 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// <param name="newtonTerms">The number of terms if the sums hold a Hessian, and otherwise 0.</param>
     public void WarnOfFewRows(int rows, int newtonTerms)
     {
-        if (rows > 0 && rows < Math.Max(FewRows, RowsForEachTerm * newtonTerms))
+        if (!IsPooled && rows > 0 && rows < Math.Max(FewRows, RowsForEachTerm * newtonTerms))
         {
             var forTerms = rows < FewRows ? "" : Invariant($" for {newtonTerms} terms");
             Note(
@@ -129,10 +149,16 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             return own;
         }
 
+        var units = own.Amounts.Where(unit => !IsTooFew(unit.Value)).ToDictionary();
+        if (IsPooled)
+        {
+            return own with { Amounts = units };
+        }
+
         var shared = own with
         {
             Numbers = IsTooFew(own.Numbers.Count) ? default : CountOnlyUnlessRowNumbers(own),
-            Amounts = own.Amounts.Where(unit => !IsTooFew(unit.Value)).ToDictionary(),
+            Amounts = units,
             TruthWords = ZeroIfTooFew(own.TruthWords),
             Dates = ZeroIfTooFew(own.Dates),
             DoubtfulDates = ZeroIfTooFew(own.DoubtfulDates),
@@ -170,7 +196,9 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             Note(
                 Invariant(
                     $"withheld the class '{rare.Name}', which has only {rare.Rows} row(s), from line {rare.FirstLine}; "
-                ) + "its rows can be used only if another site names it, and the counts still show their number."
+                )
+                    + "its rows can be used only if another site names it"
+                    + (IsPooled ? "." : ", and the counts still show their number.")
             );
         }
 
@@ -230,7 +258,7 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// The mean of all rows, less that of the usable ones which follows, would give away a row that is left out. Only
     /// the rule for row numbers needs the first.
     /// </summary>
-    private static Moments CountOnlyUnlessRowNumbers(ColumnEvidence own)
+    public static Moments CountOnlyUnlessRowNumbers(ColumnEvidence own)
     {
         // Whole numbers that rise in steps of 1 have the variance (n² − 1)/12. A few gaps are allowed for.
         var isRising = own.DeclaredRole == ColumnRole.Number && !own.Clues.HasAny(Clues.NotRising | Clues.Fraction);

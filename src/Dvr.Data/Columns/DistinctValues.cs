@@ -13,6 +13,9 @@ internal sealed record DistinctValues(int Count, long Digest, HashSet<int>? Hash
     /// <summary>The digest of fewer values than this could be found by trying.</summary>
     private const int MinValuesForDigest = 10;
 
+    /// <summary>If the count is a sum over several files, what the largest of them is known to reach.</summary>
+    public int? AtLeast { get; init; }
+
     /// <summary>This hash is the same in every process, which the hash code of a string is not.</summary>
     public static int Hash(ReadOnlySpan<char> text) => (int)XxHash3.HashToUInt64(MemoryMarshal.AsBytes(text));
 
@@ -40,9 +43,12 @@ internal sealed record DistinctValues(int Count, long Digest, HashSet<int>? Hash
 
     /// <summary>The same in one process, and between sites a lower bound.</summary>
     public static long CountAtLeast(List<DistinctValues> files) =>
-        files.TrueForAll(file => file.Hashes is not null) ? CountAll(files) : files.Max(file => file.Count);
+        files.TrueForAll(file => file.Hashes is not null)
+            ? CountAll(files)
+            : files.Max(file => file.AtLeast ?? file.Count);
 
-    public static DistinctValues Unpack(Unpacker from) => new(from.Int(), from.Long(), Hashes: null);
+    public static DistinctValues Unpack(Unpacker from) =>
+        new(from.Int(), from.Long(), Hashes: null) { AtLeast = from.Int() is >= 0 and var count ? count : null };
 
-    public void Pack(Packer to) => to.Int(Count).Long(Digest);
+    public void Pack(Packer to) => to.Int(Count).Long(Digest).Int(AtLeast ?? -1);
 }

@@ -71,7 +71,9 @@ internal static partial class IdRules
     {
         var distinct = DistinctValues.CountAll(own.Distinct);
         var areAllDifferent = own.Values >= FewValues && distinct >= 0.9 * own.Values;
-        return areAllDifferent || (distinct >= DisclosureGuard.MinPeople && HasPersonName(own.Name));
+        return own.Clues.HasAny(Clues.IdAtOneSite)
+            || areAllDifferent
+            || (distinct >= DisclosureGuard.MinPeople && HasPersonName(own.Name));
     }
 
     public static bool HasPersonName(string column) => PersonName().IsMatch(Words(column));

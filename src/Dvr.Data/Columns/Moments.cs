@@ -38,6 +38,20 @@ internal readonly record struct Moments(long Count, double Mean, double SquaredD
         );
     }
 
+    /// <summary>What is left of these numbers without some of them. It undoes a merge.</summary>
+    public Moments Without(Moments some)
+    {
+        var count = Count - some.Count;
+        if (count == 0)
+        {
+            return default;
+        }
+
+        var mean = Mean + ((Mean - some.Mean) * some.Count / count);
+        var deviationsBetween = (double)count / Count * some.Count * (some.Mean - mean) * (some.Mean - mean);
+        return new(count, mean, Math.Max(0, SquaredDeviations - some.SquaredDeviations - deviationsBetween));
+    }
+
     public static Moments Unpack(Unpacker from) => new(from.Long(), from.Number(), from.Number());
 
     public void Pack(Packer to) => to.Long(Count).Number(Mean).Number(SquaredDeviations);

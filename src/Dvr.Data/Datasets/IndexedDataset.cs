@@ -49,6 +49,31 @@ internal sealed class IndexedDataset(
     public override double[]? OffsetsOf(int[] chosen, FeatureMap features) =>
         Offsets is null ? null : Array.ConvertAll(chosen, row => Offsets[row]);
 
+    /// <summary>
+    /// An index is a name, which no mask hides. So a site that refuses small cells sends none that few of its rows have.
+    /// </summary>
+    public void RefuseRareIndices()
+    {
+        if (!Guard.RefusesSmallCells)
+        {
+            return;
+        }
+
+        var rowsOfEach = new int[ownFeatures.Count];
+        foreach (var row in rows)
+        {
+            foreach (var slot in row.Slots)
+            {
+                rowsOfEach[slot]++;
+            }
+        }
+
+        foreach (var index in ownFeatures.Indices.Where((_, slot) => Guard.IsTooFew(rowsOfEach[slot])))
+        {
+            Guard.AdmitSmallCell(Invariant($"the feature '{index}' sets apart fewer than {Guard.MinCount} rows"));
+        }
+    }
+
     public override SparseRow[] Encode(int[] chosen, FeatureMap features)
     {
         var agreed = features as IndexedFeatures ?? throw SchemaMismatch();
@@ -91,7 +116,7 @@ internal sealed class IndexedDataset(
         var classes = new ClassFinder(Name, Labels, row => lines[row]) { Positive = Positive }.Find(loss);
         var profile = source with { MinCount = Guard.MinCount, Positive = Positive.Names };
         return WhyNotAdmitted([.. Enumerable.Range(0, Count)], ownFeatures) is { } note
-            ? new(DataKind.Indexed, Indices: [], [profile with { Notes = [note] }])
+            ? new(DataKind.Indexed, Indices: [], [profile with { Notes = Guard.Share([note]) }])
             : new(DataKind.Indexed, ownFeatures.Indices, [profile with { Classes = Guard.Filter(classes, Positive) }]);
     }
 

@@ -70,7 +70,7 @@ internal sealed class TableDataset : LabelledDataset
                 [.. planned.SurveyOrder.Select(_ => ColumnStatistics.None)],
                 Classes: [],
                 Rows: 0,
-                [note]
+                Guard.Share([note])
             );
         }
 
@@ -96,7 +96,7 @@ internal sealed class TableDataset : LabelledDataset
             columns,
             classes,
             weighted.Count,
-            [.. filter.Notes(Guard.Spell), .. NotesOnMarks(planned), .. survey.Notes]
+            Guard.Share([.. filter.Notes(Guard.Spell), .. NotesOnMarks(planned), .. survey.Notes])
         );
     }
 
@@ -225,7 +225,10 @@ internal sealed class TableDataset : LabelledDataset
     }
 
     private CellReader CellsUnder(TableFeatures features) =>
-        new(_evidence.Value, features.Mark) { IsWithheld = Guard.IsOn ? WithTooFewNumbers(features) : [] };
+        new(_evidence.Value, features.Mark)
+        {
+            IsWithheld = Guard is { IsOn: true, IsPooled: false } ? WithTooFewNumbers(features) : [],
+        };
 
     /// <summary>For each column of the file, whether it holds numbers, but too few among the usable rows.</summary>
     private bool[] WithTooFewNumbers(TableFeatures features)
@@ -246,6 +249,11 @@ internal sealed class TableDataset : LabelledDataset
     /// <summary>The reader's notes for the other sites. The names of a workbook's sheets are not for them.</summary>
     private List<string> SharedNotes()
     {
+        if (Guard.IsMasked)
+        {
+            return Guard.Share(BareNotes);
+        }
+
         var shared = Guard.IsOn
             ? [.. ReaderNotes.Of(_table, _skippedRows, Guard.Spell).Where(note => !note.Contains(OptionNames.Sheet))]
             : BareNotes;

@@ -34,6 +34,25 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
     /// </summary>
     public double EffectiveRows => Rows == 0 ? 0 : LabelledRows * LabelledRows / SquaredWeights;
 
+    /// <summary>The totals that simply add, which are all but the labels' mean and spread.</summary>
+    public double[] AddedNumbers =>
+        [Rows, LabelledRows, MeasuredRows, CorrectRows, SquaredErrors, SquaredWeights, Loss ?? 0, Loss is null ? 0 : 1];
+
+    /// <summary>The totals from a sum of <see cref="AddedNumbers"/>.</summary>
+    public static ScoreTotals FromSums(double[] sums, double meanLabel, double squaredDeviations) =>
+        new()
+        {
+            Rows = (long)sums[0],
+            LabelledRows = sums[1],
+            MeasuredRows = sums[2],
+            CorrectRows = sums[3],
+            SquaredErrors = sums[4],
+            SquaredWeights = sums[5],
+            Loss = sums[7] > 0 ? sums[6] : null,
+            MeanLabel = meanLabel,
+            SquaredDeviations = squaredDeviations,
+        };
+
     /// <summary>Counts a measured row of a regression, by Welford's method.</summary>
     public void AddLabel(double label, double weight)
     {

@@ -49,6 +49,9 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         return new(features, warnings, sources.ConvertAll(source => source with { Columns = [] }));
     }
 
+    /// <exception cref="InputException">A column that is used is not in all tables.</exception>
+    public static void RequireSameColumns(List<SourceProfile> sources) => _ = MatchColumns(sources).Count();
+
     public static TablePlan Unpack(Unpacker from) =>
         new(
             FeatureMap.Unpack(from) as TableFeatures ?? throw new InvalidDataException("a plan has no columns"),

@@ -49,7 +49,7 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
         }
 
         var outliers = term.Kind.IsPlain && column.Format.Kind == CellKind.Number ? gatherer.Outliers : [];
-        if (guard.IsOn && outliers.Count > 0)
+        if (guard is { IsOn: true, IsMasked: false } && outliers.Count > 0)
         {
             guard.Note(ValueWarnings.AboutOutliers(column, outliers));
             Notes.Add($"the column '{column.Name}' repeats a number far from its others, which its own warnings name.");
@@ -59,7 +59,8 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
         var categories = guard.Filter(term.Name, gatherer.RowsOfEachCategory, IdRules.HasPersonName(column.Name));
 
         // A derived number can rest on too few rows, even if each of its columns has enough.
-        return new(guard.IsTooFew(gatherer.Numbers.Count) ? default : gatherer.Numbers, outliers, categories);
+        var isWithheld = !guard.IsPooled && guard.IsTooFew(gatherer.Numbers.Count);
+        return new(isWithheld ? default : gatherer.Numbers, outliers, categories);
     }
 
     private sealed record Visitor(Term Term, TermCells Cells) : IColumnVisitor

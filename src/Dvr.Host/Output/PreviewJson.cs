@@ -17,8 +17,8 @@ internal static class PreviewJson
         var findings = preview.Guard.Findings.Select(finding =>
             ContentJson.Of(finding with { Text = FlagSpelling.Apply(finding.Text) })
         );
-        var sums = preview
-            .Schedule(options)
+        var schedule = preview.Schedule(options);
+        var sums = schedule
             .All()
             .SelectMany(entry =>
                 entry.Subjects.Select(subject => new JsonObject
@@ -26,6 +26,7 @@ internal static class PreviewJson
                     ["subject"] = subject.Name,
                     ["content"] = subject.Content,
                     ["how_often"] = entry.HowOften,
+                    ["masked"] = schedule.IsMasked(subject),
                 })
             );
         var json = new JsonObject

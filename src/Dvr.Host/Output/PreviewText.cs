@@ -19,14 +19,15 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
         [
             Opening(),
             Model(),
-            Rows(),
-            preview.Plan is { } plan ? Columns(plan) : Features(),
+            .. options.Mask
+                ? MaskedPreviewText.SetUp(preview)
+                : [Rows(), preview.Plan is { } plan ? Columns(plan) : Features()],
             Withheld(),
             Sums(),
-            OpenPaths(),
+            options.Mask ? MaskedPreviewText.OpenPaths() : OpenPaths(),
         ];
 
-    private static string Quoted(IEnumerable<string> values) =>
+    public static string Quoted(IEnumerable<string> values) =>
         string.Join(", ", values.Select(value => value.Length == 0 ? "(missing)" : $"'{value}'"));
 
     private static string Describe(Moments numbers) =>
@@ -180,10 +181,15 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
     private Passage Sums()
     {
         List<string> lines = ["Every kind of sum that can be sent, under its subject in the audit file:"];
-        foreach (var (howOften, subjects) in preview.Schedule(options).All())
+        var schedule = preview.Schedule(options);
+        foreach (var (howOften, subjects) in schedule.All())
         {
             lines.Add($"  {howOften}:");
-            lines.AddRange(subjects.Select(subject => $"      {subject.Name}: {subject.Content}"));
+            lines.AddRange(
+                subjects.Select(subject =>
+                    $"      {subject.Name}{(schedule.IsMasked(subject) ? " (masked)" : "")}: {subject.Content}"
+                )
+            );
         }
 
         lines.Add($"  {Fits()} A crash repeats the set-up, and the passes since the last checkpoint.");

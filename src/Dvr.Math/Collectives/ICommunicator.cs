@@ -57,6 +57,12 @@ internal sealed record Subject(string Name)
 
     /// <summary>Whether a method sends it once in each pass.</summary>
     public bool EndsPass { get; init; }
+
+    /// <summary>
+    /// A maximum does not add. A masked sum counts the nodes that reach each of these ascending levels, and gives the
+    /// highest that any has reached, or else 0.
+    /// </summary>
+    public double[] Levels { get; init; } = [];
 }
 
 /// <summary>

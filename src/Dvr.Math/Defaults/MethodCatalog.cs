@@ -22,6 +22,9 @@ internal enum Abilities
 
     /// <summary>It can do without the second derivative of the loss, as a user's own loss needs.</summary>
     FirstOrderLoss = 1 << 7,
+
+    /// <summary>It sends nothing but sums over all nodes, which can be masked.</summary>
+    Masks = 1 << 8,
 }
 
 /// <summary>A method that users can choose.</summary>
@@ -54,14 +57,20 @@ internal static class MethodCatalog
         );
 
     public static MethodEntry Newton { get; } =
-        new("newton", CommonModels | Abilities.NoPenalty | Abilities.Multinomial, (node, problem, host) =>
-            new NewtonSolver(node, ((ModelProblem)problem).ToSecondOrder(), host)
+        new(
+            "newton",
+            CommonModels | Abilities.NoPenalty | Abilities.Multinomial | Abilities.Masks,
+            (node, problem, host) => new NewtonSolver(node, ((ModelProblem)problem).ToSecondOrder(), host)
         );
 
     public static MethodEntry Subspace { get; } =
         new(
             "subspace",
-            Abilities.FreeIntercept | Abilities.UnboundedCurvature | Abilities.Multinomial | Abilities.FirstOrderLoss,
+            Abilities.FreeIntercept
+                | Abilities.UnboundedCurvature
+                | Abilities.Multinomial
+                | Abilities.FirstOrderLoss
+                | Abilities.Masks,
             (node, problem, host) => new SubspaceSolver(node, (ModelProblem)problem, host)
         );
 
@@ -72,7 +81,8 @@ internal static class MethodCatalog
                 | Abilities.UnboundedCurvature
                 | Abilities.Multinomial
                 | Abilities.FirstOrderLoss
-                | Abilities.Summands,
+                | Abilities.Summands
+                | Abilities.Masks,
             (node, problem, host) => new LbfgsSolver(node, problem, host)
         );
 

@@ -48,6 +48,7 @@ internal static class OptionCatalog
         RunOptions.MinCount,
         RunOptions.MinRows,
         RunOptions.SmallCells,
+        RunOptions.Mask,
     ];
 
     /// <summary>Refuses options that make no sense, whatever the data.</summary>

@@ -27,6 +27,11 @@ internal static class ProblemRequirements
             return;
         }
 
+        if (options.Mask)
+        {
+            RequireMasks(options, chosen, able);
+        }
+
         var blamed = chosen ?? MethodCatalog.DvrAuto;
         if (blamed.Can(needs & ~Abilities.EdgeAsync))
         {
@@ -37,6 +42,28 @@ internal static class ProblemRequirements
 
         var unmet = List(options).First(need => !blamed.Can(need.Ability)).Description;
         throw new InputException($"the method {blamed.Name} cannot fit a model with {unmet}; {Remedy(able, needs)}.");
+    }
+
+    private static void RequireMasks(TrainingOptions options, MethodEntry? chosen, MethodEntry? able)
+    {
+        const string Reason = $"gossip shows each site's vector to its neighbours, which would undo {OptionNames.Mask}";
+        if (options.Mode == TrainingMode.EdgeAsync)
+        {
+            throw new InputException($"{Reason}; use {OptionNames.SyncMode}.");
+        }
+
+        if (able is null)
+        {
+            var needs = List(options).Where(need => need.Ability != Abilities.Masks).Select(need => need.Description);
+            throw new InputException(
+                $"no method that {OptionNames.Mask} allows can fit a model with {string.Join(" and ", needs)}."
+            );
+        }
+
+        if (chosen!.Gossips)
+        {
+            throw new InputException($"the method {chosen.Name} gossips, and {Reason}; use the method {able.Name}.");
+        }
     }
 
     private static string Remedy(MethodEntry? able, Abilities needs)
@@ -72,6 +99,7 @@ internal static class ProblemRequirements
                 "a free intercept"
             ),
             new(options.Mode == TrainingMode.EdgeAsync, Abilities.EdgeAsync, "edge-asynchronous steps"),
+            new(options.Mask, Abilities.Masks, "masked sums"),
         ];
         return needs.FindAll(need => need.Applies);
     }

@@ -79,15 +79,26 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
             var cause = Invariant(
                 $"newton fits at most {Limits.NewtonWeights:N0} weights, and this model has {weights:N0}"
             );
+            if (options.Mask && options.Lambda != 0 && options.L1Ratio > 0)
+            {
+                throw new InputException(
+                    $"{cause}, and no other method that {OptionNames.Mask} allows takes an L1 penalty; leave out l1-ratio."
+                );
+            }
+
             var withPenalty = options.Lambda == 0 ? $", with {OptionNames.Lambda} above 0" : "";
             var isMultinomial = options.Loss.Family.FitsClassesTogether;
             var withoutL1 = isMultinomial && options.L1Ratio > 0 ? ", without l1-ratio" : "";
             throw new InputException(
-                $"{cause}; use the method {(isMultinomial ? "subspace" : "dvr-auto")}{withPenalty}{withoutL1}."
+                $"{cause}; use the method {(isMultinomial || options.Mask ? "subspace" : "dvr-auto")}{withPenalty}{withoutL1}."
             );
         }
 
-        Limits.RequireMemory(NewtonBytes(size), "a Hessian at each node", "use fewer nodes, or the method dvr-auto");
+        Limits.RequireMemory(
+            NewtonBytes(size),
+            "a Hessian at each node",
+            $"use fewer nodes, or the method {(options.Mask ? "subspace" : "dvr-auto")}"
+        );
     }
 
     /// <summary>

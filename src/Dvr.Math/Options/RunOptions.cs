@@ -248,6 +248,18 @@ internal static class RunOptions
         Get = options => options.SmallCells,
         Scope = OptionScope.OwnChoice,
     };
+
+    public static readonly TrainingOption Mask = new(
+        "mask",
+        null,
+        "Mask every sum, so that no site sees another's part. It needs three sites with rows."
+    )
+    {
+        Group = OptionGroup.Guards,
+        InMessages = OptionNames.Mask,
+        Set = (options, given) => options with { Mask = given.IsOn() },
+        Get = options => options.Mask,
+    };
 }
 
 /// <summary>

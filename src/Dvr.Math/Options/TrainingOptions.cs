@@ -231,6 +231,12 @@ public sealed partial record TrainingOptions
     public SmallCells SmallCells { get; init; }
 
     /// <summary>
+    /// Masks every sum, so that no node sees another's part of it. The sums stay exact. It needs three nodes with rows
+    /// and a method that does not gossip, and all sites must set it.
+    /// </summary>
+    public bool Mask { get; init; }
+
+    /// <summary>
     /// Whether <see cref="MinRows"/> is not the site's own choice, so that it does not replace the warning.
     /// </summary>
     internal bool IsMinRowsShared { get; init; }

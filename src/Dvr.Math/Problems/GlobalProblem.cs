@@ -2,7 +2,7 @@ namespace Dvr.Problems;
 
 /// <summary>What every node knows about the whole problem.</summary>
 /// <param name="Rows">The number of rows over all nodes, N.</param>
-/// <param name="MaxNodeRows">The most rows at one node, m.</param>
+/// <param name="MaxNodeRows">The most rows at one node, m. A masked run knows only the mean.</param>
 /// <param name="Lambda">The strength of the penalty, λ.</param>
 /// <param name="Tau">The cost of a round of communication in row gradients, τ.</param>
 /// <param name="KnownOptimum">

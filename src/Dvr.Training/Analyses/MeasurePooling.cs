@@ -1,7 +1,9 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Federations;
+using Dvr.Masking;
 using Dvr.Models;
+using Dvr.Numerics;
 using Dvr.Packing;
 
 namespace Dvr.Analyses;
@@ -20,10 +22,7 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
     private const int CalibrationGroups = 10;
 
     private readonly bool _hasClasses = model.Classes.Count > 0;
-    private readonly List<IReadOnlyList<double>> _merged =
-    [
-        .. own.Sample.Scores.Select((_, vector) => MergedScores.Of(own.Sample, vector, minCount)),
-    ];
+    private List<IReadOnlyList<double>> _merged = [];
 
     public static Subject Summaries { get; } =
         new("totals of the predictions") { Content = "the site's accuracy and other measures" };
@@ -46,7 +45,9 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
     /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
     public async Routine<Measures?> Run(string? site)
     {
-        var summary = await gate.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all);
+        var summary = await (
+            gate.IsMasked ? SumSummaries() : gate.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all)
+        );
         if (summary.Totals.Rows == 0)
         {
             return null;
@@ -58,6 +59,7 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
             return measures;
         }
 
+        _merged = [.. summary.Scores.Select(ScoresInBins)];
         var histograms = await SumHistograms(summary.Scores.ConvertAll(ScoreHistogram.FirstEdges));
         for (var round = 0; round < MaxRefinements && AucError(histograms) > ScoreHistogram.WantedError; round++)
         {
@@ -95,6 +97,31 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
             _hasClasses && own.Sample.Targets.CountBy(target => target).Any(rows => rows.Value < minCount);
         listed = hasRareClass ? listed with { Auc = null, Weighted = null } : listed;
         return new(own.Totals, [.. scores], [new(site, listed)], HasMergedBins: minCount > 1);
+    }
+
+    /// <summary>The summary of a masked run. It lists no site's own measures.</summary>
+    private async Routine<Summary> SumSummaries()
+    {
+        var (totals, scores, _, hasMergedBins) = OwnSummary(site: null);
+        var labels = new Spread(totals.MeasuredRows, totals.MeanLabel, totals.SquaredDeviations);
+        var adding = gate.AllReduce(Summaries, new Totals([hasMergedBins ? 1 : 0, .. totals.AddedNumbers]));
+        var spreads = await Spread.Pool(gate, Summaries, [labels, .. scores.Select(Spread.Of)]);
+        var sums = (await adding).Sums;
+        return new(
+            ScoreTotals.FromSums(sums[1..], spreads[0].Mean, spreads[0].SquaredDeviations),
+            [.. spreads[1..].Select(spread => spread.ToMoments())],
+            Sites: [],
+            HasMergedBins: sums[0] > 0
+        );
+    }
+
+    /// <summary>A site with too few rows for one bin, which only a masked run admits, counts them at the mean.</summary>
+    private IReadOnlyList<double> ScoresInBins(Moments all, int vector)
+    {
+        var rows = Enumerable.Range(0, own.Sample.Targets.Count);
+        return gate.IsMasked && KishCount.Of(rows.Select(own.Sample.WeightOf)).IsFew(minCount)
+            ? VectorMath.Filled(own.Sample.Targets.Count, all.Mean)
+            : MergedScores.Of(own.Sample, vector, minCount);
     }
 
     private async Routine<double> ErrorOfMerging(List<ScoreHistogram> histograms)

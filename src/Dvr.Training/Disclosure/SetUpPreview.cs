@@ -27,20 +27,31 @@ internal sealed record SetUpPreview(
     /// <summary>The warnings that all sites would get, as far as they follow from this one.</summary>
     public List<string> Warnings { get; private init; } = [];
 
-    /// <summary>The messages under their subjects in the audit file.</summary>
+    /// <summary>The messages under their subjects in the audit file. Of a masked run, these are all that have no mask.</summary>
     public IEnumerable<(Subject Subject, object Content)> Messages
     {
         get
         {
-            yield return (SchemaAgreement.ProfileMerge, Profile);
-            if (Statistics is not null)
+            if (Guard.IsMasked)
             {
-                yield return (SchemaAgreement.StatisticsMerge, new StatisticsList([Statistics]));
+                yield return (SchemaAgreement.DeclarationsMerge, Declarations.WithSettings(Profile));
+                yield return (MaskedAgreement.NamesMerge, Names);
+            }
+            else
+            {
+                yield return (SchemaAgreement.ProfileMerge, Profile);
+                if (Statistics is not null)
+                {
+                    yield return (SchemaAgreement.StatisticsMerge, new StatisticsList([Statistics]));
+                }
             }
 
             yield return (SiteCensus.Subject, Census);
         }
     }
+
+    /// <summary>The names that a masked run sends.</summary>
+    public SharedNames Names => Statistics is null ? SharedNames.Of(Profile) : SharedNames.Of(Statistics);
 
     public static SetUpPreview Of(Partition partition, int node, TrainingOptions options, bool hasTestFile)
     {
@@ -53,6 +64,11 @@ internal sealed record SetUpPreview(
             ? OwnDesign.OfNumberedFeatures(partition, profile, options)
             : OwnDesign.OfTable(partition, plan, statistics!, options);
         var admitted = design.Check(node);
+        if (data is IndexedDataset indexed && data.Guard.IsMasked)
+        {
+            indexed.RefuseRareIndices();
+        }
+
         var used = admitted?.Rows.WeightedRowCount ?? (int)(statistics?.Rows ?? 0);
         var notes = admitted?.Note is { } note ? new[] { $"{partition.Name}: {note}" } : [];
         var hasOffsets = plan?.Features.Columns.Exists(column =>

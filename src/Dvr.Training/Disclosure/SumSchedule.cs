@@ -32,6 +32,12 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
             ? [.. MethodChoice.Candidates.Where(method => method.Can(ProblemRequirements.Of(_options)))]
             : [MethodCatalog.Find(_options.Method)];
 
+    /// <summary>What a masked run cannot add, and so sends as it is.</summary>
+    public static Subject[] Unmasked =>
+        [SchemaAgreement.DeclarationsMerge, MaskedAgreement.NamesMerge, SiteCensus.Subject];
+
+    public bool IsMasked(Subject subject) => _options.Mask && !Unmasked.Contains(subject);
+
     public IEnumerable<ScheduledSums> All() =>
         Entries()
             .SelectMany(entry => entry.Subjects, (entry, subject) => (entry.HowOften, Subject: subject))
@@ -61,22 +67,36 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
             _ => EpochTotals.Sum,
         };
 
+    private Subject[] OfSetUp() =>
+        [
+            SchemaAgreement.ProfileMerge,
+            .. If(isTable, SchemaAgreement.StatisticsMerge, SchemaAgreement.OtherValuesSum),
+            LabelCheck.LargeCells,
+            LabelCheck.SmallCells,
+        ];
+
+    private Subject[] OfMaskedSetUp() =>
+        [
+            .. If(isTable, EvidencePooling.Counts, EvidencePooling.RowNumbers, MaskedAgreement.Counts),
+            MaskedAgreement.NamesMerge,
+            MaskedAgreement.Means,
+            MaskedAgreement.Flags,
+        ];
+
     private IEnumerable<ScheduledSums> Entries()
     {
         yield return new(
             "once",
             [
                 SchemaAgreement.DeclarationsMerge,
-                SchemaAgreement.ProfileMerge,
-                .. If(isTable, SchemaAgreement.StatisticsMerge, SchemaAgreement.OtherValuesSum),
+                .. _options.Mask ? OfMaskedSetUp() : OfSetUp(),
                 .. If(_options.BalanceClasses, ClassWeights.Sum),
-                LabelCheck.LargeCells,
-                LabelCheck.SmallCells,
                 SiteCensus.Subject,
                 .. If(_options.ChooseLambda, LambdaSearch.SizesSum),
                 .. If(_options is { ChooseLambda: true, L1Ratio: > 0 }, LambdaSearch.SlopeSum),
             ]
         );
+        yield return new("a few times before training", If(_options.Mask, MaskCheck.Sum, CellPool.Sum));
         yield return new("in each fit", [DataPreparation.Sum, NullModel.Sum]);
         yield return new("once for each λ that is tried", If(_options.ChooseLambda, LambdaSearch.LossSum));
 
@@ -101,6 +121,6 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
             "a few times after training",
             [.. followUps.SelectMany(followUp => followUp.Sends).Distinct()]
         );
-        yield return new("after a site is lost", [WarmStart.Merge]);
+        yield return new("after a site is lost", If(!_options.Mask, WarmStart.Merge));
     }
 }

@@ -65,7 +65,10 @@ internal sealed class DataPreparation(Federation federation)
         var (_, graph, partition, options, _) = federation.Node;
         var local = own.ProblemFor(0);
         var smoothness = choosesMethod ? Enumerable.Range(0, own.RowCount).Sum(local.Smoothness) : 0;
-        var part = new Totals(Sums: [own.RowCount, local.Entries, smoothness], Maxima: [own.RowCount]);
+        var part = new Totals(
+            Sums: [own.RowCount, local.Entries, smoothness],
+            Maxima: options.Mask ? [] : [own.RowCount]
+        );
         var totals = await federation.Gate.AllReduce(Sum, part);
         var rows = totals.Sums[0];
         if (rows == 0)
@@ -73,10 +76,13 @@ internal sealed class DataPreparation(Federation federation)
             throw new InputException("there are no rows to train on.");
         }
 
-        var isOverNetwork = federation.Node.IsOverNetwork;
+        // A masked run plans as real sites on a complete graph would, so that its bits are the same on every network.
+        var isOverNetwork = federation.Node.IsOverNetwork || options.Mask;
+        graph = options.Mask ? Topology.Complete.Build(graph.NodeCount, options.Seed) : graph;
+
         var entriesPerRow = totals.Sums[1] / rows;
         var tau = options.Tau ?? RoundCost.Estimate(local.Dimension, entriesPerRow, graph.LargestDegree, isOverNetwork);
-        var maxNodeRows = (int)totals.Maxima[0];
+        var maxNodeRows = (int)(options.Mask ? Math.Ceiling(rows / graph.NodeCount) : totals.Maxima[0]);
         var problem = new GlobalProblem((long)rows, maxNodeRows, LambdaFor(rows, options), tau)
         {
             L1Ratio = options.L1Ratio,
@@ -101,9 +107,9 @@ internal sealed class DataPreparation(Federation federation)
         var gate = federation.Gate;
         var schema = await AgreeOnSchema();
         var encoded = await NodeData.Encode(gate, _node.Partition, schema, _options);
-        var (rows, folds, note) = await new DesignCheck(_node.Partition, _node.Node, _options, gate).Run(
-            encoded,
-            schema
+        var design = new DesignCheck(_node.Partition, _node.Node, _options, gate);
+        var (rows, folds, note) = await (
+            _node.Masks is { } masks ? design.RunMasked(encoded, schema, masks.Rules) : design.Run(encoded, schema)
         );
         schema = schema with { Warnings = [.. schema.Warnings.Union(await CheckLabel(rows, schema, note))] };
         var census = await SiteCensus.Take(
@@ -168,7 +174,8 @@ internal sealed class DataPreparation(Federation federation)
         {
             IsOverNetwork = _node.IsOverNetwork,
         };
-        var schema = _progress.Find<Schema>(RecordSections.Schema) ?? await agreement.Run();
+        var schema = _progress.Find<Schema>(RecordSections.Schema)
+            ?? await (_node.Partition.Data.Guard.IsMasked ? AgreeUnderMasks() : agreement.Run());
         RequireMemory(schema);
         if (_progress.IsResumed)
         {
@@ -184,10 +191,18 @@ internal sealed class DataPreparation(Federation federation)
         return schema;
     }
 
-    /// <summary>Sites may differ in their guards, so all take part in this even if they have none.</summary>
+    private Routine<Schema> AgreeUnderMasks() =>
+        new MaskedAgreement(federation.Gate, _node.Node, _node.Partition, _options, _node.Masks!.Rules).Run();
+
+    /// <summary>Sites may differ in their guards, so all take part in this even if they have none. A masked run has checked its label with its rows.</summary>
     private Routine<List<string>> CheckLabel(NodeData rows, Schema schema, string? note)
     {
         var guard = _node.Partition.Data.Guard;
+        if (_options.Mask)
+        {
+            return Routine<List<string>>.Of(note is null ? [] : [$"{_node.Partition.Name}: {note}"]);
+        }
+
         return (_node.IsOverNetwork || guard.IsOn) && schema.Rules == CellRules.Third
             ? new LabelCheck(federation.Gate, guard, _node.Partition.Name).Run(rows.Labelled, schema, note)
             : Routine<List<string>>.Of([]);

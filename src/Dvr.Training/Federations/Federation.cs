@@ -38,7 +38,7 @@ internal sealed class Federation
     /// </summary>
     public static async Routine<Federation> Join(NodeContext node, ICommunicator links)
     {
-        var gate = new Gate(links, node.Log, node.Reductions);
+        var gate = new Gate(links, node.Log, node.Reductions, node.Masks?.Keys);
         if (node.Checkpoints?.OpenResumed() is { } checkpoint)
         {
             return new(node, gate, new(node, checkpoint) { IsResumed = true });

@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Masking;
 using Dvr.Options;
 using Dvr.Preparation;
 
@@ -43,10 +44,15 @@ internal static class LocalRun
         var partitions = isDivided
             ? Partition.Divide(data[0], graph.NodeCount, options.Split, options.Seed)
             : [.. data.Select(Partition.Whole)];
+        var keys = options.Mask ? PairKeys.Draw(graph.NodeCount) : null;
         var contexts = partitions
             .Select(
                 (partition, node) =>
-                    new NodeContext(node, graph, partition, options, control) { IsReporter = node == 0 }
+                    new NodeContext(node, graph, partition, options, control)
+                    {
+                        IsReporter = node == 0,
+                        Masks = keys is null ? null : new(keys[node], PoolRules.Of(options)),
+                    }
             )
             .ToArray();
         if (options.CheckpointDirectory is not { } folder)

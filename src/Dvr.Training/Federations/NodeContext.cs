@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Graphs;
+using Dvr.Masking;
 using Dvr.Packing;
 using Dvr.Preparation;
 using Microsoft.Extensions.Logging;
@@ -36,6 +37,9 @@ internal sealed record NodeContext(
 
     /// <summary>Is told of each reduction, if the site keeps an audit file.</summary>
     public AttemptReductions? Reductions { get; init; }
+
+    /// <summary>The keys and the rules of a masked run, and otherwise null.</summary>
+    public NodeMasks? Masks { get; init; }
 
     /// <summary>The file that this node measures the model on. Only one node in a process has it.</summary>
     public TestFile? TestFile => IsReporter ? Control.TestFile : null;

@@ -36,13 +36,29 @@ internal sealed record ColumnShape(
 
     public static async Routine<ColumnShape[]> OfAll(DesignColumns design, int[] rows, CellPool pool)
     {
+        var (sums, zeros) = OwnSums(design, rows, pool.MinCount);
+        var totals = await pool.Add(MemoryMarshal.Cast<Sums, double>(sums).ToArray());
+        return [.. MemoryMarshal.Cast<double, Sums>(totals).ToArray().Zip(zeros, ShapeOf)];
+    }
+
+    /// <summary>This node's <see cref="Differing"/> of each column, and then its <see cref="DifferingOfPresent"/>.</summary>
+    public static IEnumerable<KishCount> CountDiffering(DesignColumns design, int[] rows, int minCount)
+    {
+        var (sums, _) = OwnSums(design, rows, minCount);
+        return sums.Select(own => own.Differing).Concat(sums.Select(own => own.DifferingOfPresent));
+    }
+
+    /// <summary>Of an indicator's two values, the one beyond the mean is marked, so 0 never is.</summary>
+    public bool Marks(double value) => PlainMean >= 0 ? value > PlainMean : value < PlainMean;
+
+    private static (Sums[] Sums, KishCount[] Zeros) OwnSums(DesignColumns design, int[] rows, int minCount)
+    {
         var own = KishCount.Of(rows.Select(design.WeightOf));
-        var tally = new ValueTally(design.Count, pool.MinCount);
+        var tally = new ValueTally(design.Count, minCount);
         var sums = new Sums[design.Count];
         var zeros = new KishCount[design.Count];
         Array.Fill(zeros, own);
         AddRows(design, rows, tally, sums, zeros);
-
         for (var column = 0; column < design.Count; column++)
         {
             tally.Add(column, value: 0, zeros[column]);
@@ -58,12 +74,8 @@ internal sealed record ColumnShape(
             sums[column].NodesWithThreeValues = tally.ValuesIn(column) > 2 ? 1 : 0;
         }
 
-        var totals = await pool.Add(MemoryMarshal.Cast<Sums, double>(sums).ToArray());
-        return [.. MemoryMarshal.Cast<double, Sums>(totals).ToArray().Zip(zeros, ShapeOf)];
+        return (sums, zeros);
     }
-
-    /// <summary>Of an indicator's two values, the one beyond the mean is marked, so 0 never is.</summary>
-    public bool Marks(double value) => PlainMean >= 0 ? value > PlainMean : value < PlainMean;
 
     [MethodImpl(Jit.Optimize)]
     private static void AddRows(DesignColumns design, int[] rows, ValueTally tally, Sums[] sums, KishCount[] zeros)

@@ -1,6 +1,8 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Masking;
+using Dvr.Numerics;
 using Dvr.Options;
 using Dvr.Terms;
 
@@ -19,7 +21,7 @@ internal sealed record AdmittedRows(NodeData Rows, RowFolds Folds, string? Note 
 /// <param name="partition">The node's part of its data set.</param>
 /// <param name="node">The node's number.</param>
 /// <param name="options">The run's options.</param>
-/// <param name="nodes">Sums over all nodes. It is used only if they have parts of one data set.</param>
+/// <param name="nodes">Sums over all nodes. It is used only if their rows count together.</param>
 internal sealed class DesignCheck(Partition partition, int node, TrainingOptions options, ICommunicator nodes)
 {
     private const int MaxCellsNamed = 3;
@@ -41,7 +43,6 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
             return new(rows, folds);
         }
 
-        int[] all = [.. Enumerable.Range(0, rows.RowCount)];
         var count = (await _pool.Add([KishCount.Of(labelled.Weights)]))[0];
         if (count.Rows > 0 && !_guard.Admits(count))
         {
@@ -55,7 +56,7 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
         }
 
         var isHeldOut = folds.Count == 0 || await AreLargeEnough(folds, labelled.Weights, count);
-        await AdmitSmallCells(new(labelled, schema), all, isHeldOut && folds.Count > 0 ? folds.Groups : []);
+        await AdmitSmallCells(labelled, schema, isHeldOut && folds.Count > 0 ? folds.Groups : [], _pool);
 
         return isHeldOut
             ? new(rows, folds)
@@ -67,6 +68,28 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
             );
     }
 
+    /// <summary>The same for a masked run. Unless it has figures by site, the rows of all sites count together.</summary>
+    public async Routine<AdmittedRows> RunMasked(NodeData rows, Schema schema, PoolRules rules)
+    {
+        var admitted = await Run(rows, schema);
+        await new MaskCheck(nodes, rules, _guard).Run(admitted.Rows, admitted.Folds, schema);
+        if (_guard.IsPooled && rules.MinCount > 1 && rows.Labelled is { } labelled)
+        {
+            var folds = admitted.Folds.Count > 0 ? admitted.Folds.Groups : [];
+            await AdmitSmallCells(labelled, schema, folds, new(nodes, rules.MinCount));
+        }
+
+        _guard.Share(admitted.Note is null ? [] : [admitted.Note]);
+        return _guard.IsMasked ? admitted with { Note = null } : admitted;
+    }
+
+    /// <summary>Looks for the small cells of all sites that a mean would show, by counts alone.</summary>
+    public async Routine RunBeforeMeans(LabelledRows rows, Schema schema, PoolRules rules)
+    {
+        var finder = new SmallCellFinder(new(rows, schema), AllOf(rows), new(nodes, rules.MinCount));
+        Report(await finder.FindByCounts(), place: "");
+    }
+
     private async Routine<bool> AreLargeEnough(RowFolds folds, double[] weights, KishCount all)
     {
         var sizes = folds.Groups.Select(group => KishCount.Of(group.Select(row => weights[row])));
@@ -74,18 +97,32 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
     }
 
     /// <summary>All rows, less those outside a fold, give the sums of that fold.</summary>
-    private async Routine AdmitSmallCells(DesignColumns design, int[] all, IEnumerable<int[]> folds)
+    private async Routine AdmitSmallCells(LabelledRows rows, Schema schema, IEnumerable<int[]> folds, CellPool pool)
     {
-        foreach (var (number, group) in folds.Prepend(all).Index())
+        var design = new DesignColumns(rows, schema);
+        foreach (var (number, group) in folds.Prepend(AllOf(rows)).Index())
         {
-            var cells = (await new SmallCellFinder(design, group, _pool).Find()).Take(MaxCellsNamed + 1).ToList();
-            if (cells.Count > 0)
+            var cells = await new SmallCellFinder(design, group, pool).Find();
+            if (Report(cells, number == 0 ? "" : "within a fold, "))
             {
-                var place = number == 0 ? "" : "within a fold, ";
-                var more = cells.Count > MaxCellsNamed ? ", and there are more such cells" : "";
-                _guard.AdmitSmallCell(place + string.Join(", ", cells.Take(MaxCellsNamed)) + more);
                 return;
             }
         }
+    }
+
+    private static int[] AllOf(LabelledRows rows) => [.. Enumerable.Range(0, rows.Weights.Length)];
+
+    /// <summary>Warns of some small cells or refuses them, and returns whether there were any.</summary>
+    private bool Report(IEnumerable<string> found, string place)
+    {
+        var cells = found.Take(MaxCellsNamed + 1).ToList();
+        if (cells.Count > 0)
+        {
+            var whose = _guard.IsPooled ? "over all sites, " : "";
+            var more = cells.Count > MaxCellsNamed ? ", and there are more such cells" : "";
+            _guard.AdmitSmallCell(whose + place + string.Join(", ", cells.Take(MaxCellsNamed)) + more);
+        }
+
+        return cells.Count > 0;
     }
 }

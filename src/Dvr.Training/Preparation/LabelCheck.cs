@@ -33,7 +33,7 @@ internal sealed class LabelCheck(ICommunicator nodes, DisclosureGuard guard, str
     /// <exception cref="InputException">This data set has some of the rows that are singled out.</exception>
     public async Routine<List<string>> Run(LabelledRows? rows, Schema schema, string? note)
     {
-        var own = rows is null ? [] : CellsOf(rows, schema.Classes.Count);
+        var own = rows is null ? [] : CellsOf(rows, schema.Classes.Count, guard.MinCount);
         var large = Array.ConvertAll(own, cell => IsFew(cell) ? default : cell);
         var report = new Report(
             KishCount.ToNumbers(large),
@@ -49,23 +49,20 @@ internal sealed class LabelCheck(ICommunicator nodes, DisclosureGuard guard, str
             : Array.ConvertAll(own, _ => true);
         if (doubtful.Where((cell, k) => cell.Rows > 0 && isFewInAll[k]).Any())
         {
-            throw new InputException(
-                guard.Name,
-                0,
-                Invariant($"the label singles out fewer than {guard.MinCount} rows over all sites, which the model ")
-                    + $"would show; under its {OptionNames.MinCount}, choose another label or merge classes."
-            );
+            throw new InputException(guard.Name, 0, Refusal(guard.MinCount, "its"));
         }
 
         return all.Notes;
     }
 
-    private bool IsFew(KishCount rows) => rows.IsFew(guard.MinCount);
+    public static string Refusal(int minCount, string whose) =>
+        Invariant($"the label singles out fewer than {minCount} rows over all sites, which the model would show; ")
+        + $"under {whose} {OptionNames.MinCount}, choose another label or merge classes.";
 
-    private KishCount[] CellsOf(LabelledRows rows, int classes)
+    public static KishCount[] CellsOf(LabelledRows rows, int classes, int minCount)
     {
         var ofClass = new KishCount[classes];
-        var tally = new ValueTally(columns: 1, guard.MinCount);
+        var tally = new ValueTally(columns: 1, minCount);
         foreach (var (target, weight) in rows.Targets.Zip(rows.Weights))
         {
             if (classes > 0)
@@ -80,6 +77,8 @@ internal sealed class LabelCheck(ICommunicator nodes, DisclosureGuard guard, str
 
         return classes > 0 ? ofClass : tally.Differing(KishCount.Of(rows.Weights));
     }
+
+    private bool IsFew(KishCount rows) => rows.IsFew(guard.MinCount);
 
     /// <summary>
     /// Only the verdict on each cell comes back, by the largest min-count of the sites that doubt it.

@@ -2,6 +2,7 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
 using Dvr.Graphs;
+using Dvr.Masking;
 
 namespace Dvr.Preparation;
 
@@ -23,7 +24,8 @@ internal static class RunPreparation
             throw new InputException("summands need a plain L2 penalty; give lambda above 0, and no l1-ratio.");
         }
 
-        var method = options.Method == MethodCatalog.Auto ? "dvr-catalyst" : options.Method;
+        var byDefault = options.Mask ? MethodCatalog.Lbfgs.Name : "dvr-catalyst";
+        var method = options.Method == MethodCatalog.Auto ? byDefault : options.Method;
         if (!MethodCatalog.Find(method).Can(Abilities.Summands))
         {
             throw new InputException(
@@ -43,18 +45,38 @@ internal static class RunPreparation
     /// <param name="data">The data set.</param>
     /// <param name="options">The run's options.</param>
     /// <param name="onFinding">Is told at once of what is withheld.</param>
-    public static Dataset Guarded(Dataset data, TrainingOptions options, Action<string>? onFinding = null) =>
+    /// <param name="isDivided">Whether all nodes have parts of this data set, so that its own rows are all there are.</param>
+    public static Dataset Guarded(
+        Dataset data,
+        TrainingOptions options,
+        Action<string>? onFinding = null,
+        bool isDivided = false
+    ) =>
         data.Under(
             new(data.Name, options.MinCount ?? 1, options.MinRows ?? 0)
             {
                 OnFinding = onFinding,
                 RefusesSmallCells = options.SmallCells == SmallCells.Refuse,
                 IsCategoricalShared = options.IsCategoricalShared,
+                IsMasked = options.Mask && !isDivided,
+                IsPooled = options is { Mask: true, SiteEffects: false } && !isDivided,
             }
         );
 
     public static Graph BuildGraph(int nodes, TrainingOptions options)
     {
+        if (options.Mask && nodes < MaskCheck.MinSites)
+        {
+            throw MaskCheck.TooFewSites(Invariant($"the run has {nodes}"));
+        }
+
+        if (options.Mask && nodes > FixedPoint.MaxTerms)
+        {
+            throw new InputException(
+                Invariant($"{OptionNames.Mask} takes at most {FixedPoint.MaxTerms} nodes; use fewer.")
+            );
+        }
+
         var graph = options.Topology.Build(nodes, options.Seed);
         options.Network.Validate(graph);
         return graph;

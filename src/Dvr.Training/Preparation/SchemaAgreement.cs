@@ -29,7 +29,11 @@ internal sealed class SchemaAgreement(
     };
 
     public static Subject OtherValuesSum { get; } =
-        new("columns with withheld values") { Content = "for each text column, whether a value is withheld" };
+        new("columns with withheld values")
+        {
+            Content = "for each text column, whether a value is withheld",
+            Levels = [1],
+        };
 
     /// <summary>Whether what a node sends leaves its process.</summary>
     public bool IsOverNetwork { get; init; }
@@ -79,7 +83,11 @@ internal sealed class SchemaAgreement(
     /// <summary>Finds again what the data's guard withholds, in a run that resumes after its set-up.</summary>
     public void RecallFindings(Schema schema)
     {
-        if (partition.DescribesDataset && partition.Data.Guard.IsOn && schema.Rules != CellRules.Literal)
+        if (
+            partition.DescribesDataset
+            && partition.Data.Guard is { IsOn: true } or { IsMasked: true }
+            && schema.Rules != CellRules.Literal
+        )
         {
             partition.Data.Profile(new(node, partition.Name), options.Loss);
             if (partition.Data is TableDataset table && schema.Features is TableFeatures features)

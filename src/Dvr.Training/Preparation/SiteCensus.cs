@@ -8,12 +8,18 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
 {
     public static readonly Subject Subject = new("rows of each site")
     {
-        Content = "the rows that are used and left out",
+        Content = "the site's name, whether it has offsets and a test file, and any rows listed above",
     };
 
     public static SiteCensus Empty { get; } = new([]);
 
-    public List<SiteRows> Sites => Entries.ConvertAll(entry => new SiteRows(entry.Name, entry.Used, entry.LeftOut));
+    /// <summary>It is empty in a masked run that has no figures by site.</summary>
+    public List<SiteRows> Sites =>
+        [
+            .. Entries
+                .Where(entry => entry.Used is not null)
+                .Select(entry => new SiteRows(entry.Name, entry.Used!.Value, entry.LeftOut)),
+        ];
 
     /// <summary>Whether any of the rows have an offset.</summary>
     public bool HasOffsets => Entries.Exists(entry => entry.HasOffsets);
@@ -39,11 +45,12 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
     {
         var unlabelled = partition.DescribesDataset ? partition.Data.UnlabelledRows : 0;
         var leftOut = partition.Rows.Length - used + unlabelled;
-        var isWithheld = !partition.IsPart && partition.Data.Guard.IsTooFew(leftOut);
+        var guard = partition.Data.Guard;
+        var isWithheld = guard.IsPooled || (!partition.IsPart && guard.IsTooFew(leftOut));
         var own = new Entry(
             partition.IsPart ? 0 : node,
             partition.Site ?? partition.Name,
-            used,
+            guard.IsPooled ? null : used,
             isWithheld ? null : leftOut,
             hasOffsets,
             hasTestFile
@@ -57,7 +64,7 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
     public static SiteCensus Unpack(Unpacker from) =>
         new(
             from.List(() =>
-                new Entry(from.Int(), from.Text(), from.Long(), ReadLeftOut(from), from.Flag(), from.Flag())
+                new Entry(from.Int(), from.Text(), ReadCount(from), ReadCount(from), from.Flag(), from.Flag())
             )
         );
 
@@ -65,13 +72,13 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
         to.List(Entries, entry =>
             to.Int(entry.Node)
                 .Text(entry.Name)
-                .Long(entry.Used)
+                .Long(entry.Used ?? -1)
                 .Long(entry.LeftOut ?? -1)
                 .Flag(entry.HasOffsets)
                 .Flag(entry.HasTestFile)
         );
 
-    private static long? ReadLeftOut(Unpacker from) => from.Long() is >= 0 and var count ? count : null;
+    private static long? ReadCount(Unpacker from) => from.Long() is >= 0 and var count ? count : null;
 
     private static SiteCensus Merge(SiteCensus one, SiteCensus other)
     {
@@ -80,7 +87,7 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
             .. byNode.Select(parts =>
                 parts.First() with
                 {
-                    Used = parts.Sum(part => part.Used),
+                    Used = parts.Any(part => part.Used is null) ? null : parts.Sum(part => part.Used),
                     LeftOut = parts.Any(part => part.LeftOut is null) ? null : parts.Sum(part => part.LeftOut),
                     HasTestFile = parts.Any(part => part.HasTestFile),
                 }
@@ -104,5 +111,5 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
         return new(Entries.ConvertAll(entry => entry with { Name = nameOf(entry) }));
     }
 
-    internal sealed record Entry(int Node, string Name, long Used, long? LeftOut, bool HasOffsets, bool HasTestFile);
+    internal sealed record Entry(int Node, string Name, long? Used, long? LeftOut, bool HasOffsets, bool HasTestFile);
 }

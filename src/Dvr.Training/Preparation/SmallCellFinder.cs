@@ -62,6 +62,17 @@ internal sealed class SmallCellFinder(DesignColumns design, int[] rows, CellPool
         }
     }
 
+    /// <summary>The columns in which few rows differ from 0 or from the commonest value. No value is summed.</summary>
+    public async Routine<IEnumerable<string>> FindByCounts()
+    {
+        var counts = await pool.Add([
+            .. CountEntries(),
+            .. ColumnShape.CountDiffering(design, _weighted, pool.MinCount),
+        ]);
+        var few = counts.Index().Where(count => pool.IsFew(count.Item));
+        return few.Select(count => count.Index % design.Count).Distinct().Select(SetsFewApart);
+    }
+
     private string SetsFewApart(int column) => $"{design.NameOf(column)} sets apart {pool.FewRows}";
 
     private KishCount[] CountEntries() => CountWhere((_, _) => true);

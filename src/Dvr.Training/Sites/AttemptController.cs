@@ -1,4 +1,5 @@
 using Dvr.Links;
+using Dvr.Masking;
 using Dvr.Results;
 
 namespace Dvr.Sites;
@@ -17,6 +18,8 @@ internal sealed class AttemptController(
     IReadOnlyList<IPeer?> peers
 )
 {
+    private KeyExchange? _keyExchange;
+
     /// <summary>The attempt that has been started and has not yet reported that it has stopped.</summary>
     public long? RunningAttempt { get; private set; }
 
@@ -28,7 +31,7 @@ internal sealed class AttemptController(
     {
         if (RunningAttempt is null && run.HasData && coordinator.MustPrepare)
         {
-            coordinator.Prepare(run.ListCheckpoints());
+            coordinator.Prepare(run.ListCheckpoints(), run.Options.Mask ? NewMaskOffer() : null);
         }
 
         coordinator.Update(areAllPresent, run.DataDigest);
@@ -38,9 +41,18 @@ internal sealed class AttemptController(
             Stop();
         }
 
-        if (RunningAttempt is null && command is not null)
+        if (RunningAttempt is not null || command is null)
         {
-            Start(command);
+            return;
+        }
+
+        if (!run.Options.Mask)
+        {
+            Start(command, masks: null);
+        }
+        else if (coordinator.MaskOffers(command) is { } offers)
+        {
+            Start(command, AgreeMasks(offers));
         }
     }
 
@@ -62,13 +74,27 @@ internal sealed class AttemptController(
         RunningAttempt = null;
     }
 
-    private void Start(StartCommand command)
+    private MaskOffer NewMaskOffer()
+    {
+        _keyExchange?.Dispose();
+        _keyExchange = new();
+        return new(_keyExchange.PublicKey, PoolRules.Of(run.Options));
+    }
+
+    private NodeMasks AgreeMasks(List<MaskOffer> offers)
+    {
+        var view = run.Peers.View;
+        var keys = _keyExchange!.Finish(view.ActiveSites.IndexOf(view.Self), offers.Select(offer => offer.PublicKey));
+        return new(keys, PoolRules.Strictest(offers.ConvertAll(offer => offer.Rules)));
+    }
+
+    private void Start(StartCommand command, NodeMasks? masks)
     {
         var siteOfNode = run.Peers.View.ActiveSites;
         run.Control.Log?.AttemptStarted(command.Attempt, siteOfNode.Length);
 
         SiteOfNode = siteOfNode;
-        host.StartAttempt(command.Attempt, run.BeginAttempt(command), SendToNode);
+        host.StartAttempt(command.Attempt, run.BeginAttempt(command) with { Masks = masks }, SendToNode);
         RunningAttempt = command.Attempt;
 
         void SendToNode(int node, Frame frame) => peers[siteOfNode[node]]?.Send(frame);

@@ -1,4 +1,5 @@
 using Dvr.Checkpoints;
+using Dvr.Masking;
 using Dvr.Preparation;
 
 namespace Dvr.Sites;
@@ -19,6 +20,7 @@ internal sealed class AttemptCoordinator(RosterView view, long incarnation)
     private StartCommand? _ownCommand;
     private long _preparedAttempt;
     private List<CheckpointId> _checkpoints = [];
+    private MaskOffer? _maskOffer;
 
     /// <summary>The command for the attempt that this site should be running now, if there is one.</summary>
     public StartCommand? CurrentCommand
@@ -48,10 +50,31 @@ internal sealed class AttemptCoordinator(RosterView view, long incarnation)
     private long ProposedAttempt => IsLeader ? _ownProposal : LeaderStatus?.ProposedAttempt ?? 0;
 
     /// <summary>This may be called only when no node of an earlier attempt can still write a checkpoint.</summary>
-    public void Prepare(List<CheckpointId> checkpoints)
+    public void Prepare(List<CheckpointId> checkpoints, MaskOffer? maskOffer)
     {
+        _maskOffer = maskOffer;
         _preparedAttempt = ProposedAttempt;
         _checkpoints = checkpoints;
+    }
+
+    /// <summary>
+    /// The offer of each node of a masked attempt, or null until all have come. Each comes from its own site, and never
+    /// through another.
+    /// </summary>
+    public List<MaskOffer>? MaskOffers(StartCommand command)
+    {
+        var offers = view.ActiveSites.Select(OfferOf).OfType<MaskOffer>().ToList();
+        return offers.Count == view.ActiveSites.Length ? offers : null;
+
+        MaskOffer? OfferOf(int site)
+        {
+            var status = view.LastStatus(site);
+            var isForAttempt =
+                status?.PreparedAttempt == command.Attempt && status.Incarnation == command.Incarnations[site];
+            return site == view.Self ? _maskOffer
+                : isForAttempt ? status!.MaskOffer
+                : null;
+        }
     }
 
     /// <summary>
@@ -82,6 +105,7 @@ internal sealed class AttemptCoordinator(RosterView view, long incarnation)
             StartCommand = _ownCommand,
             PreparedAttempt = _preparedAttempt,
             Checkpoints = _checkpoints,
+            MaskOffer = _maskOffer,
         };
 
     /// <summary>The number is random, so that a leader that has restarted does not use one again.</summary>

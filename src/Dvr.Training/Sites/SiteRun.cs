@@ -31,6 +31,14 @@ internal sealed class SiteRun
     public SiteRun(SitePeers peers, TrainingOptions options, RunControl control, Action<TrainingResult>? userStore)
     {
         var cluster = peers.Cluster;
+        if (options.Mask && cluster.OnLostSite == OnLostSite.Continue)
+        {
+            throw new InputException(
+                "the same sum with and without a site shows that site's part, "
+                    + $"so cluster.on-lost-site = continue would undo {OptionNames.Mask}; use wait or stop."
+            );
+        }
+
         var computation = SettingsOfComputation(cluster, options);
         var policy = new Setting("cluster.on-lost-site", KebabCase.Of(cluster.OnLostSite));
         var study = new Setting("cluster.name", cluster.Name ?? RunSettings.NotSet);
@@ -95,7 +103,10 @@ internal sealed class SiteRun
 
         Options = RunPreparation.AdaptOptions(Options, partition.Data);
         _records.OpenFor(partition.Data, Control.Notify);
-        _partition = partition with { Data = RunPreparation.Guarded(partition.Data, Options, Control.Notify) };
+        _partition = partition with
+        {
+            Data = RunPreparation.Guarded(partition.Data, Options, Control.Notify, partition.IsPart),
+        };
         if (_records.LoadResult() is { } earlier)
         {
             _earlier.Hold(earlier, Lifecycle.Now);

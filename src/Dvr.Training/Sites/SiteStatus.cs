@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Links;
+using Dvr.Masking;
 using Dvr.Packing;
 using Dvr.Preparation;
 
@@ -38,6 +39,9 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
 
     public List<CheckpointId> Checkpoints { get; init; } = [];
 
+    /// <summary>In a masked run, the site's public key for that attempt.</summary>
+    public MaskOffer? MaskOffer { get; init; }
+
     public string DataDigest { get; init; } = "";
 
     /// <summary>The hash of the result that the site has stored, or 0.</summary>
@@ -66,6 +70,7 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
             StartCommand = from.Optional<StartCommand>(),
             PreparedAttempt = from.Long(),
             Checkpoints = from.List<CheckpointId>(),
+            MaskOffer = from.Optional<MaskOffer>(),
             DataDigest = from.Text(),
             ResultHash = from.Long(),
             Fault = from.Optional<SiteFault>(),
@@ -79,7 +84,7 @@ internal sealed record SiteStatus(string Name, List<Setting> Settings, long Inca
     {
         to.Text(Name).List(Settings).Long(Incarnation).List(Roster, to.Flag);
         to.Long(Sequence).Int((int)Stage).Array(Members);
-        to.Long(ProposedAttempt).Optional(StartCommand).Long(PreparedAttempt).List(Checkpoints);
+        to.Long(ProposedAttempt).Optional(StartCommand).Long(PreparedAttempt).List(Checkpoints).Optional(MaskOffer);
         to.Text(DataDigest).Long(ResultHash).Optional(Fault).Long(BytesSent);
         to.Array(Unreached).Flag(IsCancelled).Flag(IsResultReused);
     }

@@ -15,7 +15,7 @@ internal static class Collinearity
     /// <param name="rowsInSum">
     /// The most rows that a node has added up. The Hessian's rounding errors grow with them.
     /// </param>
-    public static int[] Find(SecondOrderSums terms, IEnumerable<int> order, int rowsInSum)
+    public static int[] Find(SecondOrderSums terms, IEnumerable<int> order, long rowsInSum)
     {
         var relativeError = 1e-13 + (2e-17 * rowsInSum);
         var kept = new List<KeptFeature>();

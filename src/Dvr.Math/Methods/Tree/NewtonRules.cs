@@ -30,6 +30,15 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
     private readonly Penalty _penalty = global.PenaltyFor(problem.VectorLength);
     private readonly int _length = problem.VectorLength;
 
+    /// <summary>The rules need to know the largest change of a margin only as far as it reaches these.</summary>
+    public static double[] LevelsOfChange { get; } =
+    [
+        ShortStep,
+        SeparationRule.LongStep,
+        .. Enumerable.Range(1, 64).Select(step => Math.ScaleB(1, 4 * step)),
+        double.PositiveInfinity,
+    ];
+
     /// <summary>Least squares always has an optimum, and its margins have the label's unit.</summary>
     private bool NeedsShortStep => _penalty.Lambda == 0 && !problem.IsQuadratic;
 
@@ -89,7 +98,7 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
         // The intercept is in the last slot, and is the first term to keep.
         var slots = Enumerable.Range(0, _length);
         var order = problem.HasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
-        return Collinearity.Find(terms, order, global.MaxNodeRows);
+        return Collinearity.Find(terms, order, options.Mask ? global.Rows : global.MaxNodeRows);
     }
 
     private static bool IsIdle(NewtonState state, double objective) =>

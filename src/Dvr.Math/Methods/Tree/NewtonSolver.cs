@@ -13,6 +13,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     {
         Content = "sums over the rows of each feature and of the product of every two",
         EndsPass = true,
+        Levels = NewtonRules.LevelsOfChange,
     };
 
     private readonly NewtonRules _rules = new(problem, node.Global, node.Options);

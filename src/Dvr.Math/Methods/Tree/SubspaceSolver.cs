@@ -21,7 +21,10 @@ internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISo
 
     private readonly SubspaceRows _rows = new(SampleOf(problem, limits.Stride), node.Meter);
     private readonly SubspaceSearch _search = new(limits.Directions);
-    private readonly double _oneWay = node.Graph.Tree.Depth * node.Global.Tau;
+
+    /// <summary>A masked run plans as on a complete graph, so that its bits are the same on all.</summary>
+    private readonly double _oneWay = (node.Options.Mask ? 1 : node.Graph.Tree.Depth) * node.Global.Tau;
+
     private readonly int _maxNodeRows = node.Global.MaxNodeRows;
     private readonly long _allRows = node.Global.Rows;
     private readonly bool _hasOneIntercept = problem is { VectorCount: 1, Rows.Features.HasIntercept: true };
