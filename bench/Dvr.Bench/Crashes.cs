@@ -29,7 +29,7 @@ internal static class Crashes
         [0, 1, 2],
     ];
 
-    public static async Task<int> Run(int trials)
+    public static async Task<int> Run(int trials, bool masks)
     {
         using var scratch = new ScratchFolder();
         var parts = scratch.SplitFile(RealData.Path(RealData.Rcv1), 3);
@@ -42,6 +42,14 @@ internal static class Crashes
             new("subspace, relayed", parts, "lambda = 1e-5, tau = 250, method = subspace", IsRelayed: true),
             new("newton, relayed", tables, SlowLinks.HeartOptions + ", tau = 250", IsRelayed: true),
         ];
+
+        if (masks)
+        {
+            // The methods that gossip cannot be masked, so subspace and lbfgs stand in for them.
+            setups[0] = new("subspace", parts, "lambda = 1e-5, method = subspace", IsRelayed: false);
+            setups[1] = new("lbfgs", parts, "lambda = 1e-4, method = lbfgs", IsRelayed: false);
+            setups = Array.ConvertAll(setups, setup => setup with { Settings = setup.Settings + ", mask = true" });
+        }
 
         var random = new Random(1);
         var right = 0;

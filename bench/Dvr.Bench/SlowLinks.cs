@@ -30,6 +30,60 @@ internal static class SlowLinks
         return 0;
     }
 
+    /// <summary>Masked against unmasked runs at 40 ms, taken in turns, and the bytes of the busiest site.</summary>
+    public static async Task<int> RunMasks(int repeats)
+    {
+        const string Subspace = "lambda = 1e-5, method = subspace";
+        using var scratch = new ScratchFolder();
+        string[] hearts = [.. Directory.GetFiles(RealData.Path("tables"), "heart_*.csv").Order()];
+        var parts = scratch.SplitFile(RealData.Path(RealData.Rcv1), 4);
+        var delay = TimeSpan.FromMilliseconds(40);
+        await Compare("Four hospitals, 40 ms between sites", mask =>
+            Direct(hearts, HeartOptions + mask, delay, double.PositiveInfinity)
+        );
+        await Compare("Four hospitals, 40 ms to the relay", mask => Relayed(hearts, HeartOptions + mask, legDelay: 40));
+        await Compare("The RCV1 subset, 40 ms between sites", mask =>
+            Direct(parts, Subspace + mask, delay, double.PositiveInfinity)
+        );
+
+        foreach (var count in (int[])[3, 12])
+        {
+            using var folder = new ScratchFolder();
+            var lines = File.ReadAllLines(hearts[0])
+                .Concat(hearts[1..].SelectMany(file => File.ReadLines(file).Skip(1)))
+                .ToList();
+            var tables = Enumerable
+                .Range(0, count)
+                .Select(site =>
+                    folder.Write(
+                        $"heart{site}.csv",
+                        string.Join('\n', lines.Where((_, line) => line == 0 || line % count == site)) + "\n"
+                    )
+                );
+            await PrintBytes($"The hospitals' rows at {count} sites", [.. tables], HeartOptions);
+            await PrintBytes(
+                $"The RCV1 subset at {count} sites",
+                folder.SplitFile(RealData.Path(RealData.Rcv1), count),
+                Subspace
+            );
+        }
+
+        return 0;
+
+        async Task Compare(string title, Func<string, Task<double>> time)
+        {
+            var (plain, masked) = (new List<double>(), new List<double>());
+            for (var repeat = 0; repeat < repeats; repeat++)
+            {
+                plain.Add(await time(""));
+                masked.Add(await time(", mask = true"));
+            }
+
+            var (without, with) = (plain.Order().ElementAt(repeats / 2), masked.Order().ElementAt(repeats / 2));
+            Console.WriteLine($"{title}: {without:F2} s unmasked, {with:F2} s masked, ratio {with / without:F2}");
+        }
+    }
+
     /// <summary>Two sites with 400,000 features at 0.5 Mbit/s, set to stop if one is lost.</summary>
     public static async Task<int> RunThin()
     {
@@ -45,6 +99,28 @@ internal static class SlowLinks
             $"One pass, with no site lost: {await Direct([file, file], Options, TimeSpan.Zero, 62_500):F0} s"
         );
         return 0;
+    }
+
+    private static async Task PrintBytes(string title, string[] files, string options)
+    {
+        var (without, with) = (await Megabytes(options), await Megabytes(options + ", mask = true"));
+        Console.WriteLine(
+            $"{title}: the busiest sends {without.Max():F2} MB unmasked and {with.Max():F2} MB masked, "
+                + $"and all send {without.Sum():F2} and {with.Sum():F2} MB"
+        );
+
+        async Task<double[]> Megabytes(string settings)
+        {
+            using var sites = new SiteCluster(files, settings, tls: true);
+            sites.Start(sites.All);
+            var ends = await sites.End(sites.All);
+            return
+            [
+                .. ends.Select(
+                    (end, site) => end.Json.GetProperty("bytes_sent").GetProperty($"s{site}").GetDouble() / 1e6
+                ),
+            ];
+        }
     }
 
     private static async Task<double> Relayed(string[] files, string options, int legDelay)

@@ -113,6 +113,40 @@ public class FaultyNetworkTests
             }
         });
 
+    [Fact]
+    public void The_masks_of_each_attempt_cancel_and_are_new_after_every_restart()
+    {
+        const int Attempts = 3;
+        var masks = new HashSet<ulong>();
+        for (var seed = 0; seed < Seeds; seed++)
+        {
+            using var run = new RandomRun(seed, OnLostSite.Wait, hasFolders: false, masks: true);
+            var cluster = run.Cluster;
+            run.Training.IsPaused = true;
+            for (var attempt = 0; attempt < Attempts; attempt++)
+            {
+                run.RunUntil(() => cluster.Attempts.Distinct().ToList() is [not null]);
+                var firstMasks = Array.ConvertAll(cluster.Sites, FirstMask);
+                Assert.Equal(0UL, firstMasks.Aggregate((sum, mask) => sum + mask));
+                Assert.All(firstMasks, mask => Assert.True(masks.Add(mask)));
+
+                // A second restart often falls between a site's offer and the start.
+                cluster.Restart((seed + attempt) % cluster.Sites.Length);
+                run.RunUpTo(seconds: 3);
+                cluster.Restart(attempt);
+            }
+
+            run.AssertSafe();
+        }
+
+        static ulong FirstMask(SimulatedSite site)
+        {
+            var word = new ulong[1];
+            site.Attempt!.Value.Node.Masks!.Keys.Mask(word, width: 1);
+            return word[0];
+        }
+    }
+
     /// <summary>Each partition may or may not last long enough for sites to be lost.</summary>
     private static void Disturb(RandomRun run)
     {

@@ -12,7 +12,7 @@ internal sealed class RandomRun : IDisposable
     private readonly List<SimulatedSite> _killedProcesses = [];
     private readonly Dictionary<(SimulatedSite Receiver, long Sender), long> _newestStatus = [];
 
-    public RandomRun(int seed, OnLostSite policy, bool hasFolders)
+    public RandomRun(int seed, OnLostSite policy, bool hasFolders, bool masks = false)
     {
         _random = new(seed);
         var faults = new NetworkFaults(_random.Next())
@@ -22,7 +22,7 @@ internal sealed class RandomRun : IDisposable
             Reordering = _random.NextDouble(),
             LongestDelay = TimeSpan.FromSeconds(2 * _random.NextDouble()),
         };
-        Cluster = new(count: _random.Next(3, 6), policy, faults, hasFolders);
+        Cluster = new(count: _random.Next(3, 6), policy, faults, hasFolders, masks);
         Training = new(Cluster, _random, heartbeatsOfWork: _random.Next(4, 40));
     }
 

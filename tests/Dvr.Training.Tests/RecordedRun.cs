@@ -37,10 +37,13 @@ internal sealed class RecordedRun
         }
 
         ICommunicator LinksOf(int node) =>
-            node == nodes.Length - 1 ? new Recorder(network.Communicators[node], Sent) : network.Communicators[node];
+            new Recorder(network.Communicators[node], node == nodes.Length - 1 ? Sent : [], Received);
     }
 
     public List<SentPart> Sent { get; } = [];
+
+    /// <summary>What any node has received from a child, which has that child's subtree in it.</summary>
+    public List<SentPart> Received { get; } = [];
 
     public TrainingResult? Result { get; }
 
@@ -49,7 +52,7 @@ internal sealed class RecordedRun
     public IEnumerable<Totals> SentAs(Subject subject) =>
         Sent.Where(part => part.Subject == subject.Name).Select(part => part.Totals);
 
-    private sealed class Recorder(ICommunicator links, List<SentPart> sent) : ICommunicator
+    private sealed class Recorder(ICommunicator links, List<SentPart> sent, List<SentPart> received) : ICommunicator
     {
         public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => links.RunLocalSteps(rows, rule);
 
@@ -69,7 +72,13 @@ internal sealed class RecordedRun
             where TResult : class, IPackable<TResult>
         {
             sent.Add(new(subject.Name, Packer.ToBytes(part).ToArray()));
-            return links.AllMerge(subject, part, merge, decide);
+            return links.AllMerge(subject, part, Receive, decide);
+
+            TPart Receive(TPart own, TPart ofChild)
+            {
+                received.Add(new(subject.Name, Packer.ToBytes(ofChild).ToArray()));
+                return merge(own, ofChild);
+            }
         }
     }
 }

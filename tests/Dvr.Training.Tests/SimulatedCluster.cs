@@ -19,6 +19,7 @@ internal sealed class SimulatedCluster : IDisposable
 
     private readonly ScratchFolder _scratch = new();
     private readonly bool _hasFolders;
+    private readonly bool _masks;
     private readonly bool _detectsLossesAtOnce;
 
     /// <summary>For each process and each other site, when it last heard from which process of that site.</summary>
@@ -33,9 +34,17 @@ internal sealed class SimulatedCluster : IDisposable
     /// Without them it knows at once, so that a test can count the seconds.
     /// </param>
     /// <param name="hasFolders">Whether the sites keep their records on disk, which only a restart needs.</param>
-    public SimulatedCluster(int count, OnLostSite policy, NetworkFaults? faults = null, bool hasFolders = true)
+    /// <param name="masks">Whether the run is masked.</param>
+    public SimulatedCluster(
+        int count,
+        OnLostSite policy,
+        NetworkFaults? faults = null,
+        bool hasFolders = true,
+        bool masks = false
+    )
     {
         _hasFolders = hasFolders;
+        _masks = masks;
         Network = new(faults);
         _detectsLossesAtOnce = faults is null;
         var addresses = Enumerable
@@ -72,6 +81,7 @@ internal sealed class SimulatedCluster : IDisposable
         var options = new TrainingOptions
         {
             Loss = Loss.Squared,
+            Mask = _masks,
             CheckpointDirectory = _hasFolders ? _scratch[Invariant($"s{site}")] : null,
         };
         var restarted = new SimulatedSite(this, site, ++_lastIncarnation, options);

@@ -122,10 +122,10 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             };
         }
 
-        Note(
-            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can "
-                + "refuse it."
-        );
+        // A cell of all sites is the same finding at each.
+        var text =
+            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can refuse it.";
+        Note(new OwnFinding(IsPooled ? text : $"{name}: {text}"));
     }
 
     /// <param name="rows">The rows that are trained on.</param>

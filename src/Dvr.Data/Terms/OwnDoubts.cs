@@ -24,7 +24,8 @@ internal static class OwnDoubts
         TablePlan plan,
         SourceProfile profile,
         TableStatistics own,
-        TableStatistics pooled
+        TableStatistics pooled,
+        List<OwnFinding> findings
     )
     {
         var isProven = plan.Sources[0].Marks.Proofs != Clues.None;
@@ -48,7 +49,8 @@ internal static class OwnDoubts
                 yield return doubt;
             }
 
-            var lacked = Lacked(all.Categories, here.Categories);
+            var withheld = findings.FindLast(finding => finding.Column == column.Name)?.Values ?? [];
+            var lacked = Lacked(all.Categories, [.. here.Categories, .. withheld]);
             var values = here.Categories.Count(value => value.Length > 0);
             if (values is > 1 and <= ManyCategories && lacked.Count >= values)
             {

@@ -130,6 +130,7 @@ internal static class SiteCommand
     private static ExitStatus Preview(Invocation invocation, string[] files, Settings settings, TrainingOptions options)
     {
         var cluster = OptionsBinder.Cluster(settings);
+        cluster.RequireFitFor(options);
         var name = settings.Text(SettingKeys.Name) ?? "here";
         var node = cluster.Sites.Count > 0 && settings.Has(SettingKeys.Name) ? cluster.IndexOf(name) : 0;
         var data = RunPreparation.Guarded(InputFiles.LoadAtSite(invocation, files, settings), options);

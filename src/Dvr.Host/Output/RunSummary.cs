@@ -108,7 +108,9 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
     private string WhatItTook()
     {
         var gossips = MethodCatalog.Find(Result.Solver).Gossips;
-        var communication = gossips ? Count(Result.Rounds, "round") : Count(Result.Sums, "sum");
+        var communication = gossips
+            ? Count(Result.Rounds, "round")
+            : Count(Result.Sums, Options.Mask ? "masked sum" : "sum");
         var work = $"{Count(Result.Passes, "pass", "passes")} and {communication}";
         var nodes = Count(Result.Nodes, IsCluster ? "site" : "node");
         var layout = $"{Options.Topology}, {KebabCase.Of(Options.Mode)}, {Result.Solver}";

@@ -41,7 +41,7 @@ internal sealed class ExpectedTimes(ProblemSize size, GlobalProblem problem, Tra
         get
         {
             var hessian = GramMatrix.RowCost((int)_weights, _entries);
-            var sum = OneWay * (1 + Math.Floor((_weights + 3) / 2));
+            var sum = OneWay * (1 + RoundsFor(vectors: Math.Floor((_weights + 3) / 2)));
             var factorisation = AtRoot(_weights * _weights / 4 * (problem.L1Ratio > 0 ? 4 : 1));
             return NewtonSums * (Pass(hessian) + sum + factorisation);
         }
@@ -83,6 +83,16 @@ internal sealed class ExpectedTimes(ProblemSize size, GlobalProblem problem, Tra
         }
 
         return method == MethodCatalog.Subspace ? OfSubspace : OfDvr;
+    }
+
+    /// <summary>A given τ is the cost of each vector. On a real network, one message of many pays the latency once.</summary>
+    private double RoundsFor(double vectors)
+    {
+        var degree = size.Graph.LargestDegree;
+        return options.Tau is null && size.IsOverNetwork
+            ? RoundCost.OfRound(vectors * _weights, degree, overNetwork: true)
+                / RoundCost.OfRound(_weights, degree, overNetwork: true)
+            : vectors;
     }
 
     /// <summary>A pass at the slowest node, with so many more nanoseconds for each row.</summary>

@@ -14,7 +14,7 @@ internal static class RoundCost
     public static double OfGradient(double entriesPerRow) => 25 + (1.5 * entriesPerRow);
 
     /// <summary>The cost of swapping so many numbers with so many neighbours.</summary>
-    public static double OfRound(int numbers, int degree, bool overNetwork) =>
+    public static double OfRound(double numbers, int degree, bool overNetwork) =>
         overNetwork ? 500_000 + (16.0 * numbers * degree) : (500.0 * (degree + 2)) + (0.15 * numbers * (degree + 3));
 }
 

@@ -118,7 +118,7 @@ internal sealed class MaskedAgreement(
         var schema = SchemaBuilder.ForTables(plan, [pooled], options);
         schema = schema with { Warnings = [.. evidence.Notes, .. leftOut, .. schema.Warnings] };
         var doubts = OwnDoubts
-            .AboutTable(plan, ownProfile, own, pooled)
+            .AboutTable(plan, ownProfile, own, pooled, _guard.Findings)
             .Concat(OwnDoubts.AboutClasses(schema, own.Classes));
         return await AddFlags(schema, doubts);
     }

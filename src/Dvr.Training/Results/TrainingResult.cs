@@ -50,7 +50,7 @@ public sealed class TrainingResult
         Test = outcome.Results.Find<Measures>(RunOutcome.TestKey);
         Validation = outcome.Results.Find<Measures>(RunOutcome.ValidationKey);
         Solver = outcome.Defaults.Method;
-        var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text);
+        var ownFindings = data.SelectMany(own => own.Guard.Findings).Select(finding => finding.Text).Distinct();
         _warnings = [.. outcome.Schema.Warnings, .. FitFindings.Warnings(outcome, options), .. ownFindings];
         (Status, Reason) = outcome.StopReason switch
         {

@@ -1,5 +1,6 @@
 using System.Net;
 using Dvr.Common;
+using Dvr.Preparation;
 
 namespace Dvr;
 
@@ -149,6 +150,23 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
         if (JoinTimeout <= TimeSpan.Zero || LostAfter <= TimeSpan.Zero || Linger <= TimeSpan.Zero)
         {
             throw new InputException("cluster.join-timeout, cluster.lost-after and cluster.linger must be above 0.");
+        }
+    }
+
+    /// <summary>Refuses a cluster that would undo the masks of a run.</summary>
+    internal void RequireFitFor(TrainingOptions options)
+    {
+        if (options.Mask && OnLostSite == OnLostSite.Continue)
+        {
+            throw new InputException(
+                "the same sum with and without a site shows that site's part, "
+                    + $"so cluster.on-lost-site = continue would undo {OptionNames.Mask}; use wait or stop."
+            );
+        }
+
+        if (options.Mask && Sites.Count is > 0 and < MaskCheck.MinSites)
+        {
+            throw MaskCheck.TooFewSites(Invariant($"cluster.sites has {Sites.Count}"));
         }
     }
 

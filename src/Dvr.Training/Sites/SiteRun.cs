@@ -31,13 +31,7 @@ internal sealed class SiteRun
     public SiteRun(SitePeers peers, TrainingOptions options, RunControl control, Action<TrainingResult>? userStore)
     {
         var cluster = peers.Cluster;
-        if (options.Mask && cluster.OnLostSite == OnLostSite.Continue)
-        {
-            throw new InputException(
-                "the same sum with and without a site shows that site's part, "
-                    + $"so cluster.on-lost-site = continue would undo {OptionNames.Mask}; use wait or stop."
-            );
-        }
+        cluster.RequireFitFor(options);
 
         var computation = SettingsOfComputation(cluster, options);
         var policy = new Setting("cluster.on-lost-site", KebabCase.Of(cluster.OnLostSite));
