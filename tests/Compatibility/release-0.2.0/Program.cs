@@ -98,9 +98,7 @@ async Task FitSparseAndMultinomialModels()
             L1Ratio = 1,
             InterceptKind = kind,
         };
-        Print($"elastic net, {kind}", await new Trainer(lasso with { L1Ratio = 0.9 }).TrainAsync(small));
-
-        // Releases prove a pure L1 fit in different ways, so they stop at different points within the tolerance.
+        // Releases plan dvr-auto in different ways, so they stop at different points within the tolerance.
         var sparse = await new Trainer(lasso).TrainAsync(small);
         var kept = sparse.Model.Coefficients.Where(term => term.Estimate != 0).Select(term => term.Term);
         Console.WriteLine($"L1, {kind}: {sparse.Status} {sparse.Objective:F8} {string.Join(' ', kept)}");
