@@ -107,18 +107,15 @@ internal sealed class DataPreparation(Federation federation)
         var gate = federation.Gate;
         var schema = await AgreeOnSchema();
         var encoded = await NodeData.Encode(gate, _node.Partition, schema, _options);
+
+        // A pooled census holds no counts, so it need not wait for the check, and travels beside it.
+        var pooledCensus = _node.Partition.Data.Guard.IsPooled ? TakeCensus(encoded) : null;
         var design = new DesignCheck(_node.Partition, _node.Node, _options, gate);
         var (rows, folds, note) = await (
             _node.Masks is { } masks ? design.RunMasked(encoded, schema, masks.Rules) : design.Run(encoded, schema)
         );
         schema = schema with { Warnings = [.. schema.Warnings.Union(await CheckLabel(rows, schema, note))] };
-        var census = await SiteCensus.Take(
-            gate,
-            _node.Node,
-            _node.Partition,
-            rows,
-            hasTestFile: _node.TestFile is not null
-        );
+        var census = await (pooledCensus ?? TakeCensus(rows));
         if (_options.SiteEffects)
         {
             var sites = census.Entries.FindAll(site => site.Used > 0).ConvertAll(site => site.Name);
@@ -167,6 +164,9 @@ internal sealed class DataPreparation(Federation federation)
             : throw new InputException(
                 $"the run began with no site named '{site}'; give the files the names that they had."
             );
+
+    private Routine<SiteCensus> TakeCensus(NodeData rows) =>
+        SiteCensus.Take(federation.Gate, _node.Node, _node.Partition, rows, hasTestFile: _node.TestFile is not null);
 
     private async Routine<Schema> AgreeOnSchema()
     {
