@@ -102,7 +102,7 @@ public class MaskedSumTests
         PairKeys[] keys = [.. sides.Select((side, node) => side.Finish(node, publicKeys))];
 
         Assert.Equal([6], Add(3, node => new([node + 1]), keys: keys).Totals.Sums);
-        Assert.Throws<ObjectDisposedException>(() => sides[0].Finish(0, publicKeys));
+        Assert.Throws<InvalidOperationException>(() => sides[0].Finish(0, publicKeys));
     }
 
     /// <summary>One term for each node: any bits, subnormals, numbers of one size, or pairs that cancel.</summary>

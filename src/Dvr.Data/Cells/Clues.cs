@@ -30,7 +30,9 @@ internal enum Clues
     /// <summary>A number that is not larger than the one above it.</summary>
     NotRising = 1 << 11,
 
-    /// <summary>In the pooled evidence of a masked run, some site has found that the column identifies its rows.</summary>
+    /// <summary>
+    /// In the pooled evidence of a masked run, some site has found that the column identifies its rows.
+    /// </summary>
     IdAtOneSite = 1 << 12,
 }
 

@@ -12,7 +12,9 @@ internal static class ColumnTypeRules
     private const int ManyDifferentValues = 50;
     private const int MaxGroups = 10;
 
-    /// <summary>The rules need to know the different values of the fullest file only as far as they reach these.</summary>
+    /// <summary>
+    /// The rules need to know the different values of the fullest file only as far as they reach these.
+    /// </summary>
     public static double[] LevelsOfDistinct { get; } = [MaxGroups + 1, ManyDifferentValues + 1];
 
     public static ColumnFormat Decide(ColumnEvidence all, DateOrder declaredOrder)

@@ -47,7 +47,9 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
     /// <summary>Whether the data set's counts and means leave only in masked sums, and its notes not at all.</summary>
     public bool IsMasked { get; init; }
 
-    /// <summary>Whether those sums may rest on the rows of all sites, so that only names go by its own counts.</summary>
+    /// <summary>
+    /// Whether those sums may rest on the rows of all sites, so that only names go by its own counts.
+    /// </summary>
     public bool IsPooled { get; init; }
 
     /// <summary>Is told of each finding at once.</summary>
@@ -124,7 +126,8 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
 
         // A cell of all sites is the same finding at each.
         var text =
-            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can refuse it.";
+            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can "
+            + "refuse it.";
         Note(new OwnFinding(IsPooled ? text : $"{name}: {text}"));
     }
 

@@ -50,7 +50,8 @@ internal sealed class IndexedDataset(
         Offsets is null ? null : Array.ConvertAll(chosen, row => Offsets[row]);
 
     /// <summary>
-    /// An index is a name, which no mask hides. So a site that refuses small cells sends none that few of its rows have.
+    /// An index is a name, which no mask hides. So a site that refuses small cells sends none that few of its rows
+    /// have.
     /// </summary>
     public void RefuseRareIndices()
     {

@@ -54,7 +54,8 @@ internal static class OwnDoubts
             var values = here.Categories.Count(value => value.Length > 0);
             if (values is > 1 and <= ManyCategories && lacked.Count >= values)
             {
-                yield return $"{name} lacks {Quoted(lacked)}, which other sites have; if its own values mean the same, give all files one coding.";
+                yield return $"{name} lacks {Quoted(lacked)}, which other sites have; "
+                    + "if its own values mean the same, give all files one coding.";
             }
         }
     }

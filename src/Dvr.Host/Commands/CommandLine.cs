@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Help;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
+using Dvr.Common;
 using Dvr.Configuration;
 using Dvr.Options;
 using Dvr.Terminal;

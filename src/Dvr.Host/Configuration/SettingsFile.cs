@@ -1,6 +1,6 @@
+using Dvr.Common;
 using Dvr.Files;
 using Dvr.Options;
-using Dvr.Text;
 
 namespace Dvr.Configuration;
 

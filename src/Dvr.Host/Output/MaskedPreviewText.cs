@@ -25,7 +25,8 @@ internal static class MaskedPreviewText
         List<string> lines =
         [
             "Sent without a mask:",
-            "  the site's name, its min-count and small-cells, the settings of the study, and one hash of the whole file",
+            "  the site's name, its min-count and small-cells, the settings of the study, and one hash of the "
+                + "whole file",
             "  whether it has offsets and a test file",
         ];
         AddNames("the columns", source.Columns.ConvertAll(column => column.Name));

@@ -1,3 +1,5 @@
+using Dvr.Text;
+
 namespace Dvr.Terminal;
 
 /// <summary>Turns whatever has ended a command into one sentence and an exit status.</summary>
@@ -11,7 +13,9 @@ internal static class ErrorReport
             invocation.WriteErrorLine(LineLoggerFactory.Describe(error));
         }
 
-        invocation.Warn(Explain(error));
+        var excerpt = (error as InputException)?.Excerpt ?? [];
+        invocation.Warn(Explain(error)[..^excerpt.Sum(line => line.Length + "\n  ".Length)]);
+        Array.ForEach(excerpt, line => invocation.WriteErrorLine($"  {TextFormat.Printable(line)}"));
         return error switch
         {
             OperationCanceledException => ExitStatus.Stopped,

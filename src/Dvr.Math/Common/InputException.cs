@@ -11,6 +11,15 @@ public sealed class InputException : Exception
         Cause = message;
     }
 
+    /// <param name="sentence">What is wrong.</param>
+    /// <param name="excerpt">Lines that show where.</param>
+    internal InputException(string sentence, string[] excerpt)
+        : base(string.Join("\n  ", [sentence, .. excerpt]))
+    {
+        Cause = sentence;
+        Excerpt = excerpt;
+    }
+
     /// <param name="file">The file, as the user named it.</param>
     /// <param name="line">The line, from 1, or 0 if the fault is the whole file's.</param>
     /// <param name="cause">What is wrong and how to mend it, with none of the file's text.</param>
@@ -32,6 +41,9 @@ public sealed class InputException : Exception
 
     /// <summary>The part of the message that other sites may learn.</summary>
     internal string Cause { get; init; }
+
+    /// <summary>The lines of the message after its first.</summary>
+    internal string[] Excerpt { get; } = [];
 
     private static string BuildMessage(string file, long line, string cause, string? found, string? choices)
     {

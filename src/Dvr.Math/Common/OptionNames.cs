@@ -35,6 +35,8 @@ internal static class OptionNames
     public const string MinCount = "TrainingOptions.MinCount";
     public const string MinRows = "TrainingOptions.MinRows";
     public const string SmallCells = "TrainingOptions.SmallCells";
+    public const string Formula = "DataOptions.Formula";
+    public const string Where = "DataOptions.Where";
     public const string Mask = "TrainingOptions.Mask";
     public const string RobustErrors = "StandardErrors.Robust";
     public const string ForSite = "Model.ForSite";

@@ -85,7 +85,9 @@ internal sealed class ExpectedTimes(ProblemSize size, GlobalProblem problem, Tra
         return method == MethodCatalog.Subspace ? OfSubspace : OfDvr;
     }
 
-    /// <summary>A given τ is the cost of each vector. On a real network, one message of many pays the latency once.</summary>
+    /// <summary>
+    /// A given τ is the cost of each vector. On a real network, one message of many pays the latency once.
+    /// </summary>
     private double RoundsFor(double vectors)
     {
         var degree = size.Graph.LargestDegree;

@@ -82,16 +82,16 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
             if (options.Mask && options.Lambda != 0 && options.L1Ratio > 0)
             {
                 throw new InputException(
-                    $"{cause}, and no other method that {OptionNames.Mask} allows takes an L1 penalty; leave out l1-ratio."
+                    $"{cause}, and no other method that {OptionNames.Mask} allows takes an L1 penalty; leave out "
+                        + "l1-ratio."
                 );
             }
 
             var withPenalty = options.Lambda == 0 ? $", with {OptionNames.Lambda} above 0" : "";
             var isMultinomial = options.Loss.Family.FitsClassesTogether;
+            var other = isMultinomial || options.Mask ? "subspace" : "dvr-auto";
             var withoutL1 = isMultinomial && options.L1Ratio > 0 ? ", without l1-ratio" : "";
-            throw new InputException(
-                $"{cause}; use the method {(isMultinomial || options.Mask ? "subspace" : "dvr-auto")}{withPenalty}{withoutL1}."
-            );
+            throw new InputException($"{cause}; use the method {other}{withPenalty}{withoutL1}.");
         }
 
         Limits.RequireMemory(

@@ -115,7 +115,9 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
         );
     }
 
-    /// <summary>A site with too few rows for one bin, which only a masked run admits, counts them at the mean.</summary>
+    /// <summary>
+    /// A site with too few rows for one bin, which only a masked run admits, counts them at the mean.
+    /// </summary>
     private IReadOnlyList<double> ScoresInBins(Moments all, int vector)
     {
         var rows = Enumerable.Range(0, own.Sample.Targets.Count);

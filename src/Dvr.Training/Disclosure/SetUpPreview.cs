@@ -27,7 +27,9 @@ internal sealed record SetUpPreview(
     /// <summary>The warnings that all sites would get, as far as they follow from this one.</summary>
     public List<string> Warnings { get; private init; } = [];
 
-    /// <summary>The messages under their subjects in the audit file. Of a masked run, these are all that have no mask.</summary>
+    /// <summary>
+    /// The messages under their subjects in the audit file. Of a masked run, these are all that have no mask.
+    /// </summary>
     public IEnumerable<(Subject Subject, object Content)> Messages
     {
         get

@@ -194,7 +194,10 @@ internal sealed class DataPreparation(Federation federation)
     private Routine<Schema> AgreeUnderMasks() =>
         new MaskedAgreement(federation.Gate, _node.Node, _node.Partition, _options, _node.Masks!.Rules).Run();
 
-    /// <summary>Sites may differ in their guards, so all take part in this even if they have none. A masked run has checked its label with its rows.</summary>
+    /// <summary>
+    /// Sites may differ in their guards, so all take part in this even if they have none. A masked run has checked its
+    /// label with its rows.
+    /// </summary>
     private Routine<List<string>> CheckLabel(NodeData rows, Schema schema, string? note)
     {
         var guard = _node.Partition.Data.Guard;

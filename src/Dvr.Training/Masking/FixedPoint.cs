@@ -76,7 +76,9 @@ internal readonly record struct FixedPoint(int First, int End) : IPackable<Fixed
         return words;
     }
 
-    /// <summary>Rounds each integer to the nearest double, and a tie to the even one. It overwrites the words.</summary>
+    /// <summary>
+    /// Rounds each integer to the nearest double, and a tie to the even one. It overwrites the words.
+    /// </summary>
     [MethodImpl(Jit.Optimize)]
     public double[] Decode(Span<ulong> words)
     {

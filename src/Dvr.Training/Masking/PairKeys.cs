@@ -5,7 +5,9 @@ using Dvr.Packing;
 
 namespace Dvr.Masking;
 
-/// <summary>The keys that one node shares with each other node, for one attempt. They are only ever in memory.</summary>
+/// <summary>
+/// The keys that one node shares with each other node, for one attempt. They are only ever in memory.
+/// </summary>
 /// <param name="node">This node.</param>
 /// <param name="keys">The key for each node. This node's own is not used.</param>
 internal sealed class PairKeys(int node, byte[][] keys)
@@ -59,33 +61,37 @@ internal sealed class PairKeys(int node, byte[][] keys)
 }
 
 /// <summary>A site's side of an elliptic-curve Diffie–Hellman exchange with all other sites, for one attempt.</summary>
-internal sealed class KeyExchange : IDisposable
+internal sealed class KeyExchange
 {
-    private readonly ECDiffieHellman _own = ECDiffieHellman.Create(ECCurve.NamedCurves.nistP256);
+    private byte[]? _privateKey;
 
-    public KeyExchange() => PublicKey = _own.ExportSubjectPublicKeyInfo();
+    public KeyExchange()
+    {
+        using var own = ECDiffieHellman.Create(ECCurve.NamedCurves.nistP256);
+        _privateKey = own.ExportECPrivateKey();
+        PublicKey = own.ExportSubjectPublicKeyInfo();
+    }
 
     public byte[] PublicKey { get; }
 
-    /// <summary>Derives the keys and destroys the private key, so that a second call fails.</summary>
+    /// <summary>Derives the keys and destroys the private key, so that no two attempts can have the same.</summary>
     /// <param name="node">This site's node.</param>
     /// <param name="publicKeys">The public key of each node.</param>
     public PairKeys Finish(int node, IEnumerable<byte[]> publicKeys)
     {
-        using (_own)
+        using var own = ECDiffieHellman.Create();
+        own.ImportECPrivateKey(_privateKey ?? throw new InvalidOperationException("The keys have been used."), out _);
+        CryptographicOperations.ZeroMemory(_privateKey);
+        _privateKey = null;
+        return new(node, [.. publicKeys.Select(SharedWith)]);
+
+        byte[] SharedWith(byte[] publicKey)
         {
-            return new(node, [.. publicKeys.Select(SharedWith)]);
+            using var other = ECDiffieHellman.Create();
+            other.ImportSubjectPublicKeyInfo(publicKey, out _);
+            using var key = other.PublicKey;
+            return own.DeriveKeyFromHash(key, HashAlgorithmName.SHA256);
         }
-    }
-
-    public void Dispose() => _own.Dispose();
-
-    private byte[] SharedWith(byte[] publicKey)
-    {
-        using var other = ECDiffieHellman.Create();
-        other.ImportSubjectPublicKeyInfo(publicKey, out _);
-        using var key = other.PublicKey;
-        return _own.DeriveKeyFromHash(key, HashAlgorithmName.SHA256);
     }
 }
 

@@ -41,7 +41,9 @@ internal sealed record ColumnShape(
         return [.. MemoryMarshal.Cast<double, Sums>(totals).ToArray().Zip(zeros, ShapeOf)];
     }
 
-    /// <summary>This node's <see cref="Differing"/> of each column, and then its <see cref="DifferingOfPresent"/>.</summary>
+    /// <summary>
+    /// This node's <see cref="Differing"/> of each column, and then its <see cref="DifferingOfPresent"/>.
+    /// </summary>
     public static IEnumerable<KishCount> CountDiffering(DesignColumns design, int[] rows, int minCount)
     {
         var (sums, _) = OwnSums(design, rows, minCount);

@@ -68,7 +68,9 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
             );
     }
 
-    /// <summary>The same for a masked run. Unless it has figures by site, the rows of all sites count together.</summary>
+    /// <summary>
+    /// The same for a masked run. Unless it has figures by site, the rows of all sites count together.
+    /// </summary>
     public async Routine<AdmittedRows> RunMasked(NodeData rows, Schema schema, PoolRules rules)
     {
         var admitted = await Run(rows, schema);

@@ -36,7 +36,9 @@ internal sealed class EvidencePooling(ICommunicator nodes, PoolRules rules, List
     public static Subject RowNumbers { get; } =
         new("means of row numbers") { Content = "the mean and spread of a column that counts upwards at every site" };
 
-    /// <summary>The settings of all sites as those of one. Its notes say "a site", since none can be told apart.</summary>
+    /// <summary>
+    /// The settings of all sites as those of one. Its notes say "a site", since none can be told apart.
+    /// </summary>
     public SourceProfile Settings =>
         declared[0] with
         {

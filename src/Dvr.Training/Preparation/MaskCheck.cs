@@ -21,7 +21,8 @@ internal sealed class MaskCheck(ICommunicator nodes, PoolRules rules, Disclosure
 
     public static InputException TooFewSites(string state, string remedy = "") =>
         new(
-            $"{OptionNames.Mask} needs three sites with rows, since of two each can subtract its own part from a total, "
+            $"{OptionNames.Mask} needs three sites with rows, since of two each can subtract its own part from a "
+                + "total, "
                 + $"and {state}; {remedy}add a site, or do without it."
         );
 

@@ -37,7 +37,8 @@ internal sealed class MaskedAgreement(
         new("withheld values and doubts")
         {
             Content =
-                "for each text column whether a value is withheld, and whether the site's data looks unlike the others'",
+                "for each text column whether a value is withheld, and whether the site's data looks unlike the "
+                + "others'",
         };
 
     public async Routine<Schema> Run()
@@ -123,7 +124,9 @@ internal sealed class MaskedAgreement(
         return await AddFlags(schema, doubts);
     }
 
-    /// <summary>The statistics of all sites. The spreads are those of the terms, and then the rows of each class.</summary>
+    /// <summary>
+    /// The statistics of all sites. The spreads are those of the terms, and then the rows of each class.
+    /// </summary>
     private static TableStatistics Pooled(SharedNames names, Spread[] spreads) =>
         new(
             Number: 0,
@@ -137,7 +140,9 @@ internal sealed class MaskedAgreement(
             Notes: []
         );
 
-    /// <summary>Refuses a mean of few numbers, and returns the warning about the rows that are left out, if any.</summary>
+    /// <summary>
+    /// Refuses a mean of few numbers, and returns the warning about the rows that are left out, if any.
+    /// </summary>
     private async Routine<List<string>> CountNumbers(TablePlan plan, TableStatistics own)
     {
         var pool = new DisclosureGuard("all sites", rules.MinCount);
@@ -167,7 +172,9 @@ internal sealed class MaskedAgreement(
         }
     }
 
-    /// <summary>A mean can show a small cell too, so the sites first count on a design that is not standardised.</summary>
+    /// <summary>
+    /// A mean can show a small cell too, so the sites first count on a design that is not standardised.
+    /// </summary>
     private async Routine CheckBeforeMeans(TablePlan plan, SharedNames names, TableStatistics own)
     {
         var withoutMeans = Pooled(names, new Spread[own.Columns.Count + names.Classes.Count]);
@@ -176,7 +183,9 @@ internal sealed class MaskedAgreement(
         await new DesignCheck(partition, node, options, nodes).RunBeforeMeans(rows.Labelled!, schema, rules);
     }
 
-    /// <summary>Adds a category for the withheld values, and a warning if any site has doubts about its own data.</summary>
+    /// <summary>
+    /// Adds a category for the withheld values, and a warning if any site has doubts about its own data.
+    /// </summary>
     private async Routine<Schema> AddFlags(Schema schema, IEnumerable<string> doubts)
     {
         var own = doubts.ToList();

@@ -45,7 +45,8 @@ internal static class RunPreparation
     /// <param name="data">The data set.</param>
     /// <param name="options">The run's options.</param>
     /// <param name="onFinding">Is told at once of what is withheld.</param>
-    /// <param name="isDivided">Whether all nodes have parts of this data set, so that its own rows are all there are.</param>
+    /// <param name="isDivided">Whether all nodes have parts of this data set, so that its own rows are all there
+    /// are.</param>
     public static Dataset Guarded(
         Dataset data,
         TrainingOptions options,

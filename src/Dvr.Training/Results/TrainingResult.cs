@@ -164,7 +164,9 @@ public sealed class TrainingResult
         )
         + ": not all sites came, and their data may have changed since.";
 
-    /// <summary>The rows that each site or data set has given, and has left out. A masked run lists them only with site effects.</summary>
+    /// <summary>
+    /// The rows that each site or data set has given, and has left out. A masked run lists them only with site effects.
+    /// </summary>
     public IReadOnlyList<SiteRows> Sites => Outcome.Census.Sites;
 
     /// <summary>The measures on the test files of all sites that have one, if the run ended in good order.</summary>

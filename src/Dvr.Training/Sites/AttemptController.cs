@@ -76,7 +76,6 @@ internal sealed class AttemptController(
 
     private MaskOffer NewMaskOffer()
     {
-        _keyExchange?.Dispose();
         _keyExchange = new();
         return new(_keyExchange.PublicKey, PoolRules.Of(run.Options));
     }

@@ -1,4 +1,4 @@
-namespace Dvr.Text;
+namespace Dvr.Common;
 
 /// <summary>Finds the word that a user probably meant.</summary>
 internal static class SpellingSuggestion

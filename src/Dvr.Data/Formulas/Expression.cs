@@ -1,0 +1,106 @@
+using Dvr.Cells;
+using Dvr.Columns;
+using Dvr.Common;
+using Dvr.Formats;
+
+namespace Dvr.Formulas;
+
+internal enum ValueKind
+{
+    Number,
+
+    /// <summary>TRUE and FALSE, which are 1 and 0 as numbers.</summary>
+    Logical,
+
+    Text,
+
+    /// <summary>Text that is written as numbers or as truth values, and can stand for those.</summary>
+    Code,
+}
+
+/// <summary>Gives a value for any row of one table, from that row alone. A missing value is null.</summary>
+/// <param name="Kind">What its values are.</param>
+/// <param name="Number">Gives the value as a number. Text that is no number gives NaN.</param>
+/// <param name="Text">Gives the value as text.</param>
+internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number, Func<TableRow, string?> Text)
+{
+    /// <summary>The order of its values, if it is not the usual one.</summary>
+    public List<string>? Levels { get; init; }
+
+    public bool IsText => Kind is ValueKind.Text or ValueKind.Code;
+
+    /// <summary>A column that has no rows, with which a formula can be checked before any is read.</summary>
+    public static Expression Placeholder(ValueKind kind) => new(kind, _ => null, _ => null);
+
+    public static Expression OfNumbers(Func<TableRow, double?> number)
+    {
+        const int MaxRemembered = 1000;
+        var spellings = new Dictionary<double, string>();
+        return new(ValueKind.Number, number, row => number(row) is { } known ? Remembered(known) : null);
+
+        string Remembered(double value)
+        {
+            if (!spellings.TryGetValue(value, out var text))
+            {
+                text = Spell(value);
+                _ = spellings.Count < MaxRemembered && spellings.TryAdd(value, text);
+            }
+
+            return text;
+        }
+    }
+
+    public static Expression OfTruths(Func<TableRow, bool?> truth) =>
+        new(
+            ValueKind.Logical,
+            row => truth(row) is { } known ? (known ? 1 : 0) : null,
+            row => truth(row) is { } known ? (known ? "TRUE" : "FALSE") : null
+        );
+
+    public static Expression OfTexts(Func<TableRow, string?> text) =>
+        new(ValueKind.Text, row => text(row) is { } known ? NumberIn(known) : null, text);
+
+    /// <summary>A column of a table, as it is read in its format.</summary>
+    public static Expression OfColumn(Column column, int position, ICellReader reader)
+    {
+        var cells = (Clear: reader.ClearNumbersIn(position, column.Format), column.Format);
+        if (KindOf(column) == ValueKind.Number)
+        {
+            return OfNumbers(ReadNumber);
+        }
+
+        var known = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+        return OfTexts(ReadText) with { Kind = KindOf(column) };
+
+        double? ReadNumber(TableRow row)
+        {
+            var number = row.ClearNumber(position, out var hasPoint);
+            var isClear = cells.Clear == ClearNumbers.All || (cells.Clear == ClearNumbers.Whole && !hasPoint);
+            return isClear && !double.IsNaN(number) ? number : reader.Number(row, position, cells.Format);
+        }
+
+        string? ReadText(TableRow row)
+        {
+            var value = reader.Category(row, position, cells.Format);
+            if (!known.TryGetValue(value, out var text))
+            {
+                text = value.ToString();
+                _ = known.Set.Count < Limits.Classes && known.Set.Add(text);
+            }
+
+            return text.Length == 0 ? null : text;
+        }
+    }
+
+    public static ValueKind KindOf(Column column) =>
+        column.Format.IsNumeric ? ValueKind.Number
+        : column.Format.Kind == CellKind.Code ? ValueKind.Code
+        : ValueKind.Text;
+
+    /// <summary>A number as R spells it in a level. Adding zero turns −0 into 0.</summary>
+    public static string Spell(double number) =>
+        double.IsInfinity(number) ? (number > 0 ? "Inf" : "-Inf") : Invariant($"{number + 0.0:G15}");
+
+    private static double NumberIn(string text) =>
+        Booleans.Parse(text) is { } truth ? (truth ? 1 : 0) : Label.Of(text).Number;
+}
