@@ -66,8 +66,8 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         CancellationToken cancellation = default
     )
     {
-        _options.Validate();
         var adapted = data.Count == 0 ? _options : RunPreparation.AdaptOptions(_options, data[0]);
+        adapted.Validate();
         var control = CreateControl(progress, cancellation);
         Dataset[] guarded = [.. data.Select(own => RunPreparation.Guarded(own, adapted, isDivided: data.Count == 1))];
         var nodes = LocalRun.CreateContexts(guarded, adapted, control);

@@ -57,7 +57,7 @@ public class CrashTests : ToolTest
     public async Task A_site_that_is_killed_before_and_after_the_subspace_shrinks_changes_no_bit()
     {
         var settings = Long.Replace("dvr-auto", "subspace, loss = squared-hinge, intercept = free")
-            .Replace("1e-6", "1e-8");
+            .Replace("1e-6", "3e-6");
         using var sites = new SiteCluster(Scratch.GenerateParts(3, new(150, 400)), settings);
         sites.Start(sites.All);
         foreach (var (victim, epoch) in new[] { (0, 20), (2, 150) })

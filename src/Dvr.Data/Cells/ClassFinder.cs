@@ -101,8 +101,8 @@ internal sealed class ClassFinder(string file, Label[] labels, Func<int, long> l
             throw new InputException(
                 file,
                 0,
-                "its labels lie between 0 and 1, as shares of trials do, and are no classes; give each group a row "
-                    + $"for its successes and one for its failures, with their counts in {OptionNames.Weight}. "
+                "its labels lie between 0 and 1, as shares of trials do, and are no classes; give a "
+                    + $"{OptionNames.Formula} that starts with cbind(successes, failures). "
                     + $"For measurements use {OptionNames.SquaredLoss}, and for classes {OptionNames.Categorical}."
             );
         }

@@ -22,6 +22,9 @@ internal sealed class Column(string name, ColumnRole role, ColumnFormat format) 
             ColumnRole.Weight => "row weights",
             ColumnRole.Offset => "the offset, which is added to the margin",
             ColumnRole.Exposure => "the exposure, whose logarithm is added to the margin",
+            ColumnRole.Input => format.Kind == CellKind.Date ? "dates"
+            : format.IsNumeric ? "numbers"
+            : "text",
             ColumnRole.Id => "dropped, since it looks like an id",
             ColumnRole.Empty => "dropped, since it is empty",
             _ => "ignored",
@@ -45,4 +48,7 @@ internal enum ColumnRole
     Empty,
     Offset,
     Exposure,
+
+    /// <summary>A formula or a filter reads it, and it is no term by itself.</summary>
+    Input,
 }

@@ -95,6 +95,10 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
 
     public BelowLimit BelowLimit { get; init; }
 
+    public string? Formula { get; init; }
+
+    public string? Where { get; init; }
+
     public static SourceProfile Unpack(Unpacker from) =>
         new(from.Int(), from.Text())
         {
@@ -110,6 +114,8 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
             DeclaredOrder = from.EnumValue<DateOrder>(),
             NaValues = from.List(from.Text),
             BelowLimit = from.EnumValue<BelowLimit>(),
+            Formula = from.OptionalText(),
+            Where = from.OptionalText(),
         };
 
     public void Pack(Packer to)
@@ -118,5 +124,6 @@ internal sealed record SourceProfile(int Number, string Name) : IPackable<Source
         to.List(Positive, to.Text).Flag(HasDeclaredClasses).List(Classes);
         to.Flag(HasHeader).List(Columns).Long(SkippedRows);
         to.Item(Marks).Int((int)DeclaredOrder).List(NaValues, to.Text).Int((int)BelowLimit);
+        to.OptionalText(Formula).OptionalText(Where);
     }
 }

@@ -15,6 +15,8 @@ internal static class Declarations
             {
                 Positive = source.Positive,
                 BelowLimit = source.BelowLimit,
+                Formula = source.Formula,
+                Where = source.Where,
                 Columns = source.Columns.ConvertAll(column => new ColumnEvidence(column.Name, column.DeclaredRole)),
             })
         );
@@ -31,6 +33,8 @@ internal static class Declarations
             {
                 Positive = source.Positive,
                 BelowLimit = source.BelowLimit,
+                Formula = source.Formula,
+                Where = source.Where,
                 HasDeclaredClasses = source.HasDeclaredClasses,
                 HasHeader = source.HasHeader,
                 DeclaredOrder = source.DeclaredOrder,
@@ -47,6 +51,8 @@ internal static class Declarations
     /// <exception cref="InputException">Two of them differ. It names both, and the option.</exception>
     public static void RequireSame(List<SourceProfile> sources)
     {
+        RequireSameText(sources, source => source.Formula, OptionNames.Formula);
+        RequireSameText(sources, source => source.Where, OptionNames.Where);
         RequireSameRoles(sources);
 
         if (sources.Find(source => !source.Positive.ToHashSet().SetEquals(sources[0].Positive)) is { } differing)
@@ -63,6 +69,14 @@ internal static class Declarations
             throw new InputException(
                 $"{one.Name} and {other.Name} differ in {OptionNames.BelowLimit}; give all the same."
             );
+        }
+    }
+
+    private static void RequireSameText(List<SourceProfile> sources, Func<SourceProfile, string?> textOf, string option)
+    {
+        if (sources.Find(source => textOf(source) != textOf(sources[0])) is { } other)
+        {
+            throw new InputException($"{sources[0].Name} and {other.Name} differ in {option}; give all the same.");
         }
     }
 

@@ -18,7 +18,10 @@ internal sealed class FileEvidence
         DeclaredMark = options.DecimalMark;
         DeclaredOrder = DateFormatOption.Parse(options.DateFormat);
         Scanners = [.. declared.Zip(Rules, (evidence, rules) => new ColumnScanner(evidence, rules))];
-        ColumnWalk.Run(rows, Scanners);
+        var scanned = Scanners.Where(
+            (_, column) => options.Formula is null || declared[column].DeclaredRole != ColumnRole.Ignored
+        );
+        ColumnWalk.Run(rows, [.. scanned]);
         Columns = Array.ConvertAll(Scanners, scanner => scanner.Evidence());
         Marks = MarkEvidence.Of(Columns, table.Layout, DeclaredMark);
     }

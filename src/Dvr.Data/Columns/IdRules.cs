@@ -78,6 +78,10 @@ internal static partial class IdRules
 
     public static bool HasPersonName(string column) => PersonName().IsMatch(Words(column));
 
+    /// <summary>Whether a column is called as one that says whose row it is.</summary>
+    public static bool NamesOwner(string column) =>
+        Words(column) is var name && (IdName().IsMatch(name) || OwnerName().IsMatch(name));
+
     /// <summary>Whether a column is called an id, although its numbers repeat.</summary>
     public static bool HasIdName(ColumnEvidence column) =>
         !column.Clues.HasAny(Clues.Fraction) && IdName().IsMatch(Words(column.Name));
@@ -116,6 +120,9 @@ internal static partial class IdRules
     /// <summary>R and pandas write the row numbers in a first column that has no name.</summary>
     [GeneratedRegex(@"^(id|row ?(id|names?|number|no)|#|column 1|unnamed 0|index level 0)$")]
     private static partial Regex RowNumberName();
+
+    [GeneratedRegex("^(id|patient|person|subject|participant|respondent|mrn)$")]
+    private static partial Regex OwnerName();
 
     [GeneratedRegex("^(index|row|no|nr|obs|seq)$")]
     private static partial Regex AmbiguousRowNumberName();

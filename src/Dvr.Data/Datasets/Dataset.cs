@@ -3,6 +3,8 @@ using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Datasets;
+using Dvr.Formats;
+using Dvr.Formulas;
 using Dvr.Options;
 
 namespace Dvr;
@@ -34,6 +36,11 @@ public abstract class Dataset
     /// <summary>The rows that the reader skipped, since they had no label.</summary>
     internal virtual int UnlabelledRows => 0;
 
+    internal virtual bool UsesSite => false;
+
+    /// <summary>The formula that it was read with, if any.</summary>
+    internal virtual Formula? Formula => null;
+
     /// <summary>The notes without the file's name, which other sites do not learn.</summary>
     internal List<string> BareNotes { get; init; } = [];
 
@@ -46,6 +53,14 @@ public abstract class Dataset
     /// </summary>
     /// <exception cref="InputException">The file is missing, broken or ambiguous.</exception>
     public static Dataset Load(string path, DataOptions? options = null) => DatasetLoader.Load(path, options ?? new());
+
+    /// <summary>A table in memory. It is read as a file with these columns would be.</summary>
+    /// <param name="name">What messages call it, and what stands for <c>site</c> in a formula.</param>
+    /// <param name="columns">The columns, all of one length.</param>
+    /// <param name="options">The formula or the label, and what else is said about the columns.</param>
+    /// <exception cref="InputException">The columns do not make a table, or do not fit the options.</exception>
+    public static Dataset FromColumns(string name, IEnumerable<TableColumn> columns, DataOptions? options = null) =>
+        DatasetLoader.Load(new Table(new MemorySource(name, [.. columns]), new() { FooterRows = 0 }), options ?? new());
 
     /// <summary>Dense rows with numeric labels. A row's features have the indices 1, 2, 3, …</summary>
     public static Dataset FromRows(
@@ -100,6 +115,9 @@ public abstract class Dataset
         guarded.Guard = guard;
         return guarded;
     }
+
+    /// <summary>The number of each row's cluster, if it has clusters. A split keeps each at one node.</summary>
+    internal virtual int[]? Clusters => null;
 
     /// <summary>The order of two rows in a split by label.</summary>
     internal abstract int CompareLabels(int row, int other);

@@ -4,6 +4,7 @@ using Dvr.Common;
 using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Formats.Libsvm;
+using Dvr.Formulas;
 using Dvr.Options;
 
 namespace Dvr.Datasets;
@@ -14,22 +15,30 @@ internal static class DatasetLoader
     public static Dataset Load(string path, DataOptions options)
     {
         _ = DateFormatOption.Parse(options.DateFormat);
-        var fallback = options.Label is null ? DataFormat.Libsvm : DataFormat.Csv;
+        var fallback = options is { Label: null, Formula: null, Where: null } ? DataFormat.Libsvm : DataFormat.Csv;
         using var file = new DataFile(path, options.Format, fallback);
         Dataset data = file.Format == DataFormat.Libsvm ? LoadLibsvm(file, options) : LoadTable(path, file, options);
-        if (data.Count == 0)
-        {
-            throw NoRows(file);
-        }
-
-        return data;
+        return data.Count > 0 ? data : throw NoRows(file.Name);
     }
 
-    private static InputException NoRows(DataFile file) =>
-        new(file.Name, 0, "the file has no rows with a label; check that it is the right one.");
+    /// <summary>Reads a table that is already open.</summary>
+    public static Dataset Load(Table table, DataOptions options) =>
+        ReadTable(table, options, asEarlierRelease: null) is { Count: > 0 } data ? data : throw NoRows(table.Name);
+
+    private static InputException NoRows(string name) =>
+        new(name, 0, "the file has no rows with a label; check that it is the right one.");
 
     private static IndexedDataset LoadLibsvm(DataFile file, DataOptions options)
     {
+        if (options is not { Formula: null, Where: null })
+        {
+            throw new InputException(
+                file.Name,
+                0,
+                $"this is a LIBSVM file, which has no columns for {OptionNames.Formula} or {OptionNames.Where} to name."
+            );
+        }
+
         var namesNoColumn =
             options is { Label: null, Weight: null, Ignore: [], Categorical: [], Numeric: [], NaValues: [] };
         if (!namesNoColumn || options is not { Offset: null, Exposure: null })
@@ -55,40 +64,60 @@ internal static class DatasetLoader
 
     private static TableDataset LoadTable(string path, DataFile file, DataOptions options)
     {
-        var table = file.OpenTable(options, UseOf(options));
+        var earlier = options with { Rules = CellRules.Second, HasEarlierLayout = true };
+        var canReadAgain = !options.HasEarlierLayout && !ByteSource.IsPipe(path) && !file.IsOfStatisticsProgram;
+
+        // A formula finds its columns by their names.
+        var reading = options.Formula is null ? options : options with { Header = options.Header ?? true };
+        return ReadTable(
+            file.OpenTable(reading, UseOf(options)),
+            options,
+            canReadAgain ? new(() => (TableDataset)Load(path, earlier)) : null
+        );
+    }
+
+    private static TableDataset ReadTable(Table table, DataOptions options, Lazy<TableDataset>? asEarlierRelease)
+    {
         if (table.Layout.ColumnNames.Length == 0)
         {
-            throw NoRows(file);
+            throw NoRows(table.Name);
         }
 
         var declared = new DeclaredColumns(table, options);
         ColumnRules.RequireKnownColumns(table, options);
         var rules = ColumnRules.Of(table, options);
         var rows = ReadWithinMemory(table);
-        var skipped = TakeOutUnlabelled(rows, declared, rules[declared.Label]);
+        var skipped = declared.Label < 0 ? [] : TakeOutUnlabelled(rows, declared, rules[declared.Label]);
         if (declared.Weight >= 0)
         {
             rows.ForEach(row => RequireWeight(table, row, rules[declared.Weight]));
         }
 
         var notes = ReaderNotes.Of(table, skipped.Count, count => Invariant($"{count:N0}"));
-        var earlier = options with { Rules = CellRules.Second, HasEarlierLayout = true };
-        var canReadAgain = !options.HasEarlierLayout && !ByteSource.IsPipe(path) && !file.IsOfStatisticsProgram;
-        return new(table, declared, options, rows, skipped)
-        {
-            BareNotes = [.. notes],
-            AsEarlierRelease = canReadAgain ? new(() => (TableDataset)Load(path, earlier)) : null,
-        };
+        return declared.Formula is null
+            ? new TableDataset(table, declared, options, rows, skipped)
+            {
+                BareNotes = [.. notes],
+                AsEarlierRelease = asEarlierRelease,
+            }
+            : new FormulaDataset(table, declared, options, rows, skipped) { BareNotes = [.. notes] };
     }
 
     private static ColumnUse UseOf(DataOptions options)
     {
         string?[] amounts = [options.Weight, options.Offset, options.Exposure];
         var isIgnored = ColumnKey.AnyOf(options.Ignore);
-        var hasRole = ColumnKey.AnyOf([options.Label, .. amounts]);
+        var formula = options.Formula is null ? null : new Formula(options.Formula);
+        var filtered = options.Where is null ? [] : new RowCondition(options.Where).Syntax.Names;
+        var named = (formula?.Names ?? []).Concat(filtered).Select(name => name.Name).ToList();
+        var hasRole = ColumnKey.AnyOf([options.Label, .. amounts, .. named]);
+        var readsOthers = formula is not { WithoutDot.HasDot: false };
         return new(
-            options.Label is null ? DeclaredColumns.UsualLabelNames : [options.Label],
-            IsNeeded: (column, name) => !isIgnored(column, name) || hasRole(column, name),
+            formula is not null ? named[..1]
+                : options.Label is null ? DeclaredColumns.UsualLabelNames
+                : [options.Label],
+            IsNeeded: (column, name) =>
+                hasRole(column, name) || (!isIgnored(column, name) && (readsOthers || IdRules.NamesOwner(name))),
             WantsCodes: ColumnKey.AnyOf([.. options.Numeric, .. amounts])
         );
     }

@@ -15,6 +15,8 @@ internal sealed class RowFilter
     private readonly ColumnInput[] _required;
     private readonly long[] _missingIn;
     private readonly ColumnInput? _weights;
+    private readonly Func<TableRow, bool?>? _where;
+    private long _undecided;
     private long _withoutWeight;
     private long _withoutOffset;
     private long _withoutExposure;
@@ -24,13 +26,19 @@ internal sealed class RowFilter
     /// <param name="hasGaps">
     /// Whether the column at a position has any missing cell. Others need not be looked at.
     /// </param>
-    public RowFilter(TableFeatures features, CellReader cells, Predicate<int> hasGaps)
+    /// <param name="site">The name of the site, if the filter needs it.</param>
+    public RowFilter(TableFeatures features, CellReader cells, Predicate<int> hasGaps, string? site)
     {
         // A text column has no features yet while its categories are being gathered, so columns go by their roles.
         var positions = new ColumnPositions(features, cells.Table);
         var inputs = features.Columns.Where(column => column.Role is ColumnRole.Number or ColumnRole.Text);
         var located = inputs.Select(positions.Locate);
         _cells = cells;
+        _where = features.Where is { } where
+            ? RowExpressions
+                .OnRows(where.Source, name => positions.Locate(features, name), cells, site)
+                .Truth(where.Syntax)
+            : null;
         _offsets = new(positions.Offsets, cells);
         _required = features.DropsMissing
             ? [.. located.Where(input => input.Position >= 0 && hasGaps(input.Position))]
@@ -45,6 +53,12 @@ internal sealed class RowFilter
 
     public bool Keeps(TableRow row)
     {
+        if (_where is not null && _where(row) is not true and var isMet)
+        {
+            _undecided += isMet is null ? 1 : 0;
+            return false;
+        }
+
         for (var k = 0; k < _required.Length; k++)
         {
             if (_cells.IsMissing(row, _required[k].Position, _required[k].Column.Format))
@@ -75,6 +89,11 @@ internal sealed class RowFilter
             var commonest = _required[Array.IndexOf(_missingIn, _missingIn.Max())].Column.Name;
             yield return $"left out {spell(rows)} row(s) with a missing cell, as in the column '{commonest}'; "
                 + $"{OptionNames.ImputeMissing} keeps them.";
+        }
+
+        if (_undecided > 0)
+        {
+            yield return $"left out {spell(_undecided)} row(s) for which {OptionNames.Where} meets a missing cell.";
         }
 
         if (_withoutWeight > 0)

@@ -5,6 +5,7 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Families;
 using Dvr.Formats;
+using Dvr.Formulas;
 using Dvr.Numerics;
 using Dvr.Options;
 using Dvr.Terms;
@@ -14,7 +15,7 @@ namespace Dvr.Datasets;
 /// <summary>
 /// The labelled rows of a table. They stay as they were written until all nodes have agreed what each column is.
 /// </summary>
-internal sealed class TableDataset : LabelledDataset
+internal class TableDataset : LabelledDataset
 {
     private readonly Table _table;
     private readonly DeclaredColumns _declared;
@@ -53,7 +54,18 @@ internal sealed class TableDataset : LabelledDataset
     /// <summary>The same file as an earlier release has read it, if it can be read again.</summary>
     public Lazy<TableDataset>? AsEarlierRelease { get; init; }
 
+    /// <summary>The name that stands for the site in a formula or a filter. It is set before the rows are surveyed.</summary>
+    public string? Site { get; set; }
+
+    internal override bool UsesSite => _declared.UsesSite;
+
     internal override int UnlabelledRows => _skippedRows;
+
+    protected List<TableRow> Rows => _rows;
+
+    protected Table Table => _table;
+
+    protected DeclaredColumns Declared => _declared;
 
     protected override bool HasWeights => _declared.Weight >= 0;
 
@@ -61,8 +73,7 @@ internal sealed class TableDataset : LabelledDataset
     /// <exception cref="InputException">A cell does not fit, or the labels cannot be used with this loss.</exception>
     public TableStatistics Statistics(int source, TableFeatures planned, Loss loss)
     {
-        var filter = FilterUnder(planned);
-        int[] kept = [.. Enumerable.Range(0, Count).Where(row => filter.Keeps(_rows[row]))];
+        var (kept, whyLeftOut) = Keep(planned);
         if (WhyNotAdmitted(kept, planned) is { } note)
         {
             return new(
@@ -74,30 +85,55 @@ internal sealed class TableDataset : LabelledDataset
             );
         }
 
-        var rows = kept.Length == Count ? _rows : [.. kept.Select(row => _rows[row])];
-        if (loss.Family.Link == Link.Log)
+        if (loss.Family.Link == Link.Log && OffsetsUnder(planned.Table) is { HasColumns: true } offsets)
         {
-            rows.ForEach(OffsetsUnder(planned).RequireLogarithms);
+            Array.ForEach(kept, row => offsets.RequireLogarithms(_rows[row]));
         }
 
-        var finder = new ClassFinder(Name, LabelsOf(kept, planned), row => rows[row].Line)
+        var finder = new ClassFinder(Name, LabelsOf(kept, planned), row => _rows[kept[row]].Line)
         {
             AreDeclaredClasses = _declared.LabelsAreClasses,
             RefusesShares = _options.Rules == CellRules.Third,
             Positive = Positive,
         };
         var classes = Guard.Filter(finder.Find(loss), Positive);
-
-        var survey = new TermSurvey(CellsUnder(planned), Guard);
-        var weighted = _declared.Weight < 0 ? rows : rows.FindAll(row => filter.WeightOf(row) > 0);
-        var columns = survey.Run(rows, weighted, planned, loss);
+        var survey = new TermSurvey(CellsUnder(planned.Table), Guard);
+        var weights = HasWeights ? WeightsOf(kept, planned) : null;
+        var weighted = weights is null ? kept : [.. kept.Where((_, k) => weights[k] > 0)];
+        var columns = Survey(survey, kept, weighted, planned, loss);
         return new(
             source,
             columns,
             classes,
-            weighted.Count,
-            Guard.Share([.. filter.Notes(Guard.Spell), .. NotesOnMarks(planned), .. survey.Notes])
+            weighted.Length,
+            Guard.Share([.. whyLeftOut, .. NotesOnMarks(planned.Table), .. survey.Notes])
         );
+    }
+
+    /// <summary>Warns the owner if a column that is called an id repeats, and is no term. Nothing of it leaves.</summary>
+    public void WarnOfRepeatedIds(FeatureMap features)
+    {
+        var ofTerms = features
+            .PlacedTerms.Where(placed => placed.Term is CategoryTerm)
+            .Select(placed => placed.Term.Name);
+        foreach (
+            var name in _table
+                .Layout.ColumnNames.Where(IdRules.NamesOwner)
+                .ExceptBy(ofTerms.Select(ColumnKey.Of), ColumnKey.Of)
+        )
+        {
+            var column = _table.FindColumn(name);
+            var ids = UsableRows([.. Enumerable.Range(0, Count)], features)
+                .Select(row => IdIn(_rows[row], column))
+                .OfType<string>();
+            if (!ids.All(new HashSet<string>().Add))
+            {
+                Guard.Note(
+                    $"the column '{name}' repeats, but the standard errors take the rows for independent; "
+                        + $"if rows of one id belong together, add cluster({new NameSyntax(0, name).Spelled}) to a {OptionNames.Formula}."
+                );
+            }
+        }
     }
 
     public override int[] UsableRows(int[] chosen, FeatureMap features)
@@ -155,12 +191,17 @@ internal sealed class TableDataset : LabelledDataset
             Positive = Positive.Names,
             HasDeclaredClasses = _declared.LabelsAreClasses,
             HasHeader = _table.Layout.HasHeader,
-            Columns = [.. columns],
+            Columns =
+            [
+                .. columns.Where(column => _declared.Formula is null || column.DeclaredRole != ColumnRole.Ignored),
+            ],
             SkippedRows = Guard.IsTooFew(_skippedRows) ? Guard.MinCount : _skippedRows,
             Marks = evidence.Marks,
             DeclaredOrder = evidence.DeclaredOrder,
             NaValues = [.. _options.NaValues.Select(mark => mark.Trim())],
             BelowLimit = _options.BelowLimit,
+            Formula = _options.Formula,
+            Where = _options.Where,
         };
         return new(DataKind.Table, Indices: [], [profile]);
     }
@@ -176,7 +217,7 @@ internal sealed class TableDataset : LabelledDataset
     /// </summary>
     private protected override void AddContent(XxHash128 hash)
     {
-        _literal.Value.AddContentTo(hash);
+        AddRows(hash);
         string[] further =
         [
             .. _options.Numeric.Select(name => $"numeric {name}"),
@@ -185,23 +226,57 @@ internal sealed class TableDataset : LabelledDataset
             _options.DateFormat ?? "",
             .. _options.BelowLimit == BelowLimit.Refuse ? [] : new[] { $"below limit {_options.BelowLimit}" },
             .. _options.FooterRows is { } footer ? new[] { Invariant($"footer {footer}") } : [],
+            .. _options.Where is { } where ? new[] { $"where {where}" } : [],
         ];
         hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', further)));
     }
 
+    private protected virtual void AddRows(XxHash128 hash) => _literal.Value.AddContentTo(hash);
+
+    /// <summary>A cell that tells rows apart, in one spelling, or null if it is missing.</summary>
+    protected string? IdIn(TableRow row, int column) =>
+        _evidence.Value.Rules[column].IsMissing(row) ? null
+        : row[column].Contains('.') && row[column].TrimEnd('0') is [.. var whole, '.'] ? whole.ToString()
+        : row[column].ToString();
+
+    /// <summary>The rows that are trained on, and why the others are not.</summary>
+    protected virtual (int[] Rows, IEnumerable<string> Notes) Keep(TableFeatures planned)
+    {
+        var filter = FilterUnder(planned);
+        return ([.. Enumerable.Range(0, Count).Where(row => filter.Keeps(_rows[row]))], filter.Notes(Guard.Spell));
+    }
+
+    protected virtual List<ColumnStatistics> Survey(
+        TermSurvey survey,
+        int[] kept,
+        int[] weighted,
+        TableFeatures planned,
+        Loss loss
+    )
+    {
+        var rows = kept.Length == Count ? _rows : [.. kept.Select(row => _rows[row])];
+        return survey.Run(
+            rows,
+            weighted.Length == kept.Length ? rows : [.. weighted.Select(row => _rows[row])],
+            planned,
+            loss
+        );
+    }
+
     /// <summary>The label before the decimal mark is known, which is good enough to order the rows by.</summary>
     private static Label RoughLabel(TableRow row, int column) =>
-        row.TryNumber(column, out var number)
+        column < 0 ? new(0)
+        : row.TryNumber(column, out var number)
             ? Label.Of(number.Under(DecimalMark.Point), row.TryPlainNumber(column, out _) ? [] : row[column])
-            : Label.FromWord(row[column].ToString());
+        : Label.FromWord(row[column].ToString());
 
-    private TableFeatures AsTable(FeatureMap features) => features as TableFeatures ?? throw SchemaMismatch();
+    private TableFeatures AsTable(FeatureMap features) => features.Table ?? throw SchemaMismatch();
 
-    private OffsetReader OffsetsUnder(TableFeatures table) =>
+    protected OffsetReader OffsetsUnder(TableFeatures table) =>
         new(new ColumnPositions(table, _table).Offsets, CellsUnder(table));
 
-    private RowFilter FilterUnder(TableFeatures features) =>
-        new(features, new CellReader(_evidence.Value, features.Mark), HasGaps);
+    protected RowFilter FilterUnder(TableFeatures features) =>
+        new(features, new CellReader(_evidence.Value, features.Mark), HasGaps, Site);
 
     private bool HasGaps(int column) => _evidence.Value.Columns[column] is var own && own.Values - own.Limits < Count;
 
@@ -210,9 +285,9 @@ internal sealed class TableDataset : LabelledDataset
     {
         foreach (var (column, position) in planned.Columns.Select(new ColumnPositions(planned, _table).Locate))
         {
-            var isWords = column.Role == ColumnRole.Text && column.Format.Kind == CellKind.Text;
+            var isWords = column.Role is ColumnRole.Text or ColumnRole.Input && column.Format.Kind == CellKind.Text;
             var scanner =
-                position >= 0 && column.Role is ColumnRole.Number or ColumnRole.Text
+                position >= 0 && column.Role is ColumnRole.Number or ColumnRole.Text or ColumnRole.Input
                     ? _evidence.Value.Scanners[position]
                     : null;
             if ((isWords ? scanner?.Dots : scanner?.ZeroWords) is { First: { } mark, Cells: var cells })
@@ -224,7 +299,7 @@ internal sealed class TableDataset : LabelledDataset
         }
     }
 
-    private CellReader CellsUnder(TableFeatures features) =>
+    protected CellReader CellsUnder(TableFeatures features) =>
         new(_evidence.Value, features.Mark)
         {
             IsWithheld = Guard is { IsOn: true, IsPooled: false } ? WithTooFewNumbers(features) : [],

@@ -12,28 +12,41 @@ internal static class TableEncoding
     /// <summary>Each array has about this many entries.</summary>
     private const int BlockEntries = 1 << 16;
 
-    [MethodImpl(Jit.Optimize)]
+    /// <summary>Writes the non-zero entries of the row with this number, and returns how many there are.</summary>
+    public delegate int RowWriter(int number, Span<int> slots, Span<double> values);
+
     public static SparseRow[] Encode(List<TableRow> rows, int[] chosen, TableFeatures features, ICellReader cells)
     {
         var encoder = new RowEncoder(features, new ColumnPositions(features, cells.Table), cells);
-        var rowsPerBlock = 1 + (BlockEntries / Math.Max(1, encoder.MaxEntries));
-        var encoded = new SparseRow[chosen.Length];
-        var rowSlots = new int[encoder.MaxEntries];
+        return Encode(chosen.Length, encoder.MaxEntries, Write);
+
+        int Write(int k, Span<int> slots, Span<double> values)
+        {
+            rows[chosen[Math.Min(k + SparseRows.PrefetchDistance, chosen.Length - 1)]].Prefetch();
+            return encoder.Encode(rows[chosen[k]], slots, values);
+        }
+    }
+
+    [MethodImpl(Jit.Optimize)]
+    public static SparseRow[] Encode(int count, int maxEntries, RowWriter write)
+    {
+        var rowsPerBlock = 1 + (BlockEntries / Math.Max(1, maxEntries));
+        var encoded = new SparseRow[count];
+        var rowSlots = new int[maxEntries];
         int[] slots = [];
         double[] values = [];
         var lastSlots = 0..0;
         var used = 0;
-        for (var k = 0; k < chosen.Length; k++)
+        for (var k = 0; k < count; k++)
         {
-            var size = encoder.MaxEntries * Math.Min(chosen.Length - k, rowsPerBlock);
-            if (used + encoder.MaxEntries > values.Length)
+            var size = maxEntries * Math.Min(count - k, rowsPerBlock);
+            if (used + maxEntries > values.Length)
             {
                 values = GC.AllocateUninitializedArray<double>(size);
                 used = 0;
             }
 
-            rows[chosen[Math.Min(k + SparseRows.PrefetchDistance, chosen.Length - 1)]].Prefetch();
-            var length = encoder.Encode(rows[chosen[k]], rowSlots, values.AsSpan(used));
+            var length = write(k, rowSlots, values.AsSpan(used));
 
             // Rows of numbers mostly have the same slots, and share them.
             if (!rowSlots.AsSpan(0, length).SequenceEqual(slots.AsSpan(lastSlots)))

@@ -73,6 +73,16 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
 
     public TableRow WithoutFirstCell() => new(block, row, firstCell + 1, width - 1);
 
+    /// <summary>The cell as its user would write it, also if the file holds it as a number or a date.</summary>
+    public string AsWritten(int column)
+    {
+        var text = this[column];
+        var isMarked = HoldsDay(column)
+            ? text.EndsWith("T00:00:00")
+            : text.EndsWith("E0") && TryPlainNumber(column, out _);
+        return (isMarked ? text[..text.LastIndexOfAny('T', 'E')] : text).ToString();
+    }
+
     public string[] ToArray()
     {
         var cells = new string[Width];

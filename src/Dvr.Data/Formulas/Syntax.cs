@@ -1,3 +1,4 @@
+using Dvr.Common;
 using Dvr.Formats;
 
 namespace Dvr.Formulas;
@@ -142,4 +143,12 @@ internal sealed record SourceText(string Option, string Text)
             Cause = place + ".",
         };
     }
+
+    /// <summary>The hint names a column that the text does not, so other sites do not learn it.</summary>
+    public InputException NoSuchColumn(NameSyntax name, Table table) =>
+        Error(
+            name.At,
+            $"there is no column '{InputException.Shorten(name.Name)}'",
+            $"the nearest in {table.Name} is '{SpellingSuggestion.Nearest(name.Name, table.Layout.ColumnNames)}'."
+        );
 }

@@ -30,9 +30,15 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
         {
             ArgumentOutOfRangeException.ThrowIfNegative(index);
             ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, Count);
-            var (vector, term) = Math.DivRem(index, TermCount);
-            var slot = term < FirstFeature ? schema.FeatureCount : term - FirstFeature;
-            var coefficient = new Coefficient(schema.NameOf(slot).Term, _units.Coefficient(vectors[vector], slot))
+            var (vector, slot) = PlaceOf(index);
+            var estimate = statistics?.Infinite.ElementAtOrDefault(vector)?.ElementAtOrDefault(slot) switch
+            {
+                '+' => double.PositiveInfinity,
+                '-' => double.NegativeInfinity,
+                '?' => double.NaN,
+                _ => _units.Coefficient(vectors[vector], slot),
+            };
+            var coefficient = new Coefficient(schema.NameOf(slot).Term, estimate)
             {
                 Class = vectors.Length > 1 ? schema.Classes[vector] : null,
                 OfFirstValue = FirstValueSlot(slot) is { } first ? vectors[vector][first] : 0,
@@ -72,6 +78,38 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
         return [.. largest.UnorderedItems.OrderByDescending(item => item.Priority).Select(item => this[item.Element])];
     }
 
+    /// <summary>The covariance of the coefficients, with NaN for one that has no standard error, or null.</summary>
+    public double[][]? Covariance()
+    {
+        if (statistics is not { WeightCovariance: [_, ..] ofWeights })
+        {
+            return null;
+        }
+
+        var combinations = Enumerable.Range(0, Count).Select(CombinationOf).ToArray();
+        return Array.ConvertAll(combinations, one => Array.ConvertAll(combinations, other => Between(one, other)));
+
+        double Between((int Slot, double Factor)[]? one, (int Slot, double Factor)[]? other) =>
+            one is null || other is null
+                ? double.NaN
+                : one.Sum(left => other.Sum(right => left.Factor * right.Factor * ofWeights[left.Slot][right.Slot]));
+
+        (int Slot, double Factor)[]? CombinationOf(int index)
+        {
+            var (vector, slot) = PlaceOf(index);
+            return this[index].StdError is null
+                ? null
+                : [.. _units.Combination(slot).Select(part => ((vector * vectors[0].Length) + part.Slot, part.Factor))];
+        }
+    }
+
+    /// <summary>The weight vector and the slot of a coefficient.</summary>
+    public (int Vector, int Slot) PlaceOf(int index)
+    {
+        var (vector, term) = Math.DivRem(index, TermCount);
+        return (vector, term < FirstFeature ? schema.FeatureCount : term - FirstFeature);
+    }
+
     public IEnumerator<Coefficient> GetEnumerator()
     {
         for (var index = 0; index < Count; index++)
@@ -109,9 +147,12 @@ internal sealed class WaldTest
             : Normal.InvCDF(0, 1, UpperTail);
     }
 
+    /// <summary>A 95% interval reaches this many standard errors to each side.</summary>
+    public double Quantile => _quantile;
+
     public Coefficient Apply(Coefficient coefficient, double standardError)
     {
-        if (!double.IsFinite(standardError) || standardError <= 0)
+        if (!double.IsFinite(standardError + coefficient.Estimate) || standardError <= 0)
         {
             return coefficient;
         }

@@ -4,6 +4,7 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Formats;
 using Dvr.Formats.Libsvm;
+using Dvr.Formulas;
 using Dvr.Options;
 using Dvr.Terms;
 
@@ -25,7 +26,7 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 
     public Measures Score(string path, DataOptions options)
     {
-        var trainedFormat = model.Schema.Features is TableFeatures ? DataFormat.Csv : DataFormat.Libsvm;
+        var trainedFormat = model.Schema.Features.Table is not null ? DataFormat.Csv : DataFormat.Libsvm;
         using var file = new DataFile(path, options.Format, fallback: trainedFormat);
         if (file.Format != trainedFormat)
         {
@@ -38,15 +39,37 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
             );
         }
 
-        if (model.Schema.Features is TableFeatures columns)
+        if (model.Schema.Features.Table is { } features)
         {
-            ScoreTable(file, columns, options);
-        }
-        else
-        {
-            ScoreIndexed(file, (IndexedFeatures)model.Schema.Features);
+            var reading = options with
+            {
+                Header = features.HasHeader ? options.Header : options.Header ?? false,
+                Rules = model.Schema.Rules,
+            };
+            return Score(file.OpenTable(reading, UseOf(features, options)), options);
         }
 
+        if (options is not { Where: null, Keep: [] })
+        {
+            throw new InputException(
+                file.Name,
+                0,
+                $"this is a LIBSVM file, which has no columns for {OptionNames.Where} or {OptionNames.Keep} to name."
+            );
+        }
+
+        ScoreIndexed(file, (IndexedFeatures)model.Schema.Features);
+        return Total(file.Name);
+    }
+
+    public Measures Score(Table table, DataOptions options)
+    {
+        ScoreTable(table, options);
+        return Total(table.Name);
+    }
+
+    private Measures Total(string name)
+    {
         if (model is { Schema.SiteTerm: not null, Site: null })
         {
             _notes.Add(
@@ -58,17 +81,17 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
         var measures = _measures.Total(_notes);
         if (measures.Rows == 0)
         {
-            throw NoRows(file);
+            throw NoRows(name);
         }
 
         return measures with
         {
-            Notes = [.. measures.Notes.Select(note => $"{file.Name}: {note}")],
+            Notes = [.. measures.Notes.Select(note => $"{name}: {note}")],
         };
     }
 
-    private static InputException NoRows(DataFile file) =>
-        new(file.Name, 0, "the file has no rows; check that it is the right one.");
+    private static InputException NoRows(string name) =>
+        new(name, 0, "the file has no rows; check that it is the right one.");
 
     private void ScoreIndexed(DataFile file, IndexedFeatures features)
     {
@@ -112,17 +135,11 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
         return block.RowEnds[row] - end;
     }
 
-    private void ScoreTable(DataFile file, TableFeatures features, DataOptions options)
+    private void ScoreTable(Table table, DataOptions options)
     {
-        var reading = options with
-        {
-            Header = features.HasHeader ? options.Header : options.Header ?? false,
-            Rules = model.Schema.Rules,
-        };
-        var table = file.OpenTable(reading, UseOf(features, options.Label));
         if (table.Layout.ColumnNames.Length == 0)
         {
-            throw NoRows(file);
+            throw NoRows(table.Name);
         }
 
         var isLiteral = model.Schema.Rules == CellRules.Literal;
@@ -149,11 +166,26 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
 
         _notes.AddRange(scorer.Notes);
 
-        void ScoreRow(TableRow row) => Add(scorer.Predict(row), scorer.LabelOf(row), scorer.WeightOf(row));
+        if (options.Where is not null && _measures.Totals.Rows == 0)
+        {
+            throw new InputException(table.Name, 0, $"no row meets {OptionNames.Where}.");
+        }
+
+        void ScoreRow(TableRow row)
+        {
+            if (scorer.Keeps(row))
+            {
+                Add(scorer.Predict(row), scorer.LabelOf(row), scorer.WeightOf(row));
+            }
+        }
     }
 
-    private ColumnUse UseOf(TableFeatures features, string? label)
+    private ColumnUse UseOf(TableFeatures features, DataOptions options)
     {
+        var label = options.Label;
+        var filtered = options.Where is null
+            ? []
+            : new RowCondition(options.Where).Syntax.Names.Select(name => name.Name);
         var needed = features.Columns.FindAll(column =>
             column.Role is not (ColumnRole.Ignored or ColumnRole.Id or ColumnRole.Empty)
         );
@@ -164,7 +196,13 @@ internal sealed class FileScorer(Model model, Action<Prediction>? onPrediction)
         return new(
             features.HasHeader ? features.Columns.ConvertAll(column => column.Name) : [],
             IsNeeded: features.HasHeader
-                ? ColumnKey.AnyOf([label, .. needed.Select(column => column.Name)])
+                ? ColumnKey.AnyOf([
+                    label,
+                    Formula.SiteName,
+                    .. filtered,
+                    .. options.Keep,
+                    .. needed.Select(column => column.Name),
+                ])
                 : (_, _) => true,
             WantsCodes: ColumnKey.AnyOf([hasNumberLabels ? label : null, .. ofCodes.Select(column => column.Name)])
         );

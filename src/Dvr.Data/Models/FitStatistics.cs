@@ -22,6 +22,18 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>Akaike's information criterion.</summary>
     public double? Aic { get; internal init; }
 
+    /// <summary>The log-likelihood, as R's <c>logLik</c> gives it.</summary>
+    public double? LogLikelihood { get; internal init; }
+
+    /// <summary>The rows of the positive class, the successes or the sum of the counts, each row with its weight.</summary>
+    public double? Events { get; internal init; }
+
+    /// <summary>The standard error of <see cref="Model.Theta"/>.</summary>
+    public double? ThetaStdError { get; internal init; }
+
+    /// <summary>The number of clusters, if the standard errors are clustered.</summary>
+    public long? Clusters { get; internal init; }
+
     /// <summary>For the squared and gamma losses, Pearson's χ² over the residual degrees of freedom.</summary>
     public double? Dispersion { get; internal init; }
 
@@ -30,6 +42,17 @@ public sealed record FitStatistics : IPackable<FitStatistics>
 
     /// <summary>For each weight vector, the standard errors of its coefficients by slot. NaN stands for none.</summary>
     internal List<double[]> ErrorsBySlot { get; init; } = [];
+
+    /// <summary>The covariance of the weights of all vectors. It is empty for too many, and for classes fitted apart.</summary>
+    internal List<double[]> WeightCovariance { get; init; } = [];
+
+    /// <summary>
+    /// After separation, for each weight vector a letter for each coefficient by slot: a dot if it is finite, and otherwise +, - or ?.
+    /// </summary>
+    internal List<string> Infinite { get; init; } = [];
+
+    /// <summary>After separation of a single vector, the directions in which its weights are not determined.</summary>
+    internal List<double[]> NullVectors { get; init; } = [];
 
     /// <summary>Why the standard errors may mislead. A model file does not keep these.</summary>
     internal List<string> Cautions { get; init; } = [];
@@ -45,6 +68,13 @@ public sealed record FitStatistics : IPackable<FitStatistics>
             ResidualDegreesOfFreedom = from.Long(),
             ErrorsBySlot = from.List(from.Array<double>),
             Cautions = from.List(from.Text),
+            LogLikelihood = from.OptionalNumber(),
+            Events = from.OptionalNumber(),
+            ThetaStdError = from.OptionalNumber(),
+            Clusters = (long?)from.OptionalNumber(),
+            WeightCovariance = from.Vectors(),
+            Infinite = from.List(from.Text),
+            NullVectors = from.Vectors(),
         };
 
     void IPackable.Pack(Packer to)
@@ -52,5 +82,7 @@ public sealed record FitStatistics : IPackable<FitStatistics>
         to.Int((int)Errors).OptionalNumber(Deviance).OptionalNumber(NullDeviance).OptionalNumber(Aic);
         to.OptionalNumber(Dispersion).Long(ResidualDegreesOfFreedom).List(ErrorsBySlot, errors => to.Array(errors));
         to.List(Cautions, to.Text);
+        to.OptionalNumber(LogLikelihood).OptionalNumber(Events).OptionalNumber(ThetaStdError).OptionalNumber(Clusters);
+        to.Vectors(WeightCovariance).List(Infinite, to.Text).Vectors(NullVectors);
     }
 }

@@ -1,6 +1,8 @@
 using Dvr.Cells;
+using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Families;
+using Dvr.Inference;
 using Dvr.Terms;
 
 namespace Dvr.Models;
@@ -23,7 +25,7 @@ internal abstract class MeasureAccumulator(int scoresPerRow)
     public static MeasureAccumulator For(Schema schema, Family family)
     {
         var plain = Create();
-        plain.Weighted = (schema.Features as TableFeatures)?.ColumnWith(ColumnRole.Weight) is null ? null : Create();
+        plain.Weighted = schema.Features.HasWeights ? Create() : null;
         return plain;
 
         MeasureAccumulator Create() =>
@@ -127,7 +129,14 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
 
         if (prediction.HasProbabilities)
         {
-            Totals.Loss = (Totals.Loss ?? 0) - (weight * prediction.LogProbabilities()[trueClass]);
+            var logs = prediction.LogProbabilities();
+            Totals.Loss = (Totals.Loss ?? 0) - (weight * logs[trueClass]);
+
+            // Of two classes, only the positive one counts in the Brier score.
+            for (var k = logs.Length == 2 ? 1 : 0; k < logs.Length; k++)
+            {
+                Totals.SquaredErrors += weight * Math.Pow(Math.Exp(logs[k]) - (k == trueClass ? 1 : 0), 2);
+            }
         }
 
         Sample.Add(prediction.Scores, trueClass, weight);
@@ -145,9 +154,15 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
             notes.Add(Invariant($"AUC is over a sample of {Sample.Capacity:N0} rows."));
         }
 
+        var hasCalibration = Totals.Loss is not null && schema.VectorCount == 1;
+        var (slope, intercept) = hasCalibration
+            ? CalibrationFit.Run(SoloCommunicator.Instance, Sample.Rows).GetResult()
+            : default;
         return Totals.ToMeasures(hasClasses: true) with
         {
             Auc = auc,
+            CalibrationSlope = slope,
+            CalibrationIntercept = intercept,
         };
     }
 }

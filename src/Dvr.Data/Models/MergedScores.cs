@@ -1,4 +1,5 @@
 using Dvr.Columns;
+using Dvr.Numerics;
 
 namespace Dvr.Models;
 
@@ -24,13 +25,26 @@ internal static class MergedScores
         var merged = new double[sorted.Length];
         foreach (var (range, _) in Groups(sorted, Array.ConvertAll(rows, sample.WeightOf), minCount))
         {
-            var scores = sorted[range];
-            var mean = scores[0] == scores[^1] ? scores[0] : scores.Average();
+            var mean = MeanOf(sorted[range]);
             Array.ForEach(rows[range], row => merged[row] = mean);
         }
 
         return merged;
     }
+
+    /// <summary>The same for numbers without weights, which it sorts and overwrites. Too few of them give none.</summary>
+    public static double[] OfNumbers(double[] numbers, int minCount)
+    {
+        Array.Sort(numbers);
+        foreach (var (range, _) in minCount > 1 ? Groups(numbers, VectorMath.Filled(numbers.Length, 1), minCount) : [])
+        {
+            numbers.AsSpan(range).Fill(MeanOf(numbers[range]));
+        }
+
+        return numbers.Length < minCount ? [] : numbers;
+    }
+
+    private static double MeanOf(double[] sorted) => sorted[0] == sorted[^1] ? sorted[0] : sorted.Average();
 
     private static List<Group> Groups(double[] sorted, double[] weights, int minCount)
     {

@@ -5,6 +5,7 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Families;
 using Dvr.Files;
+using Dvr.Formats;
 using Dvr.Models;
 using Dvr.Terms;
 
@@ -36,7 +37,7 @@ public sealed class Model
         }
 
         Schema = schema;
-        Family = family;
+        Family = family.WithTheta(schema.Theta);
         HasIntercept = hasIntercept;
         Vectors = vectors;
     }
@@ -70,6 +71,18 @@ public sealed class Model
     /// <summary>The deviance and AIC, if the fit had no penalty and has converged.</summary>
     public FitStatistics? Statistics { get; internal init; }
 
+    /// <summary>
+    /// The covariance of the <see cref="Coefficients"/>, in their order, with NaN for one that has no standard error. A model
+    /// has it if it has standard errors and at most 500 weights, unless its classes were fitted apart.
+    /// </summary>
+    public IReadOnlyList<IReadOnlyList<double>>? Covariance => field ??= CoefficientList.Covariance();
+
+    /// <summary>The θ of a negative binomial model. It is infinite if the counts vary no more than Poisson's.</summary>
+    public double? Theta => Family.HasTheta ? Schema.Theta : null;
+
+    /// <summary>The formula that it was trained with, if any.</summary>
+    public string? Formula => (Schema.Features as FormulaFeatures)?.Frame.Formula.Source.Text;
+
     /// <summary>The SHA-256 of all weights as little-endian doubles. Equal runs give equal hashes.</summary>
     public string WeightsSha256
     {
@@ -97,6 +110,13 @@ public sealed class Model
 
     /// <summary>The site whose effect predictions get. Without one they get the mean effect.</summary>
     internal string? Site { get; init; }
+
+    /// <summary>The sites that have an effect of their own.</summary>
+    internal List<string> Sites => Schema.SiteTerm?.Categories ?? (Schema.Features as FormulaFeatures)?.Sites ?? [];
+
+    /// <summary>It is null if predictions have no intervals.</summary>
+    internal MarginUncertainty? Uncertainty =>
+        Vectors.Length == 1 && Statistics is { WeightCovariance.Count: > 0 } ? field ??= new(Statistics) : null;
 
     /// <summary>The number of weights that are not zero, without the intercepts.</summary>
     internal int NonZeroCount => Vectors.Sum(vector => vector.Take(Schema.FeatureCount).Count(weight => weight != 0));
@@ -152,8 +172,8 @@ public sealed class Model
     /// <exception cref="InputException">The model has no effect for this site.</exception>
     public Model ForSite(string site)
     {
-        var sites = Schema.SiteTerm?.Categories ?? [];
-        if (!sites.Contains(site))
+        var sites = Sites;
+        if (!sites.Contains(site) && !(sites.Count == 0 && Schema.Features is FormulaFeatures { Frame.UsesSite: true }))
         {
             var known =
                 sites.Count == 0 ? "it was trained without site effects" : $"its sites are {string.Join(", ", sites)}";
@@ -162,14 +182,7 @@ public sealed class Model
             );
         }
 
-        return new(Schema, Family, HasIntercept, Vectors)
-        {
-            Training = Training,
-            Statistics = Statistics,
-
-            IsSparse = IsSparse,
-            Site = site,
-        };
+        return WithSite(site);
     }
 
     /// <summary>Predicts a dense row, whose features have the indices 1, 2, 3, …</summary>
@@ -194,10 +207,7 @@ public sealed class Model
     /// </summary>
     public Prediction Predict(IEnumerable<KeyValuePair<string, string>> row)
     {
-        if (Schema.Features is not TableFeatures features)
-        {
-            throw new InputException("the model was trained on numbered features; give the row as numbers.");
-        }
+        var features = RequireTable();
 
         var source = new SingleRowSource(row);
         var options = new DataOptions
@@ -205,6 +215,21 @@ public sealed class Model
             DecimalMark = features.Mark == DecimalMark.Auto ? DecimalMark.Point : DecimalMark.Auto,
         };
         return new TableScorer(this, new(source, options), [source.Row], options).Predict(source.Row);
+    }
+
+    /// <summary>Predicts each row of a table in memory, and measures the predictions if the table has labels.</summary>
+    /// <param name="columns">The columns, all of one length.</param>
+    /// <param name="predicted">Is given each row's prediction, in order.</param>
+    /// <param name="options">A condition on the rows, the columns to keep, and more marks of missing cells.</param>
+    public Measures EvaluateColumns(
+        IEnumerable<TableColumn> columns,
+        Action<Prediction>? predicted = null,
+        DataOptions? options = null
+    )
+    {
+        RequireTable();
+        var table = new Table(new MemorySource("the table", [.. columns]), new() { FooterRows = 0 });
+        return new FileScorer(this, predicted).Score(table, options ?? new());
     }
 
     /// <summary>
@@ -232,22 +257,50 @@ public sealed class Model
             scores[k] += Constants[k];
         }
 
-        return new(Schema.Classes, scores, Family);
+        return new(Schema.Classes, scores, Family)
+        {
+            Reach = Uncertainty is null ? null : ReachOf(slots.ToArray(), values.ToArray()),
+        };
     }
 
-    private double SiteEffect(double[] vector)
+    /// <summary>The same model for a site's own rows, whether or not it has an effect for that site.</summary>
+    internal Model AtSite(string? site) =>
+        site is not null && (Sites.Contains(site) || Schema.Features is FormulaFeatures) ? WithSite(site) : this;
+
+    private Func<double?> ReachOf(int[] slots, double[] values)
     {
-        if (Site is not null)
+        return () => Uncertainty!.Reach([.. slots.Zip(values), .. SiteShares(), .. Intercept()]);
+
+        (int, double)[] Intercept() => HasIntercept ? [(Schema.FeatureCount, 1)] : [];
+    }
+
+    private TableFeatures RequireTable() =>
+        Schema.Features.Table
+        ?? throw new InputException("the model was trained on numbered features; give the row as numbers.");
+
+    private Model WithSite(string site) =>
+        new(Schema, Family, HasIntercept, Vectors)
         {
-            return EffectOf(Site);
-        }
+            Training = Training,
+            Statistics = Statistics,
+            IsSparse = IsSparse,
+            Site = site,
+        };
 
-        var sites = Training?.Sites ?? [];
+    private double SiteEffect(double[] vector) => SiteShares().Sum(site => site.Share * vector[site.Slot]);
+
+    /// <summary>How much of each site's effect a prediction gets.</summary>
+    private IEnumerable<(int Slot, double Share)> SiteShares()
+    {
+        var sites = Site is null ? Training?.Sites ?? [] : [new(Site, Used: 1, LeftOut: null)];
         var rows = Math.Max(1, sites.Sum(site => (double)site.Used));
-        return sites.Sum(site => site.Used / rows * EffectOf(site.Name));
-
-        double EffectOf(string site) =>
-            Schema.SiteTerm?.FeatureOf(site) is int feature and >= 0 ? vector[Schema.Features.Count + feature] : 0;
+        foreach (var site in sites)
+        {
+            if (Schema.SiteTerm?.FeatureOf(site.Name) is int feature and >= 0)
+            {
+                yield return (Schema.Features.Count + feature, site.Used / rows);
+            }
+        }
     }
 
     /// <summary>A table keeps its features, since they say how its columns are read.</summary>

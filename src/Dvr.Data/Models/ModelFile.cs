@@ -51,7 +51,7 @@ internal static class ModelFile
         json.WriteList("weights", model.Vectors, vector => WeightsJson.Write(json, vector, model.IsSparse));
         if (model.Statistics is { } statistics)
         {
-            TrainingJson.Write(json, statistics);
+            TrainingJson.Write(json, statistics, model.Theta);
             TrainingJson.WriteStandardErrors(json, statistics);
         }
 
@@ -102,6 +102,7 @@ internal static class ModelFile
     private static bool IsDamage(Exception error) =>
         error
             is JsonException
+                or InputException { File: null }
                 or InvalidDataException
                 or KeyNotFoundException
                 or InvalidOperationException

@@ -41,6 +41,21 @@ public sealed class Prediction
     public IReadOnlyList<double> Probabilities =>
         HasProbabilities ? Array.ConvertAll(LogProbabilities(), Math.Exp) : [];
 
+    /// <summary>
+    /// The 95% interval of the expected number, or of the probability of the positive class. A model has it if it has
+    /// standard errors and no more than two classes.
+    /// </summary>
+    public (double Low, double High)? Interval =>
+        Reach?.Invoke() is { } reach
+            ? (_family.Link.Inverse(Margin - reach), _family.Link.Inverse(Margin + reach))
+            : null;
+
+    /// <summary>The row's cells in the columns of <see cref="DataOptions.Keep"/>.</summary>
+    public IReadOnlyList<string> Kept { get; internal set; } = [];
+
+    /// <summary>Works out how far the interval of the margin reaches, which few callers need.</summary>
+    internal Func<double?>? Reach { get; init; }
+
     internal int ClassIndex { get; }
 
     /// <summary>The row's margin under each weight vector.</summary>
@@ -52,7 +67,7 @@ public sealed class Prediction
 
     /// <summary>The prediction for the same row with this number added to its margin.</summary>
     public Prediction WithOffset(double offset) =>
-        new(_classes, Array.ConvertAll(Scores, score => score + offset), _family);
+        new(_classes, Array.ConvertAll(Scores, score => score + offset), _family) { Reach = Reach, Kept = Kept };
 
     internal double[] LogProbabilities() => _family.LogProbabilities(Scores, _classes.Count);
 }

@@ -25,6 +25,11 @@ internal static class SchemaJson
             json.WriteEndObject();
         }
 
+        if (double.IsFinite(schema.Theta))
+        {
+            json.WriteNumber("theta", schema.Theta);
+        }
+
         if (schema.Features is IndexedFeatures indexed)
         {
             json.WriteNumber("index_base", indexed.IndexBase);
@@ -32,7 +37,7 @@ internal static class SchemaJson
             return;
         }
 
-        var table = (TableFeatures)schema.Features;
+        var table = schema.Features.Table!;
         json.WriteBoolean("header", table.HasHeader);
         json.WriteString("decimal_mark", KebabCase.Of(table.Mark));
         json.WriteList("na_values", table.NaValues, json.WriteStringValue);
@@ -43,6 +48,23 @@ internal static class SchemaJson
         {
             json.WriteList("terms", table.DerivedTerms, term => WriteTerm(json, term, table.PositionsOf(term)));
         }
+
+        if (table.Where is { } where)
+        {
+            json.WriteString("where", where.Source.Text);
+        }
+
+        if (schema.Features is FormulaFeatures design)
+        {
+            json.WriteString("formula", design.Frame.Formula.Source.Text);
+            json.WriteBoolean("drops_missing_values", design.Variables.DropsMissing);
+            json.WriteList("variables", design.Variables.Columns, column =>
+                WriteColumn(json, column, design.Variables.PlainTermOf(column))
+            );
+            json.WriteList("knots", design.Splines, spline =>
+                json.WriteList(null, spline?.Knots ?? [], json.WriteNumberValue)
+            );
+        }
     }
 
     public static Schema Read(JsonElement root) =>
@@ -51,6 +73,7 @@ internal static class SchemaJson
             Rules = (CellRules)Math.Clamp(root.GetProperty("rules").GetInt32(), 1, 3),
             Positive = new(root.Texts("positive")),
             SiteTerm = root.TryGetProperty("site_effects", out var effects) ? ReadSiteTerm(effects) : null,
+            Theta = root.TryGetProperty("theta", out var theta) ? theta.GetDouble() : double.PositiveInfinity,
         };
 
     private static CategoryTerm ReadSiteTerm(JsonElement effects) =>
@@ -116,13 +139,36 @@ internal static class SchemaJson
             terms = terms.Concat(derived.EnumerateArray().Select(term => ReadTerm(term, columns)));
         }
 
-        return new TableFeatures(columns, [.. terms], root.GetProperty("header").GetBoolean())
+        var table = new TableFeatures(columns, [.. terms], root.GetProperty("header").GetBoolean())
         {
             Mark = root.Choice<DecimalMark>("decimal_mark"),
             NaValues = root.Texts("na_values"),
             BelowLimit = root.Choice<BelowLimit>("below_limit"),
             DropsMissing = root.IsOn("drops_missing"),
+            Where = root.TryGetProperty("where", out _) ? new(root.Text("where")) : null,
         };
+        return root.TryGetProperty("formula", out _) ? ReadDesign(root, table) : table;
+    }
+
+    private static FormulaFeatures ReadDesign(JsonElement root, TableFeatures table)
+    {
+        var written = root.GetProperty("variables").EnumerateArray().ToList();
+        var columns = written.ConvertAll(ReadColumn);
+        var variables = new TableFeatures(
+            columns,
+            [.. columns.Zip(written, ReadPlainTerm).OfType<Term>()],
+            hasHeader: true
+        )
+        {
+            Mark = table.Mark,
+            DropsMissing = root.IsOn("drops_missing_values"),
+            Frame = new(new(root.Text("formula")), table),
+        };
+        return new(
+            variables,
+            [.. root.GetProperty("knots").EnumerateArray().Select(WeightsJson.Numbers)],
+            root.IsOn("intercept")
+        );
     }
 
     private static Column ReadColumn(JsonElement column)

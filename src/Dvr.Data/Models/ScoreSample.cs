@@ -25,6 +25,10 @@ internal sealed class ScoreSample(int scoresPerRow)
     /// <summary>Each such row's number to fit, or the index of its class.</summary>
     public IReadOnlyList<double> Targets => _targets;
 
+    /// <summary>Each row's first score, its target and its weight.</summary>
+    public IEnumerable<(double Score, double Target, double Weight)> Rows =>
+        _targets.Select((target, row) => (_scores[0][row], target, WeightOf(row)));
+
     /// <summary>How much weight a row of the sample stands for.</summary>
     public double WeightOf(int row) => _weights[row] * Math.Max(1, (double)_rowsSeen / Capacity);
 

@@ -90,6 +90,7 @@ internal sealed class ScoreTotals : IPackable<ScoreTotals>
             {
                 Accuracy = LabelledRows == 0 ? null : CorrectRows / LabelledRows,
                 LogLoss = Loss / MeasuredRows,
+                Brier = Loss is null ? null : SquaredErrors / MeasuredRows,
             };
         }
 

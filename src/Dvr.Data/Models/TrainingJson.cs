@@ -45,7 +45,7 @@ internal static class TrainingJson
     }
 
     /// <summary>Writes all but the standard errors.</summary>
-    public static void Write(Utf8JsonWriter json, FitStatistics statistics)
+    public static void Write(Utf8JsonWriter json, FitStatistics statistics, double? theta)
     {
         json.WriteStartObject("statistics");
         json.WriteString("errors", KebabCase.Of(statistics.Errors));
@@ -54,14 +54,42 @@ internal static class TrainingJson
         json.WriteFinite("aic", statistics.Aic);
         json.WriteFinite("dispersion", statistics.Dispersion);
         json.WriteNumber("residual_df", statistics.ResidualDegreesOfFreedom);
+        json.WriteFinite("log_likelihood", statistics.LogLikelihood);
+        json.WriteFinite("events", statistics.Events);
+        if (theta is not null)
+        {
+            json.WriteFinite("theta", theta);
+            json.WriteFinite("theta_std_error", statistics.ThetaStdError);
+        }
+
+        if (statistics.Clusters is { } clusters)
+        {
+            json.WriteNumber("clusters", clusters);
+        }
+
         json.WriteEndObject();
     }
 
     /// <summary>JSON has no NaN, so a coefficient without a standard error has 0.</summary>
-    public static void WriteStandardErrors(Utf8JsonWriter json, FitStatistics statistics) =>
-        json.WriteList("std_errors", statistics.ErrorsBySlot, errors =>
-            json.WriteList(null, errors.Select(error => double.IsFinite(error) ? error : 0), json.WriteNumberValue)
-        );
+    public static void WriteStandardErrors(Utf8JsonWriter json, FitStatistics statistics)
+    {
+        WriteVectors("std_errors", statistics.ErrorsBySlot);
+        WriteVectors("weight_covariance", statistics.WeightCovariance);
+        if (statistics.Infinite.Count > 0)
+        {
+            json.WriteList("infinite", statistics.Infinite, json.WriteStringValue);
+            WriteVectors("null_vectors", statistics.NullVectors);
+        }
+
+        void WriteVectors(string name, List<double[]> vectors) =>
+            json.WriteList(name, vectors, vector =>
+                json.WriteList(
+                    null,
+                    vector.Select(number => double.IsFinite(number) ? number : 0),
+                    json.WriteNumberValue
+                )
+            );
+    }
 
     public static TrainingSummary? ReadTraining(JsonElement root)
     {
@@ -104,8 +132,10 @@ internal static class TrainingJson
             return null;
         }
 
-        var errors = root.GetProperty("std_errors").EnumerateArray().Select(WeightsJson.Numbers).ToList();
-        if (errors.Count != vectors.Length || errors.Exists(own => own.Length != vectors[0].Length))
+        var errors = Vectors("std_errors", vectors[0].Length);
+        var weightCount = vectors.Sum(vector => vector.Length);
+        var covariance = Vectors("weight_covariance", weightCount);
+        if (errors.Count != vectors.Length || (covariance.Count > 0 && covariance.Count != weightCount))
         {
             throw new InvalidDataException("the standard errors do not match the weights");
         }
@@ -119,9 +149,29 @@ internal static class TrainingJson
             Dispersion = Known("dispersion"),
             ResidualDegreesOfFreedom = statistics.GetProperty("residual_df").GetInt64(),
             ErrorsBySlot = errors,
+            LogLikelihood = Known("log_likelihood"),
+            Events = Known("events"),
+            ThetaStdError = Known("theta_std_error"),
+            Clusters = (long?)Known("clusters"),
+            WeightCovariance = covariance,
+            Infinite = root.TryGetProperty("infinite", out _) ? root.Texts("infinite") : [],
+            NullVectors = Vectors("null_vectors", weightCount),
         };
 
-        double? Known(string name) => statistics.Number(name) is var number && double.IsFinite(number) ? number : null;
+        List<double[]> Vectors(string name, int length)
+        {
+            List<double[]> read = root.TryGetProperty(name, out var list)
+                ? [.. list.EnumerateArray().Select(WeightsJson.Numbers)]
+                : [];
+            return read.TrueForAll(own => own.Length == length)
+                ? read
+                : throw new InvalidDataException("the standard errors do not match the weights");
+        }
+
+        double? Known(string name) =>
+            statistics.TryGetProperty(name, out _) && statistics.Number(name) is var number && double.IsFinite(number)
+                ? number
+                : null;
     }
 
     private static SiteRows ReadSite(JsonElement site) =>

@@ -8,7 +8,7 @@ namespace Dvr.Models;
 /// </summary>
 internal sealed class UserUnits
 {
-    private readonly Dictionary<int, Term> _scaledTerms = [];
+    private readonly Dictionary<int, ModelTerm> _scaledTerms = [];
     private readonly int _interceptSlot;
     private readonly bool _hasIntercept;
 
@@ -48,6 +48,16 @@ internal sealed class UserUnits
 
         var ofShifts = _scaledTerms.Select(each => (each.Key, -each.Value.Scaling.Shift / each.Value.Scaling.Scale));
         return _hasIntercept ? ofShifts.Append((slot, 1)) : ofShifts;
+    }
+
+    /// <summary>Whether a coefficient stays the same along some directions of the weights.</summary>
+    public bool IsUnmoved(int slot, IEnumerable<double[]> directions)
+    {
+        const double RoundingShare = 1e-7;
+        return directions.All(direction =>
+            Math.Abs(Coefficient(direction, slot))
+            <= RoundingShare * Combination(slot).Sum(part => Math.Abs(part.Factor * direction[part.Slot]))
+        );
     }
 
     private double FactorOf(int slot) => _scaledTerms.TryGetValue(slot, out var term) ? 1 / term.Scaling.Scale : 1;

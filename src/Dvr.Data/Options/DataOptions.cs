@@ -39,6 +39,17 @@ public sealed record DataOptions
     /// <summary>The label column of a table. By default it is the one named label, target, class or y.</summary>
     public string? Label { get; init; }
 
+    /// <summary>
+    /// A table's model in R's language, such as <c>sick ~ sex * age + log(bmi)</c>. It takes the place of <see cref="Label"/>, and makes λ 0 by default. A model remembers it.
+    /// </summary>
+    public string? Formula { get; init; }
+
+    /// <summary>A condition on a table's row, such as <c>age &gt;= 18</c>. Only the rows that meet it are used.</summary>
+    public string? Where { get; init; }
+
+    /// <summary>In prediction, the columns whose cells go into <see cref="Prediction.Kept"/>.</summary>
+    public IReadOnlyList<string> Keep { get; init; } = [];
+
     /// <summary>The column of a table that holds row weights.</summary>
     public string? Weight { get; init; }
 
@@ -57,6 +68,9 @@ public sealed record DataOptions
     /// More columns to leave out if the table has them: those of a shared list that the site has added to.
     /// </summary>
     internal IReadOnlyList<string> AlsoIgnored { get; init; } = [];
+
+    /// <summary>Whether <see cref="Ignore"/> is a site's own choice, so that not even a filter may read those columns.</summary>
+    internal bool IsIgnoreBinding { get; init; }
 
     /// <summary>Columns of a table to read as text, one feature a value, whatever they look like.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];

@@ -28,6 +28,38 @@ internal static class ReadingOptions
         Set = (options, given) => options with { Label = given.Text },
     };
 
+    public static readonly OptionSpec<DataOptions> Formula = new(
+        "formula",
+        "FORMULA",
+        "A table's model as in R, such as \"sick ~ sex * age + log(bmi)\". It makes λ 0 by default."
+    )
+    {
+        InMessages = OptionNames.Formula,
+        Set = (options, given) => options with { Formula = given.Text },
+    };
+
+    public static readonly OptionSpec<DataOptions> Where = new(
+        "where",
+        "CONDITION",
+        "Use only the rows of a table that meet this, such as \"age >= 18\"."
+    )
+    {
+        InMessages = OptionNames.Where,
+        Set = (options, given) => options with { Where = given.Text },
+    };
+
+    /// <summary>Only a prediction takes it.</summary>
+    public static readonly OptionSpec<DataOptions> Keep = new(
+        "keep",
+        "A,B",
+        "Write CSV with a header, and these columns before each prediction."
+    )
+    {
+        IsList = true,
+        InMessages = OptionNames.Keep,
+        Set = (options, given) => options with { Keep = given.List() },
+    };
+
     public static readonly OptionSpec<DataOptions> Weight = new("weight", "COLUMN", "A table's column of row weights.")
     {
         InMessages = OptionNames.Weight,
@@ -196,6 +228,8 @@ internal static class ReadingOptions
     [
         Format,
         Label,
+        Formula,
+        Where,
         Weight,
         Offset,
         Exposure,

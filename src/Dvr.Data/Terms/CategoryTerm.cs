@@ -62,6 +62,10 @@ internal record CategoryTerm(Column[] Columns) : Term(Columns)
     /// </summary>
     public int PositionOf(string value) => _lookup.Find(value);
 
+    /// <summary>The same, where any value that the term does not name counts as the other ones, if it has those.</summary>
+    public int LevelOf(string value) =>
+        _lookup.Find(value) is >= 0 and var position ? position : _lookup.PositionOfOther;
+
     /// <summary>The feature of a value as it is spelled, or a negative number if it has none.</summary>
     public int FeatureOf(string value) => _lookup.FindExact(value) - FirstEncoded;
 

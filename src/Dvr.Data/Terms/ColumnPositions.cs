@@ -53,6 +53,10 @@ internal sealed class ColumnPositions
 
     public ColumnInput Locate(Column column) => new(column, Of(column));
 
+    /// <summary>The model's column of this name, or null if it has none.</summary>
+    public ColumnInput? Locate(TableFeatures features, string name) =>
+        features.Find(name) is { } column ? Locate(column) : null;
+
     public bool HasColumnsOf(Term term) => Array.TrueForAll(term.Columns, column => Of(column) >= 0);
 
     public TermCells CellsOf(Term term, ICellReader reader) =>

@@ -20,7 +20,7 @@ internal static class ColumnTypeWarnings
                 + $"{asNumbers}{OptionNames.Categorical} keeps it as text.";
         }
 
-        if (column.Role is not (ColumnRole.Number or ColumnRole.Text or ColumnRole.Label))
+        if (column.Role is not (ColumnRole.Number or ColumnRole.Text or ColumnRole.Input or ColumnRole.Label))
         {
             yield break;
         }
@@ -73,7 +73,7 @@ internal static class ColumnTypeWarnings
 
     private static string? AboutText(Column column, ColumnEvidence all, List<ColumnInSource> parts)
     {
-        if (all.DeclaredRole != ColumnRole.Number || column.Format.Kind == CellKind.Code)
+        if (all.DeclaredRole is not (ColumnRole.Number or ColumnRole.Input) || column.Format.Kind == CellKind.Code)
         {
             return null;
         }

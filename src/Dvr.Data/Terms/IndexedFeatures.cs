@@ -69,5 +69,5 @@ internal sealed class IndexedFeatures : FeatureMap
         }
     }
 
-    public override void Pack(Packer to) => to.Flag(false).Array(Indices);
+    public override void Pack(Packer to) => to.Int((int)FeatureKind.Indexed).Array(Indices);
 }

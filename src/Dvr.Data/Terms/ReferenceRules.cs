@@ -46,6 +46,11 @@ internal static class ReferenceRules
             );
         }
 
+        if (features is FormulaFeatures)
+        {
+            throw new InputException($"with a formula, add the term site to it in place of {OptionNames.SiteEffects}.");
+        }
+
         var table = features as TableFeatures;
         var column = SiteColumn(table?.Columns ?? []);
         if (GivenFor(column, options) is not { } reference)
@@ -97,7 +102,7 @@ internal static class ReferenceRules
             ? "(site)"
             : "site";
 
-    private static string? GivenFor(string column, TrainingOptions options) =>
+    public static string? GivenFor(string column, TrainingOptions options) =>
         options.References.FirstOrDefault(reference => ColumnKey.Of(reference.Key) == ColumnKey.Of(column)).Value;
 
     private static string Find(CategoryTerm term, string given, TrainingOptions options)

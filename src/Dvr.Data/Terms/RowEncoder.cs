@@ -6,7 +6,7 @@ using Dvr.Numerics;
 namespace Dvr.Terms;
 
 /// <summary>Turns one table's rows into features, in the same way for training and for prediction.</summary>
-internal sealed class RowEncoder
+internal sealed class RowEncoder : IRowEncoder
 {
     private readonly TableFeatures _features;
     private readonly PlacedEncoder[] _terms;
@@ -18,7 +18,8 @@ internal sealed class RowEncoder
         _terms =
         [
             .. features
-                .PlacedTerms.Where(placed => positions.HasColumnsOf(placed.Term))
+                .PlacedTerms.Select(placed => (Term: (Term)placed.Term, placed.FirstSlot))
+                .Where(placed => positions.HasColumnsOf(placed.Term))
                 .Select(placed => new PlacedEncoder(EncoderOf(placed.Term), placed.FirstSlot, placed.Term)),
         ];
         MaxEntries = features.PlacedTerms.Sum(placed => placed.Term.MaxEntries);
@@ -74,6 +75,16 @@ internal sealed class RowEncoder
     }
 
     private sealed record PlacedEncoder(TermEncoder Encoder, int FirstSlot, Term Term);
+}
+
+/// <summary>Turns the rows of one table into features.</summary>
+internal interface IRowEncoder
+{
+    int MaxEntries { get; }
+
+    int Encode(TableRow row, Span<int> slots, Span<double> values);
+
+    IEnumerable<string> Notes();
 }
 
 /// <summary>Encodes one term in the rows of one table.</summary>

@@ -1,4 +1,5 @@
 using Dvr.Cells;
+using Dvr.Columns;
 using Dvr.Options;
 using Dvr.Packing;
 
@@ -27,6 +28,9 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
 
     /// <summary>The term of the site as one more column, if each site has its own intercept. It comes last.</summary>
     public CategoryTerm? SiteTerm { get; init; }
+
+    /// <summary>The θ of a negative binomial model, once it is estimated.</summary>
+    public double Theta { get; init; } = double.PositiveInfinity;
 
     public IEnumerable<PlacedTerm> PlacedTerms =>
         SiteTerm is null ? Features.PlacedTerms : Features.PlacedTerms.Append(new(SiteTerm, Features.Count));
@@ -63,6 +67,7 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
             Positive = new(from.List(from.Text)),
             Warnings = from.List(from.Text),
             SiteTerm = from.Flag() ? CategoryTerm.Of(from.Text(), from.List(from.Text), from.Flag()) : null,
+            Theta = from.Number(),
         };
 
     public void Pack(Packer to)
@@ -73,6 +78,8 @@ internal sealed record Schema(FeatureMap Features, List<string> Classes) : IPack
         {
             to.Text(site.Name).List(site.Categories, to.Text).Flag(site.HasReference);
         }
+
+        to.Number(Theta);
     }
 }
 
@@ -84,18 +91,40 @@ internal abstract class FeatureMap : IPackable<FeatureMap>
     /// <summary>The terms that have features. Numbered features have no terms.</summary>
     public virtual IEnumerable<PlacedTerm> PlacedTerms => [];
 
+    /// <summary>How the columns of a file are read, or null for numbered features.</summary>
+    public virtual TableFeatures? Table => null;
+
+    /// <summary>Whether a file gives its rows weights.</summary>
+    public virtual bool HasWeights => Table?.ColumnWith(ColumnRole.Weight) is not null;
+
     public abstract FeatureName NameOf(int slot);
 
-    public static FeatureMap Unpack(Unpacker from)
-    {
-        var isTable = from.Flag();
-        if (isTable)
+    public static FeatureMap Unpack(Unpacker from) =>
+        from.EnumValue<FeatureKind>() switch
         {
-            return TableFeatures.UnpackTable(from);
-        }
-
-        return new IndexedFeatures(from.Array<long>());
-    }
+            FeatureKind.Table => TableFeatures.UnpackTable(from),
+            FeatureKind.Formula => FormulaFeatures.UnpackFormula(from),
+            _ => new IndexedFeatures(from.Array<long>()),
+        };
 
     public abstract void Pack(Packer to);
+
+    /// <summary>Gives the features of some terms their slots, in order.</summary>
+    protected static IEnumerable<PlacedTerm> Place(IEnumerable<ModelTerm> terms)
+    {
+        var slot = 0;
+        foreach (var term in terms.Where(term => term.Width > 0))
+        {
+            yield return new(term, slot);
+            slot += term.Width;
+        }
+    }
+
+    /// <summary>Checkpoints hold these numbers.</summary>
+    protected enum FeatureKind
+    {
+        Indexed,
+        Table,
+        Formula,
+    }
 }

@@ -47,7 +47,10 @@ internal static class SchemaBuilder
         }
 
         ReferenceRules.RequireTextColumns(columns, terms, options);
-        var features = plan.Features.With(ReferenceRules.Apply(terms, options));
+
+        // The levels of a formula have their order and their reference with a penalty too.
+        var ofLevels = plan.Features.Frame is null ? options : options with { Lambda = 0 };
+        var features = plan.Features.With(ReferenceRules.Apply(terms, ofLevels));
         var sources = plan.Sources.Zip(tables, (source, table) =>
             source with
             {
@@ -91,7 +94,7 @@ internal static class SchemaBuilder
             throw new InputException($"{cause}; hash them into fewer.");
         }
 
-        if (features.Count == 0)
+        if (features.Count == 0 && features is not TableFeatures { Frame: not null })
         {
             throw new InputException($"the data has labels but no features{WhyNone(features)}.");
         }

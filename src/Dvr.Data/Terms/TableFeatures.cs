@@ -1,4 +1,6 @@
 using Dvr.Columns;
+using Dvr.Formats;
+using Dvr.Formulas;
 using Dvr.Packing;
 
 namespace Dvr.Terms;
@@ -44,25 +46,23 @@ internal sealed class TableFeatures : FeatureMap
     /// <summary>Whether training leaves out the rows that have a missing cell.</summary>
     public bool DropsMissing { get; init; }
 
+    /// <summary>The condition that a row must meet to be trained on.</summary>
+    public RowCondition? Where { get; init; }
+
+    /// <summary>If these columns are the variables of a formula, how they follow from a file's.</summary>
+    public FormulaFrame? Frame { get; init; }
+
+    public override TableFeatures Table => Frame?.Source ?? this;
+
     public override int Count { get; }
 
-    public override IEnumerable<PlacedTerm> PlacedTerms
-    {
-        get
-        {
-            var slot = 0;
-            foreach (var term in Terms.Where(term => term.Width > 0))
-            {
-                yield return new(term, slot);
-                slot += term.Width;
-            }
-        }
-    }
+    public override IEnumerable<PlacedTerm> PlacedTerms => Place(Terms);
 
     public IEnumerable<Term> DerivedTerms => Terms.Where(term => !term.Kind.IsPlain);
 
     /// <summary>The columns that give features.</summary>
-    public IEnumerable<Column> Inputs => PlacedTerms.SelectMany(placed => placed.Term.Columns).Distinct();
+    public IEnumerable<Column> Inputs =>
+        Terms.Where(term => term.Width > 0).SelectMany(term => term.Columns).Distinct();
 
     /// <summary>
     /// What a site's statistics are about: for each column its plain term, if it has one, and then the derived terms.
@@ -73,6 +73,8 @@ internal sealed class TableFeatures : FeatureMap
         field ??= [.. Terms.SelectMany(term => Enumerable.Range(0, term.Width).Select(term.NameOf))];
 
     public Column? ColumnWith(ColumnRole role) => Columns.Find(column => column.Role == role);
+
+    public Column? Find(string name) => Columns.Find(column => ColumnKey.Of(column.Name) == ColumnKey.Of(name));
 
     public Term? PlainTermOf(Column column) => _plainTerms.GetValueOrDefault(column);
 
@@ -90,6 +92,8 @@ internal sealed class TableFeatures : FeatureMap
             NaValues = NaValues,
             BelowLimit = BelowLimit,
             DropsMissing = DropsMissing,
+            Where = Where,
+            Frame = Frame,
         };
 
     public override FeatureName NameOf(int slot) => Names[slot];
@@ -103,6 +107,8 @@ internal sealed class TableFeatures : FeatureMap
             NaValues = from.List(from.Text),
             BelowLimit = from.EnumValue<BelowLimit>(),
             DropsMissing = from.Flag(),
+            Where = from.OptionalText() is { } condition ? new(condition) : null,
+            Frame = from.Optional<FormulaFrame>(),
         };
 
         Term UnpackTerm() =>
@@ -117,8 +123,9 @@ internal sealed class TableFeatures : FeatureMap
 
     public override void Pack(Packer to)
     {
-        to.Flag(true).List(Columns).List(Terms, PackTerm);
+        to.Int((int)FeatureKind.Table).List(Columns).List(Terms, PackTerm);
         to.Flag(HasHeader).Int((int)Mark).List(NaValues, to.Text).Int((int)BelowLimit).Flag(DropsMissing);
+        to.OptionalText(Where?.Source.Text).Optional(Frame);
 
         Packer PackTerm(Term term)
         {

@@ -1,6 +1,7 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Formats;
+using Dvr.Formulas;
 using Dvr.Packing;
 
 namespace Dvr.Terms;
@@ -28,12 +29,17 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
             }
         }
 
+        var formula = sources[0].Formula is { } text ? new Formula(text) : null;
         var columns = new List<Column>();
         foreach (var parts in MatchColumns(sources))
         {
             var all = parts.Select(part => part.Evidence).Aggregate((soFar, own) => soFar.Merge(own));
             var column = DecideColumn(all, parts, sources, options.Loss);
-            columns.Add(column);
+            columns.Add(
+                formula is not null && column.Role is ColumnRole.Number or ColumnRole.Text
+                    ? new(column.Name, ColumnRole.Input, column.Format)
+                    : column
+            );
             warnings.AddRange(ColumnTypeWarnings.About(column, all, parts));
         }
 
@@ -42,10 +48,17 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
         {
             Mark = mark,
             NaValues = naValues,
+            Where = sources[0].Where is { } condition ? new(condition) : null,
             BelowLimit = sources.Select(source => source.BelowLimit).FirstOrDefault(rule => rule != BelowLimit.Refuse),
             DropsMissing =
                 options.Missing == MissingCells.Auto ? options.Lambda == 0 : options.Missing == MissingCells.Drop,
         };
+        if (features.Where is { } where)
+        {
+            RowExpressions.WithoutRows(where.Source, features).Truth(where.Syntax);
+        }
+
+        features = formula is null ? features : new FormulaFrame(formula, features).PlanVariables(options);
         return new(features, warnings, sources.ConvertAll(source => source with { Columns = [] }));
     }
 

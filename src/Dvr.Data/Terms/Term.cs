@@ -14,32 +14,17 @@ namespace Dvr.Terms;
 /// A term is chosen without parameters. Each site surveys its rows for it, and <see cref="Complete"/> gives it its
 /// parameters from what the sites' guards have let through.
 /// </remarks>
-internal abstract record Term(Column[] Columns)
+internal abstract record Term(Column[] Columns) : ModelTerm
 {
     public abstract TermKind Kind { get; }
 
     /// <summary>Numbers that are chosen with the term and not from the data, such as a threshold.</summary>
     public double[] Constants { get; init; } = [];
 
-    /// <summary>What messages and coefficients call it.</summary>
-    public virtual string Name => Columns[0].Name;
+    public override string Name => Columns[0].Name;
 
     /// <summary>How a message starts that is about its values.</summary>
     public string InMessages => Kind.IsPlain ? $"the column '{Name}'" : $"the term '{Name}'";
-
-    /// <summary>Its number of features.</summary>
-    public abstract int Width { get; }
-
-    /// <summary>The most features that are not zero in one row.</summary>
-    public virtual int MaxEntries => Width;
-
-    /// <summary>The level that has no feature, so that the others are measured against it, if there is one.</summary>
-    public virtual FeatureName? Reference => null;
-
-    /// <summary>
-    /// Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.
-    /// </summary>
-    public virtual (double Shift, double Scale) Scaling => (0, 1);
 
     /// <summary>How it is encoded, in words.</summary>
     public abstract string Description { get; }
@@ -51,8 +36,6 @@ internal abstract record Term(Column[] Columns)
 
     public abstract Term With(TermParameters stored);
 
-    public abstract FeatureName NameOf(int feature);
-
     /// <summary>Adds some of a site's rows to what it will tell the others for this term.</summary>
     public abstract void Survey(TermCells cells, ReadOnlySpan<TableRow> rows, StatisticsGatherer gatherer);
 
@@ -63,10 +46,34 @@ internal abstract record Term(Column[] Columns)
     public abstract TermEncoder CreateEncoder(TermCells cells);
 }
 
+/// <summary>Some features of a model that belong together, as its coefficients and tests see them.</summary>
+internal abstract record ModelTerm
+{
+    /// <summary>What messages and coefficients call it.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>Its number of features.</summary>
+    public abstract int Width { get; }
+
+    /// <summary>The most features that are not zero in one row.</summary>
+    public virtual int MaxEntries => Width;
+
+    /// <summary>The level that has no feature, so that the others are measured against it, if there is one.</summary>
+    public virtual FeatureName? Reference => null;
+
+    /// <summary>Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.</summary>
+    public virtual (double Shift, double Scale) Scaling => (0, 1);
+
+    public abstract FeatureName NameOf(int feature);
+}
+
 internal sealed record TermParameters(double[] Numbers, List<string> Texts);
 
 /// <summary>A term with the slot of its first feature in the weight vector.</summary>
-internal sealed record PlacedTerm(Term Term, int FirstSlot);
+internal sealed record PlacedTerm(ModelTerm Term, int FirstSlot)
+{
+    public int[] Slots => [.. Enumerable.Range(FirstSlot, Term.Width)];
+}
 
 /// <summary>Reads a term's columns in the rows of one table. They are numbered as in the term.</summary>
 internal sealed class TermCells(Column[] columns, int[] positions, ICellReader reader)

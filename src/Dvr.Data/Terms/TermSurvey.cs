@@ -48,7 +48,18 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
             );
         }
 
-        var outliers = term.Kind.IsPlain && column.Format.Kind == CellKind.Number ? gatherer.Outliers : [];
+        return Share(term, gatherer, isColumn: term.Kind.IsPlain, IdRules.HasPersonName(column.Name));
+    }
+
+    /// <summary>What the others may learn of the statistics of a term.</summary>
+    /// <param name="term">The term.</param>
+    /// <param name="gatherer">Its statistics.</param>
+    /// <param name="isColumn">Whether its values are those of a column, so that an outlier may mark a missing cell.</param>
+    /// <param name="isNamedLikePerson">Whether it reads a column whose name suggests that it tells people apart.</param>
+    public ColumnStatistics Share(Term term, StatisticsGatherer gatherer, bool isColumn, bool isNamedLikePerson)
+    {
+        var column = term.Columns[0];
+        var outliers = isColumn && column.Format.Kind == CellKind.Number ? gatherer.Outliers : [];
         if (guard is { IsOn: true, IsMasked: false } && outliers.Count > 0)
         {
             guard.Note(ValueWarnings.AboutOutliers(column, outliers));
@@ -56,7 +67,7 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
             outliers = [];
         }
 
-        var categories = guard.Filter(term.Name, gatherer.RowsOfEachCategory, IdRules.HasPersonName(column.Name));
+        var categories = guard.Filter(term.Name, gatherer.RowsOfEachCategory, isNamedLikePerson);
 
         // A derived number can rest on too few rows, even if each of its columns has enough.
         var isWithheld = !guard.IsPooled && guard.IsTooFew(gatherer.Numbers.Count);

@@ -15,7 +15,15 @@ internal static class InputFiles
     public static Dataset LoadAtSite(Invocation invocation, string[] files, Settings settings)
     {
         var shared = settings.InFile?.List(ReadingOptions.Ignore) ?? [];
-        return Load(invocation, files, OptionsBinder.Data(settings) with { AlsoIgnored = shared })[0];
+        return Load(
+            invocation,
+            files,
+            OptionsBinder.Data(settings) with
+            {
+                AlsoIgnored = shared,
+                IsIgnoreBinding = !settings.IsFromFile(ReadingOptions.Ignore),
+            }
+        )[0];
     }
 
     public static void RequireOneStandardInput(IEnumerable<string?> files)

@@ -25,6 +25,9 @@ internal static class PredictCommand
             [
                 SettingKeys.Output,
                 SettingKeys.Probabilities,
+                SettingKeys.Interval,
+                ReadingOptions.Keep,
+                ReadingOptions.Where,
                 SettingKeys.Site,
                 ReadingOptions.Format,
                 ReadingOptions.Label,
@@ -43,6 +46,7 @@ internal static class PredictCommand
             [
                 "dvr predict data.model new.libsvm",
                 "dvr predict flowers.model new.csv --probabilities --output predicted.csv",
+                "dvr predict risk.model new.csv --keep patient --interval",
                 "dvr predict data.model test.libsvm --json",
             ],
             Run
@@ -60,14 +64,8 @@ internal static class PredictCommand
         {
             model = model.ForSite(site);
         }
-        if (withProbabilities && !model.Family.GivesProbabilities)
-        {
-            throw new InputException(
-                "only a logistic or multinomial model gives probabilities, "
-                    + $"and this one has the {model.LossName} loss; "
-                    + "leave out --probabilities."
-            );
-        }
+        var options = OptionsBinder.Data(settings);
+        var lines = new PredictionLines(model, options.Keep, withProbabilities, settings.IsOn(SettingKeys.Interval));
 
         if (withProbabilities && printsJson && outputPath is null)
         {
@@ -89,21 +87,16 @@ internal static class PredictCommand
         else if (!settings.IsOn(SettingKeys.Quiet))
         {
             var summaryWriter = predictsToStandardOutput ? invocation.Error : invocation.Output;
-            summaryWriter.WriteLine(TextFormat.Printable(Summarise(measures, model, withProbabilities)));
+            summaryWriter.WriteLine(
+                TextFormat.Printable(Summarise(measures, model, withProbabilities && lines.Header is null))
+            );
         }
 
         invocation.WarnOf(measures.Notes);
         return ExitStatus.Done;
 
         Measures PredictInto(TextWriter? writer) =>
-            Predict(
-                model,
-                operands[1],
-                OptionsBinder.Data(settings),
-                withProbabilities,
-                writer,
-                invocation.Cancellation
-            );
+            Predict(model, operands[1], options, lines, writer, invocation.Cancellation);
     }
 
     /// <summary>Writes a line for each row, unless <paramref name="writer"/> is null.</summary>
@@ -111,12 +104,12 @@ internal static class PredictCommand
         Model model,
         string path,
         DataOptions options,
-        bool withProbabilities,
+        PredictionLines lines,
         TextWriter? writer,
         CancellationToken cancellation
     )
     {
-        var batch = new StringBuilder();
+        var batch = new StringBuilder(lines.Header);
         var measures = model.Evaluate(path, OnPrediction, options);
         writer?.Write(batch.ToString());
         return measures;
@@ -129,26 +122,13 @@ internal static class PredictCommand
                 return;
             }
 
-            batch.Append(Line(prediction, withProbabilities)).Append('\n');
+            batch.Append(lines.Of(prediction)).Append('\n');
             if (batch.Length > BatchLength)
             {
                 writer.Write(batch.ToString());
                 batch.Clear();
             }
         }
-    }
-
-    private static string Line(Prediction prediction, bool withProbabilities)
-    {
-        if (prediction.Label is null)
-        {
-            return CsvFormat.Number(prediction.Value);
-        }
-
-        var label = CsvFormat.Text(prediction.Label);
-        return withProbabilities
-            ? $"{label},{string.Join(',', prediction.Probabilities.Select(CsvFormat.Number))}"
-            : label;
     }
 
     private static string Summarise(Measures measures, Model model, bool withProbabilities)

@@ -19,6 +19,7 @@ internal sealed class RunOutputs
     private readonly TrainingOptions _options;
     private readonly ModelFormat _modelFormat;
     private readonly DataOptions _testOptions;
+    private readonly string? _site;
     private readonly string? _modelPath;
     private readonly string? _coefficientsPath;
     private readonly string? _tracePath;
@@ -46,7 +47,8 @@ internal sealed class RunOutputs
         _isVerbose = settings.IsOn(SettingKeys.Verbose);
 
         // The model knows which column is the label.
-        _testOptions = OptionsBinder.Data(settings) with { Label = null };
+        _testOptions = OptionsBinder.Data(settings) with { Label = null, Keep = [] };
+        _site = settings.Text(SettingKeys.Name);
         _modelPath = settings.Text(SettingKeys.Model);
         _coefficientsPath = settings.Text(SettingKeys.Coefficients);
         _tracePath = settings.Text(SettingKeys.Trace);
@@ -87,11 +89,18 @@ internal sealed class RunOutputs
         if (TestPath is not null)
         {
             var zeros = Enumerable.Repeat(new double[schema.FeatureCount], schema.VectorCount);
-            var untrained = new Model(schema, _options.Loss.Family, hasIntercept: false, [.. zeros]);
-            untrained.Evaluate(TestPath, options: _testOptions);
+            var untrained = new Model(
+                schema,
+                schema.Features is FormulaFeatures { Frame.Formula.HasTrials: true }
+                    ? Loss.Trials.Family
+                    : _options.Loss.Family,
+                hasIntercept: false,
+                [.. zeros]
+            );
+            untrained.AtSite(_site).Evaluate(TestPath, options: _testOptions);
         }
 
-        if (schema.Features is TableFeatures table)
+        if (schema.Features.Table is { } table)
         {
             DescribeColumns(table);
         }
@@ -152,12 +161,8 @@ internal sealed class RunOutputs
     }
 
     /// <summary>A run that was interrupted, or had finished before, has not measured the test file itself.</summary>
-    private Measures? MeasureOwnTest(Model model, string? site)
-    {
-        var atSite =
-            site is not null && model.Schema.SiteTerm?.Categories.Contains(site) == true ? model.ForSite(site) : model;
-        return TestPath is null ? null : atSite.Evaluate(TestPath, options: _testOptions);
-    }
+    private Measures? MeasureOwnTest(Model model, string? site) =>
+        TestPath is null ? null : model.AtSite(site).Evaluate(TestPath, options: _testOptions);
 
     private void PrintResult(RunSummary summary, List<string> warnings)
     {

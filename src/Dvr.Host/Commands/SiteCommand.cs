@@ -133,7 +133,9 @@ internal static class SiteCommand
         cluster.RequireFitFor(options);
         var name = settings.Text(SettingKeys.Name) ?? "here";
         var node = cluster.Sites.Count > 0 && settings.Has(SettingKeys.Name) ? cluster.IndexOf(name) : 0;
-        var data = RunPreparation.Guarded(InputFiles.LoadAtSite(invocation, files, settings), options);
+        var loaded = InputFiles.LoadAtSite(invocation, files, settings);
+        options = RunPreparation.AdaptOptions(options, loaded);
+        var data = RunPreparation.Guarded(loaded, options);
         var preview = SetUpPreview.Of(
             Partition.OfSite(data, name),
             node,

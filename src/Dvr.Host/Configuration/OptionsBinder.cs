@@ -2,6 +2,7 @@ using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Formats.Libsvm;
 using Dvr.Options;
+using Dvr.Preparation;
 
 namespace Dvr.Configuration;
 
@@ -19,6 +20,7 @@ internal static class OptionsBinder
         }
 
         options = Bind(options, remaining, settings);
+        options = settings.Has(ReadingOptions.Formula) ? RunPreparation.WithDefaultsOfFormula(options) : options;
         options.Validate();
         return options;
     }
@@ -40,11 +42,14 @@ internal static class OptionsBinder
         {
             MinCount = minCount,
             IsMinRowsShared = settings.IsFromFile(RunOptions.MinRows),
-            IsCategoricalShared = settings.IsFromFile(ReadingOptions.Categorical),
+            IsCategoricalShared =
+                settings.IsFromFile(ReadingOptions.Categorical)
+                || (settings.IsFromFile(ReadingOptions.Formula) && !settings.Has(ReadingOptions.Categorical)),
         };
     }
 
-    public static DataOptions Data(Settings settings) => Bind(new(), ReadingOptions.All, settings);
+    public static DataOptions Data(Settings settings) =>
+        Bind(new(), [.. ReadingOptions.All, ReadingOptions.Keep], settings);
 
     public static ClusterOptions Cluster(Settings settings) =>
         Bind(new ClusterOptions([]), ClusterKeys.OfSites, settings);

@@ -54,6 +54,8 @@ internal static class SettingGroups
         SettingKeys.Name,
         SettingKeys.Output,
         SettingKeys.Probabilities,
+        SettingKeys.Interval,
+        ReadingOptions.Keep,
         SettingKeys.Out,
         SettingKeys.Methods,
         SettingKeys.Seeds,

@@ -46,6 +46,11 @@ internal static class SettingKeys
         null,
         "Add each class's probability to each line."
     );
+    public static readonly SettingKey Interval = new(
+        "interval",
+        null,
+        "Write CSV with a header, and the 95% interval of each expected number or probability."
+    );
     public static readonly SettingKey Out = new("out", "DIR", "The folder to write to. Required.");
     public static readonly SettingKey Request = new(
         "request",

@@ -22,7 +22,11 @@ internal static class CoefficientFile
         writer.WriteLine($"term,{string.Join(',', Figures.Select(figure => figure.Name))}{classTitle}");
         foreach (var coefficient in model.Coefficients)
         {
-            var cells = Figures.Select(figure => figure.Of(coefficient) is { } number ? CsvFormat.Number(number) : "");
+            var cells = Figures.Select(figure =>
+                figure.Of(coefficient) is double number and not double.NaN
+                    ? CsvFormat.Number(number).Replace("Infinity", "Inf")
+                    : ""
+            );
             var classCell = coefficient.Class is null ? "" : "," + CsvFormat.Text(coefficient.Class);
             writer.WriteLine($"{CsvFormat.Text(coefficient.Term)},{string.Join(',', cells)}{classCell}");
         }

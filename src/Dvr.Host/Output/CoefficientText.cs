@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Formulas;
 using Dvr.Terms;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
@@ -45,7 +46,45 @@ internal static class CoefficientText
         var columns = Columns(model).ToList();
         string[] header = [.. columns.Select(column => column.Title)];
         var rows = shown.Select(coefficient => columns.Select(column => column.Cell(coefficient)).ToArray());
-        return new(lines, [header, .. rows]) { Notes = [.. References(model), .. AboutFit(model)] };
+        return new([.. Design(model), .. lines], [header, .. rows])
+        {
+            Notes = [.. References(model), .. AboutFit(model)],
+        };
+    }
+
+    public static string PValue(double? probability) =>
+        probability switch
+        {
+            double.NaN => "",
+            < 1e-300 => "<1e-300",
+            _ => Digits(probability, 2),
+        };
+
+    private static string Estimate(Coefficient coefficient) =>
+        coefficient.Infinite switch
+        {
+            null => DigitsDownToError(coefficient.Estimate, 4, coefficient.StdError),
+            "?" => "not finite",
+            var sign => $"{sign}Inf",
+        };
+
+    /// <summary>The formula, the filter and the knots, if the model has any.</summary>
+    private static IEnumerable<string> Design(Model model)
+    {
+        if (model.Formula is { } formula)
+        {
+            yield return $"Formula: {formula.ReplaceLineEndings(" ")}";
+        }
+
+        if (model.Schema.Features.Table?.Where is { } where)
+        {
+            yield return $"Rows where: {where.Source.Text.ReplaceLineEndings(" ")}";
+        }
+
+        foreach (var (term, knots) in (model.Schema.Features as FormulaFeatures)?.Knots ?? [])
+        {
+            yield return $"Knots of {term}: {string.Join(", ", knots.Select(Expression.Spell))}; the first and the last are its boundary.";
+        }
     }
 
     /// <summary>Whether it is one model of more than two classes.</summary>
@@ -57,16 +96,14 @@ internal static class CoefficientText
     {
         var ratioName = RatioName(model);
         yield return (model.Vectors.Length > 1 ? "class: term" : "term", NameOf);
-        yield return ("estimate", coefficient => DigitsDownToError(coefficient.Estimate, 4, coefficient.StdError));
+        yield return ("estimate", Estimate);
         if (model.Statistics is { } statistics)
         {
             yield return ("std. error", coefficient => Digits(coefficient.StdError, 4));
             yield return (statistics.Dispersion is null ? "z" : "t", coefficient =>
                 Invariant($"{coefficient.Statistic:F2}")
             );
-            yield return ("p-value", coefficient =>
-                coefficient.PValue < 1e-300 ? "<1e-300" : Digits(coefficient.PValue, 2)
-            );
+            yield return ("p-value", coefficient => PValue(coefficient.PValue));
         }
 
         if (ratioName is not null)
@@ -107,7 +144,9 @@ internal static class CoefficientText
 
     private static IEnumerable<string> References(Model model)
     {
-        var terms = ((model.Schema.Features as TableFeatures)?.Terms ?? []).Append(model.Schema.SiteTerm);
+        var terms = model.Schema.Features is TableFeatures table
+            ? table.Terms.Append<ModelTerm?>(model.Schema.SiteTerm)
+            : model.Schema.PlacedTerms.Select(placed => placed.Term);
         var names = terms.Select(term => term?.Reference?.Term).OfType<string>().ToList();
 
         if (HasReferenceClass(model))
@@ -133,6 +172,16 @@ internal static class CoefficientText
 
     private static IEnumerable<string> AboutFit(Model model)
     {
+        if (model.Theta is { } theta)
+        {
+            var error = model.Statistics?.ThetaStdError is { } known
+                ? $", with the standard error {Digits(known, 3)}"
+                : "";
+            yield return double.IsFinite(theta)
+                ? $"θ is {Digits(theta, 4)}{error}. The proof is for the weights at that θ."
+                : "θ is infinite.";
+        }
+
         if (model.Statistics is not { } statistics)
         {
             if (WhyNoErrors(model) is { } reason)
@@ -145,7 +194,9 @@ internal static class CoefficientText
 
         if (statistics.Errors == StandardErrors.Robust)
         {
-            yield return "The standard errors are robust (HC0).";
+            yield return statistics.Clusters is { } clusters
+                ? $"The standard errors allow for {Count(clusters, "cluster")}."
+                : "The standard errors are robust (HC0).";
         }
 
         if (statistics.Deviance is { } deviance)
@@ -155,6 +206,12 @@ internal static class CoefficientText
             var dispersion = statistics.Dispersion is null ? "" : $"; dispersion {Digits(statistics.Dispersion, 4)}";
             yield return $"Deviance {Digits(deviance, 5)} on {freedom} of freedom; "
                 + $"null deviance {Digits(statistics.NullDeviance, 5)}{aic}{dispersion}.";
+        }
+
+        if (statistics.LogLikelihood is { } logLikelihood)
+        {
+            var events = statistics.Events is { } count ? $"; {Count(count, "event")}" : "";
+            yield return $"Log-likelihood {Digits(logLikelihood, 5)}{events}.";
         }
     }
 

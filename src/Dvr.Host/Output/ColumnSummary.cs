@@ -23,6 +23,7 @@ internal static class ColumnSummary
             ColumnRole.Weight => "weights",
             ColumnRole.Offset => "offset",
             ColumnRole.Exposure => "exposure",
+            ColumnRole.Input => column.Description,
             ColumnRole.Number when column.Format.Kind == CellKind.Date => "dates",
             ColumnRole.Number => "numbers",
             ColumnRole.Text => "text",

@@ -99,6 +99,7 @@ internal static class JsonResult
         TrainingJson.WriteSites(json, result.Sites);
         WritePooled(json, "test", test, result.Model);
         WritePooled(json, "validation", result.Validation, result.Model);
+        InferenceJson.WriteAnalyses(json, result);
         WriteOtherResults(json, result.Outcome.Results);
         if (result.HasUsableModel)
         {
@@ -111,7 +112,11 @@ internal static class JsonResult
     {
         foreach (var followUp in NodeProgram.FollowUps)
         {
-            if (followUp.ResultIn(results) is { } value and not (Measures or FitStatistics))
+            if (
+                followUp.ResultIn(results)
+                is { } value
+                    and not (Measures or FitStatistics or LimitFindings or TermTestList or SiteEstimateList)
+            )
             {
                 json.WritePropertyName(followUp.Key);
                 ContentJson.Of(value)!.WriteTo(json);
@@ -136,10 +141,7 @@ internal static class JsonResult
 
     private static void WriteCoefficients(Utf8JsonWriter json, Model model)
     {
-        if (model.Statistics is { } statistics)
-        {
-            TrainingJson.Write(json, statistics);
-        }
+        InferenceJson.WriteModel(json, model);
 
         // The names are escaped once, and not for every coefficient.
         var termName = JsonEncodedText.Encode("term");
@@ -158,6 +160,11 @@ internal static class JsonResult
             if (coefficient.Class is not null)
             {
                 json.WriteString("class", coefficient.Class);
+            }
+
+            if (coefficient.Infinite is { } sign)
+            {
+                json.WriteString("infinite", sign);
             }
 
             for (var k = 0; k < figureNames.Length; k++)
@@ -237,6 +244,9 @@ internal static class JsonResult
             json.WriteFinite("accuracy", measures.Accuracy);
             json.WriteFinite("log_loss", measures.LogLoss);
             json.WriteFinite("auc", measures.Auc);
+            json.WriteFinite("brier", measures.Brier);
+            json.WriteFinite("calibration_slope", measures.CalibrationSlope);
+            json.WriteFinite("calibration_intercept", measures.CalibrationIntercept);
         }
         else
         {

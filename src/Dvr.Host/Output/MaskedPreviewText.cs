@@ -73,8 +73,8 @@ internal static class MaskedPreviewText
         var leftOut = own.LeftOut is { } count ? Invariant($"{count:N0}") : "a few";
         return new(
             Opening,
-            "  But --site-effects asks for FIGURES BY SITE, so rows are counted at this site alone.",
-            "  The totals of its term show this site's sum of the label and of each feature.",
+            "  But the run asks for FIGURES BY SITE, so rows are counted at this site alone.",
+            "  A term, a filter or a fold on the site shows its own sums, and --by-site its own estimates.",
             Invariant($"  All sites learn that {own.Used:N0} rows are used here, and {leftOut} left out.")
         );
     }

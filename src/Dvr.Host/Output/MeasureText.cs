@@ -41,6 +41,15 @@ internal static class MeasureText
         List<string[]> table =
             measures.Sites.Count == 0 ? [] : [header, .. measures.Sites.Select(site => Row(site.Key, site.Value))];
         var passage = new Passage([$"{verb} {Describe(measures, model)}."], table);
+        if (measures is { CalibrationSlope: { } slope, CalibrationIntercept: { } intercept })
+        {
+            passage.Notes.Add(
+                Invariant(
+                    $"Its calibration has the slope {slope:F3} and the intercept {intercept:F3}; ideal are 1 and 0."
+                )
+            );
+        }
+
         if (measures.AucError is > 0 and var error)
         {
             passage.Notes.Add(
@@ -84,6 +93,7 @@ internal static class MeasureText
             ("accuracy", measures.Accuracy is { } accuracy ? Invariant($"{100 * accuracy:F2}%") : ""),
             ("log loss", Digits(measures.LogLoss, 4)),
             ("AUC", Digits(measures.Auc, 4)),
+            ("Brier score", Digits(measures.Brier, 4)),
             ("mean deviance", model.Family.Link == Link.Log ? Digits(measures.Deviance, 4) : ""),
             ("RMSE", Digits(measures.Rmse, 4)),
             ("R²", Digits(measures.R2, 4)),

@@ -23,6 +23,7 @@ internal static class ModelSummary
     public static string Kind(Model model) =>
         model.Classes switch
         {
+            [] when model.Family == Loss.Trials.Family => "logistic model of successes out of trials",
             [] => $"regression model with the {model.LossName} loss",
             [var negative, var positive] => $"{model.LossName} classifier of {positive} against {negative}",
             var classes => $"{model.LossName} classifier of {classes.Count} classes",

@@ -62,8 +62,8 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             .Prepend($"  '{column.Name}' ({column.Description}): {Counts(evidence)}");
     }
 
-    private static IEnumerable<string> Describe(Term term, ColumnStatistics statistics) =>
-        Describe(statistics, earlier: default).Prepend($"  the term '{term.Name}':");
+    private static IEnumerable<string> Describe(string term, ColumnStatistics statistics) =>
+        Describe(statistics, earlier: default).Prepend($"  the term '{term}':");
 
     private static IEnumerable<string> Describe(ColumnStatistics statistics, Moments earlier)
     {
@@ -105,7 +105,7 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
 
     private Passage Model()
     {
-        var columns = preview.Plan?.Features.Columns ?? [];
+        var columns = preview.Plan?.Features.Table.Columns ?? [];
         var roles = columns.Where(column =>
             column.Role is ColumnRole.Label or ColumnRole.Weight or ColumnRole.Offset or ColumnRole.Exposure
         );
@@ -117,6 +117,8 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             .Where(setting => SettingGroups.Problem.Concat(SettingGroups.Analysis).Any(key => key.Name == setting.Key));
         return new([
             $"The model: {string.Join(", ", settings.Select(setting => $"{setting.Key} = {setting.Value}"))}",
+            .. _source.Formula is { } formula ? new[] { $"  the formula is {formula.ReplaceLineEndings(" ")}" } : [],
+            .. _source.Where is { } where ? new[] { $"  only the rows where {where.ReplaceLineEndings(" ")}" } : [],
             .. roles.Select(column => $"  '{column.Name}' is {column.Description}"),
             .. _source.Positive.Count > 0 ? new[] { $"  the positive class is {Quoted(_source.Positive)}" } : [],
             terms.Count > 0
@@ -142,8 +144,16 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
 
     private Passage Columns(TablePlan plan)
     {
-        var columns = plan.Features.Columns.Zip(_source.Columns, preview.Statistics!.Columns);
-        var derived = plan.Features.DerivedTerms.Zip(preview.Statistics.Columns.Skip(plan.Features.Columns.Count));
+        // Under a formula, the columns give only counts, and its variables give the means and the values.
+        var statistics = preview.Statistics!.Columns;
+        var hasFormula = plan.Features.Frame is not null;
+        var columns = plan.Features.Table.Columns.Zip(
+            _source.Columns,
+            hasFormula ? _source.Columns.Select(_ => ColumnStatistics.None) : statistics
+        );
+        var derived = hasFormula
+            ? plan.Features.Columns.Select(column => column.Name).Zip(statistics)
+            : plan.Features.DerivedTerms.Select(term => term.Name).Zip(statistics.Skip(plan.Features.Columns.Count));
         return new([
             "Sent before training, about each column:",
             .. columns.SelectMany(column => Describe(column.First, column.Second, column.Third)),
@@ -204,7 +214,10 @@ internal sealed class PreviewText(SetUpPreview preview, TrainingOptions options,
             : "";
         var ofClasses =
             preview.Schema?.Classes.Count > 2 && !options.Loss.Family.FitsClassesTogether ? " for each class" : "";
-        return $"The run has {TextFormat.Count(1 + (options.Folds ?? 0L), "fit")}{ofClasses}{ofSearch}.";
+        var folds = options.FoldsBySite ? Math.Max(1, cluster.Sites.Count) : options.Folds ?? 0L;
+        var ofTheta = options.Loss.Family.HasTheta ? Invariant($", and up to {ThetaSearch.MaxTurns} to find θ") : "";
+        var ofTests = options.TermTests ? ", and one more to test each term" : "";
+        return $"The run has {TextFormat.Count(1 + folds, "fit")}{ofClasses}{ofSearch}{ofTheta}{ofTests}.";
     }
 
     private Passage OpenPaths()

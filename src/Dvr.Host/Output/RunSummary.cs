@@ -26,7 +26,13 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
     public Passage[] Measures =>
         [
             MeasureText.Of("Tested on", Test, Result.Model),
-            MeasureText.Of(Invariant($"Cross-validated in {Options.Folds} folds on"), Result.Validation, Result.Model),
+            MeasureText.Of(
+                Options.FoldsBySite
+                    ? "Cross-validated by leaving out each site, on"
+                    : Invariant($"Cross-validated in {Options.Folds} folds on"),
+                Result.Validation,
+                Result.Model
+            ),
         ];
 
     public Passage LambdaPath
@@ -48,7 +54,17 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
 
     public Passage Training => new(TrainingLines());
 
-    public IEnumerable<Passage> Passages => [Opening, Coefficients, Sites, .. Measures, LambdaPath, Training];
+    public IEnumerable<Passage> Passages =>
+        [
+            Opening,
+            Coefficients,
+            InferenceText.TermTests(Result),
+            .. InferenceText.BySite(Result),
+            Sites,
+            .. Measures,
+            LambdaPath,
+            Training,
+        ];
 
     private bool IsCluster => Result.BytesSent.Count > 0;
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Dvr.Text;
 using OxyPlot;
@@ -32,10 +33,20 @@ internal sealed partial record Figure(string Name, string Description, string Sv
     /// <summary>OxyPlot measures text a quarter narrower than browsers draw it, so padding follows.</summary>
     public static string LegendTitle(string title) => PlainText(title) + new string('\u00A0', 2 + (title.Length / 2));
 
+    /// <summary>A round number as people write it, such as 1,000 or 0.25.</summary>
+    public static string TickLabel(double value)
+    {
+        var rounded = double.Parse(Invariant($"{value:G10}"), CultureInfo.InvariantCulture) + 0.0;
+        return Math.Abs(rounded) is 0 or (>= 1e-4 and < 1e7)
+            ? Invariant($"{rounded:#,0.##########}")
+            : Invariant($"{rounded:0.###e0}");
+    }
+
     public static Axis Styled(Axis axis, AxisPosition position, string title)
     {
         axis.Position = position;
         axis.Title = title;
+        axis.LabelFormatter ??= TickLabel;
         axis.AxisTitleDistance = position == AxisPosition.Left ? 24 : 8;
         axis.MinorTickSize = 0;
         axis.MajorGridlineStyle = LineStyle.Solid;

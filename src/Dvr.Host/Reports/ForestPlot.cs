@@ -1,3 +1,4 @@
+using Dvr.Models;
 using Dvr.Output;
 using Dvr.Terms;
 using Dvr.Text;
@@ -31,10 +32,46 @@ internal static class ForestPlot
             ? terms
             : terms.ConvertAll(term => term with { Estimate = CoefficientText.LogRatio(model, term) });
         var title = (ratioName ?? "coefficient") + (model.Statistics is null ? "" : ", with its 95% interval");
+        yield return Draw("forest", $"each term's {title}", terms, title, isRatio: ratioName is not null);
+    }
+
+    /// <summary>One figure for each coefficient, with a line for each site and two for their means.</summary>
+    public static IEnumerable<Figure> DrawBySite(TrainingResult result)
+    {
+        var ratioName = CoefficientText.RatioName(result.Model);
+        var compared = result
+            .Heterogeneity.Where(of => of.Term != FeatureName.Intercept)
+            .Take(CoefficientText.MaxListedInFull);
+        foreach (var (number, of) in compared.Index())
+        {
+            List<Coefficient> lines =
+            [
+                .. result
+                    .BySite.Where(own => own.Term == of.Term)
+                    .Select(own => Line(own.Site, own.Estimate, own.StdError)),
+                Line("common effect", of.Common, of.CommonStdError),
+                Line("random effects", of.Random, of.RandomStdError),
+            ];
+            var title = $"{ratioName ?? "coefficient"} of {Shortened(of.Term)}, with its 95% interval";
+            yield return Draw(
+                Invariant($"by-site-{number}"),
+                $"each site's {title}",
+                lines,
+                Figure.PlainText(title),
+                isRatio: ratioName is not null
+            );
+        }
+
+        static Coefficient Line(string name, double estimate, double error) =>
+            new WaldTest(new()).Apply(new(name, estimate), error);
+    }
+
+    private static Figure Draw(string name, string description, List<Coefficient> terms, string title, bool isRatio)
+    {
         var labels = terms.ConvertAll(term => Shortened(CoefficientText.NameOf(term)));
         var plot = Figure.NewPlot();
         plot.PlotMargins = new(14 + (7.5 * labels.Max(label => label.Length)), 0, 8, 46);
-        plot.Axes.Add(ValueAxis(terms, title, isRatio: ratioName is not null));
+        plot.Axes.Add(ValueAxis(terms, title, isRatio));
         plot.Axes.Add(TermAxis(labels));
         plot.Annotations.Add(
             new LineAnnotation
@@ -68,10 +105,19 @@ internal static class ForestPlot
             );
         }
 
-        yield return Figure.Of("forest", $"each term's {title}", plot, height: 70 + (22 * terms.Count));
+        return Figure.Of(name, description, plot, height: 70 + (22 * terms.Count));
     }
 
-    private static string Shortened(string label) =>
+    /// <summary>An axis that is linear in the margin. For ratios, its ticks are at round values of the exponential.</summary>
+    public static Axis EffectAxis(double lowest, double highest, bool isRatio)
+    {
+        var axis = isRatio ? new RatioAxis() : new LinearAxis { IntervalLength = 70 };
+        axis.Minimum = lowest;
+        axis.Maximum = highest;
+        return axis;
+    }
+
+    public static string Shortened(string label) =>
         label.Length <= MaxLabelLength ? label : $"{label[..(MaxLabelLength / 2)]}…{label[^(MaxLabelLength / 2)..]}";
 
     private static LinearAxis TermAxis(List<string> labels) =>
@@ -87,20 +133,12 @@ internal static class ForestPlot
             LabelFormatter = row => Figure.PlainText(labels.ElementAtOrDefault((int)Math.Round(row)) ?? ""),
         };
 
-    /// <summary>
-    /// The axis is linear in the coefficients. For ratios, its ticks are at round values of their exponential.
-    /// </summary>
     private static Axis ValueAxis(List<Coefficient> terms, string title, bool isRatio)
     {
         var lowest = Math.Min(0, terms.Min(term => term.ConfLow ?? term.Estimate));
         var highest = Math.Max(0, terms.Max(term => term.ConfHigh ?? term.Estimate));
         var margin = highest > lowest ? 0.05 * (highest - lowest) : 1;
-        var axis = isRatio
-            ? new RatioAxis()
-            : new LinearAxis { LabelFormatter = TextFormat.Brief, IntervalLength = 70 };
-        axis.Minimum = lowest - margin;
-        axis.Maximum = highest + margin;
-        return Figure.Styled(axis, AxisPosition.Bottom, title);
+        return Figure.Styled(EffectAxis(lowest - margin, highest + margin, isRatio), AxisPosition.Bottom, title);
     }
 
     private sealed class RatioAxis : LinearAxis
@@ -110,7 +148,7 @@ internal static class ForestPlot
         /// <summary>Beyond this, the exponential is too large for a double.</summary>
         private const double MaxExponent = 600;
 
-        public RatioAxis() => LabelFormatter = value => TextFormat.Brief(Math.Exp(value));
+        public RatioAxis() => LabelFormatter = value => Figure.TickLabel(Math.Exp(value));
 
         public override void GetTickValues(
             out IList<double> majorLabelValues,

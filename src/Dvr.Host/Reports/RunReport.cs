@@ -25,7 +25,17 @@ internal static class RunReport
 
         if (result.HasUsableModel)
         {
-            page.Heading("What the model found").Passages(summary.Coefficients).Figures(ForestPlot.Draw(result.Model));
+            page.Heading("What the model found")
+                .Passages(summary.Coefficients)
+                .Figures(ForestPlot.Draw(result.Model).Concat(SplinePlot.Draw(result.Model)))
+                .Passages(InferenceText.TermTests(result));
+            if (result.BySite.Count > 0)
+            {
+                page.Heading("The sites side by side")
+                    .Figures(ForestPlot.DrawBySite(result))
+                    .Passages(InferenceText.BySite(result));
+            }
+
             AddMeasures(page.Heading("How well it predicts"), summary);
         }
 
@@ -46,7 +56,7 @@ internal static class RunReport
                 .Passages(summary.LambdaPath);
         }
 
-        if (result.Model.Schema.Features is TableFeatures table)
+        if (result.Model.Schema.Features.Table is { } table)
         {
             var decisions = table.Columns.Select(column => new[] { column.Name, table.Describe(column) });
             page.Heading("Columns")
@@ -80,7 +90,9 @@ internal static class RunReport
 
     private static string Title(Model model)
     {
-        var label = (model.Schema.Features as TableFeatures)?.ColumnWith(ColumnRole.Label);
+        var label = ((model.Schema.Features as FormulaFeatures)?.Variables ?? model.Schema.Features.Table)?.ColumnWith(
+            ColumnRole.Label
+        );
         return label is null ? "A linear model" : $"A model of {label.Name}";
     }
 

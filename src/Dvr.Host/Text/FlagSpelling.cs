@@ -11,6 +11,7 @@ internal static class FlagSpelling
     [
         .. OptionCatalog
             .All.Concat<SettingKey>(ReadingOptions.All)
+            .Append(ReadingOptions.Keep)
             .Where(key => key.InMessages is not null)
             .Select(key => (key.InMessages!, key.Flag)),
         (OptionNames.ImputeMissing, "--missing impute"),
@@ -21,6 +22,7 @@ internal static class FlagSpelling
         (OptionNames.FreeIntercept, "--intercept free"),
         (OptionNames.RobustErrors, "--errors robust"),
         (OptionNames.ForSite, "--site"),
+        (OptionNames.LimitOfSeparation, "--separation limit"),
         (OptionNames.SquaredLoss, "--loss squared"),
         (OptionNames.SyncMode, "--mode sync"),
         (OptionNames.LiblinearFormat, "--model-format"),

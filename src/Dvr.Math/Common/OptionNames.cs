@@ -37,6 +37,8 @@ internal static class OptionNames
     public const string SmallCells = "TrainingOptions.SmallCells";
     public const string Formula = "DataOptions.Formula";
     public const string Where = "DataOptions.Where";
+    public const string Keep = "DataOptions.Keep";
+    public const string LimitOfSeparation = "Separation.Limit";
     public const string Mask = "TrainingOptions.Mask";
     public const string RobustErrors = "StandardErrors.Robust";
     public const string ForSite = "Model.ForSite";

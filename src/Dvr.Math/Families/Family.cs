@@ -39,6 +39,14 @@ internal abstract class Family(string name)
     /// <summary>What the exponential of a coefficient is called, or null if it has no meaning.</summary>
     public virtual string? RatioName => null;
 
+    /// <summary>Whether it has a parameter θ that is estimated in turns with the weights.</summary>
+    public virtual bool HasTheta => false;
+
+    public virtual Family WithTheta(double theta) => this;
+
+    /// <summary>The events in a row of weight 1, or null if its label counts none.</summary>
+    public virtual double? Events(double target) => null;
+
     /// <summary>What the family needs as a label, in words, or null if it can fit this number.</summary>
     public virtual string? UnmetNeed(double label) => null;
 
@@ -109,15 +117,20 @@ internal sealed record Link(string Name, Func<double, double> Inverse)
 /// <param name="Pearson">Pearson's χ², if the family has a dispersion.</param>
 /// <param name="FixedTerms">The parts of their log-likelihood that depend on no parameter.</param>
 /// <param name="FractionalWeights">The nodes that have a weight that is not a whole number.</param>
+/// <param name="Events">Their events.</param>
+/// <param name="Clusters">Their clusters, if they have any.</param>
 internal sealed record ResidualSums(
     double Rows,
     double Weight,
     double Pearson,
     double FixedTerms,
-    double FractionalWeights
+    double FractionalWeights,
+    double Events,
+    double Clusters
 )
 {
-    public const int Count = 5;
+    public const int Count = 7;
 
-    public static ResidualSums Of(double[] numbers) => new(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
+    public static ResidualSums Of(double[] numbers) =>
+        new(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4], numbers[5], numbers[6]);
 }

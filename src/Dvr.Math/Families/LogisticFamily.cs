@@ -13,6 +13,8 @@ internal class LogisticFamily(string name = "logistic") : Family<LogisticLoss>(n
     public override Link Link { get; } = new(Link.Identity.Name, margin => 1 / (1 + Math.Exp(-margin)));
 
     public override string RatioName => "odds ratio";
+
+    public override double? Events(double target) => target > 0 ? 1 : 0;
 }
 
 /// <summary>The loss of logistic regression, log(1 + exp(−yu)), for a margin u and a target y of −1 or +1.</summary>
@@ -26,6 +28,8 @@ internal readonly struct LogisticLoss : ISecondOrderLoss
 
     [MethodImpl(Jit.Inline)]
     public double Derivative(double margin, double target) => -target / (1 + Math.Exp(target * margin));
+
+    public int OpenSide(double target) => Math.Sign(target);
 
     public double StartMargin(double target) => 2 * target;
 

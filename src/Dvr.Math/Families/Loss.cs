@@ -32,6 +32,11 @@ public sealed class Loss
     /// <summary>One softmax model of all classes together. With two classes it is logistic regression.</summary>
     public static Loss Multinomial { get; } = Register(new MultinomialFamily());
 
+    /// <summary>
+    /// Regression with a log link for counts whose variance is μ + μ²/θ. The likeliest θ is estimated with the weights.
+    /// </summary>
+    public static Loss NegativeBinomial { get; } = Register(new PoissonLimitFamily());
+
     /// <summary>The name that model files and checkpoints record.</summary>
     public string Name => Family.Name;
 
@@ -40,6 +45,9 @@ public sealed class Loss
 
     /// <summary>The losses that the command line offers.</summary>
     internal static IReadOnlyList<Loss> BuiltIn => Registered;
+
+    /// <summary>What <see cref="Logistic"/> becomes for a formula with successes and failures.</summary>
+    internal static Loss Trials { get; } = new(new BinomialFamily());
 
     internal Family Family { get; }
 
@@ -62,7 +70,7 @@ public sealed class Loss
     /// a built-in one, but its link is always the identity.
     /// </summary>
     internal static Family? FindFamily(string name, string link) =>
-        Registered.Find(loss => loss.Name == name && loss.Family.Link.Name == link)?.Family
+        Registered.Append(Trials).FirstOrDefault(loss => loss.Name == name && loss.Family.Link.Name == link)?.Family
         ?? (link == Link.Identity.Name ? new NamedFamily(name) : null);
 
     private static Loss OfUser<TLoss>(string name, bool isClassifier, TLoss loss)

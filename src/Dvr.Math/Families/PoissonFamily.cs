@@ -6,7 +6,7 @@ using MathNet.Numerics;
 namespace Dvr.Families;
 
 /// <summary>Poisson regression, for counts.</summary>
-internal sealed class PoissonFamily() : Family<PoissonLoss>("poisson", default)
+internal class PoissonFamily(string name = "poisson") : Family<PoissonLoss>(name, default)
 {
     public override bool CanSeparate => true;
 
@@ -15,6 +15,8 @@ internal sealed class PoissonFamily() : Family<PoissonLoss>("poisson", default)
     public override string RatioName => "rate ratio";
 
     public override string? UnmetNeed(double label) => label < 0 ? "a count from 0 up" : null;
+
+    public override double? Events(double target) => target;
 
     public override double FixedTerm(double target, double weight) =>
         target == 0 ? 0 : weight * ((target * Math.Log(target)) - target - SpecialFunctions.GammaLn(target + 1));
@@ -45,6 +47,8 @@ internal readonly struct PoissonLoss : ISecondOrderLoss
     public double Curvature(double margin, double target) => Math.Exp(margin);
 
     public double TypicalCurvature(double target) => target;
+
+    public int OpenSide(double target) => target == 0 ? -1 : 0;
 
     public double StartMargin(double target) => Math.Log(Math.Max(target, SmallestStartCount));
 

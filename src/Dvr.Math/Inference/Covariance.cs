@@ -5,7 +5,7 @@ namespace Dvr.Inference;
 
 /// <summary>
 /// The covariance of the weights of an unpenalised fit. With the information I, it is φ·I⁻¹ by the model. The robust
-/// one is the sandwich I⁻¹ M I⁻¹, where M is the sum of the outer products of the rows' gradients (HC0).
+/// one is the sandwich I⁻¹ M I⁻¹, where M is the sum of the outer products of the rows' gradients (HC0). With G clusters, M is over those, times G/(G − 1).
 /// </summary>
 /// <param name="sums">The sums over all rows.</param>
 /// <param name="estimated">The slots of the weights that were estimated. All others are fixed at 0.</param>
@@ -14,6 +14,10 @@ internal sealed class Covariance(InformationSums sums, int[] estimated, double? 
 {
     private readonly LinearSystem _information = new(sums.Information(), estimated);
     private readonly double[][] _gradientProducts = dispersion is null ? sums.GradientProducts() : [];
+
+    private bool Exists => !_information.IsSingular && double.IsFinite(dispersion ?? OfClusters);
+
+    private double OfClusters => sums.Residuals.Clusters is > 0 and var clusters ? clusters / (clusters - 1) : 1;
 
     /// <summary>The rows of I⁻¹, with zeros for the weights that were not estimated.</summary>
     public List<double[]> InverseInformation(int dimension) =>
@@ -28,7 +32,7 @@ internal sealed class Covariance(InformationSums sums, int[] estimated, double? 
     /// <summary>The standard error of a linear combination of the weights, or NaN if it has none.</summary>
     public double StandardError(double[] combination)
     {
-        if (_information.IsSingular || !Array.Exists(estimated, slot => combination[slot] != 0))
+        if (!Exists || !Array.Exists(estimated, slot => combination[slot] != 0))
         {
             return double.NaN;
         }
@@ -39,6 +43,21 @@ internal sealed class Covariance(InformationSums sums, int[] estimated, double? 
             return Math.Sqrt(factor * VectorMath.Dot(combination, solved));
         }
 
-        return Math.Sqrt(estimated.Sum(slot => solved[slot] * VectorMath.Dot(_gradientProducts[slot], solved)));
+        return Math.Sqrt(
+            OfClusters * estimated.Sum(slot => solved[slot] * VectorMath.Dot(_gradientProducts[slot], solved))
+        );
+    }
+
+    /// <summary>The rows of the whole matrix, with zeros for the weights that were not estimated, or none.</summary>
+    public List<double[]> Matrix(int dimension)
+    {
+        var rows = Exists ? InverseInformation(dimension) : [];
+        return rows.ConvertAll(row =>
+            dispersion is { } factor
+                ? Array.ConvertAll(row, entry => factor * entry)
+                : _information.Solve(
+                    Array.ConvertAll(_gradientProducts, products => OfClusters * VectorMath.Dot(products, row))
+                )
+        );
     }
 }

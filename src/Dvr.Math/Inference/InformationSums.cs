@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Dvr.Families;
 using Dvr.Numerics;
 using Dvr.Problems;
@@ -29,7 +30,11 @@ internal sealed class InformationSums(int dimension, double[] numbers)
         );
         sums.AddResiduals(rows, derivatives, family);
         sums.FillMatrix(matrix: 0, rows, derivatives.Curvature);
-        if (isRobust)
+        if (rows.Clusters is not null)
+        {
+            sums.AddClusters(rows, derivatives);
+        }
+        else if (isRobust)
         {
             sums.FillMatrix(matrix: 1, rows, (row, one, other) =>
                 rows.Weights[row] * derivatives.Slope(row, one) * derivatives.Slope(row, other)
@@ -82,7 +87,39 @@ internal sealed class InformationSums(int dimension, double[] numbers)
                 numbers[1] += weights[row];
                 numbers[2] += family.HasDispersion ? weights[row] * slope * slope : 0;
                 numbers[3] += family.FixedTerm(targets[row], weights[row]);
+                numbers[5] += weights[row] * family.Events(targets[row]) ?? 0;
             }
+        }
+    }
+
+    /// <summary>The gradients of a cluster's rows are added before their outer product is taken.</summary>
+    private void AddClusters(LabelledRows rows, RowDerivatives derivatives)
+    {
+        var length = rows.Features.Dimension;
+        var gradient = new double[dimension];
+        var weighted = Enumerable.Range(0, rows.Weights.Length).Where(row => rows.Weights[row] > 0);
+        foreach (var cluster in weighted.GroupBy(row => rows.Clusters![row]))
+        {
+            Array.Clear(gradient);
+            foreach (var row in cluster)
+            {
+                for (var vector = 0; vector < dimension / length; vector++)
+                {
+                    rows.Features.AddTo(
+                        row,
+                        gradient.AsSpan(vector * length, length),
+                        rows.Weights[row] * derivatives.Slope(row, vector)
+                    );
+                }
+            }
+
+            for (var slot = 0; slot < dimension; slot++)
+            {
+                var ofSlot = MemoryMarshal.CreateSpan(ref Entry(matrix: 1, slot, column: 0), slot + 1);
+                VectorMath.AddScaled(ofSlot, gradient[slot], gradient.AsSpan(0, slot + 1));
+            }
+
+            numbers[6]++;
         }
     }
 

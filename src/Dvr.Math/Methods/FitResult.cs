@@ -2,6 +2,7 @@ using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Costs;
 using Dvr.Packing;
+using Dvr.Problems;
 
 namespace Dvr.Methods;
 
@@ -39,6 +40,9 @@ internal sealed record FitResult(
     /// <summary>After separation, the slots of the weights that grow without bound.</summary>
     public int[] Unbounded { get; init; } = [];
 
+    /// <summary>What has been proven about separation, if there is any.</summary>
+    public FitLimit? Limit { get; init; }
+
     /// <summary>Whether the intercept should have been free, but would then have had no finite optimum.</summary>
     public bool HasForcedPenalty { get; init; }
 
@@ -55,11 +59,45 @@ internal sealed record FitResult(
             Collinear = from.Array<int>(),
             Unbounded = from.Array<int>(),
             HasForcedPenalty = from.Flag(),
+            Limit = from.Optional<FitLimit>(),
         };
 
     public void Pack(Packer to)
     {
         to.Int((int)StopReason).Item(Best).Item(Cost).List(Trace).List(Loads).List(PlanConstants);
-        to.Array(Collinear).Array(Unbounded).Flag(HasForcedPenalty);
+        to.Array(Collinear).Array(Unbounded).Flag(HasForcedPenalty).Optional(Limit);
     }
+}
+
+/// <summary>The proof that a fit has no optimum, but only a limit, which is the fit to the rows that are not separated.</summary>
+/// <param name="Directions">Each moves some rows towards their labels, and no row that is left after those.</param>
+/// <param name="NullVectors">A basis of the directions that move no row that is left in the end.</param>
+/// <param name="Dropped">The slots that those rows leave undetermined beside the earlier ones, collinear slots included.</param>
+internal sealed record FitLimit(List<double[]> Directions, List<double[]> NullVectors, int[] Dropped)
+    : IPackable<FitLimit>
+{
+    /// <summary>A direction moves the rows that it separates by more than this, and all later rows by far less.</summary>
+    public const double LeastMove = 0.005;
+
+    /// <summary>By how much a direction moves a row's margin towards the side on which its loss falls for ever.</summary>
+    public static double Move(LinearProblem problem, int row, double[] direction) =>
+        ((ISecondOrderLoss)problem.Formulas).OpenSide(problem.Rows.Targets[row])
+        * problem.Rows.Features.Dot(row, direction);
+
+    /// <summary>The number of the first direction that separates a row, or −1.</summary>
+    public int DirectionOf(LinearProblem problem, int row) =>
+        problem.Rows.Weights[row] > 0
+            ? Directions.FindIndex(direction => Move(problem, row, direction) > LeastMove)
+            : -1;
+
+    /// <summary>The same problem, in which the separated rows have no weight.</summary>
+    public LinearProblem Remaining(LinearProblem problem)
+    {
+        var weights = problem.Rows.Weights.Select((weight, row) => DirectionOf(problem, row) < 0 ? weight : 0);
+        return (LinearProblem)problem.On(problem.Rows with { Weights = [.. weights] });
+    }
+
+    public static FitLimit Unpack(Unpacker from) => new(from.Vectors(), from.Vectors(), from.Array<int>());
+
+    public void Pack(Packer to) => to.Vectors(Directions).Vectors(NullVectors).Array(Dropped);
 }

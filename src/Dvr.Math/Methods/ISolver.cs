@@ -17,6 +17,7 @@ internal interface ISolver
 /// <summary>The names of the sections that solvers add to a checkpoint.</summary>
 internal static class SolverSections
 {
+    public const string Separation = "separation";
     public const string Solver = "solver";
     public const string Forecast = "forecast";
     public const string Refinement = "refinement";
@@ -48,4 +49,9 @@ internal interface ISolverHost
     /// run would have passed, so no later checkpoint may build on it.
     /// </summary>
     void OnStopRequested(StopReason reason) { }
+
+    /// <summary>The next sum would set some rows apart. It throws if their owner refuses that.</summary>
+    /// <param name="rows">How many there are.</param>
+    /// <param name="areOfAllNodes">Whether that is the count of all nodes, or only of this one.</param>
+    void AdmitSetApart(long rows, bool areOfAllNodes) { }
 }

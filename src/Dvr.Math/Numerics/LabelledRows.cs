@@ -8,6 +8,9 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
     /// <summary>The number o_j that is added to each row's margin, if there are any.</summary>
     public double[]? Offsets { get; init; }
 
+    /// <summary>The number of each row's cluster, if errors are clustered. A cluster lies within one node.</summary>
+    public int[]? Clusters { get; init; }
+
     [MethodImpl(Jit.Inline)]
     public double Offset(int row) => Offsets is null ? 0 : Offsets[row];
 
@@ -20,7 +23,11 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
         var targets = Array.ConvertAll(chosen, row => Targets[row]);
         var weights = Array.ConvertAll(chosen, row => Weights[row]);
         var offsets = Offsets is null ? null : Array.ConvertAll(chosen, Offset);
-        return new(Features.Select(chosen), targets, weights) { Offsets = offsets };
+        return new(Features.Select(chosen), targets, weights)
+        {
+            Offsets = offsets,
+            Clusters = Clusters is null ? null : Array.ConvertAll(chosen, row => Clusters[row]),
+        };
     }
 
     /// <summary>

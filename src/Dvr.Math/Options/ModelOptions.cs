@@ -150,19 +150,69 @@ internal static class ModelOptions
 
     public static readonly TrainingOption Folds = new(
         "folds",
-        "K",
-        $"Cross-validate in K folds over all rows. {OptionNames.Lambda} auto then goes by them."
+        "K|sites",
+        $"Cross-validate in K folds, or by leaving out each site. {OptionNames.Lambda} auto then goes by them."
     )
     {
         Group = OptionGroup.Analysis,
-        Set = (options, given) => options with { Folds = given.Int32() },
-        Get = options => options.Folds,
-        Check = options =>
-            Require(
-                options.Folds is null or (>= 2 and <= MaxFolds),
-                Invariant($"folds must be from 2 to {MaxFolds}, not {options.Folds}.")
-            ),
+        Set = (options, given) =>
+            given.Text == "sites" ? options with { FoldsBySite = true } : options with { Folds = given.Int32() },
+        Get = options => options.FoldsBySite ? "sites" : options.Folds,
+        Check = CheckFolds,
     };
+
+    public static readonly TrainingOption Separation = new(
+        "separation",
+        "fail|limit",
+        "If some rows are predicted perfectly, limit gives the finite coefficients. Default: limit with a formula."
+    )
+    {
+        Group = OptionGroup.Analysis,
+        Set = (options, given) => options with { Separation = given.OneOf<Separation>() },
+        Get = options => options.Separation,
+    };
+
+    public static readonly TrainingOption TermTests = new(
+        "term-tests",
+        null,
+        "Test each whole term, as R's drop1 does."
+    )
+    {
+        Group = OptionGroup.Analysis,
+        Set = (options, given) => options with { TermTests = given.IsOn() },
+        Get = options => options.TermTests,
+        Check = options => RequireLikelihoodFit(options.TermTests, "term-tests", options),
+    };
+
+    public static readonly TrainingOption BySite = new(
+        "by-site",
+        null,
+        "Also give each site's own estimates, and how much they differ."
+    )
+    {
+        Group = OptionGroup.Analysis,
+        Set = (options, given) => options with { BySite = given.IsOn() },
+        Get = options => options.BySite,
+        Check = options => RequireLikelihoodFit(options.BySite, "by-site", options),
+    };
+
+    private static void CheckFolds(TrainingOptions options)
+    {
+        Require(
+            options.Folds is null or (>= 2 and <= MaxFolds),
+            Invariant($"folds must be from 2 to {MaxFolds}, not {options.Folds}.")
+        );
+        Require(options.Folds is null || !options.FoldsBySite, "folds are either a number or the sites, not both.");
+    }
+
+    private static void RequireLikelihoodFit(bool isAsked, string name, TrainingOptions options)
+    {
+        Require(!isAsked || options.Lambda == 0, $"{name} needs a fit without a penalty; give {OptionNames.Lambda} 0.");
+        Require(
+            !isAsked || options.Loss.Family.IsLikelihood,
+            $"{name} needs a likelihood, and the {options.Loss} loss has none."
+        );
+    }
 
     private static TrainingOptions SetClassWeights(TrainingOptions options, SettingValue given) =>
         given.List() is ["balanced"]
@@ -244,7 +294,7 @@ internal static class ModelOptions
         );
         Require(
             options.Errors == StandardErrors.Model || options.Lambda == 0,
-            $"a penalised fit has no standard errors; give {OptionNames.Lambda} 0, or leave out errors."
+            $"a penalised fit has no standard errors; give {OptionNames.Lambda} 0, or leave out errors and clusters."
         );
     }
 }

@@ -84,6 +84,19 @@ public enum MissingCells
     Impute,
 }
 
+/// <summary>What becomes of a fit under separation, where some weights grow without bound.</summary>
+public enum Separation
+{
+    /// <summary>The limit with a formula, and otherwise a failure.</summary>
+    Auto,
+
+    /// <summary>The run fails, and names the terms.</summary>
+    Fail,
+
+    /// <summary>The run gives the coefficients that stay finite, and marks the others.</summary>
+    Limit,
+}
+
 /// <summary>How the standard errors of an unpenalised fit are estimated.</summary>
 public enum StandardErrors
 {
@@ -140,6 +153,18 @@ public sealed partial record TrainingOptions
     /// Cross-validates the model in this many folds. <see cref="ChooseLambda"/> then goes by them too.
     /// </summary>
     public int? Folds { get; init; }
+
+    /// <summary>Cross-validates by leaving out one site at a time, in place of <see cref="Folds"/>.</summary>
+    public bool FoldsBySite { get; init; }
+
+    /// <summary>What becomes of a fit without a penalty that predicts some rows perfectly.</summary>
+    public Separation Separation { get; init; }
+
+    /// <summary>Tests each whole term of a fit without a penalty, as R's <c>drop1</c> does.</summary>
+    public bool TermTests { get; init; }
+
+    /// <summary>Also fits each site alone, without a penalty, and tells all sites the estimates.</summary>
+    public bool BySite { get; init; }
 
     /// <summary>Shifts and scales the numeric columns of a table to mean 0 and variance 1.</summary>
     public bool Standardize { get; init; } = true;
@@ -240,6 +265,11 @@ public sealed partial record TrainingOptions
     /// Whether <see cref="MinRows"/> is not the site's own choice, so that it does not replace the warning.
     /// </summary>
     internal bool IsMinRowsShared { get; init; }
+
+    internal bool HasFolds => Folds is not null || FoldsBySite;
+
+    /// <summary>Whether these options ask for anything that sets one site's part apart from the others'.</summary>
+    internal bool AsksForFiguresBySite => SiteEffects || BySite || FoldsBySite;
 
     /// <summary>Whether the list of columns to keep as text is not the site's own choice.</summary>
     internal bool IsCategoricalShared { get; init; }

@@ -38,6 +38,8 @@ internal sealed class Packer(int capacity = 256)
 
     public Packer Text(string value) => Array(Encoding.UTF8.GetBytes(value));
 
+    public Packer OptionalText(string? value) => value is null ? Flag(false) : Flag(true).Text(value);
+
     public Packer Array<T>(ReadOnlySpan<T> values)
         where T : unmanaged => Int(values.Length).Raw(values);
 

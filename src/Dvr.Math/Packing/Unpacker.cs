@@ -83,6 +83,8 @@ internal sealed class Unpacker(ReadOnlyMemory<byte> bytes)
         return vector;
     }
 
+    public string? OptionalText() => Flag() ? Text() : null;
+
     public double[]? OptionalVector() => Flag() ? Array<double>() : null;
 
     public List<double[]> Vectors() => List(Array<double>);

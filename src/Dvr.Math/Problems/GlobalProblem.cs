@@ -24,5 +24,8 @@ internal sealed record GlobalProblem(long Rows, int MaxNodeRows, double Lambda, 
     /// </summary>
     public NullModel? NullModel { get; init; }
 
+    /// <summary>The slots in a weight vector that stay 0. Only a fit without a penalty can have any.</summary>
+    public int[] LeftOut { get; init; } = [];
+
     public Penalty PenaltyFor(int vectorLength) => new(Lambda, L1Ratio, HasFreeIntercept ? vectorLength : 0);
 }

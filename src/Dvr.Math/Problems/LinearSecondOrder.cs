@@ -22,6 +22,8 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
 
     public override bool HasHinge => _loss.HasHinge;
 
+    public override LinearProblem? Separable => HasHinge ? null : problem;
+
     /// <summary>
     /// Under large offsets, some rows have no curvature at the start. Here each has a curvature of 1.
     /// </summary>
@@ -61,6 +63,10 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
         FillHessian(_curvatures, sums);
         return largestChange;
     }
+
+    /// <summary>Fills in a Hessian in which each row counts with its weight alone.</summary>
+    public static void FillProducts(LinearProblem problem, SecondOrderSums sums) =>
+        new LinearSecondOrder(problem).FillHessian(problem.Rows.Weights, sums);
 
     private void FillHessian(double[] curvatures, SecondOrderSums sums)
     {

@@ -35,6 +35,9 @@ internal interface ISecondOrderLoss : IStepLoss
     /// </summary>
     bool IsInterceptExact(bool hasOffsets) => false;
 
+    /// <summary>The sign of the margins towards which a row's loss falls for ever, or 0 if it has a minimum.</summary>
+    int OpenSide(double target) => 0;
+
     /// <summary>The second derivative in the margin, ℓ''(u).</summary>
     double Curvature(double margin, double target);
 

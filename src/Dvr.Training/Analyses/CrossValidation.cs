@@ -24,7 +24,7 @@ internal sealed class CrossValidation(TrainingOptions options) : IAnalysis<FoldP
             var training = await data.With(data.Rows.Select(data.Folds.Outside(progress.Ended)), federation);
             var fits = await new ModelFit(options, progress.NextStart) { IsTrial = true }.Run(federation, training);
             var hasConverged = fits.TrueForAll(fit =>
-                fit.StopReason is StopReason.Converged or StopReason.RoundingLimit
+                fit is { StopReason: StopReason.Converged or StopReason.RoundingLimit, Limit: null }
             );
             var weights = fits.ConvertAll(fit => fit.Best.Weights);
             progress = federation.Progress.Keep(RecordSections.Folds, progress.AfterFold(weights, hasConverged));

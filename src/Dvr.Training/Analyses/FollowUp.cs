@@ -20,8 +20,8 @@ internal abstract class FollowUp(string key, Subject[] sends)
 
     public Predicate<RunRequest> IsWanted { get; init; } = _ => true;
 
-    /// <summary>Runs the analysis, and adds its result to <paramref name="results"/> if it has one.</summary>
-    public abstract Routine Run(Federation federation, PreparedData data, TrainedModel model, Sections results);
+    /// <summary>Runs the analysis, and adds its result to those of the model if it has one.</summary>
+    public abstract Routine Run(Federation federation, TrainedModel model);
 
     public abstract object? ResultIn(Sections results);
 }
@@ -34,11 +34,11 @@ internal sealed class FollowUp<TResult>(string key, Subject[] sends, Func<Traine
     : FollowUp(key, sends)
     where TResult : class, IPackable<TResult>
 {
-    public override async Routine Run(Federation federation, PreparedData data, TrainedModel model, Sections results)
+    public override async Routine Run(Federation federation, TrainedModel model)
     {
-        if (create(model) is { } analysis && await analysis.Run(federation, data) is { } result)
+        if (create(model) is { } analysis && await analysis.Run(federation, model.Data) is { } result)
         {
-            results.Set(Key, result);
+            model.Results.Set(Key, result);
         }
     }
 

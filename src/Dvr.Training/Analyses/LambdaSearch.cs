@@ -29,9 +29,7 @@ internal sealed class LambdaSearch(TrainingOptions options) : IAnalysis<Starting
     {
         var progress = federation.Progress;
         var search = progress.Find<SearchProgress>(RecordSections.LambdaSearch) ?? new(Trials: []);
-        search = await (
-            options.Folds is not null ? ByFolds(federation, data, search) : ByHoldingOut(federation, data, search)
-        );
+        search = await (options.HasFolds ? ByFolds(federation, data, search) : ByHoldingOut(federation, data, search));
         progress.Keep(RecordSections.LambdaSearch, new SearchProgress(search.Trials));
 
         // The cross-validation of the final model starts from the folds of the best trial.

@@ -1,6 +1,7 @@
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Federations;
+using Dvr.Inference;
 using Dvr.Masking;
 using Dvr.Models;
 using Dvr.Numerics;
@@ -39,14 +40,17 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
     public static Subject Groups { get; } =
         new("groups for calibration") { Content = "the mean prediction and label in ten groups of such bins" };
 
-    public static Subject[] Subjects => [Summaries, Histograms, MergingError, Groups];
+    public static Subject[] Subjects => [Summaries, Histograms, MergingError, Groups, CalibrationFit.Sum];
+
+    /// <summary>Whether each site tells its own measures. If not, they go only into masked sums.</summary>
+    public required bool ListsSites { get; init; }
 
     /// <summary>The pooled measures, or null if no node has any row.</summary>
     /// <param name="site">The name under which this node's own measures are listed, or null to leave them out.</param>
     public async Routine<Measures?> Run(string? site)
     {
         var summary = await (
-            gate.IsMasked ? SumSummaries() : gate.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all)
+            ListsSites ? gate.AllMerge(Summaries, OwnSummary(site), Summary.Merge, all => all) : SumSummaries()
         );
         if (summary.Totals.Rows == 0)
         {
@@ -75,6 +79,12 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
             Calibration = hasCalibration ? await Calibrate(histograms[0].EdgesOfGroups(CalibrationGroups)) : [],
         };
 
+        if (_hasClasses && hasCalibration)
+        {
+            var (slope, intercept) = await CalibrationFit.Run(gate, own.Sample.Rows);
+            measures = measures with { CalibrationSlope = slope, CalibrationIntercept = intercept };
+        }
+
         // If one node has all the rows, its own AUC is exact.
         var holdsAll = summary.Sites is [{ Value.Auc: not null } only] && only.Value.Rows == measures.Rows;
         return holdsAll ? measures with { Auc = summary.Sites[0].Value.Auc, AucError = null } : measures;
@@ -95,7 +105,15 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
         var listed = own.Total(notes: []) with { Notes = [] };
         var hasRareClass =
             _hasClasses && own.Sample.Targets.CountBy(target => target).Any(rows => rows.Value < minCount);
-        listed = hasRareClass ? listed with { Auc = null, Weighted = null } : listed;
+        listed = hasRareClass
+            ? listed with
+            {
+                Auc = null,
+                Weighted = null,
+                CalibrationSlope = null,
+                CalibrationIntercept = null,
+            }
+            : listed;
         return new(own.Totals, [.. scores], [new(site, listed)], HasMergedBins: minCount > 1);
     }
 

@@ -14,7 +14,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
             model.Folds is { } folds ? new OfRows(model, data => CrossValidation.HeldOut(data, folds)) : null
         )
         {
-            IsWanted = run => run.Options.Folds is not null,
+            IsWanted = run => run.Options.HasFolds,
         };
 
     public static FollowUp OfTestFiles { get; } =
@@ -39,8 +39,12 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         var builder = new ModelBuilder(data.Schema, node.Options, node.Partition.Data);
         var model = builder.Build(trained.Weights, new("", 0, 0, 0, 0) { Sites = data.Census.Sites });
         var (own, site) = MeasureOwn(node, data, model, builder);
+        var listsSites = !node.Options.Mask || (node.Options.FoldsBySite && this is OfRows);
         var minCount = site is { Length: > 0 } ? node.Partition.Data.Guard.MinCount : 1;
-        if (await new MeasurePooling(federation.Gate, model, own, minCount).Run(site) is not { } pooled)
+        if (
+            await new MeasurePooling(federation.Gate, model, own, minCount) { ListsSites = listsSites }.Run(site)
+            is not { } pooled
+        )
         {
             return null;
         }
@@ -48,7 +52,9 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         // Only in one process is a file's own weighted AUC passed on, where it makes the pooled one exact.
         var weighted = own.Weighted is null
             ? null
-            : await new MeasurePooling(federation.Gate, model, own.Weighted, minCount).Run(site is "" ? site : null);
+            : await new MeasurePooling(federation.Gate, model, own.Weighted, minCount) { ListsSites = listsSites }.Run(
+                site is "" ? site : null
+            );
         var names = data.Census.Entries.Select(entry => entry.Name).Where(pooled.Sites.ContainsKey);
         var inOrder = names.Select(name => KeyValuePair.Create(name, pooled.Sites[name]));
         return pooled with { Sites = new OrderedDictionary<string, Measures>(inOrder), Weighted = weighted };
@@ -105,12 +111,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
         private static MeasureAccumulator? Score(TestFile file, NodeContext node, Model model)
         {
             var site = node.Partition.Site;
-            var scorer = new FileScorer(
-                site is not null && model.Schema.SiteTerm?.Categories.Contains(site) == true
-                    ? model.ForSite(site)
-                    : model,
-                onPrediction: null
-            );
+            var scorer = new FileScorer(model.AtSite(site), onPrediction: null);
             try
             {
                 node.Control.OwnTest = scorer.Score(file.Path, file.Options);

@@ -117,6 +117,17 @@ internal sealed class ModelFit(TrainingOptions options, List<double[]> start) : 
 
         public void OnStopRequested(StopReason reason) => _progress.Stop(reason);
 
+        public void AdmitSetApart(long rows, bool areOfAllNodes)
+        {
+            var (guard, node) = (federation.Node.Partition.Data.Guard, federation.Node);
+            var minCount = guard.IsPooled ? node.Masks?.Rules.MinCount : guard.MinCount;
+            var countsAllNodes = guard.IsPooled || node.Partition.IsPart;
+            if (node.Graph.NodeCount > 1 && areOfAllNodes == countsAllNodes && rows > 0 && rows < minCount)
+            {
+                guard.AdmitSmallCell(Invariant($"the proof of separation sets apart fewer than {minCount} rows"));
+            }
+        }
+
         public void OnChecked(GapCheck check, FitResult soFar)
         {
             Fits = Fits with { CurrentBest = soFar.Best };

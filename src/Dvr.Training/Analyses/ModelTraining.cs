@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Federations;
+using Dvr.Packing;
 using Dvr.Results;
 
 namespace Dvr.Analyses;
@@ -7,8 +8,14 @@ namespace Dvr.Analyses;
 /// <summary>A trained model, as the analyses that follow it see it.</summary>
 /// <param name="Outcome">Its fits, and what led to them.</param>
 /// <param name="Folds">The models of its folds, if it was cross-validated to the end.</param>
-internal sealed record TrainedModel(RunOutcome Outcome, FoldProgress? Folds)
+/// <param name="Data">The data, at its λ and its θ.</param>
+internal sealed record TrainedModel(RunOutcome Outcome, FoldProgress? Folds, PreparedData Data)
 {
+    public double? ThetaStdError { get; init; }
+
+    /// <summary>The results of the analyses that have followed it so far.</summary>
+    public Sections Results { get; } = new();
+
     public List<double[]> Weights => Outcome.Fits.ConvertAll(fit => fit.Best.Weights);
 }
 
@@ -38,9 +45,26 @@ internal sealed class ModelTraining : IAnalysis<TrainedModel>
             throw new InputException(Invariant($"there are only {data.Problem.Rows} rows, so give fewer folds."));
         }
 
+        if (start is null && data.Rows.Family.HasTheta)
+        {
+            data = data.WithTheta(
+                (await new ThetaSearch(options, RecordSections.FirstTheta).Run(federation, data)).Estimate.Theta
+            );
+        }
+
         start ??= progress.Keep(RecordSections.Start, await new LambdaSearch(options).Run(federation, data));
         data = data.At(start.Lambda);
-        var folds = options.Folds is not null ? await new CrossValidation(options).Run(federation, data) : null;
+        var theta = data.Rows.Family.HasTheta
+            ? await new ThetaSearch(options, RecordSections.Theta).Run(federation, data)
+            : null;
+        if (theta is not null)
+        {
+            start = start with { Weights = theta.Weights };
+            data = data.WithTheta(theta.Estimate.Theta);
+            data = data with { Schema = data.Schema with { Warnings = [.. data.Schema.Warnings, .. theta.Warnings] } };
+        }
+
+        var folds = options.HasFolds ? await new CrossValidation(options).Run(federation, data) : null;
         if (folds is not null && progress.WasStopped)
         {
             // A run that is stopped during the folds has no better model than that of a fold.
@@ -50,6 +74,6 @@ internal sealed class ModelTraining : IAnalysis<TrainedModel>
 
         var fits = await new ModelFit(options, start.Weights).Run(federation, data);
         var outcome = ModelFit.OutcomeOf(fits, data, progress) with { UnconvergedFolds = folds?.Unconverged ?? 0 };
-        return new(outcome, folds);
+        return new(outcome, folds, data) { ThetaStdError = theta?.Estimate.StandardError };
     }
 }

@@ -12,7 +12,15 @@ internal static class NodeProgram
 {
     /// <summary>The analyses that follow a model, in order. Each runs if it is wanted.</summary>
     public static IReadOnlyList<FollowUp> FollowUps { get; } =
-    [StatisticsEstimator.FollowUp, Measurement.OfFolds, Measurement.OfTestFiles, Measurement.OfTrainingRows];
+    [
+        LimitAnalysis.FollowUp,
+        StatisticsEstimator.FollowUp,
+        TermTesting.FollowUp,
+        SiteComparison.FollowUp,
+        Measurement.OfFolds,
+        Measurement.OfTestFiles,
+        Measurement.OfTrainingRows,
+    ];
 
     public static async Routine<RunOutcome> Run(
         NodeContext node,
@@ -25,21 +33,21 @@ internal static class NodeProgram
         var trained = await new ModelTraining().Run(federation, data);
         federation.Progress.Close();
         var outcome = trained.Outcome;
-        if (outcome.StopReason is StopReason.Diverged or StopReason.Separated)
+        if (outcome.StopReason == StopReason.Diverged)
         {
             return outcome;
         }
 
-        var results = new Sections();
+        followUps = outcome.StopReason == StopReason.Separated ? [LimitAnalysis.FollowUp] : followUps;
         var earlierSums = federation.Gate.Reductions;
         var request = new RunRequest(node.Options, data.Census.HasTestFiles, node.IsOverNetwork);
         foreach (var followUp in (followUps ?? FollowUps).Where(followUp => followUp.IsWanted(request)))
         {
-            await followUp.Run(federation, data.At(outcome.Problem.Lambda), trained, results);
+            await followUp.Run(federation, trained);
         }
 
         var sums = federation.Gate.Reductions - earlierSums;
         var cost = RunCost.Zero with { Sums = sums, OverheadTime = federation.TimeOfSums(sums, data.Problem.Tau) };
-        return outcome with { Results = results, TrialCost = outcome.TrialCost + cost };
+        return outcome with { Results = trained.Results, TrialCost = outcome.TrialCost + cost };
     }
 }

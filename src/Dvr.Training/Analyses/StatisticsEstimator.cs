@@ -17,6 +17,11 @@ namespace Dvr.Analyses;
 /// </summary>
 internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitStatistics?>
 {
+    private const int FewClusters = 10;
+
+    /// <summary>A model with more weights keeps no covariance.</summary>
+    private const int MaxCovarianceWeights = 500;
+
     private const string LeverageCaution =
         "a row has a leverage near 1, as the only one in its category would, so the robust errors of the terms "
         + "that it decides are far too small; merge rare categories, or use the model's own errors.";
@@ -37,6 +42,10 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         new FollowUp<FitStatistics>(RunOutcome.StatisticsKey, [Information, Leverage, InterceptOnlyFit.Sum], model =>
             model.Outcome is { Problem.Lambda: 0, StopReason: StopReason.Converged }
                 ? new StatisticsEstimator(model.Outcome.Fits)
+                {
+                    Infinite = model.Results.Find<LimitFindings>(RunOutcome.LimitKey)?.Infinite ?? [],
+                    ThetaStdError = model.ThetaStdError,
+                }
                 : null
         )
         {
@@ -45,10 +54,14 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
                 && (run.Options.Loss.Family.IsLikelihood || run.Options.Errors == StandardErrors.Robust),
         };
 
+    private List<string> Infinite { get; init; } = [];
+
+    private double? ThetaStdError { get; init; }
+
     public async Routine<FitStatistics?> Run(Federation federation, PreparedData data)
     {
         var options = federation.Options;
-        var family = options.Loss.Family;
+        var family = data.Rows.Family;
         var ofEach = new List<FitStatistics>();
         foreach (var (vector, fit) in fits.Index())
         {
@@ -56,6 +69,7 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
             var own = InformationSums.Of(local, fit.Best.Weights, family, options.Errors == StandardErrors.Robust);
             var (statistics, inverse) = await federation.Gate.AllReduce(Information, new Totals(own.Numbers), Decide);
             var hasLeverage = inverse.Count > 0 && await HasLeverageNearOne(federation.Gate, local, fit, inverse);
+            statistics = statistics with { Infinite = Infinite, ThetaStdError = IfFinite(ThetaStdError) };
             ofEach.Add(hasLeverage ? statistics with { Cautions = [LeverageCaution] } : statistics);
 
             Estimated Decide(Totals totals) => Estimate(local, fit, new(local.Dimension, totals.Sums), data, options);
@@ -70,16 +84,20 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         {
             Deviance = null,
             Aic = null,
+            LogLikelihood = null,
+            Events = null,
+            WeightCovariance = fits.Count == 1 ? ofEach[0].WeightCovariance : [],
+            NullVectors = [],
             ErrorsBySlot = [.. ofEach.SelectMany(own => own.ErrorsBySlot)],
             Cautions = [.. ofEach.SelectMany(own => own.Cautions).Distinct()],
         };
     }
 
     /// <summary>Collinear terms are not estimated, and neither is the first class of a multinomial model.</summary>
-    private static int[] EstimatedSlots(LocalProblem local, FitResult fit)
+    private static int[] EstimatedSlots(LocalProblem local, int[] leftOut)
     {
         var first = local.VectorCount > 1 ? local.VectorLength : 0;
-        var collinear = fit.Collinear.ToHashSet();
+        var collinear = leftOut.ToHashSet();
         return
         [
             .. Enumerable
@@ -87,6 +105,16 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
                 .Where(slot => !collinear.Contains(slot % local.VectorLength)),
         ];
     }
+
+    private static List<string> CautionOfClusters(double clusters) =>
+        clusters is > 0 and < FewClusters
+            ?
+            [
+                Invariant(
+                    $"there are only {clusters} cluster(s), and clustered errors from so few tend to be too small."
+                ),
+            ]
+            : [];
 
     private static double? IfFinite(double? number) => number is { } known && double.IsFinite(known) ? known : null;
 
@@ -110,17 +138,21 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         TrainingOptions options
     )
     {
-        var family = options.Loss.Family;
+        var family = data.Rows.Family;
         var units = new UserUnits(data.Schema, options.Intercept);
-        var estimated = EstimatedSlots(local, fit);
+        var estimated = EstimatedSlots(local, fit.Limit?.Dropped ?? fit.Collinear);
+
+        // As in R, an infinite coefficient counts among the parameters.
+        var rank = EstimatedSlots(local, fit.Collinear).Length;
         var residuals = sums.Residuals;
-        var freedom = Math.Max(0, (long)residuals.Rows - estimated.Length);
+        var freedom = Math.Max(0, (long)residuals.Rows - rank);
         var hasDispersion = family.HasDispersion;
         var dispersion = hasDispersion ? residuals.Pearson / freedom : 1;
         var covariance = new Covariance(sums, estimated, options.Errors == StandardErrors.Robust ? null : dispersion);
 
         var deviance = 2 * data.Problem.Rows * fit.Best.Check.Objective;
-        var parameters = estimated.Length + (hasDispersion ? 1 : 0);
+        var parameters = rank + (hasDispersion || family.HasTheta ? 1 : 0);
+        var logLikelihood = family.LogLikelihood(deviance, residuals);
         var errors = Enumerable
             .Range(0, local.Dimension)
             .Select(slot => covariance.StandardError(Combination(local, units, slot)));
@@ -131,17 +163,26 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
             Cautions =
                 residuals.FractionalWeights > 0 && !(isRobust || hasDispersion || weightsClasses)
                     ? [WeightCaution]
-                    : [],
+                    : CautionOfClusters(residuals.Clusters),
             Errors = options.Errors,
             Deviance = deviance,
-            Aic = IfFinite((2 * parameters) - (2 * family.LogLikelihood(deviance, residuals))),
+            Aic = IfFinite((2 * parameters) - (2 * logLikelihood)),
+            LogLikelihood = IfFinite(logLikelihood),
+            Events =
+                family.Events(target: 0) is null || local.VectorCount > 1 || weightsClasses
+                    ? null
+                    : Math.Round(residuals.Events, 9),
+            Clusters = residuals.Clusters > 0 ? (long)residuals.Clusters : null,
+            WeightCovariance = local.Dimension <= MaxCovarianceWeights ? covariance.Matrix(local.Dimension) : [],
+            NullVectors = fit.Limit?.NullVectors ?? [],
             Dispersion = hasDispersion ? IfFinite(dispersion) : null,
             ResidualDegreesOfFreedom = freedom,
             ErrorsBySlot = [.. errors.Chunk(local.VectorLength)],
         };
 
         // A run that an earlier release has begun sends no more than was previewed then.
-        var checksLeverage = isRobust && local.VectorCount == 1 && data.Schema.Rules == CellRules.Third;
+        var checksLeverage =
+            isRobust && residuals.Clusters == 0 && local.VectorCount == 1 && data.Schema.Rules == CellRules.Third;
         return new(statistics, checksLeverage ? covariance.InverseInformation(local.Dimension) : []);
     }
 
@@ -162,7 +203,7 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
     private static async Routine<double> NullDeviance(FitResult fit, Federation federation, PreparedData data)
     {
         var options = federation.Options;
-        var loss = (ISecondOrderLoss)options.Loss.Family.Formulas;
+        var loss = (ISecondOrderLoss)data.Rows.Family.Formulas;
         if (options.Intercept && !loss.IsInterceptExact(data.Census.HasOffsets))
         {
             return 2 * await InterceptOnlyFit.TotalLoss(federation.Gate, (LinearProblem)data.Rows.ProblemFor(0));

@@ -58,6 +58,7 @@ internal sealed record SetUpPreview(
     public static SetUpPreview Of(Partition partition, int node, TrainingOptions options, bool hasTestFile)
     {
         var data = partition.Data;
+        (data as TableDataset)?.Site = partition.Site;
         var profile = data.Profile(new(node, partition.Name), options.Loss);
         var plan = data is TableDataset ? TablePlan.Decide(profile.Sources, options) : null;
         var statistics = plan is null ? null : ((TableDataset)data).Statistics(node, plan.Features, options.Loss);
@@ -73,9 +74,9 @@ internal sealed record SetUpPreview(
 
         var used = admitted?.Rows.WeightedRowCount ?? (int)(statistics?.Rows ?? 0);
         var notes = admitted?.Note is { } note ? new[] { $"{partition.Name}: {note}" } : [];
-        var hasOffsets = plan?.Features.Columns.Exists(column =>
-            column.Role is ColumnRole.Offset or ColumnRole.Exposure
-        ) ?? false;
+        var hasOffsets = admitted?.Rows.HasOffsets
+            ?? plan?.Features.Table.Columns.Exists(column => column.Role is ColumnRole.Offset or ColumnRole.Exposure)
+            ?? false;
         if (options.MinRows is null || options.IsMinRowsShared)
         {
             var ownTerms = plan?.Features.SurveyOrder.Zip(statistics!.Columns, CountFeatures).Sum() + 1;
@@ -96,7 +97,13 @@ internal sealed record SetUpPreview(
     }
 
     public SumSchedule Schedule(TrainingOptions options) =>
-        new(new(options, Census.HasTestFiles, IsOverNetwork: true), isTable: Plan is not null);
+        new(new(options, Census.HasTestFiles, IsOverNetwork: true), isTable: Plan is not null)
+        {
+            NeedsKnots =
+                Plan?.Features.Frame?.Variables.Exists(variable =>
+                    variable.Spline is { Inner: null } or { Boundary: null }
+                ) == true,
+        };
 
     private static int CountFeatures(Term? term, ColumnStatistics own) =>
         term is CategoryTerm ? Math.Max(0, own.Categories.Count - 1) : term?.Width ?? 0;

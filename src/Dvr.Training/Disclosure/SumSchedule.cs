@@ -3,6 +3,7 @@ using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Defaults;
 using Dvr.Federations;
+using Dvr.Inference;
 using Dvr.Methods;
 using Dvr.Methods.Baselines;
 using Dvr.Methods.Dvr;
@@ -36,7 +37,14 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
     public static Subject[] Unmasked =>
         [SchemaAgreement.DeclarationsMerge, MaskedAgreement.NamesMerge, SiteCensus.Subject];
 
-    public bool IsMasked(Subject subject) => _options.Mask && !Unmasked.Contains(subject);
+    /// <summary>Whether the formula has a spline without all of its knots.</summary>
+    public bool NeedsKnots { get; init; }
+
+    public bool IsMasked(Subject subject)
+    {
+        var isBySite = subject == SiteComparison.Merge || (_options.FoldsBySite && subject == MeasurePooling.Summaries);
+        return _options.Mask && !isBySite && !Unmasked.Contains(subject);
+    }
 
     public IEnumerable<ScheduledSums> All() =>
         Entries()
@@ -49,10 +57,18 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
 
     private static Subject[] If(bool applies, params Subject[] subjects) => applies ? subjects : [];
 
-    private static Subject[] OfPlan(MethodEntry method) =>
+    private Subject[] OfPlan(MethodEntry method) =>
         method.Name switch
         {
-            "newton" => [NewtonSolver.ProductsSum],
+            "newton" =>
+            [
+                NewtonSolver.ProductsSum,
+                .. If(
+                    _options is { Lambda: 0, Loss.Family.CanSeparate: true },
+                    SeparationProof.Counts,
+                    SeparationProof.Products
+                ),
+            ],
             "dvr-auto" => [AutoPlanner.FeatureSum, AutoPlanner.SmoothnessSum, DualMethod.ResidualSum],
             "dvr" or "dvr-chebyshev" or "dvr-catalyst" => [PaperMethod.PlanSum, DualMethod.ResidualSum],
             _ => If(method.Gossips, BaselineMethod.PlanSum, BaselineMethod.TrialMeanSum, BaselineMethod.TrialScoreSum),
@@ -96,7 +112,11 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
                 .. If(_options is { ChooseLambda: true, L1Ratio: > 0 }, LambdaSearch.SlopeSum),
             ]
         );
-        yield return new("a few times before training", If(_options.Mask, MaskCheck.Sum, CellPool.Sum));
+        yield return new(
+            "a few times before training",
+            [.. If(_options.Mask, MaskCheck.Sum, CellPool.Sum), .. If(NeedsKnots, QuantileSearch.Sum)]
+        );
+        yield return new("a few times after each fit for θ", If(_options.Loss.Family.HasTheta, ThetaFit.Sum));
         yield return new("in each fit", [DataPreparation.Sum, NullModel.Sum]);
         yield return new("once for each λ that is tried", If(_options.ChooseLambda, LambdaSearch.LossSum));
 

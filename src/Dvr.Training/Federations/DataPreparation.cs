@@ -32,6 +32,13 @@ internal sealed record PreparedData(
 {
     public PreparedData At(double lambda) => this with { Problem = Problem with { Lambda = lambda } };
 
+    public PreparedData WithTheta(double theta) =>
+        this with
+        {
+            Schema = Schema with { Theta = theta },
+            Rows = Rows.WithTheta(theta),
+        };
+
     /// <summary>The same with only some of each node's rows, which takes a sum to count them.</summary>
     public async Routine<PreparedData> With(NodeData rows, Federation federation)
     {
@@ -131,6 +138,8 @@ internal sealed class DataPreparation(Federation federation)
         var defaults = _progress.Find<ResolvedDefaults>(RecordSections.Defaults)
             ?? ResolvedDefaults.Of(_options, size, problem);
         WarnOfFewRows(rows, size, defaults);
+        CheckClusters(rows, schema);
+        folds = _options.FoldsBySite ? RowFolds.BySite(rows, _node.Node, _node.Graph.NodeCount) : folds;
         _progress.Keep(RecordSections.Schema, schema);
         _progress.Keep(RecordSections.Defaults, defaults);
         if (!_progress.IsResumed)
@@ -174,8 +183,19 @@ internal sealed class DataPreparation(Federation federation)
         {
             IsOverNetwork = _node.IsOverNetwork,
         };
+        if (_node.Partition.Data is TableDataset { UsesSite: true } table)
+        {
+            table.Site = await SiteCensus.NameOfSite(federation.Gate, _node.Node, _node.Partition);
+        }
+
         var schema = _progress.Find<Schema>(RecordSections.Schema)
             ?? await (_node.Partition.Data.Guard.IsMasked ? AgreeUnderMasks() : agreement.Run());
+        if (schema.Features is TableFeatures { Frame: not null } variables)
+        {
+            schema = await new KnotAgreement(federation.Gate, _node.Partition, variables).Run(schema, _options);
+        }
+
+        RequireFitForAnalyses(schema);
         RequireMemory(schema);
         if (_progress.IsResumed)
         {
@@ -217,6 +237,47 @@ internal sealed class DataPreparation(Federation federation)
         {
             var newtonTerms = defaults.Method == MethodCatalog.Newton.Name ? size.VectorLength : 0;
             _node.Partition.Data.Guard.WarnOfFewRows(rows.RowCount, newtonTerms);
+        }
+    }
+
+    /// <summary>The clusters of a site are what its clustered errors rest on. Without any, an id should not repeat.</summary>
+    private void CheckClusters(NodeData rows, Schema schema)
+    {
+        var (data, guard) = (_node.Partition.Data, _node.Partition.Data.Guard);
+        if (rows.Labelled?.Clusters is { } clusters)
+        {
+            if (!guard.IsPooled && !_node.Partition.IsPart && guard.IsTooFew(clusters.Distinct().Count()))
+            {
+                guard.AdmitSmallCell(Invariant($"its rows lie in fewer than {guard.MinCount} clusters"));
+            }
+        }
+        else if (_options.Lambda == 0 && _node.Partition.DescribesDataset && data is TableDataset table)
+        {
+            table.WarnOfRepeatedIds(schema.Features);
+        }
+    }
+
+    /// <summary>Refuses, before any training, an analysis that this data cannot have.</summary>
+    private void RequireFitForAnalyses(Schema schema)
+    {
+        var hasSiteTerm = _options.SiteEffects || schema.Features is FormulaFeatures { Frame.UsesSite: true };
+        var fault = _options switch
+        {
+            { BySite: true } or { FoldsBySite: true } when _node.Partition.IsPart =>
+                "a single file is one site; for figures by site, give a file for each",
+            { FoldsBySite: true } when hasSiteTerm =>
+                "a site that is left out has no effect of its own; leave the site out of the model, or give a number of folds",
+            { BySite: true } when schema.VectorCount > 1 =>
+                $"by-site takes two classes at most; name the positive ones in {OptionNames.Positive}",
+            { TermTests: true } when schema.Features is IndexedFeatures =>
+                "term-tests needs the terms of a table, and numbered features have none",
+            { TermTests: true } when _options.Loss.Family.FitCount(schema.Classes.Count) > 1 =>
+                "term-tests needs one model of all classes; use the multinomial loss",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InputException($"{fault}.");
         }
     }
 

@@ -53,6 +53,22 @@ internal sealed class Federation
         return new(node, gate, new(node, kept?.ToProgress() ?? new()));
     }
 
+    /// <summary>This node with no others, for analyses of its own rows. Nothing leaves it, and nothing is saved.</summary>
+    public Federation Alone(TrainingOptions options)
+    {
+        var node = new NodeContext(
+            Node: 0,
+            Topology.Complete.Build(1, options.Seed),
+            Node.Partition,
+            options with
+            {
+                Mask = false,
+            },
+            Node.Control
+        );
+        return new(node, new(SoloCommunicator.Instance, log: null, audited: null), new(node, new()));
+    }
+
     /// <summary>The simulated time of some sums that carry only a few numbers.</summary>
     public double TimeOfSums(long count, double tau) => count * SumCost.UpAndDown(Node.Graph, Options.Network, tau);
 }

@@ -179,6 +179,7 @@ internal sealed class MaskedAgreement(
     {
         var withoutMeans = Pooled(names, new Spread[own.Columns.Count + names.Classes.Count]);
         var schema = await AddFlags(SchemaBuilder.ForTables(plan, [withoutMeans], options), doubts: []);
+        schema = FormulaFeatures.Design(schema, options);
         var rows = await NodeData.Encode(nodes, partition, schema, options);
         await new DesignCheck(partition, node, options, nodes).RunBeforeMeans(rows.Labelled!, schema, rules);
     }

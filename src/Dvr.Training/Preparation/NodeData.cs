@@ -28,6 +28,9 @@ internal abstract class NodeData
     /// <summary>The features, targets and weights. Summands have none.</summary>
     public virtual LabelledRows? Labelled => null;
 
+    /// <summary>The kind of model that its problems are of.</summary>
+    public virtual Family Family => new NamedFamily("summands");
+
     /// <summary>Each row's number in its data set.</summary>
     public int[] RowNumbers { get; private init; } = [];
 
@@ -73,7 +76,11 @@ internal abstract class NodeData
         }
 
         return new LinearData(
-            new(features, targets, weights) { Offsets = offsets },
+            new(features, targets, weights)
+            {
+                Offsets = offsets,
+                Clusters = data.Clusters is { } clusters ? Array.ConvertAll(rows, row => clusters[row]) : null,
+            },
             schema.Classes.Count,
             options.Loss.Family
         )
@@ -86,6 +93,9 @@ internal abstract class NodeData
     public abstract LocalProblem ProblemFor(int vector);
 
     public abstract NodeData Select(int[] chosen);
+
+    /// <summary>The same rows in a negative binomial model with this θ.</summary>
+    public virtual NodeData WithTheta(double theta) => this;
 
     /// <summary>The same rows with the features of the site effects, as those of one site.</summary>
     public virtual NodeData AtSite(CategoryTerm term, string site) =>
@@ -143,6 +153,11 @@ internal abstract class NodeData
         public override bool HasOffsets => rows.Offsets is not null;
 
         public override LabelledRows Labelled => rows;
+
+        public override Family Family => family;
+
+        public override NodeData WithTheta(double theta) =>
+            new LinearData(rows, classCount, family.WithTheta(theta)) { RowNumbers = RowNumbers };
 
         public override LocalProblem ProblemFor(int vector) => family.ProblemFor(rows, classCount, vector);
 

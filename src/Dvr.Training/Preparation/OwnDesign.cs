@@ -56,7 +56,7 @@ internal sealed class OwnDesign(Partition partition, TrainingOptions options, Fu
     {
         try
         {
-            return build(options);
+            return FormulaFeatures.Design(build(options), options);
         }
         catch (InputException)
         {

@@ -36,7 +36,7 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
             Site = site,
         };
 
-    /// <summary>Divides the rows among the nodes as evenly as possible.</summary>
+    /// <summary>Divides the rows among the nodes as evenly as possible. A cluster stays at one node.</summary>
     public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
     {
         var order = Whole(data).Rows;
@@ -49,6 +49,8 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
             Array.Sort(order, CompareByLabel);
         }
 
+        var clusters = data.Clusters;
+        order = clusters is null ? order : [.. order.GroupBy(row => clusters[row]).SelectMany(cluster => cluster)];
         var partitions = new Partition[nodes];
         var earlier = new ConcurrentDictionary<CellRules, Partition[]>();
         for (var node = 0; node < nodes; node++)
@@ -67,7 +69,21 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
 
         return partitions;
 
-        int FirstRowOf(int node) => (int)((long)order.Length * node / nodes);
+        int FirstRowOf(int node)
+        {
+            var first = (int)((long)order.Length * node / nodes);
+            while (
+                clusters is not null
+                && first > 0
+                && first < order.Length
+                && clusters[order[first]] == clusters[order[first - 1]]
+            )
+            {
+                first++;
+            }
+
+            return first;
+        }
 
         int CompareByLabel(int row, int other)
         {

@@ -26,6 +26,10 @@ internal sealed class RowFolds(int count, int[] foldOfRow)
         }
     }
 
+    /// <summary>One fold for each node, which has all of its rows.</summary>
+    public static RowFolds BySite(NodeData rows, int node, int nodeCount) =>
+        new(nodeCount, [.. Enumerable.Repeat(node, rows.RowCount)]);
+
     public static RowFolds Of(NodeData rows, TrainingOptions options, int node)
     {
         if (options.Folds is { } folds)
@@ -33,7 +37,7 @@ internal sealed class RowFolds(int count, int[] foldOfRow)
             return new(folds, Array.ConvertAll(rows.RowNumbers, row => FoldOf(row, folds)));
         }
 
-        if (!options.ChooseLambda)
+        if (!options.ChooseLambda || options.FoldsBySite)
         {
             return new(count: 0, []);
         }

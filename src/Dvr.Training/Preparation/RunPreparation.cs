@@ -1,6 +1,7 @@
 using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Defaults;
+using Dvr.Formulas;
 using Dvr.Graphs;
 using Dvr.Masking;
 
@@ -16,7 +17,7 @@ internal static class RunPreparation
     {
         if (data is not SummandDataset)
         {
-            return options;
+            return data.Formula is { } formula ? WithFormula(options, formula) : options;
         }
 
         if (options.Lambda == 0 || options.L1Ratio > 0)
@@ -41,6 +42,14 @@ internal static class RunPreparation
         };
     }
 
+    /// <summary>With a formula there is no penalty, unless the user has said anything about one.</summary>
+    public static TrainingOptions WithDefaultsOfFormula(TrainingOptions options) =>
+        options with
+        {
+            Lambda = options is { Lambda: null, C: null, ChooseLambda: false, L1Ratio: 0 } ? 0 : options.Lambda,
+            Separation = options.Separation == Separation.Auto ? Separation.Limit : options.Separation,
+        };
+
     /// <summary>Puts a data set under the guards that the options ask for.</summary>
     /// <param name="data">The data set.</param>
     /// <param name="options">The run's options.</param>
@@ -60,7 +69,7 @@ internal static class RunPreparation
                 RefusesSmallCells = options.SmallCells == SmallCells.Refuse,
                 IsCategoricalShared = options.IsCategoricalShared,
                 IsMasked = options.Mask && !isDivided,
-                IsPooled = options is { Mask: true, SiteEffects: false } && !isDivided,
+                IsPooled = options is { Mask: true, AsksForFiguresBySite: false } && !isDivided && !data.UsesSite,
             }
         );
 
@@ -100,5 +109,22 @@ internal static class RunPreparation
         }
 
         Limits.RequireMemory(BytesPerActor * rows, "an actor for each row", Remedy);
+    }
+
+    private static TrainingOptions WithFormula(TrainingOptions options, Formula formula)
+    {
+        if (formula.HasTrials && options.Loss != Loss.Logistic && options.Loss != Loss.Trials)
+        {
+            throw new InputException(
+                $"cbind gives successes and failures, which the {options.Loss} loss cannot fit; leave out loss."
+            );
+        }
+
+        return WithDefaultsOfFormula(options) with
+        {
+            Loss = formula.HasTrials ? Loss.Trials : options.Loss,
+            Intercept = options.Intercept && formula.WithoutDot.HasIntercept,
+            Errors = formula.WithoutDot.Cluster is null ? options.Errors : StandardErrors.Robust,
+        };
     }
 }

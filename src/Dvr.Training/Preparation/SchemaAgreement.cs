@@ -90,7 +90,10 @@ internal sealed class SchemaAgreement(
         )
         {
             partition.Data.Profile(new(node, partition.Name), options.Loss);
-            if (partition.Data is TableDataset table && schema.Features is TableFeatures features)
+            if (
+                partition.Data is TableDataset table
+                && ((schema.Features as FormulaFeatures)?.Variables ?? schema.Features.Table) is { } features
+            )
             {
                 table.Statistics(node, features, options.Loss);
             }

@@ -40,6 +40,23 @@ internal sealed record SiteCensus(List<SiteCensus.Entry> Entries) : IPackable<Si
             all => partition.Site is null ? all.WithShortNames() : all
         );
 
+    /// <summary>A node's name among all, before any row is counted.</summary>
+    public static async Routine<string> NameOfSite(ICommunicator communicator, int node, Partition partition)
+    {
+        var own = new Entry(
+            partition.IsPart ? 0 : node,
+            partition.Name,
+            Used: null,
+            LeftOut: null,
+            HasOffsets: false,
+            HasTestFile: false
+        );
+        return partition.Site
+            ?? (await communicator.AllMerge(Subject, new SiteCensus([own]), Merge, all => all.WithShortNames())).NameOf(
+                node
+            );
+    }
+
     /// <summary>One node's own entry.</summary>
     public static SiteCensus OfNode(int node, Partition partition, int used, bool hasOffsets, bool hasTestFile)
     {

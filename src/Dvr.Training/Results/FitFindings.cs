@@ -39,6 +39,17 @@ internal static class FitFindings
                 + $"subtract a typical value from the labels{otherRemedy}.";
         }
 
+        if (outcome.StopReason != StopReason.Separated && outcome.Fits.Exists(fit => fit.Limit is not null))
+        {
+            yield return $"there is separation{Causes(outcome)}, so the coefficients of {UnboundedTerms(outcome)} are not finite; "
+                + "the others are those of the remaining rows.";
+        }
+
+        foreach (var warning in SitesWithoutEstimates(outcome))
+        {
+            yield return warning;
+        }
+
         var collinear = outcome.Fits.SelectMany(fit => fit.Collinear).ToHashSet();
         if (collinear.Count > 0)
         {
@@ -67,15 +78,47 @@ internal static class FitFindings
     /// <summary>Why a run with separation has no result, as a clause.</summary>
     public static string Separation(RunOutcome outcome)
     {
+        var limit = outcome.Fits.Exists(fit => fit.Limit is not null) ? $"give {OptionNames.LimitOfSeparation}, " : "";
+        return $"there is separation{Causes(outcome)}, so the weights of {UnboundedTerms(outcome)} grow without bound and no optimum exists; "
+            + $"{limit}add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+    }
+
+    private static string Causes(RunOutcome outcome) =>
+        outcome.Results.Find<LimitFindings>(RunOutcome.LimitKey) is { } found
+            ? $" ({string.Join("; ", found.Causes)})"
+            : "";
+
+    private static string UnboundedTerms(RunOutcome outcome)
+    {
         var slots = outcome.Fits.SelectMany(fit => fit.Unbounded).ToHashSet();
         if (slots.Count > 1)
         {
             slots.Remove(outcome.Schema.FeatureCount);
         }
 
-        var terms = slots.Count == 0 ? "some terms" : Terms(outcome, slots);
-        return $"there is separation, so the weights of {terms} grow without bound and no optimum exists; "
-            + $"add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+        return slots.Count == 0 ? "some terms" : Terms(outcome, slots);
+    }
+
+    private static IEnumerable<string> SitesWithoutEstimates(RunOutcome outcome)
+    {
+        if (outcome.Results.Find<SiteEstimateList>(RunOutcome.BySiteKey)?.Estimates is not { } estimates)
+        {
+            yield break;
+        }
+
+        var terms = estimates.Select(estimate => estimate.Term).Distinct().ToList();
+        foreach (var site in outcome.Census.Entries.Select(entry => entry.Name))
+        {
+            var lacked = terms.Except(estimates.Where(own => own.Site == site).Select(own => own.Term)).ToList();
+            if (lacked.Count > 0 || terms.Count == 0)
+            {
+                var which =
+                    lacked.Count == terms.Count
+                        ? "any term"
+                        : string.Join(", ", lacked.Take(MaxTermsListed).Select(term => $"'{term}'"));
+                yield return $"{site} has no finite estimate of its own for {which}, and is left out of that comparison.";
+            }
+        }
     }
 
     private static bool IsSpoiltByUnaskedInterceptPenalty(RunOutcome outcome, TrainingOptions options)

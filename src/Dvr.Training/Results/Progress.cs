@@ -13,6 +13,8 @@ internal static class RecordSections
     public const string Fits = "fits";
     public const string LambdaSearch = "lambda search";
     public const string Folds = "folds";
+    public const string FirstTheta = "theta before lambda";
+    public const string Theta = "theta";
     public const string Solver = "solver";
     public const string Result = "result";
     public const string FinishedAt = "finished-at";

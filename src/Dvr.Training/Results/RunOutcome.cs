@@ -26,6 +26,9 @@ internal sealed record RunOutcome(
 ) : IPackable<RunOutcome>
 {
     public const string StatisticsKey = "statistics";
+    public const string LimitKey = "separation";
+    public const string TermTestsKey = "term_tests";
+    public const string BySiteKey = "by_site";
     public const string ValidationKey = "validation";
     public const string TestKey = "test";
     public const string TrainingKey = "training";

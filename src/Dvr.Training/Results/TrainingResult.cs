@@ -177,6 +177,23 @@ public sealed class TrainingResult
     /// </summary>
     public Measures? Validation { get; }
 
+    /// <summary>With <see cref="TrainingOptions.TermTests"/>, the test of each term that no interaction holds.</summary>
+    public IReadOnlyList<TermTest> TermTests =>
+        Outcome.Results.Find<TermTestList>(RunOutcome.TermTestsKey)?.Tests.AsReadOnly() ?? [];
+
+    /// <summary>With <see cref="TrainingOptions.BySite"/>, each site's own finite coefficients.</summary>
+    public IReadOnlyList<SiteEstimate> BySite =>
+        Outcome.Results.Find<SiteEstimateList>(RunOutcome.BySiteKey)?.Estimates.AsReadOnly() ?? [];
+
+    /// <summary>How those differ, for each coefficient that two sites or more have.</summary>
+    public IReadOnlyList<Heterogeneity> Heterogeneity =>
+        field ??= [
+            .. BySite
+                .GroupBy(own => own.Term)
+                .Where(sites => sites.Count() > 1)
+                .Select(sites => new Heterogeneity([.. sites])),
+        ];
+
     /// <summary>This process's own measures on its test file, with their notes, if the run has taken them.</summary>
     internal Measures? OwnTest { get; init; }
 

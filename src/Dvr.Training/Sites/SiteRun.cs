@@ -1,5 +1,6 @@
 using Dvr.Checkpoints;
 using Dvr.Common;
+using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Methods;
 using Dvr.Options;
@@ -96,6 +97,7 @@ internal sealed class SiteRun
         }
 
         Options = RunPreparation.AdaptOptions(Options, partition.Data);
+        Options.Validate();
         _records.OpenFor(partition.Data, Control.Notify);
         _partition = partition with
         {

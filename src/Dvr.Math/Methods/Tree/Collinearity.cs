@@ -6,6 +6,10 @@ namespace Dvr.Methods.Tree;
 /// <summary>Finds the features that earlier ones determine.</summary>
 internal static class Collinearity
 {
+    /// <summary>The slots of a weight vector in the order in which they are kept. The intercept is last, and comes first.</summary>
+    public static IEnumerable<int> Order(int length, bool hasIntercept) =>
+        hasIntercept ? Enumerable.Range(0, length - 1).Prepend(length - 1) : Enumerable.Range(0, length);
+
     /// <summary>
     /// This is a Cholesky factorisation that skips a row whose pivot is no more than rounding errors. MathNet's cannot,
     /// and a pivoted one would not keep the user's order.
@@ -44,6 +48,35 @@ internal static class Collinearity
         }
 
         return [.. determined];
+    }
+
+    /// <summary>For each determined slot, the weights that give every row the margin 0, with a 1 in that slot.</summary>
+    /// <param name="terms">Terms with a Hessian.</param>
+    /// <param name="kept">The slots that determine the others.</param>
+    /// <param name="determined">Those others.</param>
+    /// <param name="sizes">The typical size of each feature, by which rounding errors are told from weights.</param>
+    public static List<double[]> NullVectors(
+        SecondOrderSums terms,
+        int[] kept,
+        IEnumerable<int> determined,
+        double[] sizes
+    )
+    {
+        const double RoundingShare = 1e-7;
+        int[] slots = [.. Enumerable.Range(0, sizes.Length)];
+        var matrix = Array.ConvertAll(slots, row => Array.ConvertAll(slots, column => terms.Hessian(row, column)));
+        var system = new LinearSystem(matrix, kept);
+        return [.. determined.Select(NullVector)];
+
+        double[] NullVector(int slot)
+        {
+            var vector = Array.ConvertAll(system.Solve(matrix[slot]), weight => -weight);
+            vector[slot] = 1;
+            var noise = RoundingShare * slots.Max(other => Math.Abs(vector[other]) * sizes[other]);
+            return Array.ConvertAll(slots, other =>
+                other == slot || Math.Abs(vector[other]) * sizes[other] > noise ? vector[other] : 0
+            );
+        }
     }
 
     /// <summary>

@@ -90,15 +90,13 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
 
     /// <summary>Whether the first Hessian has shown collinear features, but may lack some rows.</summary>
     public bool MustConfirmCollinear(NewtonState before, NewtonState after) =>
-        before.IsAtStart && after.Collinear.Length > 0 && problem.FillFeatureProducts is not null;
+        before.IsAtStart && after.Collinear.Length > global.LeftOut.Length && problem.FillFeatureProducts is not null;
 
-    /// <summary>The slots of the features that earlier ones determine, as far as this Hessian shows.</summary>
+    /// <summary>The slots that are left out, and those that earlier features determine as far as this Hessian shows.</summary>
     public int[] FindCollinear(SecondOrderSums terms)
     {
-        // The intercept is in the last slot, and is the first term to keep.
-        var slots = Enumerable.Range(0, _length);
-        var order = problem.HasIntercept ? slots.SkipLast(1).Prepend(_length - 1) : slots;
-        return Collinearity.Find(terms, order, options.Mask ? global.Rows : global.MaxNodeRows);
+        var order = Collinearity.Order(_length, problem.HasIntercept).Except(global.LeftOut);
+        return [.. Collinearity.Find(terms, order, options.Mask ? global.Rows : global.MaxNodeRows), .. global.LeftOut];
     }
 
     private static bool IsIdle(NewtonState state, double objective) =>
@@ -158,21 +156,24 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
             ShiftLastWeights(step, by: -intercepts.Average());
         }
 
+        // While a row with a huge number moves away, the objective stands still, and the fit is not yet at its end.
+        var isLong = largestChange >= SeparationRule.LongStep;
+        var isIdle = IsIdle(state, decision.Objective) && !(isLong && MaySeparate && problem.Separable is not null);
         var next = state with
         {
             Origin = point,
             Step = step,
             Fraction = 1,
             Objective = decision.Objective,
-            LongSteps = largestChange >= SeparationRule.LongStep ? state.LongSteps + 1 : 0,
-            IdleSteps = IsIdle(state, decision.Objective) ? state.IdleSteps + 1 : 0,
+            LongSteps = isLong ? state.LongSteps + 1 : 0,
+            IdleSteps = isIdle ? state.IdleSteps + 1 : 0,
         };
 
         var lastGain = state.Objective - decision.Objective;
         var isBeyondHinge = problem.HasHinge && IsPerfectFit(decision);
         if (MaySeparate && (isBeyondHinge || SeparationRule.IsMet(problem.HasHinge, next, model, lastGain)))
         {
-            return decision with { Outcome = NewtonOutcome.Separated };
+            return decision with { Outcome = NewtonOutcome.Separated, Next = next };
         }
 
         var outcome = next.IdleSteps >= MaxIdleSteps ? NewtonOutcome.RoundingLimit : NewtonOutcome.Continue;

@@ -16,8 +16,17 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
         Levels = NewtonRules.LevelsOfChange,
     };
 
-    private readonly NewtonRules _rules = new(problem, node.Global, node.Options);
+    private const int MaxFalseAlarms = 40;
+
     private readonly SummedPassRunner _passes = new(node, problem.RowCount, problem.Dimension, host);
+
+    /// <summary>The rows that are not separated, once some are known to be.</summary>
+    private SecondOrderProblem? _remaining;
+
+    private NewtonRules _rules = new(problem, node.Global, node.Options);
+    private SeparationState? _separation;
+
+    private FitLimit? Limit => _separation?.Limit is { Directions.Count: > 0 } limit ? limit : null;
 
     public static Subject ProductsSum { get; } =
         new("products of the features") { Content = "if terms look collinear, those sums with equal weights" };
@@ -36,6 +45,12 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
         var from = saved.Open(SolverSections.Solver);
         var state = NewtonState.Unpack(from);
         _passes.Load(from);
+        _separation = saved.Find<SeparationState>(SolverSections.Separation);
+        if (Limit is not null)
+        {
+            LeaveOutSeparatedRows();
+        }
+
         return Run(state);
     }
 
@@ -53,6 +68,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     {
         while (true)
         {
+            var evaluated = state;
             var point = state.Point();
             var (decision, cost, requests, loads) = await Sum(state, point);
             var check = new GapCheck(cost, decision.Objective, decision.Gap, Disagreement: 0);
@@ -62,18 +78,80 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
             host.OnChecked(check, BuildResult(StopReason.Unfinished, state, loads: []));
 
             var reason = isNearKnownOptimum ? StopReason.Converged : ReasonOf(decision.Outcome);
-            reason ??= _passes.SaveOrStop(requests, state.Pack);
+            if (reason == StopReason.Separated && problem.Separable is not null)
+            {
+                state = await TryProof(evaluated.Step, state);
+                reason = _separation!.FalseAlarms < MaxFalseAlarms ? null : StopReason.RoundingLimit;
+            }
+
+            reason ??= _passes.SaveOrStop(requests, state.Pack, SaveSeparation);
             if (reason is not null)
             {
-                return BuildResult(reason.Value, state, loads);
+                var result = BuildResult(reason.Value, state with { Step = evaluated.Step }, loads);
+                return Limit is null ? result : await AtLimit(result);
             }
         }
+    }
+
+    /// <summary>After a proof, the fit starts again on the other rows. After a false alarm, it goes on.</summary>
+    private async Routine<NewtonState> TryProof(double[] step, NewtonState next)
+    {
+        var (soFar, first, falseAlarms) = _separation ?? new(new([], [], []), next, FalseAlarms: 0);
+        var limit = await new SeparationProof(node, problem.Separable!, host).Extend(step, soFar, first);
+        _separation = new(limit ?? soFar, first, falseAlarms + (limit is null ? 1 : 0));
+        if (limit is null)
+        {
+            return next with { LongSteps = 0 };
+        }
+
+        LeaveOutSeparatedRows();
+        _passes.ForgetBest();
+        return _rules.Start();
+    }
+
+    private void LeaveOutSeparatedRows()
+    {
+        _remaining = Limit!.Remaining(problem.Separable!).ToSecondOrder();
+        _rules = new(_remaining, node.Global, node.Options);
+    }
+
+    private void SaveSeparation(Sections sections)
+    {
+        if (_separation is not null)
+        {
+            sections.Set(SolverSections.Separation, _separation);
+        }
+    }
+
+    /// <summary>The objective of the other rows is the least that all rows can come near to.</summary>
+    private async Routine<FitResult> AtLimit(FitResult ofOthers)
+    {
+        var limit = Limit!;
+        var weights = await new SeparationProof(node, problem.Separable!, host).Approach(ofOthers.Best.Weights, limit);
+        var fails = node.Options.Separation != Separation.Limit && !ofOthers.StopReason.IsRequested();
+        return ofOthers with
+        {
+            StopReason = fails ? StopReason.Separated : ofOthers.StopReason,
+            Best = ofOthers.Best with { Weights = weights },
+            Collinear = _separation!.First.Collinear,
+            Unbounded =
+            [
+                .. Enumerable
+                    .Range(0, problem.Dimension)
+                    .Where(slot => limit.NullVectors.Exists(vector => vector[slot] != 0)),
+            ],
+            Limit = limit with { Dropped = [.. limit.Dropped.Union(ofOthers.Collinear)] },
+        };
     }
 
     private Routine<SummedPassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)
     {
         var terms = new SecondOrderSums(problem.Dimension);
-        var largestChange = problem.Evaluate(point, new(state.Origin, state.Step, state.Fraction), terms);
+        var largestChange = (_remaining ?? problem).Evaluate(
+            point,
+            new(state.Origin, state.Step, state.Fraction),
+            terms
+        );
         node.Meter.AddGradients(problem.HessianCost);
         return _passes.Sum(PassSum, new Totals(terms.Numbers, [largestChange]), totals =>
             _rules.Decide(state, new SecondOrderSums(problem.Dimension, totals.Sums), totals.Maxima[0])
@@ -84,7 +162,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     private Routine<NewtonState> ConfirmCollinear(NewtonState state)
     {
         var terms = new SecondOrderSums(problem.Dimension);
-        problem.FillFeatureProducts!(terms);
+        (_remaining ?? problem).FillFeatureProducts!(terms);
         node.Meter.AddGradients(problem.HessianCost);
         return node.AllReduce(ProductsSum, new Totals(terms.Numbers), Decide, resultNumbers: 3 * problem.Dimension);
 

@@ -68,7 +68,7 @@ internal enum NewtonOutcome
     /// <summary>No step lowers the objective any more, although the gap is above the tolerance.</summary>
     RoundingLimit,
 
-    /// <summary>The steps keep their length while the objective levels off.</summary>
+    /// <summary>The steps keep their length while the objective levels off, as they do under separation.</summary>
     Separated,
 
     /// <summary>The objective is not finite even at the start.</summary>

@@ -1,7 +1,7 @@
 namespace Dvr.Methods.Tree;
 
 /// <summary>
-/// Recognises separation in a fit without a penalty. Separated rows lose their curvature: slowly under most losses, and
+/// Recognises the signs of separation in a fit without a penalty. Separated rows lose their curvature: slowly under most losses, and
 /// at once beyond the hinge.
 /// </summary>
 internal static class SeparationRule

@@ -84,15 +84,26 @@ internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimen
     /// <summary>Saves a checkpoint if one is due, and returns the limit that has been reached, if any.</summary>
     /// <param name="requests">What any node has asked for.</param>
     /// <param name="writeState">Writes the method's own state, which comes first.</param>
-    public StopReason? SaveOrStop(ControlRequests requests, Action<Packer> writeState)
+    /// <param name="addSections">Adds any further sections.</param>
+    public StopReason? SaveOrStop(
+        ControlRequests requests,
+        Action<Packer> writeState,
+        Action<Sections>? addSections = null
+    )
     {
         var limit = requests.ReachedLimit(Cost.Passes, Cost.Rounds, node.Options);
         if (limit is not null || requests.Checkpoint)
         {
-            host.SaveCheckpoint(_trace.Count, sections => sections.Set(SolverSections.Solver, Write));
+            host.SaveCheckpoint(_trace.Count, Save);
         }
 
         return limit;
+
+        void Save(Sections sections)
+        {
+            sections.Set(SolverSections.Solver, Write);
+            addSections?.Invoke(sections);
+        }
 
         void Write(Packer to)
         {
@@ -101,6 +112,9 @@ internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimen
             node.Save(to);
         }
     }
+
+    /// <summary>The problem has changed, so earlier weights are no longer to be compared.</summary>
+    public void ForgetBest() => _best = null;
 
     /// <summary>Reads what follows the method's own state in a checkpoint.</summary>
     public void Load(Unpacker from)

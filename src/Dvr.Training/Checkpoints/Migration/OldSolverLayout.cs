@@ -52,6 +52,9 @@ internal sealed class OldSolverLayout(int version, FieldCopier copy)
         {
             copy.Array(sizeof(int)).Array(sizeof(int)).Flags();
         }
+
+        // Neither version proved separation.
+        copy.To.Flag(false);
     }
 
     public void CheckedWeights()

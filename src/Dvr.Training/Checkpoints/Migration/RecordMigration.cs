@@ -48,9 +48,7 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
     {
         copy.List(() => copy.Ints().Text().Longs(2).Flags(2));
         var results = new Sections();
-        AddIfPresent(RunOutcome.StatisticsKey, () =>
-            copy.Ints().Numbers(4).Longs().Vectors().To.List(new List<string>(), copy.To.Text)
-        );
+        AddIfPresent(RunOutcome.StatisticsKey, () => copy.To.Item(Statistics(copy.From)));
         AddIfPresent(RunOutcome.TestKey, Measures);
         AddIfPresent(RunOutcome.ValidationKey, Measures);
         AddIfPresent(RunOutcome.TrainingKey, Measures);
@@ -67,16 +65,32 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
         // The pooled figures come first, then the sites' names and their figures, and then the curves.
         void Measures()
         {
-            copy.Longs().Numbers(7);
+            Figures();
+            copy.Numbers();
             var sites = copy.From.List(copy.From.Text);
             copy.To.List(sites, copy.To.Text);
-            sites.ForEach(_ => copy.Longs().Numbers(6));
+            sites.ForEach(_ => Figures());
             copy.List(() => copy.Array(2 * sizeof(double))).Array(2 * sizeof(double));
 
             // There were no weighted measures.
             copy.To.Flag(false);
         }
+
+        // There was no Brier score, and no slope or intercept of the calibration.
+        void Figures() => copy.Longs().Numbers(6).To.OptionalNumber(null).OptionalNumber(null).OptionalNumber(null);
     }
+
+    private static FitStatistics Statistics(Unpacker from) =>
+        new()
+        {
+            Errors = from.EnumValue<StandardErrors>(),
+            Deviance = from.OptionalNumber(),
+            NullDeviance = from.OptionalNumber(),
+            Aic = from.OptionalNumber(),
+            Dispersion = from.OptionalNumber(),
+            ResidualDegreesOfFreedom = from.Long(),
+            ErrorsBySlot = from.Vectors(),
+        };
 
     private Sections Checkpoint(FieldCopier copy)
     {
