@@ -177,6 +177,36 @@ print(sm.GLM(table.pop("y"), sm.add_constant(table), family=sm.families.Poisson(
         print(f"  {name}: {their_seconds:.1f} s, {their_megabytes:.0f} MB (dvr takes {seconds / their_seconds:.2f}x)")
 
 
-for part in (agreement, validation, l1_logistic, poisson_table):
+def formula_table() -> None:
+    """Each program reads the CSV file, fits 50 coefficients from splines and interactions, and prints the deviance."""
+    rows = 1_000_000
+    random = np.random.default_rng(3)
+    table = pd.DataFrame({name: random.normal(50, 10, rows).round(1) for name in ("age", "bmi", "dose", "pulse")})
+    for name, levels in (("sex", "FM"), ("ward", "abcdef"), ("stage", "wxyz")):
+        table[name] = random.choice(list(levels), rows)
+    margins = np.sin(table.age / 10) + (table.sex == "M") * (table.bmi - 50) / 20 + (table.stage == "z") / 2
+    path = WORK / "formula.csv"
+    table.assign(y=(random.logistic(size=rows) < margins).astype(int)).to_csv(path, index=False)
+
+    formula = "y ~ ns(age, 4) * sex + ns(bmi, 3) * stage + ward * (dose + log(pulse)) + sex * ward + sex * stage"
+    ours = [DVR, "train", path, "--formula", formula, "--model", MODEL, "--json"]
+    result = json.loads(run(*ours)[2])
+    for term, (low, *inner, high) in result["knots"].items():
+        given = f"knots = c{tuple(inner)}, Boundary.knots = c({low}, {high})"
+        formula = formula.replace(f"{term[:-1]}, {len(inner) + 1})", f"{term[:-1]}, {given})")
+    in_r = f"""
+        library(splines)
+        table <- read.csv("{path}", colClasses = rep(c("numeric", "factor", "integer"), c(4, 3, 1)))
+        cat(format(deviance(glm({formula}, binomial, table)), digits = 15))
+    """
+    theirs = ["Rscript", "-e", in_r]
+    assert abs(float(run(*theirs)[2]) / result["statistics"]["deviance"] - 1) < 1e-9, "R has another deviance"
+
+    (seconds, megabytes), (their_seconds, their_megabytes) = in_turns(3, ours, theirs)
+    print(f"A formula, a million rows and {len(result['coefficients'])} terms: {seconds:.1f} s, {megabytes:.0f} MB")
+    print(f"  R's glm: {their_seconds:.1f} s, {their_megabytes:.0f} MB (dvr takes {seconds / their_seconds:.2f}x)")
+
+
+for part in (agreement, validation, l1_logistic, poisson_table, formula_table):
     if part.__name__ in sys.argv[4:] or not sys.argv[4:]:
         part()

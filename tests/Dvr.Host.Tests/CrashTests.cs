@@ -38,7 +38,7 @@ public class CrashTests : ToolTest
         await AllGetTheModel(sites);
         Assert.Contains("resuming from the checkpoint", sites[0].Error);
         File.Delete(sites.Model(1));
-        File.AppendAllText(sites.Config, "\ndvr.cluster.linger = 1s");
+        File.AppendAllText(sites.Config, "\ndvr.cluster { linger = 1s, join-timeout = 1s }");
         sites.Start(1);
         await AllGetTheModel(sites);
         Assert.Contains("this run has finished before", sites[1].Error);

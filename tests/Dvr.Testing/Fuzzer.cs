@@ -3,11 +3,13 @@ using System.IO.Hashing;
 using System.Text;
 using Dvr.Checkpoints;
 using Dvr.Configuration;
+using Dvr.Disclosure;
 using Dvr.Federations;
 using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Formats.Statistics;
 using Dvr.Packing;
+using Dvr.Preparation;
 using Dvr.Results;
 using Dvr.Terms;
 
@@ -25,6 +27,23 @@ internal sealed class Fuzzer : IDisposable
         "Title\nid;\"a;b\";kind;w;label\n1;1,5;x;1;yes\n2;NA;\"y\"\"z\";2;no\n3;1.234,5;x;0;yes\n4;-7;;1;\n";
     private const string Punctuation = "\"\n\r,;: \t#{}[]=\\.-\0é0";
 
+    private static readonly string[] Formulas =
+    [
+        "y ~ (a + b + `c d`)^2 * g - 1 + log(a):I(a / b^2) + offset(-exp(b)) + a/g + b %in% g",
+        "cbind(y, 9 - y) ~ . + ns(a, knots = c(2, 3), Boundary.knots = c(1, 4.5e0)):g + ns(b, 2) + cluster(g)",
+        "y > 0 & !is.na(a) | TRUE ~ cut(a, c(0, 2, Inf), right = FALSE) + factor(g, levels = c('u', \"v\")) + 0",
+        "y ~ ifelse(g %in% c('u', NA), pmin(a, b), round(sqrt(abs(b)), 1)) + I(a >= as.Date('1970-01-03'))",
+    ];
+
+    private static readonly TableColumn[] FormulaColumns =
+    [
+        TableColumn.OfNumbers("y", [0, 1, 1, 0]),
+        TableColumn.OfNumbers("a", [1, 2, 3, 4]),
+        TableColumn.OfNumbers("b", [2, 7, 1, 8]),
+        TableColumn.OfNumbers("c d", [5, 3, double.NaN, 9]),
+        TableColumn.OfTexts("g", ["u", "v", "u", "v"]),
+    ];
+
     private static readonly string[] Insertions =
     [
         .. Punctuation.Select(char.ToString),
@@ -35,6 +54,10 @@ internal sealed class Fuzzer : IDisposable
         "${x}",
         "qid:",
         "sep=,\n",
+        "(",
+        ")",
+        "^9",
+        "*.",
     ];
 
     private static readonly TrainingOptions BriefTraining = new() { Nodes = 2, MaxPasses = 2 };
@@ -69,6 +92,7 @@ internal sealed class Fuzzer : IDisposable
                 "pandas-119.dta"
             ),
             ["spss"] = SamplesOf("haven-byte.sav", "haven-zsav.sav", "readstat.sav", "haven-none.sav"),
+            ["formula"] = SeedsFor(AcceptsFormula, Array.ConvertAll(Formulas, Utf8)),
             ["edges"] = SeedsFor(AcceptsEdges, Utf8("from,to\n0 1\n1,2,0.5 # slow\n2 3\n")),
             ["settings"] = SeedsFor(AcceptsSettings, [.. settingsFiles.Select(WithoutComments)]),
             ["model"] = SeedsFor(
@@ -93,6 +117,7 @@ internal sealed class Fuzzer : IDisposable
             "typed",
             "stata",
             "spss",
+            "formula",
             "edges",
             "settings",
             "model",
@@ -285,6 +310,15 @@ internal sealed class Fuzzer : IDisposable
 
     private bool AcceptsEdges(byte[] bytes) =>
         EndsWithout<InputException>(() => EdgeListFile.Read(WriteInput(bytes)).Build(4, 1));
+
+    /// <summary>A formula that parses is also worked out on some rows.</summary>
+    private static bool AcceptsFormula(byte[] bytes) =>
+        EndsWithout<InputException>(() =>
+        {
+            var data = Dataset.FromColumns("rows", FormulaColumns, new() { Formula = Encoding.UTF8.GetString(bytes) });
+            var options = RunPreparation.AdaptOptions(new(), data);
+            SetUpPreview.Of(Partition.OfSite(data, "here"), node: 0, options, hasTestFile: false);
+        });
 
     private bool AcceptsModel(byte[] bytes) => EndsWithout<InputException>(() => Model.Load(WriteInput(bytes)));
 

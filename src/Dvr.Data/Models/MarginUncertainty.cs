@@ -18,6 +18,7 @@ internal sealed class MarginUncertainty(FitStatistics statistics)
 
         bool Moves(double[] direction) =>
             Math.Abs(combination.Sum(part => part.Factor * direction[part.Slot]))
-            > RoundingShare * combination.Sum(part => Math.Abs(part.Factor * direction[part.Slot]));
+            > RoundingShare
+                * combination.Sum(part => (Math.Abs(part.Factor) + RoundingShare) * Math.Abs(direction[part.Slot]));
     }
 }

@@ -55,9 +55,14 @@ internal sealed class UserUnits
     {
         const double RoundingShare = 1e-7;
         return directions.All(direction =>
-            Math.Abs(Coefficient(direction, slot))
-            <= RoundingShare * Combination(slot).Sum(part => Math.Abs(part.Factor * direction[part.Slot]))
+            Math.Abs(Coefficient(direction, slot)) <= RoundingShare * SizeOfParts(direction)
         );
+
+        // A shift that is 0 but for rounding counts as much as one of a deviation.
+        double SizeOfParts(double[] direction) =>
+            slot == _interceptSlot
+                ? Combination(slot).Sum(part => Math.Max(1, Math.Abs(part.Factor)) * Math.Abs(direction[part.Slot]))
+                : 0;
     }
 
     private double FactorOf(int slot) => _scaledTerms.TryGetValue(slot, out var term) ? 1 / term.Scaling.Scale : 1;

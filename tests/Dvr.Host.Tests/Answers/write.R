@@ -136,3 +136,45 @@ write_answers <- function(describe, file) {
 
 write_answers(describe_fit, "fits.tsv")
 write_answers(describe_terms, "coefficients.tsv")
+
+# The figures of the analyses that follow a fit, each in the order in which dvr lists them.
+spline <- glm(sick ~ splines::ns(x, knots = 60, Boundary.knots = c(52, 68)) + group, binomial, visits, control = exact)
+predicted <- predict(spline, east[1:20, ], se.fit = TRUE)
+amounts <- glm(amount ~ x + group, Gamma("log"), visits, control = exact)
+counts <- glm(count ~ x + group, poisson, visits, control = exact)
+robust <- sandwich::vcovHC(counts, "HC0")
+wald <- function(terms) coef(counts)[terms] %*% solve(robust[terms, terms], coef(counts)[terms])
+spread <- MASS::glm.nb(count ~ x + offset(shift), visits, weights = w, control = glm.control(1e-13, 100))
+# glm.nb takes the error of theta one step before its last, so it is worked out again.
+theta <- MASS::theta.ml(visits$count, fitted(spread), sum(visits$w), visits$w, limit = 100, eps = 1e-10)
+kinds <- glm(cbind(count, w) ~ x * site + offset(shift), binomial, visits, control = exact)
+
+held_out <- c(
+  predict(glm(sick ~ x + group, binomial, west, control = exact), east),
+  predict(glm(sick ~ x + group, binomial, east, control = exact), west)
+)
+
+# The restricted likelihood of the variance between two sites' intercepts.
+fit_alone <- function(rows) coef(summary(glm(count ~ 1, poisson, rows, weights = w, control = exact)))[1:2]
+own <- sapply(list(east, transform(west, count = count + 1)), fit_alone)
+restricted <- function(tau2) {
+  weights <- 1 / (own[2, ]^2 + tau2)
+  sum(log(weights)) - log(sum(weights)) - sum(weights * (own[1, ] - weighted.mean(own[1, ], weights))^2)
+}
+
+figures <- list(
+  covariance = vcov(spline),
+  interval = plogis(rbind(predicted$fit, predicted$fit) + c(-1, 1) %o% (qnorm(0.975) * predicted$se.fit)),
+  f_tests = t(drop1(amounts, test = "F")[-1, c("F value", "Pr(>F)")]),
+  wald_tests = c(wald(2), wald(3:4)),
+  negative_binomial = c(coef(spread), spread$theta, attr(theta, "SE"), logLik(spread), AIC(spread)),
+  trials = c(coef(kinds), deviance(kinds), AIC(kinds), sum(visits$count)),
+  calibration = c(
+    mean((plogis(held_out) - visits$sick)^2),
+    coef(glm(visits$sick ~ held_out, binomial, control = exact))[2],
+    coef(glm(visits$sick ~ offset(held_out), binomial, control = exact))
+  ),
+  tau2 = signif(optimize(restricted, c(0, 1), maximum = TRUE, tol = 1e-12)$maximum, 4)
+)
+analyses <- data.frame(name = rep(names(figures), lengths(figures)), value = unlist(figures))
+write.table(analyses, file.path(folder, "analyses.tsv"), sep = "\t", row.names = FALSE, quote = FALSE)
