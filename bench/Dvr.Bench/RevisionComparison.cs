@@ -116,7 +116,7 @@ internal static class RevisionComparison
             ("--mode edge-async --edge-order random", TrainingMode.EdgeAsync),
         ];
         return from method in MethodCatalog.Names
-            from loss in Loss.BuiltIn
+            from loss in Loss.BuiltIn.Except([Loss.NegativeBinomial])
             from penalty in penalties
             from mode in modes
             let needs = ProblemRequirements.Of(penalty.Options with { Loss = loss, Mode = mode.Mode })

@@ -9,7 +9,8 @@ public sealed class ModelKindTests : IDisposable
 
     public static TheoryData<string, double> LossesAndRatios =>
         new MatrixOf<string, double>(
-            Loss.BuiltIn.Where(loss => loss.Family.HasSecondOrder).Select(loss => loss.Name),
+            Loss.BuiltIn.Where(loss => loss.Family is { HasSecondOrder: true, HasTheta: false })
+                .Select(loss => loss.Name),
             [0, 0.5, 1]
         );
 

@@ -146,9 +146,8 @@ public class RandomFormulaTests : ToolTest
         };
         var gap = random.Next(12) == 0 ? "" : Invariant($"{Normal():F2}");
         var flag = random.Next(2) == 0 ? "TRUE" : "FALSE";
-        return Invariant(
-            $"{label},{a},{b},{"pqr"[level]},{"uv"[random.Next(2)]},{flag},{random.Next(1, 4)},{random.Next(20, 80)},{gap},{random.Next(1, 4)}\n"
-        );
+        var start = Invariant($"{label},{a},{b},{"pqr"[level]},{"uv"[random.Next(2)]},{flag}");
+        return Invariant($"{start},{random.Next(1, 4)},{random.Next(20, 80)},{gap},{random.Next(1, 4)}\n");
 
         double Normal() => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
     }
@@ -167,8 +166,8 @@ public class RandomFormulaTests : ToolTest
         var where = variables.Contains("is.na(gap)") ? "TRUE" : random.GetItems(Conditions, 1)[0];
         var terms = seed % 50 == 0 ? ". - t" : RandomTerms(random, variables, depth: 2);
         var hasTrials = loss == "logistic" && random.Next(3) == 0;
-        var formula =
-            $"{(hasTrials ? "cbind(y + k - 1, t)" : "y")} ~ {terms}{random.GetItems(["", "", " - 1", " + 0", " + offset(log(t) / 4)"], 1)[0]}";
+        var ending = random.GetItems(["", "", " - 1", " + 0", " + offset(log(t) / 4)"], 1)[0];
+        var formula = $"{(hasTrials ? "cbind(y + k - 1, t)" : "y")} ~ {terms}{ending}";
 
         var data = Dataset.Load(file, new() { Formula = formula, Where = where });
         var options = new TrainingOptions { Loss = Loss.BuiltIn.Single(known => known.Name == loss), Nodes = 2 };
@@ -195,14 +194,17 @@ public class RandomFormulaTests : ToolTest
             Regex.Replace(
                 text,
                 Regex.Escape(spline.Term[..^1]) + @", \d\)",
-                $"{spline.Term[..^1]}, knots = {ListOf(spline.Knots[1..^1])}, Boundary.knots = {ListOf([spline.Knots[0], spline.Knots[^1]])})"
+                $"{spline.Term[..^1]}, knots = {ListOf(spline.Knots[1..^1])}, Boundary.knots = "
+                    + $"{ListOf([spline.Knots[0], spline.Knots[^1]])})"
             )
         );
 
     private static string ListOf(double[] numbers) =>
         $"c({string.Join(", ", numbers.Select(number => Invariant($"{number:R}")))})";
 
-    /// <summary>The signs are a pattern, since an unproven sign stands for any. They are null if a term is collinear.</summary>
+    /// <summary>
+    /// The signs are a pattern, since an unproven sign stands for any. They are null if a term is collinear.
+    /// </summary>
     private (TrainingStatus Status, double Separated, string? Signs) FitSmallTable(int seed)
     {
         var random = new Random(seed);

@@ -240,7 +240,7 @@ public class StoredFormatTests : ToolTest
     {
         var folder = Path.Combine(SecondRelease, "sites", "finished");
         using var cluster = RestoreSites(folder);
-        File.AppendAllText(cluster.Config, "dvr.cluster.linger = 100ms");
+        File.AppendAllText(cluster.Config, "dvr.cluster { linger = 100ms, join-timeout = 100ms }");
 
         cluster.Start(1);
         var ended = await cluster[1].WaitForExit();

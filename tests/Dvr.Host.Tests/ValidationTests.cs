@@ -154,7 +154,11 @@ public class ValidationTests : ToolTest
         Assert.Equal(Regex.Count(tutorial, "```sh"), steps.Count);
         foreach (Match step in steps)
         {
-            var words = step.Groups[1].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+            // A quoted formula means the same without its spaces.
+            var command = Regex.Replace(step.Groups[1].Value, "\"(.*?)\"", quoted =>
+                quoted.Groups[1].Value.Replace(" ", "")
+            );
+            var words = command.Split(' ', StringSplitOptions.RemoveEmptyEntries);
             var ended = Tool.Run([.. words.SelectMany(Expand)]);
             Assert.Equal(0, ended.Status);
             Assert.Contains(step.Groups[2].Value.TrimEnd(), ended.Output + ended.Error);

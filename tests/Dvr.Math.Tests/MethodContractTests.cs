@@ -10,7 +10,8 @@ public class MethodContractTests
         get
         {
             var pairs = new TheoryData<string, string>();
-            foreach (var loss in Loss.BuiltIn)
+            // A model with a θ takes several fits, and AnalysisTests has it with each method.
+            foreach (var loss in Loss.BuiltIn.Where(loss => !loss.Family.HasTheta))
             {
                 var needs = ProblemRequirements.Of(new() { Loss = loss });
                 MethodCatalog

@@ -10,9 +10,9 @@ public class SecondOrderLossTests
     private static readonly double[] Margins = [.. Enumerable.Range(-40, 81).Select(step => (step / 8.0) + 0.01)];
 
     public static IEnumerable<Loss> Losses =>
-        Loss.BuiltIn.Where(loss => loss.Family.HasSecondOrder).Except([Loss.Multinomial]);
+        Loss.BuiltIn.Where(loss => loss.Family.HasSecondOrder).Except([Loss.Multinomial, Loss.NegativeBinomial]);
 
-    public static TheoryData<string> Names => [.. Losses.Select(loss => loss.Name)];
+    public static TheoryData<string> Names => [.. Losses.Select(loss => loss.Name), "trials", "negative-binomial"];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -73,15 +73,23 @@ public class SecondOrderLossTests
 
     private static void OnGrid(string name, Action<ISecondOrderLoss, double, double> check)
     {
-        var loss = Losses.Single(known => known.Name == name);
-        double[] labels = loss.IsClassifier ? [-1, 1] : [-2, 0, 0.4, 3];
-        var targets = Array.FindAll(labels, label => loss.Family.UnmetNeed(label) is null);
+        var family = name switch
+        {
+            "trials" => Loss.Trials.Family,
+            "negative-binomial" => Loss.NegativeBinomial.Family.WithTheta(ReferenceLoss.Theta),
+            _ => Losses.Single(known => known.Name == name).Family,
+        };
+        double[] labels =
+            family.IsClassifier ? [-1, 1]
+            : name == "trials" ? [0, 0.4, 1]
+            : [-2, 0, 0.4, 3];
+        var targets = Array.FindAll(labels, label => family.UnmetNeed(label) is null);
         Assert.NotEmpty(targets);
         foreach (var target in targets)
         {
             foreach (var margin in Margins)
             {
-                check((ISecondOrderLoss)loss.Family.Formulas, margin, target);
+                check((ISecondOrderLoss)family.Formulas, margin, target);
             }
         }
     }

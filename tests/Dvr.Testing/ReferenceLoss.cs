@@ -9,6 +9,8 @@ internal static class ReferenceLoss
     /// <summary>The Huber loss is not built in. The library's tests bring it as a user's own.</summary>
     public const double HuberWidth = 0.5;
 
+    public const double Theta = 1.5;
+
     public static LossTerms At(string loss, double margin, double target) =>
         loss switch
         {
@@ -16,6 +18,8 @@ internal static class ReferenceLoss
             "squared-hinge" => SquaredHinge(margin, target),
             "squared" => Squared(margin - target),
             "poisson" => Poisson(Math.Exp(margin), target),
+            "trials" => Trials(1 / (1 + Math.Exp(-margin)), target),
+            "negative-binomial" => NegativeBinomial(Math.Exp(margin), target),
             "gamma" => Gamma(target / Math.Exp(margin)),
             "huber" => Huber(margin - target),
             _ => throw new ArgumentException($"Add the formulas of '{loss}' to {nameof(ReferenceLoss)}.", nameof(loss)),
@@ -44,6 +48,23 @@ internal static class ReferenceLoss
         var ofCount = count == 0 ? 0 : count * Math.Log(count / mean);
         return new(double.IsFinite(mean) ? ofCount + mean - count : mean, Slope: mean - count, Curvature: mean);
     }
+
+    private static double TimesLog(double observed, double expected) =>
+        observed == 0 ? 0 : observed * Math.Log(observed / expected);
+
+    private static LossTerms Trials(double probability, double share) =>
+        new(
+            TimesLog(share, probability) + TimesLog(1 - share, 1 - probability),
+            Slope: probability - share,
+            Curvature: probability * (1 - probability)
+        );
+
+    private static LossTerms NegativeBinomial(double mean, double count) =>
+        new(
+            TimesLog(count, mean) - TimesLog(count + Theta, mean + Theta),
+            Slope: Theta * (mean - count) / (mean + Theta),
+            Curvature: Theta * mean * (count + Theta) / Math.Pow(mean + Theta, 2)
+        );
 
     private static LossTerms Gamma(double ratio) =>
         new(double.IsFinite(ratio) ? ratio - 1 - Math.Log(ratio) : ratio, Slope: 1 - ratio, Curvature: ratio);

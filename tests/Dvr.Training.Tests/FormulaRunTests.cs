@@ -66,7 +66,9 @@ public class FormulaRunTests
         );
     }
 
-    /// <summary>Two rows of one group have no event. No term or pair of terms sets them apart, but the proof would.</summary>
+    /// <summary>
+    /// Two rows of one group have no event. No term or pair of terms sets them apart, but the proof would.
+    /// </summary>
     [Fact]
     public void Few_separated_rows_are_a_small_cell()
     {
@@ -83,8 +85,8 @@ public class FormulaRunTests
         var refused = new RecordedRun([site, site], options with { SmallCells = SmallCells.Refuse });
 
         Assert.Contains("the proof of separation sets apart fewer than 3 rows", refused.Refusal?.Message);
-        Assert.Empty(refused.SentAs(SeparationProof.Products));
-        Assert.NotEmpty(new RecordedRun([site, site], options).SentAs(SeparationProof.Products));
+        Assert.Empty(refused.SentAs(RowSeparationProof.Products));
+        Assert.NotEmpty(new RecordedRun([site, site], options).SentAs(RowSeparationProof.Products));
     }
 
     [Theory]

@@ -204,7 +204,9 @@ internal sealed class FormulaDataset(
         public ModelFrame? Frame { get; set; }
     }
 
-    /// <summary>A variable's own values, with the agreed levels, and with the agreed mean for a missing number.</summary>
+    /// <summary>
+    /// A variable's own values, with the agreed levels, and with the agreed mean for a missing number.
+    /// </summary>
     private sealed class AgreedValues(Term term, VariableValues own)
     {
         private readonly int[]? _levels = term is CategoryTerm text ? [.. own.Levels.Select(text.LevelOf)] : null;

@@ -18,7 +18,9 @@ internal sealed class ModelFrame
     private readonly FormulaReader _reader;
     private readonly VariableValues[] _variables;
 
-    /// <summary>The parts of the formula that are not finite in the present row, and those in the kept rows so far.</summary>
+    /// <summary>
+    /// The parts of the formula that are not finite in the present row, and those in the kept rows so far.
+    /// </summary>
     private readonly List<Syntax> _notFiniteHere = [];
 
     private readonly OrderedDictionary<Syntax, (long FirstLine, long Rows)> _notFinite = [];
@@ -103,7 +105,8 @@ internal sealed class ModelFrame
         if (_missingIn.Count > 0)
         {
             Notes.Add(
-                $"left out {spell(_missingIn.Values.Sum())} row(s) with a missing value, as in {_missingIn.MaxBy(part => part.Value).Key}."
+                $"left out {spell(_missingIn.Values.Sum())} row(s) with a missing value, as in "
+                    + $"{_missingIn.MaxBy(part => part.Value).Key}."
             );
         }
     }

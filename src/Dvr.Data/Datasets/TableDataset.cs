@@ -54,7 +54,9 @@ internal class TableDataset : LabelledDataset
     /// <summary>The same file as an earlier release has read it, if it can be read again.</summary>
     public Lazy<TableDataset>? AsEarlierRelease { get; init; }
 
-    /// <summary>The name that stands for the site in a formula or a filter. It is set before the rows are surveyed.</summary>
+    /// <summary>
+    /// The name that stands for the site in a formula or a filter. It is set before the rows are surveyed.
+    /// </summary>
     public string? Site { get; set; }
 
     internal override bool UsesSite => _declared.UsesSite;
@@ -110,7 +112,9 @@ internal class TableDataset : LabelledDataset
         );
     }
 
-    /// <summary>Warns the owner if a column that is called an id repeats, and is no term. Nothing of it leaves.</summary>
+    /// <summary>
+    /// Warns the owner if a column that is called an id repeats, and is no term. Nothing of it leaves.
+    /// </summary>
     public void WarnOfRepeatedIds(FeatureMap features)
     {
         var ofTerms = features
@@ -130,7 +134,8 @@ internal class TableDataset : LabelledDataset
             {
                 Guard.Note(
                     $"the column '{name}' repeats, but the standard errors take the rows for independent; "
-                        + $"if rows of one id belong together, add cluster({new NameSyntax(0, name).Spelled}) to a {OptionNames.Formula}."
+                        + $"if rows of one id belong together, add cluster({new NameSyntax(0, name).Spelled}) to a "
+                        + $"{OptionNames.Formula}."
                 );
             }
         }

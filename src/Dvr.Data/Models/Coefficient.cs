@@ -20,10 +20,14 @@ public sealed record Coefficient
     /// <summary>The class whose margin it belongs to, if there are more than two.</summary>
     public string? Class { get; internal init; }
 
-    /// <summary>The change in the margin for one unit of the term. After separation it may be infinite, or NaN.</summary>
+    /// <summary>
+    /// The change in the margin for one unit of the term. After separation it may be infinite, or NaN.
+    /// </summary>
     public double Estimate { get; internal init; }
 
-    /// <summary>After separation, <c>+</c> or <c>-</c> if it is infinite, or <c>?</c> if not even its sign is proven.</summary>
+    /// <summary>
+    /// After separation, <c>+</c> or <c>-</c> if it is infinite, or <c>?</c> if not even its sign is proven.
+    /// </summary>
     public string? Infinite =>
         double.IsFinite(Estimate) ? null
         : Estimate > 0 ? "+"

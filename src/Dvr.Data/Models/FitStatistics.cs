@@ -25,7 +25,9 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>The log-likelihood, as R's <c>logLik</c> gives it.</summary>
     public double? LogLikelihood { get; internal init; }
 
-    /// <summary>The rows of the positive class, the successes or the sum of the counts, each row with its weight.</summary>
+    /// <summary>
+    /// The rows of the positive class, the successes or the sum of the counts, each row with its weight.
+    /// </summary>
     public double? Events { get; internal init; }
 
     /// <summary>The standard error of <see cref="Model.Theta"/>.</summary>
@@ -43,11 +45,14 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>For each weight vector, the standard errors of its coefficients by slot. NaN stands for none.</summary>
     internal List<double[]> ErrorsBySlot { get; init; } = [];
 
-    /// <summary>The covariance of the weights of all vectors. It is empty for too many, and for classes fitted apart.</summary>
+    /// <summary>
+    /// The covariance of the weights of all vectors. It is empty for too many, and for classes fitted apart.
+    /// </summary>
     internal List<double[]> WeightCovariance { get; init; } = [];
 
     /// <summary>
-    /// After separation, for each weight vector a letter for each coefficient by slot: a dot if it is finite, and otherwise +, - or ?.
+    /// After separation, for each weight vector a letter for each coefficient by slot: a dot if it is finite, and
+    /// otherwise +, - or ?.
     /// </summary>
     internal List<string> Infinite { get; init; } = [];
 

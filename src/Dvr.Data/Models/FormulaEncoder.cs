@@ -5,7 +5,9 @@ using Dvr.Terms;
 
 namespace Dvr.Models;
 
-/// <summary>Turns new rows into the features of a formula, and counts where they do not fit the training data.</summary>
+/// <summary>
+/// Turns new rows into the features of a formula, and counts where they do not fit the training data.
+/// </summary>
 internal sealed class FormulaEncoder : IRowEncoder
 {
     private readonly DesignEncoder _design;

@@ -1,13 +1,17 @@
 namespace Dvr.Models;
 
-/// <summary>Gives the 95% interval of any combination of the weights of a model with one vector, such as a margin.</summary>
+/// <summary>
+/// Gives the 95% interval of any combination of the weights of a model with one vector, such as a margin.
+/// </summary>
 internal sealed class MarginUncertainty(FitStatistics statistics)
 {
     private const double RoundingShare = 1e-6;
 
     private readonly double _quantile = new WaldTest(statistics).Quantile;
 
-    /// <summary>How far the interval reaches to each side, or null if separation leaves the combination undetermined.</summary>
+    /// <summary>
+    /// How far the interval reaches to each side, or null if separation leaves the combination undetermined.
+    /// </summary>
     public double? Reach(List<(int Slot, double Factor)> combination)
     {
         var covariance = statistics.WeightCovariance;

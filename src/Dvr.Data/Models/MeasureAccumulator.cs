@@ -155,9 +155,7 @@ internal sealed class ClassificationMeasures(Schema schema) : MeasureAccumulator
         }
 
         var hasCalibration = Totals.Loss is not null && schema.VectorCount == 1;
-        var (slope, intercept) = hasCalibration
-            ? CalibrationFit.Run(SoloCommunicator.Instance, Sample.Rows).GetResult()
-            : default;
+        var (slope, intercept) = hasCalibration ? CalibrationFit.Of(Sample.Rows) : default;
         return Totals.ToMeasures(hasClasses: true) with
         {
             Auc = auc,

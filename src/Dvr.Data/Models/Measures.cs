@@ -28,13 +28,19 @@ public sealed record Measures : IPackable<Measures>
     /// <summary>If AUC is taken from histograms of several nodes' scores, the most by which it can be off.</summary>
     public double? AucError { get; internal init; }
 
-    /// <summary>The mean squared error of the positive class's probability, or with more classes the sum over all.</summary>
+    /// <summary>
+    /// The mean squared error of the positive class's probability, or with more classes the sum over all.
+    /// </summary>
     public double? Brier { get; internal init; }
 
-    /// <summary>With two classes, the slope of a logistic fit of the labels on the margins. It is 1 if those are right.</summary>
+    /// <summary>
+    /// With two classes, the slope of a logistic fit of the labels on the margins. It is 1 if those are right.
+    /// </summary>
     public double? CalibrationSlope { get; internal init; }
 
-    /// <summary>The intercept of such a fit with the margin as its offset. It is 0 if the mean probability is right.</summary>
+    /// <summary>
+    /// The intercept of such a fit with the margin as its offset. It is 0 if the mean probability is right.
+    /// </summary>
     public double? CalibrationIntercept { get; internal init; }
 
     /// <summary>The root of the mean squared error.</summary>

@@ -32,7 +32,9 @@ internal static class MergedScores
         return merged;
     }
 
-    /// <summary>The same for numbers without weights, which it sorts and overwrites. Too few of them give none.</summary>
+    /// <summary>
+    /// The same for numbers without weights, which it sorts and overwrites. Too few of them give none.
+    /// </summary>
     public static double[] OfNumbers(double[] numbers, int minCount)
     {
         Array.Sort(numbers);

@@ -72,8 +72,8 @@ public sealed class Model
     public FitStatistics? Statistics { get; internal init; }
 
     /// <summary>
-    /// The covariance of the <see cref="Coefficients"/>, in their order, with NaN for one that has no standard error. A model
-    /// has it if it has standard errors and at most 500 weights, unless its classes were fitted apart.
+    /// The covariance of the <see cref="Coefficients"/>, in their order, with NaN for one that has no standard error. A
+    /// model has it if it has standard errors and at most 500 weights, unless its classes were fitted apart.
     /// </summary>
     public IReadOnlyList<IReadOnlyList<double>>? Covariance => field ??= CoefficientList.Covariance();
 

@@ -40,11 +40,14 @@ public sealed record DataOptions
     public string? Label { get; init; }
 
     /// <summary>
-    /// A table's model in R's language, such as <c>sick ~ sex * age + log(bmi)</c>. It takes the place of <see cref="Label"/>, and makes λ 0 by default. A model remembers it.
+    /// A table's model in R's language, such as <c>sick ~ sex * age + log(bmi)</c>. It takes the place of
+    /// <see cref="Label"/>, and makes λ 0 by default. A model remembers it.
     /// </summary>
     public string? Formula { get; init; }
 
-    /// <summary>A condition on a table's row, such as <c>age &gt;= 18</c>. Only the rows that meet it are used.</summary>
+    /// <summary>
+    /// A condition on a table's row, such as <c>age &gt;= 18</c>. Only the rows that meet it are used.
+    /// </summary>
     public string? Where { get; init; }
 
     /// <summary>In prediction, the columns whose cells go into <see cref="Prediction.Kept"/>.</summary>
@@ -69,7 +72,9 @@ public sealed record DataOptions
     /// </summary>
     internal IReadOnlyList<string> AlsoIgnored { get; init; } = [];
 
-    /// <summary>Whether <see cref="Ignore"/> is a site's own choice, so that not even a filter may read those columns.</summary>
+    /// <summary>
+    /// Whether <see cref="Ignore"/> is a site's own choice, so that not even a filter may read those columns.
+    /// </summary>
     internal bool IsIgnoreBinding { get; init; }
 
     /// <summary>Columns of a table to read as text, one feature a value, whatever they look like.</summary>

@@ -62,7 +62,9 @@ internal record CategoryTerm(Column[] Columns) : Term(Columns)
     /// </summary>
     public int PositionOf(string value) => _lookup.Find(value);
 
-    /// <summary>The same, where any value that the term does not name counts as the other ones, if it has those.</summary>
+    /// <summary>
+    /// The same, where any value that the term does not name counts as the other ones, if it has those.
+    /// </summary>
     public int LevelOf(string value) =>
         _lookup.Find(value) is >= 0 and var position ? position : _lookup.PositionOfOther;
 

@@ -4,7 +4,9 @@ using Dvr.Numerics;
 
 namespace Dvr.Terms;
 
-/// <summary>Turns the values of a formula's variables in one row into features, for training and for prediction.</summary>
+/// <summary>
+/// Turns the values of a formula's variables in one row into features, for training and for prediction.
+/// </summary>
 internal sealed class DesignEncoder
 {
     private readonly PlacedProduct[] _products;
@@ -54,7 +56,9 @@ internal sealed class DesignEncoder
         return count;
     }
 
-    /// <summary>Replaces the first entry with its products with the splines' features, and returns their number.</summary>
+    /// <summary>
+    /// Replaces the first entry with its products with the splines' features, and returns their number.
+    /// </summary>
     [MethodImpl(Jit.Optimize)]
     private int MultiplyBySplines(PlacedProduct product, Span<int> slots, Span<double> values)
     {

@@ -3,7 +3,9 @@ using Dvr.Packing;
 
 namespace Dvr.Terms;
 
-/// <summary>The design of a model with a formula. Its features are those of R's <c>model.matrix</c>, in that order.</summary>
+/// <summary>
+/// The design of a model with a formula. Its features are those of R's <c>model.matrix</c>, in that order.
+/// </summary>
 internal sealed class FormulaFeatures : FeatureMap
 {
     private const int MaxFeatures = 100_000;
@@ -78,7 +80,9 @@ internal sealed class FormulaFeatures : FeatureMap
             .. PlacedTerms.SelectMany(placed => Enumerable.Range(0, placed.Term.Width).Select(placed.Term.NameOf)),
         ];
 
-    /// <summary>The schema with its formula's design in place of its variables. Any other schema stays as it is.</summary>
+    /// <summary>
+    /// The schema with its formula's design in place of its variables. Any other schema stays as it is.
+    /// </summary>
     /// <param name="schema">The agreed schema.</param>
     /// <param name="options">The run's options.</param>
     /// <param name="knots">Each variable's knots. Before they are agreed, each spline stands as its number.</param>
@@ -137,8 +141,8 @@ internal sealed class FormulaFeatures : FeatureMap
             .Flag(HasIntercept);
 
     /// <summary>
-    /// In a term, a category has a reference level if the rest of that term is empty or lies within an earlier one. Without
-    /// an intercept, the first category of all keeps every level.
+    /// In a term, a category has a reference level if the rest of that term is empty or lies within an earlier one.
+    /// Without an intercept, the first category of all keeps every level.
     /// </summary>
     private List<ProductTerm> Code()
     {

@@ -6,7 +6,9 @@ using Dvr.Formulas;
 
 namespace Dvr.Terms;
 
-/// <summary>Works out the parts of a formula in the rows of one table, in the same way for training and prediction.</summary>
+/// <summary>
+/// Works out the parts of a formula in the rows of one table, in the same way for training and prediction.
+/// </summary>
 internal sealed class FormulaReader
 {
     private readonly FormulaFrame _frame;
@@ -53,7 +55,8 @@ internal sealed class FormulaReader
         new(
             table,
             firstLine,
-            $"{InputException.Shorten(part.Spelled)} is not finite, or is above 1e50 in size, in {rows}; change the formula, or leave such rows out with {OptionNames.Where}."
+            $"{InputException.Shorten(part.Spelled)} is not finite, or is above 1e50 in size, in {rows}; change "
+                + $"the formula, or leave such rows out with {OptionNames.Where}."
         );
 
     public Expression Compile(Variable variable) => variable.Compile(_compiler);
@@ -110,6 +113,7 @@ internal sealed class FormulaReader
             : throw new InputException(
                 _cells.Table.Name,
                 row.Line,
-                $"{InputException.Shorten(part.Spelled)} is below 0, and cbind needs the counts of successes and of failures."
+                $"{InputException.Shorten(part.Spelled)} is below 0, and cbind needs the counts of successes and "
+                    + "of failures."
             );
 }

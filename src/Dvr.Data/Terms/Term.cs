@@ -61,7 +61,9 @@ internal abstract record ModelTerm
     /// <summary>The level that has no feature, so that the others are measured against it, if there is one.</summary>
     public virtual FeatureName? Reference => null;
 
-    /// <summary>Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.</summary>
+    /// <summary>
+    /// Each feature is (the user's number − Shift)/Scale, and coefficients are given with that undone.
+    /// </summary>
     public virtual (double Shift, double Scale) Scaling => (0, 1);
 
     public abstract FeatureName NameOf(int feature);

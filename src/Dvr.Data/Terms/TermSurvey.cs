@@ -54,8 +54,10 @@ internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
     /// <summary>What the others may learn of the statistics of a term.</summary>
     /// <param name="term">The term.</param>
     /// <param name="gatherer">Its statistics.</param>
-    /// <param name="isColumn">Whether its values are those of a column, so that an outlier may mark a missing cell.</param>
-    /// <param name="isNamedLikePerson">Whether it reads a column whose name suggests that it tells people apart.</param>
+    /// <param name="isColumn">Whether its values are those of a column, so that an outlier may mark a missing
+    /// cell.</param>
+    /// <param name="isNamedLikePerson">Whether it reads a column whose name suggests that it tells people
+    /// apart.</param>
     public ColumnStatistics Share(Term term, StatisticsGatherer gatherer, bool isColumn, bool isNamedLikePerson)
     {
         var column = term.Columns[0];

@@ -83,7 +83,8 @@ internal static class CoefficientText
 
         foreach (var (term, knots) in (model.Schema.Features as FormulaFeatures)?.Knots ?? [])
         {
-            yield return $"Knots of {term}: {string.Join(", ", knots.Select(Expression.Spell))}; the first and the last are its boundary.";
+            var values = string.Join(", ", knots.Select(Expression.Spell));
+            yield return $"Knots of {term}: {values}; the first and the last are its boundary.";
         }
     }
 

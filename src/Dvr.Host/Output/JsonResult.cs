@@ -7,6 +7,7 @@ using Dvr.Disclosure;
 using Dvr.Files;
 using Dvr.Models;
 using Dvr.Packing;
+using Dvr.Results;
 using Dvr.Text;
 
 namespace Dvr.Output;

@@ -108,7 +108,9 @@ internal static class ForestPlot
         return Figure.Of(name, description, plot, height: 70 + (22 * terms.Count));
     }
 
-    /// <summary>An axis that is linear in the margin. For ratios, its ticks are at round values of the exponential.</summary>
+    /// <summary>
+    /// An axis that is linear in the margin. For ratios, its ticks are at round values of the exponential.
+    /// </summary>
     public static Axis EffectAxis(double lowest, double highest, bool isRatio)
     {
         var axis = isRatio ? new RatioAxis() : new LinearAxis { IntervalLength = 70 };

@@ -9,12 +9,16 @@ using OxyPlot.Series;
 
 namespace Dvr.Reports;
 
-/// <summary>The effect of each spline between its outer knots, against the middle of those, with its 95% band.</summary>
+/// <summary>
+/// The effect of each spline between its outer knots, against the middle of those, with its 95% band.
+/// </summary>
 internal static class SplinePlot
 {
     private const int Steps = 80;
 
-    /// <summary>In an interaction, a spline's own term is its effect where the other variables are 0 or at their reference.</summary>
+    /// <summary>
+    /// In an interaction, a spline's own term is its effect where the other variables are 0 or at their reference.
+    /// </summary>
     public static IEnumerable<Figure> Draw(Model model)
     {
         if (model is not { Vectors: [var weights], Schema.Features: FormulaFeatures design })

@@ -60,7 +60,13 @@ internal static class MethodCatalog
         new(
             "newton",
             CommonModels | Abilities.NoPenalty | Abilities.Multinomial | Abilities.Masks,
-            (node, problem, host) => new NewtonSolver(node, ((ModelProblem)problem).ToSecondOrder(), host)
+            (node, problem, host) =>
+                new NewtonSolver(
+                    node,
+                    ((ModelProblem)problem).ToSecondOrder(),
+                    host,
+                    RowSeparationProof.For(node, problem, host)
+                )
         );
 
     public static MethodEntry Subspace { get; } =

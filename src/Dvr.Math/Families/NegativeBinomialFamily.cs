@@ -3,7 +3,9 @@ using MathNet.Numerics;
 
 namespace Dvr.Families;
 
-/// <summary>The negative binomial with an infinite θ, which is Poisson's model. A search for θ starts from it.</summary>
+/// <summary>
+/// The negative binomial with an infinite θ, which is Poisson's model. A search for θ starts from it.
+/// </summary>
 internal sealed class PoissonLimitFamily() : PoissonFamily(NegativeBinomialFamily.FamilyName)
 {
     public override bool HasTheta => true;

@@ -17,6 +17,11 @@ internal static class CalibrationFit
     public static Subject Sum { get; } =
         new("terms of the calibration") { Content = "sums of its predictions' errors, and of those times the margins" };
 
+    /// <summary>The fits on some rows that are all here.</summary>
+    public static (double? Slope, double? Intercept) Of(
+        IEnumerable<(double Margin, double Label, double Weight)> rows
+    ) => Run(SoloCommunicator.Instance, rows).GetResult();
+
     /// <summary>Either is null if its fit has no finite optimum.</summary>
     /// <param name="nodes">Sums over all nodes.</param>
     /// <param name="rows">This node's margins, with labels of 0 or 1.</param>

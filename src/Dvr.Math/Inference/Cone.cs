@@ -43,7 +43,9 @@ internal sealed class Cone(IEnumerable<double[]> vectors)
         return Array.ConvertAll(vector, entry => entry / length);
     }
 
-    /// <summary>Moves the factors towards those of least squares, and drops an edge whenever its factor reaches 0.</summary>
+    /// <summary>
+    /// Moves the factors towards those of least squares, and drops an edge whenever its factor reaches 0.
+    /// </summary>
     private static List<(double[] Edge, double Factor)> Nearest(
         List<(double[] Edge, double Factor)> used,
         double[] target

@@ -5,7 +5,8 @@ namespace Dvr.Inference;
 
 /// <summary>
 /// The covariance of the weights of an unpenalised fit. With the information I, it is φ·I⁻¹ by the model. The robust
-/// one is the sandwich I⁻¹ M I⁻¹, where M is the sum of the outer products of the rows' gradients (HC0). With G clusters, M is over those, times G/(G − 1).
+/// one is the sandwich I⁻¹ M I⁻¹, where M is the sum of the outer products of the rows' gradients (HC0). With G
+/// clusters, M is over those, times G/(G − 1).
 /// </summary>
 /// <param name="sums">The sums over all rows.</param>
 /// <param name="estimated">The slots of the weights that were estimated. All others are fixed at 0.</param>

@@ -5,7 +5,9 @@ using MathNet.Numerics;
 
 namespace Dvr.Inference;
 
-/// <summary>The θ of a negative binomial model, and its standard error. Both are infinite for Poisson's model.</summary>
+/// <summary>
+/// The θ of a negative binomial model, and its standard error. Both are infinite for Poisson's model.
+/// </summary>
 internal sealed record ThetaEstimate(double Theta, double StandardError) : IPackable<ThetaEstimate>
 {
     public static ThetaEstimate Poisson { get; } = new(double.PositiveInfinity, double.PositiveInfinity);
@@ -22,7 +24,9 @@ internal sealed class ThetaFit(ICommunicator nodes, LabelledRows rows, double[] 
     private const double LongestStep = 2;
     private const double ShortStep = 1e-6;
 
-    /// <summary>Beyond this many times the mean count, θ adds nothing to the variance that rounding would not hide.</summary>
+    /// <summary>
+    /// Beyond this many times the mean count, θ adds nothing to the variance that rounding would not hide.
+    /// </summary>
     private const double LargestRatio = 1e6;
 
     private readonly double[] _expected = [.. rows.Targets.Select((_, row) => Math.Exp(rows.Margin(row, weights)))];

@@ -69,17 +69,24 @@ internal sealed record FitResult(
     }
 }
 
-/// <summary>The proof that a fit has no optimum, but only a limit, which is the fit to the rows that are not separated.</summary>
+/// <summary>
+/// The proof that a fit has no optimum, but only a limit, which is the fit to the rows that are not separated.
+/// </summary>
 /// <param name="Directions">Each moves some rows towards their labels, and no row that is left after those.</param>
 /// <param name="NullVectors">A basis of the directions that move no row that is left in the end.</param>
-/// <param name="Dropped">The slots that those rows leave undetermined beside the earlier ones, collinear slots included.</param>
+/// <param name="Dropped">The slots that those rows leave undetermined beside the earlier ones, collinear slots
+/// included.</param>
 internal sealed record FitLimit(List<double[]> Directions, List<double[]> NullVectors, int[] Dropped)
     : IPackable<FitLimit>
 {
-    /// <summary>A direction moves the rows that it separates by more than this, and all later rows by far less.</summary>
+    /// <summary>
+    /// A direction moves the rows that it separates by more than this, and all later rows by far less.
+    /// </summary>
     public const double LeastMove = 0.005;
 
-    /// <summary>By how much a direction moves a row's margin towards the side on which its loss falls for ever.</summary>
+    /// <summary>
+    /// By how much a direction moves a row's margin towards the side on which its loss falls for ever.
+    /// </summary>
     public static double Move(LinearProblem problem, int row, double[] direction) =>
         ((ISecondOrderLoss)problem.Formulas).OpenSide(problem.Rows.Targets[row])
         * problem.Rows.Features.Dot(row, direction);

@@ -22,8 +22,6 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
 
     public override bool HasHinge => _loss.HasHinge;
 
-    public override LinearProblem? Separable => HasHinge ? null : problem;
-
     /// <summary>
     /// Under large offsets, some rows have no curvature at the start. Here each has a curvature of 1.
     /// </summary>

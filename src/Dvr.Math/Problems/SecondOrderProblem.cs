@@ -35,9 +35,6 @@ internal abstract class SecondOrderProblem
     /// </summary>
     public virtual Action<SecondOrderSums>? FillFeatureProducts => null;
 
-    /// <summary>The same problem by its rows, if separation can be proven on those.</summary>
-    public virtual LinearProblem? Separable => null;
-
     /// <summary>Evaluates a point, and returns the most by which the whole step changes any margin.</summary>
     /// <param name="point">The weights to evaluate.</param>
     /// <param name="step">The step that has led there.</param>

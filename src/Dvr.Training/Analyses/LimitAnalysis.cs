@@ -10,7 +10,9 @@ using Dvr.Terms;
 
 namespace Dvr.Analyses;
 
-/// <summary>After proven separation, finds the coefficients that are infinite, and the values and sites at fault.</summary>
+/// <summary>
+/// After proven separation, finds the coefficients that are infinite, and the values and sites at fault.
+/// </summary>
 internal sealed class LimitAnalysis(List<FitResult> fits) : IAnalysis<LimitFindings?>
 {
     /// <summary>The proof of a sign looks at no more rows than this, in no more directions than the next.</summary>
@@ -22,7 +24,8 @@ internal sealed class LimitAnalysis(List<FitResult> fits) : IAnalysis<LimitFindi
     private static readonly Subject Sum = new("causes of separation")
     {
         Content =
-            "after separation, whether the site has such rows, which levels it has beside them, and which signs they force",
+            "after separation, whether the site has such rows, which levels it has beside them, and which signs "
+            + "they force",
     };
 
     public static FollowUp FollowUp { get; } =
@@ -116,8 +119,8 @@ internal sealed class LimitAnalysis(List<FitResult> fits) : IAnalysis<LimitFindi
         string.Join(", ", names.Take(MaxListed)) + (names.Count > MaxListed ? ", …" : "");
 
     /// <summary>
-    /// For each coefficient, whether this node's separated rows force it up, and whether they force it down. They do if it
-    /// is a sum of their margins with factors from 0 up, in all directions that the other rows leave open.
+    /// For each coefficient, whether this node's separated rows force it up, and whether they force it down. They do if
+    /// it is a sum of their margins with factors from 0 up, in all directions that the other rows leave open.
     /// </summary>
     private static IEnumerable<bool> ForcedSigns(
         LinearProblem problem,

@@ -5,6 +5,7 @@ using Dvr.Inference;
 using Dvr.Masking;
 using Dvr.Models;
 using Dvr.Numerics;
+using Dvr.Options;
 using Dvr.Packing;
 
 namespace Dvr.Analyses;
@@ -79,7 +80,8 @@ internal sealed class MeasurePooling(Gate gate, Model model, MeasureAccumulator 
             Calibration = hasCalibration ? await Calibrate(histograms[0].EdgesOfGroups(CalibrationGroups)) : [],
         };
 
-        if (_hasClasses && hasCalibration)
+        // A run that an earlier release has begun sends no more than was previewed then.
+        if (_hasClasses && hasCalibration && model.Schema.Rules == CellRules.Third)
         {
             var (slope, intercept) = await CalibrationFit.Run(gate, own.Sample.Rows);
             measures = measures with { CalibrationSlope = slope, CalibrationIntercept = intercept };

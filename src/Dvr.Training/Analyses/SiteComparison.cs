@@ -8,7 +8,9 @@ using Dvr.Results;
 
 namespace Dvr.Analyses;
 
-/// <summary>Each site fits the model to its own rows, and tells the others its finite coefficients and their errors.</summary>
+/// <summary>
+/// Each site fits the model to its own rows, and tells the others its finite coefficients and their errors.
+/// </summary>
 /// <param name="pooled">The fit to all rows.</param>
 internal sealed class SiteComparison(FitResult pooled) : IAnalysis<SiteEstimateList?>
 {
@@ -78,8 +80,8 @@ internal sealed class SiteComparison(FitResult pooled) : IAnalysis<SiteEstimateL
     }
 
     /// <summary>
-    /// The directions that a site's rows leave open. If it lacks a reference level, say, its other levels are not measured
-    /// against the same one as elsewhere, and must not be compared.
+    /// The directions that a site's rows leave open. If it lacks a reference level, say, its other levels are not
+    /// measured against the same one as elsewhere, and must not be compared.
     /// </summary>
     private List<double[]> OpenDirections(LinearProblem problem, FitResult own)
     {

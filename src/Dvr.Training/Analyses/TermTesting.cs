@@ -105,7 +105,10 @@ internal sealed class TermTesting(FitResult full, FitStatistics statistics) : IA
                 .Range(0, weights.Length)
                 .Where(slot => ofTerm.Contains(slot % length) && (weights.Length == length || slot >= length)),
         ];
-        if (statistics.WeightCovariance.Count == 0 || ofTerm.Overlaps(full.Unbounded))
+        if (
+            statistics.WeightCovariance.Count == 0
+            || full.Limit?.NullVectors.Exists(vector => ofTerm.Any(slot => vector[slot] != 0)) == true
+        )
         {
             return ByChiSquared(term, slots.Length, double.NaN);
         }

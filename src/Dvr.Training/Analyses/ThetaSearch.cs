@@ -7,8 +7,8 @@ using Dvr.Packing;
 namespace Dvr.Analyses;
 
 /// <summary>
-/// Fits the weights and the likeliest θ of a negative binomial model in turns, as R's <c>glm.nb</c> does. It starts from
-/// Poisson's model.
+/// Fits the weights and the likeliest θ of a negative binomial model in turns, as R's <c>glm.nb</c> does. It starts
+/// from Poisson's model.
 /// </summary>
 /// <param name="options">The run's options.</param>
 /// <param name="section">The name under which it keeps its progress.</param>
@@ -16,7 +16,9 @@ internal sealed class ThetaSearch(TrainingOptions options, string section) : IAn
 {
     public const int MaxTurns = 50;
 
-    /// <summary>Newton's method ends far inside its tolerance. The others' weights are only as exact as its root.</summary>
+    /// <summary>
+    /// Newton's method ends far inside its tolerance. The others' weights are only as exact as its root.
+    /// </summary>
     private double SettledChange => options.Lambda == 0 ? 1e-7 : Math.Max(1e-7, Math.Sqrt(options.Tolerance));
 
     public async Routine<ThetaProgress> Run(Federation federation, PreparedData data)

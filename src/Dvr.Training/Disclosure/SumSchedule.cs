@@ -65,8 +65,8 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
                 NewtonSolver.ProductsSum,
                 .. If(
                     _options is { Lambda: 0, Loss.Family.CanSeparate: true },
-                    SeparationProof.Counts,
-                    SeparationProof.Products
+                    RowSeparationProof.Counts,
+                    RowSeparationProof.Products
                 ),
             ],
             "dvr-auto" => [AutoPlanner.FeatureSum, AutoPlanner.SmoothnessSum, DualMethod.ResidualSum],

@@ -240,7 +240,9 @@ internal sealed class DataPreparation(Federation federation)
         }
     }
 
-    /// <summary>The clusters of a site are what its clustered errors rest on. Without any, an id should not repeat.</summary>
+    /// <summary>
+    /// The clusters of a site are what its clustered errors rest on. Without any, an id should not repeat.
+    /// </summary>
     private void CheckClusters(NodeData rows, Schema schema)
     {
         var (data, guard) = (_node.Partition.Data, _node.Partition.Data.Guard);
@@ -266,7 +268,8 @@ internal sealed class DataPreparation(Federation federation)
             { BySite: true } or { FoldsBySite: true } when _node.Partition.IsPart =>
                 "a single file is one site; for figures by site, give a file for each",
             { FoldsBySite: true } when hasSiteTerm =>
-                "a site that is left out has no effect of its own; leave the site out of the model, or give a number of folds",
+                "a site that is left out has no effect of its own; leave the site out of the model, or give a "
+                    + "number of folds",
             { BySite: true } when schema.VectorCount > 1 =>
                 $"by-site takes two classes at most; name the positive ones in {OptionNames.Positive}",
             { TermTests: true } when schema.Features is IndexedFeatures =>

@@ -53,7 +53,9 @@ internal sealed class Federation
         return new(node, gate, new(node, kept?.ToProgress() ?? new()));
     }
 
-    /// <summary>This node with no others, for analyses of its own rows. Nothing leaves it, and nothing is saved.</summary>
+    /// <summary>
+    /// This node with no others, for analyses of its own rows. Nothing leaves it, and nothing is saved.
+    /// </summary>
     public Federation Alone(TrainingOptions options)
     {
         var node = new NodeContext(

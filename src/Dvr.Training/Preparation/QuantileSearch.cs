@@ -4,10 +4,11 @@ using Dvr.Collectives;
 namespace Dvr.Preparation;
 
 /// <summary>
-/// Finds one quantile of the numbers of all nodes, from counts of the rows up to some round numbers. Each sum narrows its
-/// bracket, until three digits are known.
+/// Finds one quantile of the numbers of all nodes, from counts of the rows up to some round numbers. Each sum narrows
+/// its bracket, until three digits are known.
 /// </summary>
-/// <param name="sorted">This node's numbers. If they are merged into groups, no count can differ from another by few rows.</param>
+/// <param name="sorted">This node's numbers. If they are merged into groups, no count can differ from another by few
+/// rows.</param>
 /// <param name="probability">The share of the rows that are at most the quantile.</param>
 /// <param name="mean">The mean of all nodes' numbers.</param>
 /// <param name="deviation">Their standard deviation, which must not be 0.</param>
@@ -15,7 +16,9 @@ internal sealed class QuantileSearch(double[] sorted, double probability, double
 {
     private const int MaxSums = 6;
 
-    /// <summary>By Chebyshev's inequality, at most 1% of the rows lie further from the mean than so many deviations.</summary>
+    /// <summary>
+    /// By Chebyshev's inequality, at most 1% of the rows lie further from the mean than so many deviations.
+    /// </summary>
     private const double Reach = 10;
 
     /// <summary>The edges are the whole numbers from the first to the last, times ten to the exponent.</summary>
@@ -84,7 +87,9 @@ internal sealed class QuantileSearch(double[] sorted, double probability, double
         _edges = (((edge - 1) * parts) + 1, edge * parts);
     }
 
-    /// <summary>It lies between a number and the next larger one, so a search for it ends after all equal ones.</summary>
+    /// <summary>
+    /// It lies between a number and the next larger one, so a search for it ends after all equal ones.
+    /// </summary>
     private readonly record struct Above(double Limit) : IComparable<double>
     {
         public int CompareTo(double other) => other <= Limit ? 1 : -1;

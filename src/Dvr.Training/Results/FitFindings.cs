@@ -41,8 +41,10 @@ internal static class FitFindings
 
         if (outcome.StopReason != StopReason.Separated && outcome.Fits.Exists(fit => fit.Limit is not null))
         {
-            yield return $"there is separation{Causes(outcome)}, so the coefficients of {UnboundedTerms(outcome)} are not finite; "
-                + "the others are those of the remaining rows.";
+            var marks = outcome.Results.Find<LimitFindings>(RunOutcome.LimitKey)?.Infinite ?? [];
+            var slots = marks.SelectMany(own => own.Index().Where(mark => mark.Item != '.').Select(mark => mark.Index));
+            yield return $"there is separation{Causes(outcome)}, so there is no finite coefficient for "
+                + $"{Terms(outcome, [.. slots])}; the others are those of the remaining rows.";
         }
 
         foreach (var warning in SitesWithoutEstimates(outcome))
@@ -79,7 +81,8 @@ internal static class FitFindings
     public static string Separation(RunOutcome outcome)
     {
         var limit = outcome.Fits.Exists(fit => fit.Limit is not null) ? $"give {OptionNames.LimitOfSeparation}, " : "";
-        return $"there is separation{Causes(outcome)}, so the weights of {UnboundedTerms(outcome)} grow without bound and no optimum exists; "
+        return $"there is separation, so the weights of {UnboundedTerms(outcome)} grow without bound "
+            + $"and no optimum exists{Causes(outcome)}; "
             + $"{limit}add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
     }
 
@@ -116,7 +119,8 @@ internal static class FitFindings
                     lacked.Count == terms.Count
                         ? "any term"
                         : string.Join(", ", lacked.Take(MaxTermsListed).Select(term => $"'{term}'"));
-                yield return $"{site} has no finite estimate of its own for {which}, and is left out of that comparison.";
+                yield return $"{site} has no finite estimate of its own for {which}, "
+                    + "and is left out of that comparison.";
             }
         }
     }

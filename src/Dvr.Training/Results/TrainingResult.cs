@@ -177,7 +177,9 @@ public sealed class TrainingResult
     /// </summary>
     public Measures? Validation { get; }
 
-    /// <summary>With <see cref="TrainingOptions.TermTests"/>, the test of each term that no interaction holds.</summary>
+    /// <summary>
+    /// With <see cref="TrainingOptions.TermTests"/>, the test of each term that no interaction holds.
+    /// </summary>
     public IReadOnlyList<TermTest> TermTests =>
         Outcome.Results.Find<TermTestList>(RunOutcome.TermTestsKey)?.Tests.AsReadOnly() ?? [];
 

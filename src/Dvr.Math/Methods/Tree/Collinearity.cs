@@ -6,7 +6,9 @@ namespace Dvr.Methods.Tree;
 /// <summary>Finds the features that earlier ones determine.</summary>
 internal static class Collinearity
 {
-    /// <summary>The slots of a weight vector in the order in which they are kept. The intercept is last, and comes first.</summary>
+    /// <summary>
+    /// The slots of a weight vector in the order in which they are kept. The intercept is last, and comes first.
+    /// </summary>
     public static IEnumerable<int> Order(int length, bool hasIntercept) =>
         hasIntercept ? Enumerable.Range(0, length - 1).Prepend(length - 1) : Enumerable.Range(0, length);
 
@@ -50,7 +52,9 @@ internal static class Collinearity
         return [.. determined];
     }
 
-    /// <summary>For each determined slot, the weights that give every row the margin 0, with a 1 in that slot.</summary>
+    /// <summary>
+    /// For each determined slot, the weights that give every row the margin 0, with a 1 in that slot.
+    /// </summary>
     /// <param name="terms">Terms with a Hessian.</param>
     /// <param name="kept">The slots that determine the others.</param>
     /// <param name="determined">Those others.</param>

@@ -47,6 +47,9 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
     /// <summary>Weights from a similar problem. The first step goes there, if that is downhill.</summary>
     public double[]? WarmStart { get; set; }
 
+    /// <summary>Whether the signs of separation lead to a proof, and the fit goes on if that fails.</summary>
+    public bool ProvesSeparation { get; init; }
+
     public NewtonState Start()
     {
         var point = problem.HasIntercept
@@ -92,7 +95,9 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
     public bool MustConfirmCollinear(NewtonState before, NewtonState after) =>
         before.IsAtStart && after.Collinear.Length > global.LeftOut.Length && problem.FillFeatureProducts is not null;
 
-    /// <summary>The slots that are left out, and those that earlier features determine as far as this Hessian shows.</summary>
+    /// <summary>
+    /// The slots that are left out, and those that earlier features determine as far as this Hessian shows.
+    /// </summary>
     public int[] FindCollinear(SecondOrderSums terms)
     {
         var order = Collinearity.Order(_length, problem.HasIntercept).Except(global.LeftOut);
@@ -158,7 +163,7 @@ internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem glob
 
         // While a row with a huge number moves away, the objective stands still, and the fit is not yet at its end.
         var isLong = largestChange >= SeparationRule.LongStep;
-        var isIdle = IsIdle(state, decision.Objective) && !(isLong && MaySeparate && problem.Separable is not null);
+        var isIdle = IsIdle(state, decision.Objective) && !(isLong && MaySeparate && ProvesSeparation);
         var next = state with
         {
             Origin = point,

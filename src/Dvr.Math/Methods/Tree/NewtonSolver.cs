@@ -7,7 +7,16 @@ using Dvr.Problems;
 namespace Dvr.Methods.Tree;
 
 /// <summary>One node's loop for Newton's method. The sum of each pass also carries the certificate.</summary>
-internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem, ISolverHost host) : ISolver
+/// <param name="node">The node.</param>
+/// <param name="problem">Its part of the objective.</param>
+/// <param name="host">Hears of the progress.</param>
+/// <param name="proof">Without this, the signs of separation end the fit.</param>
+internal sealed class NewtonSolver(
+    MeteredNode node,
+    SecondOrderProblem problem,
+    ISolverHost host,
+    ISeparationProof? proof = null
+) : ISolver
 {
     public static readonly Subject PassSum = new("loss, gradient and Hessian")
     {
@@ -23,7 +32,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     /// <summary>The rows that are not separated, once some are known to be.</summary>
     private SecondOrderProblem? _remaining;
 
-    private NewtonRules _rules = new(problem, node.Global, node.Options);
+    private NewtonRules _rules = new(problem, node.Global, node.Options) { ProvesSeparation = proof is not null };
     private SeparationState? _separation;
 
     private FitLimit? Limit => _separation?.Limit is { Directions.Count: > 0 } limit ? limit : null;
@@ -78,7 +87,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
             host.OnChecked(check, BuildResult(StopReason.Unfinished, state, loads: []));
 
             var reason = isNearKnownOptimum ? StopReason.Converged : ReasonOf(decision.Outcome);
-            if (reason == StopReason.Separated && problem.Separable is not null)
+            if (reason == StopReason.Separated && proof is not null)
             {
                 state = await TryProof(evaluated.Step, state);
                 reason = _separation!.FalseAlarms < MaxFalseAlarms ? null : StopReason.RoundingLimit;
@@ -97,7 +106,7 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     private async Routine<NewtonState> TryProof(double[] step, NewtonState next)
     {
         var (soFar, first, falseAlarms) = _separation ?? new(new([], [], []), next, FalseAlarms: 0);
-        var limit = await new SeparationProof(node, problem.Separable!, host).Extend(step, soFar, first);
+        var limit = await proof!.Extend(step, soFar, first);
         _separation = new(limit ?? soFar, first, falseAlarms + (limit is null ? 1 : 0));
         if (limit is null)
         {
@@ -111,8 +120,8 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
 
     private void LeaveOutSeparatedRows()
     {
-        _remaining = Limit!.Remaining(problem.Separable!).ToSecondOrder();
-        _rules = new(_remaining, node.Global, node.Options);
+        _remaining = proof!.Remaining(Limit!);
+        _rules = new(_remaining, node.Global, node.Options) { ProvesSeparation = true };
     }
 
     private void SaveSeparation(Sections sections)
@@ -127,21 +136,19 @@ internal sealed class NewtonSolver(MeteredNode node, SecondOrderProblem problem,
     private async Routine<FitResult> AtLimit(FitResult ofOthers)
     {
         var limit = Limit!;
-        var weights = await new SeparationProof(node, problem.Separable!, host).Approach(ofOthers.Best.Weights, limit);
+        var weights = await proof!.Approach(ofOthers.Best.Weights, limit);
         var fails = node.Options.Separation != Separation.Limit && !ofOthers.StopReason.IsRequested();
         return ofOthers with
         {
             StopReason = fails ? StopReason.Separated : ofOthers.StopReason,
             Best = ofOthers.Best with { Weights = weights },
             Collinear = _separation!.First.Collinear,
-            Unbounded =
-            [
-                .. Enumerable
-                    .Range(0, problem.Dimension)
-                    .Where(slot => limit.NullVectors.Exists(vector => vector[slot] != 0)),
-            ],
+            Unbounded = [.. limit.Directions.SelectMany(SlotsOf).Distinct().Order()],
             Limit = limit with { Dropped = [.. limit.Dropped.Union(ofOthers.Collinear)] },
         };
+
+        int[] SlotsOf(double[] direction) =>
+            SeparationRule.UnboundedSlots(_separation.First with { Step = direction }, problem.VectorLength);
     }
 
     private Routine<SummedPassOutcome<NewtonDecision>> Sum(NewtonState state, double[] point)

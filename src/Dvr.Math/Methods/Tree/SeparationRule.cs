@@ -1,8 +1,12 @@
+using Dvr.Collectives;
+using Dvr.Packing;
+using Dvr.Problems;
+
 namespace Dvr.Methods.Tree;
 
 /// <summary>
-/// Recognises the signs of separation in a fit without a penalty. Separated rows lose their curvature: slowly under most losses, and
-/// at once beyond the hinge.
+/// Recognises the signs of separation in a fit without a penalty. Separated rows lose their curvature: slowly under
+/// most losses, and at once beyond the hinge.
 /// </summary>
 internal static class SeparationRule
 {
@@ -46,4 +50,34 @@ internal static class SeparationRule
         var slots = Enumerable.Range(0, changes.Length).Where(slot => changes[slot] > smallest);
         return [.. slots.Select(slot => slot % vectorLength).Distinct().Order()];
     }
+}
+
+/// <summary>Proves the separation that <see cref="SeparationRule"/> suspects.</summary>
+internal interface ISeparationProof
+{
+    /// <summary>The limit with one more direction, or null if the step shows none.</summary>
+    /// <param name="step">The last step.</param>
+    /// <param name="soFar">The limit that has been proven so far, which may have no direction.</param>
+    /// <param name="first">The state of the fit to all rows.</param>
+    Routine<FitLimit?> Extend(double[] step, FitLimit soFar, NewtonState first);
+
+    /// <summary>The problem without the rows that are separated.</summary>
+    SecondOrderProblem Remaining(FitLimit limit);
+
+    /// <summary>
+    /// Weights so near to the limit that they predict as it does, from the optimum of the remaining rows.
+    /// </summary>
+    Routine<double[]> Approach(double[] point, FitLimit limit);
+}
+
+/// <summary>What a fit has found about separation so far.</summary>
+/// <param name="Limit">What is proven. It has no direction if nothing is.</param>
+/// <param name="First">The state of the fit to all rows, when it first looked separated.</param>
+/// <param name="FalseAlarms">How often a proof has failed.</param>
+internal sealed record SeparationState(FitLimit Limit, NewtonState First, int FalseAlarms) : IPackable<SeparationState>
+{
+    public static SeparationState Unpack(Unpacker from) =>
+        new(FitLimit.Unpack(from), NewtonState.Unpack(from), from.Int());
+
+    public void Pack(Packer to) => to.Item(Limit).Item(First).Int(FalseAlarms);
 }

@@ -7,10 +7,10 @@ using Dvr.Problems;
 namespace Dvr.Methods.Tree;
 
 /// <summary>
-/// Proves separation from a long step of Newton's method. It takes the rows that the step moves towards their labels, and
-/// looks for a direction near the step that moves all of those and no others. docs/methods.md has more.
+/// Proves separation from a long step of Newton's method. It takes the rows that the step moves towards their labels,
+/// and looks for a direction near the step that moves all of those and no others. docs/methods.md has more.
 /// </summary>
-internal sealed class SeparationProof(MeteredNode node, LinearProblem problem, ISolverHost host)
+internal sealed class RowSeparationProof(MeteredNode node, LinearProblem problem, ISolverHost host) : ISeparationProof
 {
     private const int MaxTries = 3;
 
@@ -34,10 +34,14 @@ internal sealed class SeparationProof(MeteredNode node, LinearProblem problem, I
             Content = "then also the products of the features in all other rows",
         };
 
-    /// <summary>The limit with one more direction, or null if the step shows none.</summary>
-    /// <param name="step">The step.</param>
-    /// <param name="soFar">The limit that has been proven so far, which may have no direction.</param>
-    /// <param name="first">The state of the fit to all rows.</param>
+    /// <summary>The proof for a problem, or null if it has several margins or a hinge.</summary>
+    public static RowSeparationProof? For(MeteredNode node, LocalProblem problem, ISolverHost host) =>
+        problem is LinearProblem { Formulas: ISecondOrderLoss { HasHinge: false } } linear
+            ? new(node, linear, host)
+            : null;
+
+    public SecondOrderProblem Remaining(FitLimit limit) => limit.Remaining(problem).ToSecondOrder();
+
     public async Routine<FitLimit?> Extend(double[] step, FitLimit soFar, NewtonState first)
     {
         var rows = soFar.Remaining(problem).Rows;
@@ -71,7 +75,7 @@ internal sealed class SeparationProof(MeteredNode node, LinearProblem problem, I
     }
 
     /// <summary>
-    /// Weights so near to the limit that they predict as it does. A direction does not move the rows of later ones, so
+    /// A direction does not move the rows of later ones, so
     /// the last is followed first.
     /// </summary>
     public async Routine<double[]> Approach(double[] point, FitLimit limit)
@@ -131,16 +135,4 @@ internal sealed class SeparationProof(MeteredNode node, LinearProblem problem, I
             return new([direction], nullVectors, [.. first.Collinear, .. dropped]);
         }
     }
-}
-
-/// <summary>What a fit has found about separation so far.</summary>
-/// <param name="Limit">What is proven. It has no direction if nothing is.</param>
-/// <param name="First">The state of the fit to all rows, when it first looked separated.</param>
-/// <param name="FalseAlarms">How often a proof has failed.</param>
-internal sealed record SeparationState(FitLimit Limit, NewtonState First, int FalseAlarms) : IPackable<SeparationState>
-{
-    public static SeparationState Unpack(Unpacker from) =>
-        new(FitLimit.Unpack(from), NewtonState.Unpack(from), from.Int());
-
-    public void Pack(Packer to) => to.Item(Limit).Item(First).Int(FalseAlarms);
 }
