@@ -1,6 +1,4 @@
 using Dvr.Cells;
-using Dvr.Collectives;
-using Dvr.Columns;
 using Dvr.Families;
 using Dvr.Inference;
 using Dvr.Terms;

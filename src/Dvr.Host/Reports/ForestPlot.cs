@@ -1,7 +1,6 @@
 using Dvr.Models;
 using Dvr.Output;
 using Dvr.Terms;
-using Dvr.Text;
 using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;

@@ -2,7 +2,6 @@ using Dvr.Collectives;
 using Dvr.Costs;
 using Dvr.Federations;
 using Dvr.Methods;
-using Dvr.Packing;
 using Dvr.Results;
 
 namespace Dvr.Analyses;

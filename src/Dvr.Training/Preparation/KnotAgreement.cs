@@ -27,10 +27,8 @@ internal sealed class KnotAgreement(ICommunicator nodes, Partition partition, Ta
             .Zip(knots)
             .Where(pair => pair.Second.Length <= pair.First.Spline?.Features)
             .Select(pair =>
-                Invariant(
-                    $"some quantiles of {pair.First.Name} are equal, so {pair.First.TermName} has only "
-                        + $"{pair.Second.Length - 1} feature(s)."
-                )
+                $"some quantiles of {pair.First.Name} are equal, so {pair.First.TermName} has only "
+                + $"{pair.Second.Length - 1} feature(s)."
             );
         return FormulaFeatures.Design(schema with { Warnings = [.. schema.Warnings, .. warnings] }, options, knots);
     }

@@ -1,4 +1,3 @@
-using Dvr.Packing;
 using MathNet.Numerics.Statistics;
 
 namespace Dvr;

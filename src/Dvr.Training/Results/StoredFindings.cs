@@ -1,4 +1,3 @@
-using Dvr.Models;
 using Dvr.Packing;
 
 namespace Dvr.Results;

@@ -1,7 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Costs;
 using Dvr.Numerics;
-using Dvr.Packing;
 using Dvr.Problems;
 
 namespace Dvr.Methods.Tree;
