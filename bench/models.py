@@ -181,7 +181,8 @@ def formula_table() -> None:
     """Each program reads the CSV file, fits 50 coefficients from splines and interactions, and prints the deviance."""
     rows = 1_000_000
     random = np.random.default_rng(3)
-    table = pd.DataFrame({name: random.normal(50, 10, rows).round(1) for name in ("age", "bmi", "dose", "pulse")})
+    numbers = ("age", "bmi", "dose", "pulse")
+    table = pd.DataFrame({name: random.normal(50, 10, rows).round(1).clip(1) for name in numbers})
     for name, levels in (("sex", "FM"), ("ward", "abcdef"), ("stage", "wxyz")):
         table[name] = random.choice(list(levels), rows)
     margins = np.sin(table.age / 10) + (table.sex == "M") * (table.bmi - 50) / 20 + (table.stage == "z") / 2

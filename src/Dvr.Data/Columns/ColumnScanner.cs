@@ -13,6 +13,14 @@ internal sealed class ColumnScanner(ColumnEvidence declared, ColumnRules rules) 
     /// <summary>Fractions and dates are never ids, so this many different ones are enough to know of.</summary>
     private const int MaxDistinctMeasurements = 1000;
 
+    private const int MaxKnownWords = 100;
+
+    /// <summary>The first words, and whether each is a truth word. A cell that repeats one only needs counting.</summary>
+    private readonly Dictionary<string, bool>.AlternateLookup<ReadOnlySpan<char>> _knownWords = new Dictionary<
+        string,
+        bool
+    >().GetAlternateLookup<ReadOnlySpan<char>>();
+
     private readonly HashSet<int> _hashes = [];
     private readonly Dictionary<string, long> _amounts = [];
     private Moments _numbers;
@@ -83,6 +91,12 @@ internal sealed class ColumnScanner(ColumnEvidence declared, ColumnRules rules) 
     [MethodImpl(Jit.Optimize)]
     private void Add(ReadOnlySpan<char> text)
     {
+        if (_knownWords.TryGetValue(text, out var isTruthWord))
+        {
+            CountWord(isTruthWord);
+            return;
+        }
+
         if (rules.Missing.IsMissing(text) || MissingMarks.IsPlaceholder(text))
         {
             var counted =
@@ -104,13 +118,30 @@ internal sealed class ColumnScanner(ColumnEvidence declared, ColumnRules rules) 
         }
         else
         {
-            var isTruthWord = Booleans.Parse(text) is not null;
-            _truthWords += isTruthWord ? 1 : 0;
-            _words += isTruthWord ? 0 : 1;
-            _limits += DetectionLimit.TryParse(text, out var limit) || DetectionLimit.IsUpper(text) ? 1 : 0;
-            Note(Clues.Fraction, limit?.Under(DecimalMark.Point) % 1 > 0);
-            NoteValue(text, isMeasurement: false);
+            AddWord(text);
         }
+    }
+
+    private void AddWord(ReadOnlySpan<char> text)
+    {
+        var isTruthWord = Booleans.Parse(text) is not null;
+        CountWord(isTruthWord);
+        NoteValue(text, isMeasurement: false);
+        if (DetectionLimit.TryParse(text, out var limit) || DetectionLimit.IsUpper(text))
+        {
+            _limits++;
+            Note(Clues.Fraction, limit?.Under(DecimalMark.Point) % 1 > 0);
+        }
+        else if (_knownWords.Dictionary.Count < MaxKnownWords)
+        {
+            _knownWords[text] = isTruthWord;
+        }
+    }
+
+    private void CountWord(bool isTruthWord)
+    {
+        _truthWords += isTruthWord ? 1 : 0;
+        _words += isTruthWord ? 0 : 1;
     }
 
     /// <summary>A plain number has no text, and goes by its value.</summary>

@@ -69,7 +69,8 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
             return OfNumbers(ReadNumber);
         }
 
-        var known = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+        // Most cells repeat an earlier one, and so need not be read again.
+        var valuesOfCells = new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
         return OfTexts(ReadText) with { Kind = KindOf(column) };
 
         double? ReadNumber(TableRow row)
@@ -81,11 +82,13 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
 
         string? ReadText(TableRow row)
         {
-            var value = reader.Category(row, position, cells.Format);
-            if (!known.TryGetValue(value, out var text))
+            if (!valuesOfCells.TryGetValue(row[position], out var text))
             {
-                text = value.ToString();
-                _ = known.Set.Count < Limits.Classes && known.Set.Add(text);
+                text = reader.Category(row, position, cells.Format).ToString();
+                if (valuesOfCells.Dictionary.Count < Limits.Classes)
+                {
+                    valuesOfCells[row[position]] = text;
+                }
             }
 
             return text.Length == 0 ? null : text;

@@ -36,24 +36,13 @@ internal sealed class GramMatrix(SparseRows rows)
 
     private static double SparseCost(double entries) => SparseCostFactor * 0.08 * entries * entries;
 
-    /// <summary>A row's slots ascend, so each entry and those before it fall into the lower triangle.</summary>
     [MethodImpl(Jit.Optimize)]
     private void AddSparseRows(double[] rowWeights)
     {
+        var firstRow = _sum.Row(0);
         for (var row = 0; row < rows.Count; row++)
         {
-            var slots = rows[row].Slots;
-            var values = rows[row].Values;
-            for (var k = 0; k < slots.Length; k++)
-            {
-                var factor = rowWeights[row] * values[k];
-                var matrixRow = _sum.Row(slots[k]);
-                for (var earlier = 0; earlier <= k; earlier++)
-                {
-                    matrixRow[slots[earlier]] += factor * values[earlier];
-                }
-            }
-
+            rows[row].AddProductsTo(ref firstRow[0], firstRow.Length, rowWeights[row]);
             if (rows.HasIntercept)
             {
                 rows.AddTo(row, _sum.Row(rows.Dimension - 1), rowWeights[row]);

@@ -143,6 +143,38 @@ internal readonly struct SparseRow(int[] slots, int slotStart, double[] values, 
         }
     }
 
+    /// <summary>
+    /// Adds weight · x xᵀ to the lower triangle of a matrix that is stored row by row. The slots ascend, so each entry
+    /// and those before it fall into that triangle.
+    /// </summary>
+    [MethodImpl(Jit.Inline)]
+    public void AddProductsTo(ref double matrix, nint width, double weight)
+    {
+        ref var slot = ref FirstSlot;
+        ref var value = ref FirstValue;
+        nint k = length % 2;
+        if (k == 1)
+        {
+            Unsafe.Add(ref matrix, (slot * width) + slot) += weight * value * value;
+        }
+
+        // Two rows of the matrix at a time halve the number of short loops, whose ends the processor mispredicts.
+        for (nint end = length; k < end; k += 2)
+        {
+            var (upperFactor, lowerFactor) = (weight * Unsafe.Add(ref value, k), weight * Unsafe.Add(ref value, k + 1));
+            ref var upper = ref Unsafe.Add(ref matrix, Unsafe.Add(ref slot, k) * width);
+            ref var lower = ref Unsafe.Add(ref matrix, Unsafe.Add(ref slot, k + 1) * width);
+            for (nint earlier = 0; earlier <= k; earlier++)
+            {
+                var (column, entry) = ((nuint)(uint)Unsafe.Add(ref slot, earlier), Unsafe.Add(ref value, earlier));
+                Unsafe.Add(ref upper, column) += upperFactor * entry;
+                Unsafe.Add(ref lower, column) += lowerFactor * entry;
+            }
+
+            At(ref lower, ref slot, k + 1) += lowerFactor * Unsafe.Add(ref value, k + 1);
+        }
+    }
+
     /// <summary>Σ x_k² · scales_k.</summary>
     [MethodImpl(Jit.Inline)]
     public double SquaredNorm(ref double scales)

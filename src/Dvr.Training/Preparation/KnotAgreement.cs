@@ -1,5 +1,6 @@
 using Dvr.Collectives;
 using Dvr.Datasets;
+using Dvr.Files;
 using Dvr.Formulas;
 using Dvr.Models;
 using Dvr.Terms;
@@ -18,7 +19,9 @@ internal sealed class KnotAgreement(ICommunicator nodes, Partition partition, Ta
 
     public async Routine<Schema> Run(Schema schema, TrainingOptions options)
     {
-        var searches = _variables.Select(Plan).ToList();
+        var searches = ParallelWork
+            .Map(_variables.Index(), variable => Plan(variable.Item, variable.Index), _variables.Count)
+            .ToList();
         await QuantileSearch.Run(nodes, [.. searches.SelectMany(own => own)]);
         var knots = _variables
             .Zip(searches, (variable, own) => KnotsOf(variable, own.ConvertAll(search => search.Quantile)))
