@@ -13,6 +13,7 @@ public class CoefficientTests : ToolTest
     public static TheoryData<string> FitsOfR => [.. KnownFit.OfGeneratedTables().Select(fit => fit.Name)];
 
     [SkippableTheory]
+    [Trait("Suite", "Answers")]
     [InlineData]
     [InlineData("--processes")]
     public async Task Real_tables_give_the_coefficients_and_errors_of_statsmodels(params string[] how)

@@ -8,6 +8,7 @@ public class CrashTests : ToolTest
         "method = dvr-auto, lambda = 1e-6, tau = 2000, checkpoint-interval = 0\n cluster.linger = 10s\n";
 
     [SkippableTheory]
+    [Trait("Suite", "Answers")]
     [InlineData("method = auto")]
     [InlineData("method = dvr-auto")]
     [InlineData("mode = edge-async")]

@@ -48,6 +48,7 @@ public class FormulaAnswerTests : ToolTest
     }
 
     [SkippableTheory]
+    [Trait("Suite", "Answers")]
     [InlineData(Interaction, "term-tests = true, by-site = true")]
     [InlineData(Spline, "where = \"chol > 0\"")]
     [InlineData("disease ~ sex * site + ns(age, 3)", "mask = true")]

@@ -156,6 +156,11 @@ public class OperatorFaultTests : ToolTest
         while (await reader.ReadLineAsync() is { Length: > 0 }) { }
 
         await caller.GetStream().WriteAsync(Encoding.ASCII.GetBytes($"HTTP/1.1 {answer}\r\nContent-Length: 0\r\n\r\n"));
+        if (answer != "200 OK")
+        {
+            return;
+        }
+
         using var key = CertificateAuthority.NewKey();
         using var certificate = new CertificateRequest(
             "CN=Inspection Inc",

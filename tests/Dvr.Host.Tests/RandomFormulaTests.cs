@@ -49,6 +49,7 @@ public class RandomFormulaTests : ToolTest
     ];
 
     [SkippableFact]
+    [Trait("Suite", "Answers")]
     public async Task Random_formulas_give_the_rows_the_rank_the_deviance_and_the_fitted_values_of_R()
     {
         const int Cases = 500;
@@ -66,6 +67,7 @@ public class RandomFormulaTests : ToolTest
     }
 
     [SkippableFact]
+    [Trait("Suite", "Answers")]
     public async Task No_separation_is_false_or_missed_and_no_sign_is_wrong()
     {
         const int Cases = 1000;

@@ -9,6 +9,7 @@ public class RegressionCommandTests : ToolTest
     private const string Claims = "group,years,y\na,0.5,1\na,1.5,2\nb,1,5\nb,2,7\nb,0,1\n";
 
     [SkippableTheory]
+    [Trait("Suite", "Answers")]
     [InlineData]
     [InlineData("--processes")]
     public async Task Real_tables_give_the_fits_of_statsmodels_in_a_few_sums(params string[] how)

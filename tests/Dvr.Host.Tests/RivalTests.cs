@@ -4,6 +4,7 @@ namespace Dvr.Tests;
 public class RivalTests : ToolTest
 {
     [SkippableFact]
+    [Trait("Suite", "Answers")]
     public void Both_are_as_strong_as_their_references_on_the_RCV1_subset()
     {
         var ended = Tool.Run(

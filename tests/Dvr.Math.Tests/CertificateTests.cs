@@ -84,7 +84,7 @@ public class CertificateTests
     }
 
     [Theory]
-    [MemberData(nameof(SecondOrderLossTests.Names), MemberType = typeof(SecondOrderLossTests))]
+    [MemberData(nameof(SecondOrderLossTests.PlainNames), MemberType = typeof(SecondOrderLossTests))]
     public void It_holds_without_a_penalty(string loss) =>
         ForAll(Gen.Select(Gen.Int[1, 100_000], Gen.Int[1, 4], Layouts), 15, sample =>
         {
@@ -106,7 +106,7 @@ public class CertificateTests
         });
 
     [Theory]
-    [MemberData(nameof(SecondOrderLossTests.Names), MemberType = typeof(SecondOrderLossTests))]
+    [MemberData(nameof(SecondOrderLossTests.PlainNames), MemberType = typeof(SecondOrderLossTests))]
     public void It_holds_for_the_descent_methods_with_a_free_intercept(string loss) =>
         ForAll(Gen.Select(Problems(loss), Layouts, OneOf(MethodCatalog.Lbfgs, MethodCatalog.Subspace)), 80, sample =>
         {

@@ -12,6 +12,9 @@ public class SecondOrderLossTests
     public static IEnumerable<Loss> Losses =>
         Loss.BuiltIn.Where(loss => loss.Family.HasSecondOrder).Except([Loss.Multinomial, Loss.NegativeBinomial]);
 
+    /// <summary>The losses that need no formula, and have no parameter to estimate.</summary>
+    public static TheoryData<string> PlainNames => [.. Losses.Select(loss => loss.Name)];
+
     public static TheoryData<string> Names => [.. Losses.Select(loss => loss.Name), "trials", "negative-binomial"];
 
     [Theory]

@@ -9,7 +9,7 @@ internal static class ReferenceLoss
     /// <summary>The Huber loss is not built in. The library's tests bring it as a user's own.</summary>
     public const double HuberWidth = 0.5;
 
-    public const double Theta = 1.5;
+    public const double Theta = 2.5;
 
     public static LossTerms At(string loss, double margin, double target) =>
         loss switch

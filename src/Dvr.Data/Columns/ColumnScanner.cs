@@ -15,7 +15,9 @@ internal sealed class ColumnScanner(ColumnEvidence declared, ColumnRules rules) 
 
     private const int MaxKnownWords = 100;
 
-    /// <summary>The first words, and whether each is a truth word. A cell that repeats one only needs counting.</summary>
+    /// <summary>
+    /// The first words, and whether each is a truth word. A cell that repeats one only needs counting.
+    /// </summary>
     private readonly Dictionary<string, bool>.AlternateLookup<ReadOnlySpan<char>> _knownWords = new Dictionary<
         string,
         bool

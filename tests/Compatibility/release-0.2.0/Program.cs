@@ -30,6 +30,10 @@ async Task EstimateCoefficients()
     };
     var result = await new Trainer(options).TrainAsync(clinics);
     Print("site effects", result);
+
+    // Robust errors and the measures of a model take more sums as they give more results. A plain fit must not.
+    var plain = await new Trainer(unpenalised).TrainAsync(clinics);
+    Console.WriteLine($"costs: {plain.Sums} {plain.NumbersSent:R} {plain.TotalTime:R}");
     foreach (var (name, used, leftOut) in result.Sites)
     {
         Console.WriteLine($"site: {name} {used} {leftOut}");
@@ -61,7 +65,6 @@ async Task ValidateAndLog()
     };
     var result = await trainer.TrainAsync(clinics);
     Print("folds", result);
-    Console.WriteLine($"costs: {result.Sums} {result.NumbersSent:R} {result.TotalTime:R}");
     Console.WriteLine($"test: {result.Test!.Rows} {result.Test.Deviance:R}");
     Console.WriteLine($"validation: {result.Validation!.Auc:R} {result.Validation.AucError:R}");
     foreach (var (site, measures) in result.Validation.Sites.OrderBy(entry => entry.Key))
