@@ -74,7 +74,8 @@ public sealed class Trainer(TrainingOptions? options = null, ActorSystem? system
         var host = system ?? LocalSystem.Start(LoggerFactory);
         try
         {
-            var outcome = await LocalRunActor.Run(host, Array.ConvertAll(nodes, NodeSpec.For)).ConfigureAwait(false);
+            var outcome = (RunOutcome)
+                await LocalRunActor.Run(host, Array.ConvertAll(nodes, NodeSpec.For)).ConfigureAwait(false);
             return new(outcome, adapted, guarded, nodes[0].Graph, control.Elapsed) { OwnTest = control.OwnTest };
         }
         catch (InputException)

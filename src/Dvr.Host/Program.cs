@@ -25,7 +25,7 @@ internal static class Program
         );
 
         // The actor system starts while the arguments are parsed and the data is read.
-        if (arguments is ["train" or "compare", ..])
+        if (arguments is ["train" or "compare", ..] or ["study", "run", ..])
         {
             _ = invocation.ActorSystem;
         }

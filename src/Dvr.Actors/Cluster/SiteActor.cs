@@ -93,7 +93,7 @@ internal sealed class SiteActor : ActorBase, IWithTimers
                 OnBackgroundError(failed.Error);
                 break;
             case NodeFinished finished when Sender.Equals(_host.Attempt):
-                _protocol.OnAttemptFinished(finished.Outcome);
+                _protocol.OnAttemptFinished((RunOutcome)finished.Outcome);
                 break;
             case Terminated:
                 _host.OnAttemptTerminated();

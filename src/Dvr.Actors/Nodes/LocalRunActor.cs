@@ -7,16 +7,16 @@ namespace Dvr.Nodes;
 /// The parent of all nodes of a run in one process. It introduces neighbours to each other, and then waits for the end.
 /// No training message passes through it.
 /// </summary>
-internal sealed class LocalRunActor(NodeSpec[] specs, TaskCompletionSource<RunOutcome> ended) : ActorBase
+internal sealed class LocalRunActor(NodeSpec[] specs, TaskCompletionSource<object> ended) : ActorBase
 {
     private readonly NodeEndpoints[] _endpoints = new NodeEndpoints[specs.Length];
     private Exception? _firstError;
     private int _readyCount;
     private int _finishedCount;
 
-    public static Task<RunOutcome> Run(IActorRefFactory system, NodeSpec[] specs)
+    public static Task<object> Run(IActorRefFactory system, NodeSpec[] specs)
     {
-        var ended = new TaskCompletionSource<RunOutcome>(TaskCreationOptions.RunContinuationsAsynchronously);
+        var ended = new TaskCompletionSource<object>(TaskCreationOptions.RunContinuationsAsynchronously);
         system.ActorOf(Props.Create<LocalRunActor>(specs, ended));
         return ended.Task;
     }

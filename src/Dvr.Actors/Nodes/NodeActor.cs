@@ -17,7 +17,7 @@ internal sealed class NodeActor : ActorBase, ICommunicator
     private readonly IActorRef _gossip;
     private readonly IActorRef[] _virtualNodes;
     private NodeEndpoints[] _neighbours = [];
-    private Routine<RunOutcome>? _program;
+    private Routine<object>? _program;
     private Routine<double[]>? _pendingExchange;
     private (Routine Done, RunSteps Remaining)? _pendingSteps;
 
@@ -146,7 +146,7 @@ internal sealed record NodeReady(NodeEndpoints Endpoints);
 internal sealed record StartNode(NodeEndpoints[] Neighbours);
 
 /// <summary>To the parent: the program has ended, with the outcome that all nodes share.</summary>
-internal sealed record NodeFinished(RunOutcome Outcome);
+internal sealed record NodeFinished(object Outcome);
 
 /// <summary>
 /// To a virtual node: apply the rule to these rows. Until it answers, nothing else may touch the node's vector.

@@ -15,7 +15,7 @@ internal sealed record NodeSpec(
     int Index,
     Graph Graph,
     int VirtualNodeCount,
-    Func<ICommunicator, Routine<RunOutcome>> Program
+    Func<ICommunicator, Routine<object>> Program
 )
 {
     public int[] Neighbours => Graph.Neighbours(Index);
@@ -27,7 +27,7 @@ internal sealed record NodeSpec(
             context.Node,
             context.Graph,
             VirtualNodeCount: isPerSample ? context.Partition.Rows.Length : 1,
-            communicator => NodeProgram.Run(context, communicator)
+            async communicator => await NodeProgram.Run(context, communicator)
         );
     }
 }

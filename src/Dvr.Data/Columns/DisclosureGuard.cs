@@ -121,6 +121,7 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             throw new InputException(name, 0, $"{cell}, and {rule}; merge or leave out such terms.")
             {
                 Cause = $"a sum would set a few of its rows apart, and {rule}; its own output names the term.",
+                Refusal = RefusalKind.SmallCell,
             };
         }
 
@@ -281,7 +282,10 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
                 0,
                 Invariant($"{condition}it has fewer usable rows than the {minRows} that its {OptionNames.MinRows} ")
                     + "asks for, so it takes no part."
-            );
+            )
+            {
+                Refusal = RefusalKind.Rule,
+            };
         }
 
         return !rows.IsFew(minCount);

@@ -19,7 +19,7 @@ internal sealed class FileEvidence
         DeclaredOrder = DateFormatOption.Parse(options.DateFormat);
         Scanners = [.. declared.Zip(Rules, (evidence, rules) => new ColumnScanner(evidence, rules))];
         var scanned = Scanners.Where(
-            (_, column) => options.Formula is null || declared[column].DeclaredRole != ColumnRole.Ignored
+            (_, column) => !options.SkipsIgnoredColumns || declared[column].DeclaredRole != ColumnRole.Ignored
         );
         ColumnWalk.Run(rows, [.. scanned]);
         Columns = Array.ConvertAll(Scanners, scanner => scanner.Evidence());

@@ -24,6 +24,11 @@ internal interface ICellReader
     int FindCategory(ReadOnlySpan<char> value, ValueLookup categories);
 
     Label Label(TableRow row, int column, ColumnFormat format);
+
+    bool IsMissing(TableRow row, int column, ColumnFormat format) => Category(row, column, format).IsEmpty;
+
+    /// <summary>For each column, whether all its numbers count as missing. It is empty if none does.</summary>
+    bool[] IsWithheld => [];
 }
 
 internal enum ClearNumbers

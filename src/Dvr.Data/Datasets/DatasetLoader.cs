@@ -122,7 +122,7 @@ internal static class DatasetLoader
         );
     }
 
-    private static List<TableRow> ReadWithinMemory(Table table)
+    public static List<TableRow> ReadWithinMemory(Table table)
     {
         var rows = new List<TableRow>();
         var estimatedBytes = 0L;

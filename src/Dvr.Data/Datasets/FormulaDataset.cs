@@ -14,7 +14,7 @@ using Dvr.Terms;
 namespace Dvr.Datasets;
 
 /// <summary>The rows of a table whose label and features a formula works out.</summary>
-internal sealed class FormulaDataset(
+internal class FormulaDataset(
     Table table,
     DeclaredColumns declared,
     DataOptions options,
@@ -177,7 +177,7 @@ internal sealed class FormulaDataset(
         }
     }
 
-    private ModelFrame FrameOf(FeatureMap features)
+    protected ModelFrame FrameOf(FeatureMap features)
     {
         var variables = (features as FormulaFeatures)?.Variables ?? features as TableFeatures;
         var source = variables?.Frame?.Source ?? throw SchemaMismatch();

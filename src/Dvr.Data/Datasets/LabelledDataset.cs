@@ -10,12 +10,15 @@ using Dvr.Terms;
 namespace Dvr.Datasets;
 
 /// <summary>Rows for a linear model, each with a label and perhaps a weight.</summary>
-internal abstract class LabelledDataset(string name, Label[] labels, double[]? weights) : Dataset(name)
+internal abstract class LabelledDataset(string name, int count, Lazy<Label[]> labels, double[]? weights) : Dataset(name)
 {
-    public override int Count => labels.Length;
+    protected LabelledDataset(string name, Label[] labels, double[]? weights)
+        : this(name, labels.Length, new(labels), weights) { }
+
+    public override int Count => count;
 
     /// <summary>The labels as this data set alone shows them. A split by label goes by these.</summary>
-    public Label[] Labels => labels;
+    public Label[] Labels => labels.Value;
 
     public PositiveLabels Positive { get; init; } = PositiveLabels.None;
 
@@ -36,7 +39,7 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
     public virtual double[]? OffsetsOf(int[] chosen, FeatureMap features) => null;
 
     /// <summary>The labels of the chosen rows, read in the way that all nodes have agreed on.</summary>
-    public virtual Label[] LabelsOf(int[] chosen, FeatureMap features) => Array.ConvertAll(chosen, row => labels[row]);
+    public virtual Label[] LabelsOf(int[] chosen, FeatureMap features) => Array.ConvertAll(chosen, row => Labels[row]);
 
     /// <summary>The same for their weights.</summary>
     public virtual double[] WeightsOf(int[] chosen, FeatureMap features) =>
@@ -67,7 +70,7 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
             )
             : SchemaMismatch();
 
-    internal override int CompareLabels(int row, int other) => Label.Compare(labels[row], labels[other]);
+    internal override int CompareLabels(int row, int other) => Label.Compare(Labels[row], Labels[other]);
 
     /// <summary>What the others are told if none of these usable rows is trained on, and otherwise null.</summary>
     protected string? WhyNotAdmitted(int[] usable, FeatureMap features)
@@ -84,7 +87,7 @@ internal abstract class LabelledDataset(string name, Label[] labels, double[]? w
     {
         hash.Append(Encoding.UTF8.GetBytes(string.Join('\n', Positive.Names)));
         hash.Append(MemoryMarshal.AsBytes(weights.AsSpan()));
-        foreach (var label in labels)
+        foreach (var label in Labels)
         {
             if (label.Word is null)
             {

@@ -8,7 +8,7 @@ namespace Dvr.Datasets;
 /// <summary>Decides which of a table's labelled rows are trained on, and counts the others.</summary>
 internal sealed class RowFilter
 {
-    private readonly CellReader _cells;
+    private readonly ICellReader _cells;
     private readonly OffsetReader _offsets;
 
     /// <summary>The columns in which a missing cell leaves its row out.</summary>
@@ -27,7 +27,7 @@ internal sealed class RowFilter
     /// Whether the column at a position has any missing cell. Others need not be looked at.
     /// </param>
     /// <param name="site">The name of the site, if the filter needs it.</param>
-    public RowFilter(TableFeatures features, CellReader cells, Predicate<int> hasGaps, string? site)
+    public RowFilter(TableFeatures features, ICellReader cells, Predicate<int> hasGaps, string? site)
     {
         // A text column has no features yet while its categories are being gathered, so columns go by their roles.
         var positions = new ColumnPositions(features, cells.Table);

@@ -37,7 +37,12 @@ internal class TableDataset : LabelledDataset
         List<TableRow> rows,
         List<TableRow> skipped
     )
-        : base(table.Name, [.. rows.Select(row => RoughLabel(row, declared.Label))], weights: null)
+        : base(
+            table.Name,
+            rows.Count,
+            new(() => [.. rows.Select(row => RoughLabel(row, declared.Label))]),
+            weights: null
+        )
     {
         _table = table;
         _declared = declared;
@@ -59,6 +64,8 @@ internal class TableDataset : LabelledDataset
     /// </summary>
     public string? Site { get; set; }
 
+    public virtual bool WarnsOfLeftOutRows => true;
+
     internal override bool UsesSite => _declared.UsesSite;
 
     internal override int UnlabelledRows => _skippedRows;
@@ -69,7 +76,14 @@ internal class TableDataset : LabelledDataset
 
     protected DeclaredColumns Declared => _declared;
 
+    /// <summary>The columns whose values may tell whose a row is.</summary>
+    protected virtual IEnumerable<string> IdColumns => _table.Layout.ColumnNames.Where(IdRules.NamesOwner);
+
     protected override bool HasWeights => _declared.Weight >= 0;
+
+    /// <summary>Decides what each column is, from the profiles of all tables.</summary>
+    public virtual TablePlan Decide(List<SourceProfile> sources, TrainingOptions options) =>
+        TablePlan.Decide(sources, options);
 
     /// <summary>Reads every cell in the format that was decided for its column.</summary>
     /// <exception cref="InputException">A cell does not fit, or the labels cannot be used with this loss.</exception>
@@ -108,7 +122,7 @@ internal class TableDataset : LabelledDataset
             columns,
             classes,
             weighted.Length,
-            Guard.Share([.. whyLeftOut, .. NotesOnMarks(planned.Table), .. survey.Notes])
+            Guard.Share([.. WarnsOfLeftOutRows ? whyLeftOut : [], .. NotesOnMarks(planned.Table), .. survey.Notes])
         );
     }
 
@@ -120,11 +134,7 @@ internal class TableDataset : LabelledDataset
         var ofTerms = features
             .PlacedTerms.Where(placed => placed.Term is CategoryTerm)
             .Select(placed => placed.Term.Name);
-        foreach (
-            var name in _table
-                .Layout.ColumnNames.Where(IdRules.NamesOwner)
-                .ExceptBy(ofTerms.Select(ColumnKey.Of), ColumnKey.Of)
-        )
+        foreach (var name in IdColumns.ExceptBy(ofTerms.Select(ColumnKey.Of), ColumnKey.Of))
         {
             var column = _table.FindColumn(name);
             var ids = UsableRows([.. Enumerable.Range(0, Count)], features)
@@ -157,7 +167,7 @@ internal class TableDataset : LabelledDataset
     public override Label[] LabelsOf(int[] chosen, FeatureMap features)
     {
         var table = AsTable(features);
-        var cells = CellsUnder(table);
+        var cells = new CellReader(_evidence.Value, table.Mark);
         var format = table.ColumnWith(ColumnRole.Label)!.Format;
         return Array.ConvertAll(chosen, row => cells.PresentLabel(_rows[row], _declared.Label, format));
     }
@@ -239,7 +249,7 @@ internal class TableDataset : LabelledDataset
     private protected virtual void AddRows(XxHash128 hash) => _literal.Value.AddContentTo(hash);
 
     /// <summary>A cell that tells rows apart, in one spelling, or null if it is missing.</summary>
-    protected string? IdIn(TableRow row, int column) =>
+    protected virtual string? IdIn(TableRow row, int column) =>
         _evidence.Value.Rules[column].IsMissing(row) ? null
         : row[column].Contains('.') && row[column].TrimEnd('0') is [.. var whole, '.'] ? whole.ToString()
         : row[column].ToString();
@@ -280,13 +290,13 @@ internal class TableDataset : LabelledDataset
     protected OffsetReader OffsetsUnder(TableFeatures table) =>
         new(new ColumnPositions(table, _table).Offsets, CellsUnder(table));
 
-    protected RowFilter FilterUnder(TableFeatures features) =>
+    protected virtual RowFilter FilterUnder(TableFeatures features) =>
         new(features, new CellReader(_evidence.Value, features.Mark), HasGaps, Site);
 
     private bool HasGaps(int column) => _evidence.Value.Columns[column] is var own && own.Values - own.Limits < Count;
 
     /// <summary>Names the marks that count as missing, although the user may have meant a value.</summary>
-    private IEnumerable<string> NotesOnMarks(TableFeatures planned)
+    protected virtual IEnumerable<string> NotesOnMarks(TableFeatures planned)
     {
         foreach (var (column, position) in planned.Columns.Select(new ColumnPositions(planned, _table).Locate))
         {
@@ -304,8 +314,8 @@ internal class TableDataset : LabelledDataset
         }
     }
 
-    protected CellReader CellsUnder(TableFeatures features) =>
-        new(_evidence.Value, features.Mark)
+    protected virtual ICellReader CellsUnder(TableFeatures features) =>
+        new CellReader(_evidence.Value, features.Mark)
         {
             IsWithheld = Guard is { IsOn: true, IsPooled: false } ? WithTooFewNumbers(features) : [],
         };

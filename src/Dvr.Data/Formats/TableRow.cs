@@ -12,6 +12,9 @@ internal readonly struct TableRow(RowBlock block, int row, int firstCell, int wi
     /// <summary>The line of the file on which the row begins.</summary>
     public long Line => block.Line(row);
 
+    /// <summary>The row's position in its block.</summary>
+    public int Position => row;
+
     public int Width => width;
 
     public bool IsBlank => FilledWidth == 0;

@@ -63,6 +63,11 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
     /// <summary>A column of a table, as it is read in its format.</summary>
     public static Expression OfColumn(Column column, int position, ICellReader reader)
     {
+        if (reader is IHeldValues held)
+        {
+            return held.ValuesOf(position);
+        }
+
         var cells = (Clear: reader.ClearNumbersIn(position, column.Format), column.Format);
         if (KindOf(column) == ValueKind.Number)
         {
@@ -106,4 +111,10 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
 
     private static double NumberIn(string text) =>
         Booleans.Parse(text) is { } truth ? (truth ? 1 : 0) : Label.Of(text).Number;
+}
+
+/// <summary>A reader whose columns are already values, and no text that must be understood.</summary>
+internal interface IHeldValues
+{
+    Expression ValuesOf(int column);
 }

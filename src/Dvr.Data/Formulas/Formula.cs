@@ -41,10 +41,38 @@ internal sealed class Formula
     /// <summary>The terms as far as they are known without a table.</summary>
     public FormulaTerms WithoutDot { get; }
 
-    public IEnumerable<NameSyntax> Names => Response.Append(_terms).SelectMany(part => part.Names);
+    public IEnumerable<Syntax> Parts => Response.Append(_terms);
+
+    public IEnumerable<NameSyntax> Names => Parts.SelectMany(part => part.Names);
 
     /// <summary>It is the same for two formulas that differ only in spaces, or in the case of their columns.</summary>
     public string Key => $"{string.Join(", ", Response.Select(part => part.Key))} ~ {_terms.Key}";
+
+    /// <summary>With a formula there is no penalty, unless the user has said anything about one.</summary>
+    public static TrainingOptions WithDefaults(TrainingOptions options) =>
+        options with
+        {
+            Lambda = options is { Lambda: null, C: null, ChooseLambda: false, L1Ratio: 0 } ? 0 : options.Lambda,
+            Separation = options.Separation == Separation.Auto ? Separation.Limit : options.Separation,
+        };
+
+    /// <summary>The options with those defaults, and with all that this formula says about the model.</summary>
+    public TrainingOptions Adapt(TrainingOptions options)
+    {
+        if (HasTrials && options.Loss != Loss.Logistic && options.Loss != Loss.Trials)
+        {
+            throw new InputException(
+                $"cbind gives successes and failures, which the {options.Loss} loss cannot fit; leave out loss."
+            );
+        }
+
+        return WithDefaults(options) with
+        {
+            Loss = HasTrials ? Loss.Trials : options.Loss,
+            Intercept = options.Intercept && WithoutDot.HasIntercept,
+            Errors = WithoutDot.Cluster is null ? options.Errors : StandardErrors.Robust,
+        };
+    }
 
     /// <summary>
     /// The terms, where a dot stands for those of these columns that are not the response or the cluster.
@@ -173,9 +201,9 @@ internal sealed record SplineRequest(int Features, double[]? Inner, double[]? Bo
 internal sealed class RowCondition
 {
     /// <exception cref="InputException">It has a mistake.</exception>
-    public RowCondition(string text)
+    public RowCondition(string text, string option = OptionNames.Where)
     {
-        Source = new(OptionNames.Where, text);
+        Source = new(option, text);
         Syntax = Parser.ParseExpression(Source);
         ExpressionCompiler.WithoutTable(Source).Truth(Syntax);
     }

@@ -7,7 +7,10 @@ namespace Dvr.Formulas;
 /// <param name="At">The position of its first character.</param>
 internal abstract record Syntax(int At)
 {
-    protected virtual IEnumerable<Syntax> Parts => [];
+    public virtual IEnumerable<Syntax> Parts => [];
+
+    /// <summary>It and all that it holds, at any depth.</summary>
+    public IEnumerable<Syntax> Descendants => Parts.SelectMany(part => part.Descendants).Prepend(this);
 
     /// <summary>The columns that it names, in order.</summary>
     public virtual IEnumerable<NameSyntax> Names => Parts.SelectMany(part => part.Names);
@@ -47,14 +50,14 @@ internal sealed record DotSyntax(int At) : Syntax(At)
 
 internal sealed record BracketSyntax(int At, Syntax Inner) : Syntax(At)
 {
-    protected override IEnumerable<Syntax> Parts => [Inner];
+    public override IEnumerable<Syntax> Parts => [Inner];
 
     public override string Spell(Func<string, string> spellName) => $"({Inner.Spell(spellName)})";
 }
 
 internal sealed record PrefixSyntax(int At, string Operator, Syntax Operand) : Syntax(At)
 {
-    protected override IEnumerable<Syntax> Parts => [Operand];
+    public override IEnumerable<Syntax> Parts => [Operand];
 
     public override string Spell(Func<string, string> spellName) => Operator + Operand.Spell(spellName);
 }
@@ -62,7 +65,7 @@ internal sealed record PrefixSyntax(int At, string Operator, Syntax Operand) : S
 /// <summary>Operands that operators of one rank join from left to right. A long sum is flat, and not deep.</summary>
 internal sealed record ChainSyntax(Syntax First, List<ChainLink> Links) : Syntax(First.At)
 {
-    protected override IEnumerable<Syntax> Parts => [First, .. Links.Select(link => link.Operand)];
+    public override IEnumerable<Syntax> Parts => [First, .. Links.Select(link => link.Operand)];
 
     public override string Spell(Func<string, string> spellName) =>
         First.Spell(spellName) + string.Concat(Links.Select(link => link.Spaced + link.Operand.Spell(spellName)));
@@ -75,7 +78,7 @@ internal sealed record ChainLink(int At, string Operator, Syntax Operand)
 
 internal sealed record CallSyntax(int At, string Function, List<CallArgument> Arguments) : Syntax(At)
 {
-    protected override IEnumerable<Syntax> Parts => Arguments.Select(argument => argument.Value);
+    public override IEnumerable<Syntax> Parts => Arguments.Select(argument => argument.Value);
 
     public override string Spell(Func<string, string> spellName)
     {

@@ -38,13 +38,17 @@ internal static class MergedScores
     public static double[] OfNumbers(double[] numbers, int minCount)
     {
         Array.Sort(numbers);
-        foreach (var (range, _) in minCount > 1 ? Groups(numbers, VectorMath.Filled(numbers.Length, 1), minCount) : [])
+        foreach (var range in minCount > 1 ? RangesOf(numbers, minCount) : [])
         {
             numbers.AsSpan(range).Fill(MeanOf(numbers[range]));
         }
 
         return numbers.Length < minCount ? [] : numbers;
     }
+
+    /// <summary>Where those groups lie among some sorted numbers.</summary>
+    public static IEnumerable<Range> RangesOf(double[] sorted, int minCount) =>
+        Groups(sorted, VectorMath.Filled(sorted.Length, 1), minCount).Select(group => group.Range);
 
     private static double MeanOf(double[] sorted) => sorted[0] == sorted[^1] ? sorted[0] : sorted.Average();
 

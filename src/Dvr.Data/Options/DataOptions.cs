@@ -129,6 +129,13 @@ public sealed record DataOptions
     /// <summary>What stands for a cell such as &lt;0.1 among numbers. The model remembers it.</summary>
     public BelowLimit BelowLimit { get; init; }
 
+    /// <summary>Whether a column that is not used is not even looked at for the decimal mark.</summary>
+    internal bool SkipsIgnoredColumns
+    {
+        get => field || Formula is not null;
+        init;
+    }
+
     internal CellRules Rules { get; init; } = CellRules.Third;
 
     /// <summary>

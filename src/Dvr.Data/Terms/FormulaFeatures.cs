@@ -1,3 +1,4 @@
+using Dvr.Formats;
 using Dvr.Formulas;
 using Dvr.Packing;
 
@@ -108,7 +109,8 @@ internal sealed class FormulaFeatures : FeatureMap
 
         Term InOrder(Term term, int variable)
         {
-            if (term is not CategoryTerm text || frame.LevelsOf(variable) is not { } levels)
+            var declared = options.Levels.GetValueOrDefault(ColumnKey.Of(term.Name));
+            if (term is not CategoryTerm text || (frame.LevelsOf(variable) ?? declared) is not { } levels)
             {
                 return term;
             }

@@ -1,6 +1,7 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
+using Dvr.Formats;
 
 namespace Dvr.Terms;
 
@@ -58,7 +59,7 @@ internal static class SchemaBuilder
                 Notes = [.. source.Notes, .. table.Notes],
             }
         );
-        return Build(features, [.. sources], options.Loss.IsClassifier, warnings);
+        return WithDeclaredClasses(Build(features, [.. sources], options.Loss.IsClassifier, warnings), options);
     }
 
     /// <summary>Gives some terms one more category, for all the values that no site has named.</summary>
@@ -105,6 +106,22 @@ internal static class SchemaBuilder
             Positive = classRules.Positive,
             Warnings = [.. notes, .. warnings, .. classRules.Warnings],
         };
+    }
+
+    /// <summary>Puts the classes in the order of the label's declared levels, if it has any.</summary>
+    private static Schema WithDeclaredClasses(Schema schema, TrainingOptions options)
+    {
+        var label = schema.Features.Table?.ColumnWith(ColumnRole.Label)?.Name ?? "";
+        if (schema.Positive.AreGiven || options.Levels.GetValueOrDefault(ColumnKey.Of(label)) is not { } levels)
+        {
+            return schema;
+        }
+
+        List<string> classes =
+        [
+            .. schema.Classes.OrderBy(name => levels.FindIndex(level => Label.Of(level).Name == name)),
+        ];
+        return new(schema.Features, classes) { Warnings = schema.Warnings };
     }
 
     private static string WhyNone(FeatureMap features)

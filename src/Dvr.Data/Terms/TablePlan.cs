@@ -29,20 +29,32 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
             }
         }
 
-        var formula = sources[0].Formula is { } text ? new Formula(text) : null;
+        var hasFormula = sources[0].Formula is not null;
         var columns = new List<Column>();
         foreach (var parts in MatchColumns(sources))
         {
             var all = parts.Select(part => part.Evidence).Aggregate((soFar, own) => soFar.Merge(own));
             var column = DecideColumn(all, parts, sources, options.Loss);
             columns.Add(
-                formula is not null && column.Role is ColumnRole.Number or ColumnRole.Text
+                hasFormula && column.Role is ColumnRole.Number or ColumnRole.Text
                     ? new(column.Name, ColumnRole.Input, column.Format)
                     : column
             );
             warnings.AddRange(ColumnTypeWarnings.About(column, all, parts));
         }
 
+        return Of(columns, mark, warnings, sources, options);
+    }
+
+    /// <summary>The plan for columns that have been decided.</summary>
+    public static TablePlan Of(
+        List<Column> columns,
+        DecimalMark mark,
+        List<string> warnings,
+        List<SourceProfile> sources,
+        TrainingOptions options
+    )
+    {
         List<string> naValues = [.. sources.SelectMany(source => source.NaValues).Distinct()];
         var features = new TableFeatures(columns, [.. TermKind.ChooseTerms(columns, options)], sources[0].HasHeader)
         {
@@ -58,7 +70,9 @@ internal sealed record TablePlan(TableFeatures Features, List<string> Warnings, 
             RowExpressions.WithoutRows(where.Source, features).Truth(where.Syntax);
         }
 
-        features = formula is null ? features : new FormulaFrame(formula, features).PlanVariables(options);
+        features = sources[0].Formula is { } text
+            ? new FormulaFrame(new(text), features).PlanVariables(options)
+            : features;
         return new(features, warnings, sources.ConvertAll(source => source with { Columns = [] }));
     }
 

@@ -5,7 +5,7 @@ using Dvr.Formats;
 namespace Dvr.Terms;
 
 /// <summary>Surveys a table's rows for each term, and gives what its guard lets the others learn.</summary>
-internal sealed class TermSurvey(CellReader cells, DisclosureGuard guard)
+internal sealed class TermSurvey(ICellReader cells, DisclosureGuard guard)
 {
     /// <summary>What the others are told in place of something withheld.</summary>
     public List<string> Notes { get; } = [];

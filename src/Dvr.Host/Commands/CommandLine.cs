@@ -16,12 +16,17 @@ internal static class CommandLine
     private const string Description =
         "Trains linear models on data that stays at many sites, and proves how close they are to the optimum.";
 
+    private const string StudyGroup = "study";
+
     private static readonly CommandSpec[] Specs =
     [
         TrainCommand.Spec,
         PredictCommand.Spec,
         ShowCommand.Spec,
         CompareCommand.Spec,
+        StudyCheckCommand.Init,
+        StudyCheckCommand.Check,
+        StudyRunCommand.Spec,
         SiteCommand.Spec,
         RelayCommand.Spec,
         CertsCommand.Spec,
@@ -46,16 +51,21 @@ internal static class CommandLine
         var help = new HelpOption { Recursive = true };
         help.Action = new HelpWithExamples((HelpAction)help.Action!);
         var root = new Command("dvr", Description) { help, new VersionOption() };
+        var study = new Command(StudyGroup, "Run a whole study from one plan.");
         foreach (var spec in Specs)
         {
-            root.Add(BuildCommand(spec, invocation));
+            (spec.Words.Length == 1 ? root : study).Add(BuildCommand(spec, invocation));
         }
 
-        var arguments = invocation.Arguments is [] ? ["--help"] : invocation.Arguments;
+        root.Add(study);
+
+        var arguments = invocation.Arguments is [] or [StudyGroup]
+            ? [.. invocation.Arguments, "--help"]
+            : invocation.Arguments;
         var parsed = root.Parse(arguments, new() { ResponseFileTokenReplacer = null, EnablePosixBundling = false });
         if (parsed.Errors.Count > 0)
         {
-            throw UsageError(parsed, arguments[0]);
+            throw UsageError(parsed, string.Join(' ', arguments.Take(arguments[0] == StudyGroup ? 2 : 1)));
         }
 
         return parsed.Invoke(
@@ -72,10 +82,10 @@ internal static class CommandLine
     private static Command BuildCommand(CommandSpec spec, Invocation invocation)
     {
         // Building options costs start-up time, so only the chosen command gets them.
-        var keys = invocation.Arguments.FirstOrDefault() == spec.Name ? spec.Keys : [];
+        var keys = invocation.Arguments.AsSpan().StartsWith(spec.Words) ? spec.Keys : [];
         var operands = Array.ConvertAll(spec.Operands, ToArgument);
         var options = Array.ConvertAll(keys, ToOption);
-        var command = new Command(spec.Name, spec.Summary);
+        var command = new Command(spec.Words[^1], spec.Summary);
         Array.ForEach(operands, command.Add);
         Array.ForEach(options, command.Add);
         command.SetAction(Execute);
@@ -83,7 +93,7 @@ internal static class CommandLine
 
         int Execute(ParseResult parsed)
         {
-            var tokens = operands.SelectMany(operand => parsed.GetResult(operand)!.Tokens);
+            var tokens = operands.SelectMany(operand => parsed.GetResult(operand)?.Tokens ?? []);
             string[] values = [.. tokens.Select(token => token.Value)];
             if (!invocation.Arguments.Contains("--") && UnknownOptionError(spec, values) is { } error)
             {
@@ -96,8 +106,16 @@ internal static class CommandLine
 
     private static Argument ToArgument(Operand operand) =>
         operand.IsRepeated
-            ? new Argument<string[]>(operand.Name) { Description = operand.Help, Arity = ArgumentArity.OneOrMore }
-            : new Argument<string>(operand.Name) { Description = operand.Help };
+            ? new Argument<string[]>(operand.Name)
+            {
+                Description = operand.Help,
+                Arity = operand.IsOptional ? ArgumentArity.ZeroOrMore : ArgumentArity.OneOrMore,
+            }
+            : new Argument<string>(operand.Name)
+            {
+                Description = operand.Help,
+                Arity = operand.IsOptional ? ArgumentArity.ZeroOrOne : ArgumentArity.ExactlyOne,
+            };
 
     private static Option ToOption(SettingKey key)
     {
@@ -159,14 +177,14 @@ internal static class CommandLine
     }
 
     private static CommandSpec? ChosenSpec(ParseResult parsed) =>
-        Array.Find(Specs, spec => spec.Name == parsed.CommandResult.Command.Name);
+        Array.Find(Specs, spec => spec.Words[^1] == parsed.CommandResult.Command.Name);
 
-    private static InputException UsageError(ParseResult parsed, string firstArgument)
+    private static InputException UsageError(ParseResult parsed, string typed)
     {
         if (ChosenSpec(parsed) is not { } spec)
         {
-            var meant = SpellingSuggestion.Nearest(firstArgument, Specs.Select(known => known.Name));
-            return new($"there is no command '{firstArgument}'; did you mean {meant}?");
+            var meant = SpellingSuggestion.Nearest(typed, Specs.Select(known => known.Name));
+            return new($"there is no command '{typed}'; did you mean {meant}?");
         }
 
         var error = parsed.Errors[0];
@@ -197,7 +215,10 @@ internal static class CommandLine
         public override int Invoke(ParseResult parseResult)
         {
             var status = plainHelp.Invoke(parseResult);
-            var examples = ChosenSpec(parseResult)?.Examples ?? Specs.Select(spec => spec.Examples[0]);
+            var examples = ChosenSpec(parseResult)?.Examples
+                ?? Specs
+                    .Where(spec => parseResult.CommandResult.Command.Name != StudyGroup || spec.Words[0] == StudyGroup)
+                    .Select(spec => spec.Examples[0]);
             var lines = string.Concat(examples.Select(example => $"  {example}\n"));
             parseResult.InvocationConfiguration.Output.WriteLine($"Examples:\n{lines}");
             return status;

@@ -5,7 +5,7 @@ using Dvr.Terminal;
 namespace Dvr.Commands;
 
 /// <summary>One of the tool's commands.</summary>
-/// <param name="Name">The word that selects it.</param>
+/// <param name="Name">The word that selects it, or the name of a group of commands and then that word.</param>
 /// <param name="Summary">What it does, for the help.</param>
 /// <param name="Operands">The arguments that are not options.</param>
 /// <param name="Keys">Its options.</param>
@@ -20,6 +20,8 @@ internal sealed record CommandSpec(
     Func<Invocation, string[], Settings, ExitStatus> Run
 )
 {
+    public string[] Words => Name.Split(' ');
+
     public string Usage => $"dvr {Name} {string.Join(' ', Operands.Select(operand => operand.Usage))} [options]";
 }
 
@@ -34,5 +36,12 @@ internal sealed record Operand(string Name, string Help, bool IsRepeated = false
 
     public static Operand DataFiles { get; } = DataFile with { IsRepeated = true };
 
-    public string Usage => IsRepeated ? $"{Name}..." : Name;
+    public static Operand Table { get; } = new("DATA", "A site's table: a CSV, Parquet, Excel, Stata or SPSS file.");
+
+    public static Operand Plan { get; } = new("PLAN", "The study's plan.");
+
+    /// <summary>Whether it may be left out. Only the last may.</summary>
+    public bool IsOptional { get; init; }
+
+    public string Usage => (IsOptional ? "[" : "") + Name + (IsRepeated ? "..." : "") + (IsOptional ? "]" : "");
 }

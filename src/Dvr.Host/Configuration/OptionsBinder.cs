@@ -1,6 +1,7 @@
 using Dvr.Columns;
 using Dvr.Defaults;
 using Dvr.Formats.Libsvm;
+using Dvr.Formulas;
 using Dvr.Options;
 using Dvr.Preparation;
 
@@ -20,7 +21,7 @@ internal static class OptionsBinder
         }
 
         options = Bind(options, remaining, settings);
-        options = settings.Has(ReadingOptions.Formula) ? RunPreparation.WithDefaultsOfFormula(options) : options;
+        options = settings.Has(ReadingOptions.Formula) ? Formula.WithDefaults(options) : options;
         options.Validate();
         return options;
     }

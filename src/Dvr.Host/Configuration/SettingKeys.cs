@@ -52,6 +52,20 @@ internal static class SettingKeys
         "Write CSV with a header, and the 95% interval of each expected number or probability."
     );
     public static readonly SettingKey Out = new("out", "DIR", "The folder to write to. Required.");
+    public static readonly SettingKey Map = new(
+        "map",
+        "FILE",
+        "How the table gives the plan's variables. Default: NAME.map beside NAME.csv."
+    );
+
+    public static readonly SettingKey Policy = new("policy", "FILE", "What a site lets a study do.");
+
+    public static readonly SettingKey Dummy = new(
+        "dummy",
+        "DIR",
+        "Write made-up tables that fit the plan to this folder."
+    );
+
     public static readonly SettingKey Request = new(
         "request",
         null,

@@ -23,6 +23,10 @@ internal static class CoefficientText
         return HasReferenceClass(model) ? shown.FindAll(coefficient => coefficient.Class != model.Classes[0]) : shown;
     }
 
+    /// <summary>All coefficients but those zeros.</summary>
+    public static IEnumerable<Coefficient> Estimated(Model model) =>
+        model.Coefficients.Where(coefficient => !HasReferenceClass(model) || coefficient.Class != model.Classes[0]);
+
     /// <summary>What the exponential of a coefficient is called, or null if it has no meaning.</summary>
     public static string? RatioName(Model model) =>
         HasAllClasses(model) && !HasReferenceClass(model) ? null : model.Family.RatioName;

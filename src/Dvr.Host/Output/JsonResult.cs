@@ -24,7 +24,15 @@ internal static class JsonResult
         TrainingOptions options,
         Measures? test,
         List<string> warnings
-    ) => PrintObject(writer, json => WriteRun(json, result, options, test), warnings);
+    ) => JsonPrinter.Print(writer, json => Write(json, result, options, test, warnings));
+
+    public static void Write(
+        Utf8JsonWriter json,
+        TrainingResult result,
+        TrainingOptions options,
+        Measures? test,
+        List<string> warnings
+    ) => WriteObject(json, _ => WriteRun(json, result, options, test), warnings);
 
     public static void Print(TextWriter writer, Measures measures, Model model) =>
         PrintObject(writer, json => WriteMeasures(json, measures, model), measures.Notes.Select(FlagSpelling.Apply));
@@ -46,13 +54,19 @@ internal static class JsonResult
         TextWriter writer,
         Action<Utf8JsonWriter> writeProperties,
         IEnumerable<string> warnings
-    ) => JsonPrinter.Print(writer, json =>
-        {
-            json.WriteStartObject();
-            writeProperties(json);
-            json.WriteList("warnings", warnings, json.WriteStringValue);
-            json.WriteEndObject();
-        });
+    ) => JsonPrinter.Print(writer, json => WriteObject(json, writeProperties, warnings));
+
+    private static void WriteObject(
+        Utf8JsonWriter json,
+        Action<Utf8JsonWriter> writeProperties,
+        IEnumerable<string> warnings
+    )
+    {
+        json.WriteStartObject();
+        writeProperties(json);
+        json.WriteList("warnings", warnings, json.WriteStringValue);
+        json.WriteEndObject();
+    }
 
     private static void WriteRun(Utf8JsonWriter json, TrainingResult result, TrainingOptions options, Measures? test)
     {

@@ -15,6 +15,17 @@ internal sealed partial record Figure(string Name, string Description, string Sv
         OxyColor.Parse
     );
 
+    public string? Caption { get; init; }
+
+    /// <summary>The same drawing under a longer name, so that a page can have several of its kind.</summary>
+    public Figure Within(string prefix) =>
+        this with
+        {
+            Name = $"{prefix}-{Name}",
+            Svg = Svg.Replace($"id=\"{Name}-clipPath", $"id=\"{prefix}-{Name}-clipPath")
+                .Replace($"url(#{Name}-clipPath", $"url(#{prefix}-{Name}-clipPath"),
+        };
+
     public static PlotModel NewPlot() =>
         new()
         {

@@ -11,15 +11,20 @@ namespace Dvr.Reports;
 /// <summary>A line for each term, with its estimate and its interval. Ratios are on a logarithmic axis.</summary>
 internal static class ForestPlot
 {
-    private const int MaxLabelLength = 26;
+    private const int MaxLabelLength = 34;
 
     /// <summary>The figure, or none if the model has no term but the intercept.</summary>
-    public static IEnumerable<Figure> Draw(Model model)
+    /// <param name="model">The model.</param>
+    /// <param name="nameOf">Gives a term's label, or null to leave it out.</param>
+    public static IEnumerable<Figure> Draw(Model model, Func<Coefficient, string?>? nameOf = null)
     {
+        nameOf ??= CoefficientText.NameOf;
         var terms = CoefficientText
             .Shown(model)
             .FindAll(term =>
-                term.Term != FeatureName.Intercept && (model.Statistics is null || term.StdError is not null)
+                term.Term != FeatureName.Intercept
+                && (model.Statistics is null || term.StdError is not null)
+                && nameOf(term) is not null
             );
         if (terms.Count == 0)
         {
@@ -31,15 +36,16 @@ internal static class ForestPlot
             ? terms
             : terms.ConvertAll(term => term with { Estimate = CoefficientText.LogRatio(model, term) });
         var title = (ratioName ?? "coefficient") + (model.Statistics is null ? "" : ", with its 95% interval");
-        yield return Draw("forest", $"each term's {title}", terms, title, isRatio: ratioName is not null);
+        yield return Draw("forest", $"each term's {title}", terms, title, isRatio: ratioName is not null, nameOf!);
     }
 
     /// <summary>One figure for each coefficient, with a line for each site and two for their means.</summary>
-    public static IEnumerable<Figure> DrawBySite(TrainingResult result)
+    public static IEnumerable<Figure> DrawBySite(TrainingResult result, Func<string, string?>? nameOf = null)
     {
+        nameOf ??= term => term;
         var ratioName = CoefficientText.RatioName(result.Model);
         var compared = result
-            .Heterogeneity.Where(of => of.Term != FeatureName.Intercept)
+            .Heterogeneity.Where(of => of.Term != FeatureName.Intercept && nameOf(of.Term) is not null)
             .Take(CoefficientText.MaxListedInFull);
         foreach (var (number, of) in compared.Index())
         {
@@ -51,7 +57,7 @@ internal static class ForestPlot
                 Line("common effect", of.Common, of.CommonStdError),
                 Line("random effects", of.Random, of.RandomStdError),
             ];
-            var title = $"{ratioName ?? "coefficient"} of {Shortened(of.Term)}, with its 95% interval";
+            var title = $"{ratioName ?? "coefficient"} of {Shortened(nameOf(of.Term)!)}, with its 95% interval";
             yield return Draw(
                 Invariant($"by-site-{number}"),
                 $"each site's {title}",
@@ -65,9 +71,16 @@ internal static class ForestPlot
             new WaldTest(new()).Apply(new(name, estimate), error);
     }
 
-    private static Figure Draw(string name, string description, List<Coefficient> terms, string title, bool isRatio)
+    public static Figure Draw(
+        string name,
+        string description,
+        List<Coefficient> terms,
+        string title,
+        bool isRatio,
+        Func<Coefficient, string>? nameOf = null
+    )
     {
-        var labels = terms.ConvertAll(term => Shortened(CoefficientText.NameOf(term)));
+        var labels = terms.ConvertAll(term => Shortened((nameOf ?? CoefficientText.NameOf)(term)));
         var plot = Figure.NewPlot();
         plot.PlotMargins = new(14 + (7.5 * labels.Max(label => label.Length)), 0, 8, 46);
         plot.Axes.Add(ValueAxis(terms, title, isRatio));

@@ -31,6 +31,20 @@ internal sealed class HtmlPage(string title)
         return Add($"<div class=\"table\"><table{attributes}>{string.Concat(body)}</table></div>");
     }
 
+    /// <summary>A table as a journal prints it, with its caption above and its notes below.</summary>
+    public HtmlPage Table(PaperTable table)
+    {
+        var rows = table.Rows.Select(row =>
+        {
+            var cells = row.Cells.Concat(Enumerable.Repeat("", table.Header.Length - 1 - row.Cells.Length));
+            return $"<tr{(row.IsIndented ? " class=\"indented\"" : "")}><th scope=\"row\">{Escape(row.Label)}</th>{string.Concat(cells.Select(cell => $"<td>{Lines(cell)}</td>"))}</tr>\n";
+        });
+        var header = table.Header.Select(title => $"<th scope=\"col\">{Lines(title)}</th>");
+        Add($"<div class=\"table paper\"><table><caption>{Escape(table.Caption)}</caption>");
+        Add($"<thead><tr>{string.Concat(header)}</tr></thead>\n<tbody>{string.Concat(rows)}</tbody></table>");
+        return Add($"<p class=\"notes\">{Escape(string.Join(' ', table.Notes))}</p></div>");
+    }
+
     public HtmlPage Passages(params IEnumerable<Passage> passages)
     {
         foreach (var passage in passages)
@@ -73,13 +87,17 @@ internal sealed class HtmlPage(string title)
             """;
     }
 
-    private static string Escape(string text) => WebUtility.HtmlEncode(TextFormat.Printable(text));
+    public static string Escape(string text) => WebUtility.HtmlEncode(TextFormat.Printable(text));
+
+    private static string Lines(string text) => string.Join("<br>", text.Split('\n').Select(Escape));
 
     private static string TableRow(string[] cells, string tag) =>
         $"<tr>{string.Concat(cells.Select(cell => $"<{tag}>{Escape(cell)}</{tag}>"))}</tr>\n";
 
     private static string FigureElement(Figure figure) =>
-        $"<figure id=\"{figure.Name}\" role=\"img\" aria-label=\"{Escape(figure.Description)}\">{figure.Svg}</figure>";
+        $"<figure id=\"{figure.Name}\" role=\"img\" aria-label=\"{Escape(figure.Description)}\">{figure.Svg}"
+        + (figure.Caption is null ? "" : $"<figcaption>{Escape(figure.Caption)}</figcaption>")
+        + "</figure>";
 
     private HtmlPage Add(string html)
     {
@@ -87,3 +105,13 @@ internal sealed class HtmlPage(string title)
         return this;
     }
 }
+
+/// <summary>A table for a paper.</summary>
+/// <param name="Caption">What it shows.</param>
+/// <param name="Header">The title of each column, which may have several lines.</param>
+/// <param name="Rows">Its rows.</param>
+/// <param name="Notes">The sentences below it.</param>
+internal sealed record PaperTable(string Caption, string[] Header, List<PaperRow> Rows, List<string> Notes);
+
+/// <summary>A row of such a table. It may have fewer cells than the table has columns, and a cell several lines.</summary>
+internal sealed record PaperRow(string Label, string[] Cells, bool IsIndented = false);

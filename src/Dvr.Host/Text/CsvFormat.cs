@@ -11,7 +11,7 @@ internal static class CsvFormat
     public static string Number(double number) => Invariant($"{number:R}");
 
     /// <summary>Text on one line. If a spreadsheet would run it as a formula, it gets an apostrophe in front.</summary>
-    public static string Text(string text)
+    public static string Harmless(string text)
     {
         var startsLikeFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..];
         if (startsLikeFormula && SettingValue.ParseNumber(text) is null)
@@ -19,7 +19,13 @@ internal static class CsvFormat
             text = "'" + text;
         }
 
-        text = TextFormat.Printable(text.ReplaceLineEndings(" ").Replace('\t', ' '));
+        return TextFormat.Printable(text.ReplaceLineEndings(" ").Replace('\t', ' '));
+    }
+
+    /// <summary>Such text as a cell.</summary>
+    public static string Text(string text)
+    {
+        text = Harmless(text);
         var needsQuotes = text.AsSpan().ContainsAny(",;\"");
         return needsQuotes ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : text;
     }

@@ -28,13 +28,12 @@ internal static class FlagSpelling
         (OptionNames.LiblinearFormat, "--model-format"),
     ];
 
-    public static string Apply(string message)
-    {
-        foreach (var (option, flag) in Flags)
-        {
-            message = message.Replace(option, flag, StringComparison.Ordinal);
-        }
+    public static string Apply(string message) =>
+        Flags.Aggregate(message, (soFar, pair) => soFar.Replace(pair.Option, pair.Flag, StringComparison.Ordinal));
 
-        return message;
-    }
+    /// <summary>The same for a study, which has keys in its plan and its policies where other commands have flags.</summary>
+    public static string AsKeys(string message) =>
+        Flags.Aggregate(message, (soFar, pair) =>
+            soFar.Replace(pair.Option, pair.Flag.TrimStart('-').Replace(" ", " = "), StringComparison.Ordinal)
+        );
 }

@@ -1,3 +1,5 @@
+using Dvr.Common;
+
 namespace Dvr;
 
 /// <summary>
@@ -33,6 +35,14 @@ public sealed class InputException : Exception
         Cause = cause;
     }
 
+    /// <summary>An error that knows no file, at the line that has caused it.</summary>
+    internal InputException(string file, long line, InputException error)
+        : this(BuildMessage(file, line, error.Message.Split('\n')[0], found: null, choices: null), error.Excerpt)
+    {
+        File = file;
+        Line = line;
+    }
+
     /// <summary>The file at fault, if it is a file.</summary>
     public string? File { get; }
 
@@ -41,6 +51,9 @@ public sealed class InputException : Exception
 
     /// <summary>The part of the message that other sites may learn.</summary>
     internal string Cause { get; init; }
+
+    /// <summary>The rule of a data set's owner that has refused the run, if the data itself is sound.</summary>
+    internal RefusalKind Refusal { get; init; }
 
     /// <summary>The lines of the message after its first.</summary>
     internal string[] Excerpt { get; } = [];

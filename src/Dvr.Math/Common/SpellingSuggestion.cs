@@ -12,6 +12,11 @@ internal static class SpellingSuggestion
         return candidates.MinBy(candidate => EditDistance(typed, candidate.ToUpperInvariant()))!;
     }
 
+    /// <summary>Whether two words differ by no more than a slip in typing would.</summary>
+    public static bool IsNear(string word, string other) =>
+        word.Length <= MaxComparedLength
+        && EditDistance(word.ToUpperInvariant(), other.ToUpperInvariant()) <= Math.Max(1, word.Length / 3);
+
     /// <summary>The Levenshtein distance, computed one row of its table at a time.</summary>
     private static int EditDistance(string from, string to)
     {

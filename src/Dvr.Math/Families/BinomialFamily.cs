@@ -10,6 +10,8 @@ namespace Dvr.Families;
 /// </summary>
 internal sealed class BinomialFamily() : Family<BinomialLoss>("logistic", default)
 {
+    public override string Description => "binomial logistic regression";
+
     public override bool CanSeparate => true;
 
     public override Link Link { get; } = new("logit", BinomialLoss.Probability);

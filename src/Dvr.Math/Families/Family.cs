@@ -36,6 +36,9 @@ internal abstract class Family(string name)
 
     public bool GivesProbabilities => IsClassifier && IsLikelihood;
 
+    /// <summary>What a paper calls such a model.</summary>
+    public virtual string Description => $"regression with the {Name} loss";
+
     /// <summary>What the exponential of a coefficient is called, or null if it has no meaning.</summary>
     public virtual string? RatioName => null;
 

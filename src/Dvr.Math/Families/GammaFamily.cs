@@ -8,6 +8,8 @@ namespace Dvr.Families;
 /// <summary>Gamma regression, for amounts such as costs.</summary>
 internal sealed class GammaFamily() : Family<GammaLoss>("gamma", default)
 {
+    public override string Description => "gamma regression with a log link";
+
     public override Link Link => Link.Log;
 
     public override bool HasDispersion => true;

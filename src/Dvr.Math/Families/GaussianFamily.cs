@@ -7,6 +7,8 @@ namespace Dvr.Families;
 /// <summary>Least squares, for any numbers. A row's weight divides its variance.</summary>
 internal sealed class GaussianFamily() : Family<SquaredLoss>("squared", default)
 {
+    public override string Description => "linear regression";
+
     public override bool HasDispersion => true;
 
     public override double FixedTerm(double target, double weight) => Math.Log(weight) / 2;

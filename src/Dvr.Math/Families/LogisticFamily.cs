@@ -7,6 +7,8 @@ namespace Dvr.Families;
 /// <summary>Logistic regression, for classes.</summary>
 internal class LogisticFamily(string name = "logistic") : Family<LogisticLoss>(name, default)
 {
+    public override string Description => "logistic regression";
+
     public override bool IsClassifier => true;
 
     /// <summary>Model files call it the identity, since a classifier's predicted value is its margin.</summary>

@@ -6,6 +6,8 @@ namespace Dvr.Families;
 /// <summary>One softmax model of all classes together. With two classes it is logistic regression.</summary>
 internal sealed class MultinomialFamily() : LogisticFamily("multinomial")
 {
+    public override string Description => "multinomial logistic regression";
+
     public override Link Link => base.Link with { Name = "softmax" };
 
     public override bool FitsClassesTogether => true;

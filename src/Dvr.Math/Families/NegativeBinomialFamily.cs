@@ -8,6 +8,8 @@ namespace Dvr.Families;
 /// </summary>
 internal sealed class PoissonLimitFamily() : PoissonFamily(NegativeBinomialFamily.FamilyName)
 {
+    public override string Description => "negative binomial regression";
+
     public override bool HasTheta => true;
 
     public override Family WithTheta(double theta) => double.IsFinite(theta) ? new NegativeBinomialFamily(theta) : this;

@@ -8,6 +8,8 @@ namespace Dvr.Families;
 /// <summary>Poisson regression, for counts.</summary>
 internal class PoissonFamily(string name = "poisson") : Family<PoissonLoss>(name, default)
 {
+    public override string Description => "Poisson regression";
+
     public override bool CanSeparate => true;
 
     public override Link Link => Link.Log;

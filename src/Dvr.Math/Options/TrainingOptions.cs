@@ -274,6 +274,9 @@ public sealed partial record TrainingOptions
     /// <summary>Whether the list of columns to keep as text is not the site's own choice.</summary>
     internal bool IsCategoricalShared { get; init; }
 
+    /// <summary>The order of the levels of some columns, as a study's plan declares it.</summary>
+    internal IReadOnlyDictionary<string, List<string>> Levels { get; init; } = new Dictionary<string, List<string>>();
+
     /// <summary>Whether a run in one process also measures the model on its training rows.</summary>
     internal bool MeasuresTrainingRows { get; init; }
 

@@ -60,7 +60,7 @@ internal sealed record SetUpPreview(
         var data = partition.Data;
         (data as TableDataset)?.Site = partition.Site;
         var profile = data.Profile(new(node, partition.Name), options.Loss);
-        var plan = data is TableDataset ? TablePlan.Decide(profile.Sources, options) : null;
+        var plan = (data as TableDataset)?.Decide(profile.Sources, options);
         var statistics = plan is null ? null : ((TableDataset)data).Statistics(node, plan.Features, options.Loss);
 
         var design = plan is null

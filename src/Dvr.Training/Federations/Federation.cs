@@ -1,5 +1,7 @@
 using Dvr.Collectives;
+using Dvr.Masking;
 using Dvr.Simulation;
+using Microsoft.Extensions.Logging;
 
 namespace Dvr.Federations;
 
@@ -38,7 +40,7 @@ internal sealed class Federation
     /// </summary>
     public static async Routine<Federation> Join(NodeContext node, ICommunicator links)
     {
-        var gate = new Gate(links, node.Log, node.Reductions, node.Masks?.Keys);
+        var gate = OpenGate(links, node.Log, node.Reductions, node.Masks);
         if (node.Checkpoints?.OpenResumed() is { } checkpoint)
         {
             return new(node, gate, new(node, checkpoint) { IsResumed = true });
@@ -51,6 +53,12 @@ internal sealed class Federation
         }
 
         return new(node, gate, new(node, kept?.ToProgress() ?? new()));
+    }
+
+    /// <summary>The gate alone, for an analysis that fits no model, and so has no progress to keep.</summary>
+    public static Gate OpenGate(ICommunicator links, ILogger? log, AttemptReductions? audited, NodeMasks? masks)
+    {
+        return new Gate(links, log, audited, masks?.Keys);
     }
 
     /// <summary>

@@ -49,7 +49,7 @@ internal sealed class LabelCheck(ICommunicator nodes, DisclosureGuard guard, str
             : Array.ConvertAll(own, _ => true);
         if (doubtful.Where((cell, k) => cell.Rows > 0 && isFewInAll[k]).Any())
         {
-            throw new InputException(guard.Name, 0, Refusal(guard.MinCount, "its"));
+            throw new InputException(guard.Name, 0, Refusal(guard.MinCount, "its")) { Refusal = RefusalKind.Rule };
         }
 
         return all.Notes;

@@ -65,7 +65,7 @@ internal sealed class MaskCheck(ICommunicator nodes, PoolRules rules, Disclosure
             }
 
             return counts[groups.Length..].Any(cell => cell.IsFew(rules.MinCount))
-                ? throw new InputException(LabelCheck.Refusal(rules.MinCount, "the"))
+                ? throw new InputException(LabelCheck.Refusal(rules.MinCount, "the")) { Refusal = RefusalKind.Rule }
                 : new(KishCount.ToNumbers(counts.AsSpan(..groups.Length)));
         }
     }
@@ -96,5 +96,8 @@ internal sealed class MaskCheck(ICommunicator nodes, PoolRules rules, Disclosure
             Invariant($"{who} fewer than {rules.MinCount} rows between them{(group == 0 ? "" : " in one fold")}, ")
                 + $"which {OptionNames.Mask} cannot hide; {(group == 0 ? "add a site" : "give fewer folds")}, "
                 + $"or lower {OptionNames.MinCount}."
-        );
+        )
+        {
+            Refusal = RefusalKind.Rule,
+        };
 }

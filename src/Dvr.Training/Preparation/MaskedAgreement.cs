@@ -92,7 +92,7 @@ internal sealed class MaskedAgreement(
 
     private async Routine<Schema> AgreeOnTable(TableDataset table, SourceProfile ownProfile, SourceProfile evidence)
     {
-        var plan = TablePlan.Decide([evidence with { Notes = [] }], options);
+        var plan = table.Decide([evidence with { Notes = [] }], options);
         var own = table.Statistics(node, plan.Features, options.Loss);
         if (_guard is { IsOn: true, RefusesSmallCells: true, IsPooled: false })
         {
@@ -146,7 +146,8 @@ internal sealed class MaskedAgreement(
     private async Routine<List<string>> CountNumbers(TablePlan plan, TableStatistics own)
     {
         var pool = new DisclosureGuard("all sites", rules.MinCount);
-        var ownLeftOut = partition.Data.Count + partition.Data.UnlabelledRows - own.Rows;
+        var table = (TableDataset)partition.Data;
+        var ownLeftOut = table.WarnsOfLeftOutRows ? table.Count + table.UnlabelledRows - own.Rows : 0;
         var part = new Totals([ownLeftOut, .. own.Columns.Select(column => (double)column.Numbers.Count)]);
         var leftOut = (long)(await nodes.AllReduce(Counts, part, Decide)).Sums[0];
         return leftOut == 0

@@ -54,6 +54,9 @@ internal sealed class QuantileSearch(double[] sorted, double probability, double
         }
     }
 
+    /// <summary>How many of some sorted numbers are at most a limit.</summary>
+    public static double RowsUpTo(double[] sorted, double limit) => ~sorted.AsSpan().BinarySearch(new Above(limit));
+
     private long EdgeAbove(double number) => (long)Math.Ceiling(number / ValueOf(1));
 
     /// <summary>It is parsed, so that it is the very number that a file would have with these digits.</summary>
@@ -65,12 +68,10 @@ internal sealed class QuantileSearch(double[] sorted, double probability, double
         var (first, last) = Edges;
         return
         [
-            .. Enumerable.Range(0, (int)(last - first + 1)).Select(step => RowsUpTo(ValueOf(first + step))),
+            .. Enumerable.Range(0, (int)(last - first + 1)).Select(step => RowsUpTo(sorted, ValueOf(first + step))),
             sorted.Length,
         ];
     }
-
-    private double RowsUpTo(double limit) => ~sorted.AsSpan().BinarySearch(new Above(limit));
 
     private void Narrow(double[] counts)
     {

@@ -17,7 +17,7 @@ internal static class RunPreparation
     {
         if (data is not SummandDataset)
         {
-            return data.Formula is { } formula ? WithFormula(options, formula) : options;
+            return data.Formula?.Adapt(options) ?? options;
         }
 
         if (options.Lambda == 0 || options.L1Ratio > 0)
@@ -41,14 +41,6 @@ internal static class RunPreparation
             Method = method,
         };
     }
-
-    /// <summary>With a formula there is no penalty, unless the user has said anything about one.</summary>
-    public static TrainingOptions WithDefaultsOfFormula(TrainingOptions options) =>
-        options with
-        {
-            Lambda = options is { Lambda: null, C: null, ChooseLambda: false, L1Ratio: 0 } ? 0 : options.Lambda,
-            Separation = options.Separation == Separation.Auto ? Separation.Limit : options.Separation,
-        };
 
     /// <summary>Puts a data set under the guards that the options ask for.</summary>
     /// <param name="data">The data set.</param>
@@ -109,22 +101,5 @@ internal static class RunPreparation
         }
 
         Limits.RequireMemory(BytesPerActor * rows, "an actor for each row", Remedy);
-    }
-
-    private static TrainingOptions WithFormula(TrainingOptions options, Formula formula)
-    {
-        if (formula.HasTrials && options.Loss != Loss.Logistic && options.Loss != Loss.Trials)
-        {
-            throw new InputException(
-                $"cbind gives successes and failures, which the {options.Loss} loss cannot fit; leave out loss."
-            );
-        }
-
-        return WithDefaultsOfFormula(options) with
-        {
-            Loss = formula.HasTrials ? Loss.Trials : options.Loss,
-            Intercept = options.Intercept && formula.WithoutDot.HasIntercept,
-            Errors = formula.WithoutDot.Cluster is null ? options.Errors : StandardErrors.Robust,
-        };
     }
 }

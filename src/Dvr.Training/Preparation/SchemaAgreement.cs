@@ -22,10 +22,13 @@ internal sealed class SchemaAgreement(
         Content = "the names of the columns, and the settings that say how they are read",
     };
 
-    public static readonly Subject ProfileMerge = new("profiles of the data") { Content = "the counts above" };
+    public static readonly Subject ProfileMerge = new("profiles of the data")
+    {
+        Content = "the counts that describe its columns",
+    };
     public static readonly Subject StatisticsMerge = new("statistics of the columns")
     {
-        Content = "the means and values above",
+        Content = "each term's mean and spread, and the names of its values",
     };
 
     public static Subject OtherValuesSum { get; } =
@@ -107,7 +110,7 @@ internal sealed class SchemaAgreement(
     private async Routine<Schema> AgreeOnTable(TableDataset table, DataProfile ownProfile)
     {
         var plan = await communicator.AllMerge(ProfileMerge, ownProfile, DataProfile.Merge, profile =>
-            TablePlan.Decide(profile.Sources, options)
+            table.Decide(profile.Sources, options)
         );
         var own = new StatisticsList(
             partition.DescribesDataset ? [table.Statistics(node, plan.Features, options.Loss)] : []

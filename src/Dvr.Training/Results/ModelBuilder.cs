@@ -8,7 +8,7 @@ using Dvr.Terms;
 namespace Dvr.Results;
 
 /// <summary>Makes a model from the weights of a run's fits.</summary>
-internal sealed class ModelBuilder(Schema schema, TrainingOptions options, Dataset data)
+internal sealed class ModelBuilder(Schema schema, TrainingOptions options, Dataset? data)
 {
     private static readonly string Version = typeof(ModelBuilder).Assembly.GetName().Version!.ToString(fieldCount: 3);
 

@@ -72,7 +72,7 @@ public sealed class TrainingResult
             Sites = Sites,
             MissingSites = MissingSites,
         };
-        var builder = new ModelBuilder(outcome.Schema, options, data[0]);
+        var builder = new ModelBuilder(outcome.Schema, options, data.Count > 0 ? data[0] : null);
         var weights = outcome.Fits.Select(fit => fit.Best.Weights);
         Model = builder.Build(weights, builder.WithOrigin(training, graph), outcome.Statistics);
     }

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.Json;
 
-namespace Dvr.Configuration;
+namespace Dvr.Files;
 
 /// <summary>
 /// A value in a settings file, with its line. It has text, items or fields. With none of them it is null.

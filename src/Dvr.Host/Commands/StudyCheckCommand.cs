@@ -1,0 +1,134 @@
+using Dvr.Configuration;
+using Dvr.Plans;
+using Dvr.Studies;
+using Dvr.Studying;
+using Dvr.Terminal;
+using Dvr.Text;
+
+namespace Dvr.Commands;
+
+/// <summary>The commands <c>dvr study init</c> and <c>dvr study check</c>. They open no socket.</summary>
+internal static class StudyCheckCommand
+{
+    public static CommandSpec Init { get; } =
+        new(
+            Name: "study init",
+            Summary: "Print a first plan from a table, to edit.",
+            Operands: [Operand.Table],
+            Keys: [SettingKeys.Map, SettingKeys.Verbose],
+            Examples: ["dvr study init north.csv > plan.conf"],
+            RunInit
+        );
+
+    public static CommandSpec Check { get; } =
+        new(
+            Name: "study check",
+            Summary: "Check a plan. With a site's table, list all that is wrong with it, and what each analysis would send.",
+            Operands: [Operand.Plan, Operand.Table with { IsOptional = true }],
+            Keys: [SettingKeys.Dummy, SettingKeys.Map, SettingKeys.Policy, SettingKeys.Verbose],
+            Examples:
+            [
+                "dvr study check plan.conf --dummy dummy",
+                "dvr study check plan.conf south.csv --map south.map",
+            ],
+            RunCheck
+        );
+
+    private static ExitStatus RunInit(Invocation invocation, string[] operands, Settings settings)
+    {
+        var plan = invocation.RunUntilCancelled(() =>
+            FirstPlan.Of(StudySite.FromFile(operands[0], settings.Text(SettingKeys.Map)))
+        );
+        Array.ForEach(plan.Split('\n'), invocation.Print);
+        return ExitStatus.Done;
+    }
+
+    private static ExitStatus RunCheck(Invocation invocation, string[] operands, Settings settings)
+    {
+        var plan = StudyPlan.Load(operands[0]);
+        if (operands.Length == 1 && settings.Has(SettingKeys.Map))
+        {
+            throw new InputException("a map is checked with its table; give that after the plan.");
+        }
+
+        var counts =
+            $"{TextFormat.Count(plan.Variables.All.Count, "variable")}, {TextFormat.Count(plan.Rules.Count, "rule")} and {TextFormat.Count(plan.Analyses.Count, "analysis", "analyses")}";
+        invocation.Print($"The plan {plan.Name} is sound. It has {counts}.");
+        if (settings.Text(SettingKeys.Dummy) is { } folder)
+        {
+            var dummy = new DummyFiles(plan);
+            dummy.Write(folder);
+            invocation.Print($"Wrote made-up rows for {string.Join(", ", dummy.Sites)} to {folder}.");
+            invocation.WarnOf(
+                dummy.WithoutRows.Select(name =>
+                    $"no made-up row meets the rules and the filter of {name}; check that a row can."
+                )
+            );
+        }
+
+        if (operands is not [_, var data])
+        {
+            plan.Analyses.ForEach(analysis => invocation.Print($"  {analysis.Name}: {AnalysisText.Summary(analysis)}"));
+            return ExitStatus.Done;
+        }
+
+        var site = StudySite.FromFile(data, settings.Text(SettingKeys.Map));
+        var policy = settings.Text(SettingKeys.Policy) is { } path ? StudyPolicy.Load(path) : new();
+        var table = invocation.RunUntilCancelled(new Harmoniser(plan, site, policy.Never).Run);
+        List<string> faults =
+        [
+            .. site.Map.StrayEntries(plan).Select(error => error.Message),
+            .. table.Faults.Select(fault => FlagSpelling.AsKeys(fault.ToString())),
+        ];
+        var text = new AnalysisText(plan, site.Map, policy, siteCount: null);
+        invocation.Print("");
+        Passage.Print(
+            invocation.Output,
+            [OfFile(table, faults), text.OfPlan(), .. plan.Analyses.Select(OfAnalysis), text.Sums(plan.Analyses)]
+        );
+        invocation.WarnOf(table.Notes);
+        if (faults.Count > 0)
+        {
+            throw new InputException(
+                $"{data} does not fit the plan in {TextFormat.Count(faults.Count, "way")}; mend its map, and check again."
+            );
+        }
+
+        return ExitStatus.Done;
+
+        Passage OfAnalysis(PlannedAnalysis analysis) =>
+            new([.. text.Of(analysis), $"  Here: {Outlook(table, analysis, policy)}"]);
+    }
+
+    private static Passage OfFile(StudyTable table, List<string> faults) =>
+        faults.Count == 0
+            ? new(
+                Invariant(
+                    $"{table.Table.Name} fits it. {table.Included.Length:N0} of its {TextFormat.Count(table.RowCount, "row")} are included."
+                )
+            )
+            : new([$"{table.Table.Name} does not fit it:", .. faults.Select(fault => $"  {fault}")]);
+
+    /// <summary>What this site alone can tell about how an analysis will go.</summary>
+    private static string Outlook(StudyTable table, PlannedAnalysis analysis, StudyPolicy policy)
+    {
+        var program = new StudyProgram(table, analysis, policy);
+        if (StudyProgram.BrokenRule(table.Plan, analysis, policy, analysis.Sites?.Count ?? int.MaxValue) is { } rule)
+        {
+            return $"it would be declined, since {rule}.";
+        }
+
+        try
+        {
+            return program.Faults is [_, ..] faults
+                ? $"it cannot run, since {string.Join(", and ", faults.Select(fault => fault.Summary))}."
+                : Invariant(
+                    $"{TextFormat.Count(program.Rows.Used.Length, "row")}, and {program.Rows.Steps[0] - program.Rows.Steps[1]:N0} more that lack a value."
+                );
+        }
+        catch (InputException error)
+        {
+            return $"it would fail: {FlagSpelling.AsKeys(error.Message)}";
+        }
+    }
+}

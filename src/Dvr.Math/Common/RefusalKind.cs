@@ -1,0 +1,13 @@
+namespace Dvr.Common;
+
+/// <summary>Why the owner of some data does not answer.</summary>
+internal enum RefusalKind
+{
+    None,
+
+    /// <summary>A rule that stands, such as the fewest rows.</summary>
+    Rule,
+
+    /// <summary>A small cell, which the owner may choose to accept.</summary>
+    SmallCell,
+}
