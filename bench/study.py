@@ -25,11 +25,11 @@ ADJUSTED = f"readmitted ~ {TERMS}"
 GROUPS = ["treated", "readmitted"]
 
 # Each model has its formula, its filter and its loss.
-MODELS = [
-    *((f"readmitted ~ {risk}", "age >= 18", "logistic") for risk in RISKS),
-    (ADJUSTED, "age >= 18", "logistic"),
-    (f"{ADJUSTED} + treated:sex", "age >= 18", "logistic"),
-    (f"stay ~ {TERMS}", "age >= 18", "poisson"),
+MODELS: list[tuple[str, str | None, str]] = [
+    *((f"readmitted ~ {risk}", None, "logistic") for risk in RISKS),
+    (ADJUSTED, None, "logistic"),
+    (f"{ADJUSTED} + treated:sex", None, "logistic"),
+    (f"stay ~ {TERMS}", None, "poisson"),
     *((ADJUSTED, where, "logistic") for where in ("age < 65", "age >= 65", "bmi < 30", "bmi >= 30")),
     *((ADJUSTED.replace(" + sex", ""), f"sex == '{sex}'", "logistic") for sex in LEVELS["sex"]),
 ]
@@ -59,7 +59,7 @@ def write_plan() -> Path:
     variables += [f"{name} {{ levels = {json.dumps(own)} }}" for name, own in LEVELS.items()]
     tables = [f"by_{group} {{ describe = {json.dumps([*NUMBERS, *LEVELS])}, by = {group} }}" for group in GROUPS]
     models = [
-        f'model{number} {{ formula = "{formula}", where = "{where}", loss = {loss} }}'
+        f'model{number} {{ formula = "{formula}", where = {json.dumps(where)}, loss = {loss} }}'
         for number, (formula, where, loss) in enumerate(MODELS)
     ]
     path = WORK / "plan.conf"
@@ -73,8 +73,8 @@ def write_plan() -> Path:
 def in_r(paths: list[Path]) -> str:
     """It prints each model's deviance, and keeps no model."""
     fits = [
-        f"cat(format(deviance(glm({formula}, {loss.replace('logistic', 'binomial')}, rows, subset = {where})), "
-        "digits = 15), '')"
+        f"cat(format(deviance(glm({formula}, {loss.replace('logistic', 'binomial')}, rows, "
+        f"subset = {where or 'NULL'})), digits = 15), '')"
         for formula, where, loss in MODELS
     ]
     return f"""
@@ -96,7 +96,7 @@ def main() -> None:
     paths = write_tables()
     plan = write_plan()
     studies, trains = [], []
-    for _ in range(5):
+    for _ in range(3):
         shutil.rmtree(WORK / "study", ignore_errors=True)
         studies.append(run(DVR, "study", "run", plan, *paths, "--out", WORK / "study", "--json"))
         trains.append(run(DVR, "train", *paths, "--mask", "--formula", ADJUSTED, "--where", "age >= 18", "--json"))

@@ -1,7 +1,9 @@
+using System.Collections.Concurrent;
 using Akka.Actor;
 using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Federations;
+using Dvr.Files;
 using Dvr.Masking;
 using Dvr.Methods;
 using Dvr.Nodes;
@@ -20,6 +22,9 @@ namespace Dvr;
 /// <param name="system">An actor system to run in. Without one, each run has its own.</param>
 public sealed class Study(StudyPlan plan, ActorSystem? system = null)
 {
+    /// <summary>A second analysis uses the cores while the first waits for its largest site. More only cost memory.</summary>
+    private const int AnalysesAtOnce = 2;
+
     /// <summary>The policy of every site. Without one, nothing is withheld.</summary>
     public StudyPolicy? Policy { get; init; }
 
@@ -50,38 +55,13 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
             .WaitAsync(cancellation)
             .ConfigureAwait(false);
         var host = system ?? LocalSystem.Start(LoggerFactory);
-        var answers = new Dictionary<string, (Answer, bool)>();
-        var keys = new List<string>();
+        var answers = new ConcurrentDictionary<string, (Answer, bool)>();
+        var keys = new ConcurrentBag<string>();
         try
         {
-            foreach (var step in plan.Steps)
-            {
-                var programs = new OrderedDictionary<string, StudyProgram>(
-                    tables
-                        .Where(table => step.Includes(table.Site))
-                        .Select(table => KeyValuePair.Create(table.Site, new StudyProgram(table, step, OwnPolicy)))
-                );
-                keys.Add(
-                    AnswerStore.KeyOf([
-                        step.Definition,
-                        .. programs.Keys,
-                        .. programs.Values.Select(program => program.Version),
-                    ])
-                );
-                var obstacle = Obstacle(step, programs);
-                var kept = obstacle is null ? store.Find(keys[^1]) : null;
-                var answer = obstacle ?? kept ?? await Run(host, programs, cancellation).ConfigureAwait(false);
-                if (answer.Status == AnalysisStatus.Done && kept is null)
-                {
-                    store.Keep(keys[^1], answer);
-                }
-
-                answers[step.Name] = (answer, kept is not null);
-                if (step is not (PlannedFlow or PlannedComparison))
-                {
-                    progress?.Report(new(step, answer) { IsUnchanged = kept is not null });
-                }
-            }
+            await Parallel
+                .ForEachAsync(plan.Steps, new ParallelOptions { MaxDegreeOfParallelism = AnalysesAtOnce }, RunStep)
+                .ConfigureAwait(false);
         }
         finally
         {
@@ -93,6 +73,37 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
 
         store.KeepOnly(keys);
         return new(plan, step => answers[step.Name], tables.SelectMany(NotesOf));
+
+        async ValueTask RunStep(PlannedAnalysis step, CancellationToken _)
+        {
+            var programs = new OrderedDictionary<string, StudyProgram>(
+                tables
+                    .Where(table => step.Includes(table.Site))
+                    .Select(table => KeyValuePair.Create(table.Site, new StudyProgram(table, step, OwnPolicy)))
+            );
+            var key = AnswerStore.KeyOf([
+                step.Definition,
+                .. programs.Keys,
+                .. programs.Values.Select(program => program.Version),
+            ]);
+            var obstacle = Obstacle(step, programs);
+            var kept = obstacle is null ? store.Find(key) : null;
+            var answer = obstacle ?? kept ?? await Run(host, programs, cancellation).ConfigureAwait(false);
+            if (answer.Status == AnalysisStatus.Done && kept is null)
+            {
+                store.Keep(key, answer);
+            }
+
+            keys.Add(key);
+            answers[step.Name] = (answer, kept is not null);
+            if (step is not (PlannedFlow or PlannedComparison))
+            {
+                lock (answers)
+                {
+                    progress?.Report(new(step, answer) { IsUnchanged = kept is not null });
+                }
+            }
+        }
     }
 
     /// <summary>A fault in a variable that no analysis needs would otherwise go unnoticed.</summary>
@@ -130,7 +141,10 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
 
     private List<StudyTable> ReadAll(IReadOnlyList<StudySite> sites)
     {
-        List<StudyTable> tables = [.. sites.Select(site => new Harmoniser(plan, site, OwnPolicy.Never).Run())];
+        List<StudyTable> tables =
+        [
+            .. ParallelWork.Map(sites, site => new Harmoniser(plan, site, OwnPolicy.Never).Run(), maxInProgress: 2),
+        ];
         return
             tables.SelectMany(table => table.Faults).FirstOrDefault(fault => fault.Kind == FaultKind.Map) is { } mistake
             ? throw new InputException(mistake.Detail)

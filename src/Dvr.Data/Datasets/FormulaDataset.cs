@@ -47,7 +47,12 @@ internal class FormulaDataset(
     public override int[] UsableRows(int[] chosen, FeatureMap features)
     {
         var frame = FrameOf(features);
-        return Guard.Admits(frame.Kept.Length) ? Array.FindAll(chosen, row => frame.IsKept[row]) : [];
+        if (!Guard.Admits(frame.Kept.Length))
+        {
+            return [];
+        }
+
+        return chosen.Length == Count ? frame.Kept : Array.FindAll(chosen, row => frame.IsKept[row]);
     }
 
     public override double[]? OffsetsOf(int[] chosen, FeatureMap features)
@@ -61,7 +66,7 @@ internal class FormulaDataset(
     public override Label[] LabelsOf(int[] chosen, FeatureMap features)
     {
         var labels = FrameOf(features).Labels;
-        return Array.ConvertAll(chosen, row => labels[row]);
+        return chosen.Length == labels.Length ? labels : Array.ConvertAll(chosen, row => labels[row]);
     }
 
     public override double[] WeightsOf(int[] chosen, FeatureMap features) =>
@@ -112,9 +117,15 @@ internal class FormulaDataset(
             if (planned.Columns[column].Role == ColumnRole.Text)
             {
                 var (levels, values) = (frame.Variables[column].Levels, frame.Variables[column].Values);
-                foreach (var (level, count) in weighted.CountBy(row => (int)values[row]))
+                var counts = new long[levels.Count];
+                foreach (var row in weighted)
                 {
-                    gatherers[column].RowsOfEachCategory[levels[level]] = count;
+                    counts[(int)values[row]]++;
+                }
+
+                foreach (var (level, count) in levels.Zip(counts).Where(pair => pair.Second > 0))
+                {
+                    gatherers[column].RowsOfEachCategory[level] = count;
                 }
 
                 return;

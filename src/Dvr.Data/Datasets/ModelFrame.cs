@@ -136,7 +136,11 @@ internal sealed class ModelFrame
 /// <summary>One variable's values in the rows of a table.</summary>
 internal sealed class VariableValues(Variable variable, Expression value, int rowCount)
 {
-    private readonly OrderedDictionary<string, int> _levels = [];
+    private readonly OrderedDictionary<string, int> _levels = new(
+        value is { Held: not null, Levels: { } held }
+            ? held.Append("").Select((level, position) => KeyValuePair.Create(level, position))
+            : []
+    );
 
     /// <summary>Each row's number, which is NaN if it is missing, or the position of its level.</summary>
     public double[] Values { get; } = new double[rowCount];
@@ -150,6 +154,13 @@ internal sealed class VariableValues(Variable variable, Expression value, int ro
     [MethodImpl(Jit.Optimize)]
     public bool Read(TableRow cells, int row, FormulaReader reader)
     {
+        // A held value has been checked, and needs no more than a copy.
+        if (value.Held is { } column && !double.IsNaN(column[cells.Position]))
+        {
+            Values[row] = column[cells.Position];
+            return true;
+        }
+
         if (value.Kind == ValueKind.Number)
         {
             var number = reader.Checked(value.Number(cells), variable.Value, cells);

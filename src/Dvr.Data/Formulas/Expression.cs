@@ -27,6 +27,9 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
     /// <summary>The order of its values, if it is not the usual one.</summary>
     public List<string>? Levels { get; init; }
 
+    /// <summary>If it is a column that is held as values, those. For text they are positions among the levels.</summary>
+    public double[]? Held { get; init; }
+
     public bool IsText => Kind is ValueKind.Text or ValueKind.Code;
 
     /// <summary>A column that has no rows, with which a formula can be checked before any is read.</summary>

@@ -148,6 +148,7 @@ internal sealed class StudyTable : ICellReader, IHeldValues
             ) with
             {
                 Kind = variable.Kind,
+                Held = variable.Type == VariableType.Id ? null : values,
             };
         }
 
@@ -157,7 +158,11 @@ internal sealed class StudyTable : ICellReader, IHeldValues
             variable.Kind,
             row => values[row.Position] is >= 0 and var level ? numbers[(int)level] : null,
             row => values[row.Position] is >= 0 and var level ? levels[(int)level] : null
-        );
+        )
+        {
+            Levels = variable.Levels,
+            Held = values,
+        };
     }
 
     public double? Number(TableRow row, int column, ColumnFormat format) =>

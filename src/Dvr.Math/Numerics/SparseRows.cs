@@ -21,7 +21,7 @@ internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
     /// <summary>A row's entries without the intercept.</summary>
     public SparseRow this[int row] => rows[row];
 
-    public long Entries => rows.Sum(row => (long)row.Length) + (intercept ? rows.Length : 0);
+    public long Entries { get; } = CountEntries(rows) + (intercept ? rows.Length : 0);
 
     public SparseRows Select(int[] chosen) => new([.. chosen.Select(row => rows[row])], features, intercept);
 
@@ -120,4 +120,16 @@ internal sealed class SparseRows(SparseRow[] rows, int features, bool intercept)
 
     [MethodImpl(Jit.Inline)]
     private ref double First(ReadOnlySpan<double> dense) => ref MemoryMarshal.GetReference(dense[..Dimension]);
+
+    [MethodImpl(Jit.Optimize)]
+    private static long CountEntries(SparseRow[] rows)
+    {
+        var entries = 0L;
+        foreach (var row in rows)
+        {
+            entries += row.Length;
+        }
+
+        return entries;
+    }
 }

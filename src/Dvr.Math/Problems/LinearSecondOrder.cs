@@ -9,6 +9,7 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
     private readonly ISecondOrderLoss _loss = (ISecondOrderLoss)problem.Formulas;
     private readonly GramMatrix _gram = new(problem.Rows.Features);
     private readonly double[] _curvatures = new double[problem.RowCount];
+    private readonly RowTerms[] _known = new RowTerms[1 << RowTerms.PlaceBits];
 
     public override int RowCount => problem.RowCount;
 
@@ -36,6 +37,10 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
         var gradient = sums.Gradient;
         var predictedGradient = sums.PredictedGradient;
         var largestChange = 0.0;
+
+        // Many rows of a table are alike, and then need no exponential or logarithm of their own.
+        var known = _known;
+        Array.Fill(known, default(RowTerms) with { Margin = double.NaN });
         for (var row = 0; row < targets.Length; row++)
         {
             var target = targets[row];
@@ -46,15 +51,18 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
             }
 
             var margin = rows.Margin(row, point);
-            sums.Loss += weight * _loss.Value(margin, target);
-            features.AddTo(row, gradient, weight * _loss.Derivative(margin, target));
-            _curvatures[row] = weight * _loss.Curvature(margin, target);
-
             var change = features.Dot(row, step.Whole);
-            var oldMargin = margin - (step.Fraction * change);
-            var predictedSlope = _loss.Derivative(oldMargin, target) + (_loss.Curvature(oldMargin, target) * change);
-            sums.Divergence += weight * _loss.HeightAboveTangent(margin, predictedSlope, target);
-            features.AddTo(row, predictedGradient, weight * predictedSlope);
+            ref var terms = ref known[RowTerms.PlaceOf(margin, change, target)];
+            if (terms.Margin != margin || terms.Change != change || terms.Target != target)
+            {
+                terms = TermsOf(margin, change, target, step.Fraction);
+            }
+
+            sums.Loss += weight * terms.Value;
+            features.AddTo(row, gradient, weight * terms.Slope);
+            _curvatures[row] = weight * terms.Curvature;
+            sums.Divergence += weight * terms.Divergence;
+            features.AddTo(row, predictedGradient, weight * terms.PredictedSlope);
             largestChange = Math.Max(largestChange, Math.Abs(change));
         }
 
@@ -66,6 +74,23 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
     public static void FillProducts(LinearProblem problem, SecondOrderSums sums) =>
         new LinearSecondOrder(problem).FillHessian(problem.Rows.Weights, sums);
 
+    [MethodImpl(Jit.Inline)]
+    private RowTerms TermsOf(double margin, double change, double target, double fraction)
+    {
+        var oldMargin = margin - (fraction * change);
+        var predictedSlope = _loss.Derivative(oldMargin, target) + (_loss.Curvature(oldMargin, target) * change);
+        return new(
+            margin,
+            change,
+            target,
+            _loss.Value(margin, target),
+            _loss.Derivative(margin, target),
+            _loss.Curvature(margin, target),
+            predictedSlope,
+            _loss.HeightAboveTangent(margin, predictedSlope, target)
+        );
+    }
+
     private void FillHessian(double[] curvatures, SecondOrderSums sums)
     {
         _gram.Compute(curvatures);
@@ -76,5 +101,28 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
                 sums.Hessian(row, column) = _gram[row, column];
             }
         }
+    }
+
+    /// <summary>What a row of weight 1 adds to the sums. The first three numbers decide the others.</summary>
+    private readonly record struct RowTerms(
+        double Margin,
+        double Change,
+        double Target,
+        double Value,
+        double Slope,
+        double Curvature,
+        double PredictedSlope,
+        double Divergence
+    )
+    {
+        public const int PlaceBits = 9;
+
+        /// <summary>A hash, by multiplication with the golden ratio.</summary>
+        [MethodImpl(Jit.Inline)]
+        public static int PlaceOf(double margin, double change, double target) =>
+            (int)(
+                (BitConverter.DoubleToUInt64Bits(margin + change + (Math.PI * target)) * 0x9E3779B97F4A7C15)
+                >> (64 - PlaceBits)
+            );
     }
 }
