@@ -182,7 +182,7 @@ internal static class WireCost
             return round > Rounds && turn.Done.TrySetResult(_clock.Elapsed.TotalMilliseconds / Rounds);
         }
 
-        private async Routine<RunOutcome> Gossip(ICommunicator communicator)
+        private async Routine<object> Gossip(ICommunicator communicator)
         {
             var exchange = PolynomialExchange.Plain(Topology.Path.Build(2, 1), self, 0.5);
             var vector = new double[Width];

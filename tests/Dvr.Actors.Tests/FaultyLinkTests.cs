@@ -85,7 +85,7 @@ public class FaultyLinkTests
         {
             if (message is NodeFinished finished)
             {
-                _outcomes.Add(finished.Outcome);
+                _outcomes.Add((RunOutcome)finished.Outcome);
                 return _outcomes.Count < specs.Length || ended.TrySetResult([.. _outcomes]);
             }
 

@@ -4,6 +4,7 @@ using Dvr.Collectives;
 using Dvr.Defaults;
 using Dvr.Federations;
 using Dvr.Nodes;
+using Dvr.Results;
 using Dvr.Simulation;
 
 namespace Dvr.Tests;
@@ -101,7 +102,10 @@ public class RunTests() : TestKit(SystemSetup.SilentConfig + "akka.test.single-e
         Assert.Equal(1, exchanges[1]);
         Assert.False(run.IsCompleted);
         wake.SetResult();
-        Assert.Equal(LockstepNetwork.Train([data], options).Model.Vectors[0], (await run).Fits[0].Best.Weights);
+        Assert.Equal(
+            LockstepNetwork.Train([data], options).Model.Vectors[0],
+            ((RunOutcome)await run).Fits[0].Best.Weights
+        );
 
         NodeSpec Observed(NodeSpec spec) =>
             spec with

@@ -51,34 +51,35 @@ internal sealed class RecordedRun
 
     public IEnumerable<Totals> SentAs(Subject subject) =>
         Sent.Where(part => part.Subject == subject.Name).Select(part => part.Totals);
+}
 
-    private sealed class Recorder(ICommunicator links, List<SentPart> sent, List<SentPart> received) : ICommunicator
+/// <summary>Records the parts that a node sends, and those that it receives.</summary>
+internal sealed class Recorder(ICommunicator links, List<SentPart> sent, List<SentPart> received) : ICommunicator
+{
+    public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => links.RunLocalSteps(rows, rule);
+
+    public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
     {
-        public Routine RunLocalSteps(ReadOnlyMemory<int> rows, LocalStepRule rule) => links.RunLocalSteps(rows, rule);
+        sent.Add(new("vector", Packer.ToBytes(new Totals(vector)).ToArray()));
+        return links.RunExchange(exchange, vector, clock);
+    }
 
-        public Routine<double[]> RunExchange(Exchange exchange, double[] vector, NodeClock clock)
+    public Routine<TResult> AllMerge<TPart, TResult>(
+        Subject subject,
+        TPart part,
+        Func<TPart, TPart, TPart> merge,
+        Func<TPart, TResult> decide
+    )
+        where TPart : class, IPackable<TPart>
+        where TResult : class, IPackable<TResult>
+    {
+        sent.Add(new(subject.Name, Packer.ToBytes(part).ToArray()));
+        return links.AllMerge(subject, part, Receive, decide);
+
+        TPart Receive(TPart own, TPart ofChild)
         {
-            sent.Add(new("vector", Packer.ToBytes(new Totals(vector)).ToArray()));
-            return links.RunExchange(exchange, vector, clock);
-        }
-
-        public Routine<TResult> AllMerge<TPart, TResult>(
-            Subject subject,
-            TPart part,
-            Func<TPart, TPart, TPart> merge,
-            Func<TPart, TResult> decide
-        )
-            where TPart : class, IPackable<TPart>
-            where TResult : class, IPackable<TResult>
-        {
-            sent.Add(new(subject.Name, Packer.ToBytes(part).ToArray()));
-            return links.AllMerge(subject, part, Receive, decide);
-
-            TPart Receive(TPart own, TPart ofChild)
-            {
-                received.Add(new(subject.Name, Packer.ToBytes(ofChild).ToArray()));
-                return merge(own, ofChild);
-            }
+            received.Add(new(subject.Name, Packer.ToBytes(ofChild).ToArray()));
+            return merge(own, ofChild);
         }
     }
 }

@@ -1,7 +1,11 @@
 using Dvr.Analyses;
+using Dvr.Collectives;
 using Dvr.Defaults;
 using Dvr.Disclosure;
+using Dvr.Masking;
+using Dvr.Packing;
 using Dvr.Preparation;
+using Dvr.Studies;
 
 namespace Dvr.Tests;
 
@@ -50,6 +54,36 @@ public class SentSumsTests
                 Loss = Loss.Multinomial,
             }
         );
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void The_review_lists_every_sum_of_a_study_and_masks_leave_only_names_and_profiles(bool isMasked)
+    {
+        var folder = Path.Combine(RealData.Repository, "examples", "study");
+        var plan = StudyPlan.Parse(
+            File.ReadAllText(Path.Combine(folder, "plan.conf")).Replace("include =", $"mask = {isMasked}, include =")
+        );
+        var study = new RecordedStudy(
+            plan,
+            [.. Directory.GetFiles(folder, "*.csv").Select(file => StudySite.FromFile(file))],
+            new()
+        );
+        Subject[] unmasked = [.. SumSchedule.Unmasked, SiteComparison.Merge, SiteProfiles.Merge];
+        foreach (var step in plan.Steps)
+        {
+            study.Sent.Clear();
+            Assert.Equal(AnalysisStatus.Done, study.Run(step).Status);
+            Assert.Subset(
+                StudySchedule.Of(step, isMasked).Select(subject => subject.Name).ToHashSet(),
+                study.Sent.Select(part => part.Subject).ToHashSet()
+            );
+            var ofRows = study.Sent.Where(part =>
+                isMasked && !Array.Exists(unmasked, subject => subject.Name == part.Subject)
+            );
+            Assert.All(ofRows, part => Assert.NotEqual(1UL, Unpacker.ReadAll<MaskedPart>(part.Bytes).Nodes.Words[0]));
+        }
     }
 
     [Theory]

@@ -127,7 +127,7 @@ internal sealed class VariableReader : IColumnVisitor
     }
 
     /// <summary>What mends a cell that holds a number or a date, but not one that can be read for sure.</summary>
-    private string Advice(TableRow row, int column, InputException error) =>
+    private static string Advice(TableRow row, int column, InputException error) =>
         error.Cause.Contains(OptionNames.DecimalPoint) ? "In the map, write: file { decimal-mark = point }, or comma."
         : error.Cause.Contains(OptionNames.DateFormat) ? "In the map, write: file { date-format = dmy }, or mdy or ymd."
         : DetectionLimit.IsOne(row[column])

@@ -120,14 +120,56 @@ internal sealed class DummyFiles(StudyPlan plan)
         }
     }
 
+    private StudyTable TableOf(string site, List<string[]> cells)
+    {
+        var columns = _declared.Zip(cells, (variable, own) => TableColumn.OfTexts(variable.Name, own));
+        return new Harmoniser(plan, StudySite.FromColumns(site, columns), never: []).Run();
+    }
+
+    /// <summary>
+    /// Few rows would meet several narrow conditions by chance. So most rows take the variables of each rule from a row
+    /// that meets it, and a share of them do the same for each filter.
+    /// </summary>
+    private void MeetConditions(List<string[]> cells, StudyTable drawn, Random random)
+    {
+        int[] all = [.. Enumerable.Range(0, RowsDrawn)];
+        var original = cells.ConvertAll(column => column.ToArray());
+        var filters = plan
+            .Analyses.Select(analysis => analysis.Where)
+            .OfType<RowCondition>()
+            .DistinctBy(filter => filter.Syntax.Key)
+            .ToList();
+        plan.Rules.ForEach(rule => Meet(rule, all[RowsExcluded..]));
+        foreach (var (filter, rows) in filters.Zip(all.Chunk(RowsDrawn / (filters.Count + 1)).Skip(1)))
+        {
+            Meet(filter, rows);
+        }
+
+        void Meet(RowCondition condition, int[] rows)
+        {
+            var columns = ColumnsOf(condition);
+            var related = plan.Rules.Where(rule => ColumnsOf(rule).Intersect(columns).Any());
+            var meeting = related.Append(condition).Aggregate(all, drawn.Where);
+            foreach (var (row, source) in rows.Zip(meeting.Length == 0 ? [] : random.GetItems(meeting, rows.Length)))
+            {
+                columns.ForEach(column => cells[column][row] = original[column][source]);
+            }
+        }
+
+        List<int> ColumnsOf(RowCondition condition) =>
+            [
+                .. plan
+                    .Variables.WithSources(condition.Syntax.Names.Select(name => name.Name))
+                    .Select(name => _declared.FindIndex(variable => variable.Name == name))
+                    .Where(column => column >= 0),
+            ];
+    }
+
     private List<string> Lines(string site, Random random)
     {
         var cells = _declared.ConvertAll(variable => _columns.Draw(variable, RowsDrawn, random));
-        var drawn = StudySite.FromColumns(
-            site,
-            _declared.Zip(cells, (variable, own) => TableColumn.OfTexts(variable.Name, own))
-        );
-        var table = new Harmoniser(plan, drawn, never: []).Run();
+        MeetConditions(cells, TableOf(site, cells), random);
+        var table = TableOf(site, cells);
         var sound = table.Included.Except(table.WrongRows).ToHashSet();
         foreach (var model in plan.Analyses.OfType<PlannedModel>())
         {
