@@ -48,9 +48,7 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
     )
     {
         RequireFit(sites);
-        var store = new AnswerStore(
-            StateDirectory is null ? new MemoryBlobStore() : new FolderBlobStore(StateDirectory)
-        );
+        var store = new AnswerStore(StateDirectory);
         var tables = await Task.Run(() => ReadAll(sites), CancellationToken.None)
             .WaitAsync(cancellation)
             .ConfigureAwait(false);
@@ -186,7 +184,7 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
         {
             Log = LoggerFactory?.CreateLogger(RunLog.Category),
         };
-        var rules = new PoolRules(OwnPolicy.MinCount, OwnPolicy.SmallCells == SmallCells.Refuse);
+        var rules = programs.GetAt(0).Value.Rules;
         var seats = PairKeys
             .Draw(programs.Count)
             .Select((keys, node) => new StudySeat(node, [.. programs.Keys], control, new(keys, rules)));

@@ -10,7 +10,7 @@ internal static class Program
     public static int Main(string[] arguments)
     {
         // A site mostly waits for the network, and threads that spin before they sleep would double its idle cost.
-        if (arguments is ["site", ..])
+        if (arguments is ["site" or "serve", ..])
         {
             AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", 0);
         }
@@ -25,7 +25,10 @@ internal static class Program
         );
 
         // The actor system starts while the arguments are parsed and the data is read.
-        if (arguments is ["train" or "compare", ..] or ["study", "run", ..])
+        if (
+            arguments is ["train" or "compare", ..]
+            || (arguments is ["study", "run", ..] && !arguments.Contains("--name"))
+        )
         {
             _ = invocation.ActorSystem;
         }

@@ -79,4 +79,18 @@ public class CrashTests : ToolTest
         Assert.All(ends, ended => Assert.Equal((expected, 0), (ended.Hash, ended.Status)));
         Assert.All(sites.All, site => Assert.Equal(expected, Model.Load(sites.Model(site)).WeightsSha256));
     }
+
+    [Fact]
+    [Trait("Suite", "Crashes")]
+    public async Task Studies_give_their_figures_whoever_is_killed()
+    {
+        using var studies = new StudyKills();
+        for (var seed = 0; seed < 3; seed++)
+        {
+            var (disturbed, undisturbed) = await studies.Run(seed);
+            Assert.Equal(undisturbed, disturbed);
+        }
+
+        Assert.True(studies.Kills.Sum() >= 3);
+    }
 }

@@ -90,6 +90,33 @@ public class HeartStudyTests : ToolTest
         }
     }
 
+    [SkippableFact]
+    public async Task Four_standing_sites_behind_a_relay_give_the_bits_of_local_files()
+    {
+        var local = RunStudy(minCount: 5, isMasked: true);
+        using var sites = new StandingCluster(
+            HeartStudy.Write(Scratch["data"], recodes: true),
+            "min-count = 5, small-cells = allow",
+            relay: "127.0.0.1"
+        );
+        sites.StartRelay();
+        await sites.StartAll();
+        var plan = File.ReadAllText(Scratch["plan"]);
+
+        // Rows that lack a value make small differences between the analyses, which the operators accept beforehand.
+        using var analyst = new ToolProcess([.. ToolProcess.Dvr, .. sites.RunArguments(plan)]);
+        await analyst.WaitForText($"At {string.Join(", ", HeartStudy.Names)}: its operator has not approved");
+        sites.ApproveAll($"--accept {string.Join(',', StudyPlan.Parse(plan).AnalysisNames)}");
+        AssertAllEnd([await analyst.WaitForExit()], 0, "");
+        Assert.Equal(StandingCluster.FiguresOf(local), StandingCluster.FiguresOf(sites.Results()));
+
+        var amended = plan.Replace("disease ~ sex\"", "disease ~ sex + age\"");
+        Assert.Equal(3, sites.Ask(amended).Status);
+        sites.ApproveAll();
+        Assert.Equal(6, Regex.Count(sites.Ask(amended).Output, @"\(unchanged\)"));
+        Assert.Equal("done", (string)sites.Results()["analyses"]!["crude"]!["status"]!);
+    }
+
     private static void AssertCell(JsonNode cell, Func<string, double> inR, int minCount)
     {
         foreach (var figure in ((string[])["n", "missing"]).Where(figure => cell[figure] is not null))

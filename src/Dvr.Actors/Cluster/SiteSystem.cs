@@ -20,9 +20,11 @@ internal static class SiteSystem
     /// </summary>
     public const string ControlDispatcher = "akka.actor.internal-dispatcher";
 
-    public static ActorSystem Start(SiteNetwork network, ILoggerFactory? loggerFactory = null)
+    public static ActorSystem Start(SiteNetwork network, ILoggerFactory? loggerFactory = null, string moreConfig = "")
     {
-        var setup = SystemSetup.Create(Config(network.Cluster), loggerFactory).And(new NetworkSetup(network));
+        var setup = SystemSetup
+            .Create(Config(network.Cluster) + moreConfig, loggerFactory)
+            .And(new NetworkSetup(network));
         return ActorSystem.Create(SystemSetup.SystemName, setup);
     }
 

@@ -105,6 +105,12 @@ internal sealed class SiteTransport : Akka.Remote.Transport.Transport
     private async Task Admit(Connection connection, CancellationToken cancellation)
     {
         var firstPacket = await connection.Read(cancellation);
+        if (firstPacket[0] == AnalystChannel.Mark && _network.OnAnalystCalled is { } serve)
+        {
+            serve(connection, firstPacket);
+            return;
+        }
+
         var (host, port, incarnation) = AkkaPacket.Read(firstPacket).Handshake
             ?? throw new InvalidDataException("there is no handshake");
         var claimed = _addresses.Find(host, port);

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using Dvr.Disclosure;
 using Dvr.Sites;
 using Dvr.Tls;
 
@@ -7,7 +8,7 @@ namespace Dvr.Network;
 
 /// <summary>
 /// Packets on a stream, each behind its length as a little-endian number of four bytes. One task may read while another
-/// writes. Everything that a site sends passes through <see cref="Write"/>.
+/// writes. Everything that a site sends passes through <c>Write</c>.
 /// </summary>
 /// <param name="stream">The stream, inside TLS if the cluster has certificates.</param>
 /// <param name="peer">Who is at its other end, or null without TLS.</param>
@@ -58,7 +59,15 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
         return packet;
     }
 
-    public async ValueTask Write(IReadOnlyList<ReadOnlyMemory<byte>> packets, CancellationToken cancellation)
+    public ValueTask Write(IReadOnlyList<ReadOnlyMemory<byte>> packets, CancellationToken cancellation) =>
+        Write(packets, description: null, cancellation);
+
+    /// <summary>The same for packets that are not Akka's or the relay's, so that the audit file must be told what they are.</summary>
+    public async ValueTask Write(
+        IReadOnlyList<ReadOnlyMemory<byte>> packets,
+        PacketDescription? description,
+        CancellationToken cancellation
+    )
     {
         _outgoing.ResetWrittenCount();
         foreach (var packet in packets)
@@ -66,7 +75,11 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
             BinaryPrimitives.WriteInt32LittleEndian(_outgoing.GetSpan(sizeof(int)), packet.Length);
             _outgoing.Advance(sizeof(int));
             _outgoing.Write(packet.Span);
-            audit?.Record(new(PeerName, peer?.Fingerprint), _outgoing.WrittenMemory[^(sizeof(int) + packet.Length)..]);
+            audit?.Record(
+                new(PeerName, peer?.Fingerprint),
+                _outgoing.WrittenMemory[^(sizeof(int) + packet.Length)..],
+                description
+            );
         }
 
         await stream.WriteAsync(_outgoing.WrittenMemory, cancellation);

@@ -13,11 +13,16 @@ internal sealed class PacketAudit(AuditLog log, bool isToRelay)
 {
     /// <param name="recipient">Whom it goes to.</param>
     /// <param name="framed">The packet behind its length, as it is about to be written.</param>
+    /// <param name="known">What it is, if its sender has said so.</param>
     /// <exception cref="IOException">It must not be sent.</exception>
-    public void Record(Recipient recipient, ReadOnlyMemory<byte> framed)
+    public void Record(Recipient recipient, ReadOnlyMemory<byte> framed, PacketDescription? known)
     {
         var packet = framed[sizeof(int)..];
-        if (packet.Span is [Connection.RefusalMark, var fault])
+        if (known is not null)
+        {
+            log.Record(recipient, framed.Span, known);
+        }
+        else if (packet.Span is [Connection.RefusalMark, var fault])
         {
             log.Record(
                 recipient,

@@ -70,6 +70,9 @@ internal sealed class SiteNetwork : IDisposable
     /// <summary>Takes over each connection from a caller whose certificate is sound.</summary>
     public Func<Connection, CancellationToken, Task>? OnCalled { get; set; }
 
+    /// <summary>At a standing site, takes over such a connection if its first packet is an analyst's.</summary>
+    public Action<Connection, byte[]>? OnAnalystCalled { get; set; }
+
     /// <summary>Connects to a site. A failure is also noted in <see cref="Reachability"/>.</summary>
     /// <exception cref="ConnectionException">It cannot be reached, or is not admitted.</exception>
     public async Task<Connection> Call(int site)

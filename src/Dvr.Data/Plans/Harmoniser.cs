@@ -23,6 +23,15 @@ internal sealed class Harmoniser(StudyPlan plan, StudySite site, IReadOnlyList<s
     /// <summary>Whether the table also gets a hash of each row, by which it is known again in another version.</summary>
     public bool IdentifiesRows { get; init; }
 
+    /// <summary>The fault of a variable that needs a forbidden column, or null. It takes no data to tell.</summary>
+    public static VariableFault? Forbidding(PlanVariable variable, SiteMap map, IReadOnlyList<string> never)
+    {
+        var names = (variable.Derivation is null ? map.EntryOf(variable).Columns : []).Append(variable.Name);
+        return names.IntersectBy(never.Select(ColumnKey.Of), ColumnKey.Of).FirstOrDefault() is { } forbidden
+            ? new(variable, FaultKind.Forbidden, $"the policy lists '{forbidden}' under never.")
+            : null;
+    }
+
     /// <exception cref="InputException">The file is missing, or is no table.</exception>
     public StudyTable Run()
     {
@@ -95,14 +104,9 @@ internal sealed class Harmoniser(StudyPlan plan, StudySite site, IReadOnlyList<s
 
     private bool IsAllowed(PlanVariable variable)
     {
-        var names = (variable.Derivation is null ? site.Map.EntryOf(variable).Columns : []).Append(variable.Name);
-        var forbidden = names.FirstOrDefault(name => _forbidden.Contains(ColumnKey.Of(name)));
-        if (forbidden is not null)
-        {
-            _faults.Add(new(variable, FaultKind.Forbidden, $"the policy lists '{forbidden}' under never."));
-        }
-
-        return forbidden is null;
+        var fault = Forbidding(variable, site.Map, never);
+        _faults.AddRange(fault is null ? [] : [fault]);
+        return fault is null;
     }
 
     private bool HasColumns(PlanVariable variable, Table table, HashSet<string> taken)

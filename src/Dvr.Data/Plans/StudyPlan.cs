@@ -14,6 +14,8 @@ public sealed class StudyPlan
 
     internal const int MaxAnalyses = 1000;
 
+    internal const string Unnamed = "the plan";
+
     private const int MaxNameLength = 60;
 
     private StudyPlan(string text, string file)
@@ -97,7 +99,7 @@ public sealed class StudyPlan
     /// <param name="text">The plan.</param>
     /// <param name="name">What messages call it.</param>
     /// <exception cref="InputException">It has a mistake. The message names the line.</exception>
-    public static StudyPlan Parse(string text, string name = "the plan") => new(text, name);
+    public static StudyPlan Parse(string text, string name = Unnamed) => new(text, name);
 
     /// <exception cref="InputException">An analysis names another site than these.</exception>
     internal void RequireSites(IReadOnlyCollection<string> sites)

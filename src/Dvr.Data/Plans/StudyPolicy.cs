@@ -25,6 +25,7 @@ public sealed record StudyPolicy
         new("min-count", "") { Set = (policy, given) => policy with { MinCount = AtLeastOne(given) } },
         new("min-rows", "") { Set = (policy, given) => policy with { MinRows = AtLeastOne(given) } },
         new("small-cells", "") { Set = (policy, given) => policy with { SmallCells = given.OneOf<SmallCells>() } },
+        new("time-limit", "") { Set = (policy, given) => policy with { TimeLimit = given.Time() } },
         new("require-mask", "") { Set = (policy, given) => policy with { RequireMask = given.IsOn() } },
         new("figures-by-site", "")
         {
@@ -62,6 +63,9 @@ public sealed record StudyPolicy
 
     /// <summary>Who may ask a standing site, or null for all analysts of its cluster.</summary>
     internal IReadOnlyList<string>? Analysts { get; init; }
+
+    /// <summary>How long a standing site works on one analysis.</summary>
+    internal TimeSpan TimeLimit { get; init; } = TimeSpan.FromHours(1);
 
     /// <summary>The rules that an answer depends on, on one line.</summary>
     internal string Definition =>

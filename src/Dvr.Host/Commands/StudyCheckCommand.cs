@@ -97,7 +97,7 @@ internal static class StudyCheckCommand
         return ExitStatus.Done;
 
         Passage OfAnalysis(PlannedAnalysis analysis) =>
-            new([.. text.Of(analysis), $"  Here: {Outlook(table, analysis, policy)}"]);
+            new([.. text.Of(analysis), $"  Here: {AnalysisText.Outlook(table, analysis, policy, withDetails: false)}"]);
     }
 
     private static Passage OfFile(StudyTable table, List<string> faults) =>
@@ -108,27 +108,4 @@ internal static class StudyCheckCommand
                 )
             )
             : new([$"{table.Table.Name} does not fit it:", .. faults.Select(fault => $"  {fault}")]);
-
-    /// <summary>What this site alone can tell about how an analysis will go.</summary>
-    private static string Outlook(StudyTable table, PlannedAnalysis analysis, StudyPolicy policy)
-    {
-        var program = new StudyProgram(table, analysis, policy);
-        if (StudyProgram.BrokenRule(table.Plan, analysis, policy, analysis.Sites?.Count ?? int.MaxValue) is { } rule)
-        {
-            return $"it would be declined, since {rule}.";
-        }
-
-        try
-        {
-            return program.Faults is [_, ..] faults
-                ? $"it cannot run, since {string.Join(", and ", faults.Select(fault => fault.Summary))}."
-                : Invariant(
-                    $"{TextFormat.Count(program.Rows.Used.Length, "row")}, and {program.Rows.Steps[0] - program.Rows.Steps[1]:N0} more that lack a value."
-                );
-        }
-        catch (InputException error)
-        {
-            return $"it would fail: {FlagSpelling.AsKeys(error.Message)}";
-        }
-    }
 }

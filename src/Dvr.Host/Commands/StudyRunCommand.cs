@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Dvr.Common;
 using Dvr.Configuration;
 using Dvr.Files;
+using Dvr.Standing;
 using Dvr.Studying;
 using Dvr.Terminal;
 using Dvr.Text;
@@ -14,21 +15,56 @@ internal static class StudyRunCommand
     public static CommandSpec Spec { get; } =
         new(
             Name: "study run",
-            Summary: "Run a plan on a table for each site, and write a paper's tables and figures.",
-            Operands: [Operand.Plan, Operand.Table with { IsRepeated = true }],
-            Keys: [SettingKeys.Out, SettingKeys.Policy, SettingKeys.Json, SettingKeys.Quiet, SettingKeys.Verbose],
-            Examples: ["dvr study run plan.conf north.csv south.csv west.csv --out results"],
+            Summary: "Run a plan on a table for each site, or at standing sites, and write a paper's tables and figures.",
+            Operands: [Operand.Plan, Operand.Table with { IsRepeated = true, IsOptional = true }],
+            Keys:
+            [
+                SettingKeys.Out,
+                SettingKeys.Policy,
+                SettingKeys.Config,
+                SettingKeys.Name,
+                SettingKeys.NoWait,
+                SettingKeys.Json,
+                SettingKeys.Quiet,
+                SettingKeys.Verbose,
+            ],
+            Examples:
+            [
+                "dvr study run plan.conf north.csv south.csv west.csv --out results",
+                "dvr study run plan.conf --config cluster.conf --name ana --out results",
+            ],
             Run
         );
 
     private static ExitStatus Run(Invocation invocation, string[] operands, Settings settings)
     {
         var plan = StudyPlan.Load(operands[0]);
+        var isLocal = operands.Length > 1;
+        var misplaced = isLocal
+            ? [SettingKeys.Config, SettingKeys.Name, SettingKeys.NoWait]
+            : new[] { SettingKeys.Policy };
+        if (Array.Find(misplaced, settings.Has) is { } key)
+        {
+            throw new InputException(
+                $"{key.Flag} is for a study {(isLocal ? "at standing sites, which have their own tables" : "on local files, since standing sites have their own policies")}; leave it out."
+            );
+        }
+
+        if (!isLocal && !settings.Has(SettingKeys.Config))
+        {
+            throw new InputException(
+                "give a table for each site, or for standing sites --config FILE and --name NAME."
+            );
+        }
+
         var folder = settings.Required(SettingKeys.Out);
         var files = new StudyFiles(folder, plan);
         AtomicFile.RequireFolder(folder);
         OutputGuard.Check(files.All, [.. operands, settings.Text(SettingKeys.Policy)], settings);
-        var result = RunOnFiles(invocation, plan, operands[1..], settings, files);
+        var progress = settings.IsOn(SettingKeys.Quiet) ? null : new ProgressLines(invocation, plan);
+        var result = isLocal
+            ? RunOnFiles(invocation, plan, operands[1..], settings, files, progress)
+            : RunAtSites(invocation, plan, settings, files, progress);
         files.Write(result);
         if (settings.IsOn(SettingKeys.Json))
         {
@@ -52,7 +88,8 @@ internal static class StudyRunCommand
         StudyPlan plan,
         string[] tables,
         Settings settings,
-        StudyFiles files
+        StudyFiles files,
+        ProgressLines? progress
     )
     {
         var study = new Study(plan, invocation.ActorSystem.GetAwaiter().GetResult())
@@ -61,11 +98,33 @@ internal static class StudyRunCommand
             StateDirectory = files.State,
             LoggerFactory = invocation.LoggerFactory,
         };
-        var progress = settings.IsOn(SettingKeys.Quiet) ? null : new ProgressLines(invocation, plan);
         return study
             .RunAsync(Array.ConvertAll(tables, table => StudySite.FromFile(table)), progress, invocation.Cancellation)
             .GetAwaiter()
             .GetResult();
+    }
+
+    private static StudyResult RunAtSites(
+        Invocation invocation,
+        StudyPlan plan,
+        Settings settings,
+        StudyFiles files,
+        ProgressLines? progress
+    )
+    {
+        using var links = new SiteLinks(OptionsBinder.Cluster(settings), settings.Required(SettingKeys.Name));
+        var study = new RemoteStudy(
+            plan,
+            links,
+            new(files.State),
+            progress is null ? _ => { } : notice => invocation.Warn(FlagSpelling.AsKeys(notice))
+        )
+        {
+            Waits = !settings.IsOn(SettingKeys.NoWait),
+            Progress = progress,
+            OnWaiting = files.Write,
+        };
+        return study.Run(invocation.Cancellation).GetAwaiter().GetResult();
     }
 
     private static string LineOf(AnalysisResult analysis)
@@ -80,14 +139,16 @@ internal static class StudyRunCommand
     private sealed class ProgressLines(Invocation invocation, StudyPlan plan) : IProgress<AnalysisResult>
     {
         private readonly Stopwatch _sinceLastLine = Stopwatch.StartNew();
-        private int _count;
+        private readonly HashSet<string> _ended = [];
 
         public void Report(AnalysisResult value)
         {
-            _count++;
+            _ended.Add(value.Name);
             if (_sinceLastLine.Elapsed.TotalSeconds >= 1)
             {
-                invocation.Warn(Invariant($"{value.Name} has ended, which makes {_count} of {plan.Analyses.Count}."));
+                invocation.Warn(
+                    Invariant($"{value.Name}: {KebabCase.Of(value.Status)} ({_ended.Count} of {plan.Analyses.Count}).")
+                );
                 _sinceLastLine.Restart();
             }
         }

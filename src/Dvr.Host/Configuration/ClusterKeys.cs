@@ -11,6 +11,16 @@ internal static class ClusterKeys
         Set = (cluster, given) => cluster with { Sites = [.. given.List().Select(site => ParseSite(given, site))] },
     };
 
+    public static readonly OptionSpec<ClusterOptions> Analysts = new("cluster.analysts", "")
+    {
+        IsList = true,
+        Set = (cluster, given) =>
+            cluster with
+            {
+                Analysts = [.. given.List().Select(analyst => ParseSite(given, analyst).Name)],
+            },
+    };
+
     public static readonly OptionSpec<ClusterOptions> Certificates = new("cluster.certificates", "")
     {
         Set = (cluster, given) => cluster with { Certificates = Settings.InputPath(given) },
@@ -22,6 +32,7 @@ internal static class ClusterKeys
     public static readonly OptionSpec<ClusterOptions>[] OfSites =
     [
         Sites,
+        Analysts,
         Certificates,
         new("cluster.revoked", "") { IsList = true, Set = (cluster, given) => cluster with { Revoked = given.List() } },
         new("cluster.name", "") { Set = (cluster, given) => cluster with { Name = given.Text } },

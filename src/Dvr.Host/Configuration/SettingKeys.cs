@@ -35,7 +35,11 @@ internal static class SettingKeys
         "Run each node as a site process on this machine."
     );
     public static readonly SettingKey Child = new("child-of-train", "KIND");
-    public static readonly SettingKey Name = new("name", "NAME", "This site's name in cluster.sites. Required.");
+    public static readonly SettingKey Name = new(
+        "name",
+        "NAME",
+        "This site's name in cluster.sites, or this analyst's in cluster.analysts."
+    );
     public static readonly SettingKey Output = new(
         "output",
         "FILE",
@@ -59,6 +63,35 @@ internal static class SettingKeys
     );
 
     public static readonly SettingKey Policy = new("policy", "FILE", "What a site lets a study do.");
+
+    public static readonly SettingKey State = new(
+        "state",
+        "DIR",
+        "The folder in which a standing site keeps its plans, decisions and answers. Required."
+    );
+
+    public static readonly SettingKey NoWait = new(
+        "no-wait",
+        null,
+        "Run what is approved, and do not wait for the rest."
+    );
+
+    public static readonly SettingKey Decline = new("decline", "A,B", "The analyses to decline.") { IsList = true };
+
+    public static readonly SettingKey Accept = new(
+        "accept",
+        "A,B",
+        "The analyses whose small cells and differences are allowed."
+    )
+    {
+        IsList = true,
+    };
+
+    public static readonly SettingKey Reason = new(
+        "reason",
+        "TEXT",
+        "What the analyst is told about the declined analyses."
+    );
 
     public static readonly SettingKey Dummy = new(
         "dummy",

@@ -113,7 +113,9 @@ internal static class SettingsFile
         return [.. earlier, .. value.Fields!.Select(field => $"{field.Key}={PlainText(field.Value)}")];
 
         string ListItem(HoconValue item) =>
-            key == ClusterKeys.Sites && item.Fields is not null ? JoinSiteFields(file, item) : PlainText(item);
+            (key == ClusterKeys.Sites || key == ClusterKeys.Analysts) && item.Fields is not null
+                ? JoinSiteFields(file, item)
+                : PlainText(item);
 
         string PlainText(HoconValue item) =>
             item.Text ?? throw new InputException($"{place} takes plain values, not null, lists or objects.");

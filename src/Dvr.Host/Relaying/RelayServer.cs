@@ -33,7 +33,7 @@ internal sealed class RelayServer(ClusterOptions cluster, string? bind, Action<s
             throw ownError;
         }
 
-        var streams = new RelayStreams(cluster.Sites.Count);
+        var streams = new RelayStreams(cluster.Sites.Count + cluster.Analysts.Count);
         var sessions = new RelaySessions(cluster, trust, streams, notify);
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => Configure(kestrel, trust));
@@ -93,7 +93,7 @@ internal sealed class RelayServer(ClusterOptions cluster, string? bind, Action<s
 
     private void Configure(KestrelServerOptions kestrel, ClusterTrust trust)
     {
-        var sites = cluster.Sites.Count;
+        var sites = cluster.Sites.Count + cluster.Analysts.Count;
         kestrel.AddServerHeader = false;
         kestrel.Limits.MaxConcurrentConnections = SpareConnections + (2 * sites * sites);
         kestrel.Limits.MaxConcurrentUpgradedConnections =

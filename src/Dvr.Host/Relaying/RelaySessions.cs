@@ -21,7 +21,7 @@ internal sealed class RelaySessions(
     private static readonly TimeSpan SilenceOfLiveSite = 2.5 * RelayMessage.PingInterval;
 
     private readonly Lock _lock = new();
-    private readonly HashSet<string> _names = [.. cluster.Sites.Select(site => site.Name)];
+    private readonly HashSet<string> _names = [.. cluster.Sites.Select(site => site.Name), .. cluster.Analysts];
     private readonly Dictionary<string, Session> _sessions = [];
 
     /// <summary>Why the last caller under each site's name was refused. Its callers are told.</summary>
@@ -74,6 +74,13 @@ internal sealed class RelaySessions(
             {
                 NoteRefusal(peer.Name, fault.Value);
                 return fault;
+            }
+
+            // Nobody calls an analyst, who may so have several commands running.
+            if (cluster.Analysts.Contains(peer.Name))
+            {
+                notify($"analyst {peer.Name} has connected.");
+                return null;
             }
 
             earlier?.Connection.Dispose();

@@ -1,6 +1,7 @@
 using Dvr.Disclosure;
 using Dvr.Plans;
 using Dvr.Preparation;
+using Dvr.Studies;
 using Dvr.Text;
 
 namespace Dvr.Studying;
@@ -25,6 +26,30 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
                     ),
             _ => "the flow of rows",
         };
+
+    /// <summary>What this site alone can tell about how an analysis will go.</summary>
+    public static string Outlook(StudyTable table, PlannedAnalysis analysis, StudyPolicy policy, bool withDetails)
+    {
+        var program = new StudyProgram(table, analysis, policy);
+        if (StudyProgram.BrokenRule(table.Plan, analysis, policy, analysis.Sites?.Count ?? int.MaxValue) is { } rule)
+        {
+            return $"it would be declined, since {rule}.";
+        }
+
+        try
+        {
+            return program.Faults is [_, ..] faults
+                ? $"it cannot run, since {string.Join(", and ", faults.Select(fault => fault.Summary))}."
+                    + (withDetails ? $" {string.Join(' ', faults)}" : "")
+                : Invariant(
+                    $"{TextFormat.Count(program.Rows.Used.Length, "row")}, and {program.Rows.Steps[0] - program.Rows.Steps[1]:N0} more that lack a value."
+                );
+        }
+        catch (InputException error)
+        {
+            return $"it would fail: {FlagSpelling.AsKeys(error.Message)}";
+        }
+    }
 
     /// <summary>What holds for all analyses of the plan.</summary>
     public Passage OfPlan() =>

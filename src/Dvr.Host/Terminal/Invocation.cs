@@ -104,7 +104,7 @@ internal sealed class Invocation(
         return task.GetAwaiter().GetResult();
     }
 
-    private static string QuoteForShell(string word)
+    public static string QuoteForShell(string word)
     {
         var isPlain = word.Length > 0 && word.All(IsPlainLetter);
         return isPlain ? word : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";

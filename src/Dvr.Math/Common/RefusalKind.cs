@@ -8,6 +8,6 @@ internal enum RefusalKind
     /// <summary>A rule that stands, such as the fewest rows.</summary>
     Rule,
 
-    /// <summary>A small cell, which the owner may choose to accept.</summary>
+    /// <summary>A small cell, or few rows between two analyses. The owner may choose to accept either.</summary>
     SmallCell,
 }

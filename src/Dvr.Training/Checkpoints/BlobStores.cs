@@ -50,6 +50,9 @@ internal sealed class FolderBlobStore : IBlobStore
         _folder = folder;
     }
 
+    /// <summary>What messages call one of its files.</summary>
+    public string RecordName { get; init; } = "a checkpoint";
+
     public IEnumerable<string> Names(string prefix) =>
         Directory.GetFiles(_folder, prefix + "*").Select(path => Path.GetFileName(path));
 
@@ -68,7 +71,7 @@ internal sealed class FolderBlobStore : IBlobStore
             // The system's message ends with the temporary file's path, which would only confuse.
             var cause = error.Message.Split(" : ")[0].TrimEnd('.');
             throw new TrainingException(
-                $"a checkpoint could not be written in {_folder} ({cause}); "
+                $"{RecordName} could not be written in {_folder} ({cause}); "
                     + "the last good one is kept, so make room and run the same command again.",
                 error
             );

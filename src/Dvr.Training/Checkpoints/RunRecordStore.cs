@@ -68,7 +68,7 @@ internal sealed class RunRecordStore(IBlobStore blobs, Setting[] settings, Datas
         return body;
     }
 
-    private static bool HasValidChecksum(ReadOnlySpan<byte> bytes) =>
+    public static bool HasValidChecksum(ReadOnlySpan<byte> bytes) =>
         bytes.Length >= MinRecordBytes
         && BitConverter.ToUInt64(bytes[^ChecksumBytes..]) == XxHash3.HashToUInt64(bytes[..^ChecksumBytes]);
 

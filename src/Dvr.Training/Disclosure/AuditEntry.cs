@@ -1,5 +1,6 @@
 using System.Security.Cryptography;
 using System.Text.Json.Nodes;
+using Dvr.Federations;
 
 namespace Dvr.Disclosure;
 
@@ -12,7 +13,10 @@ internal sealed record Recipient(string Name, string? Certificate);
 /// <param name="Kind">Its kind, as docs/privacy.md lists them.</param>
 /// <param name="Subject">For a sum or a merge, what it is of.</param>
 /// <param name="Content">All that it holds, or null if it is only counted with others of its kind.</param>
-internal sealed record PacketDescription(string Kind, string? Subject = null, JsonNode? Content = null);
+internal sealed record PacketDescription(string Kind, string? Subject = null, JsonNode? Content = null)
+{
+    public StudyTopic? Topic { get; init; }
+}
 
 /// <summary>One line of the audit file: one packet, or all of one kind to one recipient during a pass.</summary>
 internal sealed class AuditEntry(Recipient recipient, PacketDescription description, long pass) : IDisposable
@@ -42,6 +46,11 @@ internal sealed class AuditEntry(Recipient recipient, PacketDescription descript
             ["size"] = _bytes,
             ["digest"] = Convert.ToHexStringLower(_digest.GetCurrentHash()),
         };
+        if (description.Topic is var (analyst, plan, planId, analysis))
+        {
+            (json["analyst"], json["plan"], json["plan_id"], json["analysis"]) = (analyst, plan, planId, analysis);
+        }
+
         if (description.Content is { } content)
         {
             json["content"] = content;

@@ -34,7 +34,9 @@ internal static class ContentJson
     /// <summary>A property that can be neither set nor given to a constructor follows from the others.</summary>
     private static void LeaveOutDerivedProperties(JsonTypeInfo type)
     {
-        var parameters = type.Type.GetConstructors().SelectMany(constructor => constructor.GetParameters());
+        var parameters = type
+            .Type.GetConstructors(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+            .SelectMany(constructor => constructor.GetParameters());
         var given = parameters.Select(parameter => parameter.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         foreach (var property in type.Properties.ToList())
         {

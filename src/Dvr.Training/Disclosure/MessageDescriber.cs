@@ -27,17 +27,29 @@ internal sealed class MessageDescriber(ReductionRegistry reductions)
             Frame { Kind: FrameKind.Acknowledgement or FrameKind.Probe or FrameKind.ProbeReply } => new(
                 "acknowledgement"
             ),
-            Frame frame => DescribeReduction(recipient, frame),
-            SiteStatus status => DescribeStatus(recipient, status),
+            Frame frame => DescribeReduction(recipient, frame) with { Topic = reductions.TopicOf(frame.Attempt) },
+            SiteStatus status => DescribeStatus(
+                recipient,
+                status,
+                withoutCounters: status with
+                {
+                    Sequence = 0,
+                    BytesSent = 0,
+                }
+            ),
+            StudyIntent intent => DescribeStatus(recipient, intent, withoutCounters: intent) with
+            {
+                Topic = reductions.TopicOf(intent.Attempt),
+            },
             ResultFragment => new("result"),
             _ => new("other", message.GetType().Name, ContentJson.Of(message)),
         };
 
-    private PacketDescription DescribeStatus(Recipient recipient, SiteStatus status)
+    private PacketDescription DescribeStatus(Recipient recipient, IWireMessage status, IWireMessage withoutCounters)
     {
-        var withoutCounters = Packer.ToBytes(status with { Sequence = 0, BytesSent = 0 });
-        var isRepeat = withoutCounters.Span.SequenceEqual(_lastStatuses.GetValueOrDefault(recipient).Span);
-        _lastStatuses[recipient] = withoutCounters;
+        var bytes = Packer.ToBytes(withoutCounters);
+        var isRepeat = bytes.Span.SequenceEqual(_lastStatuses.GetValueOrDefault(recipient).Span);
+        _lastStatuses[recipient] = bytes;
         return new("status", Content: isRepeat ? null : ContentJson.Of(status));
     }
 

@@ -13,7 +13,9 @@ internal static class StudySchedule
     {
         Subject[] ofAll =
         [
-            .. isMasked ? [StudyProgram.SitesSum, MaskCheck.Sum] : Array.Empty<Subject>(),
+            .. isMasked
+                ? [StudyProgram.SitesSum, DifferenceCheck.Names, DifferenceCheck.Distances, MaskCheck.Sum]
+                : Array.Empty<Subject>(),
             StudyProgram.RowsSum,
         ];
         return analysis switch

@@ -30,7 +30,12 @@ internal sealed class ReductionRegistry
     /// <summary>How many passes the latest attempt has made.</summary>
     public long Passes => _latest?.Passes ?? 0;
 
-    public AttemptReductions Begin(long attempt) => _latest = _attempts[attempt] = new();
+    public AttemptReductions Begin(long attempt, StudyTopic? topic = null) =>
+        _latest = _attempts[attempt] = new() { Topic = topic };
+
+    public void End(long attempt) => _attempts.TryRemove(attempt, out _);
+
+    public StudyTopic? TopicOf(long attempt) => _attempts.GetValueOrDefault(attempt)?.Topic;
 
     public ReductionDescription? Find(long attempt, long number) => _attempts.GetValueOrDefault(attempt)?.Find(number);
 }
@@ -46,6 +51,8 @@ internal sealed class AttemptReductions
     private long _passes;
 
     public long Passes => Interlocked.Read(ref _passes);
+
+    public StudyTopic? Topic { get; init; }
 
     public void EndSetUp() => _hasTrained = true;
 
@@ -76,3 +83,10 @@ internal sealed class AttemptReductions
         }
     }
 }
+
+/// <summary>What a standing site's packet is about. Its line in the audit file names all that is known.</summary>
+/// <param name="Analyst">Who has asked.</param>
+/// <param name="Plan">The plan's name.</param>
+/// <param name="PlanId">Its id.</param>
+/// <param name="Analysis">The step.</param>
+internal sealed record StudyTopic(string Analyst, string? Plan = null, string? PlanId = null, string? Analysis = null);

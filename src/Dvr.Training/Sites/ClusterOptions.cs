@@ -71,6 +71,16 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     /// <summary>How long a site stays after the end for others that have not yet heard of it.</summary>
     public TimeSpan Linger { get; init; } = TimeSpan.FromSeconds(30);
 
+    /// <summary>The names of the analysts who may send plans to standing sites.</summary>
+    internal IReadOnlyList<string> Analysts { get; init; } = [];
+
+    /// <summary>What an analyst's settings must have in common with a standing site's.</summary>
+    internal List<Setting> Identity =>
+        [
+            new("cluster.name", Name ?? RunSettings.NotSet),
+            new("cluster.sites", string.Join(", ", Sites.Select(site => site.Name))),
+        ];
+
     /// <summary>Whether all sites read the same file, and each trains on its own part of it.</summary>
     internal bool SharesOneFile { get; init; }
 
@@ -95,8 +105,8 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
             if (name.Length is 0 or > MaxNameLength || !hasOnlyAllowedLetters || !taken.Add(name))
             {
                 throw new InputException(
-                    $"'{name}' cannot be a site's name; "
-                        + $"use letters, digits, - and _, a different name for each site, and not '{AuthorityName}'."
+                    $"'{name}' cannot be the name of a site or an analyst; "
+                        + $"use letters, digits, - and _, a different name for each, and not '{AuthorityName}'."
                 );
             }
         }
@@ -129,6 +139,11 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
     internal void Validate()
     {
         ValidateNames([.. Sites.Select(site => site.Name)]);
+        if (Analysts.Count > 0)
+        {
+            ValidateNames([.. Sites.Select(site => site.Name).Concat(Analysts)]);
+        }
+
         ValidateRelay();
         var listening = Sites.Where(site => !site.DialsOutOnly).ToList();
         var sitesByAddress = listening.GroupBy(site => ParseAddress(site.Address));
@@ -202,7 +217,7 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
             );
         }
 
-        if (Sites.Any(site => site.Name.Equals(RelayName, StringComparison.OrdinalIgnoreCase)))
+        if (Sites.Select(site => site.Name).Concat(Analysts).Contains(RelayName, StringComparer.OrdinalIgnoreCase))
         {
             throw new InputException($"'{RelayName}' is the name in the relay's certificate; give the site another.");
         }

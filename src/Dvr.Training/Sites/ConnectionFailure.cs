@@ -72,7 +72,8 @@ internal sealed record ConnectionFailure(
             ConnectionFailureKind.Expired => "the certificate has expired, or a clock is wrong",
             ConnectionFailureKind.Revoked => "the certificate is revoked",
             ConnectionFailureKind.OtherName => "the certificate is for another name",
-            ConnectionFailureKind.NotListed => "the name is not in cluster.sites",
+            ConnectionFailureKind.NotListed =>
+                "the name is not in cluster.sites, or an analyst's not in cluster.analysts",
             ConnectionFailureKind.OtherAddress => "cluster.sites has different addresses at the two ends",
             ConnectionFailureKind.NameInUse => "another process runs under the same name",
             ConnectionFailureKind.ForbiddenMessage => "a message was of a forbidden kind, or under another name",

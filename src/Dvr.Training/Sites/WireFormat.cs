@@ -20,6 +20,7 @@ internal static class WireFormat
     public const string FrameManifest = "F";
     private const string StatusManifest = "S";
     private const string ResultManifest = "R";
+    private const string IntentManifest = "I";
 
     public static string ManifestOf(IWireMessage message) =>
         message switch
@@ -27,6 +28,7 @@ internal static class WireFormat
             Frame => FrameManifest,
             SiteStatus => StatusManifest,
             ResultFragment => ResultManifest,
+            StudyIntent => IntentManifest,
             _ => throw new ArgumentException($"{message.GetType().Name} has no manifest.", nameof(message)),
         };
 
@@ -53,6 +55,7 @@ internal static class WireFormat
             FrameManifest => Unpacker.ReadAll<Frame>(body),
             StatusManifest => Unpacker.ReadAll<SiteStatus>(body),
             ResultManifest => Unpacker.ReadAll<ResultFragment>(body),
+            IntentManifest => Unpacker.ReadAll<StudyIntent>(body),
             _ => throw new InvalidDataException("the kind of message is unknown"),
         };
     }

@@ -1,3 +1,4 @@
+using System.IO.Hashing;
 using System.Security.Cryptography;
 using Dvr.Checkpoints;
 using Dvr.Packing;
@@ -32,6 +33,9 @@ internal sealed record Answer(AnalysisStatus Status, string Reason = "") : IPack
 
     public Description? Description { get; init; }
 
+    /// <summary>It is the same at all sites that hold this answer.</summary>
+    public string Hash => Convert.ToHexStringLower(XxHash128.Hash(Packer.ToBytes(this with { Seconds = 0 }).Span));
+
     public static Answer Unpack(Unpacker from) =>
         new(from.EnumValue<AnalysisStatus>(), from.Text())
         {
@@ -53,27 +57,27 @@ internal sealed record Answer(AnalysisStatus Status, string Reason = "") : IPack
 }
 
 /// <summary>Keeps answers, each under a hash of all that it depends on. One that cannot be read counts as absent.</summary>
-internal sealed class AnswerStore(IBlobStore blobs)
+internal sealed class AnswerStore(string? folder)
 {
     private const string Extension = ".answer";
 
     private static readonly string Release = typeof(AnswerStore).Assembly.GetName().Version!.ToString();
 
-    private readonly RunRecordStore _records = new(blobs, settings: [], data: null);
+    private readonly StateRecords _records = new(
+        folder is null ? new MemoryBlobStore() : new FolderBlobStore(folder) { RecordName = "a result" }
+    );
 
     /// <summary>The key of an answer. A later release answers anew, since it may have corrected something.</summary>
     public static string KeyOf(params IEnumerable<string> parts) => Fingerprint.Of(parts.Append(Release));
 
-    public Answer? Find(string key) => _records.Open(key + Extension)?.Find<Answer>(nameof(Answer));
+    public Answer? Find(string key) => _records.ReadIfSound<Answer>(key + Extension);
 
-    public void Keep(string key, Answer answer) =>
-        _records.Write(key + Extension, new Sections().Set(nameof(Answer), answer));
+    public void Keep(string key, Answer answer) => _records.Write(key + Extension, answer);
 
-    public void KeepOnly(IEnumerable<string> keys)
-    {
-        var all = blobs.Names("").Where(name => name.EndsWith(Extension, StringComparison.Ordinal));
-        all.Except(keys.Select(key => key + Extension)).ToList().ForEach(blobs.Delete);
-    }
+    public void Delete(string key) => _records.Delete(key + Extension);
+
+    public void KeepOnly(IEnumerable<string> keys) =>
+        _records.Names(Extension).Except(keys.Select(key => key + Extension)).ToList().ForEach(_records.Delete);
 }
 
 /// <summary>A hash of some texts that nobody can find other texts for, so an approval can be bound to it.</summary>

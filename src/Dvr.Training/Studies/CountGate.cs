@@ -11,7 +11,7 @@ namespace Dvr.Studies;
 /// <param name="IsPooled">Whether the rows of all sites count together.</param>
 internal sealed record CountGate(ICommunicator Nodes, int MinCount, bool IsPooled)
 {
-    public Suppression Suppression { get; } = new(MinCount);
+    public Suppression Suppression => new(MinCount);
 
     /// <summary>The totals, with NaN for each that is hidden.</summary>
     /// <param name="subject">What is counted.</param>

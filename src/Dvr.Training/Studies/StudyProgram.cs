@@ -25,6 +25,9 @@ internal sealed record StudySeat(int Node, List<string> Sites, RunControl Contro
 
     /// <summary>Is told of each sum, if the site keeps an audit file.</summary>
     public AttemptReductions? Reductions { get; init; }
+
+    /// <summary>A random number that all of them know, and that no other run of an analysis has.</summary>
+    public long Id { get; init; }
 }
 
 /// <summary>One site's part in one analysis of a study. It is the same on local files and at a standing site.</summary>
@@ -40,6 +43,14 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
 
     /// <summary>The variables that this site shows in the comparison of the sites, if they have no faults.</summary>
     public Predicate<PlanVariable> MayCompare { get; init; } = _ => true;
+
+    /// <summary>What a standing site has answered before. A study on local files remembers nothing.</summary>
+    public AnsweredRows? Answered { get; init; }
+
+    /// <summary>Whether the site's operator has accepted the analysis's small cells and differences.</summary>
+    public bool IsAccepted { get; init; }
+
+    public PoolRules Rules => PoolRules.Of(OptionsFor(isMasked: false));
 
     /// <summary>What this site has withheld, and what its owner should know. It does not leave.</summary>
     public IEnumerable<string> OwnFindings => _guard?.Findings.Select(finding => finding.Text) ?? [];
@@ -95,6 +106,12 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
             };
         }
 
+        // The parts of masked sums are random words, which the audit file need only count.
+        if (wantsMasks)
+        {
+            seat.Reductions?.EndSetUp();
+        }
+
         var masks = wantsMasks && await CanMask(OpenGate(seat.Masks)) ? seat.Masks : null;
         var options = OptionsFor(isMasked: masks is not null);
         var isPooled = masks is not null && !analysis.IsBySite;
@@ -102,6 +119,17 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
         var data = Rows.Data is null ? null : RunPreparation.Guarded(Rows.Data, options);
         _guard = data?.Guard ?? new(table.Table.Name, policy.MinCount, policy.MinRows ?? 0) { IsPooled = isPooled };
         var rows = _guard.Admits(Rows.Used.Length) ? Rows : SitOut();
+
+        if (Answered is not null)
+        {
+            var pooled = masks is null ? null : gate with { MinCount = answer.MinCount };
+            await new DifferenceCheck(Answered, seat.Id, IsAccepted).Run(
+                table,
+                rows.Used,
+                pooled,
+                isPooled ? null : policy.MinCount
+            );
+        }
 
         // A model checks its rows under masks by itself.
         if (masks is not null && data is null)
@@ -146,7 +174,7 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
             Mask = isMasked,
             MinCount = policy.MinCount,
             MinRows = policy.MinRows,
-            SmallCells = policy.SmallCells,
+            SmallCells = IsAccepted ? SmallCells.Allow : policy.SmallCells,
         };
 
     private static Answer WithModel(Answer answer, RunOutcome outcome) =>
