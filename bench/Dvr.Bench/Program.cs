@@ -11,6 +11,8 @@ return args switch
     ["crashes", ..] => await Crashes.Run(count ?? 50, masks: args.Contains("masked")),
     ["masks", ..] => await SlowLinks.RunMasks(count ?? 5),
     ["links", ..] => await SlowLinks.Run(),
+    ["standing", ..] => await StandingSites.Run(),
+    ["kills", ..] => await StandingSites.RunKills(count ?? 100),
     ["thin", ..] => await SlowLinks.RunThin(),
     ["fuzz", ..] => Fuzz(count ?? 100_000, args.Length > 2 ? args[2..] : Fuzzer.Readers),
     ["actors", var file] => await ActorCost.Run(file),

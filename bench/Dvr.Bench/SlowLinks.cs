@@ -8,6 +8,9 @@ internal static class SlowLinks
     public const string HeartOptions =
         "label = disease, ignore = [slope, ca, thal, chol], categorical = [cp], lambda = 0";
 
+    public const string RelayInHub =
+        $"cluster.relay = \"{TestNetwork.Hub}:443\", cluster.relay-bind = \"127.0.0.1:8443\"";
+
     public static async Task<int> Run()
     {
         using var scratch = new ScratchFolder();
@@ -49,18 +52,7 @@ internal static class SlowLinks
         foreach (var count in (int[])[3, 12])
         {
             using var folder = new ScratchFolder();
-            var lines = File.ReadAllLines(hearts[0])
-                .Concat(hearts[1..].SelectMany(file => File.ReadLines(file).Skip(1)))
-                .ToList();
-            var tables = Enumerable
-                .Range(0, count)
-                .Select(site =>
-                    folder.Write(
-                        $"heart{site}.csv",
-                        string.Join('\n', lines.Where((_, line) => line == 0 || line % count == site)) + "\n"
-                    )
-                );
-            await PrintBytes($"The hospitals' rows at {count} sites", [.. tables], HeartOptions);
+            await PrintBytes($"The hospitals' rows at {count} sites", HeartStudy.Deal(folder, count), HeartOptions);
             await PrintBytes(
                 $"The RCV1 subset at {count} sites",
                 folder.SplitFile(RealData.Path(RealData.Rcv1), count),
@@ -123,16 +115,25 @@ internal static class SlowLinks
         }
     }
 
-    private static async Task<double> Relayed(string[] files, string options, int legDelay)
+    /// <summary>Hosts that take no connections, with a delay on each one's way to the relay.</summary>
+    public static async Task<TestNetwork> BehindFirewalls(int hosts, int legDelay)
     {
-        await using var network = new TestNetwork();
-        await network.AddHosts(files.Length);
-        await Task.WhenAll(files.Select((_, host) => network.DropInboundConnections(host)));
+        var network = new TestNetwork();
+        await network.AddHosts(hosts);
+        await Task.WhenAll(Enumerable.Range(0, hosts).Select(network.DropInboundConnections));
         network.Proxy(443, "127.0.0.1:8443", TimeSpan.FromMilliseconds(legDelay));
-        var relay = $"cluster.relay = \"{TestNetwork.Hub}:443\", cluster.relay-bind = \"127.0.0.1:8443\"";
-        using var sites = new SiteCluster(files, $"{options}, {relay}", tls: true, SiteCluster.Nowhere)
+        return network;
+    }
+
+    public static string[] InHost(TestNetwork network, int host) =>
+        [.. network.InHost(host), "env", $"no_proxy={TestNetwork.Hub}"];
+
+    public static async Task<double> Relayed(string[] files, string options, int legDelay)
+    {
+        await using var network = await BehindFirewalls(files.Length, legDelay);
+        using var sites = new SiteCluster(files, $"{options}, {RelayInHub}", tls: true, SiteCluster.Nowhere)
         {
-            Prefix = site => [.. network.InHost(site), "env", $"no_proxy={TestNetwork.Hub}"],
+            Prefix = site => InHost(network, site),
         };
         sites.StartRelay(network.InHub);
         await sites.Relay.WaitForText("is ready");
@@ -185,7 +186,13 @@ internal static class SlowLinks
     {
         using var sites = new SiteCluster(files, HeartOptions, tls: true);
         sites.Start(0);
-        using var process = Process.GetProcessById(sites[0].Id);
+        return await ShareOfCore(sites[0]);
+    }
+
+    /// <summary>The share of a core that a process uses, once it has settled.</summary>
+    public static async Task<double> ShareOfCore(ToolProcess site)
+    {
+        using var process = Process.GetProcessById(site.Id);
         await Task.Delay(TimeSpan.FromSeconds(20));
         var before = process.TotalProcessorTime;
         var measured = TimeSpan.FromSeconds(20);

@@ -97,7 +97,7 @@ public class HeartStudyTests : ToolTest
         using var sites = new StandingCluster(
             HeartStudy.Write(Scratch["data"], recodes: true),
             "min-count = 5, small-cells = allow",
-            relay: "127.0.0.1"
+            SiteCluster.LoopbackRelay
         );
         sites.StartRelay();
         await sites.StartAll();

@@ -62,6 +62,20 @@ internal static class HeartStudy
         return files;
     }
 
+    /// <summary>Deals the rows of all four hospitals out to some sites, in turn.</summary>
+    public static string[] Deal(ScratchFolder folder, int sites)
+    {
+        var tables = Array.ConvertAll(Names, name => File.ReadAllLines(RealData.Path($"tables/heart_{name}.csv")));
+        var rows = tables.SelectMany(lines => lines.Skip(1)).ToList();
+        return
+        [
+            .. Enumerable.Range(0, sites).Select(site => folder.Write(Invariant($"heart{site}.csv"), TableOf(site))),
+        ];
+
+        string TableOf(int site) =>
+            string.Join('\n', rows.Where((_, row) => (row + 1) % sites == site).Prepend(tables[0][0])) + "\n";
+    }
+
     private static IEnumerable<string> Recoded(string[] lines)
     {
         yield return "months,gender,cp,trestbps,chol,fbs,restecg,pulse,exang,oldpeak,slope,ca,thal,diagnosis";

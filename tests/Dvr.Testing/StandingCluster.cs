@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Dvr.Commands;
+using Dvr.Standing;
 
 namespace Dvr.Testing;
 
@@ -13,7 +14,7 @@ internal sealed class StandingCluster : IDisposable
 
     /// <param name="tables">Each site's table.</param>
     /// <param name="policy">The lines inside each site's <c>policy { }</c>.</param>
-    /// <param name="relay">The relay's host, or null for sites that listen on loopback.</param>
+    /// <param name="relay">The settings of the relay, or null for sites that listen on loopback.</param>
     public StandingCluster(string[] tables, string policy, string? relay = null)
     {
         _tables = tables;
@@ -30,8 +31,11 @@ internal sealed class StandingCluster : IDisposable
               sites = [ {{string.Join(", ", sites)}} ]
               analysts = [ { name = ana }, { name = bob } ]
               certificates = certs
-              {{(relay is null ? "" : Invariant($"relay = \"{relay}:{ports[^1]}\""))}}
             }
+            dvr { {{relay?.Replace(
+                SiteCluster.LoopbackRelay,
+                Invariant($"cluster.relay = \"127.0.0.1:{ports[^1]}\"")
+            )}} }
             """
         );
         SiteCertificates.Create(_scratch["certs"], ["relay", "ana", "bob", "eve", .. Names]);
@@ -130,11 +134,15 @@ internal sealed class StandingCluster : IDisposable
     public JsonArray Review(int site) =>
         JsonNode.Parse(Tool.Run("study review --json --state", State(site)).Output)!.AsArray();
 
-    /// <summary>Each operator approves the only plan that waits.</summary>
+    /// <summary>Each operator approves the last plan that ana has sent, which must be waiting.</summary>
     public void ApproveAll(string more = "") => Array.ForEach(All, site => Approve(site, more));
 
-    public ProcessResult Approve(int site, string more = "") =>
-        Tool.Run("study approve", (string)Review(site).Single()!["id"]!, "--state", State(site), more);
+    public ProcessResult Approve(int site, string more = "")
+    {
+        var sent = ReceivedPlan.IdOf("ana", File.ReadAllText(_scratch["ana.plan"]));
+        var id = Review(site).Select(plan => (string)plan!["id"]!).Single(waiting => waiting == sent);
+        return Tool.Run("study approve", id, "--state", State(site), more);
+    }
 
     /// <summary>The figures of some results, without what depends on how and when they were found.</summary>
     public static string FiguresOf(JsonNode results)

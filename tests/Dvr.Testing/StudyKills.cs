@@ -17,7 +17,7 @@ internal sealed class StudyKills : IDisposable
 
     public StudyKills()
     {
-        _sites = new(_tables, Policy, relay: "127.0.0.1");
+        _sites = new(_tables, Policy, SiteCluster.LoopbackRelay);
         _sites.StartRelay();
         _sites.Start(_sites.All);
     }
