@@ -44,19 +44,50 @@ internal static class Coverage
                 var result = await trainer.TrainAsync([
                     .. Enumerable.Range(0, 3).Select(site => DrawSite(random, site, draw)),
                 ]);
-                foreach (var (term, found) in result.Model.Coefficients.Index())
-                {
-                    covered[term] += found.ConfLow <= Truth[term] && Truth[term] <= found.ConfHigh ? 1 : 0;
-                }
+                Count(result, Truth, covered);
             }
 
-            var shares = Array.ConvertAll(covered, count => 100.0 * count / Simulations);
-            misses += shares.Count(share => share is < 93 or > 97);
-            Console.WriteLine($"{name, -30} {string.Join("  ", shares.Select(share => $"{share:F1}%"))}");
+            misses += Print(name, covered);
         }
+
+        misses += await OfCohorts("cox", "Surv(time, event) ~ dose + treated", Loss.Logistic);
+        misses += await OfCohorts("squared, 30 groups", "score ~ dose + treated + (1 | ward)", Loss.Squared);
+        misses += await OfCohorts("logistic, 30 groups", "ill ~ dose + treated + (1 | ward)", Loss.Logistic);
+        misses += await OfCohorts("poisson, 30 groups", "visits ~ dose + treated + (1 | ward)", Loss.Poisson);
 
         Console.WriteLine($"{misses} of the shares lie outside 93% to 97%.");
         return misses == 0 ? 0 : 1;
+    }
+
+    /// <summary>Returns how many shares are too far from 95%.</summary>
+    private static int Print(string name, int[] covered)
+    {
+        var shares = Array.ConvertAll(covered, count => 100.0 * count / Simulations);
+        Console.WriteLine($"{name, -30} {string.Join("  ", shares.Select(share => $"{share:F1}%"))}");
+        return shares.Count(share => share is < 93 or > 97);
+    }
+
+    private static async Task<int> OfCohorts(string name, string formula, Loss loss)
+    {
+        double[] all = [Cohort.Intercept, Cohort.OfDose, Cohort.OfTreated];
+        var truth = formula.StartsWith("Surv", StringComparison.Ordinal) ? all[1..] : all;
+        var trainer = new Trainer(new() { Loss = loss }, Tool.System);
+        var covered = new int[truth.Length];
+        for (var seed = 0; seed < Simulations; seed++)
+        {
+            var cohorts = Cohort.ThreeSites(seed, wards: 10, rowsInWard: RowsAtSite / 10);
+            Count(await trainer.TrainAsync(Array.ConvertAll(cohorts, cohort => cohort.Read(formula))), truth, covered);
+        }
+
+        return Print(name, covered);
+    }
+
+    private static void Count(TrainingResult result, double[] truth, int[] covered)
+    {
+        foreach (var (term, found) in result.Model.Coefficients.Index())
+        {
+            covered[term] += found.ConfLow <= truth[term] && truth[term] <= found.ConfHigh ? 1 : 0;
+        }
     }
 
     /// <summary>The sites differ in the mean of the number.</summary>

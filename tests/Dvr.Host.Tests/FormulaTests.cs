@@ -21,7 +21,11 @@ public class FormulaTests : ToolTest
     [InlineData("readmitted ~ ns(age, knots = 5, Boundary.knots = c(6, 9))", "5,", "must lie between")]
     [InlineData("readmitted ~ sex:offset(age)", "offset", "offset can only be added")]
     [InlineData("readmitted ~ `age", "`", "never closed")]
-    [InlineData("readmitted ~ age + (1 | sex)", "|", "no random effects")]
+    [InlineData("readmitted ~ age + (age | sex)", "|", "the only random effect is an intercept")]
+    [InlineData("readmitted ~ age + (1 | sex) + cluster(bmi)", "cluster", "takes one column, once")]
+    [InlineData("readmitted ~ age + strata(sex)", "sex", "only a model of Surv(time, event) has strata")]
+    [InlineData("Surv(age) ~ sex", "Surv", "needs a time and an event")]
+    [InlineData("Surv(age, readmitted) ~ bmi + (1 | sex)", "sex", "takes no random intercept")]
     [InlineData("readmitted age", "age", "a ~ should stand here")]
     public void A_mistake_gets_status_2_and_a_mark_under_its_place(string formula, string place, string words)
     {

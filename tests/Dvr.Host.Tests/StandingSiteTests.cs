@@ -176,11 +176,11 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         Assert.Contains("HELD: ", Tool.Run("study review --state", _sites.State(1)).Output);
         foreach (
             var site in _sites.All.Where(site =>
-                _sites.Review(site).Any(waiting => (string)waiting!["analyst"]! == "ana")
+                _sites.Review(site).Any(waiting => waiting!["held"]!.AsObject().Count > 0)
             )
         )
         {
-            Tool.Run("study approve", ReceivedPlan.IdOf("ana", plan), "--accept t --state", _sites.State(site));
+            _sites.Approve(site, "--accept t");
         }
 
         Assert.Equal(0, _sites.Ask(plan).Status);

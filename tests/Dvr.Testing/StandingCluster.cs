@@ -139,7 +139,7 @@ internal sealed class StandingCluster : IDisposable
 
     public ProcessResult Approve(int site, string more = "")
     {
-        var sent = ReceivedPlan.IdOf("ana", File.ReadAllText(_scratch["ana.plan"]));
+        var sent = ReceivedPlan.IdOf("ana", StudyPlan.Load(_scratch["ana.plan"]).Text);
         var id = Review(site).Select(plan => (string)plan!["id"]!).Single(waiting => waiting == sent);
         return Tool.Run("study approve", id, "--state", State(site), more);
     }

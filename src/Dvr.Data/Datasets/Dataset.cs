@@ -116,8 +116,11 @@ public abstract class Dataset
         return guarded;
     }
 
-    /// <summary>The number of each row's cluster, if it has clusters. A split keeps each at one node.</summary>
+    /// <summary>The number of each row's cluster, or of its group, if it has any.</summary>
     internal virtual int[]? Clusters => null;
+
+    /// <summary>A split keeps the rows that have the same number here at one node.</summary>
+    internal virtual int[]? KeptTogether => null;
 
     /// <summary>The order of two rows in a split by label.</summary>
     internal abstract int CompareLabels(int row, int other);

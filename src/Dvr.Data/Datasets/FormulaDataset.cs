@@ -31,6 +31,9 @@ internal class FormulaDataset(
     internal override int[]? Clusters =>
         Formula.WithoutDot.Cluster is { } id ? field ??= NumberClusters(Table.FindColumn(id.Name)) : null;
 
+    /// <summary>A risk set can have any rows of its file.</summary>
+    internal override int[]? KeptTogether => Formula.Survival is null ? Clusters : new int[Count];
+
     protected override bool HasWeights => base.HasWeights || Formula.HasTrials;
 
     /// <summary>The numbers of one variable in the usable rows that have any weight.</summary>
@@ -62,6 +65,9 @@ internal class FormulaDataset(
             ? [.. chosen.Select((row, k) => offsets[row] + (ofColumns?[k] ?? 0))]
             : ofColumns;
     }
+
+    public override SurvivalTimes? TimesOf(int[] chosen, FeatureMap features) =>
+        FrameOf(features).Times?.Select(chosen);
 
     public override Label[] LabelsOf(int[] chosen, FeatureMap features)
     {

@@ -38,6 +38,9 @@ internal abstract class LabelledDataset(string name, int count, Lazy<Label[]> la
     /// <summary>What is added to the margins of the chosen rows, or null if nothing is.</summary>
     public virtual double[]? OffsetsOf(int[] chosen, FeatureMap features) => null;
 
+    /// <summary>When the chosen rows are at risk, or null if the model is not one of survival.</summary>
+    public virtual SurvivalTimes? TimesOf(int[] chosen, FeatureMap features) => null;
+
     /// <summary>The labels of the chosen rows, read in the way that all nodes have agreed on.</summary>
     public virtual Label[] LabelsOf(int[] chosen, FeatureMap features) => Array.ConvertAll(chosen, row => Labels[row]);
 

@@ -15,7 +15,10 @@ namespace Dvr.Datasets;
 internal sealed class ModelFrame
 {
     private readonly bool _dropsMissing;
+    private readonly bool _hasStrata;
+    private readonly string _clusterName;
     private readonly FormulaReader _reader;
+    private readonly SurvivalReader? _survival;
     private readonly VariableValues[] _variables;
 
     /// <summary>
@@ -30,6 +33,8 @@ internal sealed class ModelFrame
     {
         var frame = variables.Frame!;
         _dropsMissing = variables.DropsMissing;
+        _hasStrata = frame.Terms.Strata.Count > 0;
+        _clusterName = frame.Terms.IsMixed ? "the group" : "the cluster";
         _reader = new(frame, new(frame.Source, cells.Table), cells, site)
         {
             OnNotFinite = (part, _) => _notFiniteHere.Add(part),
@@ -46,6 +51,10 @@ internal sealed class ModelFrame
         Trials = frame.Formula.HasTrials ? new double[rowCount] : null;
         Offsets = _reader.HasOffsets ? new double[rowCount] : null;
         IsKept = new bool[rowCount];
+        _survival = _reader.OpenSurvival();
+        Times = frame.Formula.Survival is { } response
+            ? new(response.Start is null ? null : new double[rowCount], new double[rowCount], new int[rowCount])
+            : null;
     }
 
     public bool[] IsKept { get; }
@@ -59,6 +68,8 @@ internal sealed class ModelFrame
     public double[]? Trials { get; }
 
     public double[]? Offsets { get; }
+
+    public SurvivalTimes? Times { get; }
 
     /// <summary>Why the other rows are left out.</summary>
     public List<string> Notes { get; } = [];
@@ -81,7 +92,7 @@ internal sealed class ModelFrame
             }
 
             _notFiniteHere.Clear();
-            if ((Read(rows[row], row) ?? (clusters?[row] < 0 ? "the cluster" : null)) is { } missing)
+            if ((Read(rows[row], row) ?? (clusters?[row] < 0 ? _clusterName : null)) is { } missing)
             {
                 _missingIn[missing] = _missingIn.GetValueOrDefault(missing) + 1;
                 continue;
@@ -123,13 +134,28 @@ internal sealed class ModelFrame
             }
         }
 
-        (Labels[row], var trials) = _reader.Response(cells);
+        (Labels[row], var trials) = _survival is null ? _reader.Response(cells) : (ReadTimes(cells, row), null);
         var offset = _reader.Offset(cells);
         Trials?[row] = trials ?? 0;
         Offsets?[row] = offset ?? 0;
-        return Labels[row].IsMissing && _notFiniteHere.Count == 0 ? "the response"
+        return Labels[row].IsMissing && _notFiniteHere.Count == 0
+                ? (_hasStrata ? "the response or a stratum" : "the response")
             : offset is null ? "the offset"
             : null;
+    }
+
+    /// <summary>Returns the event's code, which is missing if any part of the response or a stratum is.</summary>
+    private Label ReadTimes(TableRow cells, int row)
+    {
+        if (_survival!.Read(cells) is not var (start, stop, code, stratum))
+        {
+            return Label.Missing;
+        }
+
+        Times!.Starts?[row] = start;
+        Times.Stops[row] = stop;
+        Times.Strata[row] = stratum;
+        return new(code);
     }
 }
 

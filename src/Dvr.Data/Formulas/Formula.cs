@@ -9,16 +9,20 @@ internal sealed class Formula
     /// <summary>Unless the table has such a column, this name stands for the site's own.</summary>
     public const string SiteName = "site";
 
+    public const string TiesWithoutSurv = "ties is for Cox's model, whose formula starts with Surv; leave it out.";
+
     private readonly Syntax _terms;
 
     /// <exception cref="InputException">It has a mistake.</exception>
-    public Formula(string text)
+    public Formula(string text, string option = OptionNames.Formula)
     {
-        Source = new(OptionNames.Formula, text);
+        Source = new(option, text);
         (var response, _terms) = Parser.ParseFormula(Source);
-        Response = response is CallSyntax { Function: "cbind" } trials
-            ? [.. trials.Match(Source, required: 2, "successes", "failures").OfType<Syntax>()]
-            : [response];
+        Survival = response is CallSyntax { Function: "Surv" } times ? SurvivalResponse.Of(times, Source) : null;
+        HasTrials = response is CallSyntax { Function: "cbind" };
+        Response = HasTrials
+            ? [.. ((CallSyntax)response).Match(Source, required: 2, "successes", "failures").OfType<Syntax>()]
+            : Survival?.Parts ?? [response];
         if (!response.Names.Any())
         {
             throw Source.Error(response.At, "the response must name a column");
@@ -30,10 +34,13 @@ internal sealed class Formula
 
     public SourceText Source { get; }
 
-    /// <summary>The label, or the successes and the failures.</summary>
+    /// <summary>The label, or the successes and the failures, or the event and its times.</summary>
     public Syntax[] Response { get; }
 
-    public bool HasTrials => Response.Length == 2;
+    public bool HasTrials { get; }
+
+    /// <summary>The arguments of <c>Surv</c>, if that is the response.</summary>
+    public SurvivalResponse? Survival { get; }
 
     /// <summary>The name of the response, if it is a column as it is.</summary>
     public NameSyntax? LabelColumn => Response is [NameSyntax name] ? name : null;
@@ -66,20 +73,33 @@ internal sealed class Formula
             );
         }
 
+        if (Survival is not null && options.Loss != Loss.Logistic && !options.IsSurvival)
+        {
+            throw new InputException($"Surv makes Cox's model, which has no {options.Loss} loss; leave out loss.");
+        }
+
         return WithDefaults(options) with
         {
-            Loss = HasTrials ? Loss.Trials : options.Loss,
-            Intercept = options.Intercept && WithoutDot.HasIntercept,
-            Errors = WithoutDot.Cluster is null ? options.Errors : StandardErrors.Robust,
+            Loss =
+                HasTrials ? Loss.Trials
+                : Survival is null ? options.Loss
+                : Loss.Cox(options.Ties),
+            Intercept = options.Intercept && WithoutDot.HasIntercept && Survival is null,
+            Errors = WithoutDot is { Cluster: not null, IsMixed: false } ? StandardErrors.Robust : options.Errors,
+            IsMixed = WithoutDot.IsMixed,
         };
     }
 
     /// <summary>
-    /// The terms, where a dot stands for those of these columns that are not the response or the cluster.
+    /// The terms, where a dot stands for those of these columns that are not the response, a stratum or a cluster.
     /// </summary>
     public FormulaTerms Expand(IEnumerable<string> otherColumns)
     {
-        var taken = Response.SelectMany(part => part.Names).Append(WithoutDot?.Cluster).OfType<NameSyntax>();
+        var taken = Response
+            .Concat(WithoutDot?.Strata ?? [])
+            .SelectMany(part => part.Names)
+            .Append(WithoutDot?.Cluster)
+            .OfType<NameSyntax>();
         var ofDot = otherColumns.ExceptBy(taken.Select(name => ColumnKey.Of(name.Name)), ColumnKey.Of);
         var terms = new TermExpansion(Source, [.. ofDot]).Run(_terms);
         if (
@@ -90,6 +110,16 @@ internal sealed class Formula
             throw Source.Error(repeated.Written.At, "the response cannot be a term too");
         }
 
+        if (Survival is null && terms.Strata is [var stratum, ..])
+        {
+            throw Source.Error(stratum.At, "only a model of Surv(time, event) has strata", "make it an ordinary term.");
+        }
+
+        if (Survival is not null && terms.IsMixed)
+        {
+            throw Source.Error(terms.Cluster!.At, "Cox's model takes no random intercept", "use strata or cluster.");
+        }
+
         return terms;
     }
 
@@ -98,6 +128,7 @@ internal sealed class Formula
     {
         terms.Variables.ForEach(variable => variable.Compile(compiler));
         terms.Offsets.ForEach(offset => compiler.Number(offset));
+        _ = Survival is null ? null : new SurvivalReader(Survival, terms.Strata, compiler, table: "");
         foreach (var part in Response)
         {
             _ = HasTrials ? compiler.Number(part) : compiler.Compile(part).Number;
@@ -121,6 +152,12 @@ internal sealed record FormulaTerms(
 {
     /// <summary>Whether the formula has a dot.</summary>
     public bool HasDot { get; init; }
+
+    /// <summary>Whether the rows that belong together share a random intercept, in place of clustered errors.</summary>
+    public bool IsMixed { get; init; }
+
+    /// <summary>Rows that differ in any of these have baseline hazards of their own.</summary>
+    public List<Syntax> Strata { get; init; } = [];
 
     /// <summary>The variables that some term has. They come first.</summary>
     public IEnumerable<Variable> Used => Variables.Take(Terms.SelectMany(term => term).Distinct().Count());

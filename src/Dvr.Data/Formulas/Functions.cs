@@ -8,7 +8,7 @@ internal sealed class Functions(ExpressionCompiler compiler, CallSyntax call)
 {
     private const int MaxDigits = 15;
 
-    private static readonly string[] AmongTerms = ["ns", "offset", "cluster"];
+    private static readonly string[] AmongTerms = ["ns", "offset", "cluster", "strata"];
 
     private static readonly Dictionary<string, Func<Functions, Expression>> ByName = new()
     {
@@ -44,9 +44,9 @@ internal sealed class Functions(ExpressionCompiler compiler, CallSyntax call)
                 call.At,
                 $"{call.Function} can stand only among the terms"
             ),
-            "cbind" => Source.Error(call.At, "cbind can stand only as the whole response"),
+            "cbind" or "Surv" => Source.Error(call.At, $"{call.Function} can stand only as the whole response"),
             "c" => Source.Error(call.At, "a list can stand only after %in%, or as breaks, levels or knots"),
-            "Surv" or "strata" => Source.Error(call.At, "dvr has no survival models"),
+
             _ => Source.Error(
                 call.At,
                 $"there is no function {InputException.Shorten(call.Function)}",

@@ -17,7 +17,9 @@ internal sealed class TermExpansion(SourceText source, List<string> ofDot)
 
     private readonly OrderedDictionary<string, Variable> _variables = [];
     private readonly List<Syntax> _offsets = [];
+    private readonly List<Syntax> _strata = [];
     private NameSyntax? _cluster;
+    private bool _isMixed;
     private bool _hasIntercept = true;
     private bool _hasDot;
     private long _pairs;
@@ -48,6 +50,8 @@ internal sealed class TermExpansion(SourceText source, List<string> ofDot)
         )
         {
             HasDot = _hasDot,
+            IsMixed = _isMixed,
+            Strata = _strata,
         };
     }
 
@@ -82,14 +86,12 @@ internal sealed class TermExpansion(SourceText source, List<string> ofDot)
             ChainSyntax { Links: [{ Operator: "+" or "-" }, ..] } sum => Sum(sum, place),
             ChainSyntax { Links: [{ Operator: "*" or "/" or ":" or "%in%" }, ..] } product => Product(product),
             ChainSyntax { Links: [{ Operator: "^" } power] } chain => Power(chain.First, power),
-            ChainSyntax { Links: [{ Operator: "|" } bar, ..], First: ConstantSyntax } => throw source.Error(
-                bar.At,
-                "dvr has no random effects"
-            ),
+            ChainSyntax { Links: [{ Operator: "|" }, ..] } random => AddRandomIntercept(random, place),
             ConstantSyntax { Value: 0 or 1, IsLogical: false } number when place != Place.Factor => SetIntercept(
                 (number.Value == 1) == (place == Place.Added)
             ),
             CallSyntax { Function: "offset" or "cluster" } call => AddSpecial(call, place),
+            CallSyntax { Function: "strata" } call => AddStrata(call, place),
             DotSyntax dot => Dot(dot),
             _ when syntax is PrefixSyntax { Operator: "-" } || !syntax.Names.Any() => throw source.Error(
                 syntax.At,
@@ -168,10 +170,7 @@ internal sealed class TermExpansion(SourceText source, List<string> ofDot)
     private List<BigInteger> AddSpecial(CallSyntax call, Place place)
     {
         var argument = call.Match(source, required: 1, "x")[0]!;
-        if (place != Place.Added)
-        {
-            throw source.Error(call.At, $"{call.Function} can only be added to the terms");
-        }
+        RequireAdded(call.At, call.Function, place);
 
         if (call.Function == "offset")
         {
@@ -179,14 +178,55 @@ internal sealed class TermExpansion(SourceText source, List<string> ofDot)
         }
         else
         {
-            _cluster =
-                _cluster is null && argument is NameSyntax column
-                    ? column
-                    : throw source.Error(call.At, "cluster takes one column, once");
+            SetCluster(argument, call.At, "cluster");
         }
 
         return [];
     }
+
+    private List<BigInteger> AddStrata(CallSyntax call, Place place)
+    {
+        RequireAdded(call.At, call.Function, place);
+        if (call.Arguments.Count == 0 || call.Arguments.Exists(argument => argument.Name is not null))
+        {
+            throw source.Error(call.At, "strata takes one or more columns, without names");
+        }
+
+        _strata.AddRange(call.Parts);
+        return [];
+    }
+
+    private List<BigInteger> AddRandomIntercept(ChainSyntax random, Place place)
+    {
+        var bar = random.Links[0];
+        if (!random.IsRandomIntercept)
+        {
+            throw source.Error(
+                bar.At,
+                "the only random effect is an intercept, as in (1 | ward)",
+                "for 'or', write I(a | b)."
+            );
+        }
+
+        RequireAdded(bar.At, "a random intercept", place);
+        SetCluster(bar.Operand, bar.At, "a random intercept");
+        _isMixed = true;
+        return [];
+    }
+
+    private void RequireAdded(int at, string what, Place place)
+    {
+        if (place != Place.Added)
+        {
+            throw source.Error(at, $"{what} can only be added to the terms");
+        }
+    }
+
+    private void SetCluster(Syntax argument, int at, string what) =>
+        _cluster =
+            _cluster is null && argument is NameSyntax column
+                ? column
+                : throw source.Error(at, $"{what} takes one column, once", "a formula may group its rows in one way.");
 
     private List<BigInteger> Dot(DotSyntax dot)
     {

@@ -33,6 +33,12 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>The standard error of <see cref="Model.Theta"/>.</summary>
     public double? ThetaStdError { get; internal init; }
 
+    /// <summary>In Cox's model, the share of the pairs in a risk set in which the event has the higher hazard.</summary>
+    public double? Concordance { get; internal init; }
+
+    /// <summary>The random intercept, if the formula has one.</summary>
+    public RandomIntercept? RandomIntercept { get; internal init; }
+
     /// <summary>The number of clusters, if the standard errors are clustered.</summary>
     public long? Clusters { get; internal init; }
 
@@ -80,6 +86,8 @@ public sealed record FitStatistics : IPackable<FitStatistics>
             WeightCovariance = from.Vectors(),
             Infinite = from.List(from.Text),
             NullVectors = from.Vectors(),
+            Concordance = from.OptionalNumber(),
+            RandomIntercept = from.Optional<RandomIntercept>(),
         };
 
     void IPackable.Pack(Packer to)
@@ -89,5 +97,55 @@ public sealed record FitStatistics : IPackable<FitStatistics>
         to.List(Cautions, to.Text);
         to.OptionalNumber(LogLikelihood).OptionalNumber(Events).OptionalNumber(ThetaStdError).OptionalNumber(Clusters);
         to.Vectors(WeightCovariance).List(Infinite, to.Text).Vectors(NullVectors);
+        to.OptionalNumber(Concordance).Optional(RandomIntercept);
     }
+}
+
+/// <summary>
+/// How much the intercepts of some groups vary. Such a fit has no certificate, so <see cref="Gradient"/> and
+/// <see cref="IsHessianDefinite"/> are the evidence for a maximum.
+/// </summary>
+public sealed record RandomIntercept : IPackable<RandomIntercept>
+{
+    internal RandomIntercept(string group, long groups, double variance) =>
+        (Group, Groups, Variance) = (group, groups, variance);
+
+    /// <summary>The column that groups the rows.</summary>
+    public string Group { get; }
+
+    /// <summary>The number of groups at all sites.</summary>
+    public long Groups { get; }
+
+    /// <summary>The variance of their intercepts.</summary>
+    public double Variance { get; }
+
+    /// <summary>In a linear model, the variance of a row about its group's mean.</summary>
+    public double? ResidualVariance { get; internal init; }
+
+    /// <summary>The intraclass correlation: the groups' share of the variance, on the scale of the margin.</summary>
+    public double Icc { get; internal init; }
+
+    /// <summary>The largest entry of the log-likelihood's gradient at the fit.</summary>
+    public double Gradient { get; internal init; }
+
+    /// <summary>Whether the Hessian shows a strict maximum there.</summary>
+    public bool IsHessianDefinite { get; internal init; }
+
+    static RandomIntercept IPackable<RandomIntercept>.Unpack(Unpacker from) =>
+        new(from.Text(), from.Long(), from.Number())
+        {
+            ResidualVariance = from.OptionalNumber(),
+            Icc = from.Number(),
+            Gradient = from.Number(),
+            IsHessianDefinite = from.Flag(),
+        };
+
+    void IPackable.Pack(Packer to) =>
+        to.Text(Group)
+            .Long(Groups)
+            .Number(Variance)
+            .OptionalNumber(ResidualVariance)
+            .Number(Icc)
+            .Number(Gradient)
+            .Flag(IsHessianDefinite);
 }

@@ -43,6 +43,9 @@ public sealed record Measures : IPackable<Measures>
     /// </summary>
     public double? CalibrationIntercept { get; internal init; }
 
+    /// <summary>In Cox's model, the share of the pairs in a risk set in which the event has the higher hazard.</summary>
+    public double? Concordance { get; internal init; }
+
     /// <summary>The root of the mean squared error.</summary>
     public double? Rmse { get; internal init; }
 
@@ -116,6 +119,7 @@ public sealed record Measures : IPackable<Measures>
             Brier = from.OptionalNumber(),
             CalibrationSlope = from.OptionalNumber(),
             CalibrationIntercept = from.OptionalNumber(),
+            Concordance = from.OptionalNumber(),
         };
 
     private void PackFigures(Packer to)
@@ -123,5 +127,6 @@ public sealed record Measures : IPackable<Measures>
         to.Long(Rows).OptionalNumber(Accuracy).OptionalNumber(LogLoss).OptionalNumber(Auc);
         to.OptionalNumber(Rmse).OptionalNumber(R2).OptionalNumber(Deviance);
         to.OptionalNumber(Brier).OptionalNumber(CalibrationSlope).OptionalNumber(CalibrationIntercept);
+        to.OptionalNumber(Concordance);
     }
 }

@@ -6,6 +6,7 @@ using Dvr.Datasets;
 using Dvr.Families;
 using Dvr.Files;
 using Dvr.Formats;
+using Dvr.Formulas;
 using Dvr.Models;
 using Dvr.Terms;
 
@@ -102,6 +103,9 @@ public sealed class Model
     internal TrainingSummary? Training { get; init; }
 
     internal Family Family { get; }
+
+    /// <summary>What its formula has beside the response, if it has one.</summary>
+    internal FormulaTerms? Terms => (Schema.Features as FormulaFeatures)?.Frame.Terms;
 
     /// <summary>Whether an L1 penalty has set weights to zero, so that its file keeps only the others.</summary>
     internal bool IsSparse { get; init; }

@@ -29,7 +29,8 @@ public sealed class Prediction
     public string? Label => _classes.Count == 0 ? null : _classes[ClassIndex];
 
     /// <summary>
-    /// The fitted number for regression, which is the expected count or amount under a log link. For two classes it is
+    /// The fitted number for regression, which is the expected count or amount under a log link, and in Cox's
+    /// model the hazard relative to a row of zeros. For two classes it is
     /// the margin of the positive one, and for more, that of the winner.
     /// </summary>
     public double Value => _classes.Count == 0 ? _family.Link.Inverse(Margin) : Margin;

@@ -67,6 +67,29 @@ internal static class TrainingJson
             json.WriteNumber("clusters", clusters);
         }
 
+        if (statistics.Concordance is { } concordance)
+        {
+            json.WriteNumber("concordance", concordance);
+        }
+
+        if (statistics.RandomIntercept is not { } random)
+        {
+            json.WriteEndObject();
+            return;
+        }
+
+        json.WriteNumber("groups", random.Groups);
+        json.WriteFinite("icc", random.Icc);
+        json.WriteNumber("gradient", random.Gradient);
+        json.WriteBoolean("hessian_definite", random.IsHessianDefinite);
+        json.WriteEndObject();
+        json.WriteStartObject("variances");
+        json.WriteNumber(random.Group, random.Variance);
+        if (random.ResidualVariance is { } residual)
+        {
+            json.WriteNumber("residual", residual);
+        }
+
         json.WriteEndObject();
     }
 
@@ -153,6 +176,10 @@ internal static class TrainingJson
             Events = Known("events"),
             ThetaStdError = Known("theta_std_error"),
             Clusters = (long?)Known("clusters"),
+            Concordance = Known("concordance"),
+            RandomIntercept = root.TryGetProperty("variances", out var variances)
+                ? ReadRandomIntercept(statistics, [.. variances.EnumerateObject()])
+                : null,
             WeightCovariance = covariance,
             Infinite = root.TryGetProperty("infinite", out _) ? root.Texts("infinite") : [],
             NullVectors = Vectors("null_vectors", weightCount),
@@ -173,6 +200,15 @@ internal static class TrainingJson
                 ? number
                 : null;
     }
+
+    private static RandomIntercept ReadRandomIntercept(JsonElement statistics, List<JsonProperty> variances) =>
+        new(variances[0].Name, statistics.GetProperty("groups").GetInt64(), variances[0].Value.GetDouble())
+        {
+            ResidualVariance = variances is [_, var residual] ? residual.Value.GetDouble() : null,
+            Icc = statistics.Number("icc"),
+            Gradient = statistics.Number("gradient"),
+            IsHessianDefinite = statistics.IsOn("hessian_definite"),
+        };
 
     private static SiteRows ReadSite(JsonElement site) =>
         new(

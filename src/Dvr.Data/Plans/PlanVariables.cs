@@ -14,7 +14,7 @@ internal sealed class PlanVariables
     private static readonly string[] KeysOfAll = ["levels", "range", "label", "unit"];
 
     /// <summary>The functions that may be given an id, since they do not show its value.</summary>
-    private static readonly string[] FunctionsOfIds = ["is.na", "cluster"];
+    private static readonly string[] FunctionsOfIds = ["is.na", "cluster", "strata"];
 
     private readonly OrderedDictionary<string, PlanVariable> _byKey = [];
 
@@ -77,7 +77,10 @@ internal sealed class PlanVariables
     public ExpressionCompiler Check(SourceText source, int line, params IEnumerable<Syntax> parts)
     {
         var all = parts.SelectMany(part => part.Descendants).ToList();
-        var hiding = all.OfType<CallSyntax>().Where(call => FunctionsOfIds.Contains(call.Function));
+        var hiding = all.Where(part =>
+            (part is CallSyntax call && FunctionsOfIds.Contains(call.Function))
+            || part is ChainSyntax { IsRandomIntercept: true }
+        );
         foreach (
             var name in all.OfType<NameSyntax>().Except(hiding.SelectMany(call => call.Parts.OfType<NameSyntax>()))
         )

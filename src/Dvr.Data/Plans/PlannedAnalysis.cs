@@ -1,3 +1,4 @@
+using Dvr.Common;
 using Dvr.Formulas;
 
 namespace Dvr.Plans;
@@ -47,26 +48,46 @@ internal sealed record PlannedComparison(List<PlanVariable> Variables) : Planned
     public override IEnumerable<string> Names => [];
 }
 
-/// <summary>A table of counts, means and quartiles.</summary>
-/// <param name="Name">Its name.</param>
-/// <param name="Variables">What it describes.</param>
-/// <param name="By">The category whose levels are its groups, if any.</param>
-/// <param name="HasSitesAsGroups">Whether the groups are the sites.</param>
-internal sealed record PlannedDescription(
-    string Name,
-    List<PlanVariable> Variables,
-    PlanVariable? By,
-    bool HasSitesAsGroups
-) : PlannedAnalysis(Name)
+/// <summary>An analysis that gives figures for each of some groups of rows.</summary>
+internal abstract record GroupedAnalysis(string Name) : PlannedAnalysis(Name)
 {
     private const int MaxGroups = 50;
 
+    /// <summary>The category whose levels are its groups, if any.</summary>
+    public PlanVariable? By { get; private init; }
+
+    public bool HasSitesAsGroups { get; private init; }
+
     public override bool IsBySite => UsesSite || HasSitesAsGroups;
 
+    /// <summary>The same analysis with the groups that a key of the plan names, if it names any.</summary>
+    protected GroupedAnalysis GroupedBy(string? name, string key, Section section, PlanVariables variables)
+    {
+        if (name is null || variables.IsSite(name))
+        {
+            return this with { HasSitesAsGroups = name is not null };
+        }
+
+        var category = section.At(section.LineOf(key), () => variables.Require(name, key, VariableType.Category));
+        return category.Levels.Count <= MaxGroups
+            ? this with
+            {
+                By = category,
+            }
+            : throw section.Error(
+                key,
+                Invariant($"an analysis may have {MaxGroups} groups; derive a coarser variable.")
+            );
+    }
+}
+
+/// <summary>A table of counts, means and quartiles of some variables.</summary>
+internal sealed record PlannedDescription(string Name, List<PlanVariable> Variables) : GroupedAnalysis(Name)
+{
     public override IEnumerable<string> Names =>
         Variables.Append(By).OfType<PlanVariable>().Select(variable => variable.Name);
 
-    public static PlannedDescription Read(Section section, PlanVariables variables)
+    public static PlannedAnalysis Read(Section section, PlanVariables variables)
     {
         VariableType[] types = [VariableType.Number, VariableType.Category, VariableType.Date];
         var described = section
@@ -74,22 +95,50 @@ internal sealed record PlannedDescription(
             .Select(item => section.At(item.Line, () => variables.Require(item.Text, "describe", types)))
             .Distinct()
             .ToList();
-        var by = section.Text("by");
-        var isBySite = by is not null && variables.IsSite(by);
-        var groups =
-            by is null || isBySite
-                ? null
-                : section.At(section.LineOf("by"), () => variables.Require(by, "by", VariableType.Category));
-        if (groups?.Levels.Count > MaxGroups)
+        return described.Count > 0
+            ? new PlannedDescription(section.Name, described).GroupedBy(section.Text("by"), "by", section, variables)
+            : throw section.Error("describe", "describe needs a variable; name one.");
+    }
+}
+
+/// <summary>Kaplan–Meier curves.</summary>
+/// <param name="Name">Their name.</param>
+/// <param name="Formula">The time and the event, and the groups.</param>
+/// <param name="Step">Times are rounded up to multiples of this.</param>
+internal sealed record PlannedCurves(string Name, Formula Formula, double Step) : GroupedAnalysis(Name)
+{
+    public override IEnumerable<string> Names => Formula.Names.Select(name => name.Name);
+
+    public static PlannedAnalysis Read(Section section, PlanVariables variables)
+    {
+        var line = section.LineOf("curves");
+        var formula = section.At(line, () => new Formula(section.Text("curves")!, option: "curves"));
+        var terms = section.At(line, () => PlannedModel.Check(formula, line, variables, ofDot: []));
+        var hasOnlyGroups =
+            terms is
+            { Variables: [] or [{ Written: NameSyntax }], Offsets: [], Strata: [], Cluster: null, HasDot: false };
+        if (formula.Survival is not { Start: null } || !hasOnlyGroups)
         {
             throw section.Error(
-                "by",
-                Invariant($"a description may have {MaxGroups} groups; derive a coarser variable.")
+                "curves",
+                "curves takes Surv(time, event) ~ group, with one category as the group, or with 1 for all rows."
             );
         }
 
-        return described.Count > 0
-            ? new(section.Name, described, groups, isBySite)
-            : throw section.Error("describe", "describe needs a variable; name one.");
+        var step = section.At(section.LineOf("step"), () => section.Setting("step")?.Number());
+        return step is > 0 and <= Limits.Magnitude
+            ? new PlannedCurves(section.Name, formula, step.Value).GroupedBy(
+                terms.Variables.FirstOrDefault()?.Name,
+                "curves",
+                section,
+                variables
+            )
+            : throw section.Error(
+                "step",
+                "curves needs a step above 0, to whose multiples times are rounded up; add one, such as step = 30."
+            );
     }
+
+    public SurvivalReader ReaderOf(StudyTable table) =>
+        new(Formula.Survival!, strata: [], table.Compiler(Formula.Source), table.Table.Name);
 }

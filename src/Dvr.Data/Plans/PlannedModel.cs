@@ -98,7 +98,7 @@ internal sealed record PlannedModel(string Name, Formula Formula, DataOptions Re
         return new(table, Reading with { Ignore = [.. table.Layout.ColumnNames.Where(name => !isRead(-1, name))] });
     }
 
-    private static FormulaTerms Check(Formula formula, int line, PlanVariables variables, List<string> ofDot)
+    public static FormulaTerms Check(Formula formula, int line, PlanVariables variables, List<string> ofDot)
     {
         var compiler = variables.Check(formula.Source, line, formula.Parts);
         var terms = formula.Expand(ofDot);
@@ -109,6 +109,11 @@ internal sealed record PlannedModel(string Name, Formula Formula, DataOptions Re
     private static TrainingOptions Validated(TrainingOptions options)
     {
         options.Validate();
+        if (options is { Ties: not Ties.Efron, IsSurvival: false })
+        {
+            throw new InputException(Formula.TiesWithoutSurv);
+        }
+
         return options.SiteEffects
             ? throw new InputException("add the term site to the formula, in place of site-effects.")
             : options;

@@ -151,13 +151,15 @@ public sealed class StudyPlan
     {
         string[] ofAll = ["from", "where", "sites"];
         string[] ofDescription = ["describe", "by"];
-        PlannedAnalysis analysis = (section.Has("formula"), section.Has("describe")) switch
+        string[] ofCurves = ["curves", "step"];
+        var analysis = (section.Has("formula"), section.Has("describe"), section.Has("curves")) switch
         {
-            (true, false) => PlannedModel.Read(section.Allow([.. ofAll, .. PlannedModel.Keys]), Variables),
-            (false, true) => PlannedDescription.Read(section.Allow([.. ofAll, .. ofDescription]), Variables),
+            (true, false, false) => PlannedModel.Read(section.Allow([.. ofAll, .. PlannedModel.Keys]), Variables),
+            (false, true, false) => PlannedDescription.Read(section.Allow([.. ofAll, .. ofDescription]), Variables),
+            (false, false, true) => PlannedCurves.Read(section.Allow([.. ofAll, .. ofCurves]), Variables),
             _ => throw section
-                .Allow([.. ofAll, .. ofDescription, .. PlannedModel.Keys])
-                .Error($"{section.Name} needs either formula or describe."),
+                .Allow([.. ofAll, .. ofDescription, .. ofCurves, .. PlannedModel.Keys])
+                .Error($"{section.Name} needs one of formula, describe and curves."),
         };
         if (section.Has("sites") && section.List("sites") is [])
         {

@@ -105,7 +105,11 @@ internal sealed class FormulaFeatures : FeatureMap
             {
                 Features = design,
             }
-            : throw new InputException("the formula has neither an intercept nor a term with a feature; give it one.");
+            : throw new InputException(
+                options.IsSurvival
+                    ? "Cox's model needs a term with a feature; give it one, or ask a study for curves."
+                    : "the formula has neither an intercept nor a term with a feature; give it one."
+            );
 
         Term InOrder(Term term, int variable)
         {
@@ -149,7 +153,9 @@ internal sealed class FormulaFeatures : FeatureMap
     private List<ProductTerm> Code()
     {
         var products = new List<ProductTerm>();
-        var lacksConstant = !HasIntercept;
+
+        // A baseline hazard stands for the intercept.
+        var lacksConstant = !HasIntercept && Frame.Formula.Survival is null;
         foreach (var variables in Frame.Terms.Terms)
         {
             var factors = Array.ConvertAll(variables, variable => new Factor(

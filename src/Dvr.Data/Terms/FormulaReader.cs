@@ -17,7 +17,7 @@ internal sealed class FormulaReader
     private readonly ExpressionCompiler _compiler;
     private readonly (Syntax Written, Func<TableRow, double?> Number)[] _offsets;
 
-    /// <summary>It is empty if the table lacks the response's columns, or has the label as it is.</summary>
+    /// <summary>It is empty if the table lacks the response's columns, has the label as it is, or has times.</summary>
     private readonly Expression[] _response;
 
     /// <param name="frame">The formula.</param>
@@ -40,7 +40,7 @@ internal sealed class FormulaReader
             .Formula.Response.SelectMany(part => part.Names)
             .All(name => positions.Locate(frame.Source, name.Name)?.Position is not < 0);
         _response =
-            hasResponse && frame.Source.ColumnWith(ColumnRole.Label) is null
+            hasResponse && frame.Formula.Survival is null && frame.Source.ColumnWith(ColumnRole.Label) is null
                 ? Array.ConvertAll(frame.Formula.Response, _compiler.Compile)
                 : [];
     }
@@ -58,6 +58,12 @@ internal sealed class FormulaReader
             $"{InputException.Shorten(part.Spelled)} is not finite, or is above 1e50 in size, in {rows}; change "
                 + $"the formula, or leave such rows out with {OptionNames.Where}."
         );
+
+    /// <summary>Reads the times, the event and the strata, if the formula has any. A prediction needs none.</summary>
+    public SurvivalReader? OpenSurvival() =>
+        _frame.Formula.Survival is { } response
+            ? new(response, _frame.Terms.Strata, _compiler, _cells.Table.Name)
+            : null;
 
     public Expression Compile(Variable variable) => variable.Compile(_compiler);
 

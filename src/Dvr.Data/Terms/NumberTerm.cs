@@ -77,7 +77,8 @@ internal record NumberTerm(Column[] Columns) : Term(Columns)
         var varies = numbers.Deviation > 1e-12 * Math.Abs(numbers.Mean);
 
         // A shift would be an intercept in disguise, which an unpenalised fit without one must not have.
-        var mayShift = options.Intercept || options.Lambda != 0;
+        // A hazard is relative to a row of zeros.
+        var mayShift = (options.Intercept || options.Lambda != 0) && !options.IsSurvival;
         return this with
         {
             Mean = numbers.Mean,

@@ -91,9 +91,7 @@ internal sealed class RunOutputs
             var zeros = Enumerable.Repeat(new double[schema.FeatureCount], schema.VectorCount);
             var untrained = new Model(
                 schema,
-                schema.Features is FormulaFeatures { Frame.Formula.HasTrials: true }
-                    ? Loss.Trials.Family
-                    : _options.Loss.Family,
+                ((schema.Features as FormulaFeatures)?.Frame.Formula.Adapt(_options) ?? _options).Loss.Family,
                 hasIntercept: false,
                 [.. zeros]
             );

@@ -1,4 +1,5 @@
 using Dvr.Common;
+using Dvr.Families;
 using Dvr.Formulas;
 using Dvr.Terms;
 using Dvr.Text;
@@ -37,6 +38,9 @@ internal static class CoefficientText
     /// </summary>
     public static double LogRatio(Model model, Coefficient coefficient) =>
         coefficient.Estimate - (model.Statistics is null ? coefficient.OfFirstValue : 0);
+
+    public static string Strata(Model model) =>
+        string.Join(" and by ", model.Terms!.Strata.Select(stratum => stratum.Spelled).Prepend("site").Distinct());
 
     public static string NameOf(Coefficient coefficient) =>
         coefficient.Class is null ? coefficient.Term : $"{coefficient.Class}: {coefficient.Term}";
@@ -187,6 +191,11 @@ internal static class CoefficientText
                 : "θ is infinite.";
         }
 
+        if (model.Family is CoxFamily)
+        {
+            yield return $"The baseline hazard is stratified by {Strata(model)}; each file is one site.";
+        }
+
         if (model.Statistics is not { } statistics)
         {
             if (WhyNoErrors(model) is { } reason)
@@ -204,7 +213,19 @@ internal static class CoefficientText
                 : "The standard errors are robust (HC0).";
         }
 
-        if (statistics.Deviance is { } deviance)
+        if (statistics.RandomIntercept is { } random)
+        {
+            var residual = random.ResidualVariance is { } variance
+                ? $", residual variance {Digits(variance, 4)}, by REML"
+                : "";
+            yield return $"Random intercept of {random.Group}, in {Count(random.Groups, "group")}: variance {Digits(random.Variance, 4)}{residual}; intraclass correlation {Digits(random.Icc, 3)}.";
+        }
+
+        if (model.Family is CoxFamily)
+        {
+            yield return $"Concordance {Digits(statistics.Concordance, 4)}; likelihood ratio against no terms {Digits(statistics.NullDeviance - statistics.Deviance, 4)}; AIC {Digits(statistics.Aic, 5)}.";
+        }
+        else if (statistics.Deviance is { } deviance)
         {
             var freedom = Count(statistics.ResidualDegreesOfFreedom, "degree");
             var aic = statistics.Aic is null ? "" : $"; AIC {Digits(statistics.Aic, 5)}";
@@ -216,7 +237,8 @@ internal static class CoefficientText
         if (statistics.LogLikelihood is { } logLikelihood)
         {
             var events = statistics.Events is { } count ? $"; {Count(count, "event")}" : "";
-            yield return $"Log-likelihood {Digits(logLikelihood, 5)}{events}.";
+            var aic = statistics.RandomIntercept is null ? "" : $"; AIC {Digits(statistics.Aic, 5)}";
+            yield return $"Log-likelihood {Digits(logLikelihood, 5)}{aic}{events}.";
         }
     }
 

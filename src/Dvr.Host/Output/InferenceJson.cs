@@ -47,14 +47,11 @@ internal static class InferenceJson
 
     public static void WriteAnalyses(Utf8JsonWriter json, TrainingResult result)
     {
-        if (result.Outcome.Results.Has(RunOutcome.TermTestsKey))
+        WriteTests(RunOutcome.TermTestsKey, result.TermTests);
+        WriteTests(RunOutcome.ProportionalHazardsKey, result.ProportionalHazards);
+        if (result is { Model.Statistics: null, OfTrainingRows.Concordance: { } concordance })
         {
-            json.WriteList(RunOutcome.TermTestsKey, result.TermTests, test =>
-                WriteEntry(
-                    [("term", test.Term)],
-                    [("df", test.Df), ("statistic", test.Statistic), ("p_value", test.PValue)]
-                )
-            );
+            json.WriteNumber("concordance", concordance);
         }
 
         if (result.Outcome.Results.Has(RunOutcome.BySiteKey))
@@ -66,6 +63,19 @@ internal static class InferenceJson
                 )
             );
             json.WriteList("heterogeneity", result.Heterogeneity, WriteHeterogeneity);
+        }
+
+        void WriteTests(string key, IReadOnlyList<TermTest> tests)
+        {
+            if (result.Outcome.Results.Has(key))
+            {
+                json.WriteList(key, tests, test =>
+                    WriteEntry(
+                        [("term", test.Term)],
+                        [("df", test.Df), ("statistic", test.Statistic), ("p_value", test.PValue)]
+                    )
+                );
+            }
         }
 
         void WriteHeterogeneity(Heterogeneity of) =>

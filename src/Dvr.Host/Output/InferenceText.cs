@@ -14,20 +14,15 @@ internal static class InferenceText
             { Dispersion: not null } => ("the F test", "F"),
             _ => ("the likelihood ratio", "χ²"),
         };
-        string[] header = ["term", "df", symbol, "p-value"];
-        var rows = result.TermTests.Select(test =>
-            new[]
-            {
-                test.Term,
-                Invariant($"{test.Df}"),
-                double.IsNaN(test.Statistic) ? "" : Digits(test.Statistic, 4),
-                CoefficientText.PValue(test.PValue),
-            }
-        );
-        return result.TermTests.Count == 0
-            ? new()
-            : new([$"Each term that no interaction holds, by {kind}:"], [header, .. rows]);
+        return Tests($"Each term that no interaction holds, by {kind}:", symbol, result.TermTests);
     }
+
+    public static Passage ProportionalHazards(TrainingResult result) =>
+        Tests(
+            "Whether the hazards are proportional, by the score test against time:",
+            "χ²",
+            result.ProportionalHazards
+        );
 
     public static Passage[] BySite(TrainingResult result)
     {
@@ -39,6 +34,21 @@ internal static class InferenceText
         return result.BySite.Count == 0
             ? []
             : [new(["Each site's own fit:"], [header, .. rows]), Heterogeneity(result)];
+    }
+
+    private static Passage Tests(string heading, string symbol, IReadOnlyList<TermTest> tests)
+    {
+        string[] header = ["term", "df", symbol, "p-value"];
+        var rows = tests.Select(test =>
+            new[]
+            {
+                test.Term,
+                Invariant($"{test.Df}"),
+                double.IsNaN(test.Statistic) ? "" : Digits(test.Statistic, 4),
+                CoefficientText.PValue(test.PValue),
+            }
+        );
+        return tests.Count == 0 ? new() : new([heading], [header, .. rows]);
     }
 
     private static Passage Heterogeneity(TrainingResult result)

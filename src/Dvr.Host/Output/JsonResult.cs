@@ -4,6 +4,7 @@ using Dvr.Certificates;
 using Dvr.Common;
 using Dvr.Costs;
 using Dvr.Disclosure;
+using Dvr.Families;
 using Dvr.Files;
 using Dvr.Models;
 using Dvr.Packing;
@@ -254,7 +255,11 @@ internal static class JsonResult
     private static void WriteMeasures(Utf8JsonWriter json, Measures measures, Model model)
     {
         json.WriteNumber("rows", measures.Rows);
-        if (model.Classes.Count > 0)
+        if (model.Family is CoxFamily)
+        {
+            json.WriteFinite("concordance", measures.Concordance);
+        }
+        else if (model.Classes.Count > 0)
         {
             json.WriteFinite("accuracy", measures.Accuracy);
             json.WriteFinite("log_loss", measures.LogLoss);

@@ -93,6 +93,7 @@ internal static class MeasureText
             ("accuracy", measures.Accuracy is { } accuracy ? Invariant($"{100 * accuracy:F2}%") : ""),
             ("log loss", Digits(measures.LogLoss, 4)),
             ("AUC", Digits(measures.Auc, 4)),
+            ("concordance", Digits(measures.Concordance, 4)),
             ("Brier score", Digits(measures.Brier, 4)),
             ("mean deviance", model.Family.Link == Link.Log ? Digits(measures.Deviance, 4) : ""),
             ("RMSE", Digits(measures.Rmse, 4)),

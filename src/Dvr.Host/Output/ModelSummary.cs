@@ -1,3 +1,4 @@
+using Dvr.Families;
 using Dvr.Models;
 using Dvr.Text;
 using static Dvr.Text.TextFormat;
@@ -16,13 +17,15 @@ internal static class ModelSummary
         if (model.Training is { } training)
         {
             yield return MeasureText.OfSites(training.Sites, training.MissingSites);
-            yield return new(Origin(training));
+            yield return new(Origin(model, training));
         }
     }
 
     public static string Kind(Model model) =>
         model.Classes switch
         {
+            _ when model.Terms is { IsMixed: true } => $"{model.Family.Description} with a random intercept",
+            [] when model.Family is CoxFamily => "stratified Cox model",
             [] when model.Family == Loss.Trials.Family => "logistic model of successes out of trials",
             [] => $"regression model with the {model.LossName} loss",
             [var negative, var positive] => $"{model.LossName} classifier of {positive} against {negative}",
@@ -39,8 +42,14 @@ internal static class ModelSummary
     }
 
     /// <summary>Finishes a sentence that starts with "the".</summary>
-    public static string Proof(TrainingSummary training)
+    public static string Proof(Model model)
     {
+        var training = model.Training!;
+        if (model.Statistics?.RandomIntercept is { } random)
+        {
+            return $"objective is not convex, so this fit has no certificate. Its gradient is at most {Brief(random.Gradient)}, and its Hessian is {(random.IsHessianDefinite ? "" : "not ")}definite.";
+        }
+
         if (!double.IsFinite(training.Gap))
         {
             return "distance from the optimum is not known.";
@@ -66,10 +75,10 @@ internal static class ModelSummary
         return $"λ = {Brief(training.Lambda)}{ofL1}";
     }
 
-    private static IEnumerable<string> Origin(TrainingSummary training)
+    private static IEnumerable<string> Origin(Model model, TrainingSummary training)
     {
         var ending = training.Status == "converged" ? "Converged" : $"Not converged ({training.Status})";
-        yield return $"{ending}: the {Proof(training)}";
+        yield return $"{ending}: the {Proof(model)}";
         if (training.Version is null)
         {
             yield return "The file records no sites or settings.";

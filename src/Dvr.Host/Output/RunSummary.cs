@@ -1,5 +1,6 @@
 using Dvr.Common;
 using Dvr.Defaults;
+using Dvr.Families;
 using Dvr.Methods;
 using Dvr.Methods.Baselines;
 using Dvr.Text;
@@ -26,6 +27,7 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
     public Passage[] Measures =>
         [
             MeasureText.Of("Tested on", Test, Result.Model),
+            MeasureText.Of("Measured on its own", OfPenalisedCox, Result.Model),
             MeasureText.Of(
                 Options.FoldsBySite
                     ? "Cross-validated by leaving out each site, on"
@@ -59,12 +61,17 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
             Opening,
             Coefficients,
             InferenceText.TermTests(Result),
+            InferenceText.ProportionalHazards(Result),
             .. InferenceText.BySite(Result),
             Sites,
             .. Measures,
             LambdaPath,
             Training,
         ];
+
+    /// <summary>Without a penalty, the concordance stands among the figures of the fit.</summary>
+    private Measures? OfPenalisedCox =>
+        Result.Model is { Family: CoxFamily, Statistics: null } ? Result.OfTrainingRows : null;
 
     private bool IsCluster => Result.BytesSent.Count > 0;
 
@@ -73,9 +80,9 @@ internal sealed record RunSummary(TrainingResult Result, TrainingOptions Options
     private string Verdict =>
         Result switch
         {
-            { Status: TrainingStatus.Converged } => $"Converged: the {ModelSummary.Proof(Result.Model.Training!)}",
+            { Status: TrainingStatus.Converged } => $"Converged: the {ModelSummary.Proof(Result.Model)}",
             { Outcome.StopReason: StopReason.Separated } => NotConverged,
-            _ => $"{NotConverged} The {ModelSummary.Proof(Result.Model.Training!)}",
+            _ => $"{NotConverged} The {ModelSummary.Proof(Result.Model)}",
         };
 
     private IEnumerable<string> OpeningLines()

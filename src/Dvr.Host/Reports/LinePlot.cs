@@ -39,13 +39,7 @@ internal static class LinePlot
         plot.Axes.Add(Figure.Styled(XAxis(visibleLines), AxisPosition.Bottom, xTitle));
         plot.Axes.Add(Figure.Styled(YAxis(visibleLines), AxisPosition.Left, yTitle));
 
-        var height = 360;
-        if (curves.Count is > 1 and <= MaxCurvesInLegend)
-        {
-            plot.Legends.Add(NewLegend());
-            var legendRows = (curves.Count + 2) / 3;
-            height += 18 * legendRows;
-        }
+        var height = 360 + (curves.Count is > 1 and <= MaxCurvesInLegend ? AddLegend(plot, curves.Count) : 0);
 
         foreach (var (index, points) in lines.Index().Where(line => line.Item.Count > 0))
         {
@@ -53,6 +47,26 @@ internal static class LinePlot
         }
 
         return Figure.Of(name, $"{yTitle} against {xTitle}", plot, height);
+    }
+
+    public static OxyColor ColourOf(int index) => Figure.Colours[index % Figure.Colours.Length];
+
+    public static LineSeries Line(int index, string name, List<DataPoint> points) =>
+        new()
+        {
+            Title = Figure.LegendTitle(name),
+            ItemsSource = points,
+            Color = ColourOf(index),
+            Dashes = Dashes[index % Dashes.Length],
+            StrokeThickness = 1.8,
+            LineJoin = LineJoin.Round,
+        };
+
+    /// <summary>Returns the height that the legend takes.</summary>
+    public static int AddLegend(PlotModel plot, int curves)
+    {
+        plot.Legends.Add(NewLegend());
+        return 18 * ((curves + 2) / 3);
     }
 
     private static List<DataPoint> DrawablePoints(Curve curve, double floor)
@@ -96,24 +110,14 @@ internal static class LinePlot
 
     private static void AddCurve(PlotModel plot, int index, string name, List<DataPoint> points)
     {
-        var colour = Figure.Colours[index % Figure.Colours.Length];
-        var line = new LineSeries
-        {
-            Title = Figure.LegendTitle(name),
-            ItemsSource = points,
-            Color = colour,
-            Dashes = Dashes[index % Dashes.Length],
-            StrokeThickness = 1.8,
-            LineJoin = LineJoin.Round,
-        };
         var endMark = new LineSeries
         {
             ItemsSource = points[^1..],
             MarkerType = Marks[index % Marks.Length],
-            MarkerFill = colour,
+            MarkerFill = ColourOf(index),
             MarkerSize = 3.5,
         };
-        plot.Series.Add(line);
+        plot.Series.Add(Line(index, name, points));
         plot.Series.Add(endMark);
     }
 

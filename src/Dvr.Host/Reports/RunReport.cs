@@ -2,6 +2,7 @@ using Dvr.Certificates;
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Defaults;
+using Dvr.Families;
 using Dvr.Methods;
 using Dvr.Methods.Baselines;
 using Dvr.Output;
@@ -100,7 +101,16 @@ internal static class RunReport
     {
         const string Advice = "--folds 5 or --test FILE measures the model on rows that it has not seen.";
         var result = summary.Result;
-        var ofTraining = result.Outcome.Results.Find<Measures>(RunOutcome.TrainingKey);
+        if (result.Model.Family is CoxFamily)
+        {
+            page.Passages(summary.Measures);
+            page.Paragraphs(
+                "The concordance of the training rows is too favourable; --folds 5 gives that of rows that the model has not seen."
+            );
+            return;
+        }
+
+        var ofTraining = result.OfTrainingRows;
         if ((summary.Test ?? result.Validation ?? ofTraining) is not { } plotted)
         {
             page.Paragraphs(Advice);
@@ -123,7 +133,11 @@ internal static class RunReport
     /// <summary>Under a method that does not gossip, all nodes always agree.</summary>
     private static IEnumerable<Figure> ConvergenceFigures(TrainingResult result)
     {
-        yield return PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
+        if (result.Model.Terms is not { IsMixed: true })
+        {
+            yield return PlotChecks(result, "gap", "proven gap to the optimum", check => check.Gap);
+        }
+
         if (MethodCatalog.Find(result.Solver).Gossips)
         {
             yield return PlotChecks(result, "disagreement", "disagreement between nodes", check => check.Disagreement);

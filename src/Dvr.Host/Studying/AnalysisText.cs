@@ -1,4 +1,5 @@
 using Dvr.Disclosure;
+using Dvr.Formulas;
 using Dvr.Plans;
 using Dvr.Preparation;
 using Dvr.Studies;
@@ -24,6 +25,8 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
                         : by is null ? ""
                         : $" by {by.Name}"
                     ),
+            PlannedCurves curves =>
+                $"Kaplan–Meier curves of {curves.Formula.Source.Text}, in steps of {Expression.Spell(curves.Step)}",
             _ => "the flow of rows",
         };
 
@@ -116,6 +119,8 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
         {
             PlannedModel =>
                 "the names of the levels that it has, counts, means, and sums over its rows of the products of every two terms",
+            PlannedCurves =>
+                "how many events and censored rows each group has in each step, and the sums of a log-rank test",
             _ => "counts of each level and of missing values, and sums and histograms of each number, in each group",
         };
 

@@ -21,6 +21,13 @@ internal sealed class DummyColumns(StudyPlan plan)
 
     private readonly List<PlannedModel> _models = [.. plan.Analyses.OfType<PlannedModel>()];
 
+    private readonly List<Formula> _formulas =
+    [
+        .. plan
+            .Analyses.Select(analysis => (analysis as PlannedModel)?.Formula ?? (analysis as PlannedCurves)?.Formula)
+            .OfType<Formula>(),
+    ];
+
     /// <summary>Every part of every expression in the plan.</summary>
     private List<Syntax> Parts =>
         field ??= [
@@ -28,7 +35,7 @@ internal sealed class DummyColumns(StudyPlan plan)
                 .Rules.Concat(plan.Analyses.Select(analysis => analysis.Where))
                 .Select(condition => condition?.Syntax)
                 .Concat(plan.Variables.All.Select(variable => variable.Derivation?.Syntax))
-                .Concat(_models.SelectMany(model => model.Formula.Parts))
+                .Concat(_formulas.SelectMany(formula => formula.Parts))
                 .SelectMany(syntax => syntax?.Descendants ?? []),
         ];
 
@@ -37,7 +44,7 @@ internal sealed class DummyColumns(StudyPlan plan)
     {
         var drawNumber = variable.Type is VariableType.Number or VariableType.Date ? NumbersOf(variable, random) : null;
         var mayBeMissing = IsArgumentOf(variable, "is.na");
-        var idLength = IsArgumentOf(variable, "cluster") ? RowsOfEachId : 1;
+        var idLength = GroupsRows(variable) ? RowsOfEachId : 1;
         return
         [
             .. Enumerable
@@ -57,6 +64,12 @@ internal sealed class DummyColumns(StudyPlan plan)
     private bool Names(Syntax syntax, PlanVariable variable) =>
         syntax.Names.Any(name => plan.Variables.Find(name.Name) == variable);
 
+    /// <summary>Whether it is a stratum, a cluster or the group of a random intercept.</summary>
+    private bool GroupsRows(PlanVariable variable) =>
+        _formulas
+            .SelectMany(formula => formula.WithoutDot.Strata.Append(formula.WithoutDot.Cluster))
+            .Any(part => part is NameSyntax && Names(part, variable));
+
     private bool IsArgumentOf(PlanVariable variable, string function) =>
         Parts
             .OfType<CallSyntax>()
@@ -72,14 +85,16 @@ internal sealed class DummyColumns(StudyPlan plan)
         var classes = explained.FindAll(model =>
             model.Options.Loss.IsClassifier && model.Formula.LabelColumn is not null
         );
-        if (classes.Count > 0 || IsArgumentOf(variable, "factor"))
+        var isEvent = _formulas.Exists(formula => formula.Survival?.Event is { } ending && Names(ending, variable));
+        var hasTwoCodes = classes.Count > 0 || isEvent;
+        if (hasTwoCodes || IsArgumentOf(variable, "factor") || GroupsRows(variable))
         {
             var first = Math.Ceiling(Math.Clamp(0, variable.Low, variable.High));
             var named = classes.SelectMany(model => model.Reading.Positive).Select(label => Label.Of(label).Number);
             double[] codes =
             [
                 .. Enumerable
-                    .Range(0, classes.Count > 0 ? 2 : MaxCodes)
+                    .Range(0, hasTwoCodes ? 2 : MaxCodes)
                     .Select(step => first + step)
                     .Union(named)
                     .Union(constants)

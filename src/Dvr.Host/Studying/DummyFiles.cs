@@ -114,6 +114,11 @@ internal sealed class DummyFiles(StudyPlan plan)
                 || (formula.HasTrials ? number >= 0 : model.Options.Loss.Family.UnmetNeed(number) is null);
         }
 
+        if (formula.Survival is { } response)
+        {
+            yield return new SurvivalReader(response, strata: [], compiler, table: "").IsSound;
+        }
+
         foreach (var name in new[] { model.Reading.Weight, model.Reading.Exposure }.OfType<string>())
         {
             yield return row => table[table.Plan.Variables.Find(name)!][row.Position] is not < 0;
@@ -177,6 +182,11 @@ internal sealed class DummyFiles(StudyPlan plan)
             sound.ExceptWith(
                 table.Where(table.Included, model.Where).Where(row => !needs.TrueForAll(isMet => isMet(table.Row(row))))
             );
+        }
+
+        foreach (var reader in plan.Analyses.OfType<PlannedCurves>().Select(curves => curves.ReaderOf(table)))
+        {
+            sound.RemoveWhere(row => !reader.IsSound(table.Row(row)));
         }
 
         var included = Array.FindAll(table.Included, sound.Contains);

@@ -30,6 +30,12 @@ internal static class MethodsText
                     $"Counts below {minCount}, and figures that would give them away within their table, were suppressed."
                 )
                 : null,
+            done.Exists(analysis => analysis.Planned is PlannedCurves)
+                ? "Survival was estimated by the method of Kaplan and Meier on times that were rounded up to a grid, with Greenwood's errors and intervals on the logarithmic scale."
+                : null,
+            done.Exists(analysis => analysis.LogRank is not null)
+                ? "Curves were compared by the log-rank test, stratified by site."
+                : null,
             .. OfModels(done.FindAll(analysis => analysis.Training is not null)),
             $"The analysis plan has the SHA-256 hash {result.Plan.Hash}.",
         ];
@@ -60,6 +66,26 @@ internal static class MethodsText
         yield return If(
             analysis => analysis.Training!.Lambda == 0,
             "The likelihood was maximised over all sites at once, which gives the estimates of the pooled rows, with Wald's 95% intervals and two-sided p-values"
+        );
+        yield return If(
+            analysis => analysis.Options is { IsSurvival: true, Ties: Ties.Efron },
+            "The baseline hazard was stratified by site, and ties were treated by Efron's method"
+        );
+        yield return If(
+            analysis => analysis.Options is { IsSurvival: true, Ties: Ties.Breslow },
+            "The baseline hazard was stratified by site, and ties were treated by Breslow's method"
+        );
+        yield return If(
+            analysis => analysis.Training!.ProportionalHazards.Count > 0,
+            "Proportional hazards were checked by the score test against time"
+        );
+        yield return If(
+            analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: true },
+            "Groups within sites had a normal random intercept, whose variance was estimated by REML"
+        );
+        yield return If(
+            analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: false },
+            "Groups within sites had a normal random intercept, which was integrated out by adaptive Gauss–Hermite quadrature with 25 points"
         );
         yield return If(analysis => analysis.Training!.Lambda > 0, "The fit was penalised");
         yield return If(

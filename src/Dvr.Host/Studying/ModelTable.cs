@@ -1,3 +1,4 @@
+using Dvr.Families;
 using Dvr.Formulas;
 using Dvr.Models;
 using Dvr.Output;
@@ -142,6 +143,9 @@ internal sealed class ModelTable(StudyPlan plan)
             _ => Invariant($"{probability:F2}"),
         };
 
+    public static string PClause(double probability) =>
+        PValue(probability) is ['<', .. var bound] ? $"p < {bound}" : $"p = {PValue(probability)}";
+
     private static string Capitalised(string text) => char.ToUpperInvariant(text[0]) + text[1..];
 
     private static string[] Cells(Model model, Coefficient coefficient, bool isRatio)
@@ -175,6 +179,12 @@ internal sealed class ModelTable(StudyPlan plan)
         (string Title, Func<TrainingResult, double?> Of, int Decimals)[] figures =
         [
             ("Events", result => result.Model.Statistics?.Events, 0),
+            ("Concordance", result => result.OfTrainingRows?.Concordance, 3),
+            ("Concordance, cross-validated", result => result.Validation?.Concordance, 3),
+            ("Groups", result => result.Model.Statistics?.RandomIntercept?.Groups, 0),
+            ("Variance between groups", result => result.Model.Statistics?.RandomIntercept?.Variance, 3),
+            ("Residual variance", result => result.Model.Statistics?.RandomIntercept?.ResidualVariance, 3),
+            ("Intraclass correlation", result => result.Model.Statistics?.RandomIntercept?.Icc, 3),
             ("AIC", result => result.Model.Statistics?.Aic, 1),
             ("AUC, cross-validated", result => result.Validation?.Auc, 3),
             ("RMSE, cross-validated", result => result.Validation?.Rmse, 3),
@@ -219,14 +229,27 @@ internal sealed class ModelTable(StudyPlan plan)
             yield return $"It is penalised with λ = {TextFormat.Brief(result.Lambda)}, and so has no intervals.";
         }
 
-        if (result.TermTests.Count > 0)
+        if (result.Model.Family is CoxFamily)
         {
-            var tests = result
-                .TermTests.Where(test => !double.IsNaN(test.PValue))
-                .Select(test =>
-                    $"{test.Term}, p {(PValue(test.PValue) is ['<', .. var bound] ? $"< {bound}" : $"= {PValue(test.PValue)}")}"
-                );
-            yield return $"Tests of whole terms: {string.Join("; ", tests)}.";
+            yield return $"It is stratified by {CoefficientText.Strata(result.Model)}.";
+        }
+
+        foreach (
+            var (subject, tests) in new[]
+            {
+                ("whole terms", result.TermTests),
+                ("proportional hazards", result.ProportionalHazards),
+            }
+        )
+        {
+            var clauses = tests
+                .Where(test => !double.IsNaN(test.PValue))
+                .Select(test => $"{test.Term}, {PClause(test.PValue)}")
+                .ToList();
+            if (clauses.Count > 0)
+            {
+                yield return $"Tests of {subject}: {string.Join("; ", clauses)}.";
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 using Dvr.Files;
 using Dvr.Output;
+using Dvr.Plans;
 using Dvr.Text;
 
 namespace Dvr.Studying;
@@ -72,21 +73,36 @@ internal sealed class StudyFiles(string folder, StudyPlan plan)
         if (analysis.Training is { } training)
         {
             CoefficientFile.Write(writer, training.Model);
-            return;
         }
-
-        writer.WriteLine($"variable,level,group,{string.Join(',', StudyJson.Figures.Select(figure => figure.Name))}");
-        foreach (var cell in analysis.Cells)
+        else if (analysis.Planned is PlannedCurves)
         {
-            var figures = StudyJson.Figures.Select(figure =>
-                figure.Of(cell) is { } number ? CsvFormat.Number(number) : ""
+            WriteRows(writer, "group", analysis.Points, point => [point.Group], StudyJson.OfPoint);
+        }
+        else
+        {
+            WriteRows(
+                writer,
+                "variable,level,group",
+                analysis.Cells,
+                cell => [cell.Variable, cell.Level ?? "", cell.Group],
+                StudyJson.Figures
             );
-            writer.WriteLine(
-                string.Join(
-                    ',',
-                    new[] { cell.Variable, cell.Level ?? "", cell.Group }.Select(CsvFormat.Text).Concat(figures)
-                )
-            );
+        }
+    }
+
+    private static void WriteRows<T>(
+        TextWriter writer,
+        string titles,
+        IEnumerable<T> rows,
+        Func<T, string[]> namesOf,
+        (string Name, Func<T, double?> Of)[] figures
+    )
+    {
+        writer.WriteLine($"{titles},{string.Join(',', figures.Select(figure => figure.Name))}");
+        foreach (var row in rows)
+        {
+            var numbers = figures.Select(figure => figure.Of(row) is { } number ? CsvFormat.Number(number) : "");
+            writer.WriteLine(string.Join(',', namesOf(row).Select(CsvFormat.Text).Concat(numbers)));
         }
     }
 

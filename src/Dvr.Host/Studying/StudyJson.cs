@@ -23,6 +23,18 @@ internal static class StudyJson
         ("smd", cell => cell.Smd),
     ];
 
+    /// <summary>The same for a point of a curve.</summary>
+    public static readonly (string Name, Func<SurvivalPoint, double?> Of)[] OfPoint =
+    [
+        ("time", point => point.Time),
+        ("at_risk", point => point.AtRisk),
+        ("events", point => point.Events),
+        ("survival", point => point.Survival),
+        ("std_error", point => point.StdError),
+        ("conf_low", point => point.ConfLow),
+        ("conf_high", point => point.ConfHigh),
+    ];
+
     public static void Print(TextWriter writer, StudyResult result) => JsonPrinter.Print(writer, json =>
         {
             json.WriteStartObject();
@@ -78,8 +90,47 @@ internal static class StudyJson
             json.WriteList("cells", analysis.Cells, cell => WriteCell(json, cell));
         }
 
+        if (analysis.Answer.Curves is not null)
+        {
+            WriteCurves(json, analysis);
+        }
+
         json.WriteList("warnings", warnings, json.WriteStringValue);
         json.WriteEndObject();
+    }
+
+    private static void WriteCurves(Utf8JsonWriter json, AnalysisResult analysis)
+    {
+        json.WriteList("points", analysis.Points, WritePoint);
+        WriteByGroup("medians", median => median.Median);
+        WriteByGroup("medians_low", median => median.ConfLow);
+        WriteByGroup("medians_high", median => median.ConfHigh);
+        if (analysis.LogRank is not { } test)
+        {
+            json.WriteNull("log_rank");
+            return;
+        }
+
+        json.WriteStartObject("log_rank");
+        json.WriteFinite("statistic", test.Statistic);
+        json.WriteNumber("df", test.Df);
+        json.WriteFinite("p_value", test.PValue);
+        json.WriteEndObject();
+
+        void WritePoint(SurvivalPoint point)
+        {
+            json.WriteStartObject();
+            json.WriteString("group", point.Group);
+            Array.ForEach(OfPoint, figure => json.WriteFinite(figure.Name, figure.Of(point)));
+            json.WriteEndObject();
+        }
+
+        void WriteByGroup(string key, Func<SurvivalMedian, double?> of)
+        {
+            json.WriteStartObject(key);
+            analysis.Medians.ToList().ForEach(median => json.WriteFinite(median.Group, of(median)));
+            json.WriteEndObject();
+        }
     }
 
     private static void WriteCount(Utf8JsonWriter json, string nameKey, string name, string countKey, long? count)

@@ -43,9 +43,14 @@ internal sealed class StudyReport(StudyResult result)
 
     /// <summary>The figures of an analysis that is done. The first is the one that its SVG file has.</summary>
     public IEnumerable<Figure> FiguresOf(AnalysisResult analysis) =>
-        (analysis.Training is null ? DescriptionTable.Draw(analysis) : _models.Draw(analysis)).Select(figure =>
-            figure.Within(analysis.Name)
-        );
+        (
+            analysis.Planned switch
+            {
+                PlannedModel => _models.Draw(analysis),
+                PlannedCurves => new CurveReport(result.Plan, analysis).Draw(),
+                _ => DescriptionTable.Draw(analysis),
+            }
+        ).Select(figure => figure.Within(analysis.Name));
 
     public string Html()
     {
@@ -75,6 +80,7 @@ internal sealed class StudyReport(StudyResult result)
         AddSection("Descriptions", done.Where(analysis => analysis.Planned is PlannedDescription), analysis =>
             AddTable(DescriptionTable.Of(analysis))
         );
+        AddSection("Survival", done.Where(analysis => analysis.Planned is PlannedCurves), AddCurves);
         AddSection("Models", _models.Group(done.Where(analysis => analysis.Training is not null)), AddModels);
         if (result.SiteProfiles.Select(cell => cell.Group).Distinct().Count() > 1)
         {
@@ -126,14 +132,23 @@ internal sealed class StudyReport(StudyResult result)
         }
     }
 
-    private void AddModels(AnalysisResult[] models)
+    private void AddCurves(AnalysisResult analysis)
     {
-        AddTable(_models.Of(models));
+        AddTable(new CurveReport(result.Plan, analysis).Table());
+        AddFigures(analysis);
+    }
+
+    private void AddFigures(params AnalysisResult[] analyses) =>
         _page.Figures([
-            .. models.SelectMany(FiguresOf, (analysis, figure) =>
+            .. analyses.SelectMany(FiguresOf, (analysis, figure) =>
                 Numbered(figure, $"{analysis.Name}: {figure.Description}")
             ),
         ]);
+
+    private void AddModels(AnalysisResult[] models)
+    {
+        AddTable(_models.Of(models));
+        AddFigures(models);
         foreach (var analysis in models.Where(analysis => analysis.Training!.Heterogeneity.Count > 0))
         {
             AddTable(_models.OfHeterogeneity(analysis));

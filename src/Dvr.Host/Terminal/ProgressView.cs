@@ -110,7 +110,9 @@ internal sealed class ProgressView(Invocation invocation, double tolerance, Acti
     private string Describe(TrainingProgress step, double? secondsLeft)
     {
         var ofClass = step.Class is null ? "" : $"class {step.Class}, ";
-        var gap = $"relative gap {TextFormat.Brief(step.Gap / step.Objective)} (target {TextFormat.Brief(tolerance)})";
+        var gap = double.IsFinite(step.Gap)
+            ? $"relative gap {TextFormat.Brief(step.Gap / step.Objective)} (target {TextFormat.Brief(tolerance)})"
+            : "no proven gap";
         var left = secondsLeft is null ? "" : $", about {TextFormat.Duration(secondsLeft.Value)} left";
         return Invariant($"{ofClass}pass {step.Passes:N0}, {gap}{left}");
     }

@@ -2,6 +2,7 @@ using Dvr.Costs;
 using Dvr.Methods;
 using Dvr.Methods.Baselines;
 using Dvr.Methods.Dvr;
+using Dvr.Methods.Mixed;
 using Dvr.Methods.Tree;
 using Dvr.Problems;
 
@@ -25,6 +26,9 @@ internal enum Abilities
 
     /// <summary>It sends nothing but sums over all nodes, which can be masked.</summary>
     Masks = 1 << 8,
+
+    /// <summary>It can fit an objective that is no sum over the rows.</summary>
+    CoupledRows = 1 << 9,
 }
 
 /// <summary>A method that users can choose.</summary>
@@ -59,14 +63,16 @@ internal static class MethodCatalog
     public static MethodEntry Newton { get; } =
         new(
             "newton",
-            CommonModels | Abilities.NoPenalty | Abilities.Multinomial | Abilities.Masks,
+            CommonModels | Abilities.NoPenalty | Abilities.Multinomial | Abilities.Masks | Abilities.CoupledRows,
             (node, problem, host) =>
-                new NewtonSolver(
-                    node,
-                    ((ModelProblem)problem).ToSecondOrder(),
-                    host,
-                    RowSeparationProof.For(node, problem, host)
-                )
+                problem is LinearProblem { Rows.Groups: not null } grouped
+                    ? new MixedSolver(node, grouped, host)
+                    : new NewtonSolver(
+                        node,
+                        ((ITwiceDifferentiable)problem).ToSecondOrder(),
+                        host,
+                        RowSeparationProof.For(node, problem, host)
+                    )
         );
 
     public static MethodEntry Subspace { get; } =

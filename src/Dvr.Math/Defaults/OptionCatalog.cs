@@ -29,6 +29,7 @@ internal static class OptionCatalog
         ModelOptions.SiteEffects,
         ModelOptions.Folds,
         ModelOptions.Separation,
+        ModelOptions.Ties,
         ModelOptions.TermTests,
         ModelOptions.BySite,
         RunOptions.Nodes,

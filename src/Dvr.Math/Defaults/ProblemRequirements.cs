@@ -19,6 +19,11 @@ internal static class ProblemRequirements
     /// <summary>Refuses a problem that the chosen method cannot solve, and names one that can.</summary>
     public static void RequireMet(TrainingOptions options)
     {
+        if (options.IsMixed)
+        {
+            RequireMixedModel(options);
+        }
+
         var chosen = options.Method == MethodCatalog.Auto ? null : MethodCatalog.Find(options.Method);
         var needs = Of(options);
         var able = MethodCatalog.All.FirstOrDefault(method => method.Can(needs));
@@ -42,6 +47,23 @@ internal static class ProblemRequirements
 
         var unmet = List(options).First(need => !blamed.Can(need.Ability)).Description;
         throw new InputException($"the method {blamed.Name} cannot fit a model with {unmet}; {Remedy(able, needs)}.");
+    }
+
+    private static void RequireMixedModel(TrainingOptions options)
+    {
+        Loss[] losses = [Loss.Squared, Loss.Logistic, Loss.Trials, Loss.Poisson];
+        var fault = options switch
+        {
+            _ when !losses.Contains(options.Loss) =>
+                $"needs the squared, logistic or poisson loss, and not {options.Loss}",
+            { Lambda: not 0 } => $"takes no penalty; leave out {OptionNames.Lambda}",
+            { Errors: StandardErrors.Robust } => "has no robust errors; leave out errors",
+            _ => null,
+        };
+        if (fault is not null)
+        {
+            throw new InputException($"a model with a random intercept {fault}.");
+        }
     }
 
     private static void RequireMasks(TrainingOptions options, MethodEntry? chosen, MethodEntry? able)
@@ -84,10 +106,11 @@ internal static class ProblemRequirements
         var loss = options.Loss;
         List<RequiredAbility> needs =
         [
+            new(options.CouplesRows, Abilities.CoupledRows, options.IsMixed ? "a random intercept" : "risk sets"),
             new(options.Lambda == 0, Abilities.NoPenalty, "no penalty"),
             new(loss.Family.FitsClassesTogether, Abilities.Multinomial, $"the {loss} loss"),
             new(
-                !double.IsFinite(loss.Family.Formulas.CurvatureBound),
+                !loss.Family.CouplesRows && !double.IsFinite(loss.Family.Formulas.CurvatureBound),
                 Abilities.UnboundedCurvature,
                 $"the {loss} loss"
             ),

@@ -79,6 +79,11 @@ internal sealed record ResolvedDefaults(string Method, bool HasFreeIntercept) : 
             var cause = Invariant(
                 $"newton fits at most {Limits.NewtonWeights:N0} weights, and this model has {weights:N0}"
             );
+            if (options.CouplesRows)
+            {
+                throw new InputException($"{cause}, and no other method can fit it; give it fewer terms or levels.");
+            }
+
             if (options.Mask && options.Lambda != 0 && options.L1Ratio > 0)
             {
                 throw new InputException(

@@ -23,7 +23,10 @@ internal abstract class Family(string name)
     /// <summary>Whether more than two classes make one problem, and not one for each class against the rest.</summary>
     public virtual bool FitsClassesTogether => false;
 
-    public abstract IStepLoss Formulas { get; }
+    /// <summary>Whether a row's loss depends on other rows too, so that the family has no formulas for one row.</summary>
+    public virtual bool CouplesRows => false;
+
+    public virtual IStepLoss Formulas => throw NoFormulas();
 
     /// <summary>Whether it can have a free intercept, Newton's method, and no penalty.</summary>
     public abstract bool HasSecondOrder { get; }
@@ -54,7 +57,7 @@ internal abstract class Family(string name)
     public virtual string? UnmetNeed(double label) => null;
 
     /// <summary>The problem of one weight vector, whose targets are numbers to fit, or −1 and +1.</summary>
-    public abstract LinearProblem CreateProblem(LabelledRows rows);
+    public virtual LinearProblem CreateProblem(LabelledRows rows) => throw NoFormulas();
 
     /// <summary>How many problems make a model.</summary>
     public int FitCount(int classCount) => classCount > 2 && !FitsClassesTogether ? classCount : 1;
@@ -63,7 +66,7 @@ internal abstract class Family(string name)
     /// <param name="rows">The target of each is the number to fit, or the index of its class.</param>
     /// <param name="classCount">The number of classes, which is 0 for a regression.</param>
     /// <param name="fit">The problem's number.</param>
-    public virtual ModelProblem ProblemFor(LabelledRows rows, int classCount, int fit)
+    public virtual LocalProblem ProblemFor(LabelledRows rows, int classCount, int fit)
     {
         if (classCount == 0)
         {
@@ -91,6 +94,8 @@ internal abstract class Family(string name)
     public virtual double FixedTerm(double target, double weight) => 0;
 
     public virtual double LogLikelihood(double deviance, ResidualSums sums) => sums.FixedTerms - (deviance / 2);
+
+    private InvalidOperationException NoFormulas() => new($"The family {Name} has no formulas for one row.");
 }
 
 /// <summary>A family with its formulas. They are a struct, so that the training loops are compiled for them.</summary>

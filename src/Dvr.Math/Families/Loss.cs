@@ -49,6 +49,8 @@ public sealed class Loss
     /// <summary>What <see cref="Logistic"/> becomes for a formula with successes and failures.</summary>
     internal static Loss Trials { get; } = new(new BinomialFamily());
 
+    private static Loss[] OfCox { get; } = [new(new CoxFamily(Ties.Efron)), new(new CoxFamily(Ties.Breslow))];
+
     internal Family Family { get; }
 
     /// <summary>
@@ -65,12 +67,18 @@ public sealed class Loss
     /// <inheritdoc/>
     public override string ToString() => Name;
 
+    /// <summary>What <see cref="Logistic"/> becomes for a formula with times to an event.</summary>
+    internal static Loss Cox(Ties ties) => OfCox[(int)ties];
+
     /// <summary>
     /// The family that a model file names, or null if this release does not know it. A user's loss may have the name of
     /// a built-in one, but its link is always the identity.
     /// </summary>
     internal static Family? FindFamily(string name, string link) =>
-        Registered.Append(Trials).FirstOrDefault(loss => loss.Name == name && loss.Family.Link.Name == link)?.Family
+        Registered
+            .Concat([Trials, .. OfCox])
+            .FirstOrDefault(loss => loss.Name == name && loss.Family.Link.Name == link)
+            ?.Family
         ?? (link == Link.Identity.Name ? new NamedFamily(name) : null);
 
     private static Loss OfUser<TLoss>(string name, bool isClassifier, TLoss loss)

@@ -12,7 +12,7 @@ internal sealed class MultinomialFamily() : LogisticFamily("multinomial")
 
     public override bool FitsClassesTogether => true;
 
-    public override ModelProblem ProblemFor(LabelledRows rows, int classCount, int fit) =>
+    public override LocalProblem ProblemFor(LabelledRows rows, int classCount, int fit) =>
         classCount > 2 ? new MultinomialProblem(rows, classCount) : base.ProblemFor(rows, classCount, fit);
 
     public override double[] LogProbabilities(double[] scores, int classCount)

@@ -17,16 +17,9 @@ internal sealed class UserFamily<TLoss>(string name, bool isClassifier, TLoss lo
 /// <summary>The family of a model that has only the name of a user's loss. Its predictions are its margins.</summary>
 internal sealed class NamedFamily(string name) : Family(name)
 {
-    public override IStepLoss Formulas => throw NoFormulas();
-
     public override bool HasSecondOrder => false;
 
     public override bool IsLikelihood => false;
-
-    public override LinearProblem CreateProblem(LabelledRows rows) => throw NoFormulas();
-
-    private static InvalidOperationException NoFormulas() =>
-        new("A model does not keep the formulas of a user's loss.");
 }
 
 /// <summary>Wraps a loss that has no step of its own, and gives it the step that its curvature bound allows.</summary>

@@ -16,9 +16,15 @@ internal sealed class Covariance(InformationSums sums, int[] estimated, double? 
     private readonly LinearSystem _information = new(sums.Information(), estimated);
     private readonly double[][] _gradientProducts = dispersion is null ? sums.GradientProducts() : [];
 
+    /// <summary>R's <c>coxph</c> does without the factor G/(G − 1).</summary>
+    public bool CorrectsForClusters { get; init; } = true;
+
     private bool Exists => !_information.IsSingular && double.IsFinite(dispersion ?? OfClusters);
 
-    private double OfClusters => sums.Residuals.Clusters is > 0 and var clusters ? clusters / (clusters - 1) : 1;
+    private double OfClusters =>
+        sums.Residuals.Clusters is > 0 and var clusters && (CorrectsForClusters || clusters == 1)
+            ? clusters / (clusters - 1)
+            : 1;
 
     /// <summary>The rows of I⁻¹, with zeros for the weights that were not estimated.</summary>
     public List<double[]> InverseInformation(int dimension) =>

@@ -18,17 +18,33 @@ internal sealed class InformationSums(int dimension, double[] numbers)
 
     public ResidualSums Residuals => ResidualSums.Of(numbers);
 
+    public ref double FixedTerms => ref numbers[3];
+
+    public ref double Clusters => ref numbers[6];
+
+    private ref double Pearson => ref numbers[2];
+
+    /// <summary>The sums that need only a node's labels and weights, with room for all others.</summary>
+    public static InformationSums OfLabels(LabelledRows rows, Family family, int dimension, bool isRobust)
+    {
+        var triangle = dimension * (dimension + 1) / 2;
+        var sums = new InformationSums(dimension, new double[ResidualSums.Count + ((isRobust ? 2 : 1) * triangle)]);
+        sums.AddLabels(rows, family);
+        return sums;
+    }
+
     /// <summary>One node's part.</summary>
     public static InformationSums Of(ModelProblem problem, double[] point, Family family, bool isRobust)
     {
         var derivatives = problem.DerivativesAt(point);
         var rows = problem.Rows;
-        var triangle = problem.Dimension * (problem.Dimension + 1) / 2;
-        var sums = new InformationSums(
-            problem.Dimension,
-            new double[ResidualSums.Count + ((isRobust ? 2 : 1) * triangle)]
-        );
-        sums.AddResiduals(rows, derivatives, family);
+        var sums = OfLabels(rows, family, problem.Dimension, isRobust);
+        for (var row = 0; family.HasDispersion && row < problem.RowCount; row++)
+        {
+            var slope = rows.Weights[row] > 0 ? derivatives.Slope(row, 0) : 0;
+            sums.Pearson += rows.Weights[row] * slope * slope;
+        }
+
         sums.FillMatrix(matrix: 0, rows, derivatives.Curvature);
         if (rows.Clusters is not null)
         {
@@ -74,7 +90,19 @@ internal sealed class InformationSums(int dimension, double[] numbers)
 
     public double[][] GradientProducts() => ReadMatrix(1);
 
-    private void AddResiduals(LabelledRows rows, RowDerivatives derivatives, Family family)
+    /// <summary>Sets the information, which is matrix 0, or the products of the gradients, which are matrix 1.</summary>
+    public void Fill(int matrix, Func<int, int, double> entryAt)
+    {
+        for (var row = 0; row < dimension; row++)
+        {
+            for (var column = 0; column <= row; column++)
+            {
+                Entry(matrix, row, column) = entryAt(row, column);
+            }
+        }
+    }
+
+    private void AddLabels(LabelledRows rows, Family family)
     {
         var (_, targets, weights) = rows;
         numbers[4] = weights.All(double.IsInteger) ? 0 : 1;
@@ -82,11 +110,9 @@ internal sealed class InformationSums(int dimension, double[] numbers)
         {
             if (weights[row] > 0)
             {
-                var slope = derivatives.Slope(row, 0);
                 numbers[0]++;
                 numbers[1] += weights[row];
-                numbers[2] += family.HasDispersion ? weights[row] * slope * slope : 0;
-                numbers[3] += family.FixedTerm(targets[row], weights[row]);
+                FixedTerms += family.FixedTerm(targets[row], weights[row]);
                 numbers[5] += weights[row] * family.Events(targets[row]) ?? 0;
             }
         }
@@ -119,7 +145,7 @@ internal sealed class InformationSums(int dimension, double[] numbers)
                 VectorMath.AddScaled(ofSlot, gradient[slot], gradient.AsSpan(0, slot + 1));
             }
 
-            numbers[6]++;
+            Clusters++;
         }
     }
 

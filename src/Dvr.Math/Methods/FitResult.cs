@@ -43,6 +43,9 @@ internal sealed record FitResult(
     /// <summary>What has been proven about separation, if there is any.</summary>
     public FitLimit? Limit { get; init; }
 
+    /// <summary>What a mixed model has beside its weights, if it has converged.</summary>
+    public RandomInterceptFit? RandomIntercept { get; init; }
+
     /// <summary>Whether the intercept should have been free, but would then have had no finite optimum.</summary>
     public bool HasForcedPenalty { get; init; }
 
@@ -60,12 +63,13 @@ internal sealed record FitResult(
             Unbounded = from.Array<int>(),
             HasForcedPenalty = from.Flag(),
             Limit = from.Optional<FitLimit>(),
+            RandomIntercept = from.Optional<RandomInterceptFit>(),
         };
 
     public void Pack(Packer to)
     {
         to.Int((int)StopReason).Item(Best).Item(Cost).List(Trace).List(Loads).List(PlanConstants);
-        to.Array(Collinear).Array(Unbounded).Flag(HasForcedPenalty).Optional(Limit);
+        to.Array(Collinear).Array(Unbounded).Flag(HasForcedPenalty).Optional(Limit).Optional(RandomIntercept);
     }
 }
 
@@ -107,4 +111,32 @@ internal sealed record FitLimit(List<double[]> Directions, List<double[]> NullVe
     public static FitLimit Unpack(Unpacker from) => new(from.Vectors(), from.Vectors(), from.Array<int>());
 
     public void Pack(Packer to) => to.Vectors(Directions).Vectors(NullVectors).Array(Dropped);
+}
+
+/// <summary>A mixed model at the maximum of its likelihood.</summary>
+/// <param name="Groups">The groups of all nodes.</param>
+/// <param name="Variance">The variance of their intercepts.</param>
+/// <param name="ResidualVariance">In a linear model, that of a row.</param>
+/// <param name="LargestSlope">The largest entry of the log-likelihood's gradient.</param>
+/// <param name="IsDefinite">Whether the Hessian shows a strict maximum.</param>
+/// <param name="Information">The inverse of the weights' covariance.</param>
+internal sealed record RandomInterceptFit(
+    long Groups,
+    double Variance,
+    double? ResidualVariance,
+    double LargestSlope,
+    bool IsDefinite,
+    List<double[]> Information
+) : IPackable<RandomInterceptFit>
+{
+    public static RandomInterceptFit Unpack(Unpacker from) =>
+        new(from.Long(), from.Number(), from.OptionalNumber(), from.Number(), from.Flag(), from.Vectors());
+
+    public void Pack(Packer to) =>
+        to.Long(Groups)
+            .Number(Variance)
+            .OptionalNumber(ResidualVariance)
+            .Number(LargestSlope)
+            .Flag(IsDefinite)
+            .Vectors(Information);
 }

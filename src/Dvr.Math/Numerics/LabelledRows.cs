@@ -11,6 +11,12 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
     /// <summary>The number of each row's cluster, if errors are clustered. A cluster lies within one node.</summary>
     public int[]? Clusters { get; init; }
 
+    /// <summary>The number of each row's group, if groups have random intercepts. A group lies within one node.</summary>
+    public int[]? Groups { get; init; }
+
+    /// <summary>When each row is at risk, in a survival model. Its target is then 1 if it ends with an event.</summary>
+    public SurvivalTimes? Times { get; init; }
+
     [MethodImpl(Jit.Inline)]
     public double Offset(int row) => Offsets is null ? 0 : Offsets[row];
 
@@ -27,6 +33,8 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
         {
             Offsets = offsets,
             Clusters = Clusters is null ? null : Array.ConvertAll(chosen, row => Clusters[row]),
+            Groups = Groups is null ? null : Array.ConvertAll(chosen, row => Groups[row]),
+            Times = Times?.Select(chosen),
         };
     }
 
@@ -100,4 +108,18 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
         Features.Prefetch((int)(ahead * stride));
         return (int)(position * stride);
     }
+}
+
+/// <summary>A row is at risk after its start, up to and including its stop.</summary>
+/// <param name="Starts">It is null if all rows are at risk from the beginning.</param>
+/// <param name="Stops">The time of each row's event or censoring.</param>
+/// <param name="Strata">The number of each row's stratum.</param>
+internal sealed record SurvivalTimes(double[]? Starts, double[] Stops, int[] Strata)
+{
+    public SurvivalTimes Select(int[] chosen) =>
+        new(
+            Starts is null ? null : Array.ConvertAll(chosen, row => Starts[row]),
+            Array.ConvertAll(chosen, row => Stops[row]),
+            Array.ConvertAll(chosen, row => Strata[row])
+        );
 }

@@ -172,6 +172,17 @@ internal static class ModelOptions
         Get = options => options.Separation,
     };
 
+    public static readonly TrainingOption Ties = new(
+        "ties",
+        "efron|breslow",
+        "How Cox's model treats events at the same time. Default: efron, as in R."
+    )
+    {
+        Group = OptionGroup.Problem,
+        Set = (options, given) => options with { Ties = given.OneOf<Ties>() },
+        Get = options => options.Ties,
+    };
+
     public static readonly TrainingOption TermTests = new(
         "term-tests",
         null,

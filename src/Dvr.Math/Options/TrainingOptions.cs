@@ -1,3 +1,4 @@
+using Dvr.Families;
 using Dvr.Options;
 
 namespace Dvr;
@@ -160,6 +161,9 @@ public sealed partial record TrainingOptions
     /// <summary>What becomes of a fit without a penalty that predicts some rows perfectly.</summary>
     public Separation Separation { get; init; }
 
+    /// <summary>How Cox's model treats events at the same time.</summary>
+    public Ties Ties { get; init; }
+
     /// <summary>Tests each whole term of a fit without a penalty, as R's <c>drop1</c> does.</summary>
     public bool TermTests { get; init; }
 
@@ -265,6 +269,17 @@ public sealed partial record TrainingOptions
     /// Whether <see cref="MinRows"/> is not the site's own choice, so that it does not replace the warning.
     /// </summary>
     internal bool IsMinRowsShared { get; init; }
+
+    /// <summary>Whether the formula has a random intercept.</summary>
+    internal bool IsMixed { get; init; }
+
+    /// <summary>Whether a linear mixed model takes the plain likelihood in place of REML, as tests of its terms must.</summary>
+    internal bool AvoidsReml { get; init; }
+
+    internal bool IsSurvival => Loss.Family is CoxFamily;
+
+    /// <summary>Whether the objective is no sum over the rows.</summary>
+    internal bool CouplesRows => IsMixed || Loss.Family.CouplesRows;
 
     internal bool HasFolds => Folds is not null || FoldsBySite;
 

@@ -94,13 +94,7 @@ internal sealed class LinearSecondOrder(LinearProblem problem) : SecondOrderProb
     private void FillHessian(double[] curvatures, SecondOrderSums sums)
     {
         _gram.Compute(curvatures);
-        for (var row = 0; row < problem.Dimension; row++)
-        {
-            for (var column = 0; column <= row; column++)
-            {
-                sums.Hessian(row, column) = _gram[row, column];
-            }
-        }
+        sums.FillHessian((row, column) => _gram[row, column]);
     }
 
     /// <summary>What a row of weight 1 adds to the sums. The first three numbers decide the others.</summary>

@@ -8,7 +8,7 @@ namespace Dvr.Problems;
 /// The local problem of a model with features and labels. Beyond its gradient, it has what a free intercept, Newton's
 /// method and standard errors need. Those members need a loss with second-order formulas.
 /// </summary>
-internal abstract class ModelProblem(LabelledRows rows) : LocalProblem
+internal abstract class ModelProblem(LabelledRows rows) : LocalProblem, ITwiceDifferentiable
 {
     public LabelledRows Rows { get; } = rows;
 

@@ -72,10 +72,35 @@ internal sealed class SecondOrderSums(int dimension, double[] numbers)
 
     public static int Length(int dimension) => 2 + (2 * dimension) + (dimension * (dimension + 1) / 2);
 
+    public double[][] HessianRows() =>
+        [
+            .. Enumerable
+                .Range(0, dimension)
+                .Select(row => Enumerable.Range(0, dimension).Select(column => Hessian(row, column)).ToArray()),
+        ];
+
+    /// <summary>Sets the Hessian from a function that is asked for its lower triangle.</summary>
+    public void FillHessian(Func<int, int, double> entryAt)
+    {
+        for (var row = 0; row < dimension; row++)
+        {
+            for (var column = 0; column <= row; column++)
+            {
+                Hessian(row, column) = entryAt(row, column);
+            }
+        }
+    }
+
     /// <summary>An entry of the Hessian. It is symmetric, so only its lower triangle is held.</summary>
     public ref double Hessian(int row, int column)
     {
         var lower = Math.Max(row, column);
         return ref numbers[2 + (2 * dimension) + (lower * (lower + 1) / 2) + Math.Min(row, column)];
     }
+}
+
+/// <summary>A local problem that Newton's method can solve.</summary>
+internal interface ITwiceDifferentiable
+{
+    SecondOrderProblem ToSecondOrder();
 }

@@ -33,7 +33,7 @@ internal sealed class LimitAnalysis(List<FitResult> fits) : IAnalysis<LimitFindi
             model.Outcome.Fits.Exists(fit => fit.Limit is not null) ? new LimitAnalysis(model.Outcome.Fits) : null
         )
         {
-            IsWanted = run => run.Options is { Lambda: 0, Loss.Family.CanSeparate: true },
+            IsWanted = run => run.Options is { Lambda: 0, Loss.Family.CanSeparate: true, CouplesRows: false },
         };
 
     public async Routine<LimitFindings?> Run(Federation federation, PreparedData data)

@@ -14,7 +14,7 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
             model.Folds is { } folds ? new OfRows(model, data => CrossValidation.HeldOut(data, folds)) : null
         )
         {
-            IsWanted = run => run.Options.HasFolds,
+            IsWanted = run => run.Options is { HasFolds: true, IsSurvival: false },
         };
 
     public static FollowUp OfTestFiles { get; } =
@@ -29,7 +29,13 @@ internal abstract class Measurement(TrainedModel trained) : IAnalysis<Measures?>
             model.Folds is null ? new OfRows(model, data => [new(data.Rows, model.Weights)]) : null
         )
         {
-            IsWanted = run => run is { Options.MeasuresTrainingRows: true, HasTestFiles: false, IsOverNetwork: false },
+            IsWanted = run =>
+                run
+                    is {
+                        Options: { MeasuresTrainingRows: true, IsSurvival: false },
+                        HasTestFiles: false,
+                        IsOverNetwork: false
+                    },
         };
 
     /// <summary>Lists the sites' own measures in the order of the sites, if there are several sites.</summary>

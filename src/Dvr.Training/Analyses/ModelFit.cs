@@ -70,9 +70,12 @@ internal sealed class ModelFit(TrainingOptions options, List<double[]> start) : 
         };
         var wantsFreeIntercept = data.Defaults.HasFreeIntercept;
         var lacksCurvatureBound = local is LinearProblem { CurvatureBound: double.PositiveInfinity };
-        if (wantsFreeIntercept || lacksCurvatureBound || method == MethodCatalog.Newton)
+        if (
+            local is ModelProblem model
+            && (wantsFreeIntercept || lacksCurvatureBound || method == MethodCatalog.Newton)
+        )
         {
-            var nullModel = await ((ModelProblem)local).FitNullModel(federation.Gate, problem.Rows);
+            var nullModel = await model.FitNullModel(federation.Gate, problem.Rows);
             problem = problem with
             {
                 NullModel = nullModel,

@@ -13,9 +13,12 @@ internal static class NodeProgram
     public static IReadOnlyList<FollowUp> FollowUps { get; } =
     [
         LimitAnalysis.FollowUp,
+        Concordance.OfTrainingRows,
         StatisticsEstimator.FollowUp,
+        ProportionalHazards.FollowUp,
         TermTesting.FollowUp,
         SiteComparison.FollowUp,
+        Concordance.OfFolds,
         Measurement.OfFolds,
         Measurement.OfTestFiles,
         Measurement.OfTrainingRows,

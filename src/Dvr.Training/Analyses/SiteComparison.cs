@@ -1,10 +1,12 @@
 using Dvr.Collectives;
 using Dvr.Federations;
+using Dvr.Inference;
 using Dvr.Methods;
 using Dvr.Methods.Tree;
 using Dvr.Models;
 using Dvr.Problems;
 using Dvr.Results;
+using Dvr.Survival;
 
 namespace Dvr.Analyses;
 
@@ -46,8 +48,9 @@ internal sealed class SiteComparison(FitResult pooled) : IAnalysis<SiteEstimateL
         var data = await all.With(all.Rows, alone);
         data = data with { Problem = data.Problem with { LeftOut = pooled.Collinear } };
         var fits = await new ModelFit(alone.Options, start: []).Run(alone, data);
-        var statistics =
-            fits[0].StopReason == StopReason.Converged ? await new StatisticsEstimator(fits).Run(alone, data) : null;
+        var statistics = fits[0] is { StopReason: StopReason.Converged, RandomIntercept: not { IsDefinite: false } }
+            ? await new StatisticsEstimator(fits).Run(alone, data)
+            : null;
 
         // A fit with hardly more rows than coefficients would give its rows away.
         if (statistics is null || statistics.ResidualDegreesOfFreedom < alone.Node.Partition.Data.Guard.MinCount)
@@ -56,7 +59,7 @@ internal sealed class SiteComparison(FitResult pooled) : IAnalysis<SiteEstimateL
         }
 
         var units = new UserUnits(data.Schema, alone.Options.Intercept);
-        var open = OpenDirections((LinearProblem)data.Rows.ProblemFor(0), fits[0]);
+        var open = OpenDirections(data.Rows.ProblemFor(0), fits[0]);
         var coefficients = new CoefficientList(
             data.Schema,
             alone.Options.Intercept,
@@ -83,11 +86,19 @@ internal sealed class SiteComparison(FitResult pooled) : IAnalysis<SiteEstimateL
     /// The directions that a site's rows leave open. If it lacks a reference level, say, its other levels are not
     /// measured against the same one as elsewhere, and must not be compared.
     /// </summary>
-    private List<double[]> OpenDirections(LinearProblem problem, FitResult own)
+    private List<double[]> OpenDirections(LocalProblem problem, FitResult own)
     {
         var dropped = own.Limit?.Dropped ?? own.Collinear;
         var products = new SecondOrderSums(problem.Dimension);
-        LinearSecondOrder.FillProducts(own.Limit?.Remaining(problem) ?? problem, products);
+        if (problem is LinearProblem linear)
+        {
+            LinearSecondOrder.FillProducts(own.Limit?.Remaining(linear) ?? linear, products);
+        }
+        else
+        {
+            products = new CoxInference((CoxProblem)problem, new double[problem.Dimension]).Derivatives(powerOfTime: 0);
+        }
+
         var slots = Enumerable.Range(0, problem.Dimension);
         double[] sizes = [.. slots.Select(slot => Math.Sqrt(products.Hessian(slot, slot)))];
         return Collinearity.NullVectors(products, [.. slots.Except(dropped)], dropped.Except(pooled.Collinear), sizes);

@@ -9,6 +9,7 @@ using Dvr.Options;
 using Dvr.Packing;
 using Dvr.Problems;
 using Dvr.Results;
+using Dvr.Survival;
 
 namespace Dvr.Analyses;
 
@@ -45,6 +46,7 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
                 {
                     Infinite = model.Results.Find<LimitFindings>(RunOutcome.LimitKey)?.Infinite ?? [],
                     ThetaStdError = model.ThetaStdError,
+                    Concordance = model.Results.Find<Measures>(RunOutcome.TrainingKey)?.Concordance,
                 }
                 : null
         )
@@ -58,6 +60,8 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
 
     private double? ThetaStdError { get; init; }
 
+    private double? Concordance { get; init; }
+
     public async Routine<FitStatistics?> Run(Federation federation, PreparedData data)
     {
         var options = federation.Options;
@@ -65,14 +69,36 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         var ofEach = new List<FitStatistics>();
         foreach (var (vector, fit) in fits.Index())
         {
-            var local = (ModelProblem)data.Rows.ProblemFor(vector);
-            var own = InformationSums.Of(local, fit.Best.Weights, family, options.Errors == StandardErrors.Robust);
+            var local = data.Rows.ProblemFor(vector);
+            var isRobust = options.Errors == StandardErrors.Robust;
+            var own = local switch
+            {
+                CoxProblem cox => new CoxInference(cox, fit.Best.Weights).Information(family, isRobust),
+                LinearProblem { Rows: { Groups: not null } rows } => InformationSums.OfLabels(
+                    rows,
+                    family,
+                    local.Dimension,
+                    isRobust
+                ),
+                _ => InformationSums.Of((ModelProblem)local, fit.Best.Weights, family, isRobust),
+            };
             var (statistics, inverse) = await federation.Gate.AllReduce(Information, new Totals(own.Numbers), Decide);
-            var hasLeverage = inverse.Count > 0 && await HasLeverageNearOne(federation.Gate, local, fit, inverse);
-            statistics = statistics with { Infinite = Infinite, ThetaStdError = IfFinite(ThetaStdError) };
+            var hasLeverage =
+                inverse.Count > 0 && await HasLeverageNearOne(federation.Gate, (ModelProblem)local, fit, inverse);
+            statistics = statistics with
+            {
+                Infinite = Infinite,
+                ThetaStdError = IfFinite(ThetaStdError),
+                Concordance = Concordance,
+            };
             ofEach.Add(hasLeverage ? statistics with { Cautions = [LeverageCaution] } : statistics);
 
             Estimated Decide(Totals totals) => Estimate(local, fit, new(local.Dimension, totals.Sums), data, options);
+        }
+
+        if (options.IsMixed)
+        {
+            return ofEach[0];
         }
 
         if (fits is [var only] && family.IsLikelihood)
@@ -146,9 +172,17 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
         var rank = EstimatedSlots(local, fit.Collinear).Length;
         var residuals = sums.Residuals;
         var freedom = Math.Max(0, (long)residuals.Rows - rank);
-        var hasDispersion = family.HasDispersion;
+        var hasDispersion = family.HasDispersion && !options.IsMixed;
+        if (fit.RandomIntercept is { Information: var information })
+        {
+            sums.Fill(matrix: 0, (row, column) => information[row][column]);
+        }
+
         var dispersion = hasDispersion ? residuals.Pearson / freedom : 1;
-        var covariance = new Covariance(sums, estimated, options.Errors == StandardErrors.Robust ? null : dispersion);
+        var covariance = new Covariance(sums, estimated, options.Errors == StandardErrors.Robust ? null : dispersion)
+        {
+            CorrectsForClusters = !options.IsSurvival,
+        };
 
         var deviance = 2 * data.Problem.Rows * fit.Best.Check.Objective;
         var parameters = rank + (hasDispersion || family.HasTheta ? 1 : 0);
@@ -180,9 +214,14 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
             ErrorsBySlot = [.. errors.Chunk(local.VectorLength)],
         };
 
+        if (fit.RandomIntercept is { } random)
+        {
+            statistics = new MixedStatistics(random, data, residuals).Complete(statistics, estimated);
+        }
+
         // A run that an earlier release has begun sends no more than was previewed then.
         var checksLeverage =
-            isRobust && residuals.Clusters == 0 && local.VectorCount == 1 && data.Schema.Rules == CellRules.Third;
+            isRobust && residuals.Clusters == 0 && local is LinearProblem && data.Schema.Rules == CellRules.Third;
         return new(statistics, checksLeverage ? covariance.InverseInformation(local.Dimension) : []);
     }
 
@@ -203,8 +242,9 @@ internal sealed class StatisticsEstimator(List<FitResult> fits) : IAnalysis<FitS
     private static async Routine<double> NullDeviance(FitResult fit, Federation federation, PreparedData data)
     {
         var options = federation.Options;
-        var loss = (ISecondOrderLoss)data.Rows.Family.Formulas;
-        if (options.Intercept && !loss.IsInterceptExact(data.Census.HasOffsets))
+        if (
+            options.Intercept && !((ISecondOrderLoss)data.Rows.Family.Formulas).IsInterceptExact(data.Census.HasOffsets)
+        )
         {
             return 2 * await InterceptOnlyFit.TotalLoss(federation.Gate, (LinearProblem)data.Rows.ProblemFor(0));
         }

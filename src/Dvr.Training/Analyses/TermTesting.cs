@@ -25,15 +25,31 @@ internal sealed class TermTesting(FitResult full, FitStatistics statistics) : IA
 
     public async Routine<TermTestList?> Run(Federation federation, PreparedData data)
     {
+        // REML's criteria of two designs cannot be compared.
+        var options = federation.Options with { Separation = Separation.Limit, AvoidsReml = true };
+        var whole = full.RandomIntercept?.ResidualVariance is null
+            ? full
+            : (await new ModelFit(options, start: []).Run(federation, data))[0];
+        var fitting = new ModelFit(options, full.Limit is null ? [full.Best.Weights] : []);
         var tests = new List<TermTest>();
         foreach (var term in Outermost(data.Schema))
         {
-            tests.Add(
-                statistics.Errors == StandardErrors.Robust ? ByWald(term) : await ByLeavingOut(term, federation, data)
-            );
+            tests.Add(statistics.Errors == StandardErrors.Robust ? ByWald(term) : await ByLeavingOut(term));
         }
 
         return new(tests);
+
+        async Routine<TermTest> ByLeavingOut(PlacedTerm term)
+        {
+            var reduced = await fitting.Run(
+                federation,
+                data with
+                {
+                    Problem = data.Problem with { LeftOut = term.Slots },
+                }
+            );
+            return Compare(term, whole, reduced[0], data);
+        }
     }
 
     private static IEnumerable<PlacedTerm> Outermost(Schema schema)
@@ -47,35 +63,18 @@ internal sealed class TermTesting(FitResult full, FitStatistics statistics) : IA
         return design.PlacedTerms.Where((_, position) => design.IsOutermost(products[position]));
     }
 
-    private static TermTest ByChiSquared(PlacedTerm term, int freedom, double statistic) =>
-        freedom > 0 && statistic >= 0
-            ? new(
-                term.Term.Name,
-                freedom,
-                statistic,
-                SpecialFunctions.GammaUpperRegularized(freedom / 2.0, statistic / 2)
-            )
-            : new(term.Term.Name, freedom, double.NaN, double.NaN);
-
-    private async Routine<TermTest> ByLeavingOut(PlacedTerm term, Federation federation, PreparedData data)
+    private TermTest Compare(PlacedTerm term, FitResult whole, FitResult reduced, PreparedData data)
     {
-        var without = data with { Problem = data.Problem with { LeftOut = term.Slots } };
-        var fitting = new ModelFit(
-            federation.Options with
-            {
-                Separation = Separation.Limit,
-            },
-            full.Limit is null ? [full.Best.Weights] : []
-        );
-        var reduced = (await fitting.Run(federation, without))[0];
         var freedom = (reduced.Collinear.Length - full.Collinear.Length) * Math.Max(1, data.Schema.VectorCount - 1);
-        var rise = 2 * data.Problem.Rows * (reduced.Best.Check.Objective - full.Best.Check.Objective);
-        var test = ByChiSquared(
-            term,
+        var rise = 2 * data.Problem.Rows * (reduced.Best.Check.Objective - whole.Best.Check.Objective);
+        var test = TermTest.ByChiSquared(
+            term.Term.Name,
             freedom,
-            reduced.StopReason == StopReason.Converged ? Math.Max(0, rise) : double.NaN
+            (whole.StopReason, reduced.StopReason) is (StopReason.Converged, StopReason.Converged)
+                ? Math.Max(0, rise)
+                : double.NaN
         );
-        if (!data.Rows.Family.HasDispersion)
+        if (!data.Rows.Family.HasDispersion || full.RandomIntercept is not null)
         {
             return test;
         }
@@ -110,12 +109,12 @@ internal sealed class TermTesting(FitResult full, FitStatistics statistics) : IA
             || full.Limit?.NullVectors.Exists(vector => ofTerm.Any(slot => vector[slot] != 0)) == true
         )
         {
-            return ByChiSquared(term, slots.Length, double.NaN);
+            return TermTest.ByChiSquared(term.Term.Name, slots.Length, double.NaN);
         }
 
         var system = new LinearSystem([.. statistics.WeightCovariance], slots);
-        return ByChiSquared(
-            term,
+        return TermTest.ByChiSquared(
+            term.Term.Name,
             slots.Length,
             system.IsSingular ? double.NaN : VectorMath.Dot(weights, system.Solve(weights))
         );

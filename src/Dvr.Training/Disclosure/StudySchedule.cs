@@ -22,6 +22,7 @@ internal static class StudySchedule
         {
             PlannedComparison => [SiteProfiles.Merge],
             PlannedDescription => [.. ofAll, .. Describing.Subjects],
+            PlannedCurves => [.. ofAll, .. CurveEstimation.Subjects],
             PlannedModel model => ofAll.Union(OfModel(model, isMasked)),
             _ => ofAll,
         };

@@ -7,6 +7,7 @@ using Dvr.Inference;
 using Dvr.Methods;
 using Dvr.Methods.Baselines;
 using Dvr.Methods.Dvr;
+using Dvr.Methods.Mixed;
 using Dvr.Methods.Tree;
 using Dvr.Preparation;
 using Dvr.Problems;
@@ -60,6 +61,7 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
     private Subject[] OfPlan(MethodEntry method) =>
         method.Name switch
         {
+            "newton" when _options.CouplesRows => [],
             "newton" =>
             [
                 NewtonSolver.ProductsSum,
@@ -74,10 +76,10 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
             _ => If(method.Gossips, BaselineMethod.PlanSum, BaselineMethod.TrialMeanSum, BaselineMethod.TrialScoreSum),
         };
 
-    private static Subject OfPass(MethodEntry method) =>
+    private Subject OfPass(MethodEntry method) =>
         method.Name switch
         {
-            "newton" => NewtonSolver.PassSum,
+            "newton" => _options.IsMixed ? MixedSolver.PassSum : NewtonSolver.PassSum,
             "subspace" => SubspaceSolver.Sum,
             "lbfgs" => LbfgsSolver.Sum,
             _ => EpochTotals.Sum,
@@ -107,6 +109,8 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
                 SchemaAgreement.DeclarationsMerge,
                 .. _options.Mask ? OfMaskedSetUp() : OfSetUp(),
                 .. If(_options.BalanceClasses, ClassWeights.Sum),
+                .. If(_options.IsSurvival, EventCodes.Sum, CouplingCheck.Events),
+                .. If(_options.IsMixed, CouplingCheck.Groups),
                 SiteCensus.Subject,
                 .. If(_options.ChooseLambda, LambdaSearch.SizesSum),
                 .. If(_options is { ChooseLambda: true, L1Ratio: > 0 }, LambdaSearch.SlopeSum),
@@ -117,7 +121,7 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
             [.. If(_options.Mask, MaskCheck.Sum, CellPool.Sum), .. If(NeedsKnots, QuantileSearch.Sum)]
         );
         yield return new("a few times after each fit for θ", If(_options.Loss.Family.HasTheta, ThetaFit.Sum));
-        yield return new("in each fit", [DataPreparation.Sum, NullModel.Sum]);
+        yield return new("in each fit", [DataPreparation.Sum, .. If(!_options.IsSurvival, NullModel.Sum)]);
         yield return new("once for each λ that is tried", If(_options.ChooseLambda, LambdaSearch.LossSum));
 
         foreach (var method in Methods)

@@ -123,6 +123,11 @@ internal sealed class DataPreparation(Federation federation)
         );
         schema = schema with { Warnings = [.. schema.Warnings.Union(await CheckLabel(rows, schema, note))] };
         var census = await (pooledCensus ?? TakeCensus(rows));
+        if (_options.IsSurvival && census.HasTestFiles)
+        {
+            throw new InputException("Cox's model is not measured on a test file; give folds in its place.");
+        }
+
         if (_options.SiteEffects)
         {
             var sites = census.Entries.FindAll(site => site.Used > 0).ConvertAll(site => site.Name);
@@ -133,6 +138,7 @@ internal sealed class DataPreparation(Federation federation)
             rows = AtSite(rows, schema.SiteTerm, census.NameOf(_node.Node));
         }
 
+        await CouplingCheck.Run(gate, rows.Labelled, rows.Family);
         var choosesMethod = _options.Method == MethodCatalog.Auto;
         var (problem, size) = await Count(federation, rows, choosesMethod);
         var defaults = _progress.Find<ResolvedDefaults>(RecordSections.Defaults)
@@ -253,7 +259,11 @@ internal sealed class DataPreparation(Federation federation)
                 guard.AdmitSmallCell(Invariant($"its rows lie in fewer than {guard.MinCount} clusters"));
             }
         }
-        else if (_options.Lambda == 0 && _node.Partition.DescribesDataset && data is TableDataset table)
+        else if (
+            _options is { Lambda: 0, IsMixed: false }
+            && _node.Partition.DescribesDataset
+            && data is TableDataset table
+        )
         {
             table.WarnOfRepeatedIds(schema.Features);
         }
@@ -272,6 +282,12 @@ internal sealed class DataPreparation(Federation federation)
                     + "number of folds",
             { BySite: true } when schema.VectorCount > 1 =>
                 $"by-site takes two classes at most; name the positive ones in {OptionNames.Positive}",
+            { IsMixed: true } when schema.VectorCount > 1 =>
+                $"a random intercept takes two classes at most; name the positive ones in {OptionNames.Positive}",
+            { IsMixed: true, BySite: true }
+                when schema.Features is FormulaFeatures { Frame: var frame }
+                    && frame.Source.Find(frame.Terms.Cluster!.Name) is null =>
+                "a site alone has no random intercept for the site; leave out by-site",
             { TermTests: true } when schema.Features is IndexedFeatures =>
                 "term-tests needs the terms of a table, and numbered features have none",
             { TermTests: true } when _options.Loss.Family.FitCount(schema.Classes.Count) > 1 =>

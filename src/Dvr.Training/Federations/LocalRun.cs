@@ -18,7 +18,7 @@ internal static class LocalRun
     {
         if (datasets == 1)
         {
-            return options.Nodes ?? options.Topology.FixedNodes ?? DefaultNodes;
+            return options.Nodes ?? options.Topology.FixedNodes ?? (options.IsSurvival ? 1 : DefaultNodes);
         }
 
         if (datasets is 0 or > Limits.Nodes)

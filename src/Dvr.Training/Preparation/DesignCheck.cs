@@ -2,8 +2,10 @@ using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Masking;
+using Dvr.Methods.Mixed;
 using Dvr.Numerics;
 using Dvr.Options;
+using Dvr.Survival;
 using Dvr.Terms;
 
 namespace Dvr.Preparation;
@@ -102,14 +104,36 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
     private async Routine AdmitSmallCells(LabelledRows rows, Schema schema, IEnumerable<int[]> folds, CellPool pool)
     {
         var design = new DesignColumns(rows, schema);
-        foreach (var (number, group) in folds.Prepend(AllOf(rows)).Index())
+        var groups = folds.Select(fold => (Rows: fold, Place: "within a fold, ")).Prepend((AllOf(rows), ""));
+        if (rows.Times is not null)
         {
-            var cells = await new SmallCellFinder(design, group, pool).Find();
-            if (Report(cells, number == 0 ? "" : "within a fold, "))
+            groups = groups.Append((RiskSets.Of(rows).ComparedRows(), "among the rows that share a risk set, "));
+        }
+
+        foreach (var (group, place) in groups)
+        {
+            if (Report(await new SmallCellFinder(design, group, pool).Find(), place))
             {
                 return;
             }
         }
+
+        if (rows.Groups is not null && await HasRareSizeOfGroup(rows, pool))
+        {
+            Report([$"the groups of one size set apart {pool.FewRows}"], place: "");
+        }
+    }
+
+    /// <summary>Each size of group has its own weight in a sum, so sums at several variances can tell the sizes apart.</summary>
+    private static async Routine<bool> HasRareSizeOfGroup(LabelledRows rows, CellPool pool)
+    {
+        var rowsOfEachSize = new KishCount[pool.MinCount];
+        foreach (var group in MarginalLikelihood.GroupsOf(rows).Where(group => group.Length < pool.MinCount))
+        {
+            rowsOfEachSize[group.Length] += KishCount.Of(group.Select(row => rows.Weights[row]));
+        }
+
+        return (await pool.Add(rowsOfEachSize)).Any(pool.IsFew);
     }
 
     private static int[] AllOf(LabelledRows rows) => [.. Enumerable.Range(0, rows.Weights.Length)];

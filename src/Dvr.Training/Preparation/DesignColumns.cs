@@ -6,7 +6,7 @@ namespace Dvr.Preparation;
 
 /// <summary>
 /// The columns by which a run's sums multiply a node's rows, or which follow from those. They are the features, then
-/// the reference levels, then the label or one column for each of more than two classes, and then the offset.
+/// the reference levels, then the label or one column for each of more than two classes, the time of the event if there is one, and then the offset.
 /// </summary>
 internal sealed class DesignColumns
 {
@@ -25,7 +25,7 @@ internal sealed class DesignColumns
         _schema = schema;
         _withReference = [.. schema.Features.PlacedTerms.Where(placed => placed.Term.Reference is not null)];
         TermCount = schema.Features.Count + _withReference.Length;
-        Count = TermCount + schema.VectorCount + 1;
+        Count = TermCount + schema.VectorCount + (rows.Times is null ? 1 : 2);
         _entries = new DesignEntry[Count];
         _standIns = VectorMath.Filled(Count, double.NaN);
         foreach (var (term, slot) in schema.Features.PlacedTerms)
@@ -68,6 +68,7 @@ internal sealed class DesignColumns
 
         var hasColumnForEachClass = _schema.VectorCount > 1;
         Add(TermCount + (hasColumnForEachClass ? ClassOf(row) : 0), hasColumnForEachClass ? 1 : _rows.Targets[row]);
+        Add(Count - 2, _rows.Targets[row] * _rows.Times?.Stops[row] ?? 0);
         Add(Count - 1, _rows.Offset(row));
         return _entries.AsSpan(0, count);
 
@@ -96,6 +97,11 @@ internal sealed class DesignColumns
         if (column == Count - 1)
         {
             return "the offset";
+        }
+
+        if (_rows.Times is not null)
+        {
+            return column == TermCount ? "the event" : "the time of the event";
         }
 
         return _schema.VectorCount > 1 ? $"the class '{_schema.Classes[column - TermCount]}'" : "the label";

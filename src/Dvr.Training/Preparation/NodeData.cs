@@ -55,6 +55,8 @@ internal abstract class NodeData
         var rows = AdmittedRows(data, partition, schema);
         var labels = data.LabelsOf(rows, schema.Features);
         var targets = hasClasses ? ClassIndices(data, labels, schema) : Array.ConvertAll(labels, label => label.Number);
+        var times = data.TimesOf(rows, schema.Features);
+        targets = times is null ? targets : await EventCodes.ToIndicators(communicator, targets);
         var classWeights = options.BalanceClasses
             ? await ClassWeights.Balanced(communicator, targets, schema.Classes.Count)
             : ClassWeights.Listed(options.ClassWeights, schema.Classes);
@@ -75,11 +77,14 @@ internal abstract class NodeData
             );
         }
 
+        var ids = data.Clusters is { } all ? Array.ConvertAll(rows, row => all[row]) : null;
         return new LinearData(
             new(features, targets, weights)
             {
                 Offsets = offsets,
-                Clusters = data.Clusters is { } clusters ? Array.ConvertAll(rows, row => clusters[row]) : null,
+                Clusters = options.IsMixed ? null : ids,
+                Groups = options.IsMixed ? ids : null,
+                Times = times,
             },
             schema.Classes.Count,
             options.Loss.Family

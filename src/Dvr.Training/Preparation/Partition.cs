@@ -49,7 +49,7 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
             Array.Sort(order, CompareByLabel);
         }
 
-        var clusters = data.Clusters;
+        var clusters = data.KeptTogether;
         order = clusters is null ? order : [.. order.GroupBy(row => clusters[row]).SelectMany(cluster => cluster)];
         var partitions = new Partition[nodes];
         var earlier = new ConcurrentDictionary<CellRules, Partition[]>();

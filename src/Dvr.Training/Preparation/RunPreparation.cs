@@ -15,6 +15,11 @@ internal static class RunPreparation
     /// <summary>The options as they apply to this kind of data.</summary>
     public static TrainingOptions AdaptOptions(TrainingOptions options, Dataset data)
     {
+        if (options.Ties != Ties.Efron && data.Formula?.Survival is null)
+        {
+            throw new InputException(Formula.TiesWithoutSurv);
+        }
+
         if (data is not SummandDataset)
         {
             return data.Formula?.Adapt(options) ?? options;

@@ -22,6 +22,16 @@ public sealed record TermTest
 
     /// <summary>Its p-value.</summary>
     public double PValue { get; }
+
+    internal static TermTest ByChiSquared(string term, int freedom, double statistic) =>
+        freedom > 0 && statistic >= 0
+            ? new(
+                term,
+                freedom,
+                statistic,
+                MathNet.Numerics.SpecialFunctions.GammaUpperRegularized(freedom / 2.0, statistic / 2)
+            )
+            : new(term, freedom, double.NaN, double.NaN);
 }
 
 /// <summary>A coefficient from the rows of one site alone.</summary>

@@ -1,6 +1,7 @@
 using Dvr.Common;
 using Dvr.Methods;
 using Dvr.Problems;
+using Dvr.Terms;
 
 namespace Dvr.Results;
 
@@ -80,10 +81,18 @@ internal static class FitFindings
     /// <summary>Why a run with separation has no result, as a clause.</summary>
     public static string Separation(RunOutcome outcome)
     {
+        var penalty = outcome.Schema.Features is FormulaFeatures { Frame.Terms.IsMixed: true }
+            ? ""
+            : $"add a penalty with {OptionNames.Lambda}, or ";
         var limit = outcome.Fits.Exists(fit => fit.Limit is not null) ? $"give {OptionNames.LimitOfSeparation}, " : "";
+        if (outcome.Schema.Features is FormulaFeatures { Frame.Formula.Survival: not null })
+        {
+            return $"the coefficient of {UnboundedTerms(outcome)} is infinite, as when a level has no events, or always has the first; add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+        }
+
         return $"there is separation, so the weights of {UnboundedTerms(outcome)} grow without bound "
             + $"and no optimum exists{Causes(outcome)}; "
-            + $"{limit}add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+            + $"{limit}{penalty}leave out or merge those terms";
     }
 
     private static string Causes(RunOutcome outcome) =>

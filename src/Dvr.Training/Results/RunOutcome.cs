@@ -28,6 +28,7 @@ internal sealed record RunOutcome(
     public const string StatisticsKey = "statistics";
     public const string LimitKey = "separation";
     public const string TermTestsKey = "term_tests";
+    public const string ProportionalHazardsKey = "proportional_hazards";
     public const string BySiteKey = "by_site";
     public const string ValidationKey = "validation";
     public const string TestKey = "test";

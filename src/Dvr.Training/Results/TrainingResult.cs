@@ -9,7 +9,8 @@ namespace Dvr;
 /// <summary>How a run ended.</summary>
 public enum TrainingStatus
 {
-    /// <summary>The model is proven to be within the tolerance of the optimum.</summary>
+    /// <summary>The model is proven to be within the tolerance of the optimum. With a random intercept there is no
+    /// proof, and the gradient has vanished.</summary>
     Converged,
 
     /// <summary>A limit on passes, rounds or time stopped it, or rounding let it get no closer.</summary>
@@ -55,6 +56,10 @@ public sealed class TrainingResult
         (Status, Reason) = outcome.StopReason switch
         {
             StopReason.Converged => (TrainingStatus.Converged, "it converged"),
+            StopReason.RoundingLimit when options.IsMixed => (
+                TrainingStatus.Limit,
+                "it found no maximum, as when the label hardly varies within the groups"
+            ),
             StopReason.RoundingLimit => (TrainingStatus.Limit, FitFindings.RoundingLimit(Gap, Objective)),
             StopReason.PassLimit => (TrainingStatus.Limit, "it reached max-passes"),
             StopReason.RoundLimit => (TrainingStatus.Limit, "it reached max-rounds"),
@@ -89,7 +94,7 @@ public sealed class TrainingResult
     /// <summary>The objective of those weights.</summary>
     public double Objective => Outcome.Fits.Sum(fit => fit.Best.Check.Objective);
 
-    /// <summary>A proven upper bound on the objective minus its optimum.</summary>
+    /// <summary>A proven upper bound on the objective minus its optimum. With a random intercept it is infinite.</summary>
     public double Gap => Outcome.Fits.Sum(fit => fit.Best.Check.Gap);
 
     /// <summary>
@@ -183,6 +188,13 @@ public sealed class TrainingResult
     public IReadOnlyList<TermTest> TermTests =>
         Outcome.Results.Find<TermTestList>(RunOutcome.TermTestsKey)?.Tests.AsReadOnly() ?? [];
 
+    /// <summary>
+    /// In Cox's model without a penalty, the test of whether each term's effect changes with time. The last is of all
+    /// terms, and is called <c>(global)</c>.
+    /// </summary>
+    public IReadOnlyList<TermTest> ProportionalHazards =>
+        Outcome.Results.Find<TermTestList>(RunOutcome.ProportionalHazardsKey)?.Tests.AsReadOnly() ?? [];
+
     /// <summary>With <see cref="TrainingOptions.BySite"/>, each site's own finite coefficients.</summary>
     public IReadOnlyList<SiteEstimate> BySite =>
         Outcome.Results.Find<SiteEstimateList>(RunOutcome.BySiteKey)?.Estimates.AsReadOnly() ?? [];
@@ -195,6 +207,9 @@ public sealed class TrainingResult
                 .Where(sites => sites.Count() > 1)
                 .Select(sites => new Heterogeneity([.. sites])),
         ];
+
+    /// <summary>The measures on the training rows, if the run has taken them.</summary>
+    internal Measures? OfTrainingRows => Outcome.Results.Find<Measures>(RunOutcome.TrainingKey);
 
     /// <summary>This process's own measures on its test file, with their notes, if the run has taken them.</summary>
     internal Measures? OwnTest { get; init; }

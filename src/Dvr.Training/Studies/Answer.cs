@@ -33,6 +33,8 @@ internal sealed record Answer(AnalysisStatus Status, string Reason = "") : IPack
 
     public Description? Description { get; init; }
 
+    public Curves? Curves { get; init; }
+
     /// <summary>It is the same at all sites that hold this answer.</summary>
     public string Hash => Convert.ToHexStringLower(XxHash128.Hash(Packer.ToBytes(this with { Seconds = 0 }).Span));
 
@@ -47,12 +49,13 @@ internal sealed record Answer(AnalysisStatus Status, string Reason = "") : IPack
             Seconds = from.Number(),
             Model = from.Optional<RunOutcome>(),
             Description = from.Optional<Description>(),
+            Curves = from.Optional<Curves>(),
         };
 
     public void Pack(Packer to)
     {
         to.Int((int)Status).Text(Reason).List(Sites, to.Text).Flag(IsMasked).Int(MinCount).Array(Rows);
-        to.List(Warnings, to.Text).Number(Seconds).Optional(Model).Optional(Description);
+        to.List(Warnings, to.Text).Number(Seconds).Optional(Model).Optional(Description).Optional(Curves);
     }
 }
 

@@ -4,6 +4,7 @@ using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Defaults;
 using Dvr.Federations;
+using Dvr.Formulas;
 using Dvr.Graphs;
 using Dvr.Masking;
 using Dvr.Methods;
@@ -158,6 +159,14 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
                     GroupsOf(wanted, rows.Used, seat)
                 ).Run(),
             },
+            PlannedCurves wanted => answer with
+            {
+                Curves = await new CurveEstimation(
+                    gate,
+                    wanted,
+                    TimesOf(wanted, GroupsOf(wanted, rows.Used, seat))
+                ).Run(),
+            },
             _ => answer,
         };
         return answer with { Rows = await counting, Seconds = seat.Control.Elapsed.TotalSeconds };
@@ -227,11 +236,22 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
         return sites >= MaskCheck.MinSites;
     }
 
-    private List<(string? Name, int[] Rows)> GroupsOf(PlannedDescription description, int[] rows, StudySeat seat)
+    private List<(string? Name, FollowUpTime[] Rows)> TimesOf(
+        PlannedCurves curves,
+        List<(string? Name, int[] Rows)> groups
+    )
     {
-        if (description.By is not { } by)
+        var reader = curves.ReaderOf(table);
+        return groups.ConvertAll(group =>
+            (group.Name, Array.ConvertAll(group.Rows, row => reader.Read(table.Row(row))!.Value))
+        );
+    }
+
+    private List<(string? Name, int[] Rows)> GroupsOf(GroupedAnalysis grouped, int[] rows, StudySeat seat)
+    {
+        if (grouped.By is not { } by)
         {
-            return description.HasSitesAsGroups
+            return grouped.HasSitesAsGroups
                 ? [.. seat.Sites.Select(site => (site, site == table.Site ? rows : []))]
                 : [(null, rows)];
         }
@@ -256,11 +276,16 @@ internal sealed record StudyRows(double[] Steps, int[] Used)
         var used = analysis switch
         {
             PlannedModel => ((StudyDataset)RunPreparation.Guarded(data!, options)).UsedRows(options),
-            PlannedDescription { By: { } by } when table[by] is var groups => Array.FindAll(chosen, row =>
+            GroupedAnalysis { By: { } by } when table[by] is var groups => Array.FindAll(chosen, row =>
                 !double.IsNaN(groups[row])
             ),
             _ => chosen,
         };
+        if (analysis is PlannedCurves curves && curves.ReaderOf(table) is var reader)
+        {
+            used = Array.FindAll(used, row => reader.Read(table.Row(row)) is not null);
+        }
+
         return new(analysis is PlannedFlow ? [.. table.Flow] : [chosen.Length, used.Length], used) { Data = data };
     }
 }

@@ -152,8 +152,20 @@ public sealed class AnalysisResult
     /// <summary>The figures of a description.</summary>
     public IReadOnlyList<DescriptionCell> Cells => Answer.Description?.Cells.AsReadOnly() ?? [];
 
+    /// <summary>The points of its Kaplan–Meier curves, group by group.</summary>
+    public IReadOnlyList<SurvivalPoint> Points =>
+        field ??= [.. Answer.Curves?.Groups.SelectMany(group => group.Points(Answer.Curves.Step)) ?? []];
+
+    /// <summary>The median of each curve.</summary>
+    public IReadOnlyList<SurvivalMedian> Medians =>
+        [.. Points.GroupBy(point => point.Group, (group, points) => new SurvivalMedian(group, [.. points]))];
+
+    /// <summary>The log-rank test of its curves, stratified by site, or null if there are no groups to compare.</summary>
+    public TermTest? LogRank => Answer.Curves?.LogRank;
+
     /// <summary>What was left out, assumed or found odd. Read these before you trust the result.</summary>
-    public IReadOnlyList<string> Warnings => [.. (Training?.Warnings ?? []).Union(Answer.Warnings)];
+    public IReadOnlyList<string> Warnings =>
+        [.. (Training?.Warnings ?? Answer.Curves?.Warnings ?? []).Union(Answer.Warnings)];
 
     internal PlannedAnalysis Planned { get; }
 

@@ -41,6 +41,9 @@ internal sealed class LinearSystem
     /// <summary>Whether a little had to be added to the diagonal.</summary>
     public bool IsSingular { get; }
 
+    /// <summary>The logarithm of the determinant of the chosen rows and columns.</summary>
+    public double LogDeterminant => (_factors?.DeterminantLn ?? 0) - (2 * _scales.Sum(Math.Log));
+
     /// <summary>Solves for the chosen slots. All other entries of the result are 0.</summary>
     public double[] Solve(double[] rightSide)
     {

@@ -63,16 +63,6 @@ internal sealed class NewtonSolver(
         return Run(state);
     }
 
-    private static StopReason? ReasonOf(NewtonOutcome outcome) =>
-        outcome switch
-        {
-            NewtonOutcome.Converged => StopReason.Converged,
-            NewtonOutcome.RoundingLimit => StopReason.RoundingLimit,
-            NewtonOutcome.Separated => StopReason.Separated,
-            NewtonOutcome.Overflow => StopReason.Diverged,
-            _ => null,
-        };
-
     private async Routine<FitResult> Run(NewtonState state)
     {
         while (true)
@@ -86,7 +76,7 @@ internal sealed class NewtonSolver(
             state = mustConfirm ? await ConfirmCollinear(decision.Next) : decision.Next;
             host.OnChecked(check, BuildResult(StopReason.Unfinished, state, loads: []));
 
-            var reason = isNearKnownOptimum ? StopReason.Converged : ReasonOf(decision.Outcome);
+            var reason = isNearKnownOptimum ? StopReason.Converged : decision.Outcome.ToStopReason();
             if (reason == StopReason.Separated && proof is not null)
             {
                 state = await TryProof(evaluated.Step, state);

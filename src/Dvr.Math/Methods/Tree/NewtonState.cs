@@ -75,6 +75,19 @@ internal enum NewtonOutcome
     Overflow,
 }
 
+internal static class NewtonOutcomeExtensions
+{
+    public static StopReason? ToStopReason(this NewtonOutcome outcome) =>
+        outcome switch
+        {
+            NewtonOutcome.Converged => StopReason.Converged,
+            NewtonOutcome.RoundingLimit => StopReason.RoundingLimit,
+            NewtonOutcome.Separated => StopReason.Separated,
+            NewtonOutcome.Overflow => StopReason.Diverged,
+            _ => null,
+        };
+}
+
 /// <summary>What the root concludes from one sum.</summary>
 /// <param name="Objective">The objective of the point that was evaluated.</param>
 /// <param name="Gap">A proven bound on its distance from the optimum.</param>

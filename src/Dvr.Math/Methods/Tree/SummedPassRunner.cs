@@ -81,6 +81,13 @@ internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimen
         return isNearKnownOptimum;
     }
 
+    /// <summary>Adds a check that has no gap to the trace, and keeps its point if the method has accepted that.</summary>
+    public void RecordUnproven(GapCheck check, double[]? accepted)
+    {
+        _trace.Add(check);
+        _best = accepted is null ? _best : new(accepted, check);
+    }
+
     /// <summary>Saves a checkpoint if one is due, and returns the limit that has been reached, if any.</summary>
     /// <param name="requests">What any node has asked for.</param>
     /// <param name="writeState">Writes the method's own state, which comes first.</param>

@@ -53,8 +53,8 @@ internal sealed class OldSolverLayout(int version, FieldCopier copy)
             copy.Array(sizeof(int)).Array(sizeof(int)).Flags();
         }
 
-        // Neither version proved separation.
-        copy.To.Flag(false);
+        // Neither version proved separation, or had a random intercept.
+        copy.To.Flag(false).Flag(false);
     }
 
     public void CheckedWeights()

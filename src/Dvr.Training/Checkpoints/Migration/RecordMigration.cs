@@ -76,8 +76,14 @@ internal sealed class RecordMigration(int version, List<Setting> recorded, Datas
             copy.To.Flag(false);
         }
 
-        // There was no Brier score, and no slope or intercept of the calibration.
-        void Figures() => copy.Longs().Numbers(6).To.OptionalNumber(null).OptionalNumber(null).OptionalNumber(null);
+        // There was no Brier score, no slope or intercept of the calibration, and no concordance.
+        void Figures() =>
+            copy.Longs()
+                .Numbers(6)
+                .To.OptionalNumber(null)
+                .OptionalNumber(null)
+                .OptionalNumber(null)
+                .OptionalNumber(null);
     }
 
     private static FitStatistics Statistics(Unpacker from) =>
