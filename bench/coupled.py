@@ -43,18 +43,26 @@ def write(name: str, header: list[str], rows: int, row: Callable[[random.Random]
 
 
 def compare(title: str, path: Path, formula: str, library: str, fit: str, tolerance: float) -> None:
-    """R reads the file with fread, which is its quickest way."""
-    runs = [run(DVR, "train", path, "--formula", formula, "--json") for _ in range(3)]
-    script = f"library({library}); rows <- data.table::fread({json.dumps(str(path))}); "
-    script += f"cat(format(coef(summary({fit.replace('@', formula)}))[, 1], digits = 15))"
-    r_seconds, r_megabytes, estimates = run("Rscript", "-e", script)
+    """R fits once. Its own read.csv and the quicker fread of data.table are timed beside that."""
+    runs = [run(DVR, "train", path, "--formula", formula, "--json") for _ in range(5)]
+    script = f"""
+        library({library})
+        seconds <- function(work) system.time(work)[["elapsed"]]
+        of_read_csv <- seconds(read.csv({json.dumps(str(path))}, colClasses = "numeric"))
+        of_fread <- seconds(rows <- data.table::fread({json.dumps(str(path))}))
+        cat(of_read_csv, of_fread, format(coef(summary({fit.replace('@', formula)}))[, 1], digits = 15))
+    """
+    (WORK / "coupled.R").write_text(script)
+    with_both, r_megabytes, output = run("Rscript", WORK / "coupled.R")
+    of_read_csv, of_fread, *estimates = map(float, output.split())
 
     ours = [term["estimate"] for term in json.loads(runs[0][2])["coefficients"]]
-    difference = max(abs(own - float(other)) for own, other in zip(ours, estimates.split(), strict=True))
+    difference = max(abs(own - other) for own, other in zip(ours, estimates, strict=True))
     assert difference < tolerance, f"R's coefficients differ by {difference}"
     seconds = median(own[0] for own in runs)
     print(f"{title}: {seconds:.1f} s, {runs[0][1]:.0f} MB; coefficients agree to {difference:.0e}")
-    print(f"  R: {r_seconds:.1f} s ({seconds / r_seconds:.3f}x), {r_megabytes:.0f} MB")
+    for reader, r_seconds in ("read.csv", with_both - of_fread), ("fread", with_both - of_read_csv):
+        print(f"  R with {reader}: {r_seconds:.1f} s ({seconds / r_seconds:.3f}x), {r_megabytes:.0f} MB")
 
 
 def main() -> None:

@@ -84,7 +84,7 @@ public class CoxProblemTests
         var sums = new SecondOrderSums(dimension: 1);
         problem.ToSecondOrder().Evaluate(Doubling, new(Doubling, Whole: [0], Fraction: 1), sums);
 
-        Assert.Equal(logLikelihood, problem.SharesAt(Doubling).LogLikelihood().Highest - sums.Loss, 1e-12);
+        Assert.Equal(logLikelihood, problem.At(Doubling).HighestLikelihood - sums.Loss, 1e-12);
         Assert.Equal(slope, sums.Gradient[0], 1e-12);
         Assert.Equal(curvature, sums.Hessian(0, 0), 1e-10);
     }

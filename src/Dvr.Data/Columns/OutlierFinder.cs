@@ -112,6 +112,7 @@ internal sealed partial class OutlierFinder
             }
         }
 
+        [MethodImpl(Jit.Optimize)]
         private void Insert(double number)
         {
             var position = 0;

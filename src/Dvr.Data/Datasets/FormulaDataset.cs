@@ -1,4 +1,5 @@
 using System.IO.Hashing;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Dvr.Cells;
@@ -83,22 +84,31 @@ internal class FormulaDataset(
     public override SparseRow[] Encode(int[] chosen, FeatureMap features)
     {
         var design = features as FormulaFeatures ?? throw SchemaMismatch();
-        var encoder = new DesignEncoder(design);
+        var maxEntries = new DesignEncoder(design).MaxEntries;
         var columns = design
             .Variables.Terms.Zip(FrameOf(design).Variables, (term, own) => new AgreedValues(term, own))
             .ToArray();
-        var variables = new double[columns.Length];
-        Limits.RequireMemory(12.0 * chosen.Length * encoder.MaxEntries, "encoding the formula", "give it fewer terms");
-        return TableEncoding.Encode(chosen.Length, encoder.MaxEntries, EncodeRow);
+        Limits.RequireMemory(12.0 * chosen.Length * maxEntries, "encoding the formula", "give it fewer terms");
+        var encoded = new SparseRow[chosen.Length];
+        ParallelWork.ForRanges(chosen.Length, range => EncodeSome(chosen[range]).CopyTo(encoded.AsSpan(range)));
+        return encoded;
 
-        int EncodeRow(int k, Span<int> slots, Span<double> values)
+        SparseRow[] EncodeSome(int[] some)
         {
-            for (var variable = 0; variable < variables.Length; variable++)
-            {
-                variables[variable] = columns[variable][chosen[k]];
-            }
+            var encoder = new DesignEncoder(design);
+            var variables = new double[columns.Length];
+            return TableEncoding.Encode(some.Length, maxEntries, EncodeRow);
 
-            return encoder.Encode(variables, slots, values);
+            [MethodImpl(Jit.Optimize)]
+            int EncodeRow(int k, Span<int> slots, Span<double> values)
+            {
+                for (var variable = 0; variable < variables.Length; variable++)
+                {
+                    variables[variable] = columns[variable][some[k]];
+                }
+
+                return encoder.Encode(variables, slots, values);
+            }
         }
     }
 
@@ -118,6 +128,7 @@ internal class FormulaDataset(
         ParallelWork.For(gatherers.Length, Gather);
         return [.. planned.Columns.Select(Share)];
 
+        [MethodImpl(Jit.Optimize)]
         void Gather(int column)
         {
             if (planned.Columns[column].Role == ColumnRole.Text)
@@ -229,11 +240,15 @@ internal class FormulaDataset(
         private readonly int[]? _levels = term is CategoryTerm text ? [.. own.Levels.Select(text.LevelOf)] : null;
         private readonly double _mean = (term as NumberTerm)?.Mean ?? 0;
 
-        public double this[int row] =>
-            own.Values[row] switch
-            {
-                double.NaN => _mean,
-                var value => _levels?[(int)value] ?? value,
-            };
+        public double this[int row]
+        {
+            [MethodImpl(Jit.Inline)]
+            get =>
+                own.Values[row] switch
+                {
+                    double.NaN => _mean,
+                    var value => _levels?[(int)value] ?? value,
+                };
+        }
     }
 }

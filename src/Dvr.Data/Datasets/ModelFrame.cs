@@ -1,6 +1,8 @@
 using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Columns;
+using Dvr.Common;
+using Dvr.Files;
 using Dvr.Formats;
 using Dvr.Formulas;
 using Dvr.Numerics;
@@ -83,6 +85,7 @@ internal sealed class ModelFrame
     [MethodImpl(Jit.Optimize)]
     public void Fill(string table, List<TableRow> rows, RowFilter filter, int[]? clusters, Func<long, string> spell)
     {
+        ParallelWork.ForRanges(rows.Count, range => ReadClearNumbers(rows, range));
         for (var row = 0; row < rows.Count; row++)
         {
             rows[Math.Min(row + SparseRows.PrefetchDistance, rows.Count - 1)].Prefetch();
@@ -119,6 +122,20 @@ internal sealed class ModelFrame
                 $"left out {spell(_missingIn.Values.Sum())} row(s) with a missing value, as in "
                     + $"{_missingIn.MaxBy(part => part.Value).Key}."
             );
+        }
+    }
+
+    /// <summary>Most of the work is in such numbers, and all cores can share it.</summary>
+    [MethodImpl(Jit.Optimize)]
+    private void ReadClearNumbers(List<TableRow> rows, Range range)
+    {
+        var plain = Array.FindAll(_variables, variable => variable.Clear is not null);
+        for (var row = range.Start.Value; plain.Length > 0 && row < range.End.Value; row++)
+        {
+            foreach (var variable in plain)
+            {
+                variable.Values[row] = variable.Clear!(rows[row]);
+            }
         }
     }
 
@@ -176,9 +193,15 @@ internal sealed class VariableValues(Variable variable, Expression value, int ro
 
     public string InMessages { get; } = $"'{variable.Name}'";
 
-    /// <summary>Returns whether the row has a value.</summary>
+    public Func<TableRow, double>? Clear { get; } = value.Clear;
+
+    /// <summary>Returns whether the row has a value. Any <see cref="Clear"/> number must be in its place already.</summary>
+    [MethodImpl(Jit.Inline)]
+    public bool Read(TableRow cells, int row, FormulaReader reader) =>
+        (Clear is not null && Math.Abs(Values[row]) <= Limits.Magnitude) || WorkOut(cells, row, reader);
+
     [MethodImpl(Jit.Optimize)]
-    public bool Read(TableRow cells, int row, FormulaReader reader)
+    private bool WorkOut(TableRow cells, int row, FormulaReader reader)
     {
         // A held value has been checked, and needs no more than a copy.
         if (value.Held is { } column && !double.IsNaN(column[cells.Position]))

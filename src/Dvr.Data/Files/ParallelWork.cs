@@ -16,6 +16,15 @@ internal static class ParallelWork
         }
     }
 
+    /// <summary>Divides some rows into ranges that are long enough to be worth a thread.</summary>
+    public static void ForRanges(int rows, Action<Range> work)
+    {
+        const int Length = 1 << 15;
+        For(Math.Max(1, (rows + Length - 1) / Length), part =>
+            work((part * Length)..Math.Min(rows, (part + 1) * Length))
+        );
+    }
+
     /// <summary>
     /// Maps the items in order, and works on a few ahead of the one that is asked for. An error comes out in its turn.
     /// </summary>

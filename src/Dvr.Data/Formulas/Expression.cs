@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Formats;
+using Dvr.Numerics;
 
 namespace Dvr.Formulas;
 
@@ -29,6 +31,9 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
 
     /// <summary>If it is a column that is held as values, those. For text they are positions among the levels.</summary>
     public double[]? Held { get; init; }
+
+    /// <summary>If it is a column of numbers, gives those that need no rule to be read, or else NaN. Any thread may call it.</summary>
+    public Func<TableRow, double>? Clear { get; init; }
 
     public bool IsText => Kind is ValueKind.Text or ValueKind.Code;
 
@@ -74,18 +79,23 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
         var cells = (Clear: reader.ClearNumbersIn(position, column.Format), column.Format);
         if (KindOf(column) == ValueKind.Number)
         {
-            return OfNumbers(ReadNumber);
+            return OfNumbers(ReadNumber) with { Clear = ReadClear };
         }
 
         // Most cells repeat an earlier one, and so need not be read again.
         var valuesOfCells = new Dictionary<string, string>().GetAlternateLookup<ReadOnlySpan<char>>();
         return OfTexts(ReadText) with { Kind = KindOf(column) };
 
-        double? ReadNumber(TableRow row)
+        double? ReadNumber(TableRow row) =>
+            ReadClear(row) is not double.NaN and var number ? number : reader.Number(row, position, cells.Format);
+
+        [MethodImpl(Jit.Optimize)]
+        double ReadClear(TableRow row)
         {
             var number = row.ClearNumber(position, out var hasPoint);
-            var isClear = cells.Clear == ClearNumbers.All || (cells.Clear == ClearNumbers.Whole && !hasPoint);
-            return isClear && !double.IsNaN(number) ? number : reader.Number(row, position, cells.Format);
+            return cells.Clear == ClearNumbers.All || (cells.Clear == ClearNumbers.Whole && !hasPoint)
+                ? number
+                : double.NaN;
         }
 
         string? ReadText(TableRow row)

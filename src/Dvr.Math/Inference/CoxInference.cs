@@ -11,13 +11,15 @@ internal sealed class CoxInference(CoxProblem problem, double[] point)
 {
     private readonly RiskSets _sets = problem.Sets;
 
-    private RiskShares Shares => field ??= problem.SharesAt(point);
+    private readonly CoxPoint _fit = problem.At(point);
+
+    private RiskShares Shares => _fit.Shares;
 
     public InformationSums Information(Family family, bool isRobust)
     {
         var sums = InformationSums.OfLabels(problem.Rows, family, problem.Dimension, isRobust);
         var derivatives = Derivatives(powerOfTime: 0);
-        sums.FixedTerms = Shares.LogLikelihood().Highest;
+        sums.FixedTerms = _fit.HighestLikelihood;
         sums.Fill(matrix: 0, (row, column) => derivatives.Hessian(row, column));
         if (isRobust)
         {
@@ -31,12 +33,8 @@ internal sealed class CoxInference(CoxProblem problem, double[] point)
     }
 
     /// <summary>The gradient and the Hessian, in which each event counts times a power of its time.</summary>
-    public SecondOrderSums Derivatives(int powerOfTime)
-    {
-        var sums = new SecondOrderSums(problem.Dimension);
-        problem.FillDerivatives(Shares, powerOfTime, sums);
-        return sums;
-    }
+    public SecondOrderSums Derivatives(int powerOfTime) =>
+        powerOfTime == 0 ? _fit.Sums : problem.Derivatives(Shares, powerOfTime);
 
     /// <summary>
     /// Pairs each event with the rows that are still at risk after it. It returns the weight of the pairs in which the
@@ -87,7 +85,7 @@ internal sealed class CoxInference(CoxProblem problem, double[] point)
     [MethodImpl(Jit.Optimize)]
     private int[] RanksOfMargins()
     {
-        var margins = problem.Margins(point);
+        double[] margins = [.. Shares.Margins];
         int[] positions = [.. Enumerable.Range(0, margins.Length)];
         var ranks = new int[margins.Length];
         foreach (var (begin, size) in _sets.StratumSizes)

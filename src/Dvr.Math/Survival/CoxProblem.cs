@@ -27,6 +27,8 @@ namespace Dvr.Survival
         /// <summary>A variance within the risk sets that is below this share of the sum of squares is a rounding error.</summary>
         private const double RoundingShare = 1e-12;
 
+        private static readonly ConditionalWeakTable<LabelledRows, CoxPoint> Latest = [];
+
         public LabelledRows Rows => rows;
 
         public RiskSets Sets => RiskSets.Of(rows);
@@ -46,17 +48,34 @@ namespace Dvr.Survival
 
         public override double Evaluate(double[] point, Span<double> gradient)
         {
-            var shares = SharesAt(point);
-            AddGradient(shares.HandOut(EventWeights(powerOfTime: 0)), powerOfTime: 0, gradient);
-            return shares.LogLikelihood().Shortfall;
+            var sums = At(point).Sums;
+            VectorMath.AddScaled(gradient, 1, sums.Gradient);
+            return sums.Loss;
         }
 
         public SecondOrderProblem ToSecondOrder() => new SecondOrder(this, ties);
 
-        public RiskShares SharesAt(double[] point) => new(Sets, ties, Margins(point));
+        /// <summary>The analyses after a fit ask for the point of its last pass, so the latest is kept.</summary>
+        public CoxPoint At(double[] point)
+        {
+            if (
+                !Latest.TryGetValue(rows, out var latest)
+                || latest.Ties != ties
+                || !latest.Weights.SequenceEqual(point)
+            )
+            {
+                var shares = new RiskShares(Sets, ties, Margins(point));
+                var (highest, shortfall) = shares.LogLikelihood();
+                latest = new([.. point], ties, shares, highest, Derivatives(shares, powerOfTime: 0));
+                latest.Sums.Loss = shortfall;
+                Latest.AddOrUpdate(rows, latest);
+            }
+
+            return latest;
+        }
 
         /// <summary>Each position's margin, but for a constant in each stratum.</summary>
-        public double[] Margins(double[] point)
+        private double[] Margins(double[] point)
         {
             var (margins, sorted) = (Products(point), Sets.Rows);
             for (var position = 0; rows.Offsets is not null && position < margins.Length; position++)
@@ -82,34 +101,31 @@ namespace Dvr.Survival
             return weights;
         }
 
-        /// <summary>Fills in the gradient and the Hessian, in which each event counts times a power of its time.</summary>
+        /// <summary>The gradient and the Hessian, in which each event counts times a power of its time.</summary>
         [MethodImpl(Jit.Optimize)]
-        public void FillDerivatives(RiskShares shares, int powerOfTime, SecondOrderSums sums)
+        public SecondOrderSums Derivatives(RiskShares shares, int powerOfTime)
         {
+            var sums = new SecondOrderSums(Dimension);
             var (features, width) = (Sets.Features, Dimension);
             var ofEvents = EventWeights(powerOfTime);
             var expected = shares.HandOut(ofEvents);
             var hessian = new DenseGram(width);
             for (var position = 0; position < expected.Length; position++)
             {
-                Add(features.AsSpan(position * width, width), expected[position]);
+                features.AsSpan(position * width, width).CopyTo(hessian.Next);
+                hessian.AddNext(expected[position]);
             }
 
             hessian.Flush();
             double[] squares = [.. Enumerable.Range(0, width).Select(slot => hessian[slot, slot])];
-            shares.VisitMeans(features, width, (position, _, means) => Add(means, -ofEvents[position]));
+            shares.SubtractProductsOfMeans(ofEvents, width, from: hessian);
             hessian.Flush();
 
             bool[] isConstant = [.. squares.Select((square, slot) => hessian[slot, slot] <= RoundingShare * square)];
             sums.FillHessian((row, column) => isConstant[row] || isConstant[column] ? 0 : hessian[row, column]);
 
             AddGradient(expected, powerOfTime, sums.Gradient);
-
-            void Add(ReadOnlySpan<double> vector, double weight)
-            {
-                vector.CopyTo(hessian.Next);
-                hessian.AddNext(weight);
-            }
+            return sums;
         }
 
         private static double Power(EventTime time, int power) => power == 0 ? 1 : Math.Pow(time.Time, power);
@@ -135,9 +151,10 @@ namespace Dvr.Survival
             var features = sets.Features;
             foreach (var time in sets.Times)
             {
+                var factor = Power(time, powerOfTime);
                 for (var position = time.Begin; position < time.End; position++)
                 {
-                    var observed = position < time.FirstEvent ? 0 : Power(time, powerOfTime) * sets.Weights[position];
+                    var observed = position < time.FirstEvent ? 0 : factor * sets.Weights[position];
                     VectorMath.AddScaled(
                         gradient,
                         expected[position] - observed,
@@ -160,13 +177,12 @@ namespace Dvr.Survival
 
             public override double Evaluate(double[] point, NewtonStep step, SecondOrderSums sums)
             {
-                var margins = problem.Margins(point);
-                var shares = new RiskShares(problem.Sets, ties, margins);
-                sums.Loss = shares.LogLikelihood().Shortfall;
-                problem.FillDerivatives(shares, powerOfTime: 0, sums);
+                var there = problem.At(point);
+                there.Sums.Numbers.CopyTo(sums.Numbers, 0);
 
-                var changes = problem.Products(step.Whole);
-                var range = changes.DefaultIfEmpty().Max() - changes.DefaultIfEmpty().Min();
+                var margins = there.Shares.Margins;
+                var changes = step.Whole.AsSpan().ContainsAnyExcept(0) ? problem.Products(step.Whole) : [];
+                var range = changes.Length == 0 ? 0 : changes.Max() - changes.Min();
                 if (range == 0)
                 {
                     sums.Gradient.CopyTo(sums.PredictedGradient);
@@ -218,4 +234,18 @@ namespace Dvr.Survival
             }
         }
     }
+
+    /// <summary>A Cox model at some weights.</summary>
+    /// <param name="Weights">The weights.</param>
+    /// <param name="Ties">The rule for ties.</param>
+    /// <param name="Shares">The shares of the risk.</param>
+    /// <param name="HighestLikelihood">The log-likelihood that the loss falls short of.</param>
+    /// <param name="Sums">The loss, the gradient and the Hessian.</param>
+    internal sealed record CoxPoint(
+        double[] Weights,
+        Ties Ties,
+        RiskShares Shares,
+        double HighestLikelihood,
+        SecondOrderSums Sums
+    );
 }

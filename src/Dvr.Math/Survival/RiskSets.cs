@@ -38,9 +38,15 @@ internal sealed class RiskSets
         var (_, stops, strata) = rows.Times!;
         int[] latestFirst = [.. Enumerable.Range(0, stops.Length).Where(row => rows.Weights[row] > 0)];
         Array.Sort(Array.ConvertAll(latestFirst, row => -stops[row]), latestFirst);
-        foreach (var stratum in latestFirst.GroupBy(row => strata[row]))
+        var hasStrata = strata.Length > 0 && strata.AsSpan().ContainsAnyExcept(strata[0]);
+        _order.Capacity = _exits.Capacity = latestFirst.Length;
+        foreach (
+            var stratum in hasStrata
+                ? latestFirst.GroupBy(row => strata[row], (_, own) => own.ToArray())
+                : [latestFirst]
+        )
         {
-            AddStratum([.. stratum]);
+            AddStratum(stratum);
         }
 
         Rows = [.. _order];
@@ -179,38 +185,34 @@ internal sealed class RiskSets
     {
         var width = _rows.Features.Dimension;
         Limits.RequireMemory((double)sizeof(double) * Count * width, "sorting the rows by time", "give fewer terms");
-        var features = new double[checked(Count * width)];
-        for (var position = 0; position < Count; position++)
+        var features = GC.AllocateUninitializedArray<double>(checked(Count * width));
+        foreach (var (begin, size) in StratumSizes.Where(stratum => stratum.Value > 0))
         {
-            _rows.Features.Prefetch(Rows[Math.Min(position + SparseRows.PrefetchDistance, Count - 1)]);
-            _rows.Features.AddTo(Rows[position], features.AsSpan(position * width, width), 1);
-        }
-
-        foreach (var (begin, size) in StratumSizes)
-        {
-            Centre(features.AsSpan(begin * width, size * width), width);
+            var centre = Centre(begin, size);
+            for (var position = begin; position < begin + size; position++)
+            {
+                var own = features.AsSpan(position * width, width);
+                VectorMath.Scale(own, -1, centre);
+                _rows.Features.Prefetch(Rows[Math.Min(position + SparseRows.PrefetchDistance, Count - 1)]);
+                _rows.Features.AddTo(Rows[position], own, 1);
+            }
         }
 
         return features;
     }
 
-    /// <summary>It takes a running mean, so that a constant becomes exactly 0.</summary>
-    [MethodImpl(Jit.Optimize)]
-    private static void Centre(Span<double> rows, int width)
+    /// <summary>The medians of a few rows. An outlier does not move them, and a constant becomes exactly 0.</summary>
+    private double[] Centre(int begin, int size)
     {
-        var means = new double[width];
-        for (var start = 0; start < rows.Length; start += width)
+        const int MaxSample = 9;
+        var count = Math.Min(size, MaxSample);
+        var sample = new double[count][];
+        for (var k = 0; k < count; k++)
         {
-            var share = 1.0 / (1 + (start / width));
-            for (var slot = 0; slot < width; slot++)
-            {
-                means[slot] += share * (rows[start + slot] - means[slot]);
-            }
+            sample[k] = new double[_rows.Features.Dimension];
+            _rows.Features.AddTo(Rows[begin + (k * (size / count))], sample[k], 1);
         }
 
-        for (var start = 0; start < rows.Length; start += width)
-        {
-            VectorMath.AddScaled(rows.Slice(start, width), -1, means);
-        }
+        return [.. sample[0].Select((_, slot) => sample.Select(row => row[slot]).Order().ElementAt(count / 2))];
     }
 }

@@ -55,11 +55,18 @@ internal sealed class RiskShares
             }
         }
 
-        VisitMeans(values: [], width: 0, (position, total, _) => _totals[position] = total);
+        Sweep(values: [], width: 0, SetTotals);
+
+        void SetTotals(EventTime time, WeightedSum others, WeightedSum tied)
+        {
+            for (var position = time.FirstEvent; position < time.End; position++)
+            {
+                _totals[position] = others.Weight + (ShareThatStays(time, position) * tied.Weight);
+            }
+        }
     }
 
-    /// <summary>Is given an event's position, the total risk at it, and the means of some values under its shares.</summary>
-    public delegate void MeanVisitor(int position, double total, ReadOnlySpan<double> means);
+    public double[] Margins => _margins;
 
     /// <summary>
     /// The log-likelihood that margins could at most come near to, and by how much these fall short of it.
@@ -88,16 +95,103 @@ internal sealed class RiskShares
     public double[] MeansOf(double[] values)
     {
         var all = new double[_sets.Count];
-        VisitMeans(values, width: 1, (position, _, means) => all[position] = means[0]);
+        Sweep(values, width: 1, SetMeans);
         return all;
+
+        [MethodImpl(Jit.Optimize)]
+        void SetMeans(EventTime time, WeightedSum others, WeightedSum tied)
+        {
+            for (var position = time.FirstEvent; position < time.End; position++)
+            {
+                all[position] = (others.Sums[0] + (ShareThatStays(time, position) * tied.Sums[0])) / _totals[position];
+            }
+        }
     }
 
-    /// <summary>The same for several values of each row.</summary>
+    /// <summary>
+    /// For each event, subtracts its amount times the outer product of the mean features under its shares. The means of
+    /// tied events all lie in one plane, so two products do for them.
+    /// </summary>
+    public void SubtractProductsOfMeans(double[] ofEvents, int width, DenseGram from)
+    {
+        Sweep(_sets.Features, width, Subtract);
+
+        [MethodImpl(Jit.Optimize)]
+        void Subtract(EventTime time, WeightedSum others, WeightedSum tied)
+        {
+            var total = _totals[time.FirstEvent];
+            var (amount, stays, squares) = (0.0, 0.0, 0.0);
+            for (var position = time.FirstEvent; position < time.End; position++)
+            {
+                var (ratio, share) = (total / _totals[position], ShareThatStays(time, position));
+                var own = ofEvents[position] * ratio * ratio;
+                (amount, stays, squares) = (amount + own, stays + (own * share), squares + (own * share * share));
+            }
+
+            var meanStays = amount > 0 ? stays / amount : 0;
+            VectorMath.Combine(from.Next, 1 / total, others.Sums, meanStays / total, tied.Sums);
+            from.AddNext(-amount);
+            if (time.Events > 1)
+            {
+                VectorMath.Scale(from.Next, 1 / total, tied.Sums);
+                from.AddNext((stays * meanStays) - squares);
+            }
+        }
+    }
+
+    /// <summary>Hands an amount of each event out to the rows by their shares, and returns what each row gets.</summary>
     [MethodImpl(Jit.Optimize)]
-    public void VisitMeans(double[] values, int width, MeanVisitor visit)
+    public double[] HandOut(double[] ofEvents)
+    {
+        var ofRows = new double[_sets.Count];
+        var increments = new double[_sets.Times.Length];
+        var hazards = new double[_sets.Times.Length];
+        var hazard = 0.0;
+        for (var number = hazards.Length - 1; number >= 0; number--)
+        {
+            var time = _sets.Times[number];
+            var sparedByTies = 0.0;
+            for (var position = time.FirstEvent; position < time.End; position++)
+            {
+                increments[number] += ofEvents[position] / _totals[position];
+                sparedByTies += (1 - ShareThatStays(time, position)) * ofEvents[position] / _totals[position];
+            }
+
+            hazard += increments[number];
+            hazards[number] = hazard;
+            for (var position = time.Begin; position < time.End; position++)
+            {
+                var spared = position < time.FirstEvent ? 0 : _risks[position] * sparedByTies;
+                var amount =
+                    _sets.Exits[position] < hazards.Length
+                        ? AfterLateStart(position, number)
+                        : _risks[position] * hazard;
+                ofRows[position] = amount - spared;
+            }
+
+            hazard *= _rescalings[number];
+        }
+
+        return ofRows;
+
+        // The hazard before a late start is subtracted, unless that would leave little but rounding errors.
+        double AfterLateStart(int position, int joins)
+        {
+            var exit = _sets.Exits[position];
+            var beforeStart = RiskAt(position, exit) * hazards[exit];
+            var rest = (_risks[position] * hazards[joins]) - beforeStart;
+            return Math.Abs(rest) < MaxCancellation * Math.Abs(beforeStart) ? AddUp(position, joins, exit) : rest;
+        }
+
+        double AddUp(int position, int joins, int exit) =>
+            Enumerable.Range(joins, exit - joins).Sum(time => RiskAt(position, time) * increments[time]);
+    }
+
+    /// <summary>At each time, gives the sums of some values under the risks of the rows with an event there, and of the others.</summary>
+    [MethodImpl(Jit.Optimize)]
+    private void Sweep(double[] values, int width, Action<EventTime, WeightedSum, WeightedSum> visit)
     {
         var (others, tied) = (new WeightedSum(values, width), new WeightedSum(values, width));
-        var means = new double[width];
         var (largest, nextLeaving, oldest) = (0.0, 0, 0);
         for (var number = 0; number < _sets.Times.Length; number++)
         {
@@ -130,60 +224,10 @@ internal sealed class RiskShares
                 tied.Add(position, _risks[position]);
             }
 
-            for (var position = time.FirstEvent; position < time.End; position++)
-            {
-                var stays = ShareThatStays(time, position);
-                var total = others.Weight + (stays * tied.Weight);
-                VectorMath.Combine(means, 1 / total, others.Sums, stays / total, tied.Sums);
-                visit(position, total, means);
-            }
+            visit(time, others, tied);
 
             others.Add(tied);
         }
-    }
-
-    /// <summary>Hands an amount of each event out to the rows by their shares, and returns what each row gets.</summary>
-    [MethodImpl(Jit.Optimize)]
-    public double[] HandOut(double[] ofEvents)
-    {
-        var ofRows = new double[_sets.Count];
-        var increments = new double[_sets.Times.Length];
-        var hazards = new double[_sets.Times.Length];
-        var hazard = 0.0;
-        for (var number = hazards.Length - 1; number >= 0; number--)
-        {
-            var time = _sets.Times[number];
-            var sparedByTies = 0.0;
-            for (var position = time.FirstEvent; position < time.End; position++)
-            {
-                increments[number] += ofEvents[position] / _totals[position];
-                sparedByTies += (1 - ShareThatStays(time, position)) * ofEvents[position] / _totals[position];
-            }
-
-            hazard += increments[number];
-            hazards[number] = hazard;
-            for (var position = time.Begin; position < time.End; position++)
-            {
-                var spared = position < time.FirstEvent ? 0 : _risks[position] * sparedByTies;
-                ofRows[position] = WhileAtRisk(position, number) - spared;
-            }
-
-            hazard *= _rescalings[number];
-        }
-
-        return ofRows;
-
-        // The hazard before a late start is subtracted, unless that would leave little but rounding errors.
-        double WhileAtRisk(int position, int joins)
-        {
-            var exit = _sets.Exits[position];
-            var beforeStart = exit < hazards.Length ? RiskAt(position, exit) * hazards[exit] : 0;
-            var amount = (_risks[position] * hazards[joins]) - beforeStart;
-            return Math.Abs(amount) < MaxCancellation * Math.Abs(beforeStart) ? AddUp(position, joins, exit) : amount;
-        }
-
-        double AddUp(int position, int joins, int exit) =>
-            Enumerable.Range(joins, exit - joins).Sum(time => RiskAt(position, time) * increments[time]);
     }
 
     private double RiskAt(int position, int time) =>
@@ -221,7 +265,14 @@ internal sealed class RiskShares
         public void Add(int position, double weight)
         {
             Weight += weight;
-            VectorMath.AddScaled(Sums, weight, values.AsSpan(position * width, width));
+            if (width > 1)
+            {
+                VectorMath.AddScaled(Sums, weight, values.AsSpan(position * width, width));
+            }
+            else if (width == 1)
+            {
+                Sums[0] += weight * values[position];
+            }
         }
 
         [MethodImpl(Jit.Inline)]

@@ -96,7 +96,7 @@ internal sealed class SiteComparison(FitResult pooled) : IAnalysis<SiteEstimateL
         }
         else
         {
-            products = new CoxInference((CoxProblem)problem, new double[problem.Dimension]).Derivatives(powerOfTime: 0);
+            products = ((CoxProblem)problem).At(new double[problem.Dimension]).Sums;
         }
 
         var slots = Enumerable.Range(0, problem.Dimension);
