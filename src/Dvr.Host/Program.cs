@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Text;
 using Dvr.Commands;
 using Dvr.Terminal;
 
@@ -18,8 +19,8 @@ internal static class Program
         using var cancellation = new CancellationTokenSource();
         var invocation = new Invocation(
             arguments,
-            OpenOutput(),
-            Console.Error,
+            WriterOf(Console.OpenStandardOutput(), Console.IsOutputRedirected),
+            WriterOf(Console.OpenStandardError(), Console.IsErrorRedirected),
             !Console.IsErrorRedirected,
             cancellation
         );
@@ -48,11 +49,12 @@ internal static class Program
     }
 
     /// <summary><see cref="Console.Out"/> makes a system call for every 256 letters, which slows long output.</summary>
-    private static TextWriter OpenOutput()
+    private static TextWriter WriterOf(Stream stream, bool isRedirected)
     {
         const int BufferLetters = 1 << 15;
-        var writer = new StreamWriter(Console.OpenStandardOutput(), Console.Error.Encoding, BufferLetters);
-        writer.AutoFlush = true;
-        return TextWriter.Synchronized(writer);
+
+        // A file or a pipe gets UTF-8, since the code page of a Windows console would lose letters.
+        var encoding = isRedirected ? new UTF8Encoding(encoderShouldEmitUTF8Identifier: false) : Console.Error.Encoding;
+        return TextWriter.Synchronized(new StreamWriter(stream, encoding, BufferLetters) { AutoFlush = true });
     }
 }

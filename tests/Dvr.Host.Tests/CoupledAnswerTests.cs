@@ -134,6 +134,11 @@ public class CoupledAnswerTests : ToolTest
         var inR = await AskR(call.Replace("@", formula), files);
 
         AssertClose(inR["estimate"], Column(result["coefficients"], "estimate"), 1e-4);
+        if (inR.TryGetValue("p_value", out var bySatterthwaite))
+        {
+            AssertClose(bySatterthwaite, Column(result["coefficients"], "p_value"), 1e-4);
+        }
+
         AssertClose(
             inR["variances"],
             [.. result["variances"]!.AsObject().Select(variance => (double)variance.Value!)],
@@ -202,8 +207,8 @@ public class CoupledAnswerTests : ToolTest
     {
         var rscript = Needs.Program("Rscript");
         Needs.Require(
-            (await ToolProcess.Run([rscript, "-e", "find.package(c('survival', 'lme4'))"])).Status == 0,
-            "R lacks survival or lme4."
+            (await ToolProcess.Run([rscript, "-e", "find.package(c('survival', 'lmerTest'))"])).Status == 0,
+            "R lacks survival or lmerTest."
         );
         var ended = await ToolProcess.Run([
             rscript,

@@ -97,12 +97,13 @@ public class OperatorFaultTests : ToolTest
     [Theory]
     [InlineData("dvr-site", "0 1 2 3")]
     [InlineData("dvr-relay", "2")]
+    [InlineData("dvr-serve", "2")]
     public void A_documented_service_restarts_after_any_signal_but_not_after_an_exit_that_would_repeat(
         string unit,
         string final
     )
     {
-        var text = File.ReadAllText(InRepository("docs/cluster.md")).Split($"{unit}.service")[1].Split("```")[0];
+        var text = File.ReadAllText(InRepository($"deploy/{unit}.service"));
 
         Assert.Contains("\nRestart=always\n", text);
         Assert.Contains($"\nRestartPreventExitStatus={final}\n", text);

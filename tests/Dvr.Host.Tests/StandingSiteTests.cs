@@ -1,6 +1,8 @@
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Dvr.Checkpoints;
 using Dvr.Standing;
+using Dvr.Studies;
 
 namespace Dvr.Tests;
 
@@ -73,6 +75,42 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         _sites.ApproveAll();
         _sites.Ask(amended);
         Assert.Equal(["done", "done", "declined"], Statuses);
+    }
+
+    [Fact]
+    public void The_audit_has_the_estimates_that_a_site_gives_of_its_own()
+    {
+        SetPolicies("approval = automatic");
+        _sites.Ask(Plan("m { formula = \"ill ~ age\", by-site = true }"));
+
+        var own = _sites.Results()["analyses"]!["m"]!["result"]!["by_site"]!
+            .AsArray()
+            .Last(estimate => (string)estimate!["site"]! == "b")!;
+        Assert.Contains(own["estimate"]!.ToJsonString(), _sites.Audit(1));
+    }
+
+    /// <summary>In the sample, ana's analysis m is answered, x is declined, and t waits.</summary>
+    [Fact]
+    public void A_state_folder_of_format_version_1_still_opens()
+    {
+        var sample = InRepository("tests/Dvr.Host.Tests/Samples/state-version-1");
+        var state = Directory.CreateDirectory(Scratch["state"]).FullName;
+        Array.ForEach(Directory.GetFiles(sample), file => File.Copy(file, Path.Combine(state, Path.GetFileName(file))));
+        var records = new StateRecords(new FolderBlobStore(state));
+        var setup = records.Read<SiteSetup>(SiteSetup.RecordName)! with
+        {
+            Data = InRepository("examples/study/north.csv"),
+            Policy = null,
+        };
+
+        var steps = new StandingSite(state, setup, notify: _ => { }).List("ana").Single().Steps;
+        Assert.Equal([StepStage.Answered, StepStage.Declined, StepStage.Waiting], steps.Select(step => step.Stage));
+        Assert.Contains(records.Names(".answer").Select(records.Read<Answer>), answer =>
+            answer is { Hash: var hash, Model: not null } && hash == steps[0].Detail
+        );
+        var remembered = new AnsweredRows(records).Compare(bits: [], limit: int.MaxValue);
+        Assert.NotEmpty(remembered);
+        Assert.All(remembered, each => Assert.Equal(each.Set.Rows, each.Distance));
     }
 
     [Fact]

@@ -9,9 +9,12 @@ internal static class FilePaths
     /// <summary>The operating system gives up after this many links too.</summary>
     private const int MaxLinks = 40;
 
-    /// <summary>A text that is the same for two paths exactly if they lead to one file, which need not exist.</summary>
+    /// <summary>A text that is the same for two paths exactly if they lead to one file, which need not exist. Windows and macOS
+    /// usually ignore the case of a name, so there it does too.</summary>
     public static string Identity(string path) =>
-        LinuxFiles.StatusOf(path) is { } status ? Invariant($"{status.Device}:{status.Inode}") : Resolve(path);
+        LinuxFiles.StatusOf(path) is { } status ? Invariant($"{status.Device}:{status.Inode}")
+        : OperatingSystem.IsLinux() ? Resolve(path)
+        : Resolve(path).ToUpperInvariant();
 
     /// <summary>The full path with every symbolic link followed, also in its folders and to a missing target.</summary>
     public static string Resolve(string path) => Resolve(Path.GetFullPath(path), MaxLinks);

@@ -43,7 +43,8 @@ internal sealed class CoefficientList(Schema schema, bool hasIntercept, double[]
                 Class = vectors.Length > 1 ? schema.Classes[vector] : null,
                 OfFirstValue = FirstValueSlot(slot) is { } first ? vectors[vector][first] : 0,
             };
-            return _test?.Apply(coefficient, statistics!.ErrorsBySlot[vector][slot]) ?? coefficient;
+            var test = statistics?.FreedomBySlot is [_, ..] freedom ? new WaldTest(freedom[slot]) : _test;
+            return test?.Apply(coefficient, statistics!.ErrorsBySlot[vector][slot]) ?? coefficient;
         }
     }
 
@@ -139,9 +140,15 @@ internal sealed class WaldTest
     private readonly double? _degreesOfFreedom;
     private readonly double _quantile;
 
+    /// <summary>Where coefficients differ in their degrees of freedom, it takes the fewest.</summary>
     public WaldTest(FitStatistics statistics)
+        : this(
+            statistics.UsesStudent ? statistics.FreedomBySlot.Append(statistics.ResidualDegreesOfFreedom).Min() : null
+        ) { }
+
+    public WaldTest(double? degreesOfFreedom)
     {
-        _degreesOfFreedom = statistics.Dispersion is null ? null : Math.Max(1, statistics.ResidualDegreesOfFreedom);
+        _degreesOfFreedom = degreesOfFreedom is { } given ? Math.Max(1, given) : null;
         _quantile = _degreesOfFreedom is { } freedom
             ? StudentT.InvCDF(0, 1, freedom, UpperTail)
             : Normal.InvCDF(0, 1, UpperTail);

@@ -51,6 +51,12 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>For each weight vector, the standard errors of its coefficients by slot. NaN stands for none.</summary>
     internal List<double[]> ErrorsBySlot { get; init; } = [];
 
+    /// <summary>In a linear mixed model, each coefficient's own degrees of freedom by slot.</summary>
+    internal double[] FreedomBySlot { get; init; } = [];
+
+    /// <summary>Whether tests go by Student's t.</summary>
+    internal bool UsesStudent => Dispersion is not null || FreedomBySlot.Length > 0;
+
     /// <summary>
     /// The covariance of the weights of all vectors. It is empty for too many, and for classes fitted apart.
     /// </summary>
@@ -88,6 +94,7 @@ public sealed record FitStatistics : IPackable<FitStatistics>
             NullVectors = from.Vectors(),
             Concordance = from.OptionalNumber(),
             RandomIntercept = from.Optional<RandomIntercept>(),
+            FreedomBySlot = from.Array<double>(),
         };
 
     void IPackable.Pack(Packer to)
@@ -97,7 +104,7 @@ public sealed record FitStatistics : IPackable<FitStatistics>
         to.List(Cautions, to.Text);
         to.OptionalNumber(LogLikelihood).OptionalNumber(Events).OptionalNumber(ThetaStdError).OptionalNumber(Clusters);
         to.Vectors(WeightCovariance).List(Infinite, to.Text).Vectors(NullVectors);
-        to.OptionalNumber(Concordance).Optional(RandomIntercept);
+        to.OptionalNumber(Concordance).Optional(RandomIntercept).Array(FreedomBySlot);
     }
 }
 

@@ -98,6 +98,11 @@ internal static class TrainingJson
     {
         WriteVectors("std_errors", statistics.ErrorsBySlot);
         WriteVectors("weight_covariance", statistics.WeightCovariance);
+        if (statistics.FreedomBySlot.Length > 0)
+        {
+            WriteVectors("degrees_of_freedom", [statistics.FreedomBySlot]);
+        }
+
         if (statistics.Infinite.Count > 0)
         {
             json.WriteList("infinite", statistics.Infinite, json.WriteStringValue);
@@ -181,6 +186,7 @@ internal static class TrainingJson
                 ? ReadRandomIntercept(statistics, [.. variances.EnumerateObject()])
                 : null,
             WeightCovariance = covariance,
+            FreedomBySlot = Vectors("degrees_of_freedom", weightCount).FirstOrDefault([]),
             Infinite = root.TryGetProperty("infinite", out _) ? root.Texts("infinite") : [],
             NullVectors = Vectors("null_vectors", weightCount),
         };

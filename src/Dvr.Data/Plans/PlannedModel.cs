@@ -32,9 +32,9 @@ internal sealed record PlannedModel(string Name, Formula Formula, DataOptions Re
 
     private static readonly TrainingOption[] OfTraining =
     [
-        .. OptionCatalog.All.Where(option =>
-            option.Group is OptionGroup.Problem or OptionGroup.Analysis or OptionGroup.Reading
-        ),
+        .. OptionCatalog
+            .All.Except([ModelOptions.Levels])
+            .Where(option => option.Group is OptionGroup.Problem or OptionGroup.Analysis or OptionGroup.Reading),
         OptionCatalog.Method,
         RunOptions.Seed,
         RunOptions.Tolerance,
@@ -75,8 +75,11 @@ internal sealed record PlannedModel(string Name, Formula Formula, DataOptions Re
         var options = section.Bind(new TrainingOptions(), OfTraining) with
         {
             Levels = variables
-                .All.Where(variable => variable.Type == VariableType.Category)
-                .ToDictionary(variable => ColumnKey.Of(variable.Name), variable => variable.Levels),
+                .All.Where(variable =>
+                    variable.Type == VariableType.Category
+                    && (formula.WithoutDot.HasDot || formula.Names.Any(name => variables.Find(name.Name) == variable))
+                )
+                .ToDictionary(variable => variable.Name, variable => variable.Levels),
         };
         var model = new PlannedModel(
             section.Name,

@@ -113,7 +113,7 @@ internal sealed class FormulaFeatures : FeatureMap
 
         Term InOrder(Term term, int variable)
         {
-            var declared = options.Levels.GetValueOrDefault(ColumnKey.Of(term.Name));
+            var declared = ReferenceRules.LevelsOf(term.Name, options);
             if (term is not CategoryTerm text || (frame.LevelsOf(variable) ?? declared) is not { } levels)
             {
                 return term;

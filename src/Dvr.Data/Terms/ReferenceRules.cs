@@ -102,6 +102,10 @@ internal static class ReferenceRules
             ? "(site)"
             : "site";
 
+    /// <summary>The order of a column's values, if the user has given one.</summary>
+    public static List<string>? LevelsOf(string column, TrainingOptions options) =>
+        options.Levels.FirstOrDefault(levels => ColumnKey.Of(levels.Key) == ColumnKey.Of(column)).Value;
+
     public static string? GivenFor(string column, TrainingOptions options) =>
         options.References.FirstOrDefault(reference => ColumnKey.Of(reference.Key) == ColumnKey.Of(column)).Value;
 

@@ -112,7 +112,7 @@ internal static class SchemaBuilder
     private static Schema WithDeclaredClasses(Schema schema, TrainingOptions options)
     {
         var label = schema.Features.Table?.ColumnWith(ColumnRole.Label)?.Name ?? "";
-        if (schema.Positive.AreGiven || options.Levels.GetValueOrDefault(ColumnKey.Of(label)) is not { } levels)
+        if (schema.Positive.AreGiven || ReferenceRules.LevelsOf(label, options) is not { } levels)
         {
             return schema;
         }

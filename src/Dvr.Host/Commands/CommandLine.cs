@@ -14,11 +14,11 @@ namespace Dvr.Commands;
 internal static class CommandLine
 {
     private const string Description =
-        "Trains linear models on data that stays at many sites, and proves how close they are to the optimum.";
+        "Fits models to data that stays at many sites, and proves how close they are to the optimum.";
 
     private const string StudyGroup = "study";
 
-    private static readonly CommandSpec[] Specs =
+    public static readonly CommandSpec[] Specs =
     [
         TrainCommand.Spec,
         PredictCommand.Spec,

@@ -109,9 +109,7 @@ internal static class CoefficientText
         if (model.Statistics is { } statistics)
         {
             yield return ("std. error", coefficient => Digits(coefficient.StdError, 4));
-            yield return (statistics.Dispersion is null ? "z" : "t", coefficient =>
-                Invariant($"{coefficient.Statistic:F2}")
-            );
+            yield return (statistics.UsesStudent ? "t" : "z", coefficient => Invariant($"{coefficient.Statistic:F2}"));
             yield return ("p-value", coefficient => PValue(coefficient.PValue));
         }
 

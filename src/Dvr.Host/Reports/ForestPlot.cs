@@ -68,7 +68,7 @@ internal static class ForestPlot
         }
 
         static Coefficient Line(string name, double estimate, double error) =>
-            new WaldTest(new()).Apply(new(name, estimate), error);
+            new WaldTest(degreesOfFreedom: null).Apply(new(name, estimate), error);
     }
 
     public static Figure Draw(

@@ -117,7 +117,13 @@ internal sealed class CurveReport(StudyPlan plan, AnalysisResult analysis)
         );
         plot.Axes[0].MajorGridlineStyle = LineStyle.None;
         plot.Annotations.Add(
-            Text("Number at risk", x: -0.03 * end, line: 0, OxyColors.Black, HorizontalAlignment.Left)
+            Text(
+                _curves.Count > 1 ? "Number at risk, in the order of the legend" : "Number at risk",
+                x: -0.03 * end,
+                line: 0,
+                OxyColors.Black,
+                HorizontalAlignment.Left
+            )
         );
         foreach (var (number, curve) in _curves.Index())
         {

@@ -81,7 +81,7 @@ internal static class MethodsText
         );
         yield return If(
             analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: true },
-            "Groups within sites had a normal random intercept, whose variance was estimated by REML"
+            "Groups within sites had a normal random intercept, whose variance was estimated by REML, with Satterthwaite's degrees of freedom"
         );
         yield return If(
             analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: false },

@@ -111,7 +111,7 @@ internal sealed class ModelTable(StudyPlan plan)
         return new($"The sites' own estimates, combined ({analysis.Name})", header, [.. rows], []);
 
         string Effect(double estimate, double error) =>
-            Cells(result.Model, new WaldTest(new()).Apply(new("", estimate), error), isRatio)[0];
+            Cells(result.Model, new WaldTest(degreesOfFreedom: null).Apply(new("", estimate), error), isRatio)[0];
     }
 
     /// <summary>Each term's effect with its interval. The terms of a spline mean nothing one by one.</summary>

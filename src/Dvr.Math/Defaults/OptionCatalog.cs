@@ -26,6 +26,7 @@ internal static class OptionCatalog
         ModelOptions.ClassWeight,
         ModelOptions.Errors,
         ModelOptions.Reference,
+        ModelOptions.Levels,
         ModelOptions.SiteEffects,
         ModelOptions.Folds,
         ModelOptions.Separation,

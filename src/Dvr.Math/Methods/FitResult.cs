@@ -129,8 +129,14 @@ internal sealed record RandomInterceptFit(
     List<double[]> Information
 ) : IPackable<RandomInterceptFit>
 {
+    /// <summary>In a linear model, how much the information changes with one standard error of the deviation.</summary>
+    public List<double[]> InformationError { get; init; } = [];
+
     public static RandomInterceptFit Unpack(Unpacker from) =>
-        new(from.Long(), from.Number(), from.OptionalNumber(), from.Number(), from.Flag(), from.Vectors());
+        new(from.Long(), from.Number(), from.OptionalNumber(), from.Number(), from.Flag(), from.Vectors())
+        {
+            InformationError = from.Vectors(),
+        };
 
     public void Pack(Packer to) =>
         to.Long(Groups)
@@ -138,5 +144,6 @@ internal sealed record RandomInterceptFit(
             .OptionalNumber(ResidualVariance)
             .Number(LargestSlope)
             .Flag(IsDefinite)
-            .Vectors(Information);
+            .Vectors(Information)
+            .Vectors(InformationError);
 }

@@ -132,8 +132,33 @@ internal static class ModelOptions
         Group = OptionGroup.Analysis,
         IsList = true,
         InMessages = OptionNames.References,
-        Set = (options, given) => options with { References = ReadReferences(given) },
+        Set = (options, given) =>
+            options with
+            {
+                References = ReadPairs(given)
+                    .GroupBy(pair => pair.Column)
+                    .ToDictionary(column => column.Key, column => column.Last().Value),
+            },
         Get = options => options.References,
+    };
+
+    public static readonly TrainingOption Levels = new(
+        "levels",
+        "COLUMN=VALUE,…",
+        "With a formula, the order of a category's values. Those that are not listed come after them."
+    )
+    {
+        Group = OptionGroup.Analysis,
+        IsList = true,
+        Set = (options, given) =>
+            options with
+            {
+                Levels = ReadPairs(given)
+                    .GroupBy(pair => pair.Column, pair => pair.Value)
+                    .ToDictionary(column => column.Key, column => column.ToList()),
+            },
+        Get = options =>
+            options.Levels.SelectMany(column => column.Value, (column, value) => $"{column.Key}={value}").ToList(),
     };
 
     public static readonly TrainingOption SiteEffects = new(
@@ -239,21 +264,14 @@ internal static class ModelOptions
     /// <summary>
     /// A value may hold an equals sign, as in <c>age=&gt;=65</c>, so the first one ends the column's name.
     /// </summary>
-    private static Dictionary<string, string> ReadReferences(SettingValue given)
-    {
-        var references = new Dictionary<string, string>();
-        foreach (var item in given.List())
-        {
-            if (item.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } column, var value])
-            {
-                throw given.Wrong("a list of COLUMN=VALUE", item);
-            }
-
-            references[column] = value;
-        }
-
-        return references;
-    }
+    private static IEnumerable<(string Column, string Value)> ReadPairs(SettingValue given) =>
+        given
+            .List()
+            .Select(item =>
+                item.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } column, var value]
+                    ? (column, value)
+                    : throw given.Wrong("a list of COLUMN=VALUE", item)
+            );
 
     private static void CheckLambda(TrainingOptions options)
     {

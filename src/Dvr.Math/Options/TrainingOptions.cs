@@ -289,7 +289,7 @@ public sealed partial record TrainingOptions
     /// <summary>Whether the list of columns to keep as text is not the site's own choice.</summary>
     internal bool IsCategoricalShared { get; init; }
 
-    /// <summary>The order of the levels of some columns, as a study's plan declares it.</summary>
+    /// <summary>The order of the levels of some columns, by the names that the user has written.</summary>
     internal IReadOnlyDictionary<string, List<string>> Levels { get; init; } = new Dictionary<string, List<string>>();
 
     /// <summary>Whether a run in one process also measures the model on its training rows.</summary>

@@ -1,6 +1,9 @@
 using Dvr.Families;
 using Dvr.Federations;
 using Dvr.Methods;
+using Dvr.Methods.Tree;
+using Dvr.Models;
+using Dvr.Numerics;
 using Dvr.Terms;
 
 namespace Dvr.Analyses;
@@ -31,6 +34,7 @@ internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data,
         return statistics with
         {
             Deviance = null,
+            FreedomBySlot = IsLinear ? Satterthwaite(estimated, statistics.ResidualDegreesOfFreedom) : [],
             LogLikelihood = logLikelihood,
             Aic = (2 * parameters) - (2 * logLikelihood),
             Cautions = [.. IsLinear ? [] : statistics.Cautions, .. Cautions(group)],
@@ -42,6 +46,24 @@ internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data,
                 IsHessianDefinite = fit.IsDefinite,
             },
         };
+    }
+
+    /// <summary>Satterthwaite's degrees of freedom for each coefficient, from how uncertain its variance is, as in lmerTest.</summary>
+    private double[] Satterthwaite(int[] estimated, double residualFreedom)
+    {
+        var system = new LinearSystem([.. fit.Information], estimated);
+        var units = new UserUnits(data.Schema, hasIntercept: fit.Information.Count > data.Schema.FeatureCount);
+        return [.. fit.Information.Select((_, slot) => FreedomOf(slot))];
+
+        double FreedomOf(int slot)
+        {
+            var combination = new double[fit.Information.Count];
+            units.Combination(slot).ToList().ForEach(part => combination[part.Slot] = part.Factor);
+            var solved = system.Solve(combination);
+            var change = solved.Zip(fit.InformationError, (entry, row) => entry * VectorMath.Dot(row, solved)).Sum();
+            var relative = change == 0 ? 0 : change / VectorMath.Dot(combination, solved);
+            return 2 / ((2 / Math.Max(1, residualFreedom)) + (relative * relative));
+        }
     }
 
     /// <summary>REML's criterion depends on the units of the features, and is given in those of the user.</summary>

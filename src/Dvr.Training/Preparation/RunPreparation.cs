@@ -20,6 +20,13 @@ internal static class RunPreparation
             throw new InputException(Formula.TiesWithoutSurv);
         }
 
+        if (options.Levels.Count > 0 && data.Formula is null)
+        {
+            throw new InputException(
+                $"levels orders the categories of a formula; give one, or use {OptionNames.References}."
+            );
+        }
+
         if (data is not SummandDataset)
         {
             return data.Formula?.Adapt(options) ?? options;

@@ -34,4 +34,5 @@ if (inherits(fit, "coxph")) {
   counts <- getME(fit, "y")
   say("log_likelihood", logLik(fit) + if (family(fit)$family == "poisson") sum(dpois(counts, counts, TRUE)) else 0)
   say("term_tests", na.omit(drop1(fit, test = "Chisq")$LRT))
+  if (isLMM(fit)) say("p_value", coef(summary(lmerTest::as_lmerModLmerTest(fit)))[, "Pr(>|t|)"])
 }

@@ -82,7 +82,17 @@ internal sealed class GaussianMarginal(LinearProblem problem, bool isRestricted)
         hessian[Width][Width] = (sums[2].Loss + ofDesign[2] + curvatureOfSquares) / 2;
 
         var loss = (sums[0].Loss + ofDesign[0] + (freedom * (1 + Math.Log(2 * Math.PI * variance)))) / 2;
-        return new(loss, gradient, hessian, variance);
+        var slopes = products[1]
+            [..Width]
+            .Select(
+                (row, slot) =>
+                    row[..Width]
+                        .Zip(hessian[slot], (product, entry) =>
+                            (product / variance) - (entry * slopeOfSquares / freedom)
+                        )
+                        .ToArray()
+            );
+        return new(loss, gradient, hessian, variance) { HessianSlope = [.. slopes] };
     }
 
     /// <summary>The logarithm of the determinant of the features' products, and its two derivatives.</summary>

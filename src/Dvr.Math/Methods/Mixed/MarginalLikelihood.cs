@@ -46,4 +46,8 @@ internal sealed record MarginalTerms(
     double[] Gradient,
     double[][] Hessian,
     double? ResidualVariance = null
-);
+)
+{
+    /// <summary>In a linear model, the derivative of the weights' Hessian in the deviation.</summary>
+    public double[][] HessianSlope { get; init; } = [];
+}

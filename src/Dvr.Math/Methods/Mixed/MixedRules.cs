@@ -44,7 +44,8 @@ internal sealed class MixedRules(MarginalLikelihood likelihood, GlobalProblem gl
 
         state = state.IsAtStart ? WithFirstFindings(state, sums[0], last) : state;
         int[] estimated = [.. Enumerable.Range(0, last).Except(state.Collinear)];
-        var (loss, gradient, hessian, residualVariance) = likelihood.Read(sums, estimated, rows);
+        var terms = likelihood.Read(sums, estimated, rows);
+        var (loss, gradient, hessian, residualVariance) = terms;
         var objective = loss / global.Rows;
         if (!double.IsFinite(loss) || loss > (state.Objective * global.Rows) + Slack)
         {
@@ -80,10 +81,22 @@ internal sealed class MixedRules(MarginalLikelihood likelihood, GlobalProblem gl
             // As in lme4, the errors allow for the uncertain deviation, except in a linear model.
             var information = InformationOfWeights(hessian, allowsForDeviation: isDefinite && residualVariance is null);
             var variance = deviation * deviation * (residualVariance ?? 1);
-            return new(
-                new(objective, double.PositiveInfinity, NewtonOutcome.Converged, next),
-                new((long)groups, variance, residualVariance, largestSlope, isDefinite, information)
-            );
+            var errorOfDeviation = isDefinite ? 1 / Math.Sqrt(curvature) : 0;
+            var estimate = new RandomInterceptFit(
+                (long)groups,
+                variance,
+                residualVariance,
+                largestSlope,
+                isDefinite,
+                information
+            )
+            {
+                InformationError =
+                [
+                    .. terms.HessianSlope.Select(row => Array.ConvertAll(row, entry => entry * errorOfDeviation)),
+                ],
+            };
+            return new(new(objective, double.PositiveInfinity, NewtonOutcome.Converged, next), estimate);
         }
 
         var isSeparated = next.LongSteps >= MinLongSteps && (hasLevelledOff || system.IsSingular);
