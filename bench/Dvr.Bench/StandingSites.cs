@@ -113,7 +113,8 @@ internal static class StandingSites
                 .Sum(line => (double)JsonNode.Parse(line)!["size"]! / 1e6)
         );
         Console.WriteLine(
-            $"The heart study at {sites} sites: the busiest sends {megabytes.Max():F2} MB, and all {megabytes.Sum():F2} MB"
+            $"The heart study at {sites} sites: the busiest sends {megabytes.Max():F2} MB, "
+                + $"and all {megabytes.Sum():F2} MB"
         );
     }
 

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
-using Dvr.Checkpoints;
 using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Files;
@@ -22,7 +21,9 @@ namespace Dvr;
 /// <param name="system">An actor system to run in. Without one, each run has its own.</param>
 public sealed class Study(StudyPlan plan, ActorSystem? system = null)
 {
-    /// <summary>A second analysis uses the cores while the first waits for its largest site. More only cost memory.</summary>
+    /// <summary>
+    /// A second analysis uses the cores while the first waits for its largest site. More only cost memory.
+    /// </summary>
     private const int AnalysesAtOnce = 2;
 
     /// <summary>The policy of every site. Without one, nothing is withheld.</summary>
@@ -40,7 +41,9 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
     /// <param name="sites">The sites.</param>
     /// <param name="progress">Is given each analysis as it ends.</param>
     /// <param name="cancellation">Ends the run with what it has. The other analyses are then waiting.</param>
-    /// <exception cref="InputException">A file is no table, or a map or the sites' names do not fit the plan.</exception>
+    /// <exception cref="InputException">
+    /// A file is no table, or a map or the sites' names do not fit the plan.
+    /// </exception>
     public async Task<StudyResult> RunAsync(
         IReadOnlyList<StudySite> sites,
         IProgress<AnalysisResult>? progress = null,
@@ -126,7 +129,8 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
         )
         {
             throw new InputException(
-                $"each site needs a name of its own, and '{repeated}' is none; a file gives its name up to the first dot."
+                $"each site needs a name of its own, and '{repeated}' is none; "
+                    + "a file gives its name up to the first dot."
             );
         }
 

@@ -52,7 +52,13 @@ public class CoupledAnswerTests : ToolTest
     {
         var answers = Answers("curves");
         var plan = StudyPlan.Parse(
-            $$"""study { name = s, variables { time {}, status {}, sex { levels = [1, 2] } }, analyses { k { curves = "{{answers[0][2]}}", step = 1 } } }"""
+            $$"""
+            study {
+              name = s
+              variables { time {}, status {}, sex { levels = [1, 2] } }
+              analyses { k { curves = "{{answers[0][2]}}", step = 1 } }
+            }
+            """
         );
         var curves = (await new Study(plan).RunAsync([StudySite.FromFile(Needs.Data("tables/lung.csv"))]))["k"];
 
@@ -162,8 +168,13 @@ public class CoupledAnswerTests : ToolTest
         var files = Write(
             Array.ConvertAll(Cohort.ThreeSites(seed: 4), cohort => cohort.Change("time", (_, time) => Math.Floor(time)))
         );
-        var plan =
-            $$"""study { name = s, mask = {{isMasked}}, variables { time {}, event {}, stage { levels = [1, 2, 3] } }, analyses { k { curves = "Surv(time, event) ~ stage", step = 1 } } }""";
+        var plan = $$"""
+            study {
+              name = s, mask = {{isMasked}}
+              variables { time {}, event {}, stage { levels = [1, 2, 3] } }
+              analyses { k { curves = "Surv(time, event) ~ stage", step = 1 } }
+            }
+            """;
         var curves = JsonNode.Parse(
             Tool.Run(["study run --json", Scratch.Write("plan", plan), .. files, "--out", Scratch["out"]]).Output
         )!["analyses"]!["k"]!;

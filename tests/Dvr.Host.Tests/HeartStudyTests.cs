@@ -77,7 +77,8 @@ public class HeartStudyTests : ToolTest
             var formula = Regex.Replace(model.Reading.Formula!, @"\b(sex|cp|exang)\b", "factor($1)");
             var settings = Scratch.Write(
                 "conf",
-                $"dvr {{ formula = \"{formula}\", where = \"age >= 35 & !is.na(thalach) & {model.Reading.Where ?? "TRUE"}\" }}"
+                $"dvr {{ formula = \"{formula}\", where = \"age >= 35 & !is.na(thalach) & "
+                    + $"{model.Reading.Where ?? "TRUE"}\" }}"
             );
             var trained = Tool.Run([
                 "train",

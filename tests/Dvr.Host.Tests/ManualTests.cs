@@ -56,7 +56,8 @@ public class ManualTests : ToolTest
     {
         yield return "# Options";
         yield return "";
-        yield return "This page is [generated](extending.md#checks) from the declarations. [Commands](commands.md) says how settings files take the same names.";
+        yield return "This page is [generated](extending.md#checks) from the declarations. "
+            + "[Commands](commands.md) says how settings files take the same names.";
         var uses = CommandLine
             .Specs.SelectMany(spec => spec.Keys, (spec, key) => (spec.Name, Key: key))
             .Where(use => use.Key.Help.Length > 0);

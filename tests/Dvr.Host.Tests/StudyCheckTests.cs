@@ -189,7 +189,8 @@ public class StudyCheckTests : ToolTest
               name = s
               variables {
                 sick {}, visits {}, hits {}, tries { range = [1, 30] }, cost {}, years {}, shift {}, grade {}, w {}
-                dose { range = [0, 5000] }, year {}, start { type = date }, ward { type = id }, arm { levels = ["+", "-"] }
+                dose { range = [0, 5000] }, year {}, start { type = date }, ward { type = id }
+                arm { levels = ["+", "-"] }
               }
               derive { band = "cut(dose, c(-1, 100, 200, Inf))", size = "log(cost - 20)" }
               include = ["year >= 2015 & year <= 2016", "start > '2001-05-01'", "!is.na(w)"]

@@ -29,7 +29,9 @@ internal sealed class Cohort
     private readonly string _name;
     private readonly List<double[]> _rows = [];
 
-    /// <summary>The sites differ in their doses and their baseline hazards. The wards' effects leave the times alone.</summary>
+    /// <summary>
+    /// The sites differ in their doses and their baseline hazards. The wards' effects leave the times alone.
+    /// </summary>
     public Cohort(Random random, int site, int wards, int rowsInWard)
     {
         _name = Invariant($"s{site}");

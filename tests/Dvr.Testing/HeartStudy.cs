@@ -43,7 +43,9 @@ internal static class HeartStudy
 
     public static string[] Names { get; } = ["cleveland", "hungarian", "switzerland", "va"];
 
-    /// <summary>Copies each table under its site's name. With <paramref name="recodes"/>, Hungary's needs its map.</summary>
+    /// <summary>
+    /// Copies each table under its site's name. With <paramref name="recodes"/>, Hungary's needs its map.
+    /// </summary>
     public static string[] Write(string folder, bool recodes)
     {
         Directory.CreateDirectory(folder);

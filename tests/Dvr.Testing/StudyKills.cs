@@ -2,7 +2,9 @@ using System.Text.Json.Nodes;
 
 namespace Dvr.Testing;
 
-/// <summary>Studies through a relay, during which sites, the relay and the analyst are killed and started again.</summary>
+/// <summary>
+/// Studies through a relay, during which sites, the relay and the analyst are killed and started again.
+/// </summary>
 internal sealed class StudyKills : IDisposable
 {
     private const string Policy = "min-count = 3, small-cells = allow";
@@ -26,7 +28,9 @@ internal sealed class StudyKills : IDisposable
     public int[] Kills { get; } = new int[3];
 
     /// <summary>Runs one study, and returns its figures and those of the same plan on local files.</summary>
-    /// <param name="seed">Decides who is killed when. It also makes the plan new, so that nothing has an answer yet.</param>
+    /// <param name="seed">
+    /// Decides who is killed when. It also makes the plan new, so that nothing has an answer yet.
+    /// </param>
     public async Task<(string Disturbed, string Undisturbed)> Run(int seed)
     {
         var random = new Random(seed);
@@ -84,7 +88,9 @@ internal sealed class StudyKills : IDisposable
         }
     }
 
-    /// <summary>Waits until a site has written to its audit file a random number of times more, or the study has ended.</summary>
+    /// <summary>
+    /// Waits until a site has written to its audit file a random number of times more, or the study has ended.
+    /// </summary>
     private async Task<bool> IsAtWork(ToolProcess analyst, Random random)
     {
         var remaining = random.Next(1, MaxWrites);

@@ -2,8 +2,6 @@ using Dvr.Disclosure;
 using Dvr.Formulas;
 using Dvr.Methods.Tree;
 using Dvr.Packing;
-using Dvr.Preparation;
-using Dvr.Studies;
 
 namespace Dvr.Tests;
 
@@ -175,7 +173,8 @@ public class CoupledModelTests
             cohorts,
             isMasked,
             minCount: 3,
-            $"k {{ curves = \"Surv(time, event) ~ treated\", step = 10 }}, c {{ formula = \"{Cox} + strata(ward)\" }}, m {{ formula = \"{Mixed}\" }}",
+            $"k {{ curves = \"Surv(time, event) ~ treated\", step = 10 }}, "
+                + $"c {{ formula = \"{Cox} + strata(ward)\" }}, m {{ formula = \"{Mixed}\" }}",
             out var plan
         );
         var answers = plan.Steps.ConvertAll(study.Run);

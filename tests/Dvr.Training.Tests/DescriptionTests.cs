@@ -16,7 +16,9 @@ public class DescriptionTests
             { "site", true },
         };
 
-    /// <summary>The reader searches all tables that fit the numbers that are shown, and must find two for each cell.</summary>
+    /// <summary>
+    /// The reader searches all tables that fit the numbers that are shown, and must find two for each cell.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Layouts))]
     public void No_suppressed_count_follows_from_the_other_numbers_of_its_table(string by, bool isMasked)

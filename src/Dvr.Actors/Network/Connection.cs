@@ -62,7 +62,9 @@ internal sealed class Connection(Stream stream, PeerIdentity? peer, PacketAudit?
     public ValueTask Write(IReadOnlyList<ReadOnlyMemory<byte>> packets, CancellationToken cancellation) =>
         Write(packets, description: null, cancellation);
 
-    /// <summary>The same for packets that are not Akka's or the relay's, so that the audit file must be told what they are.</summary>
+    /// <summary>
+    /// The same for packets that are not Akka's or the relay's, so that the audit file must be told what they are.
+    /// </summary>
     public async ValueTask Write(
         IReadOnlyList<ReadOnlyMemory<byte>> packets,
         PacketDescription? description,

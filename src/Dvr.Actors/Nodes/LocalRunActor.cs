@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Dvr.Results;
 
 namespace Dvr.Nodes;
 

@@ -1,7 +1,6 @@
 using Akka.Actor;
 using Dvr.Collectives;
 using Dvr.Packing;
-using Dvr.Results;
 using Dvr.Simulation;
 
 namespace Dvr.Nodes;

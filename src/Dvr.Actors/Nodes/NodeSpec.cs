@@ -2,7 +2,6 @@ using Dvr.Analyses;
 using Dvr.Collectives;
 using Dvr.Federations;
 using Dvr.Graphs;
-using Dvr.Results;
 
 namespace Dvr.Nodes;
 

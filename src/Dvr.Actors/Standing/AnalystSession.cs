@@ -16,7 +16,9 @@ namespace Dvr.Standing;
 /// <param name="actor">Runs the analyses.</param>
 internal sealed class AnalystSession(Connection connection, SitePeers peers, StandingSite site, IActorRef actor)
 {
-    /// <summary>A site that is at work says so this often, so that the analyst can tell it from one that has gone.</summary>
+    /// <summary>
+    /// A site that is at work says so this often, so that the analyst can tell it from one that has gone.
+    /// </summary>
     public static readonly TimeSpan ProgressInterval = TimeSpan.FromSeconds(2);
 
     private const int MaxRequestBytes = 2 * StudyPlan.MaxBytes;
@@ -191,7 +193,9 @@ internal sealed class AnalystSession(Connection connection, SitePeers peers, Sta
         };
     }
 
-    /// <summary>A reply is recorded in full, unless it repeats the last. Of an answer, the record has the hash.</summary>
+    /// <summary>
+    /// A reply is recorded in full, unless it repeats the last. Of an answer, the record has the hash.
+    /// </summary>
     private PacketDescription Describe(StudyReply reply)
     {
         var withoutAnswer = reply with { Answer = null };

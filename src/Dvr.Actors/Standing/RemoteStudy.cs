@@ -198,7 +198,9 @@ internal sealed class RemoteStudy(StudyPlan plan, SiteLinks links, AnswerStore s
             );
     }
 
-    /// <summary>Asks all sites, and takes up every step that they can answer. It returns whether there was any.</summary>
+    /// <summary>
+    /// Asks all sites, and takes up every step that they can answer. It returns whether there was any.
+    /// </summary>
     private async Task<bool> Advance(CancellationToken cancellation)
     {
         await Task.WhenAll(

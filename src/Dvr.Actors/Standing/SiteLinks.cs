@@ -3,19 +3,24 @@ using Dvr.Sites;
 
 namespace Dvr.Standing;
 
-/// <summary>An analyst's connections with all standing sites. Each is made when it is needed, and again when it is lost.</summary>
+/// <summary>
+/// An analyst's connections with all standing sites. Each is made when it is needed, and again when it is lost.
+/// </summary>
 internal sealed class SiteLinks : IDisposable
 {
     private readonly SiteNetwork _network;
 
-    /// <exception cref="InputException">The settings do not list the analyst, or its certificate cannot be used.</exception>
+    /// <exception cref="InputException">
+    /// The settings do not list the analyst, or its certificate cannot be used.
+    /// </exception>
     public SiteLinks(ClusterOptions cluster, string analyst)
     {
         cluster.Validate();
         if (!cluster.Analysts.Contains(analyst))
         {
             throw new InputException(
-                $"no analyst is named '{analyst}'; cluster.analysts has {string.Join(", ", cluster.Analysts.DefaultIfEmpty("none"))}."
+                $"no analyst is named '{analyst}'; "
+                    + $"cluster.analysts has {string.Join(", ", cluster.Analysts.DefaultIfEmpty("none"))}."
             );
         }
 
@@ -128,7 +133,8 @@ internal sealed class SiteLink(SiteNetwork network, int site, StudyRequest blank
 
     private InputException Refused() =>
         new(
-            $"{(Failure!.IsAboutRelay ? "the relay" : $"site {Name}")} refuses {blank.Analyst}: {ConnectionFailure.Describe(Failure.Fault)}."
+            $"{(Failure!.IsAboutRelay ? "the relay" : $"site {Name}")} refuses {blank.Analyst}: "
+                + $"{ConnectionFailure.Describe(Failure.Fault)}."
         );
 
     /// <summary>A long reply on a thin link is no silence, as long as its bytes arrive.</summary>

@@ -34,7 +34,9 @@ internal sealed class StandingActor : ActorBase, IWithTimers, IAttemptHost
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LinkTickInterval = TimeSpan.FromMilliseconds(50);
 
-    /// <summary>An attempt that has ended here stays this long, since its last frames may have to be sent again.</summary>
+    /// <summary>
+    /// An attempt that has ended here stays this long, since its last frames may have to be sent again.
+    /// </summary>
     private static readonly TimeSpan Linger = TimeSpan.FromSeconds(5);
 
     private readonly SitePeers _peers;
@@ -66,7 +68,9 @@ internal sealed class StandingActor : ActorBase, IWithTimers, IAttemptHost
 
     public ITimerScheduler Timers { get; set; } = null!;
 
-    /// <summary>The site that the present message is from, or −1. The transport has checked its sender's address.</summary>
+    /// <summary>
+    /// The site that the present message is from, or −1. The transport has checked its sender's address.
+    /// </summary>
     private int SendingSite => _addresses.Find(Sender.Path.Address);
 
     public static IActorRef Start(

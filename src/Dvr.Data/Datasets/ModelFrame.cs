@@ -195,7 +195,9 @@ internal sealed class VariableValues(Variable variable, Expression value, int ro
 
     public Func<TableRow, double>? Clear { get; } = value.Clear;
 
-    /// <summary>Returns whether the row has a value. Any <see cref="Clear"/> number must be in its place already.</summary>
+    /// <summary>
+    /// Returns whether the row has a value. Any <see cref="Clear"/> number must be in its place already.
+    /// </summary>
     [MethodImpl(Jit.Inline)]
     public bool Read(TableRow cells, int row, FormulaReader reader) =>
         (Clear is not null && Math.Abs(Values[row]) <= Limits.Magnitude) || WorkOut(cells, row, reader);

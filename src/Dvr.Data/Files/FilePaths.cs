@@ -9,8 +9,8 @@ internal static class FilePaths
     /// <summary>The operating system gives up after this many links too.</summary>
     private const int MaxLinks = 40;
 
-    /// <summary>A text that is the same for two paths exactly if they lead to one file, which need not exist. Windows and macOS
-    /// usually ignore the case of a name, so there it does too.</summary>
+    /// <summary>A text that is the same for two paths exactly if they lead to one file, which need not exist. Windows
+    /// and macOS usually ignore the case of a name, so there it does too.</summary>
     public static string Identity(string path) =>
         LinuxFiles.StatusOf(path) is { } status ? Invariant($"{status.Device}:{status.Inode}")
         : OperatingSystem.IsLinux() ? Resolve(path)

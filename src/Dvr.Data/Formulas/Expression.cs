@@ -29,10 +29,14 @@ internal sealed record Expression(ValueKind Kind, Func<TableRow, double?> Number
     /// <summary>The order of its values, if it is not the usual one.</summary>
     public List<string>? Levels { get; init; }
 
-    /// <summary>If it is a column that is held as values, those. For text they are positions among the levels.</summary>
+    /// <summary>
+    /// If it is a column that is held as values, those. For text they are positions among the levels.
+    /// </summary>
     public double[]? Held { get; init; }
 
-    /// <summary>If it is a column of numbers, gives those that need no rule to be read, or else NaN. Any thread may call it.</summary>
+    /// <summary>
+    /// If it is a column of numbers, gives those that need no rule to be read, or else NaN. Any thread may call it.
+    /// </summary>
     public Func<TableRow, double>? Clear { get; init; }
 
     public bool IsText => Kind is ValueKind.Text or ValueKind.Code;

@@ -99,8 +99,8 @@ internal sealed class SurvivalReader
             { Start: not >= 0 } => $"the time {NameOf(_response.Start!)} is negative, or is not finite; {Remedy}",
             _ when _response.Start is { } start && time.Stop <= time.Start =>
                 $"the stop {NameOf(_response.Stop)} is not after the start {NameOf(start)}; {Remedy}",
-            { Code: not (0 or 1 or 2) } =>
-                $"the event {NameOf(_response.Event)} must be 0 or 1, or else 1 or 2; compare it with the value that is the event.",
+            { Code: not (0 or 1 or 2) } => $"the event {NameOf(_response.Event)} must be 0 or 1, or else 1 or 2; "
+                + "compare it with the value that is the event.",
             _ => null,
         };
     }

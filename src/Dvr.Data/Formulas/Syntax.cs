@@ -65,7 +65,9 @@ internal sealed record PrefixSyntax(int At, string Operator, Syntax Operand) : S
 /// <summary>Operands that operators of one rank join from left to right. A long sum is flat, and not deep.</summary>
 internal sealed record ChainSyntax(Syntax First, List<ChainLink> Links) : Syntax(First.At)
 {
-    /// <summary>Whether it is <c>1 | group</c>. As a condition that is always true, so it shows nothing of the group.</summary>
+    /// <summary>
+    /// Whether it is <c>1 | group</c>. As a condition that is always true, so it shows nothing of the group.
+    /// </summary>
     public bool IsRandomIntercept =>
         this is { First: ConstantSyntax { Value: 1, IsLogical: false }, Links: [{ Operator: "|" }] };
 

@@ -33,7 +33,9 @@ public sealed record FitStatistics : IPackable<FitStatistics>
     /// <summary>The standard error of <see cref="Model.Theta"/>.</summary>
     public double? ThetaStdError { get; internal init; }
 
-    /// <summary>In Cox's model, the share of the pairs in a risk set in which the event has the higher hazard.</summary>
+    /// <summary>
+    /// In Cox's model, the share of the pairs in a risk set in which the event has the higher hazard.
+    /// </summary>
     public double? Concordance { get; internal init; }
 
     /// <summary>The random intercept, if the formula has one.</summary>

@@ -43,7 +43,9 @@ public sealed record Measures : IPackable<Measures>
     /// </summary>
     public double? CalibrationIntercept { get; internal init; }
 
-    /// <summary>In Cox's model, the share of the pairs in a risk set in which the event has the higher hazard.</summary>
+    /// <summary>
+    /// In Cox's model, the share of the pairs in a risk set in which the event has the higher hazard.
+    /// </summary>
     public double? Concordance { get; internal init; }
 
     /// <summary>The root of the mean squared error.</summary>

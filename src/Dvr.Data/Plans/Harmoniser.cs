@@ -20,7 +20,9 @@ internal sealed class Harmoniser(StudyPlan plan, StudySite site, IReadOnlyList<s
     private readonly HashSet<string> _forbidden = [.. never.Select(ColumnKey.Of)];
     private readonly List<VariableFault> _faults = [];
 
-    /// <summary>Whether the table also gets a hash of each row, by which it is known again in another version.</summary>
+    /// <summary>
+    /// Whether the table also gets a hash of each row, by which it is known again in another version.
+    /// </summary>
     public bool IdentifiesRows { get; init; }
 
     /// <summary>The fault of a variable that needs a forbidden column, or null. It takes no data to tell.</summary>
@@ -93,7 +95,9 @@ internal sealed class Harmoniser(StudyPlan plan, StudySite site, IReadOnlyList<s
         }
     }
 
-    /// <summary>Whether its cells may hold numbers or dates, whose reading depends on those of the whole file.</summary>
+    /// <summary>
+    /// Whether its cells may hold numbers or dates, whose reading depends on those of the whole file.
+    /// </summary>
     private bool IsReadByMark(PlanVariable variable) =>
         variable.Type is VariableType.Number or VariableType.Date
         || variable.Kind == ValueKind.Code
@@ -165,7 +169,9 @@ internal sealed class TableInMemory(Table table)
         return new(table, Rows, [.. columns], options);
     }
 
-    /// <summary>A hash of each row's cells in some columns. Rows with the same cells are numbered, and so differ.</summary>
+    /// <summary>
+    /// A hash of each row's cells in some columns. Rows with the same cells are numbered, and so differ.
+    /// </summary>
     public ulong[] HashRows(Predicate<string> isHashed)
     {
         var names = table.Layout.ColumnNames;

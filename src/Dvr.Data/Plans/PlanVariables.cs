@@ -173,7 +173,8 @@ internal sealed class PlanVariables
             (_, [{ } low, { } high]) when low <= high => (low, high),
             _ => throw section.Error(
                 "range",
-                $"range takes its lower and its upper end, such as {(isDate ? "[2020-01-01, 2024-12-31]" : "[0, 110] or [0, Inf]")}."
+                "range takes its lower and its upper end, "
+                    + $"such as {(isDate ? "[2020-01-01, 2024-12-31]" : "[0, 110] or [0, Inf]")}."
             ),
         };
 
@@ -239,7 +240,9 @@ internal sealed class PlanVariables
             _ => null,
         };
 
-    /// <summary>A comparison with a value that is no level would be false in every row, and nobody would notice.</summary>
+    /// <summary>
+    /// A comparison with a value that is no level would be false in every row, and nobody would notice.
+    /// </summary>
     private void CheckComparison(SourceText source, int line, ChainSyntax chain)
     {
         if (chain.Links is not [{ Operator: "==" or "!=" or "%in%" or "<" or "<=" or ">" or ">=" } link])

@@ -12,7 +12,9 @@ internal abstract record PlannedAnalysis(string Name)
     /// <summary>The sites that take part, or null for all.</summary>
     public List<string>? Sites { get; init; }
 
-    /// <summary>The variables that it needs, with those of the rules and all that any of them is derived from.</summary>
+    /// <summary>
+    /// The variables that it needs, with those of the rules and all that any of them is derived from.
+    /// </summary>
     public List<PlanVariable> Reads { get; init; } = [];
 
     /// <summary>Whether an expression that it needs has the site's name in it.</summary>

@@ -146,7 +146,8 @@ internal sealed record PlannedModel(string Name, Formula Formula, DataOptions Re
         {
             throw section.Error(
                 "formula",
-                $"the {Options.Loss} loss needs a number as response, and '{response.Name}' has levels; write ifelse({response.Name} == '{response.Levels[^1]}', 1, 0)."
+                $"the {Options.Loss} loss needs a number as response, and '{response.Name}' has levels; "
+                    + $"write ifelse({response.Name} == '{response.Levels[^1]}', 1, 0)."
             );
         }
 

@@ -68,7 +68,8 @@ internal sealed class SiteMap
             .Select(entry => new InputException(
                 File,
                 entry.Line,
-                $"the plan declares no variable '{entry.Variable}'; did you mean {SpellingSuggestion.Nearest(entry.Variable, declared)}?"
+                $"the plan declares no variable '{entry.Variable}'; "
+                    + $"did you mean {SpellingSuggestion.Nearest(entry.Variable, declared)}?"
             ));
     }
 }

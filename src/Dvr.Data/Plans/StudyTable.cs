@@ -28,7 +28,9 @@ internal sealed class StudyTable : ICellReader, IHeldValues
     /// <param name="plan">The plan.</param>
     /// <param name="site">The site's name.</param>
     /// <param name="file">The file that the values are from.</param>
-    /// <param name="declared">The values of the declared variables, but for those that could not be read at all.</param>
+    /// <param name="declared">
+    /// The values of the declared variables, but for those that could not be read at all.
+    /// </param>
     /// <param name="faults">What was wrong with those.</param>
     public StudyTable(
         StudyPlan plan,

@@ -55,7 +55,9 @@ internal sealed class FaultTally(PlanVariable variable)
 
     private const int MaxListed = 12;
 
-    /// <summary>No more different numbers than this, if they are out of range, are taken for marks of missing cells.</summary>
+    /// <summary>
+    /// No more different numbers than this, if they are out of range, are taken for marks of missing cells.
+    /// </summary>
     private const int MaxMarks = 3;
 
     private readonly OrderedDictionary<(FaultKind Kind, string Text), Cells> _cells = [];

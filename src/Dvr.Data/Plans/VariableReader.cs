@@ -9,7 +9,9 @@ using Dvr.Options;
 
 namespace Dvr.Plans;
 
-/// <summary>Reads one declared variable from the rows of a file. A cell that is wrong is counted, and is missing.</summary>
+/// <summary>
+/// Reads one declared variable from the rows of a file. A cell that is wrong is counted, and is missing.
+/// </summary>
 internal sealed class VariableReader : IColumnVisitor
 {
     private readonly PlanVariable _variable;

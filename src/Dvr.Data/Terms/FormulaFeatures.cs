@@ -1,4 +1,3 @@
-using Dvr.Formats;
 using Dvr.Formulas;
 using Dvr.Packing;
 

@@ -1,7 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Common;
-using Dvr.Formats;
 
 namespace Dvr.Terms;
 

@@ -1,7 +1,6 @@
 using Dvr.Cells;
 using Dvr.Columns;
 using Dvr.Formats;
-using Dvr.Formulas;
 using Dvr.Packing;
 
 namespace Dvr.Terms;

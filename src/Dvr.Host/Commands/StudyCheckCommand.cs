@@ -1,6 +1,5 @@
 using Dvr.Configuration;
 using Dvr.Plans;
-using Dvr.Studies;
 using Dvr.Studying;
 using Dvr.Terminal;
 using Dvr.Text;
@@ -23,7 +22,8 @@ internal static class StudyCheckCommand
     public static CommandSpec Check { get; } =
         new(
             Name: "study check",
-            Summary: "Check a plan. With a site's table, list all that is wrong with it, and what each analysis would send.",
+            Summary: "Check a plan. With a site's table, list all that is wrong with it, "
+                + "and what each analysis would send.",
             Operands: [Operand.Plan, Operand.Table with { IsOptional = true }],
             Keys: [SettingKeys.Dummy, SettingKeys.Map, SettingKeys.Policy, SettingKeys.Verbose],
             Examples:
@@ -52,7 +52,9 @@ internal static class StudyCheckCommand
         }
 
         var counts =
-            $"{TextFormat.Count(plan.Variables.All.Count, "variable")}, {TextFormat.Count(plan.Rules.Count, "rule")} and {TextFormat.Count(plan.Analyses.Count, "analysis", "analyses")}";
+            $"{TextFormat.Count(plan.Variables.All.Count, "variable")}, "
+            + $"{TextFormat.Count(plan.Rules.Count, "rule")} and "
+            + $"{TextFormat.Count(plan.Analyses.Count, "analysis", "analyses")}";
         invocation.Print($"The plan {plan.Name} is sound. It has {counts}.");
         if (settings.Text(SettingKeys.Dummy) is { } folder)
         {
@@ -90,7 +92,8 @@ internal static class StudyCheckCommand
         if (faults.Count > 0)
         {
             throw new InputException(
-                $"{data} does not fit the plan in {TextFormat.Count(faults.Count, "way")}; mend its map, and check again."
+                $"{data} does not fit the plan in {TextFormat.Count(faults.Count, "way")}; mend its map, "
+                    + "and check again."
             );
         }
 
@@ -103,9 +106,8 @@ internal static class StudyCheckCommand
     private static Passage OfFile(StudyTable table, List<string> faults) =>
         faults.Count == 0
             ? new(
-                Invariant(
-                    $"{table.Table.Name} fits it. {table.Included.Length:N0} of its {TextFormat.Count(table.RowCount, "row")} are included."
-                )
+                Invariant($"{table.Table.Name} fits it. {table.Included.Length:N0} of its ")
+                    + Invariant($"{TextFormat.Count(table.RowCount, "row")} are included.")
             )
             : new([$"{table.Table.Name} does not fit it:", .. faults.Select(fault => $"  {fault}")]);
 }

@@ -8,13 +8,16 @@ using Dvr.Text;
 
 namespace Dvr.Commands;
 
-/// <summary>The operator's commands <c>dvr study review</c> and <c>dvr study approve</c>. They open no socket.</summary>
+/// <summary>
+/// The operator's commands <c>dvr study review</c> and <c>dvr study approve</c>. They open no socket.
+/// </summary>
 internal static class StudyReviewCommand
 {
     public static CommandSpec Review { get; } =
         new(
             Name: "study review",
-            Summary: "Show each plan that waits at this site: who has sent it, what is new in it, and what would leave.",
+            Summary: "Show each plan that waits at this site: who has sent it, what is new in it, "
+                + "and what would leave.",
             Operands: [],
             Keys: [SettingKeys.State, SettingKeys.Json, SettingKeys.Verbose],
             Examples: ["dvr study review --state state"],

@@ -15,7 +15,8 @@ internal static class StudyRunCommand
     public static CommandSpec Spec { get; } =
         new(
             Name: "study run",
-            Summary: "Run a plan on a table for each site, or at standing sites, and write a paper's tables and figures.",
+            Summary: "Run a plan on a table for each site, or at standing sites, "
+                + "and write a paper's tables and figures.",
             Operands: [Operand.Plan, Operand.Table with { IsRepeated = true, IsOptional = true }],
             Keys:
             [
@@ -45,9 +46,10 @@ internal static class StudyRunCommand
             : new[] { SettingKeys.Policy };
         if (Array.Find(misplaced, settings.Has) is { } key)
         {
-            throw new InputException(
-                $"{key.Flag} is for a study {(isLocal ? "at standing sites, which have their own tables" : "on local files, since standing sites have their own policies")}; leave it out."
-            );
+            var place = isLocal
+                ? "at standing sites, which have their own tables"
+                : "on local files, since standing sites have their own policies";
+            throw new InputException($"{key.Flag} is for a study {place}; leave it out.");
         }
 
         if (!isLocal && !settings.Has(SettingKeys.Config))
@@ -132,7 +134,8 @@ internal static class StudyRunCommand
         var rows = analysis.UsedRows is { } used ? $", on {TextFormat.Count(used, "row")}" : "";
         return analysis.Status == AnalysisStatus.Done
             ? $"{analysis.Name}: done{rows}{(analysis.IsUnchanged ? " (unchanged)" : "")}."
-            : $"{analysis.Name}: {KebabCase.Of(analysis.Status)}: {FlagSpelling.AsKeys(analysis.Reason!).ReplaceLineEndings(" ")}";
+            : $"{analysis.Name}: {KebabCase.Of(analysis.Status)}: "
+                + $"{FlagSpelling.AsKeys(analysis.Reason!).ReplaceLineEndings(" ")}";
     }
 
     /// <summary>Says how far a study has got, but no more often than once a second.</summary>

@@ -3,7 +3,6 @@ using Dvr.Defaults;
 using Dvr.Formats.Libsvm;
 using Dvr.Formulas;
 using Dvr.Options;
-using Dvr.Preparation;
 
 namespace Dvr.Configuration;
 

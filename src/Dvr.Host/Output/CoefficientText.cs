@@ -216,12 +216,14 @@ internal static class CoefficientText
             var residual = random.ResidualVariance is { } variance
                 ? $", residual variance {Digits(variance, 4)}, by REML"
                 : "";
-            yield return $"Random intercept of {random.Group}, in {Count(random.Groups, "group")}: variance {Digits(random.Variance, 4)}{residual}; intraclass correlation {Digits(random.Icc, 3)}.";
+            yield return $"Random intercept of {random.Group}, in {Count(random.Groups, "group")}: variance "
+                + $"{Digits(random.Variance, 4)}{residual}; intraclass correlation {Digits(random.Icc, 3)}.";
         }
 
         if (model.Family is CoxFamily)
         {
-            yield return $"Concordance {Digits(statistics.Concordance, 4)}; likelihood ratio against no terms {Digits(statistics.NullDeviance - statistics.Deviance, 4)}; AIC {Digits(statistics.Aic, 5)}.";
+            yield return $"Concordance {Digits(statistics.Concordance, 4)}; likelihood ratio against no terms "
+                + $"{Digits(statistics.NullDeviance - statistics.Deviance, 4)}; AIC {Digits(statistics.Aic, 5)}.";
         }
         else if (statistics.Deviance is { } deviance)
         {

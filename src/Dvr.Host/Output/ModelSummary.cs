@@ -47,7 +47,8 @@ internal static class ModelSummary
         var training = model.Training!;
         if (model.Statistics?.RandomIntercept is { } random)
         {
-            return $"objective is not convex, so this fit has no certificate. Its gradient is at most {Brief(random.Gradient)}, and its Hessian is {(random.IsHessianDefinite ? "" : "not ")}definite.";
+            return "objective is not convex, so this fit has no certificate. Its gradient is at most "
+                + $"{Brief(random.Gradient)}, and its Hessian is {(random.IsHessianDefinite ? "" : "not ")}definite.";
         }
 
         if (!double.IsFinite(training.Gap))

@@ -37,7 +37,9 @@ internal sealed class HtmlPage(string title)
         var rows = table.Rows.Select(row =>
         {
             var cells = row.Cells.Concat(Enumerable.Repeat("", table.Header.Length - 1 - row.Cells.Length));
-            return $"<tr{(row.IsIndented ? " class=\"indented\"" : "")}><th scope=\"row\">{Escape(row.Label)}</th>{string.Concat(cells.Select(cell => $"<td>{Lines(cell)}</td>"))}</tr>\n";
+            var style = row.IsIndented ? " class=\"indented\"" : "";
+            var figures = string.Concat(cells.Select(cell => $"<td>{Lines(cell)}</td>"));
+            return $"<tr{style}><th scope=\"row\">{Escape(row.Label)}</th>{figures}</tr>\n";
         });
         var header = table.Header.Select(title => $"<th scope=\"col\">{Lines(title)}</th>");
         Add($"<div class=\"table paper\"><table><caption>{Escape(table.Caption)}</caption>");
@@ -113,5 +115,7 @@ internal sealed class HtmlPage(string title)
 /// <param name="Notes">The sentences below it.</param>
 internal sealed record PaperTable(string Caption, string[] Header, List<PaperRow> Rows, List<string> Notes);
 
-/// <summary>A row of such a table. It may have fewer cells than the table has columns, and a cell several lines.</summary>
+/// <summary>
+/// A row of such a table. It may have fewer cells than the table has columns, and a cell several lines.
+/// </summary>
 internal sealed record PaperRow(string Label, string[] Cells, bool IsIndented = false);

@@ -6,7 +6,6 @@ using Dvr.Families;
 using Dvr.Methods;
 using Dvr.Methods.Baselines;
 using Dvr.Output;
-using Dvr.Results;
 using Dvr.Terms;
 using Dvr.Text;
 
@@ -105,7 +104,8 @@ internal static class RunReport
         {
             page.Passages(summary.Measures);
             page.Paragraphs(
-                "The concordance of the training rows is too favourable; --folds 5 gives that of rows that the model has not seen."
+                "The concordance of the training rows is too favourable; "
+                    + "--folds 5 gives that of rows that the model has not seen."
             );
             return;
         }

@@ -44,9 +44,8 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
             return program.Faults is [_, ..] faults
                 ? $"it cannot run, since {string.Join(", and ", faults.Select(fault => fault.Summary))}."
                     + (withDetails ? $" {string.Join(' ', faults)}" : "")
-                : Invariant(
-                    $"{TextFormat.Count(program.Rows.Used.Length, "row")}, and {program.Rows.Steps[0] - program.Rows.Steps[1]:N0} more that lack a value."
-                );
+                : Invariant($"{TextFormat.Count(program.Rows.Used.Length, "row")}, ")
+                    + Invariant($"and {program.Rows.Steps[0] - program.Rows.Steps[1]:N0} more that lack a value.");
         }
         catch (InputException error)
         {
@@ -62,7 +61,9 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
                 : $"A row is included if {string.Join(" and ", plan.Rules.Select(rule => $"({rule.Source.Text})"))}.",
             "With any analysis, the rows that remain after each rule are counted over all sites.",
             policy.AllowFiguresBySite
-                ? "With any analysis, this site's own quartiles and whole percentages of the variables that it reads leave without a mask, so that the sites can be compared. figures-by-site = refuse stops that."
+                ? "With any analysis, this site's own quartiles and whole percentages of the variables that it "
+                    + "reads leave without a mask, so that the sites can be compared. "
+                    + "figures-by-site = refuse stops that."
                 : "This site is left out of the comparison of the sites.",
             Invariant(
                 $"No count of 1 to {policy.MinCount - 1} rows is shown in a table, nor any that gives one away there."
@@ -76,13 +77,12 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
             .Reads.Except(derived)
             .SelectMany(variable => map.EntryOf(variable).Columns)
             .Distinct(StringComparer.OrdinalIgnoreCase);
+        var derivations = derived.Select(variable => $"{variable.Name} = {variable.Derivation!.Source.Text}");
         string?[] details =
         [
             $"As written: {analysis.Text}",
             $"Reads the columns: {string.Join(", ", columns.DefaultIfEmpty("none"))}",
-            derived.Count == 0
-                ? null
-                : $"Derives: {string.Join("; ", derived.Select(variable => $"{variable.Name} = {variable.Derivation!.Source.Text}"))}",
+            derived.Count == 0 ? null : $"Derives: {string.Join("; ", derivations)}",
             $"Sends: {Sent(analysis)}; {Masking(analysis)}.",
             analysis.IsBySite || analysis.Sites is not null
                 ? "It gives figures by site, so this site's part can be told from the others'."
@@ -117,8 +117,8 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
     private static string Sent(PlannedAnalysis analysis) =>
         analysis switch
         {
-            PlannedModel =>
-                "the names of the levels that it has, counts, means, and sums over its rows of the products of every two terms",
+            PlannedModel => "the names of the levels that it has, counts, means, "
+                + "and sums over its rows of the products of every two terms",
             PlannedCurves =>
                 "how many events and censored rows each group has in each step, and the sums of a log-rank test",
             _ => "counts of each level and of missing values, and sums and histograms of each number, in each group",

@@ -9,7 +9,9 @@ using OxyPlot.Series;
 
 namespace Dvr.Studying;
 
-/// <summary>Kaplan–Meier curves as a journal prints them: a table of medians, and a plot above the numbers at risk.</summary>
+/// <summary>
+/// Kaplan–Meier curves as a journal prints them: a table of medians, and a plot above the numbers at risk.
+/// </summary>
 internal sealed class CurveReport(StudyPlan plan, AnalysisResult analysis)
 {
     private const int PlotHeight = 300;
@@ -46,11 +48,12 @@ internal sealed class CurveReport(StudyPlan plan, AnalysisResult analysis)
             $"Times are rounded up to multiples of {Expression.Spell(_planned.Step)}.",
             minCount > 1
                 ? Invariant(
-                    $"Steps are merged until each has none or at least {minCount} events, and as many censored. A curve ends where fewer remain, and later events are not counted."
-                )
+                    $"Steps are merged until each has none or at least {minCount} events, and as many censored. "
+                ) + "A curve ends where fewer remain, and later events are not counted."
                 : null,
             analysis.LogRank is { } test
-                ? $"Log-rank test, stratified by site: χ² = {DescriptionTable.Fixed(test.Statistic, 2)} on {TextFormat.Count(test.Df, "degree")} of freedom, {ModelTable.PClause(test.PValue)}."
+                ? $"Log-rank test, stratified by site: χ² = {DescriptionTable.Fixed(test.Statistic, 2)} on "
+                    + $"{TextFormat.Count(test.Df, "degree")} of freedom, {ModelTable.PClause(test.PValue)}."
                 : null,
             "NR: not reached.",
         ];

@@ -153,7 +153,9 @@ internal static class DescriptionTable
             cell.Percent is null ? Suppressed : Invariant($"{cell.Percent}%");
     }
 
-    /// <summary>The standardised difference of each number and level from the first group, if there are groups.</summary>
+    /// <summary>
+    /// The standardised difference of each number and level from the first group, if there are groups.
+    /// </summary>
     public static IEnumerable<Figure> Draw(AnalysisResult analysis)
     {
         var variables = ((PlannedDescription)analysis.Planned).Variables.ToDictionary(variable => variable.Name);
@@ -192,7 +194,8 @@ internal static class DescriptionTable
 
         if (cells.Exists(cell => cell.Contains(Approximate)))
         {
-            yield return $"{Approximate} Known only to lie within a bracket that is wider than its last digit; results.json has that.";
+            yield return $"{Approximate} Known only to lie within a bracket that is wider than its last digit; "
+                + "results.json has that.";
         }
     }
 

@@ -4,7 +4,9 @@ using Dvr.Plans;
 
 namespace Dvr.Studying;
 
-/// <summary>Draws made-up values for the variables of a plan, of the kind that its expressions and models need.</summary>
+/// <summary>
+/// Draws made-up values for the variables of a plan, of the kind that its expressions and models need.
+/// </summary>
 internal sealed class DummyColumns(StudyPlan plan)
 {
     private const double MissingShare = 0.1;

@@ -32,7 +32,9 @@ internal sealed class DummyFiles(StudyPlan plan)
     /// <summary>Where no drawn row has met a rule or a filter.</summary>
     public HashSet<string> WithoutRows { get; } = [.. plan.AnalysisNames];
 
-    /// <summary>A level that a spreadsheet would run as a formula is written safely, and a map says what it means.</summary>
+    /// <summary>
+    /// A level that a spreadsheet would run as a formula is written safely, and a map says what it means.
+    /// </summary>
     private List<MapEntry> Entries =>
         [
             .. _declared

@@ -3,7 +3,9 @@ using Dvr.Reports;
 
 namespace Dvr.Studying;
 
-/// <summary>Draws the flow of patients: a column of boxes for those who remain, and beside it who is left out.</summary>
+/// <summary>
+/// Draws the flow of patients: a column of boxes for those who remain, and beside it who is left out.
+/// </summary>
 internal sealed class FlowDiagram
 {
     private const int Width = 560;
@@ -93,9 +95,8 @@ internal sealed class FlowDiagram
     {
         var height = (lines.Count * LineHeight) + (2 * Padding);
         _shapes.Append(
-            Invariant(
-                $"<rect x=\"{left}\" y=\"{_bottom}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\" stroke=\"#000\"/>\n"
-            )
+            Invariant($"<rect x=\"{left}\" y=\"{_bottom}\" width=\"{width}\" height=\"{height}\" fill=\"#fff\" ")
+                + "stroke=\"#000\"/>\n"
         );
         foreach (var (number, line) in lines.Index())
         {

@@ -1,5 +1,4 @@
 using Dvr.Plans;
-using Dvr.Studies;
 using Dvr.Terms;
 using Dvr.Text;
 
@@ -19,19 +18,21 @@ internal static class MethodsText
         [
             sites.Count == 0
                 ? null
-                : $"The data of {TextFormat.Count(sites.Count, "site")} ({Listed(sites)}) were analysed with dvr {version}, which exchanges sums over rows and no rows.",
+                : $"The data of {TextFormat.Count(sites.Count, "site")} ({Listed(sites)}) were analysed with dvr "
+                    + $"{version}, which exchanges sums over rows and no rows.",
             Masking(done),
             rules.Count == 0 ? null : $"A row was included if it met {Listed(rules)}.",
             done.Exists(analysis => analysis.Planned is PlannedDescription)
-                ? "Categories are described by counts and percentages, and numbers by means with standard deviations, and by medians with quartiles, which were found from pooled histograms."
+                ? "Categories are described by counts and percentages, and numbers by means with standard "
+                    + "deviations, and by medians with quartiles, which were found from pooled histograms."
                 : null,
             minCount > 1
-                ? Invariant(
-                    $"Counts below {minCount}, and figures that would give them away within their table, were suppressed."
-                )
+                ? Invariant($"Counts below {minCount}, and figures that would give them away within their table, ")
+                    + "were suppressed."
                 : null,
             done.Exists(analysis => analysis.Planned is PlannedCurves)
-                ? "Survival was estimated by the method of Kaplan and Meier on times that were rounded up to a grid, with Greenwood's errors and intervals on the logarithmic scale."
+                ? "Survival was estimated by the method of Kaplan and Meier on times that were rounded up to a "
+                    + "grid, with Greenwood's errors and intervals on the logarithmic scale."
                 : null,
             done.Exists(analysis => analysis.LogRank is not null)
                 ? "Curves were compared by the log-rank test, stratified by site."
@@ -60,12 +61,14 @@ internal static class MethodsText
     {
         foreach (var alike in models.GroupBy(analysis => analysis.Training!.Model.Family.Description))
         {
-            yield return $"{char.ToUpperInvariant(alike.Key[0])}{alike.Key[1..]} was used for {Listed(alike.Select(analysis => analysis.Name))}.";
+            yield return $"{char.ToUpperInvariant(alike.Key[0])}{alike.Key[1..]} was used for "
+                + $"{Listed(alike.Select(analysis => analysis.Name))}.";
         }
 
         yield return If(
             analysis => analysis.Training!.Lambda == 0,
-            "The likelihood was maximised over all sites at once, which gives the estimates of the pooled rows, with Wald's 95% intervals and two-sided p-values"
+            "The likelihood was maximised over all sites at once, "
+                + "which gives the estimates of the pooled rows, with Wald's 95% intervals and two-sided p-values"
         );
         yield return If(
             analysis => analysis.Options is { IsSurvival: true, Ties: Ties.Efron },
@@ -81,11 +84,13 @@ internal static class MethodsText
         );
         yield return If(
             analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: true },
-            "Groups within sites had a normal random intercept, whose variance was estimated by REML, with Satterthwaite's degrees of freedom"
+            "Groups within sites had a normal random intercept, whose variance was estimated by REML, "
+                + "with Satterthwaite's degrees of freedom"
         );
         yield return If(
             analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: false },
-            "Groups within sites had a normal random intercept, which was integrated out by adaptive Gauss–Hermite quadrature with 25 points"
+            "Groups within sites had a normal random intercept, "
+                + "which was integrated out by adaptive Gauss–Hermite quadrature with 25 points"
         );
         yield return If(analysis => analysis.Training!.Lambda > 0, "The fit was penalised");
         yield return If(
@@ -110,11 +115,13 @@ internal static class MethodsText
         );
         yield return If(
             analysis => analysis.Training!.TermTests.Count > 0,
-            "Whole terms were tested by the likelihood ratio, or by F where a dispersion was estimated, or by Wald's test under robust errors"
+            "Whole terms were tested by the likelihood ratio, or by F where a dispersion was estimated, "
+                + "or by Wald's test under robust errors"
         );
         yield return If(
             analysis => analysis.Training!.BySite.Count > 0,
-            "Each site was also fitted alone, and the estimates were combined with a common effect and with random effects (REML)"
+            "Each site was also fitted alone, and the estimates were combined with a common effect and with "
+                + "random effects (REML)"
         );
         yield return If(analysis => analysis.Training!.Validation is not null, "Predictions were cross-validated");
 

@@ -78,7 +78,7 @@ internal sealed class ModelTable(StudyPlan plan)
                                 { Term: null } => [hasRatios ? "1 (reference)" : "0 (reference)", ""],
                                 { Term: var name } when coefficients[k][(ofClass, name)].FirstOrDefault() is { } own =>
                                     Cells(model, own, hasRatios),
-                                _ => new[] { "", "" },
+                                _ => ["", ""],
                             }
                     ),
                 ];
@@ -259,6 +259,7 @@ internal sealed class ModelTable(StudyPlan plan)
         var classes = model.Classes is [var negative, var positive]
             ? $" ({TermLabels.OfLevel(positive)} against {TermLabels.OfLevel(negative)})"
             : "";
-        return $"{Capitalised(CoefficientText.RatioName(model) ?? "coefficient")}s for {_labels.Of(response[0])}{classes}";
+        return $"{Capitalised(CoefficientText.RatioName(model) ?? "coefficient")}s for {_labels.Of(response[0])}"
+            + $"{classes}";
     }
 }

@@ -145,7 +145,8 @@ internal sealed class ReviewText
 
         if (_held.Count > 0)
         {
-            yield return $"To allow what is held: {command} --accept {Invocation.QuoteForShell(string.Join(',', _held.Select(step => step.Step.Name)))}";
+            yield return $"To allow what is held: {command} --accept "
+                + $"{Invocation.QuoteForShell(string.Join(',', _held.Select(step => step.Step.Name)))}";
         }
 
         yield return "To refuse some analyses, add --decline with their names.";

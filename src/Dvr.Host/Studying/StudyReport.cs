@@ -25,7 +25,9 @@ internal sealed class StudyReport(StudyResult result)
         return string.Join("; ", parts.OfType<string>());
     }
 
-    /// <summary>The warnings of the study, and then those of each analysis. One that several share stands once.</summary>
+    /// <summary>
+    /// The warnings of the study, and then those of each analysis. One that several share stands once.
+    /// </summary>
     public static List<string> Warnings(StudyResult result)
     {
         var ofAnalyses = result
@@ -64,7 +66,8 @@ internal sealed class StudyReport(StudyResult result)
                     result
                         .Analyses.Except(done)
                         .Select(analysis =>
-                            $"{analysis.Name} ({KebabCase.Of(analysis.Status)}): {FlagSpelling.AsKeys(analysis.Reason!)}"
+                            $"{analysis.Name} ({KebabCase.Of(analysis.Status)}): "
+                            + $"{FlagSpelling.AsKeys(analysis.Reason!)}"
                         )
                 );
         }

@@ -31,7 +31,9 @@ internal static class FlagSpelling
     public static string Apply(string message) =>
         Flags.Aggregate(message, (soFar, pair) => soFar.Replace(pair.Option, pair.Flag, StringComparison.Ordinal));
 
-    /// <summary>The same for a study, which has keys in its plan and its policies where other commands have flags.</summary>
+    /// <summary>
+    /// The same for a study, which has keys in its plan and its policies where other commands have flags.
+    /// </summary>
     public static string AsKeys(string message) =>
         Flags.Aggregate(message, (soFar, pair) =>
             soFar.Replace(pair.Option, pair.Flag.TrimStart('-').Replace(" ", " = "), StringComparison.Ordinal)

@@ -4,7 +4,9 @@ using Dvr.Survival;
 
 namespace Dvr.Families;
 
-/// <summary>Cox's model of the time to an event. A row's label is 1 if it ends with the event, and 0 if it is censored.</summary>
+/// <summary>
+/// Cox's model of the time to an event. A row's label is 1 if it ends with the event, and 0 if it is censored.
+/// </summary>
 internal sealed class CoxFamily(Ties ties) : Family("cox")
 {
     public override string Description => "Cox regression";

@@ -23,7 +23,9 @@ internal abstract class Family(string name)
     /// <summary>Whether more than two classes make one problem, and not one for each class against the rest.</summary>
     public virtual bool FitsClassesTogether => false;
 
-    /// <summary>Whether a row's loss depends on other rows too, so that the family has no formulas for one row.</summary>
+    /// <summary>
+    /// Whether a row's loss depends on other rows too, so that the family has no formulas for one row.
+    /// </summary>
     public virtual bool CouplesRows => false;
 
     public virtual IStepLoss Formulas => throw NoFormulas();

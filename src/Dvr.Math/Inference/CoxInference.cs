@@ -6,7 +6,9 @@ using Dvr.Survival;
 
 namespace Dvr.Inference;
 
-/// <summary>One node's part of what is said about a fitted Cox model. The conventions are those of R's <c>survival</c>.</summary>
+/// <summary>
+/// One node's part of what is said about a fitted Cox model. The conventions are those of R's <c>survival</c>.
+/// </summary>
 internal sealed class CoxInference(CoxProblem problem, double[] point)
 {
     private readonly RiskSets _sets = problem.Sets;
@@ -100,7 +102,9 @@ internal sealed class CoxInference(CoxProblem problem, double[] point)
         return ranks;
     }
 
-    /// <summary>The sum of the outer products of each cluster's score residuals. Without clusters, each row is one.</summary>
+    /// <summary>
+    /// The sum of the outer products of each cluster's score residuals. Without clusters, each row is one.
+    /// </summary>
     private DenseGram GradientProducts()
     {
         var width = problem.Dimension;

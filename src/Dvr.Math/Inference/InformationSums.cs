@@ -90,7 +90,9 @@ internal sealed class InformationSums(int dimension, double[] numbers)
 
     public double[][] GradientProducts() => ReadMatrix(1);
 
-    /// <summary>Sets the information, which is matrix 0, or the products of the gradients, which are matrix 1.</summary>
+    /// <summary>
+    /// Sets the information, which is matrix 0, or the products of the gradients, which are matrix 1.
+    /// </summary>
     public void Fill(int matrix, Func<int, int, double> entryAt)
     {
         for (var row = 0; row < dimension; row++)

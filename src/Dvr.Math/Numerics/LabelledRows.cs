@@ -11,7 +11,9 @@ internal sealed record LabelledRows(SparseRows Features, double[] Targets, doubl
     /// <summary>The number of each row's cluster, if errors are clustered. A cluster lies within one node.</summary>
     public int[]? Clusters { get; init; }
 
-    /// <summary>The number of each row's group, if groups have random intercepts. A group lies within one node.</summary>
+    /// <summary>
+    /// The number of each row's group, if groups have random intercepts. A group lies within one node.
+    /// </summary>
     public int[]? Groups { get; init; }
 
     /// <summary>When each row is at risk, in a survival model. Its target is then 1 if it ends with an event.</summary>

@@ -273,7 +273,9 @@ public sealed partial record TrainingOptions
     /// <summary>Whether the formula has a random intercept.</summary>
     internal bool IsMixed { get; init; }
 
-    /// <summary>Whether a linear mixed model takes the plain likelihood in place of REML, as tests of its terms must.</summary>
+    /// <summary>
+    /// Whether a linear mixed model takes the plain likelihood in place of REML, as tests of its terms must.
+    /// </summary>
     internal bool AvoidsReml { get; init; }
 
     internal bool IsSurvival => Loss.Family is CoxFamily;

@@ -24,7 +24,9 @@ namespace Dvr.Survival
     /// </summary>
     internal sealed class CoxProblem(LabelledRows rows, Ties ties) : LocalProblem, ITwiceDifferentiable
     {
-        /// <summary>A variance within the risk sets that is below this share of the sum of squares is a rounding error.</summary>
+        /// <summary>
+        /// A variance within the risk sets that is below this share of the sum of squares is a rounding error.
+        /// </summary>
         private const double RoundingShare = 1e-12;
 
         private static readonly ConditionalWeakTable<LabelledRows, CoxPoint> Latest = [];
@@ -86,7 +88,9 @@ namespace Dvr.Survival
             return margins;
         }
 
-        /// <summary>For each event, the mean weight of those at its time, times a power of that time. Other positions get 0.</summary>
+        /// <summary>
+        /// For each event, the mean weight of those at its time, times a power of that time. Other positions get 0.
+        /// </summary>
         public double[] EventWeights(int powerOfTime)
         {
             var sets = Sets;

@@ -21,7 +21,9 @@ internal readonly record struct EventTime(double Time, int StratumBegin, int Beg
 /// </summary>
 internal sealed class RiskSets
 {
-    /// <summary>Times that differ by less than this fraction are tied, since only rounding can have parted them.</summary>
+    /// <summary>
+    /// Times that differ by less than this fraction are tied, since only rounding can have parted them.
+    /// </summary>
     private const double TieTolerance = 1e-10;
 
     /// <summary>The many problems that a run makes of the same rows sort them only once.</summary>
@@ -70,13 +72,17 @@ internal sealed class RiskSets
     /// <summary>In each stratum, the latest comes first.</summary>
     public EventTime[] Times { get; }
 
-    /// <summary>For each position, the first of the times at which its row has not started yet, or a larger number than any.</summary>
+    /// <summary>
+    /// For each position, the first of the times at which its row has not started yet, or a larger number than any.
+    /// </summary>
     public int[] Exits { get; }
 
     /// <summary>The positions that have such a time, in the order of those times.</summary>
     public int[] Leaving { get; }
 
-    /// <summary>The features, position after position. They are centred in each stratum, which changes no risk share.</summary>
+    /// <summary>
+    /// The features, position after position. They are centred in each stratum, which changes no risk share.
+    /// </summary>
     public double[] Features => field ??= CentredFeatures();
 
     public static RiskSets Of(LabelledRows rows) => Known.GetValue(rows, own => new(own));
@@ -93,7 +99,9 @@ internal sealed class RiskSets
         return total;
     }
 
-    /// <summary>The rows that share a risk set with another. An event that shares its own with none is left out.</summary>
+    /// <summary>
+    /// The rows that share a risk set with another. An event that shares its own with none is left out.
+    /// </summary>
     public int[] ComparedRows()
     {
         var leavingAt = Leaving.CountBy(position => Exits[position]).ToDictionary();

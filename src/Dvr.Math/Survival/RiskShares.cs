@@ -16,10 +16,14 @@ internal sealed class RiskShares
     private readonly Ties _ties;
     private readonly double[] _margins;
 
-    /// <summary>For each time, the largest margin so far in its stratum. Risks are relative to it, and cannot overflow.</summary>
+    /// <summary>
+    /// For each time, the largest margin so far in its stratum. Risks are relative to it, and cannot overflow.
+    /// </summary>
     private readonly double[] _shifts;
 
-    /// <summary>For each time, what turns the risks of the time before into its own. It is 0 where a stratum begins.</summary>
+    /// <summary>
+    /// For each time, what turns the risks of the time before into its own. It is 0 where a stratum begins.
+    /// </summary>
     private readonly double[] _rescalings;
 
     /// <summary>Each row's risk at the time at which it joins.</summary>
@@ -139,7 +143,9 @@ internal sealed class RiskShares
         }
     }
 
-    /// <summary>Hands an amount of each event out to the rows by their shares, and returns what each row gets.</summary>
+    /// <summary>
+    /// Hands an amount of each event out to the rows by their shares, and returns what each row gets.
+    /// </summary>
     [MethodImpl(Jit.Optimize)]
     public double[] HandOut(double[] ofEvents)
     {
@@ -187,7 +193,9 @@ internal sealed class RiskShares
             Enumerable.Range(joins, exit - joins).Sum(time => RiskAt(position, time) * increments[time]);
     }
 
-    /// <summary>At each time, gives the sums of some values under the risks of the rows with an event there, and of the others.</summary>
+    /// <summary>
+    /// At each time, gives the sums of some values under the risks of the rows with an event there, and of the others.
+    /// </summary>
     [MethodImpl(Jit.Optimize)]
     private void Sweep(double[] values, int width, Action<EventTime, WeightedSum, WeightedSum> visit)
     {
@@ -233,7 +241,9 @@ internal sealed class RiskShares
     private double RiskAt(int position, int time) =>
         _sets.Weights[position] * Math.Exp(_margins[position] - _shifts[time]);
 
-    /// <summary>By Efron's rule, tied rows leave the risk set in equal steps. By Breslow's, all stay to the end.</summary>
+    /// <summary>
+    /// By Efron's rule, tied rows leave the risk set in equal steps. By Breslow's, all stay to the end.
+    /// </summary>
     private double ShareThatStays(EventTime time, int position) =>
         _ties == Ties.Efron ? (double)(time.End - position) / time.Events : 1;
 

@@ -8,7 +8,9 @@ using Dvr.Terms;
 
 namespace Dvr.Analyses;
 
-/// <summary>The figures in which a model with a random intercept differs from others. The conventions are those of R's lme4.</summary>
+/// <summary>
+/// The figures in which a model with a random intercept differs from others. The conventions are those of R's lme4.
+/// </summary>
 internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data, ResidualSums sums)
 {
     private const int FewGroups = 5;
@@ -18,7 +20,9 @@ internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data,
 
     private bool IsLinear => fit.ResidualVariance is not null;
 
-    /// <summary>The variance of a row on the scale of the margin. For counts it is the log-normal approximation.</summary>
+    /// <summary>
+    /// The variance of a row on the scale of the margin. For counts it is the log-normal approximation.
+    /// </summary>
     private double VarianceOfRow =>
         fit.ResidualVariance
         ?? (data.Rows.Family.Link == Link.Log ? Math.Log(1 + (sums.Weight / sums.Events)) : Math.PI * Math.PI / 3);
@@ -48,7 +52,9 @@ internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data,
         };
     }
 
-    /// <summary>Satterthwaite's degrees of freedom for each coefficient, from how uncertain its variance is, as in lmerTest.</summary>
+    /// <summary>
+    /// Satterthwaite's degrees of freedom for each coefficient, from how uncertain its variance is, as in lmerTest.
+    /// </summary>
     private double[] Satterthwaite(int[] estimated, double residualFreedom)
     {
         var system = new LinearSystem([.. fit.Information], estimated);
@@ -76,19 +82,20 @@ internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data,
     {
         if (!fit.IsDefinite)
         {
-            yield return $"the Hessian is not definite, so the rows do not determine the variance of '{group}'; check that no term tells its groups apart.";
+            yield return $"the Hessian is not definite, so the rows do not determine the variance of '{group}'; "
+                + "check that no term tells its groups apart.";
         }
 
         if (fit.Groups < FewGroups)
         {
-            yield return Invariant(
-                $"there are only {fit.Groups} groups, so their variance is rough, and the errors of terms that are constant within a group tend to be too small."
-            );
+            yield return $"there are only {fit.Groups} groups, so their variance is rough, "
+                + "and the errors of terms that are constant within a group tend to be too small.";
         }
 
         if (!IsLinear && fit.Variance > LargeVariance)
         {
-            yield return $"the variance of '{group}' is so large that the quadrature may be inexact, as when the label hardly varies within the groups.";
+            yield return $"the variance of '{group}' is so large that the quadrature may be inexact, "
+                + "as when the label hardly varies within the groups.";
         }
     }
 }

@@ -1,6 +1,5 @@
 using Dvr.Collectives;
 using Dvr.Federations;
-using Dvr.Inference;
 using Dvr.Methods;
 using Dvr.Methods.Tree;
 using Dvr.Models;

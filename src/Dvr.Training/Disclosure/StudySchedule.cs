@@ -6,7 +6,9 @@ using Dvr.Studies;
 
 namespace Dvr.Disclosure;
 
-/// <summary>Lists every kind of sum that an analysis of a study can send. A test holds it to what they do send.</summary>
+/// <summary>
+/// Lists every kind of sum that an analysis of a study can send. A test holds it to what they do send.
+/// </summary>
 internal static class StudySchedule
 {
     public static IEnumerable<Subject> Of(PlannedAnalysis analysis, bool isMasked)

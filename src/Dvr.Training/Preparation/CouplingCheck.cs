@@ -6,7 +6,9 @@ using Dvr.Survival;
 
 namespace Dvr.Preparation;
 
-/// <summary>Refuses a survival model without events, and a random intercept whose variance the groups cannot show.</summary>
+/// <summary>
+/// Refuses a survival model without events, and a random intercept whose variance the groups cannot show.
+/// </summary>
 internal static class CouplingCheck
 {
     public static Subject Events { get; } = new("sites with events") { Content = "whether the site has any event" };
@@ -50,7 +52,8 @@ internal static class CouplingCheck
             [< 2, _] =>
                 "a random intercept needs two groups, and all rows are in one; for the site, give a file for each.",
             [_, 0] when family.HasDispersion || family.IsClassifier =>
-                "each group has one row, so the variance of the groups cannot be told from that of the rows; leave out the random intercept.",
+                "each group has one row, so the variance of the groups cannot be told from that of the rows; "
+                    + "leave out the random intercept.",
             _ => null,
         };
     }

@@ -124,7 +124,9 @@ internal sealed class DesignCheck(Partition partition, int node, TrainingOptions
         }
     }
 
-    /// <summary>Each size of group has its own weight in a sum, so sums at several variances can tell the sizes apart.</summary>
+    /// <summary>
+    /// Each size of group has its own weight in a sum, so sums at several variances can tell the sizes apart.
+    /// </summary>
     private static async Routine<bool> HasRareSizeOfGroup(LabelledRows rows, CellPool pool)
     {
         var rowsOfEachSize = new KishCount[pool.MinCount];

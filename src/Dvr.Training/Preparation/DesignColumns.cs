@@ -6,7 +6,8 @@ namespace Dvr.Preparation;
 
 /// <summary>
 /// The columns by which a run's sums multiply a node's rows, or which follow from those. They are the features, then
-/// the reference levels, then the label or one column for each of more than two classes, the time of the event if there is one, and then the offset.
+/// the reference levels, then the label or one column for each of more than two classes, the time of the event if there
+/// is one, and then the offset.
 /// </summary>
 internal sealed class DesignColumns
 {

@@ -21,7 +21,8 @@ internal static class EventCodes
         return any.Sums switch
         {
             [> 0, > 0] => throw new InputException(
-                "the event has the value 0 in some rows and 2 in others; code it alike at all sites, or compare it with the value that is the event."
+                "the event has the value 0 in some rows and 2 in others; code it alike at all sites, "
+                    + "or compare it with the value that is the event."
             ),
             [_, > 0] => Array.ConvertAll(codes, code => code - 1),
             _ => codes,

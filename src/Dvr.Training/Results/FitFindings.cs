@@ -87,7 +87,8 @@ internal static class FitFindings
         var limit = outcome.Fits.Exists(fit => fit.Limit is not null) ? $"give {OptionNames.LimitOfSeparation}, " : "";
         if (outcome.Schema.Features is FormulaFeatures { Frame.Formula.Survival: not null })
         {
-            return $"the coefficient of {UnboundedTerms(outcome)} is infinite, as when a level has no events, or always has the first; add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
+            return $"the coefficient of {UnboundedTerms(outcome)} is infinite, as when a level has no events, or "
+                + $"always has the first; add a penalty with {OptionNames.Lambda}, or leave out or merge those terms";
         }
 
         return $"there is separation, so the weights of {UnboundedTerms(outcome)} grow without bound "

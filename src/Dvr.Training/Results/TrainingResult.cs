@@ -94,7 +94,9 @@ public sealed class TrainingResult
     /// <summary>The objective of those weights.</summary>
     public double Objective => Outcome.Fits.Sum(fit => fit.Best.Check.Objective);
 
-    /// <summary>A proven upper bound on the objective minus its optimum. With a random intercept it is infinite.</summary>
+    /// <summary>
+    /// A proven upper bound on the objective minus its optimum. With a random intercept it is infinite.
+    /// </summary>
     public double Gap => Outcome.Fits.Sum(fit => fit.Best.Check.Gap);
 
     /// <summary>

@@ -36,7 +36,9 @@ internal interface IAttemptHost
 /// </summary>
 internal sealed class AttemptQueue(RosterView view, IAttemptHost host)
 {
-    /// <summary>The sites may be cut off from each other, or two first sites may each wait for the other's followers.</summary>
+    /// <summary>
+    /// The sites may be cut off from each other, or two first sites may each wait for the other's followers.
+    /// </summary>
     private static readonly TimeSpan TimeToGather = TimeSpan.FromSeconds(20);
 
     private readonly List<QueuedAttempt> _queue = [];

@@ -17,7 +17,9 @@ internal sealed record ReceivedPlan(string Analyst, string Text, long UnixTime) 
     /// <summary>It is the same at every site, and changes with any letter of the plan.</summary>
     public static string IdOf(string analyst, string text) => Fingerprint.Of(analyst, text)[..IdLength];
 
-    /// <summary>What a decision and an answer are bound to: who asks, and the text of a step with all that it needs.</summary>
+    /// <summary>
+    /// What a decision and an answer are bound to: who asks, and the text of a step with all that it needs.
+    /// </summary>
     public string KeyOf(PlannedAnalysis step) => Fingerprint.Of(Analyst, step.Definition);
 
     public static ReceivedPlan Unpack(Unpacker from) => new(from.Text(), from.Text(), from.Long());
@@ -25,7 +27,9 @@ internal sealed record ReceivedPlan(string Analyst, string Text, long UnixTime) 
     public void Pack(Packer to) => to.Text(Analyst).Text(Text).Long(UnixTime);
 }
 
-/// <summary>The plans that a site has been sent. A later one of the same analyst and name replaces the earlier.</summary>
+/// <summary>
+/// The plans that a site has been sent. A later one of the same analyst and name replaces the earlier.
+/// </summary>
 internal sealed class PlanInbox(StateRecords records)
 {
     /// <summary>A site keeps no more plans of one analyst than this, and so no more can wait.</summary>
@@ -91,10 +95,14 @@ internal sealed class PlanInbox(StateRecords records)
 
 /// <summary>What an operator has said about one analysis.</summary>
 /// <param name="Refusal">Why it is declined, or null if it is approved.</param>
-/// <param name="Acceptance">A number for the last time that its small cells and differences were accepted, or 0.</param>
+/// <param name="Acceptance">
+/// A number for the last time that its small cells and differences were accepted, or 0.
+/// </param>
 internal sealed record Decision(string? Refusal, long Acceptance);
 
-/// <summary>All that an operator has decided, by the key of each analysis. Only the operator's commands write it.</summary>
+/// <summary>
+/// All that an operator has decided, by the key of each analysis. Only the operator's commands write it.
+/// </summary>
 internal sealed record Decisions(Dictionary<string, Decision> ByKey) : IPackable<Decisions>
 {
     public const string RecordName = "operator.decisions";

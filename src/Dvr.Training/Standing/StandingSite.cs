@@ -28,7 +28,9 @@ internal sealed class StandingSite
     /// <param name="folder">The state folder.</param>
     /// <param name="setup">What the site is started with, or null to take that of its last start.</param>
     /// <param name="notify">Tells the operator something.</param>
-    /// <exception cref="InputException">The folder is another site's or none, or the map or the policy has a mistake.</exception>
+    /// <exception cref="InputException">
+    /// The folder is another site's or none, or the map or the policy has a mistake.
+    /// </exception>
     public StandingSite(string folder, SiteSetup? setup, Action<string> notify)
     {
         if (setup is null && !File.Exists(Path.Combine(folder, SiteSetup.RecordName)))
@@ -67,7 +69,9 @@ internal sealed class StandingSite
 
     public SiteSetup Setup { get; }
 
-    /// <summary>Keeps other processes from doing the same work in a state folder, until it is disposed or this one ends.</summary>
+    /// <summary>
+    /// Keeps other processes from doing the same work in a state folder, until it is disposed or this one ends.
+    /// </summary>
     /// <exception cref="InputException">Another process has it.</exception>
     public static IDisposable Claim(string folder, string work)
     {
@@ -87,7 +91,9 @@ internal sealed class StandingSite
         }
     }
 
-    /// <summary>Where the steps of a plan stand. It is null if the site has no such plan, and is not given its text.</summary>
+    /// <summary>
+    /// Where the steps of a plan stand. It is null if the site has no such plan, and is not given its text.
+    /// </summary>
     /// <exception cref="InputException">The plan is refused.</exception>
     public PlanState? Ask(string analyst, string planId, string? text)
     {
@@ -203,7 +209,9 @@ internal sealed class StandingSite
     /// <summary>Approves the analyses of a plan that await a decision, but for those that are declined.</summary>
     /// <param name="id">The plan.</param>
     /// <param name="declined">The analyses to decline, also if they were approved before.</param>
-    /// <param name="accepted">Those whose small cells and differences are allowed, also if they were declined before.</param>
+    /// <param name="accepted">
+    /// Those whose small cells and differences are allowed, also if they were declined before.
+    /// </param>
     /// <param name="reason">What the analyst is told about the declined ones.</param>
     /// <exception cref="InputException">There is no such plan or analysis.</exception>
     public PlanReview Approve(string id, string[] declined, string[] accepted, string? reason)
@@ -212,7 +220,8 @@ internal sealed class StandingSite
         var review = ReviewOf(
             _inbox.Find(id)
                 ?? throw new InputException(
-                    $"no plan has the id '{id}', and its analyst may have sent a newer one; dvr study review lists those that wait."
+                    $"no plan has the id '{id}', and its analyst may have sent a newer one; "
+                        + "dvr study review lists those that wait."
                 )
         );
         var plan = review.Received.Plan;
@@ -225,7 +234,8 @@ internal sealed class StandingSite
         )
         {
             throw new InputException(
-                $"the plan has no analysis '{unknown}'; did you mean {SpellingSuggestion.Nearest(unknown, plan.AnalysisNames)}?"
+                $"the plan has no analysis '{unknown}'; "
+                    + $"did you mean {SpellingSuggestion.Nearest(unknown, plan.AnalysisNames)}?"
             );
         }
 
@@ -270,7 +280,9 @@ internal sealed class StandingSite
         }
     }
 
-    /// <summary>An error's cause has no value of any row, and of any other exception the analyst learns nothing.</summary>
+    /// <summary>
+    /// An error's cause has no value of any row, and of any other exception the analyst learns nothing.
+    /// </summary>
     private static StepState StateAfter(string step, object outcome) =>
         outcome switch
         {

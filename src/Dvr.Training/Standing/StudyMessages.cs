@@ -89,7 +89,9 @@ internal sealed record StudyRequest(RequestKind Kind, string Analyst, List<Setti
 /// <summary>All that a site ever tells an analyst.</summary>
 internal sealed record StudyReply : IPackable<StudyReply>
 {
-    /// <summary>If it is not null, the site is still at work, and another reply follows. It may say what it waits for.</summary>
+    /// <summary>
+    /// If it is not null, the site is still at work, and another reply follows. It may say what it waits for.
+    /// </summary>
     public string? Progress { get; init; }
 
     /// <summary>Why the site will not even look at the request, as a clause.</summary>

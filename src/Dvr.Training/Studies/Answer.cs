@@ -59,7 +59,9 @@ internal sealed record Answer(AnalysisStatus Status, string Reason = "") : IPack
     }
 }
 
-/// <summary>Keeps answers, each under a hash of all that it depends on. One that cannot be read counts as absent.</summary>
+/// <summary>
+/// Keeps answers, each under a hash of all that it depends on. One that cannot be read counts as absent.
+/// </summary>
 internal sealed class AnswerStore(string? folder)
 {
     private const string Extension = ".answer";

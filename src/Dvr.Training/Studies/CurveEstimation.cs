@@ -10,10 +10,14 @@ using Dvr.Results;
 
 namespace Dvr.Studies;
 
-/// <summary>Counts the events and the censored rows of all sites on a grid of times, and tests whether the groups differ.</summary>
+/// <summary>
+/// Counts the events and the censored rows of all sites on a grid of times, and tests whether the groups differ.
+/// </summary>
 /// <param name="gate">Sums over all sites, and says what is few.</param>
 /// <param name="planned">The curves.</param>
-/// <param name="groups">Each group's name, and this site's rows in it. A single group without a name has all rows.</param>
+/// <param name="groups">
+/// Each group's name, and this site's rows in it. A single group without a name has all rows.
+/// </param>
 internal sealed class CurveEstimation(
     CountGate gate,
     PlannedCurves planned,
@@ -31,7 +35,8 @@ internal sealed class CurveEstimation(
     private static readonly Subject Counts = new("events in each step")
     {
         Content =
-            "the events and the censored rows of each group in each step of the grid, with sparse steps merged unless it is masked",
+            "the events and the censored rows of each group in each step of the grid, "
+            + "with sparse steps merged unless it is masked",
     };
 
     public static Subject[] Subjects => [EventCodes.Sum, Length, Counts, LogRank.Sum];
@@ -175,7 +180,9 @@ internal static class LogRank
         }
     }
 
-    /// <summary>The loss stands for the number of events, the gradient for the scores, and the Hessian for their covariance.</summary>
+    /// <summary>
+    /// The loss stands for the number of events, the gradient for the scores, and the Hessian for their covariance.
+    /// </summary>
     private static SecondOrderSums OwnSums(List<FollowUpTime[]> groups)
     {
         var sums = new SecondOrderSums(groups.Count);

@@ -59,7 +59,9 @@ namespace Dvr
         /// <summary>Its upper end.</summary>
         public double? ConfHigh { get; }
 
-        /// <summary>As in R, a curve that stays at exactly one half for a while has the middle of that stretch.</summary>
+        /// <summary>
+        /// As in R, a curve that stays at exactly one half for a while has the middle of that stretch.
+        /// </summary>
         private static double? FirstAtHalf(List<SurvivalPoint> points, Func<SurvivalPoint, double?> height)
         {
             const double Rounding = 1.5e-8;
@@ -84,7 +86,8 @@ namespace Dvr.Studies
             {
                 foreach (var group in Groups.Where(group => group.Table is null))
                 {
-                    yield return $"the curve of '{group.Name}' is suppressed, since it would give away fewer rows than min-count.";
+                    yield return $"the curve of '{group.Name}' is suppressed, "
+                        + "since it would give away fewer rows than min-count.";
                 }
 
                 if (Groups.TrueForAll(group => group.Table?.TrueForAll(interval => interval.Events == 0) == true))
@@ -107,7 +110,9 @@ namespace Dvr.Studies
                 .Item(new TermTestList(LogRank is null ? [] : [LogRank]));
     }
 
-    /// <summary>The intervals in which a group has any events or censored rows. They are null if it is suppressed.</summary>
+    /// <summary>
+    /// The intervals in which a group has any events or censored rows. They are null if it is suppressed.
+    /// </summary>
     internal sealed record GroupCurve(string Name, List<GridInterval>? Table)
     {
         public List<SurvivalPoint> Points(double step)

@@ -12,7 +12,9 @@ namespace Dvr.Studies;
 /// <param name="gate">Sums over all sites, and hides what is few.</param>
 /// <param name="table">This site's table.</param>
 /// <param name="variables">What is described.</param>
-/// <param name="groups">Each group's name, and this site's rows in it. A single group without a name has all rows.</param>
+/// <param name="groups">
+/// Each group's name, and this site's rows in it. A single group without a name has all rows.
+/// </param>
 internal sealed class Describing(
     CountGate gate,
     StudyTable table,

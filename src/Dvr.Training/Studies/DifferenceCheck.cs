@@ -57,7 +57,9 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, bool isAcc
         }
     }
 
-    /// <summary>Whether any set differs by few rows of all sites, and one that differs by none, if this site has it.</summary>
+    /// <summary>
+    /// Whether any set differs by few rows of all sites, and one that differs by none, if this site has it.
+    /// </summary>
     private static async Routine<(bool IsNear, AnsweredSet? Same)> ComparePooled(
         CountGate gate,
         List<(AnsweredSet Set, int Distance)> earlier,

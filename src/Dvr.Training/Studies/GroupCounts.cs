@@ -33,7 +33,8 @@ internal sealed record GroupCounts(double[] Sizes, List<double[][]> Tables)
             [.. gate.Suppression.OfLine(all[..^1]), gate.Suppression.IsFew(all[^1])]
         );
 
-        // Together, the hidden groups follow from all rows and the other groups. So they are protected as one more group.
+        // Together, the hidden groups follow from all rows and the other groups. So they are protected as one more
+        // group.
         var isShown = Array.ConvertAll(sizes[..^1], double.IsFinite);
         List<int[]> columns =
         [

@@ -9,15 +9,23 @@ namespace Dvr.Studies;
 /// <summary>Pools the means and deviations of some variables, each in some groups that make up all rows.</summary>
 internal sealed class MomentPooling(CountGate gate)
 {
-    /// <summary>If one row has over 90% of the sum of squares, the fourth powers have over this share of its square.</summary>
+    /// <summary>
+    /// If one row has over 90% of the sum of squares, the fourth powers have over this share of its square.
+    /// </summary>
     private const double DominantShare = 0.81;
 
     public static Subject Sum { get; } =
         new("sums of the numbers") { Content = "the sum and the spread of each number in each group" };
 
-    /// <summary>For each variable, the moments of each group and then of all. Those that are withheld have no rows.</summary>
-    /// <param name="variables">For each variable and group, this site's numbers in order, and a number near their middle.</param>
-    /// <param name="isShown">Whether the moments of a variable in a group, or after the last in all, may be shown.</param>
+    /// <summary>
+    /// For each variable, the moments of each group and then of all. Those that are withheld have no rows.
+    /// </summary>
+    /// <param name="variables">
+    /// For each variable and group, this site's numbers in order, and a number near their middle.
+    /// </param>
+    /// <param name="isShown">
+    /// Whether the moments of a variable in a group, or after the last in all, may be shown.
+    /// </param>
     public async Routine<List<Moments[]>> Run(
         List<List<(double[] Sorted, double Centre)>> variables,
         Func<int, int, bool> isShown
@@ -53,7 +61,9 @@ internal sealed class MomentPooling(CountGate gate)
         }
     }
 
-    /// <summary>A group that is withheld would follow from all rows and the other groups, so all are withheld too.</summary>
+    /// <summary>
+    /// A group that is withheld would follow from all rows and the other groups, so all are withheld too.
+    /// </summary>
     private List<Moments> Pooled(List<(PowerSums Sums, double Centre)> groups)
     {
         var ofEach = groups.ConvertAll(group =>
@@ -82,7 +92,9 @@ internal sealed class MomentPooling(CountGate gate)
             )
         );
 
-    /// <summary>The numbers that are added for one group. The powers are those of the distance from its centre.</summary>
+    /// <summary>
+    /// The numbers that are added for one group. The powers are those of the distance from its centre.
+    /// </summary>
     private struct PowerSums
     {
         public double Rows;

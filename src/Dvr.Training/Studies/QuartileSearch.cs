@@ -91,7 +91,9 @@ internal sealed class QuartileSearch(CountGate gate, List<Sample> samples)
         return bracket.Narrow(rank, rows, surely: counts[1..(1 + edges)], perhaps: counts[^edges..], gate.MinCount);
     }
 
-    /// <summary>The place between two rows would show something of a hidden count, so then it is taken to be anywhere.</summary>
+    /// <summary>
+    /// The place between two rows would show something of a hidden count, so then it is taken to be anywhere.
+    /// </summary>
     private Quantile? Between(Target target, RankBracket lower, RankBracket upper)
     {
         var place = target.Share * (samples[target.Sample].Rows - 1) % 1;

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Dvr.Studies;
 
-/// <summary>What is known of the number that has some rank among all: it is above one end, and at most the other.</summary>
+/// <summary>
+/// What is known of the number that has some rank among all: it is above one end, and at most the other.
+/// </summary>
 /// <param name="Low">The lower end.</param>
 /// <param name="High">The upper end.</param>
 /// <param name="Estimate">A round number between them.</param>

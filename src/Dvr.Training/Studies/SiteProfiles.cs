@@ -104,15 +104,12 @@ internal static class SiteProfiles
         );
         return own.Level switch
         {
-            null => Invariant(
-                $"at {own.Group} the median of '{own.Variable}' is {own.Median!.Value:G4}, and elsewhere {figures}; check its unit, and its marks of missing values."
-            ),
-            MissingLevel => Invariant(
-                $"at {own.Group} {own.Percent}% of the rows lack '{own.Variable}', and elsewhere {figures}; a model with it leaves those rows out."
-            ),
-            _ => Invariant(
-                $"at {own.Group} {own.Percent}% of the rows have '{own.Variable}' = {own.Level}, and elsewhere {figures}; check its coding."
-            ),
+            null => Invariant($"at {own.Group} the median of '{own.Variable}' is {own.Median!.Value:G4}, ")
+                + $"and elsewhere {figures}; check its unit, and its marks of missing values.",
+            MissingLevel => Invariant($"at {own.Group} {own.Percent}% of the rows lack '{own.Variable}', ")
+                + $"and elsewhere {figures}; a model with it leaves those rows out.",
+            _ => Invariant($"at {own.Group} {own.Percent}% of the rows have '{own.Variable}' = {own.Level}, ")
+                + $"and elsewhere {figures}; check its coding.",
         };
     }
 }

@@ -88,7 +88,8 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
     {
         if (policy.RequireMask && (plan.Mask == false || siteCount < MaskCheck.MinSites))
         {
-            return $"its policy has require-mask, and {(plan.Mask == false ? "the plan has mask = false" : "masks need three sites")}";
+            return "its policy has require-mask, and "
+                + $"{(plan.Mask == false ? "the plan has mask = false" : "masks need three sites")}";
         }
 
         var setsApart = analysis is not PlannedComparison && (analysis.IsBySite || analysis.Sites is not null);

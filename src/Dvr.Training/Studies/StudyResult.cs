@@ -160,7 +160,9 @@ public sealed class AnalysisResult
     public IReadOnlyList<SurvivalMedian> Medians =>
         [.. Points.GroupBy(point => point.Group, (group, points) => new SurvivalMedian(group, [.. points]))];
 
-    /// <summary>The log-rank test of its curves, stratified by site, or null if there are no groups to compare.</summary>
+    /// <summary>
+    /// The log-rank test of its curves, stratified by site, or null if there are no groups to compare.
+    /// </summary>
     public TermTest? LogRank => Answer.Curves?.LogRank;
 
     /// <summary>What was left out, assumed or found odd. Read these before you trust the result.</summary>

@@ -43,7 +43,9 @@ internal sealed class Suppression(int minCount)
         return hidden;
     }
 
-    /// <summary>For a table whose last column has the totals of its rows, and whose columns' totals are shown.</summary>
+    /// <summary>
+    /// For a table whose last column has the totals of its rows, and whose columns' totals are shown.
+    /// </summary>
     public bool[][] OfTable(double[][] counts)
     {
         var table = new Table(counts, this);
@@ -100,7 +102,9 @@ internal sealed class Suppression(int minCount)
         private IEnumerable<Cell> ColumnCells(int column) =>
             Enumerable.Range(0, _rows).Select(row => new Cell(row, column));
 
-        /// <summary>The sum of a line's hidden counts follows from its total. If that is few, this hides one more.</summary>
+        /// <summary>
+        /// The sum of a line's hidden counts follows from its total. If that is few, this hides one more.
+        /// </summary>
         private bool WidenSmallTotal()
         {
             var rows = Enumerable
@@ -135,7 +139,9 @@ internal sealed class Suppression(int minCount)
 
         private int OtherEnd(int vertex, Cell cell) => vertex < _rows ? _rows + cell.Column : cell.Row;
 
-        /// <summary>A step from a row adds 1 to its cell, and one from a column takes 1. For a total it is the reverse.</summary>
+        /// <summary>
+        /// A step from a row adds 1 to its cell, and one from a column takes 1. For a total it is the reverse.
+        /// </summary>
         private bool CanLeave(int vertex, Cell cell) =>
             CountOf(cell) >= (vertex < _rows == cell.Column < _columns - 1 ? 1 : 2);
 
@@ -143,7 +149,9 @@ internal sealed class Suppression(int minCount)
         private double Cost(Cell cell) =>
             IsHidden(cell) ? 0 : (cell.Column == _columns - 1 ? 3 : 2) + (CountOf(cell) / _all);
 
-        /// <summary>Dijkstra's method. The path does not use the given cell, which is added to close the cycle.</summary>
+        /// <summary>
+        /// Dijkstra's method. The path does not use the given cell, which is added to close the cycle.
+        /// </summary>
         private List<Cell>? CheapestPath(int start, int end, Cell closing)
         {
             var cameBy = new Dictionary<int, Cell>();

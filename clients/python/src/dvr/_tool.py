@@ -10,13 +10,13 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
-File = str | os.PathLike[str]
-Table = pd.DataFrame | File
-Data = Table | Sequence[Table] | Mapping[str, Table]
+File: TypeAlias = str | os.PathLike[str]
+Table: TypeAlias = pd.DataFrame | File
+Data: TypeAlias = Table | Sequence[Table] | Mapping[str, Table]
 
 # What the tool need not guess about the files of data frames.
 PLAIN_LAYOUT = {"header": "yes", "skip-rows": 0, "footer": "none", "decimal-mark": "point"}

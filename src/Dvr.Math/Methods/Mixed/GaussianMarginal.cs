@@ -5,7 +5,9 @@ using Dvr.Problems;
 
 namespace Dvr.Methods.Mixed;
 
-/// <summary>The closed form for least squares, with the residual variance profiled out. docs/methods.md has the formulas.</summary>
+/// <summary>
+/// The closed form for least squares, with the residual variance profiled out. docs/methods.md has the formulas.
+/// </summary>
 /// <param name="problem">The node's rows.</param>
 /// <param name="isRestricted">Whether it is REML's criterion.</param>
 internal sealed class GaussianMarginal(LinearProblem problem, bool isRestricted) : MarginalLikelihood(problem)
@@ -60,7 +62,9 @@ internal sealed class GaussianMarginal(LinearProblem problem, bool isRestricted)
         }
     }
 
-    /// <summary>The Hessian leaves out the terms that vanish with the weights' gradient, which keeps their part definite.</summary>
+    /// <summary>
+    /// The Hessian leaves out the terms that vanish with the weights' gradient, which keeps their part definite.
+    /// </summary>
     public override MarginalTerms Read(SecondOrderSums[] sums, int[] estimated, double rows)
     {
         var products = Array.ConvertAll(sums, sum => sum.HessianRows());

@@ -26,7 +26,9 @@ internal abstract class MarginalLikelihood(LinearProblem problem)
                 .Select(group => group.ToArray()),
         ];
 
-    /// <summary>This node's part of the sums at a point. The first has a Hessian that shows which features are collinear.</summary>
+    /// <summary>
+    /// This node's part of the sums at a point. The first has a Hessian that shows which features are collinear.
+    /// </summary>
     public abstract SecondOrderSums[] Sum(double[] point);
 
     /// <summary>Turns the sums of all nodes into minus the log-likelihood and its derivatives.</summary>
@@ -40,7 +42,9 @@ internal abstract class MarginalLikelihood(LinearProblem problem)
 /// <param name="Loss">Its value.</param>
 /// <param name="Gradient">Its gradient.</param>
 /// <param name="Hessian">Its Hessian.</param>
-/// <param name="ResidualVariance">In a linear model, the variance of a row. The deviation is then a multiple of its root.</param>
+/// <param name="ResidualVariance">
+/// In a linear model, the variance of a row. The deviation is then a multiple of its root.
+/// </param>
 internal sealed record MarginalTerms(
     double Loss,
     double[] Gradient,

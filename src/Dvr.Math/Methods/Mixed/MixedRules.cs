@@ -25,7 +25,9 @@ internal sealed class MixedRules(MarginalLikelihood likelihood, GlobalProblem gl
     private const int MinLongSteps = 3;
 
     /// <param name="state">The state whose point was evaluated.</param>
-    /// <param name="totals">The groups, their rows, the nodes for which the last step was long, and then the sums.</param>
+    /// <param name="totals">
+    /// The groups, their rows, the nodes for which the last step was long, and then the sums.
+    /// </param>
     public MixedDecision Decide(NewtonState state, double[] totals)
     {
         var point = state.Point();

@@ -28,7 +28,10 @@ internal sealed class MixedSolver(MeteredNode node, LinearProblem problem, ISolv
             ? new GaussianMarginal(problem, isRestricted: !node.Options.AvoidsReml)
             : new QuadratureMarginal(problem);
 
-    /// <summary>Another fit's weights are of no use without its deviation, so it starts from the null model and a deviation of 1.</summary>
+    /// <summary>
+    /// Another fit's weights are of no use without its deviation, so it starts from the null model and a deviation of
+    /// 1.
+    /// </summary>
     public Routine<FitResult> Start(double[]? point)
     {
         var weights = problem.Rows.Features.HasIntercept

@@ -21,10 +21,14 @@ internal sealed class QuadratureMarginal(LinearProblem problem) : MarginalLikeli
     private readonly GramMatrix _gram = new(problem.Rows.Features);
     private readonly double[] _margins = new double[problem.RowCount];
 
-    /// <summary>Each row's weighted curvature, as its mean over the effects that the group's rows make likely.</summary>
+    /// <summary>
+    /// Each row's weighted curvature, as its mean over the effects that the group's rows make likely.
+    /// </summary>
     private readonly double[] _curvatures = new double[problem.RowCount];
 
-    /// <summary>The Hessian is the mean of the rows' Hessian over those effects, less the covariance of their gradient.</summary>
+    /// <summary>
+    /// The Hessian is the mean of the rows' Hessian over those effects, less the covariance of their gradient.
+    /// </summary>
     public override SecondOrderSums[] Sum(double[] point)
     {
         for (var row = 0; row < _margins.Length; row++)
@@ -51,7 +55,9 @@ internal sealed class QuadratureMarginal(LinearProblem problem) : MarginalLikeli
     public override MarginalTerms Read(SecondOrderSums[] sums, int[] estimated, double rows) =>
         new(sums[0].Loss, sums[0].Gradient.ToArray(), sums[0].HessianRows());
 
-    /// <summary>The points by the method of Golub and Welsch. Each weight is divided by the normal density's exponential.</summary>
+    /// <summary>
+    /// The points by the method of Golub and Welsch. Each weight is divided by the normal density's exponential.
+    /// </summary>
     private static (double, double)[] GaussHermite()
     {
         var jacobi = Matrix<double>.Build.Dense(Points, Points, (row, column) =>
@@ -98,7 +104,9 @@ internal sealed class QuadratureMarginal(LinearProblem problem) : MarginalLikeli
         return (-logOfTotal - Math.Log(spread), [.. shares.Where(each => each.Share > NegligibleShare)]);
     }
 
-    /// <summary>The likeliest effect and its standard error. Each step of Newton's method is damped, so that it must gain.</summary>
+    /// <summary>
+    /// The likeliest effect and its standard error. Each step of Newton's method is damped, so that it must gain.
+    /// </summary>
     [MethodImpl(Jit.Optimize)]
     private (double Mode, double Spread) Mode(int[] group, double deviation)
     {

@@ -81,7 +81,9 @@ internal sealed class SummedPassRunner(MeteredNode node, int rowCount, int dimen
         return isNearKnownOptimum;
     }
 
-    /// <summary>Adds a check that has no gap to the trace, and keeps its point if the method has accepted that.</summary>
+    /// <summary>
+    /// Adds a check that has no gap to the trace, and keeps its point if the method has accepted that.
+    /// </summary>
     public void RecordUnproven(GapCheck check, double[]? accepted)
     {
         _trace.Add(check);
