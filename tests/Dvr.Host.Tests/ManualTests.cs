@@ -45,6 +45,59 @@ public class ManualTests : ToolTest
         });
     }
 
+    /// <summary>Bash runs the blocks marked sh, and must print each line of the blocks marked text, in order.</summary>
+    [Theory]
+    [Trait("Suite", "Answers")]
+    [InlineData("analyst.md")]
+    [InlineData("operator.md")]
+    [InlineData("researcher.md")]
+    public async Task A_walk_runs_as_it_is_written(string page)
+    {
+        var walk = File.ReadAllText(InRepository($"docs/{page}"));
+        var script = $$"""
+            exec 2>&1
+            trap 'kill $(jobs -p) 2> /dev/null' EXIT
+            cd '{{Scratch[""]}}'
+            mkdir examples bin
+            cp -r '{{InRepository("examples")}}'/{study,clinics} examples
+            echo "exec {{string.Join(' ', ToolProcess.Dvr.Select(word => $"'{word}'"))}} "'"$@"' > bin/dvr
+            chmod +x bin/dvr
+            PATH=$PWD/bin:$PATH
+            sed -i s/:4050/:{{SiteProcesses.FreePorts(1)[0]}}/ examples/study/cluster.conf
+            {{BlocksOf("sh")}}
+            """;
+
+        var printed = (await ToolProcess.Run(["bash", "-c", script])).Output;
+
+        var expected = BlocksOf("text").Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        Assert.NotEmpty(expected);
+        var position = 0;
+        foreach (var line in expected)
+        {
+            position = printed.IndexOf(line, position, StringComparison.Ordinal);
+            Assert.True(position >= 0, $"'{line}' is not in its place in:\n{printed}");
+        }
+
+        string BlocksOf(string kind) =>
+            string.Concat(
+                Regex
+                    .Matches(walk, $"```{kind}\n(.*?)```", RegexOptions.Singleline)
+                    .Select(block => block.Groups[1].Value)
+            );
+    }
+
+    [Fact]
+    public void A_pattern_that_the_shell_has_left_stands_for_its_files()
+    {
+        var expected = Tool.Run(["train --label readmitted --json", .. Clinics]);
+
+        Assert.Equal(
+            expected.Hash,
+            Tool.Run(["train --label readmitted --json", InRepository("examples/clinics/*.csv")]).Hash
+        );
+        AssertRefused(Tool.Run(["train", InRepository("examples/clinics/*.tsv")]), "*.tsv");
+    }
+
     private static IEnumerable<string> AnchorsOf(string page) =>
         File.ReadLines(page)
             .Where(line => line.StartsWith('#'))

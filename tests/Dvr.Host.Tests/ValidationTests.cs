@@ -1,5 +1,4 @@
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using Dvr.Preparation;
 
 namespace Dvr.Tests;
@@ -145,33 +144,5 @@ public class ValidationTests : ToolTest
     }
 
     /// <summary>Each block of commands in the tutorial runs, and prints the block of text that follows it.</summary>
-    [Fact]
-    public void The_tutorial_runs_as_it_is_written()
-    {
-        var tutorial = File.ReadAllText(InRepository("docs/tutorial.md")).Replace("\\\n", "");
-        var steps = Regex.Matches(tutorial, "```sh\ndvr (.*?)\n```\n\n```text\n(.*?)```", RegexOptions.Singleline);
-        Assert.NotEmpty(steps);
-        Assert.Equal(Regex.Count(tutorial, "```sh"), steps.Count);
-        foreach (Match step in steps)
-        {
-            // A quoted formula means the same without its spaces.
-            var command = Regex.Replace(step.Groups[1].Value, "\"(.*?)\"", quoted =>
-                quoted.Groups[1].Value.Replace(" ", "")
-            );
-            var words = command.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            var ended = Tool.Run([.. words.SelectMany(Expand)]);
-            Assert.Equal(0, ended.Status);
-            Assert.Contains(step.Groups[2].Value.TrimEnd(), ended.Output + ended.Error);
-        }
-
-        string[] Expand(string word) =>
-            word switch
-            {
-                "examples/clinics/*.csv" => Clinics,
-                _ when word.StartsWith("examples/", StringComparison.Ordinal) => [InRepository(word)],
-                _ => [Path.HasExtension(word) ? Scratch[word] : word],
-            };
-    }
-
     private static double Figure(JsonElement parent, string name) => parent.GetProperty(name).GetDouble();
 }

@@ -97,15 +97,34 @@ internal static class CommandLine
 
         int Execute(ParseResult parsed)
         {
-            var tokens = operands.SelectMany(operand => parsed.GetResult(operand)?.Tokens ?? []);
-            string[] values = [.. tokens.Select(token => token.Value)];
+            string[] values = [.. operands.SelectMany(ValuesOf)];
             if (!invocation.Arguments.Contains("--") && UnknownOptionError(spec, values) is { } error)
             {
                 throw error;
             }
 
             return (int)spec.Run(invocation, values, ReadSettings(invocation, ReadFlags(parsed, keys, options)));
+
+            IEnumerable<string> ValuesOf(Argument operand)
+            {
+                var given = (parsed.GetResult(operand)?.Tokens ?? []).Select(token => token.Value);
+                return operand is Argument<string[]> ? given.SelectMany(ExpandWildcards) : given;
+            }
         }
+    }
+
+    /// <summary>The shells of Windows leave a pattern such as <c>*.csv</c> to the program.</summary>
+    private static string[] ExpandWildcards(string path)
+    {
+        var (folder, name) = (Path.GetDirectoryName(path), Path.GetFileName(path));
+        var searched = string.IsNullOrEmpty(folder) ? "." : folder;
+        if (!name.Contains('*') || File.Exists(path) || !Directory.Exists(searched))
+        {
+            return [path];
+        }
+
+        var names = Directory.EnumerateFiles(searched, name, new EnumerationOptions()).Select(Path.GetFileName);
+        return [.. names.Order(StringComparer.Ordinal).Select(found => Path.Join(folder, found)).DefaultIfEmpty(path)];
     }
 
     private static Argument ToArgument(Operand operand) =>
