@@ -208,6 +208,11 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
                     Warnings = [.. answer.Warnings.Union(programs.Values.SelectMany(program => program.OwnFindings))],
                 };
         }
+        catch (InputException error) when (error.Refusal == RefusalKind.SmallCell)
+        {
+            const string Otherwise = "A standing site would ask its operator, and small-cells = allow would run it.";
+            return new(AnalysisStatus.Declined, $"{error.Message} {Otherwise}");
+        }
         catch (Exception error) when (error is InputException or TrainingException)
         {
             return new(

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Xml.Linq;
 
 namespace Dvr.Tests;
 
@@ -42,6 +43,56 @@ public class CoupledCommandTests : ToolTest
         Assert.All([Tool.Run("show", Scratch["model"]).Output, File.ReadAllText(Scratch["report.html"])], text =>
             Assert.Contains(words, text)
         );
+    }
+
+    [Fact]
+    public void The_event_may_be_the_second_of_any_two_levels()
+    {
+        var plan = Scratch.Write(
+            "plan",
+            """
+            study {
+              name = s
+              variables { time {}, dose {}, event { levels = [lives, dies] } }
+              analyses { m { formula = "Surv(time, event) ~ dose" } }
+            }
+            """
+        );
+        Scratch.Write("north.map", "map { event { values { 0 = lives, 1 = dies } } }");
+
+        var study = Tool.Run("study run --json", plan, _table, "--out", Scratch["out"]).Json;
+
+        Assert.Equal(
+            Tool.Run("train", _table, "--json --formula Surv(time,event)~dose").Hash,
+            study
+                .GetProperty("analyses")
+                .GetProperty("m")
+                .GetProperty("result")
+                .GetProperty("weights_sha256")
+                .GetString()
+        );
+    }
+
+    /// <summary>Under the policy, the events at 1 to 3 and those at 4 to 6 are merged.</summary>
+    [Theory]
+    [InlineData(1, "6 6 5 4 3 2 1")]
+    [InlineData(3, "6 ≤6 ≤6 ≤6 3 ≤3 ≤3")]
+    public void A_number_at_risk_within_merged_steps_is_shown_as_a_bound(int minCount, string expected)
+    {
+        var plan = Scratch.Write(
+            "plan",
+            """
+            study { name = s, variables { t {}, e {} }, analyses { k { curves = "Surv(t, e) ~ 1", step = 1 } } }
+            """
+        );
+        var table = Scratch.Write("six.csv", "t,e\n1,1\n2,1\n3,1\n4,1\n5,1\n6,1\n");
+        var policy = Scratch.Write("policy", $"policy {{ min-count = {minCount} }}");
+
+        var ended = Tool.Run("study run", plan, table, "--policy", policy, "--out", Scratch["out"]);
+
+        var texts = XDocument.Load(Scratch["out/k.svg"]).Descendants().Where(part => part.Name.LocalName == "text");
+        Assert.Contains($"Number at risk {expected}", string.Join(' ', texts.Select(text => text.Value)));
+        Assert.Equal(minCount > 1, ended.Error.Contains("are merged into later ones"));
     }
 
     [Fact]

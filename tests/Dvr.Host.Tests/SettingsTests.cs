@@ -117,4 +117,15 @@ public class SettingsTests : ToolTest
         Assert.Equal(0, weighted.Status);
         Assert.True(weighted.Number("rounds") > 4 * weighted.Number("passes"));
     }
+
+    [Theory]
+    [InlineData("1 2\n2 3\n", true)]
+    [InlineData("0 1\n1 2\n", false)]
+    public void Speeds_beside_an_edge_list_that_counts_from_1_draw_a_warning(string edges, bool warns)
+    {
+        var slow = Scratch.Write("slow.conf", "dvr.network.speeds { 1 = 0.5 }");
+        var ended = Tool.Run("train", Small, "--config", slow, "--topology", Scratch.Write("edges", edges));
+
+        Assert.Equal((0, warns), (ended.Status, ended.Error.Contains("count them from 0")));
+    }
 }

@@ -211,7 +211,10 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         _sites.ApproveAll();
         Assert.Equal(3, _sites.Ask(plan).Status);
         Assert.Equal(["waiting"], Statuses);
-        Assert.Contains("HELD: ", Tool.Run("study review --state", _sites.State(1)).Output);
+        Assert.Matches(
+            "HELD: .*(at most 1 of them this site's|answer by 1)",
+            Tool.Run("study review --state", _sites.State(1)).Output
+        );
         foreach (
             var site in _sites.All.Where(site =>
                 _sites.Review(site).Any(waiting => waiting!["held"]!.AsObject().Count > 0)

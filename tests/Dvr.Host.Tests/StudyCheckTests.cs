@@ -30,6 +30,18 @@ public class StudyCheckTests : ToolTest
         }
         """;
 
+    [Fact]
+    public void A_forbidden_column_that_the_table_lacks_draws_a_warning()
+    {
+        var policy = Scratch.Write("policy", "policy { never = [caseno, case_no] }");
+        var (plan, table) = (InRepository("examples/study/plan.conf"), InRepository("examples/study/south.csv"));
+
+        var warnings = Tool.Run("study check", plan, table, "--policy", policy).Error;
+
+        Assert.Contains("lists 'caseno' under never", warnings);
+        Assert.DoesNotContain("case_no", warnings);
+    }
+
     [Theory]
     [InlineData("study", "nmae = t", "did you mean name")]
     [InlineData("study", "name = t", "also in line 2")]
@@ -41,6 +53,7 @@ public class StudyCheckTests : ToolTest
     [InlineData("variables", "x { type = date, range = [1, 2] }", "2020-01-01")]
     [InlineData("variables", "x { type = text }", "must be one of")]
     [InlineData("variables", "AGE {}", "a name of its own")]
+    [InlineData("variables", "ph.ecog { range = [0, 4] }", "a name with a dot in quotes")]
     [InlineData("variables", "x = 3", "write them inside")]
     [InlineData("derive", "x = \"agee + 1\"", "did you mean age")]
     [InlineData("derive", "x = \"x + 1\"", "'x' is not declared")]

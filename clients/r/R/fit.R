@@ -3,6 +3,9 @@
 dvr_fit <- function(formula, data, ...) {
   formula <- stats::as.formula(formula)
   options <- with_keys(list(...))
+  if (!is.null(options[["family"]])) {
+    stop("dvr has a loss in place of a family, as in loss = \"poisson\"; the default is logistic.", call. = FALSE)
+  }
   sites <- as_sites(data)
   named <- c(all.vars(formula), unlist(options[c("weight", "offset", "exposure", "ignore")]))
   named <- c(named, if (!is.null(options$where)) all.vars(str2lang(options$where)))
@@ -97,6 +100,12 @@ logLik.dvr_fit <- function(object, ...) {
   }
   parameters <- round(statistics$aic / 2 + statistics$log_likelihood)
   structure(statistics$log_likelihood, df = parameters, nobs = nobs(object), class = "logLik")
+}
+
+deviance.dvr_fit <- function(object, ...) {
+  deviance <- object$result$statistics[["deviance"]]
+  if (is.null(deviance) || object$result$loss == "cox") stop("this fit has no deviance; try logLik.", call. = FALSE)
+  deviance
 }
 
 # As in coxph, the size of a survival model is its events.

@@ -46,7 +46,10 @@ warn_of <- function(warnings, folder) {
   for (text in warnings) warning(tidy_message(text, folder), call. = FALSE)
 }
 
-tidy_message <- function(text, folder) gsub(paste0(folder, "/"), "", sub("^dvr: ", "", text), fixed = TRUE)
+# The user knows neither the folder nor the file of the settings.
+tidy_message <- function(text, folder) {
+  sub("^(dvr: )?(settings.conf, line 1: )?", "", gsub(paste0(folder, "/"), "", text, fixed = TRUE))
+}
 
 # The tool writes term-tests where R has term_tests or term.tests.
 with_keys <- function(options) {

@@ -2,6 +2,7 @@
 \alias{dvr_fit}
 \alias{coef.dvr_fit}
 \alias{confint.dvr_fit}
+\alias{deviance.dvr_fit}
 \alias{logLik.dvr_fit}
 \alias{nobs.dvr_fit}
 \alias{predict.dvr_fit}
@@ -33,7 +34,7 @@ dvr_fit(formula, data, ...)
 }
 \value{
   A fit with the methods \code{print}, \code{summary}, \code{coef}, \code{vcov}, \code{confint}, \code{logLik},
-  \code{nobs} and \code{predict}. Its intervals are Wald's. Its element \code{result} has all that the tool prints
+  \code{deviance}, \code{nobs} and \code{predict}. Its intervals are Wald's. Its element \code{result} has all that the tool prints
   with \option{--json}. Like a fit of \code{glm}, it holds its data frames.
 }
 \examples{

@@ -49,6 +49,8 @@ compare <- function(formula, family, ...) {
 
 both <- compare(outcome ~ age * smoker + grade + insured + urban + factor(stage) + site, binomial, term_tests = TRUE)
 agree(confint(both$ours), confint.default(both$theirs))
+agree(deviance(both$ours), deviance(both$theirs))
+says("error", "in place of a family", dvr_fit(outcome ~ age, sites, family = binomial))
 printed <- capture.output(both$ours, summary(both$ours))
 stopifnot(any(grepl("odds ratio", printed)), any(grepl("term_tests", printed)), any(grepl("600 rows", printed)))
 agree(levels(predict(both$ours, new, type = "class")), c("good", "bad"))

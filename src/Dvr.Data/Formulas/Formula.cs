@@ -128,7 +128,6 @@ internal sealed class Formula
     {
         terms.Variables.ForEach(variable => variable.Compile(compiler));
         terms.Offsets.ForEach(offset => compiler.Number(offset));
-        _ = Survival is null ? null : new SurvivalReader(Survival, terms.Strata, compiler, table: "");
         foreach (var part in Response)
         {
             _ = HasTrials ? compiler.Number(part) : compiler.Compile(part).Number;

@@ -72,6 +72,14 @@ internal sealed class Harmoniser(StudyPlan plan, StudySite site, IReadOnlyList<s
                 .. file.Table.Notes,
                 .. evidence.Marks.Doubt(mark, isKnown: false) is { } doubt ? new[] { doubt } : [],
             ],
+            PolicyDoubts =
+            [
+                .. never
+                    .Where(name => file.Table.FindColumn(name) < 0 && plan.Variables.Find(name) is null)
+                    .Select(name =>
+                        $"the policy lists '{name}' under never, and the table has no such column; check its spelling."
+                    ),
+            ],
             RowHashes = IdentifiesRows ? file.HashRows(name => !_forbidden.Contains(ColumnKey.Of(name))) : [],
         };
 

@@ -22,7 +22,7 @@ internal sealed class PlanVariables
     {
         foreach (var name in declared.Keys)
         {
-            Add(declared, Declare(declared.Object(name).Allow([.. KeysOfAll, "type"])));
+            Add(declared, Declare(declared.Variable(name, [.. KeysOfAll, "type"])));
         }
 
         foreach (var name in derived.Keys)

@@ -106,6 +106,9 @@ internal sealed record PlannedModel(string Name, Formula Formula, DataOptions Re
         var compiler = variables.Check(formula.Source, line, formula.Parts);
         var terms = formula.Expand(ofDot);
         formula.Check(compiler, terms);
+
+        // Only a plan knows an event's levels before there are rows.
+        _ = formula.Survival is null ? null : new SurvivalReader(formula.Survival, terms.Strata, compiler, table: "");
         return terms;
     }
 

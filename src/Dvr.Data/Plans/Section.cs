@@ -64,6 +64,17 @@ internal sealed class Section
             )
             : this;
 
+    /// <summary>The object of one variable. HOCON takes a dot in a name for a path, which gives an unknown key.</summary>
+    public Section Variable(string name, params string[] keys)
+    {
+        var own = Object(name);
+        return
+            own.Keys.Except(keys).FirstOrDefault(own.IsObject) is { } rest
+            && !keys.Any(key => SpellingSuggestion.IsNear(rest, key))
+            ? throw own.Error(rest, $"{name} has no key '{rest}'; put a name with a dot in quotes.")
+            : own.Allow(keys);
+    }
+
     /// <summary>The object under a key. It is empty if the key is absent.</summary>
     public Section Object(string key) => new(File, key, Has(key) ? _values[key] : new(Line, Fields: []));
 

@@ -36,7 +36,12 @@ internal sealed class SiteMap
         var map = root.Object("map");
         foreach (var name in map.Keys)
         {
-            if (!_entries.TryAdd(ColumnKey.Of(name), MapEntry.Read(map.Object(name))))
+            if (
+                !_entries.TryAdd(
+                    ColumnKey.Of(name),
+                    MapEntry.Read(map.Variable(name, "column", "from", "missing", "values"))
+                )
+            )
             {
                 throw map.Error(name, $"'{name}' is there twice, in different letter case; keep one.");
             }
@@ -97,7 +102,6 @@ internal sealed record MapEntry(string Variable)
 
     public static MapEntry Read(Section section)
     {
-        section.Allow("column", "from", "missing", "values");
         if (section.Has("column") && section.Has("from"))
         {
             throw section.Error("from", "a variable comes from a column or from an expression; keep one.");

@@ -100,6 +100,9 @@ internal sealed class StudyTable : ICellReader, IHeldValues
     /// <summary>What the reader skipped or assumed.</summary>
     public List<string> Notes { get; init; } = [];
 
+    /// <summary>The names under the policy's <c>never</c> that forbid nothing here, and so may be misspelled.</summary>
+    public List<string> PolicyDoubts { get; init; } = [];
+
     /// <summary>A hash of each row of the file, if that was asked for.</summary>
     public ulong[] RowHashes { get; init; } = [];
 

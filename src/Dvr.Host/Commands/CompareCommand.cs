@@ -41,7 +41,7 @@ internal static class CompareCommand
 
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var options = OptionsBinder.Training(settings) with
+        var options = OptionsBinder.Training(settings, invocation.Warn) with
         {
             MaxPasses = settings[RunOptions.MaxPasses]?.WholeNumber() ?? Comparison.DefaultPasses,
             MaxRounds = settings[RunOptions.MaxRounds]?.WholeNumber() ?? Comparison.DefaultRounds,

@@ -58,7 +58,14 @@ internal static class ServeCommand
             );
         }
 
+        // The audit file has this site's own figures, so a new folder is for its owner alone.
+        var isNew = !Directory.Exists(folder);
         using var claim = StandingSite.Claim(folder, Spec.Name);
+        if (isNew && !OperatingSystem.IsWindows())
+        {
+            File.SetUnixFileMode(folder, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        }
+
         var setup = new SiteSetup(
             name,
             [.. cluster.Sites.Select(site => site.Name)],
@@ -68,6 +75,8 @@ internal static class ServeCommand
         );
         var auditFile = settings.Text(SettingKeys.Audit) ?? Path.Combine(folder, AuditName);
         OutputGuard.Check([auditFile], [setup.Data, setup.Map, setup.Policy], settings);
+        var map = setup.Map ?? StudySite.MapBeside(setup.Data) ?? "none";
+        notify($"the table is {setup.Data}, the map is {map}, and the policy is {setup.Policy ?? "the default"}.");
         StandingRunner
             .Run(peers, new(folder, setup, notify), auditFile, invocation.LoggerFactory, invocation.Cancellation)
             .GetAwaiter()

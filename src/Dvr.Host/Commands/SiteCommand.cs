@@ -45,7 +45,7 @@ internal static class SiteCommand
 
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var given = OptionsBinder.Training(settings);
+        var given = OptionsBinder.Training(settings, invocation.Warn);
 
         // The children of train --processes are on one machine, and keep the defaults of train.
         var options = given with { MinCount = given.MinCount ?? 1 };

@@ -86,14 +86,15 @@ internal static class StudyCheckCommand
         invocation.Print("");
         Passage.Print(
             invocation.Output,
-            [OfFile(table, faults), text.OfPlan(), .. plan.Analyses.Select(OfAnalysis), text.Sums(plan.Analyses)]
+            [text.OfPlan(), .. plan.Analyses.Select(OfAnalysis), text.Sums(plan.Analyses), OfFile(table, faults)]
         );
-        invocation.WarnOf(table.Notes);
+        invocation.WarnOf([.. table.Notes, .. table.PolicyDoubts]);
         if (faults.Count > 0)
         {
+            var isForbidden = table.Faults.Count(fault => fault.Kind == FaultKind.Forbidden) == faults.Count;
+            var remedy = isForbidden ? "the plan or the policy must change" : "mend its map, and check again";
             throw new InputException(
-                $"{data} does not fit the plan in {TextFormat.Count(faults.Count, "way")}; mend its map, "
-                    + "and check again."
+                $"{data} does not fit the plan in {TextFormat.Count(faults.Count, "way")}; {remedy}."
             );
         }
 

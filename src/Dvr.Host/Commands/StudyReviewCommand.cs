@@ -51,7 +51,7 @@ internal static class StudyReviewCommand
             return ExitStatus.Done;
         }
 
-        Passage[] ofNone = waiting.Count == 0 ? [new("No plan is waiting.")] : [];
+        Passage[] ofNone = waiting.Count == 0 ? [new("No plan waits for a decision.")] : [];
         Passage.Print(invocation.Output, [.. ofNone, .. reviews.SelectMany(review => review.Passages())]);
         return ExitStatus.Done;
     }
@@ -71,7 +71,7 @@ internal static class StudyReviewCommand
             invocation.Print(
                 state.Stage == StepStage.Ready
                     ? $"{state.Name}: approved{acceptance}."
-                    : $"{state.Name}: declined, since {state.Detail}."
+                    : $"{state.Name}: declined, since {state.Detail.Replace("its operator has", "you have")}."
             );
         }
 

@@ -134,8 +134,7 @@ internal static class StudyRunCommand
         var rows = analysis.UsedRows is { } used ? $", on {TextFormat.Count(used, "row")}" : "";
         return analysis.Status == AnalysisStatus.Done
             ? $"{analysis.Name}: done{rows}{(analysis.IsUnchanged ? " (unchanged)" : "")}."
-            : $"{analysis.Name}: {KebabCase.Of(analysis.Status)}: "
-                + $"{FlagSpelling.AsKeys(analysis.Reason!).ReplaceLineEndings(" ")}";
+            : $"{analysis.Name}: {KebabCase.Of(analysis.Status)}: " + $"{FlagSpelling.AsKeys(analysis.Reason!)}";
     }
 
     /// <summary>Says how far a study has got, but no more often than once a second.</summary>

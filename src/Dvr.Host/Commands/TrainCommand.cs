@@ -40,7 +40,10 @@ internal static class TrainCommand
 
     private static ExitStatus Run(Invocation invocation, string[] files, Settings settings)
     {
-        var options = OptionsBinder.Training(settings) with { MeasuresTrainingRows = settings.Has(SettingKeys.Report) };
+        var options = OptionsBinder.Training(settings, invocation.Warn) with
+        {
+            MeasuresTrainingRows = settings.Has(SettingKeys.Report),
+        };
         using var pipes = new PipeCopies(invocation);
         var outputs = new RunOutputs(invocation, settings, options, files, pipes);
         if (settings.IsOn(SettingKeys.Processes))

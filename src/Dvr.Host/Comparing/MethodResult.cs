@@ -4,10 +4,17 @@ namespace Dvr.Comparing;
 internal sealed record MethodResult(string Method, List<MethodRun> Runs)
 {
     /// <summary>
-    /// The median run by total time, where runs that did not converge rank last. Tables and plots show it.
+    /// The median run by total time, where runs that did not converge rank last, by their error. Tables and plots
+    /// show it.
     /// </summary>
     public MethodRun Median =>
-        Runs.OrderBy(run => !run.HasConverged).ThenBy(run => run.Cost.TotalTime).ElementAt(Runs.Count / 2);
+        Runs.OrderBy(run => !run.HasConverged)
+            .ThenBy(run =>
+                run.HasConverged ? run.Cost.TotalTime
+                : run.HasDiverged ? double.PositiveInfinity
+                : run.Error
+            )
+            .ElementAt(Runs.Count / 2);
 
     /// <summary>A header, and a row for each method.</summary>
     public static List<string[]> Table(List<MethodResult> methods)

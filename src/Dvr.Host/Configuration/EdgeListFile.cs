@@ -13,7 +13,9 @@ internal static class EdgeListFile
 {
     private const int MaxBytes = 256 << 20;
 
-    public static Topology Read(string path)
+    /// <param name="path">The file.</param>
+    /// <param name="onRenumbering">Is called if the file counts from 1, since the graph counts from 0.</param>
+    public static Topology Read(string path, Action? onRenumbering = null)
     {
         var weights = new Dictionary<(int Low, int High), double>();
         var hasSeenContent = false;
@@ -39,6 +41,11 @@ internal static class EdgeListFile
         }
 
         var firstNode = Math.Min(1, weights.Keys.Min(ends => ends.Low));
+        if (firstNode == 1)
+        {
+            onRenumbering?.Invoke();
+        }
+
         return Topology.FromEdges(
             weights.Select(edge => (edge.Key.Low - firstNode, edge.Key.High - firstNode, edge.Value))
         );

@@ -9,13 +9,18 @@ namespace Dvr.Configuration;
 /// <summary>Turns settings into the library's options. What is not given keeps the library's default.</summary>
 internal static class OptionsBinder
 {
-    public static TrainingOptions Training(Settings settings)
+    public static TrainingOptions Training(Settings settings, Action<string>? warn = null)
     {
         var options = new TrainingOptions { Network = Bind(new(), NetworkOptions.All, settings) };
         IEnumerable<TrainingOption> remaining = OptionCatalog.All;
         if (EdgeFile(settings) is { } path)
         {
-            options = options with { Topology = EdgeListFile.Read(path) };
+            var namesNodes = options.Network.Speeds.Count + options.Network.Delays.Count > 0;
+            var doubt = $"warning: {path} counts its nodes from 1, but speeds and delays count them from 0.";
+            options = options with
+            {
+                Topology = EdgeListFile.Read(path, namesNodes ? () => warn?.Invoke(doubt) : null),
+            };
             remaining = remaining.Except([RunOptions.Topology]);
         }
 

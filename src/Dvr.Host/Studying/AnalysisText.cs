@@ -15,20 +15,7 @@ namespace Dvr.Studying;
 internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy policy, int? siteCount)
 {
     public static string Summary(PlannedAnalysis analysis) =>
-        analysis switch
-        {
-            PlannedModel model => $"a model with the {model.Options.Loss} loss, {model.Reading.Formula}",
-            PlannedDescription { By: var by, HasSitesAsGroups: var isBySite } description =>
-                $"a description of {NamesOf(description.Variables)}"
-                    + (
-                        isBySite ? " by site"
-                        : by is null ? ""
-                        : $" by {by.Name}"
-                    ),
-            PlannedCurves curves =>
-                $"Kaplan–Meier curves of {curves.Formula.Source.Text}, in steps of {Expression.Spell(curves.Step)}",
-            _ => "the flow of rows",
-        };
+        Kind(analysis) + (analysis.Where is { } where ? $", where {where.Source.Text}" : "");
 
     /// <summary>What this site alone can tell about how an analysis will go.</summary>
     public static string Outlook(StudyTable table, PlannedAnalysis analysis, StudyPolicy policy, bool withDetails)
@@ -110,6 +97,22 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
             .. subjects.Distinct().Select(subject => $"  {subject.Name}: {subject.Content}"),
         ]);
     }
+
+    private static string Kind(PlannedAnalysis analysis) =>
+        analysis switch
+        {
+            PlannedModel model => $"a model with the {model.Options.Loss} loss, {model.Reading.Formula}",
+            PlannedDescription { By: var by, HasSitesAsGroups: var isBySite } description =>
+                $"a description of {NamesOf(description.Variables)}"
+                    + (
+                        isBySite ? " by site"
+                        : by is null ? ""
+                        : $" by {by.Name}"
+                    ),
+            PlannedCurves curves =>
+                $"Kaplan–Meier curves of {curves.Formula.Source.Text}, in steps of {Expression.Spell(curves.Step)}",
+            _ => "the flow of rows",
+        };
 
     private static string NamesOf(IEnumerable<PlanVariable> variables) =>
         string.Join(", ", variables.Select(variable => variable.Name));

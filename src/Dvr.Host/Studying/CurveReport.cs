@@ -55,7 +55,7 @@ internal sealed class CurveReport(StudyPlan plan, AnalysisResult analysis)
                 ? $"Log-rank test, stratified by site: χ² = {DescriptionTable.Fixed(test.Statistic, 2)} on "
                     + $"{TextFormat.Count(test.Df, "degree")} of freedom, {ModelTable.PClause(test.PValue)}."
                 : null,
-            "NR: not reached.",
+            analysis.Medians.Any(median => median.ConfHigh is null) ? "NR: not reached." : null,
         ];
         var scope = StudyReport.Scope(analysis, withName: false) is { Length: > 0 } some ? $" ({some})" : "";
         return new(
@@ -133,10 +133,9 @@ internal sealed class CurveReport(StudyPlan plan, AnalysisResult analysis)
             AddCurve(plot, number, [.. curve]);
             for (var ticks = 0; ticks * tick <= end; ticks++)
             {
-                var atRisk = curve.FirstOrDefault(point => point.Time >= (ticks - 1e-9) * tick)?.AtRisk;
                 plot.Annotations.Add(
                     Text(
-                        atRisk is null ? "–" : DescriptionTable.Count(atRisk),
+                        AtRisk([.. curve], ticks * tick),
                         ticks * tick,
                         number + 1,
                         LinePlot.ColourOf(number),
@@ -199,6 +198,22 @@ internal sealed class CurveReport(StudyPlan plan, AnalysisResult analysis)
             .Range(0, 6)
             .SelectMany(_ => digits, (power, digit) => digit * Math.Pow(10, power) * _planned.Step)
             .First(tick => MaxTicks * tick > end);
+    }
+
+    /// <summary>A merged interval's count is that of its start, so at a later time it is only a bound.</summary>
+    private string AtRisk(List<SurvivalPoint> points, double time)
+    {
+        var next = points.FindIndex(point => point.Time > time - (_planned.Step / 2));
+        if (next < 0)
+        {
+            return analysis.Answer.MinCount > 1 ? "–" : "0";
+        }
+
+        // Without one total to merge, any site may have merged rows past this time.
+        var startsHere = next > 0 && points[next - 1].Time > time - (1.5 * _planned.Step);
+        var isPooled = analysis.Answer.Sites.Count == 1 || (analysis.IsMasked && !_planned.IsBySite);
+        var isExact = analysis.Answer.MinCount == 1 || time == 0 || (isPooled && startsHere);
+        return (isExact ? "" : "≤") + DescriptionTable.Count(points[next].AtRisk);
     }
 
     private void AddCurve(PlotModel plot, int number, List<SurvivalPoint> points)

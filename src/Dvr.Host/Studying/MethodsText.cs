@@ -34,6 +34,9 @@ internal static class MethodsText
                 ? "Survival was estimated by the method of Kaplan and Meier on times that were rounded up to a "
                     + "grid, with Greenwood's errors and intervals on the logarithmic scale."
                 : null,
+            minCount > 1 && done.Exists(analysis => analysis.Planned is PlannedCurves)
+                ? "Steps of the grid with few events or few censored rows were merged."
+                : null,
             done.Exists(analysis => analysis.LogRank is not null)
                 ? "Curves were compared by the log-rank test, stratified by site."
                 : null,
@@ -84,12 +87,12 @@ internal static class MethodsText
         );
         yield return If(
             analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: true },
-            "Groups within sites had a normal random intercept, whose variance was estimated by REML, "
+            "Each group had a normal random intercept, whose variance was estimated by REML, "
                 + "with Satterthwaite's degrees of freedom"
         );
         yield return If(
             analysis => analysis.Options is { IsMixed: true, Loss.Family.HasDispersion: false },
-            "Groups within sites had a normal random intercept, "
+            "Each group had a normal random intercept, "
                 + "which was integrated out by adaptive Gauss–Hermite quadrature with 25 points"
         );
         yield return If(analysis => analysis.Training!.Lambda > 0, "The fit was penalised");

@@ -74,6 +74,7 @@ internal sealed class ReviewText
             }
 
             yield return _text.Sums(_new.Select(step => step.Step));
+            yield return new([.. PolicyDoubts().Select(doubt => $"Warning: {doubt}")]);
         }
 
         foreach (var step in _held)
@@ -132,6 +133,19 @@ internal sealed class ReviewText
         catch (InputException error)
         {
             return $"it cannot run: {FlagSpelling.AsKeys(error.Message)}";
+        }
+    }
+
+    /// <summary>A table that cannot be read has been reported with each analysis.</summary>
+    private List<string> PolicyDoubts()
+    {
+        try
+        {
+            return _review.Table.PolicyDoubts;
+        }
+        catch (InputException)
+        {
+            return [];
         }
     }
 

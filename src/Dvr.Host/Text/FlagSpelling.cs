@@ -32,10 +32,11 @@ internal static class FlagSpelling
         Flags.Aggregate(message, (soFar, pair) => soFar.Replace(pair.Option, pair.Flag, StringComparison.Ordinal));
 
     /// <summary>
-    /// The same for a study, which has keys in its plan and its policies where other commands have flags.
+    /// The same for a study, which has keys in its plan and its policies where other commands have flags. The
+    /// result is one line.
     /// </summary>
     public static string AsKeys(string message) =>
-        Flags.Aggregate(message, (soFar, pair) =>
+        Flags.Aggregate(message.ReplaceLineEndings(" "), (soFar, pair) =>
             soFar.Replace(pair.Option, pair.Flag.TrimStart('-').Replace(" ", " = "), StringComparison.Ordinal)
         );
 }

@@ -86,6 +86,11 @@ internal sealed class MixedStatistics(RandomInterceptFit fit, PreparedData data,
                 + "check that no term tells its groups apart.";
         }
 
+        if (fit is { Variance: 0, IsDefinite: true })
+        {
+            yield return $"the variance of '{group}' is estimated as 0, which is a singular fit in lme4's words.";
+        }
+
         if (fit.Groups < FewGroups)
         {
             yield return $"there are only {fit.Groups} groups, so their variance is rough, "

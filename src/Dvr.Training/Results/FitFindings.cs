@@ -120,7 +120,7 @@ internal static class FitFindings
         }
 
         var terms = estimates.Select(estimate => estimate.Term).Distinct().ToList();
-        foreach (var site in outcome.Census.Entries.Select(entry => entry.Name))
+        foreach (var (site, rows) in outcome.Census.Entries.Select(entry => (entry.Name, entry.Used)))
         {
             var lacked = terms.Except(estimates.Where(own => own.Site == site).Select(own => own.Term)).ToList();
             if (lacked.Count > 0 || terms.Count == 0)
@@ -129,8 +129,8 @@ internal static class FitFindings
                     lacked.Count == terms.Count
                         ? "any term"
                         : string.Join(", ", lacked.Take(MaxTermsListed).Select(term => $"'{term}'"));
-                yield return $"{site} has no finite estimate of its own for {which}, "
-                    + "and is left out of that comparison.";
+                var lack = rows == 0 ? "no usable rows" : $"no finite estimate of its own for {which}";
+                yield return $"{site} has {lack}, and is left out of that comparison.";
             }
         }
     }

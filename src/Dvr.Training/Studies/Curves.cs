@@ -80,20 +80,22 @@ namespace Dvr.Studies
     /// <summary>The counts from which some Kaplan–Meier curves follow, and the log-rank test if there is one.</summary>
     internal sealed record Curves(double Step, List<GroupCurve> Groups, TermTest? LogRank) : IPackable<Curves>
     {
-        public IEnumerable<string> Warnings
+        public IEnumerable<string> Warnings(int minCount)
         {
-            get
+            foreach (var group in Groups.Where(group => group.Table is null))
             {
-                foreach (var group in Groups.Where(group => group.Table is null))
-                {
-                    yield return $"the curve of '{group.Name}' is suppressed, "
-                        + "since it would give away fewer rows than min-count.";
-                }
+                yield return $"the curve of '{group.Name}' is suppressed, "
+                    + "since it would give away fewer rows than min-count.";
+            }
 
-                if (Groups.TrueForAll(group => group.Table?.TrueForAll(interval => interval.Events == 0) == true))
-                {
-                    yield return "the curves have no events; check how the event is coded.";
-                }
+            if (Groups.TrueForAll(group => group.Table?.TrueForAll(interval => interval.Events == 0) == true))
+            {
+                yield return "the curves have no events; check how the event is coded.";
+            }
+            else if (minCount > 1)
+            {
+                yield return $"steps with fewer than {minCount} events or censored rows are merged into later ones, so where rows "
+                    + "are few a curve lies too high, its median comes late, and its last events are not counted.";
             }
         }
 

@@ -35,9 +35,17 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, bool isAcc
         var (isNearPooled, same) = masked is null ? (false, null) : await ComparePooled(masked, earlier, rows.Length);
         if (isNearPooled && same is null)
         {
+            // Only the root knows which of the earlier sets it is.
+            var ownPart = earlier
+                .Select(each => each.Distance)
+                .Append(rows.Length)
+                .Where(distance => distance < masked!.MinCount)
+                .DefaultIfEmpty()
+                .Max();
+            var whose = ownPart == 0 ? "none of them this site's" : Invariant($"at most {ownPart} of them this site's");
             Hold(
                 Invariant(
-                    $"over all sites, its rows differ from those of an earlier answer by fewer than {masked!.MinCount}"
+                    $"over all sites, fewer than {masked!.MinCount} rows differ from an earlier answer's, {whose}"
                 )
             );
         }

@@ -167,7 +167,7 @@ public sealed class AnalysisResult
 
     /// <summary>What was left out, assumed or found odd. Read these before you trust the result.</summary>
     public IReadOnlyList<string> Warnings =>
-        [.. (Training?.Warnings ?? Answer.Curves?.Warnings ?? []).Union(Answer.Warnings)];
+        [.. (Training?.Warnings ?? Answer.Curves?.Warnings(Answer.MinCount) ?? []).Union(Answer.Warnings)];
 
     internal PlannedAnalysis Planned { get; }
 

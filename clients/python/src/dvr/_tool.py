@@ -96,7 +96,9 @@ class Workspace:
             warnings.warn(self._tidy(text), DvrWarning, stacklevel=3)
 
     def _tidy(self, text: str) -> str:
-        return text.strip().removeprefix("dvr: ").replace(f"{self.folder}{os.sep}", "")
+        """The user knows neither the folder nor the file of the settings."""
+        short = text.strip().replace(f"{self.folder}{os.sep}", "")
+        return short.removeprefix("dvr: ").removeprefix("settings.conf, line 1: ")
 
 
 @contextmanager
