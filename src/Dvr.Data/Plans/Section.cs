@@ -64,7 +64,9 @@ internal sealed class Section
             )
             : this;
 
-    /// <summary>The object of one variable. HOCON takes a dot in a name for a path, which gives an unknown key.</summary>
+    /// <summary>
+    /// The object of one variable. HOCON takes a dot in a name for a path, which gives an unknown key.
+    /// </summary>
     public Section Variable(string name, params string[] keys)
     {
         var own = Object(name);

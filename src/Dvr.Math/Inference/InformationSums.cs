@@ -22,7 +22,7 @@ internal sealed class InformationSums(int dimension, double[] numbers)
 
     public ref double Clusters => ref numbers[6];
 
-    private ref double Pearson => ref numbers[2];
+    public ref double Pearson => ref numbers[2];
 
     /// <summary>The sums that need only a node's labels and weights, with room for all others.</summary>
     public static InformationSums OfLabels(LabelledRows rows, Family family, int dimension, bool isRobust)

@@ -94,8 +94,9 @@ namespace Dvr.Studies
             }
             else if (minCount > 1)
             {
-                yield return $"steps with fewer than {minCount} events or censored rows are merged into later ones, so where rows "
-                    + "are few a curve lies too high, its median comes late, and its last events are not counted.";
+                yield return $"steps with fewer than {minCount} events or censored rows are merged into later ones, "
+                    + "so where rows are few a curve lies too high, its median comes late, "
+                    + "and its last events are not counted.";
             }
         }
 
