@@ -84,7 +84,7 @@ public class SecurityTests : ToolTest
         Assert.Equal(0, Tool.Run("certs c --out", Scratch["certs"]).Status);
         Assert.Equal(authority, File.ReadAllText(Scratch["certs/ca.pem"]));
         AssertRefused(Tool.Run("certs a --out", Scratch["certs"]), "exists already");
-        AssertRefused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be a site's name");
+        AssertRefused(Tool.Run("certs ../x --out", Scratch["certs"]), "cannot be the name of a site");
         if (!OperatingSystem.IsWindows())
         {
             foreach (var name in (string[])["ca", "a", "c"])

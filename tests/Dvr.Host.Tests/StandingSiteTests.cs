@@ -188,6 +188,7 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
 
     /// <summary>One patient, at the second site, is 50.</summary>
     [Theory]
+    [Trait("Suite", "Crashes")]
     [InlineData("where = \"age @ 50\"", "")]
     [InlineData("where = \"age @ 50\"", "mask = false")]
     [InlineData("", "include = [\"age @ 50\"]")]
@@ -229,6 +230,7 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
+    [Trait("Suite", "Crashes")]
     public void A_small_cell_waits_at_every_site_and_an_acceptance_ends_with_the_data()
     {
         var plan = Plan("m { formula = \"dose ~ I(age == 50)\", loss = squared }");
@@ -264,6 +266,7 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
+    [Trait("Suite", "Crashes")]
     public async Task Two_analysts_take_turns_and_get_the_figures_of_local_files()
     {
         SetPolicies("approval = automatic");
@@ -297,6 +300,7 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
+    [Trait("Suite", "Crashes")]
     public void A_site_refuses_past_its_limits_and_under_a_broken_policy()
     {
         var plan = Plan("m { formula = \"ill ~ age\" }");
@@ -349,7 +353,12 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         _running[site] = (
             stop,
             Task.Factory.StartNew(
-                () => Tool.Run(stop, _ => serving.TrySetResult(), _sites.ServeArguments(site)),
+                () =>
+                    Tool.Run(
+                        stop,
+                        line => _ = line.Contains("serving as") && serving.TrySetResult(),
+                        _sites.ServeArguments(site)
+                    ),
                 TaskCreationOptions.LongRunning
             )
         );

@@ -1,3 +1,4 @@
+using Akka.Actor;
 using Dvr.Cluster;
 using Dvr.Disclosure;
 using Dvr.Federations;
@@ -45,11 +46,13 @@ internal static class StandingRunner
             throw error;
         }
 
-        var system = SiteSystem.Start(network, loggerFactory, Config);
-        var actor = StandingActor.Start(system, peers, reductions, loggerFactory?.CreateLogger(RunLog.Category));
+        // An analyst can call as soon as the system listens, which is before the actor exists.
+        var actor = new TaskCompletionSource<IActorRef>(TaskCreationOptions.RunContinuationsAsynchronously);
         var sessions = 0;
         await using var resting = new Timer(_ => Rest());
         network.OnAnalystCalled = (connection, firstPacket) => _ = Serve(connection, firstPacket);
+        var system = SiteSystem.Start(network, loggerFactory, Config);
+        actor.SetResult(StandingActor.Start(system, peers, reductions, loggerFactory?.CreateLogger(RunLog.Category)));
         peers.Notify($"serving as {peers.View.OwnName}.");
         await Task.WhenAny(audit.Failure, Task.Delay(Timeout.Infinite, stop)).ConfigureAwait(false);
         await system.Terminate().ConfigureAwait(false);
@@ -65,7 +68,7 @@ internal static class StandingRunner
             {
                 await (
                     isAdmitted
-                        ? new AnalystSession(connection, peers, site, actor).Run(firstPacket, stop)
+                        ? new AnalystSession(connection, peers, site, await actor.Task).Run(firstPacket, stop)
                         : connection.Refuse(ConnectionFailureKind.TooManyConnections)
                 );
             }
