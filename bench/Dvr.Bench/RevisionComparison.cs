@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using System.Text.Json.Nodes;
 using Dvr.Defaults;
 using Dvr.Terminal;
 
@@ -12,6 +13,8 @@ namespace Dvr.Bench;
 internal static class RevisionComparison
 {
     private const int Turns = 9;
+
+    private static readonly string[] IgnoredKeys = ["seconds", "dvr_version", "version", "checksum"];
 
     public static async Task<int> Run(string otherTool)
     {
@@ -56,11 +59,11 @@ internal static class RevisionComparison
                 Outcome([otherTool, .. arguments], scratch["theirs"])
             );
             runs++;
-            refusals += both[1].Status == (int)ExitStatus.BadInput ? 1 : 0;
-            if (both[0] != both[1])
+            refusals += (int)both[1]["status"]! == (int)ExitStatus.BadInput ? 1 : 0;
+            if (Differences(both[0], both[1], path: "").Distinct().ToList() is [_, ..] paths)
             {
                 differences++;
-                Console.WriteLine($"The runs differ with {options}.");
+                Console.WriteLine($"With {options.Trim()}, these differ: {string.Join(", ", paths)}");
             }
         }
 
@@ -70,16 +73,29 @@ internal static class RevisionComparison
         return differences;
     }
 
-    private static async Task<(int Status, string Json, string Model)> Outcome(string[] command, string modelPath)
+    private static async Task<JsonObject> Outcome(string[] command, string modelPath)
     {
         File.Delete(modelPath);
         var ended = await ToolProcess.Run([.. command, "--model", modelPath]);
-        var model = File.Exists(modelPath) ? await File.ReadAllTextAsync(modelPath) : "";
-        return (ended.Status, WithoutKeys(ended.Output, "seconds"), WithoutKeys(model, "dvr_version", "checksum"));
+        return new()
+        {
+            ["status"] = ended.Status,
+            ["result"] = ended.Output == "" ? null : JsonNode.Parse(ended.Output),
+            ["model"] = File.Exists(modelPath) ? JsonNode.Parse(await File.ReadAllTextAsync(modelPath)) : null,
+        };
     }
 
-    private static string WithoutKeys(string json, params string[] keys) =>
-        string.Join('\n', json.Split('\n').Where(line => !keys.Any(key => line.Contains($"\"{key}\""))));
+    /// <summary>Where ours lacks the other tool's value. A key that only ours has is no difference.</summary>
+    private static IEnumerable<string> Differences(JsonNode? ours, JsonNode? theirs, string path) =>
+        (ours, theirs) switch
+        {
+            (JsonObject own, JsonObject other) => other
+                .Where(entry => !IgnoredKeys.Contains(entry.Key))
+                .SelectMany(entry => Differences(own[entry.Key], entry.Value, $"{path}.{entry.Key}")),
+            (JsonArray own, JsonArray other) when own.Count == other.Count => own.Zip(other)
+                .SelectMany(items => Differences(items.First, items.Second, path)),
+            _ => JsonNode.DeepEquals(ours, theirs) ? [] : [path],
+        };
 
     /// <summary>A table whose label serves every loss, as three classes or as a number above 0.</summary>
     private static string Table()

@@ -52,6 +52,7 @@ public class RivalTests : ToolTest
         Assert.StartsWith("it expects ", trained.Json.GetProperty("solver_reason").GetString());
         Assert.Equal((passes[1], passes[3]), (passes[0], passes[2]));
         Assert.NotEqual(passes[0], passes[2]);
+        Assert.Contains("default (newton), seed 1", methods.Error);
     }
 
     [Fact]

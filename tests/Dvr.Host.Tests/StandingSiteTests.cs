@@ -62,6 +62,9 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
             _sites.Audit(1)
         );
 
+        Assert.Contains("\"carries\":\"masked part\"", _sites.Audit(1));
+        Assert.DoesNotContain("\"carries\":\"plain part\"", _sites.Audit(1));
+
         // A change in what an analysis depends on is a change in it. Neither a restart nor a new folder loses anything.
         await Stop(0);
         await Start(0);
@@ -75,6 +78,32 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         _sites.ApproveAll();
         _sites.Ask(amended);
         Assert.Equal(["done", "done", "declined"], Statuses);
+    }
+
+    [Fact]
+    [Trait("Suite", "Crashes")]
+    public async Task A_site_says_once_that_the_relay_is_out_of_reach_and_then_that_it_is_connected()
+    {
+        using var sites = new StandingCluster(_tables, policy: "", SiteCluster.LoopbackRelay);
+        sites.Start(0);
+        await sites[0].WaitForText("no contact with the relay: connection refused");
+
+        sites.StartRelay();
+
+        await sites[0].WaitForText("connected to the relay");
+        Assert.Equal(1, Regex.Count(sites[0].Error, "connection refused"));
+    }
+
+    [Fact]
+    public void The_audit_says_which_sums_were_not_masked()
+    {
+        SetPolicies("approval = automatic");
+
+        _sites.Ask(Plan("m { formula = \"ill ~ age\" }").Replace("include = []", "mask = false"));
+
+        Assert.Contains("\"carries\":\"plain part\"", _sites.Audit(1));
+        Assert.DoesNotContain("masked part", _sites.Audit(1));
+        Assert.Contains("\"carries\":\"result\"", _sites.Audit(0));
     }
 
     [Fact]
@@ -213,7 +242,7 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         Assert.Equal(3, _sites.Ask(plan).Status);
         Assert.Equal(["waiting"], Statuses);
         Assert.Matches(
-            "HELD: .*(at most 1 of them this site's|answer by 1)",
+            "HELD: .*those of (t|.flow.) of s for ana(, at most 1 of them this site's| by 1)",
             Tool.Run("study review --state", _sites.State(1)).Output
         );
         foreach (

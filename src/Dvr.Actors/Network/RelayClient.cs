@@ -11,10 +11,12 @@ namespace Dvr.Network;
 /// <param name="dialer">Opens the WebSockets.</param>
 /// <param name="secure">Starts TLS on a stream to the relay, and refuses any other end.</param>
 /// <param name="onCalled">Is given the work of opening a stream that another site has asked for.</param>
+/// <param name="onChange">Is told whenever the relay is reached, or is out of reach for a new reason.</param>
 internal sealed class RelayClient(
     RelayDialer dialer,
     Func<Stream, CancellationToken, Task<Connection>> secure,
-    Action<Func<CancellationToken, Task<Stream>>> onCalled
+    Action<Func<CancellationToken, Task<Stream>>> onCalled,
+    Action<string>? onChange
 )
 {
     private static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(1);
@@ -27,6 +29,7 @@ internal sealed class RelayClient(
 
     private volatile PacketSender? _control;
     private volatile ConnectionFailure _failure = new(ConnectionFailureKind.TimedOut, IsAboutRelay: true);
+    private string _lastReport = "";
 
     public Task FirstTry => _firstTry.Task;
 
@@ -48,6 +51,7 @@ internal sealed class RelayClient(
                 _failure = failure with { IsAboutRelay = true };
             }
 
+            Report($"{_failure}; trying again every second.", stop);
             _control = null;
             _firstTry.TrySetResult();
             foreach (var call in _calls.Values)
@@ -107,6 +111,7 @@ internal sealed class RelayClient(
             {
                 var message = RelayMessage.Read(await connection.Read(silence.Token));
                 silence.CancelAfter(RelayMessage.MaxSilence);
+                Report("connected to the relay.", stop);
                 _control = control;
                 _firstTry.TrySetResult();
                 Handle(message);
@@ -115,6 +120,15 @@ internal sealed class RelayClient(
         finally
         {
             control.Complete();
+        }
+    }
+
+    private void Report(string state, CancellationToken stop)
+    {
+        if (state != _lastReport && !stop.IsCancellationRequested)
+        {
+            _lastReport = state;
+            onChange?.Invoke(state);
         }
     }
 

@@ -33,7 +33,7 @@ internal sealed class SiteNetwork : IDisposable
 
     /// <exception cref="InputException">A certificate's file is missing or damaged.</exception>
     /// <exception cref="TrainingException">The site cannot listen at its address.</exception>
-    public SiteNetwork(SitePeers peers, AuditLog? audit = null)
+    public SiteNetwork(SitePeers peers, AuditLog? audit = null, Action<string>? onRelayChange = null)
     {
         _peers = peers;
         _audit = audit;
@@ -52,7 +52,8 @@ internal sealed class SiteNetwork : IDisposable
             _relay = new(
                 _relayDialer,
                 (stream, cancellation) => Secure(stream, ClusterOptions.RelayName, cancellation),
-                open => _ = Answer(open)
+                open => _ = Answer(open),
+                onRelayChange
             );
             _ = Task.Run(() => _relay.Run(_stopped));
         }

@@ -40,7 +40,9 @@ internal static class StandingRunner
     {
         var reductions = new ReductionRegistry();
         using var audit = new AuditLog(auditFile, reductions);
-        using var network = new SiteNetwork(peers, audit);
+
+        // A standing site may call nobody for weeks, so it would not otherwise show that nobody can reach it.
+        using var network = new SiteNetwork(peers, audit, onRelayChange: peers.Notify);
         if (network.OwnCertificateError is { } error)
         {
             throw error;

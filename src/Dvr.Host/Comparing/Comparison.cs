@@ -1,3 +1,4 @@
+using Dvr.Defaults;
 using Dvr.Terminal;
 using Dvr.Text;
 
@@ -88,7 +89,8 @@ internal sealed class Comparison(Invocation invocation, Dataset[] data, Training
         var passes = TextFormat.Count(result.Passes, "pass", "passes");
         var rounds = TextFormat.Count(result.Rounds, "round");
         var duration = TextFormat.Duration(result.Elapsed.TotalSeconds);
-        Announce(Invariant($"{name}, seed {seeded.Seed}: {run.Status} after {passes} and {rounds}, in {duration}."));
+        var label = seeded.Method == MethodCatalog.Auto ? $"{name} ({result.Solver})" : name;
+        Announce(Invariant($"{label}, seed {seeded.Seed}: {run.Status} after {passes} and {rounds}, in {duration}."));
         return run;
     }
 

@@ -201,12 +201,15 @@ internal sealed class RiskSets
             {
                 var own = features.AsSpan(position * width, width);
                 VectorMath.Scale(own, -1, centre);
-                _rows.Features.Prefetch(Rows[Math.Min(position + SparseRows.PrefetchDistance, Count - 1)]);
+                _rows.Features.PrefetchDescriptor(RowAt(position + (2 * SparseRows.PrefetchDistance)));
+                _rows.Features.Prefetch(RowAt(position + SparseRows.PrefetchDistance));
                 _rows.Features.AddTo(Rows[position], own, 1);
             }
         }
 
         return features;
+
+        int RowAt(int position) => Rows[Math.Min(position, Count - 1)];
     }
 
     /// <summary>The medians of a few rows. An outlier does not move them, and a constant becomes exactly 0.</summary>

@@ -16,6 +16,9 @@ internal sealed record Recipient(string Name, string? Certificate);
 internal sealed record PacketDescription(string Kind, string? Subject = null, JsonNode? Content = null)
 {
     public StudyTopic? Topic { get; init; }
+
+    /// <summary>For a sum: a masked or a plain part on its way to the root, or the result that all may read.</summary>
+    public string? Carries { get; init; }
 }
 
 /// <summary>One line of the audit file: one packet, or all of one kind to one recipient during a pass.</summary>
@@ -46,6 +49,11 @@ internal sealed class AuditEntry(Recipient recipient, PacketDescription descript
             ["size"] = _bytes,
             ["digest"] = Convert.ToHexStringLower(_digest.GetCurrentHash()),
         };
+        if (description.Carries is { } carried)
+        {
+            json["carries"] = carried;
+        }
+
         if (description.Topic is var (analyst, plan, planId, analysis))
         {
             (json["analyst"], json["plan"], json["plan_id"], json["analysis"]) = (analyst, plan, planId, analysis);

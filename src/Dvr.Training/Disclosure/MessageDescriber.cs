@@ -61,7 +61,7 @@ internal sealed class MessageDescriber(ReductionRegistry reductions)
         var reduction = reductions.Find(frame.Attempt, frame.Number);
         if (reduction?.Kind == ReductionDescription.Sum)
         {
-            return new(reduction.Kind, reduction.Name);
+            return new(reduction.Kind, reduction.Name) { Carries = CarriedBy(frame, reduction) };
         }
 
         if (reduction is not null && Assemble(recipient, frame) is { } whole)
@@ -73,6 +73,11 @@ internal sealed class MessageDescriber(ReductionRegistry reductions)
         var fragment = new JsonObject { ["base64"] = Convert.ToBase64String(frame.Fragment.Bytes) };
         return new(reduction?.Kind ?? "other", reduction?.Name, fragment);
     }
+
+    private static string CarriedBy(Frame frame, ReductionDescription sum) =>
+        frame.Kind != FrameKind.ReductionPart ? "result"
+        : sum.IsMasked ? "masked part"
+        : "plain part";
 
     private byte[]? Assemble(Recipient recipient, Frame frame)
     {

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Dvr.Collectives;
+using Dvr.Masking;
 using Dvr.Packing;
 
 namespace Dvr.Federations;
@@ -19,6 +20,9 @@ internal sealed record ReductionDescription(
     public const string SetUp = "set-up";
     public const string Sum = "sum";
     public const string Merge = "merge";
+
+    /// <summary>Whether the parts go up the tree under masks.</summary>
+    public bool IsMasked { get; init; }
 }
 
 /// <summary>The reductions of a site's attempts. Its node writes, and the audit log reads from other threads.</summary>
@@ -46,7 +50,7 @@ internal sealed class AttemptReductions
     private readonly List<ReductionDescription> _inOrder = [];
 
     /// <summary>The same sums come in every pass, and share one description.</summary>
-    private readonly Dictionary<(string Name, string Kind, Type Result), ReductionDescription> _known = [];
+    private readonly Dictionary<(string Name, string Kind, Type Part, Type Result), ReductionDescription> _known = [];
     private bool _hasTrained;
     private long _passes;
 
@@ -75,10 +79,16 @@ internal sealed class AttemptReductions
         }
 
         var kind = _hasTrained ? kindInTraining : ReductionDescription.SetUp;
-        var key = (subject.Name, kind, typeof(TResult));
+        var key = (subject.Name, kind, typeof(TPart), typeof(TResult));
         lock (_inOrder)
         {
-            _known.TryAdd(key, new(subject.Name, kind, Unpacker.ReadAll<TPart>, Unpacker.ReadAll<TResult>));
+            _known.TryAdd(
+                key,
+                new(subject.Name, kind, Unpacker.ReadAll<TPart>, Unpacker.ReadAll<TResult>)
+                {
+                    IsMasked = typeof(TPart) == typeof(MaskedPart),
+                }
+            );
             _inOrder.Add(_known[key]);
         }
     }

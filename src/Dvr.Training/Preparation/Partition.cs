@@ -39,18 +39,9 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
     /// <summary>Divides the rows among the nodes as evenly as possible. A cluster stays at one node.</summary>
     public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
     {
-        var order = Whole(data).Rows;
-        if (split == Split.Random)
-        {
-            new SeededRandom(seed, RandomPurpose.Split).Permute(order);
-        }
-        else if (split == Split.ByLabel)
-        {
-            Array.Sort(order, CompareByLabel);
-        }
-
         var clusters = data.KeptTogether;
-        order = clusters is null ? order : [.. order.GroupBy(row => clusters[row]).SelectMany(cluster => cluster)];
+        var isOneCluster = clusters is [var only, ..] && !clusters.AsSpan().ContainsAnyExcept(only);
+        var order = isOneCluster ? Whole(data).Rows : InOrderOfDivision(data, clusters, split, seed);
         var partitions = new Partition[nodes];
         var earlier = new ConcurrentDictionary<CellRules, Partition[]>();
         for (var node = 0; node < nodes; node++)
@@ -84,6 +75,21 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
 
             return first;
         }
+    }
+
+    private static int[] InOrderOfDivision(Dataset data, int[]? clusters, Split split, long seed)
+    {
+        var order = Whole(data).Rows;
+        if (split == Split.Random)
+        {
+            new SeededRandom(seed, RandomPurpose.Split).Permute(order);
+        }
+        else if (split == Split.ByLabel)
+        {
+            Array.Sort(order, CompareByLabel);
+        }
+
+        return clusters is null ? order : [.. order.GroupBy(row => clusters[row]).SelectMany(cluster => cluster)];
 
         int CompareByLabel(int row, int other)
         {

@@ -22,6 +22,9 @@ internal sealed record ReceivedPlan(string Analyst, string Text, long UnixTime) 
     /// </summary>
     public string KeyOf(PlannedAnalysis step) => Fingerprint.Of(Analyst, step.Definition);
 
+    /// <summary>What the operator reads of a step in the log and the review.</summary>
+    public string Describe(PlannedAnalysis step) => $"{step.Name} of {Plan.Name} for {Analyst}";
+
     public static ReceivedPlan Unpack(Unpacker from) => new(from.Text(), from.Text(), from.Long());
 
     public void Pack(Packer to) => to.Text(Analyst).Text(Text).Long(UnixTime);

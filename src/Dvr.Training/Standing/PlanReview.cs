@@ -173,6 +173,7 @@ internal sealed class PlanReview(
             new(Table, step, Policy)
             {
                 Answered = answered,
+                Question = received.Describe(step),
                 IsAccepted = isAccepted,
                 MayCompare = variable => Approved.Exists(analysis => analysis.Reads.Contains(variable)),
             };

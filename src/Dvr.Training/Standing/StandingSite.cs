@@ -190,7 +190,7 @@ internal sealed class StandingSite
             _told.Clear();
         }
 
-        var what = $"{step.Step.Name} of {plan.Plan.Name} for {plan.Analyst}";
+        var what = plan.Describe(step.Step);
         _notify(
             state.Stage switch
             {

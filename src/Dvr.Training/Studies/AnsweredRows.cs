@@ -50,7 +50,11 @@ internal sealed class AnsweredRows(StateRecords records)
         }
     }
 
-    public void Add(long id, ulong[] bits, bool isOwnPartSeen)
+    /// <summary>The question that a set was first answered for, in words for the operator.</summary>
+    public string QuestionOf(AnsweredSet? set) =>
+        (set is null ? null : records.ReadIfSound<Question>(QuestionName(set.Id)))?.Text ?? "an earlier answer";
+
+    public void Add(long id, string question, ulong[] bits, bool isOwnPartSeen)
     {
         lock (_lock)
         {
@@ -61,9 +65,12 @@ internal sealed class AnsweredRows(StateRecords records)
                 isOwnPartSeen
             );
             records.Write(set.Record, new Words(bits));
+            records.Write(QuestionName(id), new Question(question));
             records.Write(IndexName, new Index([.. records.Read<Index>(IndexName)?.Sets ?? [], set]));
         }
     }
+
+    private static string QuestionName(long id) => Invariant($"{id:x16}.question");
 
     private static int CountOf(ulong[] bits) => bits.Sum(BitOperations.PopCount);
 
@@ -100,6 +107,13 @@ internal sealed class AnsweredRows(StateRecords records)
         public static Words Unpack(Unpacker from) => new(from.Array<ulong>());
 
         public void Pack(Packer to) => to.Array(Values);
+    }
+
+    private sealed record Question(string Text) : IPackable<Question>
+    {
+        public static Question Unpack(Unpacker from) => new(from.Text());
+
+        public void Pack(Packer to) => to.Text(Text);
     }
 
     private sealed record Index(List<AnsweredSet> Sets) : IPackable<Index>

@@ -11,8 +11,9 @@ namespace Dvr.Studies;
 /// </summary>
 /// <param name="answered">What this site has answered.</param>
 /// <param name="id">What all sites call the new set.</param>
+/// <param name="question">What this site's operator calls it.</param>
 /// <param name="isAccepted">Whether the operator has accepted such a difference for this analysis.</param>
-internal sealed class DifferenceCheck(AnsweredRows answered, long id, bool isAccepted)
+internal sealed class DifferenceCheck(AnsweredRows answered, long id, string question, bool isAccepted)
 {
     public static Subject Names { get; } =
         new("answered sets") { Content = "a random number for each set of rows that it has answered about" };
@@ -32,10 +33,10 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, bool isAcc
     {
         var bits = answered.BitsOf(table, rows);
         var earlier = answered.Compare(bits, masked?.MinCount ?? ownMinCount!.Value);
-        var (isNearPooled, same) = masked is null ? (false, null) : await ComparePooled(masked, earlier, rows.Length);
+        var (isNearPooled, near, same) = masked is null ? default : await ComparePooled(masked, earlier, rows.Length);
         if (isNearPooled && same is null)
         {
-            // Only the root knows which of the earlier sets it is.
+            // Other sets may be near too, so this site's part is the largest that any of them could have.
             var ownPart = earlier
                 .Select(each => each.Distance)
                 .Append(rows.Length)
@@ -43,32 +44,32 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, bool isAcc
                 .DefaultIfEmpty()
                 .Max();
             var whose = ownPart == 0 ? "none of them this site's" : Invariant($"at most {ownPart} of them this site's");
+            var others = answered.QuestionOf(near);
             Hold(
-                Invariant(
-                    $"over all sites, fewer than {masked!.MinCount} rows differ from an earlier answer's, {whose}"
-                )
+                Invariant($"over all sites, fewer than {masked!.MinCount} rows differ from those of {others}, {whose}")
             );
         }
 
         var seen = earlier.FindAll(each => ownMinCount is not null && (each.Set.IsOwnPartSeen || masked is null));
         if (
-            seen.Find(each => each.Distance > 0 && each.Distance < ownMinCount) is ({ }, var few)
+            seen.Find(each => each.Distance > 0 && each.Distance < ownMinCount) is ({ } nearHere, var few)
             && !seen.Exists(each => each is { Distance: 0, Set.IsOwnPartSeen: true })
         )
         {
-            Hold(Invariant($"this site's rows differ from those of an earlier answer by {few}"));
+            Hold(Invariant($"this site's rows differ from those of {answered.QuestionOf(nearHere)} by {few}"));
         }
 
         if (same is null || (ownMinCount is not null && !same.IsOwnPartSeen))
         {
-            answered.Add(id, bits, isOwnPartSeen: ownMinCount is not null);
+            answered.Add(id, question, bits, isOwnPartSeen: ownMinCount is not null);
         }
     }
 
     /// <summary>
-    /// Whether any set differs by few rows of all sites, and one that differs by none, if this site has it.
+    /// Whether any set differs by few rows of all sites. It also gives one such set, and one that differs by none, if
+    /// this site has them.
     /// </summary>
-    private static async Routine<(bool IsNear, AnsweredSet? Same)> ComparePooled(
+    private static async Routine<(bool IsNear, AnsweredSet? Near, AnsweredSet? Same)> ComparePooled(
         CountGate gate,
         List<(AnsweredSet Set, int Distance)> earlier,
         int rows
@@ -89,10 +90,12 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, bool isAcc
             (double)(own.TryGetValue(set, out var known) ? known.Distance : Math.Min(rows, gate.MinCount))
         );
         var verdict = await gate.Nodes.AllReduce(Distances, new Totals(distances), all => new Totals([
-            all.Sums.Any(gate.Suppression.IsFew) ? 1 : 0,
+            Array.FindLastIndex(all.Sums, gate.Suppression.IsFew),
             Array.LastIndexOf(all.Sums, 0),
         ]));
-        return (verdict.Sums[0] > 0, verdict.Sums[1] < 0 ? null : own.GetValueOrDefault(ids[(int)verdict.Sums[1]]).Set);
+        return (verdict.Sums[0] >= 0, OwnSetAt(verdict.Sums[0]), OwnSetAt(verdict.Sums[1]));
+
+        AnsweredSet? OwnSetAt(double position) => position < 0 ? null : own.GetValueOrDefault(ids[(int)position]).Set;
     }
 
     private void Hold(string difference)

@@ -48,6 +48,9 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
     /// <summary>What a standing site has answered before. A study on local files remembers nothing.</summary>
     public AnsweredRows? Answered { get; init; }
 
+    /// <summary>What a standing site calls this analysis when it tells its operator of it.</summary>
+    public string Question { get; init; } = analysis.Name;
+
     /// <summary>Whether the site's operator has accepted the analysis's small cells and differences.</summary>
     public bool IsAccepted { get; init; }
 
@@ -125,7 +128,7 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
         if (Answered is not null)
         {
             var pooled = masks is null ? null : gate with { MinCount = answer.MinCount };
-            await new DifferenceCheck(Answered, seat.Id, IsAccepted).Run(
+            await new DifferenceCheck(Answered, seat.Id, Question, IsAccepted).Run(
                 table,
                 rows.Used,
                 pooled,
