@@ -14,7 +14,7 @@ internal static class RevisionComparison
 {
     private const int Turns = 9;
 
-    private static readonly string[] IgnoredKeys = ["seconds", "dvr_version", "version", "checksum"];
+    private static readonly string[] IgnoredKeys = ["seconds", "dvr_version", "version", "rules", "checksum"];
 
     public static async Task<int> Run(string otherTool)
     {

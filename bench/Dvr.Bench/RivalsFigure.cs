@@ -44,6 +44,7 @@ internal static class RivalsFigure
             StartPosition = 1,
             EndPosition = 0,
             IsTickCentered = true,
+            LabelFormatter = position => rows[(int)position].Setting,
         };
         settings.Labels.AddRange(rows.Select(row => row.Setting));
         var ratios = new LogarithmicAxis
