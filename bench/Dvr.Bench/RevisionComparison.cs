@@ -14,7 +14,7 @@ internal static class RevisionComparison
 {
     private const int Turns = 9;
 
-    private static readonly string[] IgnoredKeys = ["seconds", "dvr_version", "version", "rules", "checksum"];
+    private static readonly string[] IgnoredKeys = ["seconds", "dvr_version", "checksum"];
 
     public static async Task<int> Run(string otherTool)
     {
@@ -85,13 +85,18 @@ internal static class RevisionComparison
         };
     }
 
-    /// <summary>Where ours lacks the other tool's value. A key that only ours has is no difference.</summary>
+    /// <summary>The paths at which the values differ, or at which only one side has a key.</summary>
     private static IEnumerable<string> Differences(JsonNode? ours, JsonNode? theirs, string path) =>
         (ours, theirs) switch
         {
-            (JsonObject own, JsonObject other) => other
-                .Where(entry => !IgnoredKeys.Contains(entry.Key))
-                .SelectMany(entry => Differences(own[entry.Key], entry.Value, $"{path}.{entry.Key}")),
+            (JsonObject own, JsonObject other) => own.Select(entry => entry.Key)
+                .Union(other.Select(entry => entry.Key))
+                .Except(IgnoredKeys)
+                .SelectMany(key =>
+                    own.ContainsKey(key) && other.ContainsKey(key)
+                        ? Differences(own[key], other[key], $"{path}.{key}")
+                        : [$"{path}.{key}"]
+                ),
             (JsonArray own, JsonArray other) when own.Count == other.Count => own.Zip(other)
                 .SelectMany(items => Differences(items.First, items.Second, path)),
             _ => JsonNode.DeepEquals(ours, theirs) ? [] : [path],
