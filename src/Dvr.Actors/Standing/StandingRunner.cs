@@ -41,7 +41,7 @@ internal static class StandingRunner
         var reductions = new ReductionRegistry();
         using var audit = new AuditLog(auditFile, reductions);
 
-        // A standing site may call nobody for weeks, so it would not otherwise show that nobody can reach it.
+        // An idle site makes no calls that could fail, so it tells its operator whether it reaches the relay.
         using var network = new SiteNetwork(peers, audit, onRelayChange: peers.Notify);
         if (network.OwnCertificateError is { } error)
         {

@@ -40,6 +40,8 @@ internal sealed record Partition(Dataset Data, int[] Rows, bool DescribesDataset
     public static Partition[] Divide(Dataset data, int nodes, Split split, long seed)
     {
         var clusters = data.KeptTogether;
+
+        // A single cluster goes whole to the first node, so the order of its rows does not matter.
         var isOneCluster = clusters is [var only, ..] && !clusters.AsSpan().ContainsAnyExcept(only);
         var order = isOneCluster ? Whole(data).Rows : InOrderOfDivision(data, clusters, split, seed);
         var partitions = new Partition[nodes];

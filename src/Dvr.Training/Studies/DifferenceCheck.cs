@@ -44,10 +44,9 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, string que
                 .DefaultIfEmpty()
                 .Max();
             var whose = ownPart == 0 ? "none of them this site's" : Invariant($"at most {ownPart} of them this site's");
-            var others = answered.QuestionOf(near);
-            Hold(
-                Invariant($"over all sites, fewer than {masked!.MinCount} rows differ from those of {others}, {whose}")
-            );
+            var nearQuestion = answered.QuestionOf(near);
+            var fewRows = Invariant($"fewer than {masked!.MinCount} rows");
+            Hold($"over all sites, {fewRows} differ from those of {nearQuestion}, {whose}");
         }
 
         var seen = earlier.FindAll(each => ownMinCount is not null && (each.Set.IsOwnPartSeen || masked is null));
