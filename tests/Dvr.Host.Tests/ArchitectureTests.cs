@@ -8,7 +8,7 @@ namespace Dvr.Tests;
 /// <summary>Holds the source to the layers that docs/architecture.md lists.</summary>
 public class ArchitectureTests
 {
-    /// <summary>The folders from the bottom up, as the table in that page has them.</summary>
+    /// <summary>The folders from the bottom up, as the list in that page has them.</summary>
     private static readonly List<string> Layers = ReadLayers();
 
     [Fact]
@@ -115,7 +115,7 @@ public class ArchitectureTests
     private static List<string> ReadLayers()
     {
         var manual = File.ReadAllText(Path.Combine(RealData.Repository, "docs", "architecture.md"));
-        var rows = Regex.Matches(manual, @"^\| `(Dvr\.[\w/]+)` \|", RegexOptions.Multiline);
+        var rows = Regex.Matches(manual, @"^- `(Dvr\.[\w/]+)`: ", RegexOptions.Multiline);
         return [.. rows.Select(row => row.Groups[1].Value)];
     }
 }

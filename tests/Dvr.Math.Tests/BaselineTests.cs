@@ -2,7 +2,7 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Dvr.Tests;
 
-/// <summary>Follows each baseline with its formula from docs/methods.md. A matrix has one row for each node.</summary>
+/// <summary>Follows each baseline with its formula, written out again. A matrix has one row for each node.</summary>
 public class BaselineTests
 {
     private const int Nodes = 4;

@@ -44,6 +44,17 @@ internal sealed record KnownOptimum(string File, string Loss, double Lambda, dou
 /// Public data sets, which are not part of the repository. They are looked for in $DVR_DATA, or else in shared/data
 /// beside the checkout.
 /// </summary>
+/// <remarks>
+/// <para>
+/// From Chang and Lin's LIBSVM collection: a9a.gz, a9a.t.gz, mushrooms, heart_scale, german.numer, housing_scale and
+/// dna.scale. Beside them lie penguins.csv (Gorman and Palmer Station LTER), winequality-red.csv (Cortez and others),
+/// the subset of RCV1 that docs/experiments.md describes, and optima.tsv with file, loss, lambda and objective.
+/// </para>
+/// <para>
+/// The folder "tables" has tables from R's packages and the UCI heart disease data, a workbook and a Parquet file. Its
+/// fits.tsv has files, options, rows and objective, and coefficients.tsv the coefficients of those fits.
+/// </para>
+/// </remarks>
 internal static class RealData
 {
     public const string Rcv1 = "rcv1_sub1-4.libsvm.gz";

@@ -18,7 +18,10 @@ internal abstract record Term(Column[] Columns) : ModelTerm
 {
     public abstract TermKind Kind { get; }
 
-    /// <summary>Numbers that are chosen with the term and not from the data, such as a threshold.</summary>
+    /// <summary>
+    /// Numbers that are chosen with the term and not from the data, such as a threshold. Other properties of a subclass
+    /// are not stored or sent.
+    /// </summary>
     public double[] Constants { get; init; } = [];
 
     public override string Name => Columns[0].Name;

@@ -6,7 +6,9 @@ namespace Dvr.Terms;
 /// <summary>A kind of term.</summary>
 /// <param name="Name">What model files and checkpoints call it.</param>
 /// <param name="Create">Makes a term on some columns, which then gets its stored constants and parameters.</param>
-/// <param name="Choose">Gives the terms of this kind that a run has, from all its columns.</param>
+/// <param name="Choose">
+/// Gives the terms of this kind that a run has, from all its columns. They may use only numbers and text.
+/// </param>
 internal sealed record TermKind(
     string Name,
     Func<Column[], Term> Create,

@@ -32,7 +32,10 @@ internal enum MixingKind
 /// <param name="Spectrum">The spectrum of the graph under those weights.</param>
 /// <param name="RoundsPerBlock">The rounds of one Chebyshev step (K) or of one sweep (C). Otherwise it is 1.</param>
 /// <param name="RoundsPerExactAverage">How many rounds do as much for convergence as one exact average would.</param>
-/// <param name="MinRoundsPerPass">With fewer rounds in a pass, momentum would make the nodes drift apart.</param>
+/// <param name="MinRoundsPerPass">
+/// With fewer rounds in a pass, momentum would make the nodes drift apart. It is stable only if a pass multiplies their
+/// disagreement by a factor between −1/7 and 1/2.
+/// </param>
 /// <param name="EdgesPerRound">In random order, how many edges are drawn for each round.</param>
 internal sealed record MixingPlan(
     MixingKind Kind,

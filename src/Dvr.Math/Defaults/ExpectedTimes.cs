@@ -6,9 +6,12 @@ using Dvr.Simulation;
 namespace Dvr.Defaults;
 
 /// <summary>
-/// About how long each method takes, in row gradients. docs/methods.md explains the formulas. They use no clock, power
-/// or logarithm, so every node and every run comes to the same choice.
+/// About how long each method takes, in row gradients. The formulas use no clock, power or logarithm, so every node and
+/// every run comes to the same choice.
 /// </summary>
+/// <remarks>
+/// Each is an expected number of steps times the cost of one. Their constants are rough, and come from experiments.
+/// </remarks>
 internal sealed class ExpectedTimes(ProblemSize size, GlobalProblem problem, TrainingOptions options)
 {
     private const double NewtonSums = 7;

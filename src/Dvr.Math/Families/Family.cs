@@ -112,7 +112,9 @@ internal abstract class Family<TLoss>(string name, TLoss loss) : Family(name)
 }
 
 /// <summary>How a margin becomes the expected label.</summary>
-/// <param name="Name">What model files call it.</param>
+/// <param name="Name">
+/// What model files call it. A new link needs a new name, since a stored "identity" may be that of a user's loss.
+/// </param>
 /// <param name="Inverse">Gives the expected number, or the probability of the positive class.</param>
 internal sealed record Link(string Name, Func<double, double> Inverse)
 {

@@ -5,8 +5,12 @@ namespace Dvr.Families;
 
 /// <summary>
 /// For a softmax model, the rows of each class scale their slopes by one factor, so that each class gives the others as
-/// much probability as it gets from them. docs/methods.md has the formulas.
+/// much probability as it gets from them.
 /// </summary>
+/// <remarks>
+/// Let R_yk be the probability that the rows of class y give to class k. The intercepts' gradient is zero if the
+/// factors are the stationary distribution of the Markov chain with the rates R.
+/// </remarks>
 /// <param name="problem">The node's rows.</param>
 /// <param name="hasRows">For each class, whether any node has a row of it. One without can get no probability.</param>
 internal sealed class MultinomialInterceptProof(MultinomialProblem problem, bool[] hasRows) : InterceptProof(problem)

@@ -4,8 +4,18 @@ namespace Dvr.Problems;
 
 /// <summary>
 /// A slope α_j for each row, as far as the duality gap needs it. Any slopes give a valid bound, provided that their
-/// gradient is zero on the weights that have no penalty. docs/methods.md has the formulas.
+/// gradient is zero on the weights that have no penalty.
 /// </summary>
+/// <remarks>
+/// Let D be the mean height of each loss above its tangent with the slope α_j, v = −Σ_j α_j x_j/N, and a the L1 ratio.
+/// Summed over the penalised weights,
+/// <code>
+/// P(w) − P*  ≤  D + Σ_k [λ(1 − a)/2 · w_k² + λa|w_k| + max(0, |v_k| − λa)²/(2λ(1 − a)) − v_k w_k]
+/// </code>
+/// For a free intercept, the slopes are shifted until its v is zero. For a = 1, they are scaled down until every |v_k|
+/// is at most λ. Newton's method takes α_j = ℓ' + ℓ''·x_j·Δ for its step Δ. The equation that Δ solves then makes v
+/// zero where it must be, so the bound holds for λ = 0 too.
+/// </remarks>
 /// <param name="Gradient">Σ_j c_j α_j x_j over all rows.</param>
 /// <param name="Divergence">Σ_j c_j times the height of row j's loss above its tangent with the slope α_j.</param>
 internal readonly record struct DualPoint(double[] Gradient, double Divergence)

@@ -4,11 +4,29 @@ namespace Dvr.Sites;
 
 /// <summary>
 /// The state machine of one site's stage. From the other sites' statuses and the passing of time, it decides who is
-/// lost, whether the run has failed, and when this site may leave. docs/cluster.md has its table of stages.
+/// lost, whether the run has failed, and when this site may leave.
 /// </summary>
 /// <remarks>
 /// A site stores at most one result. If sites may be left behind, it reports success only when a majority has stored
 /// the same result, so the two sides of a network partition cannot both succeed. Otherwise only one result is possible.
+/// <code>
+/// Stage     Event                                                                        Next stage
+/// Joining   An attempt starts, here or at another site                                   Training
+///           It has an earlier process's result, and the sites will not train again       Stored, or Settled as before
+///           Another process has its name, or two sites cannot reach each other           Failed
+///           Another site has other settings (if that one trains, only this one fails)    Failed
+///           join-timeout passes, and the run cannot start without the absent sites       Failed
+/// Training  It has written the result, from its own node or from another site            Stored
+///           A site is lost under "wait"                                                  Training, held
+///           A site restarts, or is excluded under "continue"                             Training, a new attempt
+///           A site is lost under "stop"; or this one is excluded, or in a minority       Failed
+///           Its user stops it while the others cannot be reached                         Failed
+/// Either    An error here, or one that another site reports                              Failed
+/// Stored    All have stored it; or linger has passed, and no other result can win        Settled
+///           Under "continue", no majority confirms it within linger plus join-timeout    Failed
+/// Settled   All have settled, or linger has passed                                       It exits with the result
+/// Failed    All know of it; linger has passed; or it is cut off, excluded or stopped     It exits with the fault
+/// </code>
 /// </remarks>
 internal sealed class SiteLifecycle(
     ClusterOptions cluster,

@@ -10,8 +10,21 @@ namespace Dvr.Methods.Baselines;
 
 /// <summary>
 /// ADFS (Hendrikx, Bach and Massoulié, 2019), the optimal stochastic method that takes a proximal step on each row.
-/// docs/methods.md has the formulas.
 /// </summary>
+/// <remarks>
+/// The node has a vector s = σθ, and row j a slope a_j. Each starts at 0, and has two copies, x and v. L is the largest
+/// ℓ'', Λ the largest smoothness of a node's losses, W_K is I minus a Chebyshev step, and γ_K its eigengap.
+/// <code>
+/// κ = 1 + Λ/σ,  r_j = √(1 + L‖x_j‖²/σ),  S = √2 · max over nodes of Σ_j r_j,  C = √(κ/γ_K),  ρ = 1/(S + C)
+/// </code>
+/// An iteration sets x to y = (x + ρv)/(1 + ρ), and v to (1 − ρ)v + ρy. One step, drawn with a probability p, then
+/// gives a change Δ, of which v gets all and x the share ρ/p.
+/// <code>
+/// Communicate, p = Cρ:   Δs = −κ/(γ_K·C) · W_K s(y)
+/// Row j, p = Sρ·r_j/Σr:  with h = 2ρL/p, solve z + (1/h − 1/L)ℓ'(z) = a_j(v)/h − a_j(y)/L + x_j·θ(y)
+///                        Δa_j = ℓ'(z) − a_j(v),  Δs = −Δa_j·x_j
+/// </code>
+/// </remarks>
 internal sealed class AdfsMethod(MeteredNode node, LinearProblem problem) : Method(node, problem)
 {
     /// <summary>An epoch ends early after this many rounds, so that checks and requests need not wait long.</summary>

@@ -7,8 +7,19 @@ namespace Dvr.Methods.Baselines;
 
 /// <summary>
 /// OPAPC (Kovalev, Salim and Richtárik, 2020), the batch method that is optimal in both gradients and rounds. Each
-/// iteration takes one full gradient and one Chebyshev step. docs/methods.md has the formulas.
+/// iteration takes one full gradient and one Chebyshev step.
 /// </summary>
+/// <remarks>
+/// Let W_K be I minus a Chebyshev step, γ_K its eigengap, L the largest smoothness of a node, t = min(1,
+/// ½√(σ/(γ_K·L))), and the step a = 1/(4tL). g is the gradient of the node's losses alone, at u. The estimate is f, and
+/// x, f and y start at 0.
+/// <code>
+/// u = t·x + (1 − t)·f
+/// y⁺ = y + W_K(x − a(g + y))/(a(1 + aσ))
+/// x⁺ = (x − a(g + y⁺))/(1 + aσ)
+/// f⁺ = u + 2t/(2 − t)·(x⁺ − x)
+/// </code>
+/// </remarks>
 internal sealed class OpapcMethod(LocalGradient gradient) : BaselineMethod(gradient)
 {
     /// <summary>The running mean of the iterates, x_f.</summary>

@@ -7,9 +7,18 @@ using Dvr.Problems;
 namespace Dvr.Methods.Dvr;
 
 /// <summary>
-/// Chooses the Catalyst weights and the rounds in a pass that minimise the expected time. docs/methods.md has the
-/// formulas. The root makes the choice and sends it to all nodes, since different processors could round differently.
+/// Chooses the Catalyst weights and the rounds in a pass that minimise the expected time. The root makes the choice and
+/// sends it to all nodes, since different processors could round differently.
 /// </summary>
+/// <remarks>
+/// Feature k gets the curvature σ + β_k = b·s_k, from a base b and one of the <see cref="ScalingCandidates"/>. The
+/// expected time is the product of that candidate's factor, the number of inner problems √(b/σ), and the time of one:
+/// <code>
+/// m + R/b + τ · max(r_min, r_avg · (1 + Λ/b)/32)
+/// </code>
+/// R and Λ are those of <see cref="WorstNodeSmoothness"/>. r_avg rounds are worth one exact average: 1/γ plain ones, or
+/// about one Chebyshev step. r_min is the fewest that keep momentum stable. The factors come from experiments.
+/// </remarks>
 internal static class AutoPlanner
 {
     private const int PowerIterations = 3;

@@ -7,7 +7,11 @@ namespace Dvr.Methods.Dvr;
 /// weights, b is larger than it needs to be, as when most rows are flat near the optimum. If they lag far behind, b is
 /// too small. The constants come from experiments.
 /// </summary>
-/// <remarks>It only compares sums that all nodes share, so all nodes change b together.</remarks>
+/// <remarks>
+/// The error is Σ (ℓ'(u) − ℓ'(z))(u − z)/2 over a pass's steps, where u is the row's margin before the step and z its
+/// stored one. The move is Σ (σ + β_k)(θ_k − θ_k a pass ago)²/2. Both are sums that all nodes share, so all nodes
+/// change b together.
+/// </remarks>
 internal sealed class CurvatureControl : IPackable<CurvatureControl>
 {
     /// <summary>The figures of this many epochs are added up for a decision.</summary>

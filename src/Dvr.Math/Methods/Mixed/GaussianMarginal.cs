@@ -5,9 +5,12 @@ using Dvr.Problems;
 
 namespace Dvr.Methods.Mixed;
 
-/// <summary>
-/// The closed form for least squares, with the residual variance profiled out. docs/methods.md has the formulas.
-/// </summary>
+/// <summary>The closed form for least squares, with the residual variance profiled out.</summary>
+/// <remarks>
+/// The deviation s is relative to the residual one. A group of total weight W adds log(1 + s²W) to the log-determinant.
+/// Its products are those about its mean, plus W/(1 + s²W) times those of the mean. REML adds the log-determinant of
+/// the features' products.
+/// </remarks>
 /// <param name="problem">The node's rows.</param>
 /// <param name="isRestricted">Whether it is REML's criterion.</param>
 internal sealed class GaussianMarginal(LinearProblem problem, bool isRestricted) : MarginalLikelihood(problem)

@@ -5,7 +5,11 @@ using Dvr.Problems;
 
 namespace Dvr.Methods.Mixed;
 
-/// <summary>What the root does with each sum of a mixed model. docs/methods.md describes the rules.</summary>
+/// <summary>What the root does with each sum of a mixed model.</summary>
+/// <remarks>
+/// It eliminates the weights, in which the problem is convex, and takes Newton's step in the intercepts' deviation.
+/// Without positive curvature, the deviation is halved or doubled. A step that loses likelihood is halved.
+/// </remarks>
 internal sealed class MixedRules(MarginalLikelihood likelihood, GlobalProblem global, bool hasIntercept)
 {
     /// <summary>It ends when the next step promises less log-likelihood than this.</summary>

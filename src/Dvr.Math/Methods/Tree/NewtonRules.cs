@@ -6,8 +6,12 @@ namespace Dvr.Methods.Tree;
 
 /// <summary>
 /// What the root does with each sum of Newton's method: it certifies the point, and stops, shortens the step or takes
-/// the next. docs/methods.md describes the rules.
+/// the next.
 /// </summary>
+/// <remarks>
+/// A step is shortened if the objective rises, or if it passes the minimum and gains nothing. Without a penalty the gap
+/// also goes to 0 when the optimum is at infinity, so such a fit must end with a short step too.
+/// </remarks>
 internal sealed class NewtonRules(SecondOrderProblem problem, GlobalProblem global, TrainingOptions options)
 {
     /// <summary>Without a penalty, a fit ends only once its last step changed no margin by more than this.</summary>

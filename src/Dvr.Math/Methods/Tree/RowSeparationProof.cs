@@ -7,8 +7,14 @@ namespace Dvr.Methods.Tree;
 
 /// <summary>
 /// Proves separation from a long step of Newton's method. It takes the rows that the step moves towards their labels,
-/// and looks for a direction near the step that moves all of those and no others. docs/methods.md has more.
+/// and looks for a direction near the step that moves all of those and no others.
 /// </summary>
+/// <remarks>
+/// It projects the step on the directions that move none of the other rows. If that moves every taken row towards its
+/// label, they are separated. Rows that it does not move are given back, and it tries again. A coefficient is finite if
+/// no direction that the remaining rows leave open changes it. Its sign is proven if one node's separated rows force
+/// it.
+/// </remarks>
 internal sealed class RowSeparationProof(MeteredNode node, LinearProblem problem, ISolverHost host) : ISeparationProof
 {
     private const int MaxTries = 3;

@@ -8,8 +8,14 @@ namespace Dvr.Methods.Tree;
 
 /// <summary>
 /// Newton's method in the span of the gradients so far. Beside the gradient, each pass sums the Hessian in that span.
-/// docs/methods.md describes it.
 /// </summary>
+/// <remarks>
+/// The point is w = Vc, for orthonormal directions V. A node keeps its rows' margins in each direction, U = XV. Down
+/// the tree go c and the newest direction. Up go the loss, the whole gradient g, and Uᵀ diag(ℓ'') U, which with the
+/// penalty is the Hessian H. The root backtracks, or else steps by −H⁻¹Vᵀg. What V leaves of g is the next direction.
+/// When the directions reach their limit T, they shrink to the point, the last T/4 steps, and the T/4 eigenvectors of H
+/// with the most curvature.
+/// </remarks>
 internal sealed class SubspaceSolver(MeteredNode node, ModelProblem problem, ISolverHost host, SubspaceLimits limits)
     : DescentSolver<SubspaceTurn>(node, problem, host)
 {
