@@ -95,6 +95,22 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
+    [Trait("Suite", "Crashes")]
+    public async Task A_relay_that_falls_silent_is_not_said_to_refuse()
+    {
+        using var sites = new StandingCluster(_tables, policy: "", SiteCluster.LoopbackRelay);
+        sites.StartRelay();
+        sites.Start(0);
+        await sites[0].WaitForText("connected to the relay");
+        var earlier = sites[0].Error;
+
+        await sites.Relay.Signal("STOP");
+
+        await sites[0].WaitForText("no contact with the relay: timed out");
+        Assert.DoesNotContain("refused", sites[0].Error[earlier.Length..]);
+    }
+
+    [Fact]
     public void The_audit_says_which_sums_were_not_masked()
     {
         SetPolicies("approval = automatic");

@@ -53,6 +53,8 @@ internal sealed class StandingCluster : IDisposable
 
     public ToolProcess this[int site] => _processes[site]!;
 
+    public ToolProcess Relay => _relay!;
+
     public string State(int site) => _scratch[$"{Names[site]}.state"];
 
     public string Policy(int site) => _scratch[$"{Names[site]}.policy"];

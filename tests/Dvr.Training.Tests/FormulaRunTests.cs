@@ -52,6 +52,7 @@ public class FormulaRunTests
                 isTable: true
             )
             {
+                HasFormula = true,
                 NeedsKnots = hasCounts,
             };
             var listed = schedule.All().SelectMany(entry => entry.Subjects).Select(subject => subject.Name);
@@ -64,6 +65,34 @@ public class FormulaRunTests
             runs[1].Result!.Model.Coefficients.Select(term => term.Estimate),
             (plain, masked) => plain == masked || Math.Abs(plain - masked) < 1e-9
         );
+    }
+
+    [Theory]
+    [InlineData("y ~ group")]
+    [InlineData("y ~ factor(group, levels = c('rare', 'a', 'b'))")]
+    [InlineData("y ~ cut(x, c(-1, 3, 30, 100))")]
+    [InlineData("y ~ I(x > 3)")]
+    public void Under_masks_a_declared_level_that_is_rare_at_every_site_keeps_its_term(string formula)
+    {
+        var unguarded = RunWithRareLevel(formula, minCount: 1);
+
+        var guarded = RunWithRareLevel(formula, minCount: 12);
+
+        Assert.Equal(unguarded.Result!.Model.Coefficients, guarded.Result!.Model.Coefficients);
+        Assert.Contains(guarded.Sent, part => part.Subject == DeclaredLevels.Sum.Name);
+        Assert.DoesNotContain(unguarded.Sent, part => part.Subject == DeclaredLevels.Sum.Name);
+    }
+
+    [Theory]
+    [InlineData(13, true, "(intercept), group=b, group=(other)")]
+    [InlineData(12, false, "(intercept), group=b, group=(other)")]
+    [InlineData(12, true, "(intercept), group=a, group=b")]
+    public void A_declared_level_needs_masks_and_enough_rows_of_all_sites(int minCount, bool mask, string terms)
+    {
+        var run = RunWithRareLevel("y ~ group", minCount, mask);
+
+        Assert.Equal(terms, string.Join(", ", run.Result!.Model.Coefficients.Select(term => term.Term)));
+        Assert.Equal(mask, run.Sent.Any(part => part.Subject == DeclaredLevels.Sum.Name));
     }
 
     /// <summary>
@@ -115,6 +144,26 @@ public class FormulaRunTests
         Assert.All(checkpoints, checkpoint =>
             Assert.Equal(undisturbed, Packer.ToBytes(run.Run(checkpoint)[0]).ToArray())
         );
+    }
+
+    /// <summary>Three sites each have four rows of the first declared level, and none of the last.</summary>
+    private static RecordedRun RunWithRareLevel(string formula, int minCount, bool mask = true)
+    {
+        var rows = Enumerable.Range(0, 64).ToList();
+        TableColumn[] columns =
+        [
+            TableColumn.OfNumbers("x", rows.Select(row => (double)row)),
+            TableColumn.OfTexts("group", rows.Select(row => row < 4 ? "rare" : $"{"ab"[row % 2]}")),
+            TableColumn.OfNumbers("y", rows.Select(row => row % 3 == 0 ? 1.0 : 0)),
+        ];
+        var site = Dataset.FromColumns("own", columns, new() { Formula = formula });
+        var options = new TrainingOptions
+        {
+            MinCount = minCount,
+            Mask = mask,
+            Levels = new Dictionary<string, List<string>> { ["group"] = ["rare", "a", "b", "absent"] },
+        };
+        return new([site, site, site], RunPreparation.AdaptOptions(options, site));
     }
 
     private static IEnumerable<double> Numbers(int site)

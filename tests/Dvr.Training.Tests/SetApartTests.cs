@@ -23,6 +23,7 @@ public sealed class SetApartTests : IDisposable
     [InlineData("number among zeros", "the term 'dose' sets apart")]
     [InlineData("number among zeros and gaps", "the term 'dose' sets apart")]
     [InlineData("category", "the term 'ward=(other)' sets apart")]
+    [InlineData("category", "rows (rare here: 'z'), and its")]
     [InlineData("overlap", "the term 'flag' and the term 'male' together set apart")]
     [InlineData("outlier", "one row has over 90% of the sum of squares of the term 'dose'")]
     [InlineData("label", "the label sets apart")]

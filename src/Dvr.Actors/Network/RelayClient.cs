@@ -44,10 +44,9 @@ internal sealed class RelayClient(
             }
             catch (Exception error) when (ConnectionException.IsExpected(error))
             {
-                // A relay that has just died is found refusing by the next try.
-                var failure = _control is null
-                    ? ConnectionException.Explain(error)
-                    : new(ConnectionFailureKind.Refused);
+                // A relay that has closed the connection has died, and the next try finds it refusing.
+                var wasClosed = _control is not null && error is not OperationCanceledException;
+                var failure = wasClosed ? new(ConnectionFailureKind.Refused) : ConnectionException.Explain(error);
                 _failure = failure with { IsAboutRelay = true };
             }
 

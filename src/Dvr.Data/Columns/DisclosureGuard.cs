@@ -7,7 +7,11 @@ namespace Dvr.Columns;
 /// <param name="Text">One sentence for the owner.</param>
 /// <param name="Column">The text column whose values are withheld, if it is about those.</param>
 /// <param name="Values">Those values. The empty string stands for a missing cell.</param>
-internal sealed record OwnFinding(string Text, string? Column = null, List<string>? Values = null);
+internal sealed record OwnFinding(string Text, string? Column = null, List<string>? Values = null)
+{
+    /// <summary>The rows of each value that is withheld only for being rare.</summary>
+    public Dictionary<string, long> RowsOfRareValues { get; init; } = [];
+}
 
 /// <summary>
 /// Takes what rests on too few rows out of all that one data set tells the others, and remembers what it has taken.
@@ -118,7 +122,8 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         if (RefusesSmallCells)
         {
             var rule = $"its {OptionNames.SmallCells} refuses small cells";
-            throw new InputException(name, 0, $"{cell}, and {rule}; merge or leave out such terms.")
+            var explained = cell + OtherValuesIn(cell);
+            throw new InputException(name, 0, $"{explained}, and {rule}; merge or leave out such terms.")
             {
                 Cause = $"a sum would set a few of its rows apart, and {rule}; its own output names the term.",
                 Refusal = RefusalKind.SmallCell,
@@ -237,8 +242,11 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
             var text =
                 Invariant($"withheld {withheld.Count:N0} value(s) of the column '{column}', ")
                 + Invariant($"each with fewer than {minCount} rows; ")
-                + $"unless another site names them, they count as {ValueLookup.Other}.";
-            Note(new OwnFinding($"{name}: {text}", column, withheld));
+                + "unless another site names them, "
+                + (IsPooled ? "or they are declared levels with enough rows over all sites, " : "")
+                + $"they count as {ValueLookup.Other}.";
+            var rows = withheld.ToDictionary(value => value, value => rowsOfEach[value]);
+            Note(new OwnFinding($"{name}: {text}", column, withheld) { RowsOfRareValues = rows });
         }
 
         var hasFewRowsEach = shared.Sum(value => rowsOfEach[value]) <= (long)FewRowsForEachValue * shared.Count;
@@ -255,6 +263,10 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
 
         return shared;
     }
+
+    /// <summary>The rows of a value that is withheld for being rare. They may only go into a masked sum.</summary>
+    public long WithheldRows(string column, string value) =>
+        Findings.FindLast(finding => finding.Column == column)?.RowsOfRareValues.GetValueOrDefault(value) ?? 0;
 
     public void Note(string text) => Note(new OwnFinding($"{name}: {text}"));
 
@@ -289,6 +301,19 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         }
 
         return !rows.IsFew(minCount);
+    }
+
+    /// <summary>Tells the owner which of its rare values a small cell's term for the other values stands for.</summary>
+    private string OtherValuesIn(string cell)
+    {
+        const int MaxListed = 3;
+        var values = Findings
+            .Where(finding => cell.Contains($"{finding.Column}={ValueLookup.Other}", StringComparison.Ordinal))
+            .SelectMany(finding => finding.RowsOfRareValues.Keys)
+            .Select(value => $"'{InputException.Shorten(value)}'")
+            .ToList();
+        var listed = string.Join(", ", values.Count > MaxListed ? [.. values[..MaxListed], "…"] : values);
+        return values.Count == 0 ? "" : $" (rare here: {listed})";
     }
 
     private long ZeroIfTooFew(long count) => IsTooFew(count) ? 0 : count;

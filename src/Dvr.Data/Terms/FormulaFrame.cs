@@ -71,6 +71,10 @@ internal sealed class FormulaFrame : IPackable<FormulaFrame>
     /// <summary>The order that <c>cut</c> or <c>factor</c> gives the levels of a variable, if any.</summary>
     public List<string>? LevelsOf(int variable) => Values[variable].Levels;
 
+    /// <summary>The values that a variable can have, if the formula alone decides them.</summary>
+    public List<string>? PossibleValuesOf(int variable) =>
+        Values[variable].Kind == ValueKind.Logical ? ["FALSE", "TRUE"] : LevelsOf(variable);
+
     public static FormulaFrame Unpack(Unpacker from) =>
         new(
             new(from.Text()),

@@ -72,8 +72,8 @@ internal interface ISecondOrderLoss : IStepLoss
     /// s between −1 and 1. For a quadratic loss, this holds for any s and without the factor 1 − |s|.
     /// </summary>
     /// <remarks>
-    /// The default fails if such a move can leave the loss's range of slopes. Then try the distance to the nearer end of
-    /// that range, which for log cosh is 1 − |α|. Pseudo-Huber needs the smaller of that and the second derivative.
+    /// The default fails if such a move can leave the loss's range of slopes. Then try the distance to the nearer end
+    /// of that range, which for log cosh is 1 − |α|. Pseudo-Huber needs the smaller of that and the second derivative.
     /// </remarks>
     double SlopeRange(double margin, double target) => Curvature(margin, target);
 

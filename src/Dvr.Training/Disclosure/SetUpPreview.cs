@@ -99,6 +99,7 @@ internal sealed record SetUpPreview(
     public SumSchedule Schedule(TrainingOptions options) =>
         new(new(options, Census.HasTestFiles, IsOverNetwork: true), isTable: Plan is not null)
         {
+            HasFormula = Plan?.Features.Frame is not null,
             NeedsKnots =
                 Plan?.Features.Frame?.Variables.Exists(variable =>
                     variable.Spline is { Inner: null } or { Boundary: null }

@@ -37,6 +37,7 @@ internal static class StudySchedule
             isTable: true
         )
         {
+            HasFormula = true,
             NeedsKnots = model.Formula.WithoutDot.Variables.Exists(variable => variable.Spline is not null),
         };
         return schedule.All().SelectMany(sums => sums.Subjects).Except([WarmStart.Merge]);

@@ -38,6 +38,8 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
     public static Subject[] Unmasked =>
         [SchemaAgreement.DeclarationsMerge, MaskedAgreement.NamesMerge, SiteCensus.Subject];
 
+    public bool HasFormula { get; init; }
+
     /// <summary>Whether the formula has a spline without all of its knots.</summary>
     public bool NeedsKnots { get; init; }
 
@@ -97,6 +99,7 @@ internal sealed class SumSchedule(RunRequest run, bool isTable)
         [
             .. If(isTable, EvidencePooling.Counts, EvidencePooling.RowNumbers, MaskedAgreement.Counts),
             MaskedAgreement.NamesMerge,
+            .. If(HasFormula, DeclaredLevels.Sum),
             MaskedAgreement.Means,
             MaskedAgreement.Flags,
         ];

@@ -105,6 +105,11 @@ internal sealed class MaskedAgreement(
         await checking;
         var leftOut = await counting;
         var names = await naming;
+        if (_guard.IsPooled && rules.MinCount > 1)
+        {
+            names = await new DeclaredLevels(nodes, _guard, rules.MinCount).AddTo(names, plan.Features, options);
+        }
+
         if (_guard.IsPooled && rules is { RefusesSmallCells: true, MinCount: > 1 })
         {
             await CheckBeforeMeans(plan, names, own);
