@@ -1,10 +1,7 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
 using Dvr.Common;
-using Dvr.Federations;
 using Dvr.Files;
-using Dvr.Masking;
-using Dvr.Methods;
 using Dvr.Nodes;
 using Dvr.Plans;
 using Dvr.Results;
@@ -77,19 +74,14 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
 
         async ValueTask RunStep(PlannedAnalysis step, CancellationToken _)
         {
-            var programs = new OrderedDictionary<string, StudyProgram>(
-                tables
-                    .Where(table => step.Includes(table.Site))
-                    .Select(table => KeyValuePair.Create(table.Site, new StudyProgram(table, step, OwnPolicy)))
-            );
-            var key = AnswerStore.KeyOf([
-                step.Definition,
-                .. programs.Keys,
-                .. programs.Values.Select(program => program.Version),
-            ]);
-            var obstacle = Obstacle(step, programs);
+            var analysis = new LocalAnalysis(plan, step, tables.FindAll(table => step.Includes(table.Site)), OwnPolicy)
+            {
+                Log = LoggerFactory?.CreateLogger(RunLog.Category),
+            };
+            var key = analysis.AnswerKey();
+            var obstacle = analysis.Obstacle();
             var kept = obstacle is null ? store.Find(key) : null;
-            var answer = obstacle ?? kept ?? await Run(host, programs, cancellation).ConfigureAwait(false);
+            var answer = obstacle ?? kept ?? await analysis.Run(host, cancellation).ConfigureAwait(false);
             if (answer.Status == AnalysisStatus.Done && kept is null)
             {
                 store.Keep(key, answer);
@@ -151,76 +143,5 @@ public sealed class Study(StudyPlan plan, ActorSystem? system = null)
             tables.SelectMany(table => table.Faults).FirstOrDefault(fault => fault.Kind == FaultKind.Map) is { } mistake
             ? throw new InputException(mistake.Detail)
             : tables;
-    }
-
-    /// <summary>Why an analysis cannot even start, if there is such a reason.</summary>
-    private Answer? Obstacle(PlannedAnalysis step, OrderedDictionary<string, StudyProgram> programs)
-    {
-        if (StudyProgram.BrokenRule(plan, step, OwnPolicy, programs.Count) is { } rule)
-        {
-            return new(AnalysisStatus.Declined, $"each site declines it: {rule}.");
-        }
-
-        var faults = programs
-            .SelectMany(site => site.Value.Faults, (site, fault) => (Site: site.Key, Fault: fault))
-            .ToList();
-        var status = faults.Exists(each => each.Fault.Kind == FaultKind.Forbidden)
-            ? AnalysisStatus.Declined
-            : AnalysisStatus.Failed;
-        return faults.Count == 0
-            ? null
-            : new(status, string.Join(' ', faults.Select(each => $"At {each.Site}, {each.Fault}")));
-    }
-
-    private async Task<Answer> Run(
-        ActorSystem host,
-        OrderedDictionary<string, StudyProgram> programs,
-        CancellationToken cancellation
-    )
-    {
-        var stopped = new Answer(AnalysisStatus.Waiting, "the run was stopped.");
-        if (cancellation.IsCancellationRequested)
-        {
-            return stopped;
-        }
-
-        var control = new RunControl(new(), progress: null, cancellation)
-        {
-            Log = LoggerFactory?.CreateLogger(RunLog.Category),
-        };
-        var rules = programs.GetAt(0).Value.Rules;
-        var seats = PairKeys
-            .Draw(programs.Count)
-            .Select((keys, node) => new StudySeat(node, [.. programs.Keys], control, new(keys, rules)));
-        NodeSpec[] nodes =
-        [
-            .. seats.Zip(programs.Values, (seat, program) =>
-                new NodeSpec(seat.Node, seat.Graph, VirtualNodeCount: 1, async links => await program.Run(seat, links))
-            ),
-        ];
-        try
-        {
-            var answer = (Answer)await LocalRunActor.Run(host, nodes).ConfigureAwait(false);
-            return answer.Model?.StopReason == StopReason.Cancelled
-                ? stopped
-                : answer with
-                {
-                    Warnings = [.. answer.Warnings.Union(programs.Values.SelectMany(program => program.OwnFindings))],
-                };
-        }
-        catch (InputException error) when (error.Refusal == RefusalKind.SmallCell)
-        {
-            const string Otherwise = "A standing site would ask its operator, and small-cells = allow would run it.";
-            return new(AnalysisStatus.Declined, $"{error.Message} {Otherwise}");
-        }
-        catch (Exception error) when (error is InputException or TrainingException)
-        {
-            return new(
-                error is InputException { Refusal: not RefusalKind.None }
-                    ? AnalysisStatus.Declined
-                    : AnalysisStatus.Failed,
-                error.Message
-            );
-        }
     }
 }

@@ -64,6 +64,8 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
 
         Assert.Contains("\"carries\":\"masked part\"", _sites.Audit(1));
         Assert.DoesNotContain("\"carries\":\"plain part\"", _sites.Audit(1));
+        Assert.Contains("\"carries\":\"result of masked parts\"", _sites.Audit(0));
+        Assert.Matches("\"answer\":\\{\"hash\":\"[0-9a-f]{32}\",\"masked\":true", _sites.Audit(0));
 
         // A change in what an analysis depends on is a change in it. Neither a restart nor a new folder loses anything.
         await Stop(0);
@@ -119,7 +121,7 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
 
         Assert.Contains("\"carries\":\"plain part\"", _sites.Audit(1));
         Assert.DoesNotContain("masked part", _sites.Audit(1));
-        Assert.Contains("\"carries\":\"result\"", _sites.Audit(0));
+        Assert.Contains("\"carries\":\"result of plain parts\"", _sites.Audit(0));
     }
 
     [Fact]
@@ -159,11 +161,14 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
-    public void Nothing_is_answered_for_those_who_may_not_ask()
+    public async Task Nothing_is_answered_for_those_who_may_not_ask()
     {
         var plan = Plan("t { describe = age }");
         SetPolicies("approval = automatic, analysts = [bob]");
         Assert.Contains("its policy does not list ana", _sites.Ask(plan).Output);
+        await Stop(0);
+        Assert.Contains("refused a plan from ana", (await _running[0].Ended).Error);
+        await Start(0);
 
         // Eve's certificate is sound, and so is that of a site. Their own settings call them analysts.
         foreach (var name in (string[])["eve", "c"])

@@ -100,6 +100,18 @@ public class StudyCheckTests : ToolTest
     }
 
     [Theory]
+    [InlineData("ag,other", "no column 'age'; its other columns are ag, other. In the map, write: age { column = COL")]
+    [InlineData("age_years,other", "no column 'age', and 'age_years' is only a guess")]
+    public void A_column_is_suggested_only_as_a_guess_and_not_for_a_short_name(string columns, string words)
+    {
+        var plan = Scratch.Write("plan", "study { name = s, variables { age {} }, analyses { t { describe = age } } }");
+
+        var ended = Tool.Run("study check", plan, Scratch.Write("own.csv", $"{columns}\n1,2\n"));
+
+        Assert.Contains(words, ended.Output);
+    }
+
+    [Theory]
     [InlineData("agee { column = a }", "did you mean age")]
     [InlineData("age { colum = a }", "did you mean column")]
     [InlineData("age { column = a, from = \"a\" }", "keep one")]

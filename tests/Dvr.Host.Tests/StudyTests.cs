@@ -88,6 +88,51 @@ public class StudyTests : ToolTest
         Assert.Equal(["c.csv"], Directory.GetFiles(Scratch["out"], "*.csv").Select(Path.GetFileName));
     }
 
+    [Fact]
+    public void Each_fault_of_the_tables_is_printed_once_on_a_line_of_its_own()
+    {
+        var plan = WithAnalyses("a { describe = bmi }, b { formula = \"readmitted ~ bmi\" }");
+
+        var printed = Run(plan.Replace("[10, 80]", "[20, 80]")).Output;
+
+        Assert.Matches(
+            "^a: failed:\n  At north, bmi.*\n  At south, bmi.*\n  At west, bmi.*\nb: failed, for causes listed above",
+            printed
+        );
+    }
+
+    [Fact]
+    public void A_declined_model_names_the_small_cells_of_every_site()
+    {
+        var printed = RunWithRareLevel("m { formula = \"y ~ group\", by-site = true }").Output;
+
+        Assert.Matches(
+            "^m: declined:\n  a.csv: .* fewer than 5 rows.\n  b.csv: .*\n  c.csv: .*\n  The policy's small-cells",
+            printed.Replace(Scratch[""] + "/", "")
+        );
+    }
+
+    [Fact]
+    public void A_level_that_is_rare_at_every_site_keeps_its_name_and_draws_no_warning()
+    {
+        var ended = RunWithRareLevel("m { formula = \"y ~ group\" }");
+
+        Assert.Contains("group=rare,", File.ReadAllText(Scratch["out/m.csv"]));
+        Assert.DoesNotContain("(other)", ended.Error);
+    }
+
+    [Theory]
+    [InlineData("whole { describe = group }", true)]
+    [InlineData("whole { describe = y, by = group }", true)]
+    [InlineData("whole { describe = y }", false)]
+    public void A_table_that_can_give_away_what_another_suppresses_draws_a_warning(string other, bool isWarned)
+    {
+        var ended = RunWithRareLevel($"parts {{ describe = group, by = site }}, {other}");
+
+        Assert.Equal(0, ended.Status);
+        Assert.Equal(isWarned, ended.Error.Contains("the tables parts, whole each count group, so a count"));
+    }
+
     [Theory]
     [InlineData("never = [height]", "describe = obese", "lists 'height' under never")]
     [InlineData("figures-by-site = refuse", "describe = age, by = site", "refuses figures by site")]
@@ -104,7 +149,7 @@ public class StudyTests : ToolTest
         );
 
         Assert.Equal(3, ended.Status);
-        Assert.Matches($"^a: declined: .*{words}.*\nb: done", ended.Output);
+        Assert.Matches($"^a: declined: .*{words}.*\nb: done", ended.Output.Replace("\n  ", " "));
         Assert.Equal(
             rule is "figures-by-site = refuse" or "min-rows = 600",
             Results["site_profiles"]!.AsArray().Count == 0
@@ -238,4 +283,15 @@ public class StudyTests : ToolTest
 
     private ProcessResult Run(string plan, params string[] more) =>
         Tool.Run(["study run", Scratch.Write("plan", plan), .. Tables, "--out", Scratch["out"], .. more]);
+
+    /// <summary>Three sites each have four rows of one level, and a min-count of 5.</summary>
+    private ProcessResult RunWithRareLevel(string analyses)
+    {
+        const string Variables = "variables { y { levels = [0, 1] }, group { levels = [common, rare] } }";
+        var rows = Enumerable.Range(0, 40).Select(row => Invariant($"{row % 2},{(row < 4 ? "rare" : "common")}\n"));
+        var tables = "abc".Select(site => Scratch.Write($"{site}.csv", "y,group\n" + string.Concat(rows)));
+        var plan = Scratch.Write("plan", $"study {{ name = s, {Variables}, analyses {{ {analyses} }} }}");
+        var policy = Scratch.Write("policy", "policy { min-count = 5 }");
+        return Tool.Run(["study run", plan, .. tables, "--policy", policy, "--out", Scratch["out"]]);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Akka.Actor;
 using Dvr.Disclosure;
 using Dvr.Federations;
@@ -202,9 +203,12 @@ internal sealed class AnalystSession(Connection connection, SitePeers peers, Sta
         var bytes = Packer.ToBytes(withoutAnswer);
         var isRepeat = reply.Answer is null && bytes.Span.SequenceEqual(_lastDescribed.Span);
         _lastDescribed = bytes;
-        return new(reply.Answer is null ? "reply" : "result", Content: isRepeat ? null : ContentJson.Of(withoutAnswer))
+        var content = isRepeat ? null : ContentJson.Of(withoutAnswer);
+        if (reply.Answer is { } answer)
         {
-            Topic = _topic,
-        };
+            content!["answer"] = new JsonObject { ["hash"] = answer.Hash, ["masked"] = answer.IsMasked };
+        }
+
+        return new(reply.Answer is null ? "reply" : "result", Content: content) { Topic = _topic };
     }
 }

@@ -11,11 +11,14 @@ internal sealed record OwnFinding(string Text, string? Column = null, List<strin
 {
     /// <summary>The rows of each value that is withheld only for being rare.</summary>
     public Dictionary<string, long> RowsOfRareValues { get; init; } = [];
+
+    /// <summary>What is set apart, as a clause, if it is about a small cell that has been allowed.</summary>
+    public string? SmallCell { get; init; }
 }
 
 /// <summary>
 /// Takes what rests on too few rows out of all that one data set tells the others, and remembers what it has taken.
-/// docs/privacy.md lists the rules.
+/// docs/privacy.md summarises the rules.
 /// </summary>
 /// <param name="name">What the owner's messages call the data.</param>
 /// <param name="minCount">The fewest rows that a name, a count or a mean may rest on. With 1, nothing is
@@ -131,10 +134,11 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         }
 
         // A cell of all sites is the same finding at each.
+        var placed = IsPooled ? cell : $"{name}: {cell}";
         var text =
-            $"{cell}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can "
+            $"{placed}; this is a small cell, whose rows the sums can give away, and {OptionNames.SmallCells} can "
             + "refuse it.";
-        Note(new OwnFinding(IsPooled ? text : $"{name}: {text}"));
+        Note(new OwnFinding(text) { SmallCell = placed });
     }
 
     /// <param name="rows">The rows that are trained on.</param>

@@ -25,7 +25,10 @@ public sealed record Measures : IPackable<Measures>
     /// </summary>
     public double? Auc { get; internal init; }
 
-    /// <summary>If AUC is taken from histograms of several nodes' scores, the most by which it can be off.</summary>
+    /// <summary>
+    /// If AUC is taken from histograms of several nodes' scores, the most by which it can be off. Equal scores keep
+    /// this high, although they cause no error.
+    /// </summary>
     public double? AucError { get; internal init; }
 
     /// <summary>

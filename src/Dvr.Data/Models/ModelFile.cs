@@ -7,8 +7,8 @@ using Dvr.Files;
 namespace Dvr.Models;
 
 /// <summary>
-/// dvr's own model format: JSON whose last property is a checksum of what comes before it. docs/formats.md describes
-/// it.
+/// dvr's own model format: JSON whose last property is a checksum of what comes before it. docs/formats.md has its
+/// main properties.
 /// </summary>
 internal static class ModelFile
 {

@@ -136,19 +136,21 @@ internal sealed class Harmoniser(StudyPlan plan, StudySite site, IReadOnlyList<s
             .ToList();
         var alike = free.Find(name => name.Contains(absent, StringComparison.OrdinalIgnoreCase) || IsNear(name));
         var where = entry.Line > 0 ? Invariant($", which {site.Map.File}, line {entry.Line} needs") : "";
+        var guess = alike is null ? "" : $", and '{alike}' is only a guess";
         var others =
             free.Count == 0 || _faults.Exists(fault => fault.Kind == FaultKind.MissingColumn)
                 ? ""
                 : $"; its other columns are {string.Join(", ", free.Take(MaxColumnsListed))}";
         _faults.Add(
-            new(variable, FaultKind.MissingColumn, $"the file has no column '{absent}'{where}{others}.")
+            new(variable, FaultKind.MissingColumn, $"the file has no column '{absent}'{where}{guess}{others}.")
             {
                 Remedy = entry.From is null ? entry with { Column = alike ?? "COLUMN" } : null,
             }
         );
         return false;
 
-        bool IsNear(string name) => free.Count == 1 || SpellingSuggestion.IsNear(absent, name);
+        // Short names such as cp and bp differ by a slip, and are still not the same.
+        bool IsNear(string name) => free.Count == 1 || (absent.Length > 3 && SpellingSuggestion.IsNear(absent, name));
     }
 }
 

@@ -74,7 +74,7 @@ internal static class StudyRunCommand
         }
         else
         {
-            result.Analyses.ToList().ForEach(analysis => invocation.Print(LineOf(analysis)));
+            LinesOf(result.Analyses).ToList().ForEach(invocation.Print);
             invocation.Print($"Wrote {files.Report}, with results.json and each analysis's files beside it.");
         }
 
@@ -129,12 +129,35 @@ internal static class StudyRunCommand
         return study.Run(invocation.Cancellation).GetAwaiter().GetResult();
     }
 
-    private static string LineOf(AnalysisResult analysis)
+    /// <summary>Of several causes each gets a line, unless an earlier analysis has had the same.</summary>
+    private static IEnumerable<string> LinesOf(IEnumerable<AnalysisResult> analyses)
     {
-        var rows = analysis.UsedRows is { } used ? $", on {TextFormat.Count(used, "row")}" : "";
-        return analysis.Status == AnalysisStatus.Done
-            ? $"{analysis.Name}: done{rows}{(analysis.IsUnchanged ? " (unchanged)" : "")}."
-            : $"{analysis.Name}: {KebabCase.Of(analysis.Status)}: " + $"{FlagSpelling.AsKeys(analysis.Reason!)}";
+        var listed = new HashSet<string>();
+        foreach (var analysis in analyses)
+        {
+            var heading = $"{analysis.Name}: {KebabCase.Of(analysis.Status)}";
+            var causes = Array.ConvertAll((analysis.Reason ?? "").Split('\n'), FlagSpelling.AsKeys);
+            if (analysis.Status == AnalysisStatus.Done)
+            {
+                var rows = analysis.UsedRows is { } used ? $", on {TextFormat.Count(used, "row")}" : "";
+                yield return $"{heading}{rows}{(analysis.IsUnchanged ? " (unchanged)" : "")}.";
+            }
+            else if (causes is [var only])
+            {
+                yield return $"{heading}: {only}";
+            }
+            else
+            {
+                var fresh = Array.FindAll(causes, listed.Add);
+                yield return fresh.Length == causes.Length ? $"{heading}:"
+                : fresh.Length == 0 ? $"{heading}, for causes listed above."
+                : $"{heading}, for causes listed above, and:";
+                foreach (var cause in fresh)
+                {
+                    yield return $"  {cause}";
+                }
+            }
+        }
     }
 
     /// <summary>Says how far a study has got, but no more often than once a second.</summary>

@@ -40,6 +40,9 @@ internal static class ComparisonReport
             .Paragraphs([AboutTimes, .. CompareModes(results.Methods)])
             .Heading("Constants")
             .Table(ConstantsTable(results.Methods))
+            .Paragraphs(
+                string.Join(' ', NamesOfConstants(results.Methods).Select(ConstantNames.Explain).OfType<string>())
+            )
             .Heading("To reproduce")
             .Code(results.Command)
             .ToString();
@@ -81,10 +84,12 @@ internal static class ComparisonReport
             + $"the checks that only score a method are not charged.{aboutSeeds}";
     }
 
+    private static List<string> NamesOfConstants(List<MethodResult> methods) =>
+        [.. methods.SelectMany(method => method.Median.PlanConstants).Select(constant => constant.Name).Distinct()];
+
     private static IEnumerable<string[]> ConstantsTable(List<MethodResult> methods)
     {
-        var allConstants = methods.SelectMany(method => method.Median.PlanConstants);
-        var names = allConstants.Select(constant => constant.Name).Distinct().ToList();
+        var names = NamesOfConstants(methods);
         yield return ["method", .. names];
         foreach (var method in methods)
         {

@@ -191,4 +191,7 @@ internal static class ConstantNames
     };
 
     public static string InWords(string name) => Words.GetValueOrDefault(name, name);
+
+    /// <summary>An entry for a legend, or null if the name speaks for itself.</summary>
+    public static string? Explain(string name) => Words.TryGetValue(name, out var words) ? $"{name}: {words}." : null;
 }

@@ -72,7 +72,8 @@ internal sealed class AnalysisText(StudyPlan plan, SiteMap map, StudyPolicy poli
             derived.Count == 0 ? null : $"Derives: {string.Join("; ", derivations)}",
             $"Sends: {Sent(analysis)}; {Masking(analysis)}.",
             analysis.IsBySite || analysis.Sites is not null
-                ? "It gives figures by site, so this site's part can be told from the others'."
+                ? "It gives figures by site, so this site's part can be told from the others'. "
+                    + "Small cells then go by its own rows, and only the run finds them."
                 : null,
         ];
         return [$"{analysis.Name}: {Summary(analysis)}", .. details.OfType<string>().Select(line => $"  {line}")];

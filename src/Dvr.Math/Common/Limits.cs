@@ -1,6 +1,6 @@
 namespace Dvr.Common;
 
-/// <summary>The sizes beyond which input is refused. docs/input.md lists them.</summary>
+/// <summary>The sizes beyond which input is refused. docs/input.md lists the main ones.</summary>
 internal static class Limits
 {
     public const int LineBytes = 32 << 20;

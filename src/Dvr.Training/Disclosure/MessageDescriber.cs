@@ -74,10 +74,12 @@ internal sealed class MessageDescriber(ReductionRegistry reductions)
         return new(reduction?.Kind ?? "other", reduction?.Name, fragment);
     }
 
-    private static string CarriedBy(Frame frame, ReductionDescription sum) =>
-        frame.Kind != FrameKind.ReductionPart ? "result"
-        : sum.IsMasked ? "masked part"
-        : "plain part";
+    /// <summary>The root sends only results, so those too must say whether the sum was masked.</summary>
+    private static string CarriedBy(Frame frame, ReductionDescription sum)
+    {
+        var part = sum.IsMasked ? "masked part" : "plain part";
+        return frame.Kind == FrameKind.ReductionPart ? part : $"result of {part}s";
+    }
 
     private byte[]? Assemble(Recipient recipient, Frame frame)
     {

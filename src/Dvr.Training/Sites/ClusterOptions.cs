@@ -30,7 +30,8 @@ public sealed record SiteAddress(string Name, string Address, string? Bind = nul
 }
 
 /// <summary>
-/// A cluster, which all its sites must describe alike. Every site must reach every other, or else the relay.
+/// A cluster, which all its sites must describe alike. Every site must reach every other, or else the relay, since
+/// Akka.Cluster's membership needs that.
 /// </summary>
 /// <param name="Sites">The sites, which become nodes in this order.</param>
 public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)

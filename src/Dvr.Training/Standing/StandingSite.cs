@@ -199,7 +199,7 @@ internal sealed class StandingSite
                 _ => $"did not answer {what}: {detail}",
             }
         );
-        step.Program!.OwnFindings.ToList().ForEach(finding => _notify($"in {what}: {finding}"));
+        step.Program!.OwnFindings.ForEach(finding => _notify($"in {what}: {finding.Text}"));
         return state;
     }
 
@@ -323,6 +323,10 @@ internal sealed class StandingSite
                 $"{received.Analyst} has sent the plan {received.Plan.Name}, {received.Id}"
                     + (IsWaiting(review) ? "; dvr study review shows it." : ".")
             );
+        }
+        else
+        {
+            _notify($"refused a plan from {received.Analyst}, who is not among the policy's analysts.");
         }
 
         return review;

@@ -57,7 +57,7 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
     public PoolRules Rules => PoolRules.Of(OptionsFor(isMasked: false));
 
     /// <summary>What this site has withheld, and what its owner should know. It does not leave.</summary>
-    public IEnumerable<string> OwnFindings => _guard?.Findings.Select(finding => finding.Text) ?? [];
+    public List<OwnFinding> OwnFindings => _guard?.Findings ?? [];
 
     public List<VariableFault> Faults => table.FaultsOf(analysis.Reads);
 

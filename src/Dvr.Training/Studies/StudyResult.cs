@@ -46,6 +46,7 @@ public sealed class StudyResult
             .. notes,
             .. ofFlow.Select(warning => $"the flow of rows: {warning}"),
             .. Studies.SiteProfiles.Doubts(SiteProfiles),
+            .. AboutTablesTogether(Analyses),
         ];
 
         AnalysisResult ResultOf(PlannedAnalysis step)
@@ -80,6 +81,30 @@ public sealed class StudyResult
     public AnalysisResult this[string name] =>
         Analyses.FirstOrDefault(analysis => analysis.Name == name)
         ?? throw new KeyNotFoundException($"The plan has no analysis '{name}'.");
+
+    /// <summary>Counts are suppressed within each table, so another of the same variable can give one away.</summary>
+    private static IEnumerable<string> AboutTablesTogether(IEnumerable<AnalysisResult> analyses)
+    {
+        var counts = analyses.SelectMany(CountsOf, (table, count) => (table.Name, count.Variable, count.IsSuppressed));
+        return counts
+            .GroupBy(count => count.Variable)
+            .Where(variable => variable.Any(count => count.IsSuppressed))
+            .Select(variable => (Variable: variable.Key, Tables: variable.Select(count => count.Name).Distinct()))
+            .Where(each => each.Tables.Count() > 1)
+            .GroupBy(each => string.Join(", ", each.Tables), each => each.Variable, Warning);
+
+        static string Warning(string tables, IEnumerable<string> variables) =>
+            $"the tables {tables} each count {string.Join(", ", variables)}, so a count that one suppresses may "
+            + "follow from another; check that before you publish them together.";
+
+        static IEnumerable<(string Variable, bool IsSuppressed)> CountsOf(AnalysisResult table)
+        {
+            var ofCells = table.Cells.Select(cell => (cell.Variable, cell.N is null || cell.Missing is null));
+            return table.Planned is PlannedDescription { By: { } by }
+                ? ofCells.Concat(table.Groups.Select(group => (by.Name, group.Rows is null)))
+                : ofCells;
+        }
+    }
 }
 
 /// <summary>One step in the flow of rows.</summary>

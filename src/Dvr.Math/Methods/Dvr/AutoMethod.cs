@@ -11,7 +11,8 @@ namespace Dvr.Methods.Dvr;
 
 /// <summary>
 /// The method <c>dvr-auto</c>. It is DVR under Catalyst, with a Catalyst weight for each feature, shuffled passes,
-/// steps that follow the curvature, and momentum that restarts. docs/methods.md describes each of these.
+/// steps that follow the curvature, and momentum that restarts. docs/methods.md lists the changes. Their rules are in
+/// <see cref="AutoPlanner"/>, <see cref="CatalystLoop"/> and <see cref="CurvatureControl"/>.
 /// </summary>
 internal sealed class AutoMethod(MeteredNode node, LinearProblem problem) : DualMethod(node, problem)
 {
