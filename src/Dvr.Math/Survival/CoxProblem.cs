@@ -19,20 +19,21 @@ namespace Dvr
 namespace Dvr.Survival
 {
     /// <summary>
-/// One node's part of Cox's model: how far its partial log-likelihood is below the highest that any margins could give.
-/// </summary>
-/// <remarks>
-/// A row with the weight c_j and the margin u_j has the risk r_j = c_j exp(u_j). At a time with d tied events of total
-/// weight W, the partial log-likelihood gets
-/// <code>
-/// Σ_events c_j u_j  −  (W/d) Σ_{k=0}^{d−1} log(Σ_others at risk r_j + f_k Σ_events r_j)
-/// </code>
-/// where f_k is 1 − k/d by Efron's rule, and 1 by Breslow's. Each logarithm is a log-sum-exp, whose slopes are the
-/// rows' shares of the risk. So the certificate of a softmax model applies, with the shares moved linearly along the
-/// step Δ. Let R be the range of the changes x_j·Δ, t the fraction of the step that was taken, and V their variance in
-/// each risk set, added over the events. If R ≤ 1, no moved share is negative, and the node's divergence is at most
-/// exp(2R)·(1 − t + R·exp(R)/2)²·V. Otherwise the check proves nothing.
-/// </remarks>
+    /// One node's part of Cox's model: how far its partial log-likelihood is below the highest that any margins could
+    /// give.
+    /// </summary>
+    /// <remarks>
+    /// A row with the weight c_j and the margin u_j has the risk r_j = c_j exp(u_j). At a time with d tied events of
+    /// total weight W, the partial log-likelihood gets
+    /// <code>
+    /// Σ_events c_j u_j  −  (W/d) Σ_{k=0}^{d−1} log(Σ_others at risk r_j + f_k Σ_events r_j)
+    /// </code>
+    /// where f_k is 1 − k/d by Efron's rule, and 1 by Breslow's. Each logarithm is a log-sum-exp, whose slopes are the
+    /// rows' shares of the risk. So the certificate of a softmax model applies, with the shares moved linearly along
+    /// the step Δ. Let R be the range of the changes x_j·Δ, t the fraction of the step that was taken, and V their
+    /// variance in each risk set, added over the events. If R ≤ 1, no moved share is negative, and the node's
+    /// divergence is at most exp(2R)·(1 − t + R·exp(R)/2)²·V. Otherwise the check proves nothing.
+    /// </remarks>
     internal sealed class CoxProblem(LabelledRows rows, Ties ties) : LocalProblem, ITwiceDifferentiable
     {
         /// <summary>
