@@ -81,6 +81,20 @@ public class ReportTests : ToolTest
         );
     }
 
+    [Theory]
+    [InlineData(1, "auto and auto:edge-async are level in simulated time")]
+    [InlineData(9, "auto beats auto:edge-async by a factor of")]
+    public void A_comparison_names_a_winning_mode_only_if_there_is_one(int nodes, string verdict)
+    {
+        var options = Invariant($"--nodes {nodes} --topology star --tau 250 --methods auto,auto:edge-async --out");
+
+        Tool.Run("compare", Small, options, Scratch["out"]);
+
+        var report = File.ReadAllText(Scratch["out/report.html"]);
+        Assert.Contains(verdict, report);
+        Assert.Contains("how well the network is connected", report);
+    }
+
     private static void AssertSafePage(ProcessResult shown, string[] figures)
     {
         var shownFigures = Regex.Matches(shown.Output, "<figure id=\"([\\w-]+)\"[^>]*><svg");

@@ -161,14 +161,25 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
-    public async Task Nothing_is_answered_for_those_who_may_not_ask()
+    public async Task A_site_logs_once_that_an_earlier_analyst_is_now_refused()
+    {
+        var plan = Plan("t { describe = age }");
+        _sites.Ask(plan);
+        SetPolicies("analysts = []");
+
+        _sites.Ask(plan);
+        _sites.Ask(plan);
+
+        await Stop(0);
+        Assert.Equal(1, Regex.Count((await _running[0].Ended).Error, "refused a plan from ana"));
+    }
+
+    [Fact]
+    public void Nothing_is_answered_for_those_who_may_not_ask()
     {
         var plan = Plan("t { describe = age }");
         SetPolicies("approval = automatic, analysts = [bob]");
         Assert.Contains("its policy does not list ana", _sites.Ask(plan).Output);
-        await Stop(0);
-        Assert.Contains("refused a plan from ana", (await _running[0].Ended).Error);
-        await Start(0);
 
         // Eve's certificate is sound, and so is that of a site. Their own settings call them analysts.
         foreach (var name in (string[])["eve", "c"])

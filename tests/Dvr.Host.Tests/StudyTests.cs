@@ -121,6 +121,25 @@ public class StudyTests : ToolTest
         Assert.DoesNotContain("(other)", ended.Error);
     }
 
+    [Fact]
+    public void A_site_with_few_of_the_levels_and_few_events_draws_no_warning_and_shows_no_count()
+    {
+        const string Plan =
+            "study { name = s, variables { y { levels = [0, 1] }, g { levels = [p, q, r, s] } }, "
+            + "analyses { m { formula = \"y ~ g\" } } }";
+        var full =
+            "y,g\n" + string.Concat(Enumerable.Range(0, 80).Select(row => $"{"01"[row / 40]},{"pqrs"[row % 4]}\n"));
+        var small =
+            "y,g\n" + string.Concat(Enumerable.Range(0, 20).Select(row => $"{"01"[row / 17]},{"pq"[row % 2]}\n"));
+        string[] tables = [Scratch.Write("a.csv", full), Scratch.Write("b.csv", full), Scratch.Write("c.csv", small)];
+        var policy = Scratch.Write("policy", "policy { min-count = 5 }");
+
+        Tool.Run(["study run", Scratch.Write("plan", Plan), .. tables, "--policy", policy, "--out", Scratch["out"]]);
+
+        Assert.Equal(180, (int)Results["analyses"]!["m"]!["used_rows"]!);
+        Assert.Empty(Results["analyses"]!["m"]!["warnings"]!.AsArray());
+    }
+
     [Theory]
     [InlineData("whole { describe = group }", true)]
     [InlineData("whole { describe = y, by = group }", true)]

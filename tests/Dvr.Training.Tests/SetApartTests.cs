@@ -24,7 +24,7 @@ public sealed class SetApartTests : IDisposable
     [InlineData("number among zeros and gaps", "the term 'dose' sets apart")]
     [InlineData("category", "the term 'ward=(other)' sets apart")]
     [InlineData("category", "rows (rare here: 'z'), and its")]
-    [InlineData("overlap", "the term 'flag' and the term 'male' together set apart")]
+    [InlineData("overlap", "table of the term 'flag' and the term 'male' has a cell of fewer than")]
     [InlineData("outlier", "one row has over 90% of the sum of squares of the term 'dose'")]
     [InlineData("label", "the label sets apart")]
     [InlineData("offset", "the offset sets apart")]

@@ -3,6 +3,10 @@
 predict.dvr_fit <- function(object, newdata = NULL, type = c("link", "response", "lp", "risk", "class"), ...) {
   type <- match.arg(type)
   options <- with_keys(list(...))
+  if (isTRUE(options[["se-fit"]])) {
+    stop("a prediction has no se.fit here; the tool's predict --interval gives its interval.", call. = FALSE)
+  }
+  options[["se-fit"]] <- NULL
   if (!is.null(newdata)) {
     return(predict_table(object, newdata, type, options))
   }

@@ -28,7 +28,8 @@ dvr_fit(formula, data, ...)
   \item{\dots}{Options of the tool, such as \code{loss = "poisson"}, \code{weight = "w"} or \code{term_tests = TRUE}.
     The default loss is logistic.}
   \item{object}{A fit.}
-  \item{newdata}{A data frame or a file. By default, all rows that the fit was given.}
+  \item{newdata}{A data frame or a file. By default, all rows that the fit was given, with \code{NA} for those
+    that lack a value, as under \code{na.exclude}.}
   \item{type}{\code{"link"} or \code{"lp"} for the linear predictor, \code{"response"} or \code{"risk"} for the
     expected value, or \code{"class"}. A hazard is relative to a row of zeros, and a random intercept counts as 0.}
 }

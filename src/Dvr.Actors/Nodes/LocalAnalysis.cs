@@ -1,13 +1,10 @@
 using Akka.Actor;
-using Dvr.Cells;
-using Dvr.Columns;
 using Dvr.Common;
 using Dvr.Federations;
 using Dvr.Masking;
 using Dvr.Methods;
 using Dvr.Plans;
 using Dvr.Studies;
-using Dvr.Terms;
 using Microsoft.Extensions.Logging;
 
 namespace Dvr.Nodes;
@@ -60,8 +57,7 @@ internal sealed class LocalAnalysis(StudyPlan plan, PlannedAnalysis step, List<S
         try
         {
             var answer = await RunNodes(host, _programs, cancellation).ConfigureAwait(false);
-            var findings = _programs.SelectMany(program => program.OwnFindings).Where(own => Concerns(answer, own));
-            var warnings = answer.Warnings.Union(findings.Select(finding => finding.Text));
+            var warnings = answer.Warnings.Union(_programs.SelectMany(program => program.NotesOn(answer)));
             return answer.Model?.StopReason == StopReason.Cancelled
                 ? Stopped
                 : answer with
@@ -83,14 +79,6 @@ internal sealed class LocalAnalysis(StudyPlan plan, PlannedAnalysis step, List<S
             return new(isRefused ? AnalysisStatus.Declined : AnalysisStatus.Failed, error.Message);
         }
     }
-
-    /// <summary>A site's rare values do not concern the analyst if the model has a term for each anyway.</summary>
-    private static bool Concerns(Answer answer, OwnFinding finding) =>
-        finding.RowsOfRareValues.Count == 0
-        || answer.Model?.Schema.Features is not FormulaFeatures design
-        || design
-            .Variables.Terms.OfType<CategoryTerm>()
-            .Any(term => term.Name == finding.Column && term.Categories.Contains(ValueLookup.Other));
 
     /// <summary>
     /// A refusal ends the run at whichever site first finds a cell. A run that allows them finds those of all, and its

@@ -12,6 +12,9 @@ internal sealed record OwnFinding(string Text, string? Column = null, List<strin
     /// <summary>The rows of each value that is withheld only for being rare.</summary>
     public Dictionary<string, long> RowsOfRareValues { get; init; } = [];
 
+    /// <summary>The class whose name is withheld, if it is about one.</summary>
+    public string? RareClass { get; init; }
+
     /// <summary>What is set apart, as a clause, if it is about a small cell that has been allowed.</summary>
     public string? SmallCell { get; init; }
 }
@@ -206,13 +209,11 @@ internal sealed class DisclosureGuard(string name, int minCount = 1, int minRows
         var withheld = classes.FindAll(own => IsTooFew(own.Rows) && !positive.Include(own.Name));
         foreach (var rare in withheld.Where(own => own.Name.Length > 0))
         {
-            Note(
-                Invariant(
-                    $"withheld the class '{rare.Name}', which has only {rare.Rows} row(s), from line {rare.FirstLine}; "
-                )
-                    + "its rows can be used only if another site names it"
-                    + (IsPooled ? "." : ", and the counts still show their number.")
-            );
+            var text =
+                Invariant($"withheld the class '{rare.Name}', which has only {rare.Rows} row(s), ")
+                + Invariant($"from line {rare.FirstLine}; its rows can be used only if another site names it")
+                + (IsPooled ? "." : ", and the counts still show their number.");
+            Note(new OwnFinding($"{name}: {text}") { RareClass = rare.Name });
         }
 
         var shared = classes.Except(withheld).Select(own => own with { Rows = ZeroIfTooFew(own.Rows), FirstLine = 0 });

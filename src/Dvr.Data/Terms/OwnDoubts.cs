@@ -25,7 +25,8 @@ internal static class OwnDoubts
         SourceProfile profile,
         TableStatistics own,
         TableStatistics pooled,
-        List<OwnFinding> findings
+        List<OwnFinding> findings,
+        bool hasOneCoding
     )
     {
         var isProven = plan.Sources[0].Marks.Proofs != Clues.None;
@@ -52,7 +53,7 @@ internal static class OwnDoubts
             var withheld = findings.FindLast(finding => finding.Column == column.Name)?.Values ?? [];
             var lacked = Lacked(all.Categories, [.. here.Categories, .. withheld]);
             var values = here.Categories.Count(value => value.Length > 0);
-            if (values is > 1 and <= ManyCategories && lacked.Count >= values)
+            if (!hasOneCoding && values is > 1 and <= ManyCategories && lacked.Count >= values)
             {
                 yield return $"{name} lacks {Quoted(lacked)}, which other sites have; "
                     + "if its own values mean the same, give all files one coding.";

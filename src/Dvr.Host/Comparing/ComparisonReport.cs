@@ -124,8 +124,12 @@ internal static class ComparisonReport
         var ratio = edgeAsync.Median.Cost.Time / sync.Median.Cost.Time;
         var winner = ratio < 1 ? edgeAsync : sync;
         var loser = ratio < 1 ? sync : edgeAsync;
-        return $"On this network {winner.Method} beats {loser.Method} "
-            + Invariant($"by a factor of {Math.Max(ratio, 1 / ratio):F2} in simulated time. ")
+        var factor = Math.Round(Math.Max(ratio, 1 / ratio), 2);
+        var verdict =
+            factor > 1
+                ? Invariant($"{winner.Method} beats {loser.Method} by a factor of {factor:F2}")
+                : $"{sync.Method} and {edgeAsync.Method} are level";
+        return $"On this network {verdict} in simulated time. "
             + "Both pay τ for a round, in which a node swaps vectors with all its neighbours in sync "
             + "and with one in edge-async.";
     }

@@ -5,6 +5,7 @@ using Dvr.Common;
 using Dvr.Datasets;
 using Dvr.Masking;
 using Dvr.Packing;
+using Dvr.Plans;
 using Dvr.Terms;
 
 namespace Dvr.Preparation;
@@ -123,8 +124,10 @@ internal sealed class MaskedAgreement(
         var pooled = Pooled(names, spreads);
         var schema = SchemaBuilder.ForTables(plan, [pooled], options);
         schema = schema with { Warnings = [.. evidence.Notes, .. leftOut, .. schema.Warnings] };
+
+        // A plan admits only the levels that it declares, so a site that lacks some has not coded them otherwise.
         var doubts = OwnDoubts
-            .AboutTable(plan, ownProfile, own, pooled, _guard.Findings)
+            .AboutTable(plan, ownProfile, own, pooled, _guard.Findings, hasOneCoding: table is StudyDataset)
             .Concat(OwnDoubts.AboutClasses(schema, own.Classes));
         return await AddFlags(schema, doubts);
     }

@@ -71,7 +71,7 @@ internal sealed class OverlapFinder
         || _pool.IsFew(_shapes[one].All - _marked[one] - _marked[other] + both);
 
     private string Describe(int one, int other) =>
-        $"{_design.NameOf(one)} and {_design.NameOf(other)} together set apart {_pool.FewRows}";
+        $"the two-by-two table of {_design.NameOf(one)} and {_design.NameOf(other)} has a cell of {_pool.FewRows}";
 
     /// <summary>For each row, the positions of the indicators that mark it, in ascending order.</summary>
     [MethodImpl(Jit.Optimize)]

@@ -196,7 +196,7 @@ public sealed record ClusterOptions(IReadOnlyList<SiteAddress> Sites)
         )
         {
             throw new InputException(
-                $"'{wrong}' in cluster.revoked is not a SHA-256 fingerprint; give the one that dvr certs printed."
+                $"'{wrong}' in cluster.revoked is not a SHA-256 fingerprint; give one that was printed on signing."
             );
         }
 

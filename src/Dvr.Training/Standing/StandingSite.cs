@@ -107,6 +107,12 @@ internal sealed class StandingSite
                 return null;
             }
 
+            var refusal = $"refused a plan from {analyst}, who is not among the policy's analysts.";
+            if (review.Policy.Analysts?.Contains(analyst) == false && _told.Add(refusal))
+            {
+                _notify(refusal);
+            }
+
             var steps = review.Received.Plan.Steps.ConvertAll(review.Of);
             foreach (
                 var fault in steps.Where(step => step.State.Stage == StepStage.Failed && _told.Add(step.OwnDetail))
@@ -199,7 +205,7 @@ internal sealed class StandingSite
                 _ => $"did not answer {what}: {detail}",
             }
         );
-        step.Program!.OwnFindings.ForEach(finding => _notify($"in {what}: {finding.Text}"));
+        step.Program!.NotesOn(outcome as Answer).ToList().ForEach(note => _notify($"in {what}: {note}"));
         return state;
     }
 
@@ -323,10 +329,6 @@ internal sealed class StandingSite
                 $"{received.Analyst} has sent the plan {received.Plan.Name}, {received.Id}"
                     + (IsWaiting(review) ? "; dvr study review shows it." : ".")
             );
-        }
-        else
-        {
-            _notify($"refused a plan from {received.Analyst}, who is not among the policy's analysts.");
         }
 
         return review;

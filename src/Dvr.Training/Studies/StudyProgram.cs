@@ -1,4 +1,5 @@
 using Dvr.Analyses;
+using Dvr.Cells;
 using Dvr.Collectives;
 using Dvr.Columns;
 using Dvr.Common;
@@ -11,6 +12,7 @@ using Dvr.Methods;
 using Dvr.Plans;
 using Dvr.Preparation;
 using Dvr.Results;
+using Dvr.Terms;
 
 namespace Dvr.Studies;
 
@@ -177,6 +179,25 @@ internal sealed class StudyProgram(StudyTable table, PlannedAnalysis analysis, S
 
         Gate OpenGate(NodeMasks? masks) =>
             Federation.OpenGate(links, seat.Node == 0 ? seat.Control.Log : null, seat.Reductions, masks);
+    }
+
+    /// <summary>
+    /// The findings in words. A rare class or value needs no word if the model has come to name it all the same.
+    /// </summary>
+    /// <param name="answer">The answer, or null if there is none.</param>
+    public IEnumerable<string> NotesOn(Answer? answer)
+    {
+        var schema = answer?.Model?.Schema;
+        var categories = (schema?.Features as FormulaFeatures)?.Variables.Terms.OfType<CategoryTerm>() ?? [];
+        return OwnFindings.Where(finding => !IsNamed(finding)).Select(finding => finding.Text);
+
+        bool IsNamed(OwnFinding finding) =>
+            finding.RareClass is { } rare
+                ? schema?.ClassOf(rare) >= 0
+                : finding.RowsOfRareValues.Count > 0
+                    && categories.Any(term =>
+                        term.Name == finding.Column && !term.Categories.Contains(ValueLookup.Other)
+                    );
     }
 
     /// <summary>The options of the model, or of any other analysis its guards alone.</summary>
