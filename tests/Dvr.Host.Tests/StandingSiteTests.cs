@@ -291,6 +291,23 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
     }
 
     [Fact]
+    public void A_hold_names_the_first_of_the_answers_about_the_same_rows()
+    {
+        const string First = "first { describe = dose, where = \"age > 50\" }";
+        SetPolicies("approval = automatic");
+        _sites.Ask(Plan(First));
+        Assert.Equal(0, _sites.Ask(Plan($"{First}, second {{ from = first, by = site }}")).Status);
+        SetPolicies("");
+
+        var near = Plan("near { describe = dose, where = \"age >= 50\" }");
+        _sites.Ask(near);
+        _sites.ApproveAll();
+        _sites.Ask(near);
+
+        Assert.Contains("those of first of s", (string)_sites.Review(0).Single()!["held"]!["near"]!);
+    }
+
+    [Fact]
     [Trait("Suite", "Crashes")]
     public void A_small_cell_waits_at_every_site_and_an_acceptance_ends_with_the_data()
     {
@@ -301,11 +318,16 @@ public sealed class StandingSiteTests : ToolTest, IAsyncLifetime
         var held = _sites.Ask(plan);
         Assert.Contains("m: waiting: At a, b, c: its operator would have to accept", held.Output);
         Assert.Contains("sets apart fewer than 3 rows", (string)_sites.Review(0).Single()!["held"]!["m"]!);
+        Assert.Contains("would have to accept", Status());
         _sites.ApproveAll("--accept m");
+        Assert.DoesNotContain("waiting", Status());
         Assert.Equal(0, _sites.Ask(plan).Status);
 
         File.AppendAllText(_tables[0], "1,61,5,0\n");
         Assert.Contains("m: waiting: At a: ", _sites.Ask(plan).Output);
+        Assert.Contains("would have to accept", Status());
+
+        string Status() => Tool.Run("study status --name ana --config", _sites.Config).Output;
     }
 
     [Fact]

@@ -33,6 +33,7 @@ public class StudyTests : ToolTest
             [
                 "Table 1. Characteristics, by Smoking",
                 "Odds ratios for Readmission (yes against no)",
+                "own part (adjusted).",
                 (string)Results["plan_sha256"]!,
             ],
             words => Assert.Contains(words, report)

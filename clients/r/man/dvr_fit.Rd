@@ -35,8 +35,8 @@ dvr_fit(formula, data, ...)
 }
 \value{
   A fit with the methods \code{print}, \code{summary}, \code{coef}, \code{vcov}, \code{confint}, \code{logLik},
-  \code{deviance}, \code{nobs} and \code{predict}. Its intervals are Wald's. Its element \code{result} has all that the tool prints
-  with \option{--json}. Like a fit of \code{glm}, it holds its data frames.
+  \code{deviance}, \code{nobs} and \code{predict}. Its intervals are Wald's. Its element \code{result} has all that
+  the tool prints with \option{--json}. Like a fit of \code{glm}, it holds its data frames.
 }
 \examples{
 \dontrun{

@@ -21,6 +21,9 @@ internal static class MethodsText
                 : $"The data of {TextFormat.Count(sites.Count, "site")} ({Listed(sites)}) were analysed with dvr "
                     + $"{version}, which exchanges sums over rows and no rows.",
             Masking(done),
+            done.FindAll(analysis => analysis is { IsMasked: true, Planned.IsBySite: true }) is [_, ..] bySite
+                ? $"Figures by site show each site's own part ({Listed(bySite.Select(analysis => analysis.Name))})."
+                : null,
             rules.Count == 0 ? null : $"A row was included if it met {Listed(rules)}.",
             done.Exists(analysis => analysis.Planned is PlannedDescription)
                 ? "Categories are described by counts and percentages, and numbers by means with standard "
@@ -98,7 +101,7 @@ internal static class MethodsText
         yield return If(analysis => analysis.Training!.Lambda > 0, "The fit was penalised");
         yield return If(
             analysis => DesignOf(analysis).Variables.DropsMissing,
-            "Rows with a missing value were left out"
+            "Rows with a missing value were left out, even if they were all of a site's"
         );
         yield return If(
             analysis => !DesignOf(analysis).Variables.DropsMissing,

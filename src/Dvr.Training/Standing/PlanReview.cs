@@ -83,6 +83,22 @@ internal sealed class PlanReview(
         };
     }
 
+    /// <summary>
+    /// How the last run of an approved step has ended, without a look at the table. A hold ends when it is accepted.
+    /// </summary>
+    public StepState LastKnown(PlannedAnalysis step)
+    {
+        var permission = Permission(step);
+        if (permission.Stage != StepStage.Ready)
+        {
+            return permission;
+        }
+
+        var last = records.Read<StepRecord>(StepRecord.NameOf(received.KeyOf(step)));
+        var isAcceptedSince = (DecisionOn(step)?.Acceptance ?? 0) != last?.Acceptance;
+        return last is null || (last.Outcome.Stage == StepStage.Waiting && isAcceptedSince) ? permission : last.Outcome;
+    }
+
     public ReviewedStep Of(PlannedAnalysis step)
     {
         var permission = Permission(step);

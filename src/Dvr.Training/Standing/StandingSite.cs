@@ -136,7 +136,7 @@ internal sealed class StandingSite
                 .. reviews.Select(review => new PlanState(
                     review.Received.Id,
                     review.Received.Plan.Name,
-                    review.Received.Plan.Analyses.ConvertAll(step => LastKnown(review, step))
+                    review.Received.Plan.Analyses.ConvertAll(review.LastKnown)
                 )),
             ];
         }
@@ -310,12 +310,6 @@ internal sealed class StandingSite
 
     private PlanReview? Find(string analyst, string planId) =>
         _inbox.Find(planId) is { } plan && plan.Analyst == analyst ? ReviewOf(plan) : null;
-
-    /// <summary>How the last run of an approved step has ended, without a look at the table.</summary>
-    private StepState LastKnown(PlanReview review, PlannedAnalysis step) =>
-        review.Permission(step) is var permission && permission.Stage == StepStage.Ready
-            ? _records.Read<StepRecord>(StepRecord.NameOf(review.Received.KeyOf(step)))?.Outcome ?? permission
-            : permission;
 
     /// <summary>The plan of an analyst whom the policy does not list is not kept.</summary>
     private PlanReview Receive(ReceivedPlan received)

@@ -65,8 +65,8 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, string que
     }
 
     /// <summary>
-    /// Whether any set differs by few rows of all sites. It also gives one such set, and one that differs by none, if
-    /// this site has them.
+    /// Whether any set differs by few rows of all sites. It also gives the first such set, and one that differs by
+    /// none, if this site has them.
     /// </summary>
     private static async Routine<(bool IsNear, AnsweredSet? Near, AnsweredSet? Same)> ComparePooled(
         CountGate gate,
@@ -89,7 +89,7 @@ internal sealed class DifferenceCheck(AnsweredRows answered, long id, string que
             (double)(own.TryGetValue(set, out var known) ? known.Distance : Math.Min(rows, gate.MinCount))
         );
         var verdict = await gate.Nodes.AllReduce(Distances, new Totals(distances), all => new Totals([
-            Array.FindLastIndex(all.Sums, gate.Suppression.IsFew),
+            Array.FindIndex(all.Sums, gate.Suppression.IsFew),
             Array.LastIndexOf(all.Sums, 0),
         ]));
         return (verdict.Sums[0] >= 0, OwnSetAt(verdict.Sums[0]), OwnSetAt(verdict.Sums[1]));
